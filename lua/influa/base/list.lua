@@ -1,0 +1,110 @@
+--- Small helpers on lists and tables.
+local list = {}
+
+---@generic T, U
+---@param items T[]
+---@param change fun(item: T, position: integer): U
+---@return U[]
+function list.map(items, change)
+  local out = {}
+  for i, item in ipairs(items) do out[i] = change(item, i) end
+  return out
+end
+
+---@generic T
+---@param items T[]
+---@param keep fun(item: T): any
+---@return T[]
+function list.filter(items, keep)
+  local out = {}
+  for _, item in ipairs(items) do
+    if keep(item) then out[#out + 1] = item end
+  end
+  return out
+end
+
+--- Maps each item to its position, so it also serves as a set.
+---@generic T
+---@param items T[]
+---@return table<T, integer>
+function list.positions(items)
+  local out = {}
+  for i, item in ipairs(items) do out[item] = i end
+  return out
+end
+
+---@param first integer
+---@param last integer
+---@param step? integer
+---@return integer[]
+function list.range(first, last, step)
+  local out = {}
+  for i = first, last, step or 1 do out[#out + 1] = i end
+  return out
+end
+
+--- Appends `more` to `items`.
+---@generic T
+---@param items T[]
+---@param more T[]
+---@return T[] items
+function list.extend(items, more)
+  return table.move(more, 1, #more, #items + 1, items)
+end
+
+--- Sorted, numbers first. Lua's own order changes from run to run.
+---@param map table
+---@return any[]
+function list.keys(map)
+  local keys = {}
+  for key in pairs(map) do keys[#keys + 1] = key end
+  table.sort(keys, function(a, b)
+    if type(a) ~= type(b) then return type(a) < type(b) end
+    if type(a) == "number" then return a < b end
+    return tostring(a) < tostring(b)
+  end)
+  return keys
+end
+
+--- A new table; later arguments win.
+---@param ... table?
+---@return table
+function list.merge(...)
+  local out = {}
+  for i = 1, select("#", ...) do
+    for key, value in pairs(select(i, ...) or {}) do out[key] = value end
+  end
+  return out
+end
+
+--- Whether the keys are exactly 1 to n.
+---@param value any
+---@return boolean
+function list.is_list(value)
+  if type(value) ~= "table" then return false end
+  local count = 0
+  for _ in next, value do count = count + 1 end
+  for i = 1, count do
+    if rawget(value, i) == nil then return false end
+  end
+  return true
+end
+
+---@param numbers number[]
+---@return number
+function list.mean(numbers)
+  local sum = 0
+  for _, number in ipairs(numbers) do sum = sum + number end
+  return sum / #numbers
+end
+
+---@param numbers number[]
+---@return number
+function list.median(numbers)
+  if #numbers == 0 then return 0 / 0 end
+  local sorted = list.extend({}, numbers)
+  table.sort(sorted)
+  return (sorted[(#sorted + 1) // 2] + sorted[#sorted // 2 + 1]) / 2
+end
+
+return list

@@ -1,0 +1,65 @@
+--- A progress bar with the time left, on a terminal's standard error. Only the outermost task shows one.
+local system = require "influa.core.system"
+
+local progress = { enabled = true }
+
+local BAR_CELLS, QUIET_SECONDS, REDRAW_SECONDS = 20, 0.3, 0.1
+
+---@class influa.Progress
+---@field label string
+---@field total integer
+---@field started number
+---@field due number when to draw next
+local Bar = {}
+Bar.__index = Bar
+
+local outermost ---@type influa.Progress?
+local visible = false
+
+--- Wipes the bar, so that a message can take its line.
+function progress.clear()
+  if visible then io.stderr:write("\r\27[K") end
+  visible = false
+end
+
+--- Hold the result in a `<close>` variable.
+---@param label string
+---@param total integer
+---@return influa.Progress
+function progress.start(label, total)
+  local now = system.seconds()
+  local bar = setmetatable({ label = label, total = total, started = now, due = now + QUIET_SECONDS }, Bar)
+  outermost = outermost or bar
+  return bar
+end
+
+--- The bar as text.
+---@param done integer
+---@param elapsed number seconds
+---@param detail? string
+---@return string
+function Bar:line(done, elapsed, detail)
+  local filled = BAR_CELLS * done // self.total
+  local left = done > 0 and math.ceil(elapsed * (self.total - done) / done)
+  return ("%s [%s%s] %d/%d%s%s"):format(self.label, ("#"):rep(filled), ("."):rep(BAR_CELLS - filled), done,
+    self.total, left and (", %d:%02d left"):format(left // 60, left % 60) or "", detail and ", " .. detail or "")
+end
+
+---@param done integer
+---@param detail? string
+function Bar:update(done, detail)
+  if self ~= outermost or not progress.enabled then return end
+  local now = system.seconds()
+  local width = now >= self.due and system.terminal_width(io.stderr)
+  if not width then return end
+  self.due, visible = now + REDRAW_SECONDS, true
+  io.stderr:write("\r", self:line(done, now - self.started, detail):sub(1, width - 1), "\27[K")
+end
+
+function Bar:__close()
+  if self ~= outermost then return end
+  progress.clear()
+  outermost = nil
+end
+
+return progress

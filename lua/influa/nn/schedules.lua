@@ -1,0 +1,39 @@
+--- Learning-rate schedules. Each returns a function from the step, counted from 1, to a factor on the rate.
+local schedules = {}
+
+---@alias influa.Schedule fun(step: integer): number
+
+--- No change.
+---@return influa.Schedule
+function schedules.constant()
+  return function() return 1 end
+end
+
+--- Half a cosine from 1 to 0 over `steps`, after rising evenly for `warmup` steps.
+---@param steps integer
+---@param warmup? integer
+---@return influa.Schedule
+function schedules.cosine(steps, warmup)
+  warmup = warmup or 0
+  return function(step)
+    if step <= warmup then return step / warmup end
+    return (1 + math.cos(math.pi * math.min(1, (step - 1 - warmup) / (steps - warmup)))) / 2
+  end
+end
+
+--- Multiplies the rate by `factor` after every `every` steps.
+---@param every integer
+---@param factor number
+---@return influa.Schedule
+function schedules.step(every, factor)
+  return function(step) return factor ^ ((step - 1) // every) end
+end
+
+--- Rises evenly to 1 at `warmup`, then falls with the inverse square root (Vaswani et al. 2017).
+---@param warmup integer
+---@return influa.Schedule
+function schedules.inverse_sqrt(warmup)
+  return function(step) return math.min(step / warmup, (warmup / step) ^ 0.5) end
+end
+
+return schedules

@@ -1,0 +1,101 @@
+// General matrix products and linear systems, on OpenBLAS.
+#include <cblas.h>
+
+#include "autodiff/ops.h"
+#include "tensor/copy.h"
+#include "tensor/rows.h"
+
+// LAPACK's LU solver, which OpenBLAS includes. Its matrices are column-major.
+void dgesv_(const int *n, const int *columns, double *a, const int *a_stride, int *pivots, double *b,
+            const int *b_stride, int *status);
+
+typedef struct Operand {
+  Tensor *corners; // the first element of each matrix in the batch
+  enum CBLAS_TRANSPOSE transpose;
+  int stride;
+} Operand;
+
+static Tensor *transposed(Tensor *t) { return op_transpose(t, rank_of(t) - 2, rank_of(t) - 1); }
+
+static Tensor *corners_of(const Tensor *t) {
+  Layout batch = t->layout;
+  batch.rank -= 2;
+  return tensor_view(t, batch);
+}
+
+// BLAS reads a matrix in place when either its rows or its columns are dense.
+static Operand operand_of(Tensor *t, DType dtype) {
+  Index row = t->layout.strides[rank_of(t) - 2], column = t->layout.strides[rank_of(t) - 1];
+  if (t->dtype == dtype && column == 1 && row >= size_of(t, -1))
+    return (Operand){corners_of(t), CblasNoTrans, (int)row};
+  if (t->dtype == dtype && row == 1 && column >= size_of(t, -2))
+    return (Operand){corners_of(t), CblasTrans, (int)column};
+  return (Operand){corners_of(tensor_clone(t, dtype)), CblasNoTrans, (int)size_of(t, -1)};
+}
+
+static void multiply_batches(Tensor *y, Tensor *a, Tensor *b) {
+  Operand left = operand_of(a, y->dtype), right = operand_of(b, y->dtype);
+  int m = (int)size_of(y, -2), n = (int)size_of(y, -1), k = (int)size_of(a, -1);
+  const Tensor *corners[] = {corners_of(y), left.corners, right.corners};
+  for (Rows r = rows_of(3, corners, &corners[0]->layout); rows_next(&r);) {
+    for (Index i = 0; i < r.length; i++) {
+      void *at[3];
+      for (int o = 0; o < 3; o++) at[o] = (char *)r.data[o] + (size_t)(i * r.stride[o]) * dtype_bytes(y->dtype);
+      if (y->dtype == FLOAT32)
+        cblas_sgemm(CblasRowMajor, left.transpose, right.transpose, m, n, k, 1, at[1], left.stride, at[2],
+                    right.stride, 0, at[0], n);
+      else
+        cblas_dgemm(CblasRowMajor, left.transpose, right.transpose, m, n, k, 1, at[1], left.stride, at[2],
+                    right.stride, 0, at[0], n);
+    }
+  }
+}
+
+static void matmul_backward(const Node *node, Tensor *y, Tensor *grad) {
+  (void)y;
+  Tensor *a = node->inputs[0], *b = node->inputs[1];
+  if (wants_grad(a)) add_grad(a, op_matmul(grad, transposed(b)));
+  if (wants_grad(b)) add_grad(b, op_matmul(transposed(a), grad));
+}
+
+// (..., m, k) x (..., k, n) -> (..., m, n), broadcasting the leading dimensions
+static Tensor *multiply_matrices(Tensor *a, Tensor *b) {
+  Layout shape = layout_broadcast(&corners_of(a)->layout, &corners_of(b)->layout);
+  shape.shape[shape.rank++] = size_of(a, -2);
+  shape.shape[shape.rank++] = size_of(b, -1);
+  Tensor *y = size_of(a, -1) == 0 ? tensor_zeros(wider_type(a, b), shape) : tensor_empty(wider_type(a, b), shape);
+  if (count_of(y) > 0 && size_of(a, -1) > 0) multiply_batches(y, a, b);
+  RECORD(y, matmul_backward, a, b);
+  return y;
+}
+
+// As in NumPy, a vector is a row on the left and a column on the right.
+Tensor *op_matmul(Tensor *a, Tensor *b) {
+  if (rank_of(a) == 0 || rank_of(b) == 0 || size_of(a, -1) != size_of(b, rank_of(b) == 1 ? 0 : -2))
+    fail("cannot multiply shapes %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
+  Tensor *y = multiply_matrices(rank_of(a) == 1 ? op_unsqueeze(a, 0) : a, rank_of(b) == 1 ? op_unsqueeze(b, 1) : b);
+  if (rank_of(a) == 1) y = op_select(y, rank_of(y) - 2, 0);
+  return rank_of(b) == 1 ? op_select(y, rank_of(y) - 1, 0) : y;
+}
+
+// d_b = a'^-1 d_x and d_a = -d_b x'
+static void solve_backward(const Node *node, Tensor *x, Tensor *grad) {
+  Tensor *a = node->inputs[0], *d_b = op_solve(transposed(a), grad);
+  add_grad(node->inputs[1], d_b);
+  if (wants_grad(a)) add_grad(a, op_unary(OP_NEG, op_matmul(d_b, transposed(x))));
+}
+
+// The x of a x = b, for a (n, n) and b (n, columns)
+Tensor *op_solve(Tensor *a, Tensor *b) {
+  if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(a, 1) || size_of(a, 0) != size_of(b, 0) ||
+      count_of(b) == 0)
+    fail("needs shapes (n, n) and (n, columns), not %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
+  int n = (int)size_of(a, 0), columns = (int)size_of(b, 1), status = 0;
+  Tensor *factors = tensor_clone(transposed(a), FLOAT64), *solution = tensor_clone(transposed(b), FLOAT64);
+  int *pivots = data_of(tensor_empty(FLOAT32, SHAPE(n)));
+  dgesv_(&n, &columns, data_of(factors), &n, pivots, data_of(solution), &n, &status);
+  if (status != 0) fail("the matrix is singular");
+  Tensor *x = tensor_clone(transposed(solution), wider_type(a, b));
+  RECORD(x, solve_backward, a, b);
+  return x;
+}

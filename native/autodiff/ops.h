@@ -1,0 +1,41 @@
+// Every differentiable op. Results are temporaries (see tensor.h); dimensions and positions count from 0.
+// A backward function is given a dense gradient of the result's shape and type.
+#pragma once
+
+#include "autodiff/tape.h"
+#include "kernels/kernels.h"
+
+// elementwise.c. Mixing float32 with float64 gives float64.
+Tensor *op_copy(Tensor *x, DType dtype);
+Tensor *op_unary(UnaryOp op, Tensor *x);
+Tensor *op_binary(BinaryOp op, Tensor *a, Tensor *b);
+Tensor *op_where(Tensor *test, Tensor *a, Tensor *b);
+
+static inline DType wider_type(const Tensor *a, const Tensor *b) {
+  return a->dtype == FLOAT64 ? FLOAT64 : b->dtype;
+}
+
+// reduce.c. Folds with OP_ADD, OP_MAXIMUM or OP_MINIMUM down to a shape that broadcasts to x's.
+Tensor *op_reduce(BinaryOp op, Tensor *x, Layout shape);
+
+// view.c. Results share x's storage; a reshape does so when x is dense.
+Tensor *op_reshape(Tensor *x, Layout shape);
+Tensor *op_slice(Tensor *x, int dim, Index start, Index length);
+Tensor *op_select(Tensor *x, int dim, Index position);
+Tensor *op_unsqueeze(Tensor *x, int dim);
+Tensor *op_transpose(Tensor *x, int first, int second);
+Tensor *op_expand(Tensor *x, Layout shape);
+Tensor *op_windows(Tensor *x, int dim, Index size);
+
+// gather.c. `positions` is a dense float64 vector and, as it comes from the user, counts from 1.
+Tensor *op_take(Tensor *x, int dim, Tensor *positions);
+Tensor *op_scatter(Tensor *x, int dim, Tensor *positions, Index size); // sums into zeros; take's adjoint
+Tensor *op_concat(int count, Tensor *const *parts, int dim);
+
+// matmul.c, on OpenBLAS
+Tensor *op_matmul(Tensor *a, Tensor *b);
+Tensor *op_solve(Tensor *a, Tensor *b);
+
+// Fused layers, one file each. They compute in their weights' type. Optional inputs may be NULL.
+Tensor *op_linear(Tensor *x, Tensor *weight, Tensor *bias, bool relu);
+Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, int weight_count, Tensor *const *weights);

@@ -1,0 +1,141 @@
+#include "autodiff/tape.h"
+
+#include <stdlib.h>
+
+#include "autodiff/ops.h"
+#include "tensor/copy.h"
+
+static bool recording = true;
+static uint64_t tape_length;
+
+bool tape_recording(void) { return recording; }
+
+bool tape_set_recording(bool on) {
+  bool before = recording;
+  recording = on;
+  return before;
+}
+
+bool tape_wants(int count, Tensor *const *inputs) {
+  for (int i = 0; i < count && recording; i++)
+    if (wants_grad(inputs[i])) return true;
+  return false;
+}
+
+static uint64_t versions_around(const Tensor *result) {
+  uint64_t sum = result->storage->version;
+  for (int i = 0; i < result->node->input_count; i++)
+    if (result->node->inputs[i]) sum += result->node->inputs[i]->storage->version;
+  return sum;
+}
+
+Node *tape_record(Tensor *result, Backward backward, int count, Tensor *const *inputs) {
+  static Node unrecorded;
+  if (!tape_wants(count, inputs)) return &unrecorded;
+  Node *node = malloc(sizeof(Node) + (size_t)count * sizeof(Tensor *));
+  if (!node) fail("out of memory");
+  *node = (Node){.backward = backward, .position = ++tape_length, .input_count = count};
+  for (int i = 0; i < count; i++) node->inputs[i] = tensor_retain(inputs[i]);
+  result->node = node;
+  result->requires_grad = true;
+  node->versions = versions_around(result);
+  return node;
+}
+
+void tape_save(Tensor *result, Tensor *saved) {
+  if (result->node) result->node->saved = tensor_retain(saved);
+}
+
+void add_grad(Tensor *input, Tensor *grad) {
+  if (!wants_grad(input)) return;
+  if (!layout_same_shape(&input->layout, &grad->layout)) {
+    Tensor *summed = tensor_zeros(grad->dtype, input->layout);
+    tensor_fold(OP_ADD, summed, grad);
+    grad = summed;
+  }
+  grad = tensor_dense(grad, input->dtype);
+  Tensor *before = input->grad; // may be shared with another tensor, so it is never added to in place
+  input->grad = tensor_retain(before ? op_binary(OP_ADD, before, grad) : grad);
+  tensor_release(before);
+}
+
+// Merges two lists that are ordered by falling tape position.
+static Tensor *merge(Tensor *a, Tensor *b) {
+  Tensor *head = NULL, **tail = &head;
+  while (a && b) {
+    Tensor **later = a->node->position > b->node->position ? &a : &b;
+    *tail = *later;
+    tail = &(*later)->next;
+    *later = *tail;
+  }
+  *tail = a ? a : b;
+  return head;
+}
+
+// Sorts the first `count` tensors of *list, and moves *list past them.
+static Tensor *sort_by_position(Tensor **list, size_t count) { // NOLINT(misc-no-recursion): log n deep
+  if (count == 1) {
+    Tensor *only = *list;
+    *list = only->next;
+    only->next = NULL;
+    return only;
+  }
+  Tensor *first = sort_by_position(list, count / 2);
+  return merge(first, sort_by_position(list, count - count / 2));
+}
+
+// Lists, latest first, every computed tensor that `result` depends on. *problem says why not to go on.
+static Tensor *history_of(Tensor *result, const char **problem) {
+  Tensor *last = result;
+  size_t count = 1;
+  result->next = NULL;
+  for (Tensor *t = result; t; t = t->next) {
+    if (t->node->versions != versions_around(t)) *problem = "a tensor was changed after it was used";
+    for (int i = 0; i < t->node->input_count; i++) {
+      Tensor *input = t->node->inputs[i];
+      if (input && input->history_freed) *problem = "an earlier backward() freed part of this computation";
+      if (!input || !input->node || input->next || input == last) continue; // a leaf, or listed already
+      last = last->next = input;
+      count++;
+    }
+  }
+  return sort_by_position(&result, count);
+}
+
+// Tensors that wait for their turn, each retained. Left over only when memory ran out on the way.
+static Tensor *waiting;
+
+static void finish_first_waiting(bool used) {
+  Tensor *t = waiting;
+  waiting = t->next;
+  t->next = NULL;
+  tensor_release(t->grad);
+  t->grad = NULL;
+  if (used) {
+    tensor_drop_node(t);
+    t->history_freed = true;
+  }
+  tensor_release(t);
+}
+
+void tape_backward(Tensor *result, Tensor *grad) {
+  while (waiting) finish_first_waiting(false);
+  if (result->history_freed) fail("an earlier backward() freed this computation; compute it again");
+  if (!result->requires_grad) fail("the tensor does not depend on one that requires a gradient");
+  const char *problem = NULL;
+  if (result->node) waiting = history_of(result, &problem);
+  for (Tensor *t = waiting; t; t = t->next) tensor_retain(t);
+  if (problem) {
+    while (waiting) finish_first_waiting(false);
+    fail("%s; compute it again", problem);
+  }
+  bool was_recording = tape_set_recording(false);
+  add_grad(result, grad);
+  while (waiting) {
+    size_t mark = temporaries_mark();
+    if (waiting->grad) waiting->node->backward(waiting->node, waiting, waiting->grad);
+    finish_first_waiting(true);
+    temporaries_release(mark);
+  }
+  tape_set_recording(was_recording);
+}

@@ -1,0 +1,117 @@
+// Checks Lua's arguments and turns them into the core's types.
+#include <inttypes.h>
+
+#include "bindings/binding.h"
+#include "tensor/copy.h"
+
+int push_tensor(lua_State *L, Tensor *t) {
+  Tensor **box = lua_newuserdatauv(L, sizeof(Tensor *), 0);
+  *box = tensor_retain(t);
+  luaL_setmetatable(L, TENSOR_TYPE);
+  return 1;
+}
+
+Tensor *test_tensor(lua_State *L, int arg) {
+  Tensor **box = luaL_testudata(L, arg, TENSOR_TYPE);
+  return box ? *box : NULL;
+}
+
+Tensor *check_tensor(lua_State *L, int arg) {
+  Tensor *t = test_tensor(L, arg);
+  if (!t) fail("argument %d must be a tensor, not %s", arg, luaL_typename(L, arg));
+  return t;
+}
+
+Tensor *optional_tensor(lua_State *L, int arg) { return lua_isnoneornil(L, arg) ? NULL : check_tensor(L, arg); }
+
+Tensor **check_tensor_list(lua_State *L, int arg, int *count) {
+  luaL_checktype(L, arg, LUA_TTABLE);
+  Tensor *memory = tensor_empty(FLOAT64, SHAPE((Index)lua_rawlen(L, arg)));
+  Tensor **list = data_of(memory);
+  *count = (int)count_of(memory);
+  for (int i = 0; i < *count; i++) {
+    lua_rawgeti(L, arg, i + 1);
+    list[i] = test_tensor(L, -1);
+    if (!list[i]) fail("item %d of argument %d must be a tensor, not %s", i + 1, arg, luaL_typename(L, -1));
+    lua_pop(L, 1);
+  }
+  return list;
+}
+
+Tensor *check_operand(lua_State *L, int arg, const Tensor *other) {
+  if (lua_type(L, arg) == LUA_TNUMBER) return tensor_scalar(other ? other->dtype : FLOAT64, lua_tonumber(L, arg));
+  if (!test_tensor(L, arg)) fail("argument %d must be a tensor or a number, not %s", arg, luaL_typename(L, arg));
+  return test_tensor(L, arg);
+}
+
+// Pops the value on top of the stack into t, from *position on.
+static void read_nested(lua_State *L, Tensor *t, int dim, Index *position) { // NOLINT(misc-no-recursion)
+  if (dim == rank_of(t)) {
+    if (lua_type(L, -1) != LUA_TNUMBER) fail("element %" PRId64 " must be a number, not %s", *position + 1, luaL_typename(L, -1));
+    tensor_write(t, (*position)++, lua_tonumber(L, -1));
+  } else {
+    if (!lua_istable(L, -1) || (Index)lua_rawlen(L, -1) != size_of(t, dim))
+      fail("the lists are ragged: the first ones have shape %s", SHAPE_TEXT(t));
+    for (Index i = 1; i <= size_of(t, dim); i++) {
+      lua_rawgeti(L, -1, i);
+      read_nested(L, t, dim + 1, position);
+    }
+  }
+  lua_pop(L, 1);
+}
+
+Tensor *tensor_from_lua(lua_State *L, int arg, DType dtype) {
+  Index shape[MAX_RANK] = {0}, position = 0;
+  int rank = 0;
+  for (lua_pushvalue(L, arg); lua_istable(L, -1); lua_rawgeti(L, -1, 1)) {
+    if (rank == MAX_RANK) fail("a tensor has at most %d dimensions", MAX_RANK);
+    shape[rank++] = (Index)lua_rawlen(L, -1);
+  }
+  lua_pop(L, rank + 1);
+  Tensor *t = tensor_empty(dtype, layout_dense(rank, shape));
+  lua_pushvalue(L, arg);
+  read_nested(L, t, 0, &position);
+  return t;
+}
+
+Tensor *check_vector(lua_State *L, int arg) {
+  Tensor *t = lua_istable(L, arg) ? tensor_from_lua(L, arg, FLOAT64) : check_tensor(L, arg);
+  if (rank_of(t) != 1) fail("argument %d must be a vector, not shape %s", arg, SHAPE_TEXT(t));
+  return tensor_dense(t, FLOAT64);
+}
+
+DType check_dtype(lua_State *L, int arg) {
+  return (DType)luaL_checkoption(L, arg, "float64", (const char *[]){"float32", "float64", NULL});
+}
+
+Layout check_shape(lua_State *L, int arg, const Tensor *reshaped) {
+  if (!lua_istable(L, arg)) fail("argument %d must be a shape such as {2, 3}, not %s", arg, luaL_typename(L, arg));
+  if (lua_rawlen(L, arg) > MAX_RANK) fail("a tensor has at most %d dimensions", MAX_RANK);
+  int rank = (int)lua_rawlen(L, arg), open = -1;
+  Index shape[MAX_RANK] = {0};
+  for (int d = 0; d < rank; d++) {
+    int whole = 0;
+    lua_rawgeti(L, arg, d + 1);
+    shape[d] = lua_tointegerx(L, -1, &whole);
+    lua_pop(L, 1);
+    if (!whole) fail("size %d of the shape must be a whole number", d + 1);
+    if (shape[d] == -1 && reshaped && open < 0) shape[open = d] = 1;
+  }
+  Layout layout = layout_dense(rank, shape);
+  if (open < 0) return layout;
+  shape[open] = layout_count(&layout) ? count_of(reshaped) / layout_count(&layout) : 0;
+  return layout_dense(rank, shape);
+}
+
+int check_dim(lua_State *L, int arg, const Tensor *t, int extra_dims) {
+  lua_Integer dim = luaL_checkinteger(L, arg), rank = rank_of(t) + extra_dims;
+  if (dim == 0 || dim > rank || dim < -rank) fail("shape %s has no dimension %lld", SHAPE_TEXT(t), dim);
+  return (int)(dim > 0 ? dim - 1 : rank + dim);
+}
+
+Index check_position(lua_State *L, int arg, const Tensor *t, int dim) {
+  lua_Integer position = luaL_checkinteger(L, arg), size = size_of(t, dim);
+  if (position == 0 || position > size || position < -size)
+    fail("position %lld is outside dimension %d of shape %s", position, dim + 1, SHAPE_TEXT(t));
+  return position > 0 ? position - 1 : size + position;
+}

@@ -1,0 +1,45 @@
+// What all bindings share: calling the core safely, and moving tensors to and from Lua.
+#pragma once
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "tensor/tensor.h"
+
+#define TENSOR_TYPE "influa.Tensor"
+#define MODULE __attribute__((visibility("default"))) int
+
+// Like luaL_setfuncs. Each function's temporaries are released when it ends, and its errors carry its name.
+void set_functions(lua_State *L, const luaL_Reg *functions);
+void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant);
+int current_variant(void); // which of the names that share one function was called
+
+int push_tensor(lua_State *L, Tensor *t); // returns 1, the number of results
+Tensor *test_tensor(lua_State *L, int arg);
+Tensor *check_tensor(lua_State *L, int arg);
+Tensor *optional_tensor(lua_State *L, int arg);
+Tensor **check_tensor_list(lua_State *L, int arg, int *count); // lives as long as the call
+Tensor *check_operand(lua_State *L, int arg, const Tensor *other); // a number takes the other's type
+Tensor *check_vector(lua_State *L, int arg);                       // a list or tensor, as dense float64
+Tensor *tensor_from_lua(lua_State *L, int arg, DType dtype);       // a number or nested lists
+
+DType check_dtype(lua_State *L, int arg); // float64 when absent
+Layout check_shape(lua_State *L, int arg, const Tensor *reshaped); // with `reshaped`, one size may be -1
+
+// Lua counts from 1, or back from -1. These return the core's positions, from 0.
+int check_dim(lua_State *L, int arg, const Tensor *t, int extra_dims);
+Index check_position(lua_State *L, int arg, const Tensor *t, int dim);
+
+// The parts of the tensor module. Each adds to the table on top of the stack.
+void add_constructors(lua_State *L);
+void add_accessors(lua_State *L);
+void add_math(lua_State *L);
+void add_views(lua_State *L);
+void add_autodiff(lua_State *L);
+int index_tensor(lua_State *L);
+
+MODULE luaopen_influa_core_tensor(lua_State *L);
+MODULE luaopen_influa_core_fused(lua_State *L);
+MODULE luaopen_influa_core_table(lua_State *L);
+MODULE luaopen_influa_core_system(lua_State *L);
+MODULE luaopen_influa_core_process(lua_State *L);

@@ -1,0 +1,65 @@
+// The boundary between Lua and the core: errors, temporaries and the garbage collector.
+#include "autodiff/tape.h"
+#include "bindings/binding.h"
+#include "tensor/pool.h"
+
+enum { FUNCTION = 1, NAME, VARIANT }; // upvalues
+
+static lua_State *caller;
+static int variant_called;
+
+int current_variant(void) { return variant_called; }
+
+static void raise_in_caller(const char *message) {
+  lua_pushstring(caller, message);
+  lua_error(caller);
+}
+
+// To Lua a tensor is one pointer, so its collector would let gigabytes pile up. Collect when tensor memory
+// has grown enough to pay for a pass over Lua's heap.
+static void collect_if_due(lua_State *L) {
+  static size_t lowest; // since the last collection
+  const size_t least_growth = (size_t)4 << 20;
+  size_t used = pool_bytes_in_use();
+  if (used < lowest) lowest = used;
+  if (used - lowest < least_growth + lowest / 2 || lua_gc(L, LUA_GCISRUNNING) != 1) return;
+  if (used - lowest < (size_t)lua_gc(L, LUA_GCCOUNT) * 1024 * 16) return;
+  lua_gc(L, LUA_GCCOLLECT);
+  lowest = pool_bytes_in_use();
+}
+
+static int call_guarded(lua_State *L) {
+  collect_if_due(L);
+  lua_State *outer = caller; // a finalizer may call in while another call is under way
+  int outer_variant = variant_called;
+  size_t mark = temporaries_mark();
+  bool recording = tape_recording();
+  caller = L;
+  variant_called = (int)lua_tointeger(L, lua_upvalueindex(VARIANT));
+  lua_pushvalue(L, lua_upvalueindex(FUNCTION));
+  lua_insert(L, 1);
+  int status = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0);
+  temporaries_release(mark);
+  caller = outer;
+  variant_called = outer_variant;
+  if (status == LUA_OK) return lua_gettop(L);
+  tape_set_recording(recording);
+  if (lua_type(L, -1) == LUA_TSTRING) {
+    const char *message = luaL_gsub(L, lua_tostring(L, -1), " to '?'", "");
+    lua_pushfstring(L, "%s: %s", lua_tostring(L, lua_upvalueindex(NAME)), message);
+  }
+  return lua_error(L);
+}
+
+void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant) {
+  set_failure_handler(raise_in_caller);
+  lua_pushcfunction(L, function);
+  lua_pushstring(L, name + (name[0] == '_' ? 2 : 0)); // __index reports as index
+  lua_pushinteger(L, variant);
+  lua_pushcclosure(L, call_guarded, 3);
+  lua_setfield(L, -2, name);
+}
+
+void set_functions(lua_State *L, const luaL_Reg *functions) {
+  for (; functions->name; functions++) set_variant(L, functions->name, functions->func, 0);
+}

@@ -1,0 +1,5 @@
+#pragma once
+
+#include <lua.h>
+
+int open_editor(lua_State *L);

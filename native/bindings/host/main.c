@@ -1,0 +1,78 @@
+// The influa program: a Lua state that finds Influa's modules beside it and hands over to influa.cli.
+#include <lauxlib.h>
+#include <limits.h>
+#include <lualib.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bindings/host/editor.h"
+
+static lua_State *running;
+
+static void raise_interrupt(lua_State *L, lua_Debug *where) {
+  (void)where;
+  lua_sethook(L, NULL, 0, 0);
+  lua_pushliteral(L, "interrupted");
+  lua_error(L);
+}
+
+// Setting a hook is the one thing that Lua allows in a signal handler. It fires once C code has returned.
+static void on_interrupt(int signal_number) {
+  (void)signal_number;
+  lua_sethook(running, raise_interrupt, LUA_MASKCOUNT, 1);
+}
+
+static void prepend_path(lua_State *L, const char *field, const char *folder, const char *patterns) {
+  lua_getglobal(L, "package");
+  luaL_gsub(L, patterns, "@", folder);
+  lua_getfield(L, -2, field);
+  lua_concat(L, 2);
+  lua_setfield(L, -2, field);
+  lua_pop(L, 1);
+}
+
+// The build folder is laid out like an installation: bin/influa, lib/lua/5.4 and share/lua/5.4.
+static void find_modules(lua_State *L) {
+  char prefix[PATH_MAX] = "";
+  if (!realpath("/proc/self/exe", prefix)) luaL_error(L, "cannot find the program's own folder");
+  for (int up = 0; up < 2 && strrchr(prefix, '/'); up++) *strrchr(prefix, '/') = '\0';
+  prepend_path(L, "path", prefix, "@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua;");
+  prepend_path(L, "cpath", prefix, "@/lib/lua/5.4/?.so;");
+}
+
+static int start(lua_State *L) {
+  char **words = lua_touserdata(L, 1);
+  luaL_openlibs(L);
+  find_modules(L);
+  luaL_requiref(L, "influa.core.editor", open_editor, 0);
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "influa.cli");
+  lua_call(L, 1, 1);
+  lua_newtable(L);
+  for (int i = 1; words[i]; i++) {
+    lua_pushstring(L, words[i]);
+    lua_rawseti(L, -2, i);
+  }
+  lua_call(L, 1, 1);
+  return 1;
+}
+
+int main(int count, char **words) {
+  (void)count;
+  setenv("OPENBLAS_NUM_THREADS", "1", 1); // before the core loads it, so that it starts no idle threads
+  lua_State *L = running = luaL_newstate();
+  if (!L) return EXIT_FAILURE;
+  sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
+  lua_pushcfunction(L, start);
+  lua_pushlightuserdata(L, words);
+  int status = EXIT_FAILURE;
+  if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+    status = (int)lua_tointeger(L, -1);
+  else
+    (void)fprintf(stderr, "influa: %s\n", lua_tostring(L, -1));
+  (void)signal(SIGINT, SIG_DFL);
+  lua_close(L);
+  return status;
+}

@@ -1,0 +1,55 @@
+// Elementwise ops, reductions and matrix products.
+#include "autodiff/ops.h"
+#include "bindings/binding.h"
+
+static const char *const unary_names[] = {
+    [OP_NEG] = "neg",   [OP_ABS] = "abs",   [OP_SQRT] = "sqrt", [OP_EXP] = "exp",
+    [OP_LOG] = "log",   [OP_SIN] = "sin",   [OP_COS] = "cos",   [OP_TANH] = "tanh",
+    [OP_RELU] = "relu", [OP_GELU] = "gelu", [OP_FLOOR] = "floor", [OP_SIGMOID] = "sigmoid"};
+
+static const char *const binary_names[] = {
+    [OP_ADD] = "add", [OP_SUB] = "sub", [OP_MUL] = "mul", [OP_DIV] = "div", [OP_POW] = "pow",
+    [OP_LT] = "lt",   [OP_LE] = "le",   [OP_GT] = "gt",   [OP_GE] = "ge",   [OP_EQ] = "eq",
+    [OP_NE] = "ne",   [OP_MAXIMUM] = "maximum", [OP_MINIMUM] = "minimum"};
+
+static int unary(lua_State *L) { return push_tensor(L, op_unary((UnaryOp)current_variant(), check_tensor(L, 1))); }
+
+static int binary(lua_State *L) {
+  Tensor *a = check_operand(L, 1, test_tensor(L, 2)), *b = check_operand(L, 2, a);
+  return push_tensor(L, op_binary((BinaryOp)current_variant(), a, b));
+}
+
+static int where(lua_State *L) {
+  Tensor *test = check_tensor(L, 1), *other = test_tensor(L, 3);
+  Tensor *a = check_operand(L, 2, other ? other : test);
+  return push_tensor(L, op_where(test, a, check_operand(L, 3, a)));
+}
+
+// (t), (t, dim) or (t, dim, keep_dim)
+static int reduce(lua_State *L) {
+  BinaryOp op = (BinaryOp)current_variant();
+  Tensor *t = check_tensor(L, 1);
+  if (lua_isnoneornil(L, 2)) return push_tensor(L, op_reduce(op, t, (Layout){0}));
+  int dim = check_dim(L, 2, t, 0);
+  Layout kept = layout_slice(t->layout, dim, 0, 1);
+  Tensor *y = op_reduce(op, t, kept);
+  return push_tensor(L, lua_toboolean(L, 3) ? y : op_reshape(y, layout_remove(kept, dim)));
+}
+
+static int matmul(lua_State *L) { return push_tensor(L, op_matmul(check_tensor(L, 1), check_tensor(L, 2))); }
+static int solve(lua_State *L) { return push_tensor(L, op_solve(check_tensor(L, 1), check_tensor(L, 2))); }
+
+static int clone(lua_State *L) {
+  Tensor *t = check_tensor(L, 1);
+  return push_tensor(L, op_copy(t, lua_isnoneornil(L, 2) ? t->dtype : check_dtype(L, 2)));
+}
+
+void add_math(lua_State *L) {
+  for (int op = OP_NEG; op <= OP_FLOOR; op++) set_variant(L, unary_names[op], unary, op);
+  for (int op = OP_ADD; op <= OP_NE; op++) set_variant(L, binary_names[op], binary, op);
+  set_variant(L, "sum", reduce, OP_ADD);
+  set_variant(L, "max", reduce, OP_MAXIMUM);
+  set_variant(L, "min", reduce, OP_MINIMUM);
+  set_functions(L, (const luaL_Reg[]){
+                       {"where", where}, {"matmul", matmul}, {"solve", solve}, {"clone", clone}, {NULL, NULL}});
+}

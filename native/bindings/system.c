@@ -1,0 +1,71 @@
+// influa.core.system: clocks, terminals, encodings and checksums.
+#include <nettle/sha2.h>
+#include <sys/ioctl.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "bindings/binding.h"
+#include "system/encoding.h"
+
+static int descriptor_of(lua_State *L, int arg) {
+  luaL_Stream *stream = luaL_checkudata(L, arg, LUA_FILEHANDLE);
+  if (!stream->closef) fail("the file is closed");
+  return fileno(stream->f);
+}
+
+static int seconds(lua_State *L) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  lua_pushnumber(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
+  return 1;
+}
+
+static int peak_memory(lua_State *L) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  lua_pushinteger(L, usage.ru_maxrss * 1024);
+  return 1;
+}
+
+// Columns, or nil when the file is not a terminal.
+static int terminal_width(lua_State *L) {
+  struct winsize size = {0};
+  if (ioctl(descriptor_of(L, 1), TIOCGWINSZ, &size) == 0)
+    lua_pushinteger(L, size.ws_col ? size.ws_col : 80);
+  else
+    lua_pushnil(L);
+  return 1;
+}
+
+static int sync_file(lua_State *L) { return luaL_fileresult(L, fsync(descriptor_of(L, 1)) == 0, NULL); }
+
+// (bytes, encoding)
+static int to_utf8(lua_State *L) {
+  size_t length = 0;
+  const char *bytes = luaL_checklstring(L, 1, &length), *encoding = luaL_checkstring(L, 2);
+  luaL_Buffer buffer;
+  luaL_pushresultsize(&buffer, convert_to_utf8(encoding, bytes, length, luaL_buffinitsize(L, &buffer, 3 * length)));
+  return 1;
+}
+
+// The digest as 32 bytes.
+static int sha256(lua_State *L) {
+  size_t length = 0;
+  const char *bytes = luaL_checklstring(L, 1, &length);
+  struct sha256_ctx context;
+  uint8_t digest[SHA256_DIGEST_SIZE];
+  sha256_init(&context);
+  sha256_update(&context, length, (const uint8_t *)bytes);
+  sha256_digest(&context, sizeof digest, digest);
+  lua_pushlstring(L, (const char *)digest, sizeof digest);
+  return 1;
+}
+
+int luaopen_influa_core_system(lua_State *L) {
+  lua_newtable(L);
+  set_functions(L, (const luaL_Reg[]){{"seconds", seconds}, {"peak_memory", peak_memory},
+                                      {"terminal_width", terminal_width}, {"sync", sync_file},
+                                      {"to_utf8", to_utf8}, {"sha256", sha256}, {NULL, NULL}});
+  return 1;
+}

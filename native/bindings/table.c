@@ -1,0 +1,116 @@
+// influa.core.table: parsed text whose columns come out as tensors, so that Lua looks only at distinct cells.
+#include "system/table.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "bindings/binding.h"
+
+#define TABLE_TYPE "influa.Table"
+
+static Table *check_table(lua_State *L) { return luaL_checkudata(L, 1, TABLE_TYPE); }
+
+static size_t checked_row(const Table *table, double row) {
+  if (!(row >= 1 && row <= (double)table->rows.count)) fail("the table has no row %g", row);
+  return (size_t)row - 1;
+}
+
+// (text, delimiter) gives the table and, if a quote is never closed, its line.
+static int parse(lua_State *L) {
+  size_t length = 0;
+  const char *text = luaL_checklstring(L, 1, &length), *delimiter = luaL_checkstring(L, 2);
+  Table *table = lua_newuserdatauv(L, sizeof *table, 0);
+  *table = (Table){0};
+  luaL_setmetatable(L, TABLE_TYPE);
+  uint32_t unclosed = table_parse(table, text, length, delimiter[0]);
+  if (unclosed) lua_pushinteger(L, unclosed);
+  return unclosed ? 2 : 1;
+}
+
+static int collect(lua_State *L) {
+  table_free(check_table(L));
+  return 0;
+}
+
+static int row_count(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)check_table(L)->rows.count);
+  return 1;
+}
+
+// (row) gives its cells and its line in the file.
+static int row(lua_State *L) {
+  const Table *table = check_table(L);
+  size_t r = checked_row(table, luaL_checknumber(L, 2));
+  lua_newtable(L);
+  for (uint32_t column = 0; column < table_row(table, r)->cell_count; column++) {
+    lua_pushstring(L, table_cell(table, r, column));
+    lua_rawseti(L, -2, column + 1);
+  }
+  lua_pushinteger(L, table_row(table, r)->line);
+  return 2;
+}
+
+// For every row, the number of cells, and the number up to the last one with text.
+static int widths(lua_State *L) {
+  const Table *table = check_table(L);
+  Tensor *all = tensor_empty(FLOAT64, SHAPE((Index)table->rows.count)), *used = tensor_empty(FLOAT64, all->layout);
+  for (size_t r = 0; r < table->rows.count; r++) {
+    size_t width = table_row(table, r)->cell_count;
+    tensor_write(all, (Index)r, (double)width);
+    while (width > 0 && !*table_cell(table, r, width - 1)) width--;
+    tensor_write(used, (Index)r, (double)width);
+  }
+  return push_tensor(L, all) + push_tensor(L, used);
+}
+
+// (column, rows) gives each row's number among the distinct texts, those texts, and the first row of each.
+// As numbers(), plain numbers are given as they are, and only the other texts, now NaN, are listed.
+static int read_column(lua_State *L) {
+  enum { SEEN = 4, TEXTS, FIRST_ROWS };
+  const Table *table = check_table(L);
+  size_t column = (size_t)luaL_checkinteger(L, 2) - 1;
+  Tensor *rows = check_vector(L, 3), *out = tensor_empty(FLOAT64, rows->layout);
+  bool as_numbers = current_variant();
+  lua_settop(L, 3);
+  for (int i = SEEN; i <= FIRST_ROWS; i++) lua_newtable(L);
+  lua_Integer distinct = 0, code = 0;
+  const char *previous = NULL;
+  double *values = data_of(out);
+  for (Index i = 0; i < size_of(rows, 0); i++) {
+    size_t r = checked_row(table, tensor_read(rows, i));
+    const char *text = table_cell(table, r, column);
+    if (as_numbers && parse_plain_number(text, &values[i])) continue;
+    if (!previous || strcmp(text, previous) != 0) {
+      code = lua_getfield(L, SEEN, text) == LUA_TNIL ? distinct + 1 : lua_tointeger(L, -1);
+      lua_pop(L, 1);
+    }
+    if (code > distinct) {
+      lua_pushinteger(L, ++distinct);
+      lua_setfield(L, SEEN, text);
+      lua_pushstring(L, text);
+      lua_rawseti(L, TEXTS, distinct);
+      lua_pushinteger(L, (lua_Integer)r + 1);
+      lua_rawseti(L, FIRST_ROWS, distinct);
+    }
+    previous = text;
+    values[i] = as_numbers ? (double)NAN : (double)code;
+  }
+  push_tensor(L, out);
+  lua_replace(L, SEEN);
+  return 3;
+}
+
+int luaopen_influa_core_table(lua_State *L) {
+  luaL_requiref(L, "influa.core.tensor", luaopen_influa_core_tensor, 0);
+  luaL_newmetatable(L, TABLE_TYPE);
+  lua_pushcfunction(L, collect);
+  lua_setfield(L, -2, "__gc");
+  lua_newtable(L);
+  set_functions(L, (const luaL_Reg[]){
+                       {"parse", parse}, {"row_count", row_count}, {"row", row}, {"widths", widths}, {NULL, NULL}});
+  set_variant(L, "factor", read_column, false);
+  set_variant(L, "numbers", read_column, true);
+  lua_pushvalue(L, -1);
+  lua_setfield(L, -3, "__index");
+  return 1;
+}

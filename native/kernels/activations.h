@@ -1,0 +1,63 @@
+// Elementary functions on vectors. float32 has its own exponential, good to about two units in the last
+// place; float64 exists for checking and statistics, and goes through libm.
+#pragma once
+
+#include <math.h>
+
+#include "kernels/vec.h"
+
+INLINE vec each_lane(double (*function)(double), vec x) {
+  for (int i = 0; i < LANES; i++) x[i] = (real)function((double)x[i]);
+  return x;
+}
+
+INLINE vec vec_sqrt(vec x) {
+#ifdef INTRINSIC
+  return INTRINSIC(sqrt)(x);
+#else
+  return each_lane(sqrt, x);
+#endif
+}
+
+#if REAL_BITS == 32
+
+// Splits e^x into 2^n * (1 + tail), where x = n ln 2 + r and tail is the Taylor series of e^r - 1.
+// The power comes back as 2^(n + shift).
+INLINE vec exp_tail(vec x, int shift, vec *power) {
+  typedef uint32_t bits __attribute__((vector_size(VEC_BITS / 8)));
+  const real rounder = 0x1.8p23F; // adding this leaves round(x) in the low bits
+  vec rounded = x * 1.44269504F + rounder;
+  vec n = rounded - rounder;
+  vec r = x - n * 0.693359375F + n * 2.12194440e-4F; // ln 2 in two parts, the first exact
+  *power = (vec)(((bits)rounded + (uint32_t)(127 + shift)) << 23);
+  vec series = 1.F / 120 + r * (1.F / 720 + r * (1.F / 5040));
+  return r + r * r * (1.F / 2 + r * (1.F / 6 + r * (1.F / 24 + r * series)));
+}
+
+INLINE vec vec_exp(vec x) {
+  vec half_power; // 2^128 itself is not a float
+  vec tail = exp_tail(at_most(at_least(x, -86.5F), 89), -1, &half_power);
+  return choose(x < -86.5F, splat(0), (tail + 1) * half_power * 2);
+}
+
+INLINE vec vec_sigmoid(vec x) {
+  vec power;
+  vec tail = exp_tail(at_most(at_least(-x, -80), 80), 0, &power);
+  return 1 / (power * tail + (power + 1));
+}
+
+// tanh x = m / (m + 2) with m = e^2x - 1, which stays accurate near zero.
+INLINE vec vec_tanh(vec x) {
+  vec power;
+  vec tail = exp_tail(at_most(at_least(x + x, -40), 40), 0, &power);
+  vec m = power * tail + (power - 1);
+  return m / (m + 2);
+}
+
+#else
+
+INLINE vec vec_exp(vec x) { return each_lane(exp, x); }
+INLINE vec vec_sigmoid(vec x) { return 1 / (1 + vec_exp(-x)); }
+INLINE vec vec_tanh(vec x) { return each_lane(tanh, x); }
+
+#endif

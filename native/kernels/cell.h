@@ -1,0 +1,28 @@
+// One time step of a recurrent layer, after its two matrix products. Every array is (rows, width):
+// a row is one unit of one gate, and its lanes are the samples. So any hidden size fills the vectors.
+#pragma once
+
+#include "kernels/vec.h"
+
+typedef struct CellStep {
+  Index hidden, width;
+  real *from_input, *from_hidden; // (gates * hidden) rows: W x and U h going forward, their gradients going back
+  const real *b_input, *b_hidden;
+  const real *h_before, *saved_before;
+  real *h, *saved;
+  real *d_h, *d_cell; // gradients of this step's state, replaced by the cell's share of the previous step's
+} CellStep;
+
+typedef struct Cell {
+  Index gates, saved;   // rows per hidden unit
+  bool shares_gradient; // from_input's gradient is also from_hidden's
+  void (*forward)(const CellStep *step);
+  void (*backward)(const CellStep *step);
+} Cell;
+
+extern const Cell KERNEL(lstm_cell), KERNEL(gru_cell);
+
+// W x + b + U h + b' of one row, at position `at`.
+INLINE vec gate_input(const CellStep *s, Index row, Index at) {
+  return load(s->from_input + at) + load(s->from_hidden + at) + (s->b_input[row] + s->b_hidden[row]);
+}

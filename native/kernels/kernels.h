@@ -1,0 +1,89 @@
+// The vector loops, on bare pointers. Each is written once over the types in vec.h and compiled for
+// every instruction set and both float types; kernels_for() picks the table for this processor.
+#pragma once
+
+#include "tensor/tensor.h"
+
+// clang-format off
+typedef enum UnaryOp {
+  OP_NEG, OP_ABS, OP_SQRT, OP_EXP, OP_LOG, OP_SIN, OP_COS, OP_TANH, OP_SIGMOID, OP_RELU, OP_GELU, OP_FLOOR
+} UnaryOp;
+
+typedef enum BinaryOp {
+  OP_ADD, OP_SUB, OP_MUL, OP_DIV, OP_POW, OP_MAXIMUM, OP_MINIMUM, OP_LT, OP_LE, OP_GT, OP_GE, OP_EQ, OP_NE
+} BinaryOp;
+// clang-format on
+
+// Memory that will be wanted soon. A product fetches it a little at a time, while arithmetic is the limit.
+typedef struct Prefetch {
+  const char *at, *end;
+} Prefetch;
+
+// c (m x n) = a (m x k) * b (k x n). Only `a` may have a column stride, which is how it is transposed.
+typedef struct Gemm {
+  Index m, n, k;
+  const void *a;
+  Index a_row, a_column;
+  const void *b;
+  Index b_row;
+  void *c;
+  Index c_row;
+  const void *bias; // n values added to each row, or NULL
+  bool accumulate;  // add to c
+  bool relu;
+  Prefetch *ahead; // or NULL
+} Gemm;
+
+typedef enum CellKind { CELL_LSTM, CELL_GRU } CellKind;
+enum { W_INPUT, W_HIDDEN, B_INPUT, B_HIDDEN, WEIGHTS_PER_LAYER };
+enum { MAX_RECURRENT_LAYERS = 32 };
+
+// A stack of recurrent layers over a whole sequence. Gradients that are not wanted are NULL.
+typedef struct Recurrent {
+  CellKind cell;
+  Index batch, steps, inputs, hidden, layers;
+  const void *weights[MAX_RECURRENT_LAYERS][WEIGHTS_PER_LAYER];
+  void *d_weights[MAX_RECURRENT_LAYERS][WEIGHTS_PER_LAYER]; // start at zero
+  const void *x, *initial, *d_y; // (batch, steps, inputs), (layers, batch, hidden) or NULL, like y
+  void *y, *d_x, *d_initial;     // y is (batch, steps, hidden)
+  bool keep;                     // whether a backward pass will follow
+  void *memory, *scratch;        // of the sizes that recurrent_sizes gives
+} Recurrent;
+
+typedef struct Adam {
+  double rate, beta1, beta2, epsilon;
+  double decay, decoupled_decay; // L2 added to the gradient (Adam); shrinkage of the weights (AdamW)
+  double grad_scale;             // clipping
+  Index step;                    // from 1
+} Adam;
+
+// clang-format off
+#define KERNEL_LIST(X)                                                                                       \
+  X(void, unary, (UnaryOp op, Index n, const void *x, void *y))                                              \
+  X(void, unary_grad, (UnaryOp op, Index n, const void *x, const void *y, const void *d_y, void *d_x))       \
+  X(void, binary, (BinaryOp op, Index n, void *const *rows, const Index *strides)) /* out, a, b */           \
+  X(void, where, (Index n, void *const *rows, const Index *strides))               /* out, test, a, b */     \
+  X(void, fold, (BinaryOp op, Index n, void *to, Index to_stride, const void *from, Index from_stride))      \
+  X(void, gemm, (const Gemm *g))                                                                             \
+  X(void, transpose, (Index rows, Index columns, const void *from, Index from_row, void *to, Index to_row))  \
+  X(void, recurrent_sizes, (const Recurrent *r, Index *memory, Index *scratch))                              \
+  X(void, recurrent_forward, (const Recurrent *r))                                                           \
+  X(void, recurrent_backward, (const Recurrent *r))                                                          \
+  X(void, adam, (const Adam *a, Index n, void *weights, const void *grad, void *mean, void *square))         \
+  X(double, sum_squares, (Index n, const void *x))                                                           \
+  X(double, fma_burst, (Index rounds)) /* nothing but multiply-adds; returns their FLOP count */
+// clang-format on
+
+typedef struct Kernels {
+#define KERNEL_FIELD(result, name, parameters) result(*name) parameters; // NOLINT(bugprone-macro-parentheses)
+  KERNEL_LIST(KERNEL_FIELD)
+} Kernels;
+
+const Kernels *kernels_for(DType dtype);
+
+// Instruction sets are named "avx512", "avx2" and "portable".
+const char *isa_current(void);
+const char *isa_supported(int position); // best first; NULL after the last
+void isa_choose(const char *name);       // NULL picks the best
+
+bool flush_denormals(bool on); // returns the previous setting

@@ -1,0 +1,112 @@
+#include "system/table.h"
+
+#include <csv.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tensor/error.h"
+
+typedef struct Parser {
+  Table *table;
+  TableRow row;
+  uint32_t line;
+  bool row_has_text, after_return, out_of_memory;
+} Parser;
+
+// Room for `count` more items, or NULL.
+static void *extend(Parser *p, Buffer *buffer, size_t count, size_t item_bytes) {
+  if (buffer->count + count > buffer->capacity) {
+    size_t capacity = 2 * (buffer->count + count);
+    void *grown = realloc(buffer->data, capacity * item_bytes);
+    if (!grown) {
+      p->out_of_memory = true;
+      return NULL;
+    }
+    buffer->data = grown;
+    buffer->capacity = capacity;
+  }
+  buffer->count += count;
+  return (char *)buffer->data + (buffer->count - count) * item_bytes;
+}
+
+static int is_padding(unsigned char c) { return c == ' ' || c == '\t'; }
+
+static void end_cell(void *field, size_t length, void *parser) {
+  Parser *p = parser;
+  const char *from = field;
+  for (; length > 0 && is_padding((unsigned char)*from); length--) from++; // inside quotes too
+  while (length > 0 && is_padding((unsigned char)from[length - 1])) length--;
+  uint32_t *offset = extend(p, &p->table->cells, 1, sizeof *offset);
+  char *to = extend(p, &p->table->text, length + 1, 1);
+  if (!offset || !to) return;
+  *offset = (uint32_t)(to - (char *)p->table->text.data);
+  for (size_t i = 0; i < length; i++) {
+    to[i] = from[i];
+    p->line += from[i] == '\n';
+  }
+  to[length] = '\0';
+  p->row.cell_count++;
+  p->row_has_text |= length > 0;
+  p->after_return = false;
+}
+
+// Called for every CR and every LF outside quotes.
+static void end_row(int terminator, void *parser) {
+  Parser *p = parser;
+  TableRow *row = p->row_has_text ? extend(p, &p->table->rows, 1, sizeof *row) : NULL;
+  if (row) *row = p->row;
+  if (terminator != '\n' || !p->after_return) p->line++;
+  p->after_return = terminator == '\r';
+  p->row = (TableRow){.first_cell = (uint32_t)p->table->cells.count, .line = p->line};
+  p->row_has_text = false;
+}
+
+uint32_t table_parse(Table *table, const char *text, size_t length, char delimiter) {
+  if (length > TABLE_MAX_BYTES) fail("the text is longer than %d bytes", TABLE_MAX_BYTES);
+  Parser p = {.table = table, .row = {.line = 1}, .line = 1};
+  struct csv_parser csv;
+  csv_init(&csv, CSV_REPALL_NL | CSV_STRICT_FINI);
+  csv_set_delim(&csv, (unsigned char)delimiter);
+  csv_set_blk_size(&csv, (size_t)1 << 16);
+  bool complete = csv_parse(&csv, text, length, end_cell, end_row, &p) == length;
+  csv_set_opts(&csv, CSV_STRICT | CSV_STRICT_FINI); // strict about the end alone: 5" in a cell is fine
+  bool closed = csv_fini(&csv, end_cell, end_row, &p) == 0;
+  csv_free(&csv);
+  if (!complete || p.out_of_memory) fail("out of memory");
+  return closed ? 0 : p.line;
+}
+
+void table_free(Table *table) {
+  free(table->text.data);
+  free(table->cells.data);
+  free(table->rows.data);
+  *table = (Table){0};
+}
+
+const char *table_cell(const Table *table, size_t row, size_t column) {
+  const TableRow *r = table_row(table, row);
+  if (column >= r->cell_count) return "";
+  return (const char *)table->text.data + ((const uint32_t *)table->cells.data)[r->first_cell + column];
+}
+
+bool parse_plain_number(const char *text, double *value) {
+  static const double tens[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const char *at = text + (*text == '-' || *text == '+'), *point = NULL;
+  uint64_t digits = 0;
+  int count = 0;
+  for (; (*at >= '0' && *at <= '9') || (*at == '.' && !point); at++) {
+    if (*at == '.')
+      point = at;
+    else if (count++ < 15)
+      digits = 10 * digits + (uint64_t)(*at - '0');
+  }
+  if (count == 0 || (*at != '\0' && *at != 'e' && *at != 'E')) return false;
+  if (*at == '\0' && count <= 15) { // both numbers are exact, so their quotient is correctly rounded
+    *value = (*text == '-' ? -1 : 1) * ((double)digits / tens[point ? at - point - 1 : 0]);
+    return true;
+  }
+  char *end = NULL;
+  *value = strtod(text, &end);
+  return *end == '\0' && isfinite(*value);
+}

@@ -1,0 +1,35 @@
+// Delimited text as rows of cells, parsed by libcsv. Rows with no text at all are left out.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct Buffer {
+  void *data;
+  size_t count, capacity;
+} Buffer;
+
+typedef struct TableRow {
+  uint32_t first_cell, cell_count, line;
+} TableRow;
+
+typedef struct Table {
+  Buffer text;  // the cells, each ending in NUL
+  Buffer cells; // uint32_t offsets into text
+  Buffer rows;  // TableRow
+} Table;
+
+enum { TABLE_MAX_BYTES = 1 << 30 };
+
+// Fills a zeroed table. Returns the line where a quote opens and never closes, or 0.
+uint32_t table_parse(Table *table, const char *text, size_t length, char delimiter);
+void table_free(Table *table);
+
+static inline const TableRow *table_row(const Table *table, size_t row) {
+  return (const TableRow *)table->rows.data + row;
+}
+
+const char *table_cell(const Table *table, size_t row, size_t column); // "" past the end of the row
+
+bool parse_plain_number(const char *text, double *value); // such as -12, 0.5 or 1e-3, and finite

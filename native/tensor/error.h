@@ -1,0 +1,8 @@
+// How the core reports a mistake: fail() hands a message to the host, which unwinds the stack.
+// Nothing leaks on the way, because new tensors belong to the list of temporaries (see tensor.h).
+#pragma once
+
+typedef void (*FailureHandler)(const char *message); // must not return
+
+void set_failure_handler(FailureHandler handler);
+_Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));

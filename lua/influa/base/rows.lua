@@ -1,0 +1,134 @@
+--- A small table of results: a list of rows, with key columns that say which and value columns that say how much.
+local csv = require "influa.base.csv"
+local fail = require("influa.base.errors").fail
+local list = require "influa.base.list"
+local options = require "influa.base.options"
+local text = require "influa.base.text"
+
+---@class influa.Rows
+---@field keys string[]
+---@field values string[]
+---@field [integer] table
+local Rows = {}
+Rows.__index = Rows
+
+local COUNTS = { n = true, zeros = true }
+
+---@param keys string[]
+---@param values string[]
+---@param rows table[]
+---@return influa.Rows
+function Rows.new(keys, values, rows) return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows) end
+
+--- The rows that match, as in `scores:where { model = "lstm" }`.
+---@param wanted table
+---@return influa.Rows
+function Rows:where(wanted)
+  for key in pairs(wanted) do options.pick("column", key, list.positions(self.keys)) end
+  return Rows.new(self.keys, self.values, list.filter(self, function(row)
+    for key, value in pairs(wanted) do
+      if row[key] ~= value then return false end
+    end
+    return true
+  end))
+end
+
+--- The one row that matches.
+---@param wanted table
+---@return table
+function Rows:get(wanted)
+  local found = self:where(wanted)
+  if #found ~= 1 then fail("get: %d rows match %s", #found, options.show(wanted)) end
+  return found[1]
+end
+
+--- One column, as a list.
+---@param name string
+---@return any[]
+function Rows:column(name)
+  options.pick("column", name, list.merge(list.positions(self.keys), list.positions(self.values)))
+  return list.map(self, function(row) return row[name] end)
+end
+
+--- The rows in groups that differ only in one key, in their first order.
+---@param rows influa.Rows
+---@param key string
+---@return string[] other_keys
+---@return table[][] groups
+local function group_over(rows, key)
+  options.pick("column", key, list.positions(rows.keys))
+  local others, groups, by_name = list.filter(rows.keys, function(other) return other ~= key end), {}, {}
+  for _, row in ipairs(rows) do
+    local name = table.concat(list.map(others, function(other) return tostring(row[other]) end), "\0")
+    if not by_name[name] then
+      by_name[name] = {}
+      groups[#groups + 1] = by_name[name]
+    end
+    table.insert(by_name[name], row)
+  end
+  return others, groups
+end
+
+--- Removes a key by combining its rows' values, NaN apart. Counts are summed.
+---@param key string
+---@param combine fun(values: number[]): number
+---@return influa.Rows
+function Rows:combine(key, combine)
+  local keys, groups = group_over(self, key)
+  return Rows.new(keys, self.values, list.map(groups, function(group)
+    local row = list.merge(group[1])
+    row[key] = nil
+    for _, name in ipairs(self.values) do
+      local known = list.filter(list.map(group, function(r) return r[name] end), function(v) return v == v end)
+      row[name] = COUNTS[name] and math.floor(list.mean(known) * #known + 0.5) or combine(known)
+    end
+    return row
+  end))
+end
+
+--- The mean over a key, as in the mean of the states' RMSE: `scores:mean("location")`.
+---@param key string
+---@return influa.Rows
+function Rows:mean(key) return self:combine(key, list.mean) end
+
+--- The median over a key.
+---@param key string
+---@return influa.Rows
+function Rows:median(key) return self:combine(key, list.median) end
+
+--- A column for each value of a key, as in `scores:pivot("horizon", "rmse")`.
+---@param key string
+---@param value? string by default the first
+---@return influa.Rows
+function Rows:pivot(key, value)
+  self:column(value or self.values[1])
+  local keys, groups = group_over(self, key)
+  local columns, seen = {}, {}
+  local rows = list.map(groups, function(group)
+    local row = {}
+    for _, other in ipairs(keys) do row[other] = group[1][other] end
+    for _, member in ipairs(group) do
+      local name = tostring(member[key])
+      if not seen[name] then columns[#columns + 1], seen[name] = name, true end
+      row[name] = member[value or self.values[1]]
+    end
+    return row
+  end)
+  return Rows.new(keys, columns, rows)
+end
+
+--- The column names, and each row as a list. An absent value is NaN.
+---@return string[] header
+---@return any[][] cells
+function Rows:cells()
+  local header = list.extend(list.extend({}, self.keys), self.values)
+  return header, list.map(self, function(row) return list.map(header, function(name) return row[name] or 0 / 0 end) end)
+end
+
+--- The rows as CSV text.
+---@return string
+function Rows:to_csv() return csv.format(self:cells()) end
+
+function Rows:__tostring() return text.table(self:cells()) end
+
+return Rows

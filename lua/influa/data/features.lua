@@ -1,0 +1,87 @@
+--- Features are extra input channels, computed from a window whenever it is used. So they are recomputed as
+--- predictions are fed back, and can hold nothing from after the origin.
+--- To add one, put { compute, lookback?, options? } in `features.kinds`.
+local list = require "influa.base.list"
+local options = require "influa.base.options"
+local steps = require "influa.data.steps"
+local tensor = require "influa.base.tensor"
+local weeks = require "influa.data.weeks"
+
+local features = {}
+
+---@class influa.FeatureInput
+---@field series influa.Tensor (examples, steps, series): the transformed target, with the lookback before it
+---@field days influa.Tensor (examples, steps, 1)
+---@field calendar influa.Calendar
+
+---@class influa.FeatureKind
+---@field options? table
+---@field lookback? fun(step: table): integer weeks needed before the window
+---@field compute fun(input: influa.FeatureInput, step: table): influa.Tensor (examples, steps, channels)
+
+---@type table<string, influa.FeatureKind>
+local kinds = {}
+features.kinds = kinds
+
+--- The series `lag` steps earlier; the first step stands in for what came before it.
+---@param series influa.Tensor
+---@param lag integer
+---@return influa.Tensor
+local function delayed(series, lag) return series:take(2, (tensor.range(1, series:size(2)) - lag):maximum(1)) end
+
+--- The change from the week before; with `order = 2`, the change in that. Zero where the window has no such week.
+kinds.difference = {
+  options = { order = options.integer(1) },
+  compute = function(input, step)
+    local series = input.series
+    for _ = 1, step.order do series = series - delayed(series, 1) end
+    return series * tensor.range(1, series:size(2)):gt(step.order):unsqueeze(2)
+  end,
+}
+
+--- Sines and cosines of the time of year.
+kinds.season = {
+  options = { harmonics = options.integer(1) },
+  compute = function(input, step)
+    local angles = input.days * (2 * math.pi / 365.2425) * tensor.range(1, step.harmonics)
+    return tensor.concat({ angles:sin(), angles:cos() }, 3)
+  end,
+}
+
+--- The week's number in its year, over 53.
+kinds.week = {
+  compute = function(input)
+    local days = input.days:reshape { -1 }
+    local first, last = math.floor(days:min():item()), math.floor(days:max():item())
+    local numbers = list.map(list.range(first, last, 7), function(day) return select(2, weeks.number(day, input.calendar)) end)
+    return tensor.new(numbers):take(1, (days - first) / 7 + 1):reshape(input.days:shape()) / 53
+  end,
+}
+
+--- A time-delay embedding: with the value itself, x[t], x[t - lag], ..., `dimension` values in all.
+kinds.delay = {
+  options = { dimension = options.integer(2, 2), lag = options.integer(1) },
+  lookback = function(step) return (step.dimension - 1) * step.lag end,
+  compute = function(input, step)
+    local lags = list.range(step.lag, (step.dimension - 1) * step.lag, step.lag)
+    return tensor.concat(list.map(lags, function(lag) return delayed(input.series, lag) end), 3)
+  end,
+}
+
+---@param default any[]
+---@return influa.Rule
+function features.rule(default) return steps.rule("feature", kinds, default) end
+
+--- How many weeks before the window these steps need.
+---@param chosen table[]
+---@return integer
+function features.lookback(chosen)
+  local most = 0
+  for _, step in ipairs(chosen) do
+    local lookback = options.pick("feature", step[1], kinds).lookback
+    most = math.max(most, lookback and lookback(step) or 0)
+  end
+  return most
+end
+
+return features

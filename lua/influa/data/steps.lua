@@ -1,0 +1,24 @@
+--- Transforms and features are both chosen by a list of steps: names, or tables like { "log", offset = 0.1 }.
+--- Being plain data, such a list is saved with a model.
+local list = require "influa.base.list"
+local options = require "influa.base.options"
+
+local steps = {}
+
+--- The option rule for a list of steps out of `registry`. Each comes out as { name, option = value, ... }.
+---@param kind string
+---@param registry table<string, { options: table? }>
+---@param default any[]
+---@return influa.Rule
+function steps.rule(kind, registry, default)
+  return options.list(options.rule(nil, ("the name of a %s"):format(kind), function(step)
+    local given = type(step) == "table" and list.merge(step) or { step }
+    local name = given[1]
+    if type(name) ~= "string" then return nil end
+    given[1] = nil
+    local rules = options.with_defaults({}, options.pick(kind, name, registry).options or {})
+    return list.merge(options.check(name, given, rules), { name })
+  end), default)
+end
+
+return steps

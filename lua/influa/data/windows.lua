@@ -1,0 +1,105 @@
+--- Windows: stretches of consecutive weeks that end at an origin, as a learner's examples.
+local features = require "influa.data.features"
+local list = require "influa.base.list"
+local tensor = require "influa.base.tensor"
+
+---@class influa.Windows
+---@field history influa.Tensor (examples, lookback + window, channels); the first channels are the series to forecast
+---@field days influa.Tensor (examples): each origin
+---@field layout influa.WindowLayout
+local Windows = {}
+Windows.__index = Windows
+
+---@class influa.WindowLayout
+---@field window integer
+---@field series integer how many channels are forecast
+---@field features table[]
+---@field calendar influa.Calendar
+
+--- The weeks that one window needs.
+---@param layout influa.WindowLayout
+---@return integer
+function Windows.span(layout) return layout.window + features.lookback(layout.features) end
+
+--- 1 for each row that has no NaN.
+---@param t influa.Tensor
+---@return influa.Tensor
+function Windows.complete(t) return t:flatten():sum(2):known() end
+
+--- Every window without a gap that has a week after it, oldest first.
+---@param values influa.Tensor (weeks, places, channels)
+---@param first integer the first week's day
+---@param layout influa.WindowLayout
+---@param horizon integer
+---@return influa.Windows
+---@return influa.Tensor future (examples, horizon, series); NaN where unknown
+---@return integer left_out windows with gaps, not counting places that had not begun or had ended
+function Windows.training(values, first, layout, horizon)
+  local span, places = Windows.span(layout), values:size(2)
+  local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
+  local all = padded:slice(1, 1, -2):windows(1, span + horizon):transpose(2, 3):reshape { -1, span + horizon, values:size(3) }
+  local past, future = all:slice(2, 1, span), all:slice(2, span + 1):slice(3, 1, layout.series)
+  local complete = Windows.complete(past)
+  local rows = complete:nonzero()
+  local begun = past:select(3, 1):known():max(2)
+  local days = first + 7 * (((rows - 1) / places):floor() + span - 1)
+  return setmetatable({ history = past:take(1, rows), days = days, layout = layout }, Windows), future:take(1, rows),
+    math.floor((begun - complete):sum():item())
+end
+
+--- Carries each value forwards over the gaps after it, and the first value back over a gap before it.
+---@param values influa.Tensor (weeks, ...)
+---@return influa.Tensor
+local function fill_gaps(values)
+  if values:sum():known():item() == 1 then return values end
+  local rows = list.map(list.range(1, #values), function(week) return values[week] end)
+  for week = 2, #rows do rows[week] = rows[week]:fill_missing(rows[week - 1]) end
+  for week = #rows - 1, 1, -1 do rows[week] = rows[week]:fill_missing(rows[week + 1]) end
+  return tensor.stack(rows)
+end
+
+--- The last window of each place, with its gaps filled.
+---@param values influa.Tensor (weeks, places, channels)
+---@param origin integer the last week's day
+---@param layout influa.WindowLayout
+---@return influa.Windows
+function Windows.latest(values, origin, layout)
+  local history = fill_gaps(values):slice(1, -Windows.span(layout)):transpose(1, 2)
+  return setmetatable({ history = history, days = tensor.full({ #history }, origin), layout = layout }, Windows)
+end
+
+--- Some of the examples.
+---@param rows influa.Tensor|integer[]
+---@return influa.Windows
+function Windows:take(rows)
+  return setmetatable({ history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout }, Windows)
+end
+
+--- What a learner sees: (examples, window, channels and features).
+---@return influa.Tensor
+function Windows:inputs()
+  local layout, span = self.layout, self.history:size(2)
+  local input = {
+    series = self.history:slice(3, 1, layout.series),
+    days = (self.days:unsqueeze(2) + 7 * tensor.range(1 - span, 0)):unsqueeze(3),
+    calendar = layout.calendar,
+  }
+  local parts = { self.history }
+  for i, step in ipairs(layout.features) do parts[i + 1] = features.kinds[step[1]].compute(input, step) end
+  return tensor.concat(list.map(parts, function(part) return part:slice(2, -layout.window) end), 3)
+end
+
+--- The series at the origin: (examples, 1, series).
+---@return influa.Tensor
+function Windows:last() return self.history:slice(2, -1):slice(3, 1, self.layout.series) end
+
+--- The windows one week on, ending in a prediction. Other channels keep their last value.
+---@param prediction influa.Tensor (examples, 1, series)
+---@return influa.Windows
+function Windows:advance(prediction)
+  local history = tensor.concat({ self.history, self.history:slice(2, -1) }, 2):slice(2, 2)
+  history:slice(2, -1):slice(3, 1, self.layout.series):assign(prediction)
+  return setmetatable({ history = history, days = self.days + 7, layout = self.layout }, Windows)
+end
+
+return Windows

@@ -1,0 +1,168 @@
+--- Rolling-origin backtests. For each origin a model is handed the weeks up to it, and nothing else.
+local Forecast = require "influa.data.forecast"
+local Model = require "influa.models.protocol.model"
+local Panel = require "influa.data.panel"
+local Result = require "influa.evaluate.result"
+local errors = require "influa.base.errors"
+local jobs = require "influa.jobs"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local text = require "influa.base.text"
+
+local backtest = {}
+
+local COMMON = {
+  data = options.required(options.any()),
+  models = options.required(options.any()),
+  horizon = options.integer(),
+  horizons = options.list(options.integer()),
+  seed = options.integer(1, 0),
+  jobs = options.integer(),
+}
+local RULES = list.merge(COMMON, {
+  from = options.any(),
+  to = options.any(),
+  refit = options.rule(13, "a number of weeks, 0 for never, or a list of weeks", function(value)
+    return list.is_list(value) and value or options.integer(nil, 0).convert(value)
+  end),
+})
+local USUAL_ORIGINS = 104
+
+--- Listed models come first, then the named ones in alphabetical order. An entry of a list may be { name, model }.
+---@param owner string
+---@param chosen any
+---@return { label: string, model: influa.Model }[]
+local function label_models(owner, chosen)
+  if Model.from(chosen) then chosen = { chosen } end
+  if type(chosen) ~= "table" or not next(chosen) then errors.fail("%s: 'models' must list at least one model", owner) end
+  local seen = {}
+  return list.map(list.keys(chosen), function(key)
+    local label, entry = type(key) == "string" and key, chosen[key]
+    if list.is_list(entry) and #entry == 2 then label, entry = entry[1], entry[2] end
+    local model = Model.from(entry) or errors.fail("%s: %s is not a model or a model's name", owner, options.show(entry))
+    label = label or model.name
+    if seen[label] then errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, label) end
+    seen[label] = true
+    return { label = label, model = model }
+  end)
+end
+
+---@param panel influa.Panel
+---@param settings table
+---@return integer[] positions
+local function origins_of(panel, settings)
+  local last = math.min(#panel, settings.to and panel:position(settings.to) or #panel - 1)
+  local first = settings.from and panel:position(settings.from, true) or math.max(last - USUAL_ORIGINS, last * 2 // 3) + 1
+  if first < 1 or first > last then
+    errors.fail("backtest: no origins lie from %s to %s; the data run from %s to %s", panel:date(first), panel:date(last),
+      panel:date(1), panel:date())
+  end
+  return list.range(first, last)
+end
+
+--- Runs of origins that share one fit.
+---@param panel influa.Panel
+---@param origins integer[]
+---@param refit integer|any[]
+---@return integer[][]
+local function blocks_of(panel, origins, refit)
+  local at = type(refit) == "table" and list.positions(list.map(refit, function(week) return panel:position(week) end))
+  local blocks = {}
+  for i, origin in ipairs(origins) do
+    if i == 1 or at and at[origin] or not at and refit > 0 and (i - 1) % refit == 0 then blocks[#blocks + 1] = {} end
+    table.insert(blocks[#blocks], origin)
+  end
+  return blocks
+end
+
+--- A failure costs one origin: if the fit fails, the next origin tries it again.
+---@param task { model: influa.Model, origins: integer[] }
+---@param panel influa.Panel
+---@return table
+local function run_block(task, panel)
+  local outcome, forecasts, fitted = { failures = {} }, {}, nil
+  for _, origin in ipairs(task.origins) do
+    local known = panel:slice(1, origin)
+    local ok, problem = errors.try(function()
+      if not fitted then fitted, outcome.fit_warnings = log.collect(task.model.fit, task.model, known) end
+      forecasts[#forecasts + 1], outcome.warnings = log.collect(fitted.predict, fitted, known)
+    end)
+    if not ok then table.insert(outcome.failures, { origin = known:date(), message = problem }) end
+  end
+  outcome.forecast = forecasts[1] and Forecast.join(forecasts)
+  return outcome
+end
+
+--- Gathers one model's blocks. Warnings would repeat at every origin, so only the last are shown.
+---@param label string
+---@param outcomes table[]
+---@param result influa.Result
+---@return string? problem
+local function gather(label, outcomes, result)
+  local parts, failures, last = {}, {}, {}
+  for _, outcome in ipairs(outcomes) do
+    parts[#parts + 1], last = outcome.forecast, outcome.forecast and outcome or last
+    list.extend(failures, outcome.failures)
+  end
+  if parts[1] then table.insert(result.forecasts, Forecast.new(list.merge(Forecast.join(parts), { model = label }))) end
+  log.replay(list.extend(last.fit_warnings or {}, last.warnings or {}))
+  for _, failure in ipairs(failures) do table.insert(result.failures, list.merge(failure, { model = label })) end
+  return failures[1] and ("%s failed at %s, first %s: %s"):format(label, text.count(#failures, "origin"), failures[1].origin,
+    failures[1].message)
+end
+
+---@param owner string
+---@param settings table
+---@param blocks integer[][]
+---@return influa.Result
+local function run(owner, settings, blocks)
+  local entries, tasks = label_models(owner, settings.models), {}
+  if not settings.horizon and not settings.horizons then
+    for _, entry in ipairs(entries) do
+      local own = (entry.model.given.horizon or entry.model.given.horizons) and entry.model.options.horizon
+      settings.horizon = own and math.min(own, settings.horizon or own) or settings.horizon
+    end
+  end
+  Model.settle_horizons(owner, settings)
+  for _, entry in ipairs(entries) do
+    entry.model = entry.model:for_run(settings)
+    for _, origins in ipairs(blocks) do tasks[#tasks + 1] = { model = entry.model, origins = origins } end
+  end
+  local outcomes = jobs.map(tasks, function(task) return run_block(task, settings.data) end, {
+    jobs = settings.jobs,
+    label = owner,
+    on_failure = function(message, task)
+      return { failures = list.map(task.origins, function(o) return { origin = settings.data:date(o), message = message } end) }
+    end,
+  })
+  local result, problems = Result.new(settings, entries), {}
+  for e, entry in ipairs(entries) do
+    problems[#problems + 1] = gather(entry.label, table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {}), result)
+  end
+  if #result.forecasts == 0 then errors.fail("%s", result.failures[#result.failures].message) end
+  log.replay(problems)
+  return result
+end
+
+--- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
+--- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
+--- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
+---@param given table
+---@return influa.Result
+function backtest.backtest(given)
+  local settings = options.check("backtest", given, RULES)
+  local panel = Panel.check(settings.data, "backtest")
+  return run("backtest", settings, blocks_of(panel, origins_of(panel, settings), settings.refit))
+end
+
+--- Fits several models on all the data, in parallel, and forecasts from the last week.
+--- Options: data, models, horizon or horizons, seed, jobs.
+---@param given table
+---@return influa.Result
+function backtest.forecast(given)
+  local settings = options.check("forecast", given, COMMON)
+  return run("forecast", settings, { { #Panel.check(settings.data, "forecast") } })
+end
+
+return backtest

@@ -1,0 +1,116 @@
+--- What a backtest gives: each model's Forecast, the data to judge them by, and what failed.
+local Forecast = require "influa.data.forecast"
+local Rows = require "influa.base.rows"
+local csv = require "influa.base.csv"
+local fail = require("influa.base.errors").fail
+local list = require "influa.base.list"
+local metrics = require "influa.evaluate.metrics"
+local options = require "influa.base.options"
+local tensor = require "influa.base.tensor"
+local text = require "influa.base.text"
+local weeks = require "influa.data.weeks"
+
+---@class influa.Result
+---@field data influa.Panel
+---@field forecasts influa.Forecast[]
+---@field failures { model: string, origin: string, message: string }[]
+---@field settings table
+---@field models { label: string, model: influa.Model }[]
+local Result = {}
+Result.__index = Result
+
+local USUAL_METRICS = { "mae", "rmse", "mape", "pearson" }
+local DIMS = { origin = 1, location = 2, horizon = 3 }
+local RULES = {
+  by = options.list(options.choice(nil, { "horizon", "location", "origin" }), {}),
+  from = options.any(),
+  to = options.any(),
+}
+
+---@param settings table
+---@param models table[]
+---@return influa.Result
+function Result.new(settings, models)
+  local kept = list.merge(settings)
+  kept.data, kept.models, kept.jobs = nil, nil, nil
+  return setmetatable({ data = settings.data, settings = kept, models = models, forecasts = {}, failures = {} }, Result)
+end
+
+--- One model's forecasts.
+---@param label string
+---@return influa.Forecast
+function Result:forecast(label)
+  return self.forecasts[options.pick("model", label, list.positions(list.map(self.forecasts, function(f) return f.model end)))]
+end
+
+--- Calls `visit(keys, parts)` for each combination of the `by` dimensions, with that slice of each tensor.
+---@param forecast influa.Forecast
+---@param by string[]
+---@param keys table
+---@param parts influa.Tensor[]
+---@param visit function
+local function each_group(forecast, by, keys, parts, visit)
+  local name = list.filter(by, function(key) return keys[key] == nil end)[1]
+  if not name then return visit(keys, parts) end
+  for i, key in ipairs(forecast[name .. "s"]) do
+    local sliced = list.map(parts, function(part) return part:slice(DIMS[name], i, i) end)
+    each_group(forecast, by, list.merge(keys, { [name] = name == "origin" and weeks.date(key) or key }), sliced, visit)
+  end
+end
+
+--- The truth, with NaN outside the target weeks that are to be scored.
+---@param forecast influa.Forecast
+---@param from? string
+---@param to? string
+---@return influa.Tensor
+function Result:truth(forecast, from, to)
+  local panel, days = self.data, forecast:target_days()
+  local inside = days:ge(panel:day(panel:position(from or 1, true))) * days:le(panel:day(panel:position(to or #panel)))
+  return tensor.where(inside, forecast:truth(panel), 0 / 0)
+end
+
+--- Scores, as in `result:score { "rmse", "mape", by = "horizon" }`. `by` is horizon, location, origin or a list of
+--- them. `from` and `to` bound the target weeks. `n` counts the forecasts scored, and `zeros` those of them that
+--- MAPE and RMSPE had to leave out.
+---@param given? table
+---@return influa.Rows
+function Result:score(given)
+  if given ~= nil and type(given) ~= "table" then fail('score: needs a table, such as { "rmse", by = "horizon" }') end
+  local names, rest = list.extend({}, given or {}), list.merge(given)
+  for i, name in ipairs(names) do rest[i] = options.pick("metric", name, metrics) and nil end
+  local settings = options.check("score", rest, RULES)
+  names = #names > 0 and names or USUAL_METRICS
+  local rows, counts = {}, { "n" }
+  for _, forecast in ipairs(self.forecasts) do
+    local parts = { forecast.values, self:truth(forecast, settings.from, settings.to) }
+    each_group(forecast, settings.by, { model = forecast.model }, parts, function(row, sliced)
+      local scored = (sliced[1] + sliced[2]):known():reshape({ -1 }):nonzero()
+      if #scored == 0 then return end
+      local values, truth = sliced[1]:reshape({ -1 }):take(1, scored), sliced[2]:reshape({ -1 }):take(1, scored)
+      row.n, row.zeros = #scored, 0
+      for _, name in ipairs(names) do
+        local value, left_out = metrics[name](values, truth)
+        row[name], row.zeros, counts[2] = value, left_out or row.zeros, left_out and "zeros" or counts[2]
+      end
+      rows[#rows + 1] = row
+    end)
+  end
+  return Rows.new(list.extend({ "model" }, settings.by), list.extend(list.extend({}, names), counts), rows)
+end
+
+--- The text of forecasts.csv.
+---@return string
+function Result:to_csv()
+  return csv.format(Forecast.COLUMNS, {})
+    .. table.concat(list.map(self.forecasts, function(forecast) return forecast:csv_lines(self.data) end))
+end
+
+function Result:__tostring()
+  local scores, first = self:score(), self.forecasts[1]
+  if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
+  return ("Backtest from %s to %s, %s, horizons %s%s\n%s"):format(weeks.date(first.origins[1]),
+    weeks.date(first.origins[#first.origins]), text.count(#first.locations, "location"), text.listing(first.horizons, 13),
+    #self.failures > 0 and ", " .. text.count(#self.failures, "failure") or "", scores)
+end
+
+return Result

@@ -1,0 +1,35 @@
+--- Influa: forecasting weekly epidemic series.
+local Fitted = require "influa.models.protocol.fitted"
+local Model = require "influa.models.protocol.model"
+local Panel = require "influa.data.panel"
+local Rows = require "influa.base.rows"
+local backtest = require "influa.evaluate.backtest"
+
+return {
+  version = require "influa.base.version",
+
+  read = require "influa.data.read",
+  panel = Panel.new,
+  datasets = require "influa.data.datasets",
+  weeks = require "influa.data.weeks",
+  transforms = require "influa.data.transforms",
+  features = require "influa.data.features",
+
+  models = require "influa.models",
+  load = Fitted.load,
+  define = Model.define,
+  define_learner = require("influa.models.protocol.learner").define,
+  define_network = require("influa.models.protocol.network").define,
+
+  backtest = backtest.backtest,
+  forecast = backtest.forecast,
+  metrics = require "influa.evaluate.metrics",
+  rows = Rows.new,
+
+  tensor = require "influa.base.tensor",
+  nn = require "influa.nn",
+  random = require "influa.base.random",
+  jobs = require "influa.jobs",
+  options = require "influa.base.options",
+  list = require "influa.base.list",
+}

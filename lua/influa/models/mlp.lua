@@ -1,0 +1,21 @@
+--- A multilayer perceptron on the flattened window.
+local network = require "influa.models.protocol.network"
+local nn = require "influa.nn"
+local rules = require "influa.base.options"
+
+return network.define {
+  name = "mlp",
+  options = {
+    hidden = rules.list(rules.integer(), { 64, 64 }),
+    activation = rules.choice("relu", { "relu", "gelu", "tanh", "sigmoid" }),
+    rate = 0.001,
+  },
+  network = function(shape, options)
+    local layers, width = { nn.flatten() }, shape.window * shape.features
+    for _, hidden in ipairs(options.hidden) do
+      layers[#layers + 1], width = nn.linear(width, hidden, { activation = options.activation }), hidden
+    end
+    layers[#layers + 1] = nn.linear(width, shape.outputs)
+    return nn.sequential(layers)
+  end,
+}

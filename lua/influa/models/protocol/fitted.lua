@@ -1,0 +1,121 @@
+--- A fitted model: it predicts, and can be saved.
+local Forecast = require "influa.data.forecast"
+local Panel = require "influa.data.panel"
+local codec = require "influa.base.codec"
+local errors = require "influa.base.errors"
+local files = require "influa.base.files"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local random = require "influa.base.random"
+local registry = require "influa.models.protocol.registry"
+local tensor = require "influa.base.tensor"
+local text = require "influa.base.text"
+local weeks = require "influa.data.weeks"
+
+---@class influa.Fitted
+---@field model influa.Model
+---@field state any plain data
+---@field variables string[] those it was fitted on
+---@field last_day integer dates the last week it was fitted on
+local Fitted = {}
+Fitted.__index = Fitted
+codec.register("Fitted", Fitted)
+
+local FORMAT, FORMAT_VERSION = "influa-model", 1
+
+---@param fields table
+---@return influa.Fitted
+function Fitted.new(fields) return setmetatable(fields, Fitted) end
+
+--- Two things hold for every model. A series that has never been negative is not forecast to be, and one that
+--- has never changed is forecast to stay as it is.
+---@param values influa.Tensor (locations, horizons)
+---@param panel influa.Panel
+---@return influa.Tensor
+local function within_reason(values, panel)
+  local history = panel:target()
+  local low, high = history:fill_missing(math.huge):min(1):unsqueeze(2), history:fill_missing(-math.huge):max(1):unsqueeze(2)
+  local finite = values:abs():lt(math.huge)
+  values = tensor.where(low:eq(high), low, tensor.where(low:ge(0), values:maximum(0), values))
+  return tensor.where(finite * low:le(high), values, 0 / 0)
+end
+
+---@param name string
+---@param values influa.Tensor
+---@param panel influa.Panel
+local function report_skipped(name, values, panel)
+  local skipped = values:known():min(2):eq(0):nonzero():integers()
+  if #skipped == 0 then return end
+  local last_known = panel:last_known()
+  log.warn("%s: no forecast from %s for %s", name, panel:date(), text.listing(list.map(skipped, function(l)
+    local reason = last_known[l] == 0 and "no values" or last_known[l] < #panel and "last value " .. panel:date(last_known[l])
+    return ("%s (%s)"):format(panel.locations[l], reason or "too little usable history")
+  end), 20))
+end
+
+--- Forecasts from the panel's last week. Locations that get no forecast are NaN, and are listed in a warning.
+---@param panel influa.Panel
+---@return influa.Forecast
+function Fitted:predict(panel)
+  Panel.check(panel, "predict")
+  local name, settings = self.model.name, self.model.options
+  if panel:day(#panel) < self.last_day - 6 then
+    errors.fail("%s: it was fitted on weeks through %s, so a forecast from %s would look ahead", name,
+      weeks.date(self.last_day), panel:date())
+  end
+  if (#self.variables > 1 or #panel.variables > 1) and panel.variables ~= self.variables then
+    panel = errors.within(name, panel.select, panel, { variables = self.variables })
+  end
+  local seed = random.derive(settings.seed, panel:date())
+  local values = errors.within(name, tensor.no_grad, random.with_seed, seed, registry.definition(name).predict, self.state,
+    panel, settings)
+  values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
+  local expected = ("(%d, %d)"):format(#panel.locations, #settings.horizons)
+  if values:shape_text() ~= expected then
+    errors.fail("%s: predict gave shape %s, but (locations, horizons) is %s", name, values:shape_text(), expected)
+  end
+  values = within_reason(values, panel)
+  report_skipped(name, values, panel)
+  return Forecast.new {
+    model = name, origins = { panel:day(#panel) }, locations = panel.locations, horizons = settings.horizons,
+    values = values:unsqueeze(1),
+  }
+end
+
+--- Writes a safetensors file with the weights, scalers and options. It holds no code.
+---@param path string
+function Fitted:save(path)
+  if type(path) ~= "string" then errors.fail("save: needs a path") end
+  files.write(path, codec.encode(self, { format = FORMAT, format_version = tostring(FORMAT_VERSION) }, "fitted"))
+end
+
+---@param metadata table<string, string>
+local function check_format(metadata)
+  if metadata.format ~= FORMAT then errors.fail("it is not an Influa model") end
+  if metadata.format_version ~= tostring(FORMAT_VERSION) then
+    errors.fail("it has format version %s, but this Influa reads version %d", tostring(metadata.format_version), FORMAT_VERSION)
+  end
+end
+
+--- A fitted model from the bytes of a saved one.
+---@param bytes string
+---@return influa.Fitted
+function Fitted.decode(bytes)
+  local fitted = codec.decode(bytes, check_format)
+  local whole = getmetatable(fitted) == Fitted and getmetatable(fitted.model) and type(fitted.model) == "table"
+    and fitted.model.options and list.is_list(fitted.variables) and math.type(fitted.last_day) == "integer"
+  if not whole then errors.fail("the model in it is damaged") end
+  return fitted
+end
+
+--- Reads a saved model. One of your own must have been defined first.
+---@param path string
+---@return influa.Fitted
+function Fitted.load(path)
+  if type(path) ~= "string" then errors.fail("load: needs a path") end
+  return errors.within("cannot load " .. path, Fitted.decode, files.read(path))
+end
+
+function Fitted:__tostring() return ("%s, fitted on weeks through %s"):format(self.model, weeks.date(self.last_day)) end
+
+return Fitted

@@ -1,0 +1,115 @@
+--- Makes a model of any window learner: transform, cut into windows, hand to a strategy, and transform back.
+local Model = require "influa.models.protocol.model"
+local Windows = require "influa.data.windows"
+local fail = require("influa.base.errors").fail
+local features = require "influa.data.features"
+local groups = require "influa.models.protocol.groups"
+local jobs = require "influa.jobs"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local strategies = require "influa.strategies"
+local teacher = require "influa.models.protocol.teacher"
+local tensor = require "influa.base.tensor"
+local transforms = require "influa.data.transforms"
+
+local learner = {}
+
+local RULES = {
+  window = options.integer(),
+  strategy = options.choice("mop", list.keys(strategies)),
+  transform = transforms.rule { "root", "standardize" },
+  features = features.rule { "season" },
+  target = options.choice("change", { "change", "level" }),
+  places = options.choice("pooled", { "pooled", "separate", "joint" }),
+}
+local DEFINITION = {
+  name = options.required(options.of_type("string")),
+  options = options.of_type("table", {}),
+  window = options.integer(12),
+  fit = options.required(options.of_type("function")),
+  predict = options.required(options.of_type("function")),
+}
+local FEWEST_ORIGINS, GAP_FILL_WEEKS = 4, 26
+
+--- The window that was asked for; or else the model's usual one, cut to a third of a short series.
+---@param definition table
+---@param panel influa.Panel
+---@param settings table
+---@return influa.WindowLayout
+local function layout_for(definition, panel, settings)
+  local layout = {
+    window = settings.window or math.min(definition.window, math.max(3, #panel // 3)),
+    features = settings.features,
+    calendar = panel.calendar,
+  }
+  local needed = Windows.span(layout) + settings.horizon + FEWEST_ORIGINS - 1
+  if #panel < needed then
+    fail("too few weeks: a window of %d and a horizon of %d need %d, but there are %d", Windows.span(layout),
+      settings.horizon, needed, #panel)
+  end
+  return layout
+end
+
+---@param definition table
+---@param panel influa.Panel
+---@param settings table
+---@return table
+local function fit(definition, panel, settings)
+  local layout, transform = layout_for(definition, panel, settings), transforms.fit(panel, settings.transform)
+  local locations = groups.usable_locations(panel, settings.places)
+  layout.series = settings.places == "joint" and #locations or 1
+  local parts = groups.split(transforms.apply(transform, panel), settings.places, locations)
+  local fits = jobs.map(parts, function(part)
+    local windows, future, left_out = Windows.training(part.values, panel.first, layout, settings.horizon)
+    local usable = #windows.days > 0 and Windows.complete(future):sum():item() > 0
+    return { left_out = left_out, states = usable and strategies[settings.strategy].fit(teacher(definition, settings), windows, future) }
+  end, { label = "locations", name = function(part) return part.name end })
+  local states, left_out = {}, 0
+  for i, part in ipairs(parts) do states[part.name], left_out = fits[i].states or nil, left_out + fits[i].left_out end
+  if not next(states) then
+    fail("there are no %d weeks in a row without a missing value; try a shorter window or horizon",
+      Windows.span(layout) + settings.horizon)
+  end
+  if left_out > 0 then log.warn("%s: %d training windows with missing values were left out", definition.name, left_out) end
+  return { layout = layout, transform = transform, locations = locations, states = states }
+end
+
+--- Gaps inside the last window are filled from the past. A place without its latest week gets no forecast.
+---@param definition table
+---@param state table
+---@param panel influa.Panel
+---@param settings table
+---@return influa.Tensor
+local function predict(definition, state, panel, settings)
+  local span, horizons = Windows.span(state.layout), #settings.horizons
+  if #panel < span then fail("too few weeks: the window needs %d, but there are %d", span, #panel) end
+  local recent = transforms.apply(state.transform, panel:slice(#panel - span - GAP_FILL_WEEKS + 1))
+  local values = tensor.full({ horizons, #panel.locations }, 0 / 0)
+  for _, part in ipairs(groups.split(recent, settings.places, state.locations)) do
+    if state.states[part.name] then
+      local windows = Windows.latest(part.values, panel:day(#panel), state.layout)
+      local steps = strategies[settings.strategy].predict(teacher(definition, settings), state.states[part.name], windows)
+      groups.put(values, part, steps:transpose(1, 2):reshape { horizons, -1 })
+    end
+  end
+  values = transforms.invert(state.transform, values, panel.locations)
+  return tensor.where(panel:target()[-1]:known(), values, 0 / 0):transpose()
+end
+
+--- Registers a window learner as a model, with every strategy, transform and feature, and returns its constructor.
+--- `fit(examples, options)` gets x (examples, window, channels) and y (examples, outputs), and returns plain data.
+--- `predict(state, x, options)` returns (examples, outputs). `window` is the model's usual window.
+---@param given { name: string, options: table?, window: integer?, fit: function, predict: function }
+---@return fun(options?: table): influa.Model
+function learner.define(given)
+  local definition = options.check("define_learner", given, DEFINITION)
+  return Model.define {
+    name = definition.name,
+    options = options.with_defaults(RULES, definition.options),
+    fit = function(panel, settings) return fit(definition, panel, settings) end,
+    predict = function(state, panel, settings) return predict(definition, state, panel, settings) end,
+  }
+end
+
+return learner

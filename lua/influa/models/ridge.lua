@@ -1,0 +1,18 @@
+--- Linear regression on the window with an L2 penalty: it minimises mean squared error + penalty * |w|^2.
+local learner = require "influa.models.protocol.learner"
+local rules = require "influa.base.options"
+local tensor = require "influa.base.tensor"
+
+return learner.define {
+  name = "ridge",
+  options = { penalty = rules.number(0.01, 1e-12), strategy = "msop", features = { { "season", harmonics = 3 } } },
+  fit = function(examples, options)
+    local x, y = examples.x:flatten(), examples.y
+    local x_mean, y_mean = x:mean(1), y:mean(1)
+    x = x - x_mean
+    local gram = x:transpose():matmul(x) / #x + options.penalty * tensor.eye(x:size(2))
+    local weights = gram:solve(x:transpose():matmul(y - y_mean) / #x)
+    return { weights = weights, intercept = y_mean - x_mean:matmul(weights) }
+  end,
+  predict = function(state, x) return x:flatten():matmul(state.weights) + state.intercept end,
+}

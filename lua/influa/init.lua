@@ -4,6 +4,7 @@ local Model = require "influa.models.protocol.model"
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
 local backtest = require "influa.evaluate.backtest"
+local report = require "influa.report"
 
 return {
   version = require "influa.base.version",
@@ -25,6 +26,11 @@ return {
   forecast = backtest.forecast,
   metrics = require "influa.evaluate.metrics",
   rows = Rows.new,
+
+  plot = require "influa.report.plot",
+  report = report.report,
+  write = report.write,
+  study = function(...) return require("influa.cli.study").new(...) end,
 
   tensor = require "influa.base.tensor",
   nn = require "influa.nn",

@@ -39,7 +39,8 @@ Tensor *op_take(Tensor *x, int dim, Tensor *positions) {
   Index stride = in_place ? x->layout.strides[0] : inner;
   for (Index o = 0; o < outer && inner > 0; o++)
     for (Index i = 0; i < count; i++)
-      memcpy(data_at(y, (o * count + i) * inner), data_at(source, (o * size_of(x, dim) + (Index)at[i] - 1) * stride),
+      memcpy(data_at(y, (o * count + i) * inner),
+             data_at(source, (o * size_of(x, dim) + (Index)at[i] - 1) * stride),
              (size_t)inner * dtype_bytes(x->dtype));
   RECORD(y, take_backward, x, positions)->dim = dim;
   return y;
@@ -82,7 +83,8 @@ Tensor *op_concat(int count, Tensor *const *parts, int dim) {
   for (int i = 0; i < count; i++) {
     Layout other = layout_slice(parts[i]->layout, dim, 0, shape.shape[dim]);
     if (!layout_same_shape(&shape, &other))
-      fail("shapes %s and %s differ outside dimension %d", SHAPE_TEXT(parts[0]), SHAPE_TEXT(parts[i]), dim + 1);
+      fail("shapes %s and %s differ outside dimension %d", SHAPE_TEXT(parts[0]), SHAPE_TEXT(parts[i]),
+           dim + 1);
     shape.shape[dim] += size_of(parts[i], dim);
     if (parts[i]->dtype == FLOAT64) dtype = FLOAT64;
   }

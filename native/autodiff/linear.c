@@ -21,7 +21,8 @@ static void linear_backward(const Node *node, Tensor *y, Tensor *grad) {
   }
   if (wants_grad(x)) {
     Tensor *turned = tensor_empty(y->dtype, SHAPE(outputs, inputs)), *d_x = tensor_empty(y->dtype, x->layout);
-    kernels->transpose(inputs, outputs, data_of(tensor_dense(weight, y->dtype)), outputs, data_of(turned), inputs);
+    kernels->transpose(inputs, outputs, data_of(tensor_dense(weight, y->dtype)), outputs, data_of(turned),
+                       inputs);
     kernels->gemm(&(Gemm){rows, inputs, outputs, data_of(grad), outputs, 1, data_of(turned), inputs,
                           data_of(d_x), inputs, .relu = false});
     add_grad(x, d_x);
@@ -29,7 +30,8 @@ static void linear_backward(const Node *node, Tensor *y, Tensor *grad) {
 }
 
 Tensor *op_linear(Tensor *x, Tensor *weight, Tensor *bias, bool relu) {
-  if (rank_of(weight) != 2 || count_of(weight) == 0 || rank_of(x) == 0 || size_of(x, -1) != size_of(weight, 0))
+  if (rank_of(weight) != 2 || count_of(weight) == 0 || rank_of(x) == 0 ||
+      size_of(x, -1) != size_of(weight, 0))
     fail("input of shape %s does not fit weight of shape %s", SHAPE_TEXT(x), SHAPE_TEXT(weight));
   Index inputs = size_of(weight, 0), outputs = size_of(weight, 1);
   if (bias && (rank_of(bias) != 1 || size_of(bias, 0) != outputs))

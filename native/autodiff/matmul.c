@@ -40,7 +40,8 @@ static void multiply_batches(Tensor *y, Tensor *a, Tensor *b) {
   for (Rows r = rows_of(3, corners, &corners[0]->layout); rows_next(&r);) {
     for (Index i = 0; i < r.length; i++) {
       void *at[3];
-      for (int o = 0; o < 3; o++) at[o] = (char *)r.data[o] + (size_t)(i * r.stride[o]) * dtype_bytes(y->dtype);
+      for (int o = 0; o < 3; o++)
+        at[o] = (char *)r.data[o] + (size_t)(i * r.stride[o]) * dtype_bytes(y->dtype);
       if (y->dtype == FLOAT32)
         cblas_sgemm(CblasRowMajor, left.transpose, right.transpose, m, n, k, 1, at[1], left.stride, at[2],
                     right.stride, 0, at[0], n);
@@ -63,7 +64,8 @@ static Tensor *multiply_matrices(Tensor *a, Tensor *b) {
   Layout shape = layout_broadcast(&corners_of(a)->layout, &corners_of(b)->layout);
   shape.shape[shape.rank++] = size_of(a, -2);
   shape.shape[shape.rank++] = size_of(b, -1);
-  Tensor *y = size_of(a, -1) == 0 ? tensor_zeros(wider_type(a, b), shape) : tensor_empty(wider_type(a, b), shape);
+  Tensor *y =
+      size_of(a, -1) == 0 ? tensor_zeros(wider_type(a, b), shape) : tensor_empty(wider_type(a, b), shape);
   if (count_of(y) > 0 && size_of(a, -1) > 0) multiply_batches(y, a, b);
   RECORD(y, matmul_backward, a, b);
   return y;
@@ -73,7 +75,8 @@ static Tensor *multiply_matrices(Tensor *a, Tensor *b) {
 Tensor *op_matmul(Tensor *a, Tensor *b) {
   if (rank_of(a) == 0 || rank_of(b) == 0 || size_of(a, -1) != size_of(b, rank_of(b) == 1 ? 0 : -2))
     fail("cannot multiply shapes %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
-  Tensor *y = multiply_matrices(rank_of(a) == 1 ? op_unsqueeze(a, 0) : a, rank_of(b) == 1 ? op_unsqueeze(b, 1) : b);
+  Tensor *y =
+      multiply_matrices(rank_of(a) == 1 ? op_unsqueeze(a, 0) : a, rank_of(b) == 1 ? op_unsqueeze(b, 1) : b);
   if (rank_of(a) == 1) y = op_select(y, rank_of(y) - 2, 0);
   return rank_of(b) == 1 ? op_select(y, rank_of(y) - 1, 0) : y;
 }
@@ -87,8 +90,8 @@ static void solve_backward(const Node *node, Tensor *x, Tensor *grad) {
 
 // The x of a x = b, for a (n, n) and b (n, columns)
 Tensor *op_solve(Tensor *a, Tensor *b) {
-  if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(a, 1) || size_of(a, 0) != size_of(b, 0) ||
-      count_of(b) == 0)
+  if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(a, 1) ||
+      size_of(a, 0) != size_of(b, 0) || count_of(b) == 0)
     fail("needs shapes (n, n) and (n, columns), not %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
   int n = (int)size_of(a, 0), columns = (int)size_of(b, 1), status = 0;
   Tensor *factors = tensor_clone(transposed(a), FLOAT64), *solution = tensor_clone(transposed(b), FLOAT64);

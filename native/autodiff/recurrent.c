@@ -8,14 +8,16 @@ enum { X, INITIAL, FIRST_WEIGHT, MAX_INPUTS = FIRST_WEIGHT + MAX_RECURRENT_LAYER
 static void check_shapes(const Recurrent *r, Tensor *const *inputs) {
   Index rows = (r->cell == CELL_LSTM ? 4 : 3) * r->hidden;
   for (int i = 0; i < r->layers * WEIGHTS_PER_LAYER; i++) {
-    Layout expected = i % WEIGHTS_PER_LAYER >= B_INPUT ? SHAPE(rows) : SHAPE(rows, i == 0 ? r->inputs : r->hidden);
+    Layout expected =
+        i % WEIGHTS_PER_LAYER >= B_INPUT ? SHAPE(rows) : SHAPE(rows, i == 0 ? r->inputs : r->hidden);
     if (!layout_same_shape(&inputs[FIRST_WEIGHT + i]->layout, &expected))
       fail("input of shape %s needs weight %d to have shape %s, not %s", SHAPE_TEXT(inputs[X]), i + 1,
            layout_text(&expected).text, SHAPE_TEXT(inputs[FIRST_WEIGHT + i]));
   }
   Layout state = SHAPE(r->layers, r->batch, r->hidden);
   if (inputs[INITIAL] && !layout_same_shape(&inputs[INITIAL]->layout, &state))
-    fail("the initial state must have shape %s, not %s", layout_text(&state).text, SHAPE_TEXT(inputs[INITIAL]));
+    fail("the initial state must have shape %s, not %s", layout_text(&state).text,
+         SHAPE_TEXT(inputs[INITIAL]));
 }
 
 static Recurrent describe(CellKind cell, int count, Tensor *const *inputs) {
@@ -32,7 +34,8 @@ static Recurrent describe(CellKind cell, int count, Tensor *const *inputs) {
                  .layers = (count - FIRST_WEIGHT) / WEIGHTS_PER_LAYER};
   check_shapes(&r, inputs);
   for (int i = 0; i < count - FIRST_WEIGHT; i++)
-    r.weights[i / WEIGHTS_PER_LAYER][i % WEIGHTS_PER_LAYER] = data_of(tensor_dense(weights[i], weights[0]->dtype));
+    r.weights[i / WEIGHTS_PER_LAYER][i % WEIGHTS_PER_LAYER] =
+        data_of(tensor_dense(weights[i], weights[0]->dtype));
   return r;
 }
 

@@ -14,7 +14,8 @@ bool tape_wants(int count, Tensor *const *inputs);
 Node *tape_record(Tensor *result, Backward backward, int count, Tensor *const *inputs);
 void tape_save(Tensor *result, Tensor *saved);
 #define RECORD(result, backward, ...)                                                                        \
-  tape_record(result, backward, sizeof((Tensor *[]){__VA_ARGS__}) / sizeof(Tensor *), (Tensor *[]){__VA_ARGS__})
+  tape_record(result, backward, sizeof((Tensor *[]){__VA_ARGS__}) / sizeof(Tensor *),                        \
+              (Tensor *[]){__VA_ARGS__})
 
 static inline bool wants_grad(const Tensor *t) { return t && t->requires_grad; }
 

@@ -19,7 +19,8 @@ static Tensor *view(Tensor *x, Layout of_x, Layout of_dense) {
 static Layout dense_like(const Tensor *x) { return layout_dense(rank_of(x), x->layout.shape); }
 
 Tensor *op_slice(Tensor *x, int dim, Index start, Index length) {
-  return view(x, layout_slice(x->layout, dim, start, length), layout_slice(dense_like(x), dim, start, length));
+  return view(x, layout_slice(x->layout, dim, start, length),
+              layout_slice(dense_like(x), dim, start, length));
 }
 
 Tensor *op_select(Tensor *x, int dim, Index position) {

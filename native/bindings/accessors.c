@@ -35,7 +35,8 @@ static int item(lua_State *L) {
 }
 
 static Index element_at(lua_State *L, const Tensor *t, int positions) {
-  if (positions != rank_of(t)) fail("shape %s needs %d positions, not %d", SHAPE_TEXT(t), rank_of(t), positions);
+  if (positions != rank_of(t))
+    fail("shape %s needs %d positions, not %d", SHAPE_TEXT(t), rank_of(t), positions);
   Index offset = 0;
   for (int d = 0; d < positions; d++) offset += check_position(L, d + 2, t, d) * t->layout.strides[d];
   return offset;
@@ -128,8 +129,17 @@ static int argsort(lua_State *L) {
 }
 
 void add_accessors(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"shape", shape}, {"size", size}, {"dtype", dtype}, {"item", item},
-                                      {"get", get}, {"set", set}, {"assign", assign}, {"freeze", freeze},
-                                      {"totable", totable}, {"bytes", bytes}, {"nonzero", nonzero},
-                                      {"argsort", argsort}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"shape", shape},
+                                      {"size", size},
+                                      {"dtype", dtype},
+                                      {"item", item},
+                                      {"get", get},
+                                      {"set", set},
+                                      {"assign", assign},
+                                      {"freeze", freeze},
+                                      {"totable", totable},
+                                      {"bytes", bytes},
+                                      {"nonzero", nonzero},
+                                      {"argsort", argsort},
+                                      {NULL, NULL}});
 }

@@ -22,7 +22,9 @@ Tensor *check_tensor(lua_State *L, int arg) {
   return t;
 }
 
-Tensor *optional_tensor(lua_State *L, int arg) { return lua_isnoneornil(L, arg) ? NULL : check_tensor(L, arg); }
+Tensor *optional_tensor(lua_State *L, int arg) {
+  return lua_isnoneornil(L, arg) ? NULL : check_tensor(L, arg);
+}
 
 Tensor **check_tensor_list(lua_State *L, int arg, int *count) {
   luaL_checktype(L, arg, LUA_TTABLE);
@@ -39,15 +41,18 @@ Tensor **check_tensor_list(lua_State *L, int arg, int *count) {
 }
 
 Tensor *check_operand(lua_State *L, int arg, const Tensor *other) {
-  if (lua_type(L, arg) == LUA_TNUMBER) return tensor_scalar(other ? other->dtype : FLOAT64, lua_tonumber(L, arg));
-  if (!test_tensor(L, arg)) fail("argument %d must be a tensor or a number, not %s", arg, luaL_typename(L, arg));
+  if (lua_type(L, arg) == LUA_TNUMBER)
+    return tensor_scalar(other ? other->dtype : FLOAT64, lua_tonumber(L, arg));
+  if (!test_tensor(L, arg))
+    fail("argument %d must be a tensor or a number, not %s", arg, luaL_typename(L, arg));
   return test_tensor(L, arg);
 }
 
 // Pops the value on top of the stack into t, from *position on.
 static void read_nested(lua_State *L, Tensor *t, int dim, Index *position) { // NOLINT(misc-no-recursion)
   if (dim == rank_of(t)) {
-    if (lua_type(L, -1) != LUA_TNUMBER) fail("element %" PRId64 " must be a number, not %s", *position + 1, luaL_typename(L, -1));
+    if (lua_type(L, -1) != LUA_TNUMBER)
+      fail("element %" PRId64 " must be a number, not %s", *position + 1, luaL_typename(L, -1));
     tensor_write(t, (*position)++, lua_tonumber(L, -1));
   } else {
     if (!lua_istable(L, -1) || (Index)lua_rawlen(L, -1) != size_of(t, dim))
@@ -85,7 +90,8 @@ DType check_dtype(lua_State *L, int arg) {
 }
 
 Layout check_shape(lua_State *L, int arg, const Tensor *reshaped) {
-  if (!lua_istable(L, arg)) fail("argument %d must be a shape such as {2, 3}, not %s", arg, luaL_typename(L, arg));
+  if (!lua_istable(L, arg))
+    fail("argument %d must be a shape such as {2, 3}, not %s", arg, luaL_typename(L, arg));
   if (lua_rawlen(L, arg) > MAX_RANK) fail("a tensor has at most %d dimensions", MAX_RANK);
   int rank = (int)lua_rawlen(L, arg), open = -1;
   Index shape[MAX_RANK] = {0};

@@ -23,7 +23,8 @@ static int detach(lua_State *L) {
 
 static int backward(lua_State *L) {
   Tensor *t = check_tensor(L, 1), *grad = optional_tensor(L, 2);
-  if (!grad && count_of(t) != 1) fail("shape %s is not a scalar; sum it, or pass its gradient", SHAPE_TEXT(t));
+  if (!grad && count_of(t) != 1)
+    fail("shape %s is not a scalar; sum it, or pass its gradient", SHAPE_TEXT(t));
   if (grad && !layout_same_shape(&t->layout, &grad->layout))
     fail("a gradient of shape %s does not fit shape %s", SHAPE_TEXT(grad), SHAPE_TEXT(t));
   Tensor *start = tensor_empty(t->dtype, t->layout);
@@ -52,7 +53,12 @@ static int set_recording(lua_State *L) {
 }
 
 void add_autodiff(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"with_grad", with_grad}, {"requires_grad", requires_grad},
-                                      {"detach", detach}, {"backward", backward}, {"grad", grad},
-                                      {"clear_grad", clear_grad}, {"set_recording", set_recording}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"with_grad", with_grad},
+                                      {"requires_grad", requires_grad},
+                                      {"detach", detach},
+                                      {"backward", backward},
+                                      {"grad", grad},
+                                      {"clear_grad", clear_grad},
+                                      {"set_recording", set_recording},
+                                      {NULL, NULL}});
 }

@@ -18,12 +18,12 @@ int push_tensor(lua_State *L, Tensor *t); // returns 1, the number of results
 Tensor *test_tensor(lua_State *L, int arg);
 Tensor *check_tensor(lua_State *L, int arg);
 Tensor *optional_tensor(lua_State *L, int arg);
-Tensor **check_tensor_list(lua_State *L, int arg, int *count); // lives as long as the call
+Tensor **check_tensor_list(lua_State *L, int arg, int *count);     // lives as long as the call
 Tensor *check_operand(lua_State *L, int arg, const Tensor *other); // a number takes the other's type
 Tensor *check_vector(lua_State *L, int arg);                       // a list or tensor, as dense float64
 Tensor *tensor_from_lua(lua_State *L, int arg, DType dtype);       // a number or nested lists
 
-DType check_dtype(lua_State *L, int arg); // float64 when absent
+DType check_dtype(lua_State *L, int arg);                          // float64 when absent
 Layout check_shape(lua_State *L, int arg, const Tensor *reshaped); // with `reshaped`, one size may be -1
 
 // Lua counts from 1, or back from -1. These return the core's positions, from 0.

@@ -68,7 +68,13 @@ static int seed(lua_State *L) {
 }
 
 void add_constructors(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"new", new_tensor}, {"full", full}, {"range", range},
-                                      {"from_bytes", from_bytes}, {"uniform", uniform}, {"normal", normal},
-                                      {"permutation", permutation}, {"seed", seed}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"new", new_tensor},
+                                      {"full", full},
+                                      {"range", range},
+                                      {"from_bytes", from_bytes},
+                                      {"uniform", uniform},
+                                      {"normal", normal},
+                                      {"permutation", permutation},
+                                      {"seed", seed},
+                                      {NULL, NULL}});
 }

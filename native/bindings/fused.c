@@ -7,7 +7,8 @@
 
 // (x, weight, bias, relu)
 static int linear(lua_State *L) {
-  return push_tensor(L, op_linear(check_tensor(L, 1), check_tensor(L, 2), optional_tensor(L, 3), lua_toboolean(L, 4)));
+  return push_tensor(
+      L, op_linear(check_tensor(L, 1), check_tensor(L, 2), optional_tensor(L, 3), lua_toboolean(L, 4)));
 }
 
 // (x, weights, initial)
@@ -38,7 +39,8 @@ static int adam(lua_State *L) {
     Tensor *p = parameters[i], *m = moments[i];
     if (!p->grad) continue;
     Index n = count_of(p);
-    if (m->dtype != p->dtype || count_of(m) != 2 * n || !layout_is_dense(&m->layout) || !layout_is_dense(&p->layout))
+    if (m->dtype != p->dtype || count_of(m) != 2 * n || !layout_is_dense(&m->layout) ||
+        !layout_is_dense(&p->layout))
       fail("moments of shape %s do not fit parameter %d of shape %s", SHAPE_TEXT(m), i + 1, SHAPE_TEXT(p));
     tensor_begin_write(p);
     tensor_begin_write(m);
@@ -97,8 +99,14 @@ int luaopen_influa_core_fused(lua_State *L) {
   lua_newtable(L);
   set_variant(L, "lstm", recurrent, CELL_LSTM);
   set_variant(L, "gru", recurrent, CELL_GRU);
-  set_functions(L, (const luaL_Reg[]){{"linear", linear}, {"adam", adam}, {"grad_norm", grad_norm}, {"isa", isa},
-                                      {"supported_isas", supported_isas}, {"flush_denormals", set_flush_denormals},
-                                      {"fma_burst", fma_burst}, {"bytes_in_use", bytes_in_use}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"linear", linear},
+                                      {"adam", adam},
+                                      {"grad_norm", grad_norm},
+                                      {"isa", isa},
+                                      {"supported_isas", supported_isas},
+                                      {"flush_denormals", set_flush_denormals},
+                                      {"fma_burst", fma_burst},
+                                      {"bytes_in_use", bytes_in_use},
+                                      {NULL, NULL}});
   return 1;
 }

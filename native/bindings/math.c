@@ -3,16 +3,18 @@
 #include "bindings/binding.h"
 
 static const char *const unary_names[] = {
-    [OP_NEG] = "neg",   [OP_ABS] = "abs",   [OP_SQRT] = "sqrt", [OP_EXP] = "exp",
-    [OP_LOG] = "log",   [OP_SIN] = "sin",   [OP_COS] = "cos",   [OP_TANH] = "tanh",
+    [OP_NEG] = "neg",   [OP_ABS] = "abs",   [OP_SQRT] = "sqrt",   [OP_EXP] = "exp",
+    [OP_LOG] = "log",   [OP_SIN] = "sin",   [OP_COS] = "cos",     [OP_TANH] = "tanh",
     [OP_RELU] = "relu", [OP_GELU] = "gelu", [OP_FLOOR] = "floor", [OP_SIGMOID] = "sigmoid"};
 
 static const char *const binary_names[] = {
-    [OP_ADD] = "add", [OP_SUB] = "sub", [OP_MUL] = "mul", [OP_DIV] = "div", [OP_POW] = "pow",
-    [OP_LT] = "lt",   [OP_LE] = "le",   [OP_GT] = "gt",   [OP_GE] = "ge",   [OP_EQ] = "eq",
+    [OP_ADD] = "add", [OP_SUB] = "sub",         [OP_MUL] = "mul",        [OP_DIV] = "div", [OP_POW] = "pow",
+    [OP_LT] = "lt",   [OP_LE] = "le",           [OP_GT] = "gt",          [OP_GE] = "ge",   [OP_EQ] = "eq",
     [OP_NE] = "ne",   [OP_MAXIMUM] = "maximum", [OP_MINIMUM] = "minimum"};
 
-static int unary(lua_State *L) { return push_tensor(L, op_unary((UnaryOp)current_variant(), check_tensor(L, 1))); }
+static int unary(lua_State *L) {
+  return push_tensor(L, op_unary((UnaryOp)current_variant(), check_tensor(L, 1)));
+}
 
 static int binary(lua_State *L) {
   Tensor *a = check_operand(L, 1, test_tensor(L, 2)), *b = check_operand(L, 2, a);
@@ -50,6 +52,7 @@ void add_math(lua_State *L) {
   set_variant(L, "sum", reduce, OP_ADD);
   set_variant(L, "max", reduce, OP_MAXIMUM);
   set_variant(L, "min", reduce, OP_MINIMUM);
-  set_functions(L, (const luaL_Reg[]){
-                       {"where", where}, {"matmul", matmul}, {"solve", solve}, {"clone", clone}, {NULL, NULL}});
+  set_functions(L,
+                (const luaL_Reg[]){
+                    {"where", where}, {"matmul", matmul}, {"solve", solve}, {"clone", clone}, {NULL, NULL}});
 }

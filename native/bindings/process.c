@@ -114,8 +114,14 @@ static int id(lua_State *L) {
 
 int luaopen_influa_core_process(lua_State *L) {
   lua_newtable(L);
-  set_functions(L, (const luaL_Reg[]){{"fork", fork_process}, {"send", send_bytes}, {"first_ready", first_ready},
-                                      {"stop", stop}, {"leave", leave}, {"run", run}, {"cores", cores},
-                                      {"id", id}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"fork", fork_process},
+                                      {"send", send_bytes},
+                                      {"first_ready", first_ready},
+                                      {"stop", stop},
+                                      {"leave", leave},
+                                      {"run", run},
+                                      {"cores", cores},
+                                      {"id", id},
+                                      {NULL, NULL}});
   return 1;
 }

@@ -45,7 +45,8 @@ static int to_utf8(lua_State *L) {
   size_t length = 0;
   const char *bytes = luaL_checklstring(L, 1, &length), *encoding = luaL_checkstring(L, 2);
   luaL_Buffer buffer;
-  luaL_pushresultsize(&buffer, convert_to_utf8(encoding, bytes, length, luaL_buffinitsize(L, &buffer, 3 * length)));
+  luaL_pushresultsize(&buffer,
+                      convert_to_utf8(encoding, bytes, length, luaL_buffinitsize(L, &buffer, 3 * length)));
   return 1;
 }
 
@@ -64,8 +65,12 @@ static int sha256(lua_State *L) {
 
 int luaopen_influa_core_system(lua_State *L) {
   lua_newtable(L);
-  set_functions(L, (const luaL_Reg[]){{"seconds", seconds}, {"peak_memory", peak_memory},
-                                      {"terminal_width", terminal_width}, {"sync", sync_file},
-                                      {"to_utf8", to_utf8}, {"sha256", sha256}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"seconds", seconds},
+                                      {"peak_memory", peak_memory},
+                                      {"terminal_width", terminal_width},
+                                      {"sync", sync_file},
+                                      {"to_utf8", to_utf8},
+                                      {"sha256", sha256},
+                                      {NULL, NULL}});
   return 1;
 }

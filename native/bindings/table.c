@@ -53,7 +53,8 @@ static int row(lua_State *L) {
 // For every row, the number of cells, and the number up to the last one with text.
 static int widths(lua_State *L) {
   const Table *table = check_table(L);
-  Tensor *all = tensor_empty(FLOAT64, SHAPE((Index)table->rows.count)), *used = tensor_empty(FLOAT64, all->layout);
+  Tensor *all = tensor_empty(FLOAT64, SHAPE((Index)table->rows.count)),
+         *used = tensor_empty(FLOAT64, all->layout);
   for (size_t r = 0; r < table->rows.count; r++) {
     size_t width = table_row(table, r)->cell_count;
     tensor_write(all, (Index)r, (double)width);
@@ -106,8 +107,9 @@ int luaopen_influa_core_table(lua_State *L) {
   lua_pushcfunction(L, collect);
   lua_setfield(L, -2, "__gc");
   lua_newtable(L);
-  set_functions(L, (const luaL_Reg[]){
-                       {"parse", parse}, {"row_count", row_count}, {"row", row}, {"widths", widths}, {NULL, NULL}});
+  set_functions(
+      L, (const luaL_Reg[]){
+             {"parse", parse}, {"row_count", row_count}, {"row", row}, {"widths", widths}, {NULL, NULL}});
   set_variant(L, "factor", read_column, false);
   set_variant(L, "numbers", read_column, true);
   lua_pushvalue(L, -1);

@@ -7,7 +7,9 @@ static int reshape(lua_State *L) {
   return push_tensor(L, op_reshape(t, check_shape(L, 2, t)));
 }
 
-static int expand(lua_State *L) { return push_tensor(L, op_expand(check_tensor(L, 1), check_shape(L, 2, NULL))); }
+static int expand(lua_State *L) {
+  return push_tensor(L, op_expand(check_tensor(L, 1), check_shape(L, 2, NULL)));
+}
 
 // (t, dim, first, last); last defaults to the end
 static int slice(lua_State *L) {
@@ -63,8 +65,15 @@ static int concat(lua_State *L) {
 }
 
 void add_views(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"reshape", reshape}, {"expand", expand}, {"slice", slice},
-                                      {"select", select_position}, {"unsqueeze", unsqueeze},
-                                      {"transpose", transpose}, {"windows", windows}, {"take", take},
-                                      {"scatter", scatter}, {"concat", concat}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"reshape", reshape},
+                                      {"expand", expand},
+                                      {"slice", slice},
+                                      {"select", select_position},
+                                      {"unsqueeze", unsqueeze},
+                                      {"transpose", transpose},
+                                      {"windows", windows},
+                                      {"take", take},
+                                      {"scatter", scatter},
+                                      {"concat", concat},
+                                      {NULL, NULL}});
 }

@@ -6,7 +6,8 @@
 
 typedef struct CellStep {
   Index hidden, width;
-  real *from_input, *from_hidden; // (gates * hidden) rows: W x and U h going forward, their gradients going back
+  real *from_input,
+      *from_hidden; // (gates * hidden) rows: W x and U h going forward, their gradients going back
   const real *b_input, *b_hidden;
   const real *h_before, *saved_before;
   real *h, *saved;

@@ -10,8 +10,8 @@ enum { BLOCK = 32 };
 typedef struct Block {
   const Recurrent *r;
   const Cell *cell;
-  Index first, samples, width;     // width is samples rounded up to whole vectors
-  Index state, gate_rows, record;  // hidden * width; gates * hidden; a record's size
+  Index first, samples, width;    // width is samples rounded up to whole vectors
+  Index state, gate_rows, record; // hidden * width; gates * hidden; a record's size
   real *x;
   Prefetch ahead;
 } Block;
@@ -26,11 +26,13 @@ static Index memory_per_sample(const Recurrent *r) {
   return r->steps * r->inputs + kept_steps(r) * r->layers * (1 + cell_of(r)->saved) * r->hidden;
 }
 
-// Scratch holds both gate products; going back, also what Carried points to and d_x, d_y and one turned input.
+// Scratch holds both gate products; going back, also what Carried points to and d_x, d_y and one turned
+// input.
 void KERNEL(recurrent_sizes)(const Recurrent *r, Index *memory, Index *scratch) {
   Index gate_rows = cell_of(r)->gates * r->hidden;
   *memory = (r->keep ? (r->batch + BLOCK - 1) / BLOCK * BLOCK : BLOCK) * memory_per_sample(r);
-  *scratch = BLOCK * (2 * gate_rows + 2 * r->layers * (r->hidden + gate_rows) + (r->steps + 1) * (r->inputs + r->hidden));
+  *scratch = BLOCK * (2 * gate_rows + 2 * r->layers * (r->hidden + gate_rows) +
+                      (r->steps + 1) * (r->inputs + r->hidden));
 }
 
 static Block block_at(const Recurrent *r, Index first) {
@@ -88,7 +90,8 @@ static CellStep step_at(const Block *b, Index t, Index layer) {
 
 // gates (gate_rows, width) = w (gate_rows, size) * x (size, width)
 static void project(Block *b, const void *w, Index size, const real *x, real *gates) {
-  KERNEL(gemm)(&(Gemm){b->gate_rows, b->width, size, w, size, 1, x, b->width, gates, b->width, .ahead = &b->ahead});
+  KERNEL(gemm)
+  (&(Gemm){b->gate_rows, b->width, size, w, size, 1, x, b->width, gates, b->width, .ahead = &b->ahead});
 }
 
 static void forward_step(Block *b, Index t, Index layer) {
@@ -106,10 +109,12 @@ void KERNEL(recurrent_forward)(const Recurrent *r) {
     to_lanes(&b, r->x, r->steps * r->inputs, b.x);
     clear(record_at(&b, 0, 0), r->layers * b.record);
     for (Index layer = 0; r->initial && layer < r->layers; layer++)
-      to_lanes(&b, (const real *)r->initial + layer * r->batch * r->hidden, r->hidden, record_at(&b, 0, layer));
+      to_lanes(&b, (const real *)r->initial + layer * r->batch * r->hidden, r->hidden,
+               record_at(&b, 0, layer));
     for (Index t = 1; t <= r->steps; t++) {
       for (Index layer = 0; layer < r->layers; layer++) forward_step(&b, t, layer);
-      from_lanes(&b, record_at(&b, t, r->layers - 1), r->hidden, (real *)r->y + (t - 1) * r->hidden, r->steps * r->hidden);
+      from_lanes(&b, record_at(&b, t, r->layers - 1), r->hidden, (real *)r->y + (t - 1) * r->hidden,
+                 r->steps * r->hidden);
     }
   }
 }
@@ -130,9 +135,12 @@ static void project_back(Block *b, const void *w, void *d_w, Index size, const r
                          const real *d_gates) {
   Index rows = b->gate_rows, width = b->width;
   real *turned = carried_by(b, b->r->layers).d_h;
-  if (d_x) KERNEL(gemm)(&(Gemm){size, width, rows, w, 1, size, d_gates, width, d_x, width, .accumulate = true});
+  if (d_x)
+    KERNEL(gemm)(&(Gemm){size, width, rows, w, 1, size, d_gates, width, d_x, width, .accumulate = true});
   KERNEL(transpose)(size, width, x, width, turned, size);
-  KERNEL(gemm)(&(Gemm){rows, size, b->samples, d_gates, width, 1, turned, size, d_w, size, .accumulate = true, .ahead = &b->ahead});
+  KERNEL(gemm)
+  (&(Gemm){rows, size, b->samples, d_gates, width, 1, turned, size, d_w, size, .accumulate = true,
+           .ahead = &b->ahead});
 }
 
 static void backward_step(Block *b, Index t, Index layer, real *d_input) {
@@ -146,7 +154,8 @@ static void backward_step(Block *b, Index t, Index layer, real *d_input) {
   fetch_ahead(b, (t - 1) * b->r->layers + layer - 1);
   b->cell->backward(&step);
   KERNEL(fold)(OP_ADD, (shared ? 1 : 2) * b->gate_rows * b->width, carried.d_biases, 1, step.from_input, 1);
-  project_back(b, w[W_INPUT], d_w[W_INPUT], input_size(b, layer), input_at(b, t, layer), d_input, step.from_input);
+  project_back(b, w[W_INPUT], d_w[W_INPUT], input_size(b, layer), input_at(b, t, layer), d_input,
+               step.from_input);
   project_back(b, w[W_HIDDEN], d_w[W_HIDDEN], b->r->hidden, step.h_before, step.d_h,
                shared ? step.from_input : step.from_hidden);
 }
@@ -156,10 +165,12 @@ static void finish_layer(const Block *b, Index layer) {
   Carried carried = carried_by(b, layer);
   for (int bias = B_INPUT; bias <= B_HIDDEN; bias++) {
     Index skipped = bias == B_HIDDEN && !b->cell->shares_gradient ? b->gate_rows : 0;
-    for (Index row = 0; row < b->gate_rows; row++)
-      KERNEL(fold)(OP_ADD, b->samples, (real *)r->d_weights[layer][bias] + row, 0, carried.d_biases + (skipped + row) * b->width, 1);
+    for (Index row = 0; row < b->gate_rows; row++) KERNEL(fold)
+    (OP_ADD, b->samples, (real *)r->d_weights[layer][bias] + row, 0,
+     carried.d_biases + (skipped + row) * b->width, 1);
   }
-  if (r->d_initial) from_lanes(b, carried.d_h, r->hidden, (real *)r->d_initial + layer * r->batch * r->hidden, r->hidden);
+  if (r->d_initial)
+    from_lanes(b, carried.d_h, r->hidden, (real *)r->d_initial + layer * r->batch * r->hidden, r->hidden);
 }
 
 void KERNEL(recurrent_backward)(const Recurrent *r) {
@@ -172,7 +183,8 @@ void KERNEL(recurrent_backward)(const Recurrent *r) {
     to_lanes(&b, r->d_y, r->steps * r->hidden, d_y);
     for (Index t = r->steps; t >= 1; t--) {
       KERNEL(fold)(OP_ADD, b.state, carried_by(&b, r->layers - 1).d_h, 1, d_y + (t - 1) * b.state, 1);
-      for (Index layer = r->layers - 1; layer > 0; layer--) backward_step(&b, t, layer, carried_by(&b, layer - 1).d_h);
+      for (Index layer = r->layers - 1; layer > 0; layer--)
+        backward_step(&b, t, layer, carried_by(&b, layer - 1).d_h);
       backward_step(&b, t, 0, r->d_x ? d_x + (t - 1) * r->inputs * b.width : NULL);
     }
     for (Index layer = 0; layer < r->layers; layer++) finish_layer(&b, layer);

@@ -3,7 +3,8 @@
 
 INLINE void square(Index rows, Index columns, const real *from, Index from_row, real *to, Index to_row) {
   vec v[LANES], zipped[LANES];
-  UNROLL for (Index i = 0; i < LANES; i++) v[i] = i < rows ? load_some(from + i * from_row, columns) : splat(0);
+  UNROLL for (Index i = 0; i < LANES; i++) v[i] =
+      i < rows ? load_some(from + i * from_row, columns) : splat(0);
   // Each round rotates the bits of an element's (row, column) position by one.
   UNROLL for (int width = LANES; width > 1; width /= 2) {
     UNROLL for (Index i = 0; i < LANES / 2; i++) {

@@ -115,7 +115,8 @@ INLINE vec at_most(vec x, real high) { return choose(x > high, splat(high), x); 
 #elif LANES == 4
 #define ZIP(i) (i), (i) + 4, (i) + 1, (i) + 5
 #else
-#define ZIP_FOUR(i) (i), (i) + LANES, (i) + 1, (i) + 1 + LANES, (i) + 2, (i) + 2 + LANES, (i) + 3, (i) + 3 + LANES
+#define ZIP_FOUR(i)                                                                                          \
+  (i), (i) + LANES, (i) + 1, (i) + 1 + LANES, (i) + 2, (i) + 2 + LANES, (i) + 3, (i) + 3 + LANES
 #if LANES == 8
 #define ZIP(i) ZIP_FOUR(i)
 #else

@@ -91,7 +91,8 @@ const char *table_cell(const Table *table, size_t row, size_t column) {
 }
 
 bool parse_plain_number(const char *text, double *value) {
-  static const double tens[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  static const double tens[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   const char *at = text + (*text == '-' || *text == '+'), *point = NULL;
   uint64_t digits = 0;
   int count = 0;

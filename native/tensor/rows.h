@@ -1,4 +1,5 @@
-// Walks several broadcast tensors together, one row at a time, so that kernels see only a pointer and a stride.
+// Walks several broadcast tensors together, one row at a time, so that kernels see only a pointer and a
+// stride.
 //
 //   for (Rows r = rows_of(2, (const Tensor *[]){to, from}, &to->layout); rows_next(&r);) ...
 #pragma once

@@ -20,17 +20,32 @@ local COUNTS = { n = true, zeros = true }
 ---@return influa.Rows
 function Rows.new(keys, values, rows) return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows) end
 
+--- The rows for which a function is true.
+---@param keep fun(row: table): any
+---@return influa.Rows
+function Rows:filter(keep) return Rows.new(self.keys, self.values, list.filter(self, keep)) end
+
+--- The rows with a value in this column, lowest first.
+---@param name string
+---@return influa.Rows
+function Rows:sorted(name)
+  local rows, position = self:filter(function(row) return row[name] and row[name] == row[name] end),
+    list.positions(self)
+  table.sort(rows, function(a, b) return a[name] < b[name] or a[name] == b[name] and position[a] < position[b] end)
+  return rows
+end
+
 --- The rows that match, as in `scores:where { model = "lstm" }`.
 ---@param wanted table
 ---@return influa.Rows
 function Rows:where(wanted)
   for key in pairs(wanted) do options.pick("column", key, list.positions(self.keys)) end
-  return Rows.new(self.keys, self.values, list.filter(self, function(row)
+  return self:filter(function(row)
     for key, value in pairs(wanted) do
       if row[key] ~= value then return false end
     end
     return true
-  end))
+  end)
 end
 
 --- The one row that matches.

@@ -48,6 +48,23 @@ function text.count(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
+--- Breaks a paragraph into lines.
+---@param paragraph string
+---@param width integer
+---@return string
+function text.wrap(paragraph, width)
+  local lines = { "" }
+  for word in paragraph:gmatch("%S+") do
+    local line = lines[#lines]
+    if #line + #word < width or line == "" then
+      lines[#lines] = line == "" and word or line .. " " .. word
+    else
+      lines[#lines + 1] = word
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
 ---@param a string
 ---@param b string
 ---@return integer

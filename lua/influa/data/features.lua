@@ -53,7 +53,9 @@ kinds.week = {
   compute = function(input)
     local days = input.days:reshape { -1 }
     local first, last = math.floor(days:min():item()), math.floor(days:max():item())
-    local numbers = list.map(list.range(first, last, 7), function(day) return select(2, weeks.number(day, input.calendar)) end)
+    local numbers = list.map(list.range(first, last, 7), function(day)
+      return select(2, weeks.number(day, input.calendar))
+    end)
     return tensor.new(numbers):take(1, (days - first) / 7 + 1):reshape(input.days:shape()) / 53
   end,
 }

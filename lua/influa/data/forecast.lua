@@ -45,7 +45,8 @@ end
 ---@param origin? string
 ---@return number
 function Forecast:get(location, horizon, origin)
-  return self.values:get(origin and options.pick("origin", origin, list.positions(list.map(self.origins, weeks.date))) or -1,
+  return self.values:get(origin and options.pick("origin", origin, list.positions(list.map(self.origins, weeks.date)))
+    or -1,
     options.pick("location", location, list.positions(self.locations)),
     list.positions(self.horizons)[horizon] or fail("get: the horizons are %s", text.listing(self.horizons, 20)))
 end

@@ -1,5 +1,6 @@
 --- A Panel holds weekly values: weeks x locations x variables, with NaN for what is missing.
 --- Weeks are consecutive. The first variable is the one to forecast. A panel never changes.
+local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
@@ -170,6 +171,19 @@ end
 ---@return integer[]
 function Panel:last_known()
   return (self:target():known() * tensor.range(1, #self):unsqueeze(2)):max(1):integers()
+end
+
+--- The target as `location,date,value`. Missing weeks have no row.
+---@return string
+function Panel:to_csv()
+  local dates = list.map(list.range(1, #self), function(week) return self:date(week) end)
+  return "location,date,value\n" .. table.concat(list.map(self.locations, function(location, l)
+    local name, lines = csv.cell(location), {}
+    for week, value in ipairs(self:target():select(2, l):totable()) do
+      if value == value then lines[#lines + 1] = ("%s,%s,%s\n"):format(name, dates[week], text.exact(value)) end
+    end
+    return table.concat(lines)
+  end))
 end
 
 function Panel:__len() return self.values:size(1) end

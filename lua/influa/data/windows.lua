@@ -37,7 +37,9 @@ function Windows.complete(t) return t:flatten():sum(2):known() end
 function Windows.training(values, first, layout, horizon)
   local span, places = Windows.span(layout), values:size(2)
   local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
-  local all = padded:slice(1, 1, -2):windows(1, span + horizon):transpose(2, 3):reshape { -1, span + horizon, values:size(3) }
+  local all = padded:slice(1, 1, -2):windows(1, span + horizon):transpose(2, 3):reshape {
+    -1, span + horizon, values:size(3),
+  }
   local past, future = all:slice(2, 1, span), all:slice(2, span + 1):slice(3, 1, layout.series)
   local complete = Windows.complete(past)
   local rows = complete:nonzero()
@@ -72,7 +74,8 @@ end
 ---@param rows influa.Tensor|integer[]
 ---@return influa.Windows
 function Windows:take(rows)
-  return setmetatable({ history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout }, Windows)
+  return setmetatable({ history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout },
+    Windows)
 end
 
 --- What a learner sees: (examples, window, channels and features).

@@ -35,14 +35,19 @@ local USUAL_ORIGINS = 104
 ---@return { label: string, model: influa.Model }[]
 local function label_models(owner, chosen)
   if Model.from(chosen) then chosen = { chosen } end
-  if type(chosen) ~= "table" or not next(chosen) then errors.fail("%s: 'models' must list at least one model", owner) end
+  if type(chosen) ~= "table" or not next(chosen) then
+    errors.fail("%s: 'models' must list at least one model", owner)
+  end
   local seen = {}
   return list.map(list.keys(chosen), function(key)
     local label, entry = type(key) == "string" and key, chosen[key]
     if list.is_list(entry) and #entry == 2 then label, entry = entry[1], entry[2] end
-    local model = Model.from(entry) or errors.fail("%s: %s is not a model or a model's name", owner, options.show(entry))
+    local model = Model.from(entry)
+      or errors.fail("%s: %s is not a model or a model's name", owner, options.show(entry))
     label = label or model.name
-    if seen[label] then errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, label) end
+    if seen[label] then
+      errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, label)
+    end
     seen[label] = true
     return { label = label, model = model }
   end)
@@ -53,9 +58,11 @@ end
 ---@return integer[] positions
 local function origins_of(panel, settings)
   local last = math.min(#panel, settings.to and panel:position(settings.to) or #panel - 1)
-  local first = settings.from and panel:position(settings.from, true) or math.max(last - USUAL_ORIGINS, last * 2 // 3) + 1
+  local first = settings.from and panel:position(settings.from, true)
+    or math.max(last - USUAL_ORIGINS, last * 2 // 3) + 1
   if first < 1 or first > last then
-    errors.fail("backtest: no origins lie from %s to %s; the data run from %s to %s", panel:date(first), panel:date(last),
+    errors.fail("backtest: no origins lie from %s to %s; the data run from %s to %s", panel:date(first),
+      panel:date(last),
       panel:date(1), panel:date())
   end
   return list.range(first, last)
@@ -108,7 +115,8 @@ local function gather(label, outcomes, result)
   if parts[1] then table.insert(result.forecasts, Forecast.new(list.merge(Forecast.join(parts), { model = label }))) end
   log.replay(list.extend(last.fit_warnings or {}, last.warnings or {}))
   for _, failure in ipairs(failures) do table.insert(result.failures, list.merge(failure, { model = label })) end
-  return failures[1] and ("%s failed at %s, first %s: %s"):format(label, text.count(#failures, "origin"), failures[1].origin,
+  return failures[1] and ("%s failed at %s, first %s: %s"):format(label, text.count(#failures, "origin"),
+    failures[1].origin,
     failures[1].message)
 end
 
@@ -133,12 +141,15 @@ local function run(owner, settings, blocks)
     jobs = settings.jobs,
     label = owner,
     on_failure = function(message, task)
-      return { failures = list.map(task.origins, function(o) return { origin = settings.data:date(o), message = message } end) }
+      return {
+        failures = list.map(task.origins, function(o) return { origin = settings.data:date(o), message = message } end),
+      }
     end,
   })
   local result, problems = Result.new(settings, entries), {}
   for e, entry in ipairs(entries) do
-    problems[#problems + 1] = gather(entry.label, table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {}), result)
+    problems[#problems + 1] = gather(entry.label, table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {}),
+      result)
   end
   if #result.forecasts == 0 then errors.fail("%s", result.failures[#result.failures].message) end
   log.replay(problems)

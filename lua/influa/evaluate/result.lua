@@ -40,7 +40,8 @@ end
 ---@param label string
 ---@return influa.Forecast
 function Result:forecast(label)
-  return self.forecasts[options.pick("model", label, list.positions(list.map(self.forecasts, function(f) return f.model end)))]
+  return self.forecasts[options.pick("model", label,
+    list.positions(list.map(self.forecasts, function(f) return f.model end)))]
 end
 
 --- Calls `visit(keys, parts)` for each combination of the `by` dimensions, with that slice of each tensor.
@@ -98,6 +99,10 @@ function Result:score(given)
   return Rows.new(list.extend({ "model" }, settings.by), list.extend(list.extend({}, names), counts), rows)
 end
 
+--- The metrics that scores.csv holds.
+---@return string[]
+function Result.metrics() return { "mae", "rmse", "mape", "rmspe", "pearson" } end
+
 --- The text of forecasts.csv.
 ---@return string
 function Result:to_csv()
@@ -109,7 +114,8 @@ function Result:__tostring()
   local scores, first = self:score(), self.forecasts[1]
   if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
   return ("Backtest from %s to %s, %s, horizons %s%s\n%s"):format(weeks.date(first.origins[1]),
-    weeks.date(first.origins[#first.origins]), text.count(#first.locations, "location"), text.listing(first.horizons, 13),
+    weeks.date(first.origins[#first.origins]), text.count(#first.locations, "location"),
+      text.listing(first.horizons, 13),
     #self.failures > 0 and ", " .. text.count(#self.failures, "failure") or "", scores)
 end
 

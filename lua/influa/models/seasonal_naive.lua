@@ -21,13 +21,16 @@ return Model.define {
   name = "seasonal_naive",
   options = { period = rules.integer(52) },
   fit = function(panel, options)
-    if #panel < options.period then log.warn("seasonal_naive: with under %d weeks it repeats the last value", options.period) end
+    if #panel < options.period then
+      log.warn("seasonal_naive: with under %d weeks it repeats the last value", options.period)
+    end
     return {}
   end,
   predict = function(_, panel, options)
     return list.map(panel:last_known(), function(last, l)
       return list.map(options.horizons, function(horizon)
-        return same_week_before(panel, l, #panel + horizon, options.period) or last > 0 and panel.values:get(last, l, 1) or 0 / 0
+        return same_week_before(panel, l, #panel + horizon, options.period)
+          or last > 0 and panel.values:get(last, l, 1) or 0 / 0
       end)
     end)
   end,

@@ -25,7 +25,9 @@ local function unroll(cell, x, weights, initial)
   for layer = 1, #weights // 4 do
     local w_input, w_hidden, b_input, b_hidden = table.unpack(weights, 4 * layer - 3, 4 * layer)
     local batch, hidden = x:size(1), w_hidden:size(2)
-    local function gates(v, w, b) return (v:matmul(w:transpose()) + b):reshape({ batch, -1, hidden }):transpose(1, 2) end
+    local function gates(v, w, b)
+      return (v:matmul(w:transpose()) + b):reshape({ batch, -1, hidden }):transpose(1, 2)
+    end
     local c = tensor.zeros({ batch, hidden }, x:dtype())
     local h, states = initial and initial[layer] or c, {}
     for t = 1, x:size(2) do

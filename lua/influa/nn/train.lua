@@ -76,7 +76,8 @@ local function mean_loss(network, data, loss)
   local count, total = #data.x, 0
   for first = 1, count, EVALUATION_BATCH do
     local last = math.min(first + EVALUATION_BATCH - 1, count)
-    total = total + loss(network(data.x:slice(1, first, last)), data.y:slice(1, first, last)):item() * (last - first + 1)
+    total = total + loss(network(data.x:slice(1, first, last)), data.y:slice(1, first, last)):item()
+      * (last - first + 1)
   end
   return total / count
 end
@@ -108,7 +109,8 @@ local function train(network, given)
     history.validation[epoch] = held_out and tensor.no_grad(mean_loss, network, held_out, loss)
     local latest = history.validation[epoch] or history.training[epoch]
     if history.training[epoch] * 0 ~= 0 or latest * 0 ~= 0 then
-      errors.fail("the loss stopped being a finite number in epoch %d; look for missing values, or lower the rate", epoch)
+      errors.fail("the loss stopped being a finite number in epoch %d; look for missing values, or lower the rate",
+        epoch)
     end
     if not held_out or epoch == 1 or latest < history.validation[history.best_epoch] then
       history.best_epoch, best_weights = epoch, held_out and network:weights()

@@ -7,9 +7,10 @@
 ---@field fit fun(windows: influa.Windows, future: influa.Tensor, reach: integer): table the learner's state
 ---@field predict fun(state: table, windows: influa.Windows): influa.Tensor (examples, steps, series)
 
+--- `predict` gives (examples, wanted horizons, series).
 ---@class influa.Strategy
 ---@field fit fun(teacher: influa.Teacher, windows: influa.Windows, future: influa.Tensor): table[] states
----@field predict fun(teacher: influa.Teacher, states: table[], windows: influa.Windows): influa.Tensor one step for each of `horizons`
+---@field predict fun(teacher: influa.Teacher, states: table[], windows: influa.Windows): influa.Tensor
 
 ---@type table<string, influa.Strategy>
 return {

@@ -66,7 +66,8 @@ static int save_history(lua_State *L) {
 }
 
 int open_editor(lua_State *L) {
-  const luaL_Reg functions[] = {{"start", start}, {"read_line", read_line}, {"save_history", save_history}, {NULL, NULL}};
+  const luaL_Reg functions[] = {
+      {"start", start}, {"read_line", read_line}, {"save_history", save_history}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

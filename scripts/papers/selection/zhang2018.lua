@@ -13,26 +13,29 @@ local tuned = plain:with {
   layers = 1, hidden = 16, skip = true, transform = { "log", "standardize" }, loss = "mae", optimizer = "adamw",
   rate = 0.003, schedule = "cosine", epochs = 60, validation = 0, members = 3,
 }
-local calendar = { { "season", harmonics = 4 } }
+local log_scale = { loss = "mae", transform = { "log", "standardize" } }
 
 local candidates = {
-  { "plain, 53 steps, mse", plain },
-  { "plain, one step, mse", plain:with { one_step = true } },
-  { "plain, one step, mae", plain:with { one_step = true, loss = "mae" } },
-  { "plain, one step, log, mae", plain:with { one_step = true, loss = "mae", transform = { "log", "standardize" } } },
+  { "plain, 53 steps, minmax, mse", plain },
+  { "plain, 53 steps, log, mae", plain:with(log_scale) },
+  { "plain, one step, minmax, mse", plain:with { one_step = true } },
+  { "plain, one step, log, mae", plain:with(log_scale):with { one_step = true } },
 }
 for _, window in ipairs { 4, 13, 53 } do
-  for _, decay in ipairs { 0, 0.3, 3 } do
-    for _, inputs in ipairs { { "differences", { "difference" } }, { "calendar", calendar } } do
+  for _, decay in ipairs { 0.3, 3, 10 } do
+    for _, harmonics in ipairs { 0, 4, 10 } do
+      local features = harmonics > 0 and { { "season", harmonics = harmonics } } or "difference"
       candidates[#candidates + 1] = {
-        ("tuned, window %d, decay %g, %s"):format(window, decay, inputs[1]),
-        tuned:with { window = window, weight_decay = decay, features = inputs[2] },
+        ("tuned, window %d, decay %g, %d harmonics"):format(window, decay, harmonics),
+        tuned:with { window = window, weight_decay = decay, features = features },
       }
     end
   end
 end
 
-local result = influa.backtest { data = training, models = candidates, from = "2007w30", refit = 52, horizons = { 2, 7, 13 } }
+local result = influa.backtest {
+  data = training, models = candidates, from = "2007w30", refit = 52, horizons = { 2, 7, 13 },
+}
 local before = result:score { "mape", by = "horizon", from = "2007w43", to = "2009w15" }:mean("horizon")
 local after = result:score { "mape", by = "horizon", from = "2010w30" }:mean("horizon")
 local rows = list.map(before, function(row, i)

@@ -46,7 +46,8 @@ local function decode(bytes, declared)
     log.warn("the file is not UTF-8, so it was read as Windows-1252; --encoding names another")
   end
   -- Spreadsheets and web pages leave no-break spaces and typographic minus signs, and joined files leave marks.
-  for odd, usual in pairs { ["\u{A0}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-", ["\u{FEFF}"] = "", ["\u{200B}"] = "", ["\x1A"] = "" } do
+  for odd, usual in pairs { ["\u{A0}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-", ["\u{FEFF}"] = "",
+    ["\u{200B}"] = "", ["\x1A"] = "" } do
     if content:find(odd, 1, true) then content = content:gsub(odd, usual) end
   end
   return content, encoding

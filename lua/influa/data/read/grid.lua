@@ -24,11 +24,14 @@ local function conflict(records, i, j, values)
   local sheet, is_value = records.sheet, list.positions(records.value_columns)
   local first, first_line = sheet.cells:row(sheet.rows[i])
   local second, second_line = sheet.cells:row(sheet.rows[j])
-  local differing = list.filter(list.range(1, #sheet.header), function(c) return not is_value[c] and first[c] ~= second[c] end)
+  local differing = list.filter(list.range(1, #sheet.header), function(c)
+    return not is_value[c] and first[c] ~= second[c]
+  end)
   local c = list.filter(differing, function(column) return not tonumber(first[column] or "") end)[1] or differing[1]
   local advice = c and ("; column '%s' tells them apart, so choose with --where '%s=%s', or name it with --location")
     :format(sheet.header[c], sheet.header[c], first[c]) or ""
-  fail("lines %d and %d give different values (%s and %s) for %s on %s%s", first_line, second_line, text.exact(values[i]),
+  fail("lines %d and %d give different values (%s and %s) for %s on %s%s", first_line, second_line,
+    text.exact(values[i]),
     text.exact(values[j]), records.locations[records.places[i]], weeks.date(math.floor(records.days[i])), advice)
 end
 
@@ -65,7 +68,8 @@ function grid.fill(records, columns, first, periods, step)
     fail("%d periods of %d series is over the limit of %d cells", periods, places * #columns, grid.MAX_CELLS)
   end
   local slots = (records.days - first) / step * places + records.places
-  return tensor.stack(list.map(columns, function(values) return place_values(records, values, slots, periods * places) end), 2)
+  return tensor.stack(list.map(columns,
+    function(values) return place_values(records, values, slots, periods * places) end), 2)
     :reshape { periods, places, #columns }
 end
 

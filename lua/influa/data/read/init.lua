@@ -53,7 +53,9 @@ end
 ---@return influa.Times
 local function counted_times(sheet, first)
   local days = list.range(first, first + 7 * (#sheet.rows - 1), 7)
-  return { codes = tensor.range(1, #days), days = days, texts = list.map(days, weeks.date), rows = sheet.rows:integers() }
+  return {
+    codes = tensor.range(1, #days), days = days, texts = list.map(days, weeks.date), rows = sheet.rows:integers(),
+  }
 end
 
 --- Each row's place. A table without places has one, named after its column unless that says only "value".
@@ -65,11 +67,15 @@ local function read_places(sheet, found)
   local only = sheet.header[found.values[1]]
   if not found.location then
     local key = names.key(only)
-    return tensor.ones { #sheet.rows }, { (names.VALUE[key] or names.MEASURE[key] or #found.values > 1) and "all" or only }
+    return tensor.ones { #sheet.rows }, {
+      (names.VALUE[key] or names.MEASURE[key] or #found.values > 1) and "all" or only,
+    }
   end
   local codes, texts, rows = sheet:factor(found.location)
   local kind = sheet:best_named { regiontype = 1 } -- FluView's national export has X for its region
-  if #texts == 1 and numbers.is_missing(texts[1]) then return codes, { kind and sheet.cells:row(rows[1])[kind] or "all" } end
+  if #texts == 1 and numbers.is_missing(texts[1]) then
+    return codes, { kind and sheet.cells:row(rows[1])[kind] or "all" }
+  end
   local blank = list.positions(texts)[""]
   if blank then fail("line %d has nothing in column '%s'", sheet:line(rows[blank]), sheet.header[found.location]) end
   texts = list.map(texts, csv.unguard)
@@ -129,7 +135,9 @@ local function parse(bytes, settings)
     calendar = when.calendar or settings.calendar,
   }
   if found.wide then panel = panel:select { locations = text.sort_naturally(list.extend({}, headings)) } end
-  if when.calendar == "iso" and not settings.calendar then log.warn("the weeks were read as ISO weeks; --calendar mmwr says otherwise") end
+  if when.calendar == "iso" and not settings.calendar then
+    log.warn("the weeks were read as ISO weeks; --calendar mmwr says otherwise")
+  end
   return trimmed(panel):with { source = {
     encoding = encoding, delimiter = sheet.delimiter, time = sheet:listing(chosen), daily = daily, wide = found.wide,
     location = sheet.header[found.location], rows = #sheet.rows,

@@ -28,8 +28,8 @@ names.LOCATION = ranked [[location region geovalue state jurisdiction place geon
 names.VALUE = ranked "value observation weightedili wili unweightedili ili y"
 
 -- Beside other numbers, these show that the columns are variables rather than places.
-names.MEASURE = ranked [[cases count counts deaths admissions hospitalizations hospitalisations visits tests rate incidence
-  positive percent patients tmax tmin prcp temperature]]
+names.MEASURE = ranked [[cases count counts deaths admissions hospitalizations hospitalisations visits tests rate
+  incidence positive percent patients tmax tmin prcp temperature]]
 
 -- Text columns that split a place's week further, and so are never taken for the place.
 names.STRATUM = ranked [[age agegroup agecategory agecat sex gender race indicator measure metric variable signal target

@@ -69,7 +69,8 @@ local function find_decimal(sheet, columns)
     end
   end
   if lead == 0 and unclear then
-    fail("line %d: '%s' could be %s or %s; say which with --decimal point or comma", sheet:line(unclear.row), unclear.cell,
+    fail("line %d: '%s' could be %s or %s; say which with --decimal point or comma", sheet:line(unclear.row),
+      unclear.cell,
       text.exact(parse(unclear.cell, ".")), text.exact(parse(unclear.cell, ",")))
   end
   return lead < 0 and "," or "."

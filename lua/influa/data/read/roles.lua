@@ -33,7 +33,8 @@ end
 ---@param candidates integer[]
 ---@return integer?
 local function named_value(sheet, candidates)
-  local named, filled, most = list.filter(candidates, function(c) return names.VALUE[names.key(sheet.header[c])] end), {}, 0
+  local named, filled, most = list.filter(candidates, function(c) return names.VALUE[names.key(sheet.header[c])] end),
+    {}, 0
   if #named < 2 then return named[1] end
   for _, c in ipairs(named) do
     local codes, texts = sheet:factor(c)
@@ -43,7 +44,9 @@ local function named_value(sheet, candidates)
   end
   local first = sheet:best_named(names.VALUE, named)
   local best = sheet:best_named(names.VALUE, list.filter(named, function(c) return 2 * filled[c] >= most end))
-  if best ~= first then log.warn("column '%s' is mostly empty, so '%s' was read", sheet.header[first], sheet.header[best]) end
+  if best ~= first then
+    log.warn("column '%s' is mostly empty, so '%s' was read", sheet.header[first], sheet.header[best])
+  end
   return best
 end
 
@@ -69,7 +72,8 @@ local function roles(sheet, time_columns, times, settings)
   for name in pairs(settings.where or {}) do filtered[sheet:column(name)] = true end
   values = list.filter(free, function(c)
     local key = names.key(sheet.header[c])
-    return c ~= location and not (filtered[c] or location and names.LOCATION[key]) and numbers.kind(sheet, c) == "numbers"
+    return c ~= location and not (filtered[c] or location and names.LOCATION[key])
+      and numbers.kind(sheet, c) == "numbers"
   end)
   if #values == 0 then
     fail("found no column of numbers among %s", sheet:listing(list.range(1, #sheet.header)))

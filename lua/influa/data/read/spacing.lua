@@ -37,16 +37,20 @@ local function spacing(sheet, times, settings)
   end
   local usual = #steps > 0 and commonest(steps) or 7
   if usual < 7 and (#steps > 2 or usual == 1) then
-    if not settings.aggregate then fail("the data are daily; say how to make weeks of them with --aggregate sum or mean") end
+    if not settings.aggregate then
+      fail("the data are daily; say how to make weeks of them with --aggregate sum or mean")
+    end
     return list.map(times.days, function(day) return weeks.week_end(day, settings.calendar) end), true
   end
   if #steps > 1 and math.min(table.unpack(steps, 1, math.min(#steps, 1000))) > 13 then
-    fail("the data are %s, but Influa needs weeks or days", usual >= 28 and usual <= 31 and "monthly" or usual .. " days apart")
+    fail("the data are %s, but Influa needs weeks or days", usual >= 28 and usual <= 31 and "monthly"
+      or usual .. " days apart")
   end
   local weekday = commonest(list.map(sorted, function(day) return day % 7 end))
   for _, day in ipairs(sorted) do
     if day % 7 ~= weekday then
-      fail("%s is a %s, but the other weeks are dated by their %s", place(day), weeks.weekday(day), weeks.weekday(weekday))
+      fail("%s is a %s, but the other weeks are dated by their %s", place(day), weeks.weekday(day),
+        weeks.weekday(weekday))
     end
   end
   return times.days, false

@@ -80,7 +80,9 @@ local function distinct_stamps(sheet, columns)
   local codes, texts, rows = sheet:factor(columns[1])
   if #columns == 1 then
     local parse = parser_under(sheet.header[columns[1]])
-    return { codes = codes, texts = texts, rows = rows }, list.map(texts, function(cell) return parse(cell) or false end)
+    return { codes = codes, texts = texts, rows = rows }, list.map(texts, function(cell)
+      return parse(cell) or false
+    end)
   end
   local week_codes, week_texts = sheet:factor(columns[2])
   local found, parsed, seen = { texts = {}, rows = {} }, {}, {}
@@ -108,9 +110,11 @@ local function drop_untimed_rows(sheet, columns, found, parsed)
   for _, i in ipairs(timed:eq(0):nonzero():integers()) do
     local cells, line = sheet.cells:row(sheet.rows[i])
     local written, filled = found.texts[found.codes[i]], list.filter(cells, function(cell) return cell ~= "" end)
-    local remark = filled[1]:find("^#") or cells[columns[1]] == sheet.cells:row(math.max(1, sheet.header_row))[columns[1]]
+    local remark = filled[1]:find("^#")
+      or cells[columns[1]] == sheet.cells:row(math.max(1, sheet.header_row))[columns[1]]
     local footer = last_timed > 0 and sheet.rows[i] > last_timed and not filled[1]:find("^%d+[-/.%s]*%d*[-/.%w]*$")
-      and (#filled < #sheet.header - 1 or written ~= "" and not written:find("^%d") or #list.filter(filled, function(cell)
+      and (#filled < #sheet.header - 1 or written ~= "" and not written:find("^%d")
+        or #list.filter(filled, function(cell)
         return cell:lower():find("total") or cell:lower():find("^sum")
       end) > 0)
     if footer and #filled > 1 then footer_line = footer_line or line end
@@ -165,7 +169,9 @@ local function infer_calendar(parsed)
   if parsed[1].iso then usual, other = other, usual end
   local fits = { mmwr = true, iso = true }
   for _, stamp in ipairs(parsed) do
-    for calendar in pairs(fits) do fits[calendar] = fits[calendar] and stamp.a <= weeks.in_year(stamp.year, calendar) end
+    for calendar in pairs(fits) do
+      fits[calendar] = fits[calendar] and stamp.a <= weeks.in_year(stamp.year, calendar)
+    end
   end
   return not fits[usual] and fits[other] and other or usual
 end

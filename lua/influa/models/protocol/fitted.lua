@@ -34,7 +34,8 @@ function Fitted.new(fields) return setmetatable(fields, Fitted) end
 ---@return influa.Tensor
 local function within_reason(values, panel)
   local history = panel:target()
-  local low, high = history:fill_missing(math.huge):min(1):unsqueeze(2), history:fill_missing(-math.huge):max(1):unsqueeze(2)
+  local low, high = history:fill_missing(math.huge):min(1):unsqueeze(2),
+    history:fill_missing(-math.huge):max(1):unsqueeze(2)
   local finite = values:abs():lt(math.huge)
   values = tensor.where(low:eq(high), low, tensor.where(low:ge(0), values:maximum(0), values))
   return tensor.where(finite * low:le(high), values, 0 / 0)
@@ -48,7 +49,8 @@ local function report_skipped(name, values, panel)
   if #skipped == 0 then return end
   local last_known = panel:last_known()
   log.warn("%s: no forecast from %s for %s", name, panel:date(), text.listing(list.map(skipped, function(l)
-    local reason = last_known[l] == 0 and "no values" or last_known[l] < #panel and "last value " .. panel:date(last_known[l])
+    local reason = last_known[l] == 0 and "no values"
+      or last_known[l] < #panel and "last value " .. panel:date(last_known[l])
     return ("%s (%s)"):format(panel.locations[l], reason or "too little usable history")
   end), 20))
 end
@@ -67,7 +69,8 @@ function Fitted:predict(panel)
     panel = errors.within(name, panel.select, panel, { variables = self.variables })
   end
   local seed = random.derive(settings.seed, panel:date())
-  local values = errors.within(name, tensor.no_grad, random.with_seed, seed, registry.definition(name).predict, self.state,
+  local values = errors.within(name, tensor.no_grad, random.with_seed, seed, registry.definition(name).predict,
+    self.state,
     panel, settings)
   values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
   local expected = ("(%d, %d)"):format(#panel.locations, #settings.horizons)
@@ -93,7 +96,8 @@ end
 local function check_format(metadata)
   if metadata.format ~= FORMAT then errors.fail("it is not an Influa model") end
   if metadata.format_version ~= tostring(FORMAT_VERSION) then
-    errors.fail("it has format version %s, but this Influa reads version %d", tostring(metadata.format_version), FORMAT_VERSION)
+    errors.fail("it has format version %s, but this Influa reads version %d", tostring(metadata.format_version),
+      FORMAT_VERSION)
   end
 end
 

@@ -63,7 +63,10 @@ local function fit(definition, panel, settings)
   local fits = jobs.map(parts, function(part)
     local windows, future, left_out = Windows.training(part.values, panel.first, layout, settings.horizon)
     local usable = #windows.days > 0 and Windows.complete(future):sum():item() > 0
-    return { left_out = left_out, states = usable and strategies[settings.strategy].fit(teacher(definition, settings), windows, future) }
+    return {
+      left_out = left_out,
+      states = usable and strategies[settings.strategy].fit(teacher(definition, settings), windows, future),
+    }
   end, { label = "locations", name = function(part) return part.name end })
   local states, left_out = {}, 0
   for i, part in ipairs(parts) do states[part.name], left_out = fits[i].states or nil, left_out + fits[i].left_out end
@@ -71,7 +74,9 @@ local function fit(definition, panel, settings)
     fail("there are no %d weeks in a row without a missing value; try a shorter window or horizon",
       Windows.span(layout) + settings.horizon)
   end
-  if left_out > 0 then log.warn("%s: %d training windows with missing values were left out", definition.name, left_out) end
+  if left_out > 0 then
+    log.warn("%s: %d training windows with missing values were left out", definition.name, left_out)
+  end
   return { layout = layout, transform = transform, locations = locations, states = states }
 end
 
@@ -89,7 +94,8 @@ local function predict(definition, state, panel, settings)
   for _, part in ipairs(groups.split(recent, settings.places, state.locations)) do
     if state.states[part.name] then
       local windows = Windows.latest(part.values, panel:day(#panel), state.layout)
-      local steps = strategies[settings.strategy].predict(teacher(definition, settings), state.states[part.name], windows)
+      local steps = strategies[settings.strategy].predict(teacher(definition, settings), state.states[part.name],
+        windows)
       groups.put(values, part, steps:transpose(1, 2):reshape { horizons, -1 })
     end
   end

@@ -35,10 +35,13 @@ local USUAL_HORIZON, LONGEST_HORIZON = 4, 520
 function Model.settle_horizons(owner, settings)
   local wanted = settings.horizons and list.keys(list.positions(settings.horizons))
   settings.horizon = settings.horizon or wanted and wanted[#wanted] or USUAL_HORIZON
-  if settings.horizon > LONGEST_HORIZON then errors.fail("%s: the horizon can be at most %d weeks", owner, LONGEST_HORIZON) end
+  if settings.horizon > LONGEST_HORIZON then
+    errors.fail("%s: the horizon can be at most %d weeks", owner, LONGEST_HORIZON)
+  end
   settings.horizons = wanted or list.range(1, settings.horizon)
   if #settings.horizons == 0 or settings.horizons[#settings.horizons] > settings.horizon then
-    errors.fail("%s: horizons %s do not lie within horizon %d", owner, options.show(settings.horizons), settings.horizon)
+    errors.fail("%s: horizons %s do not lie within horizon %d", owner, options.show(settings.horizons),
+      settings.horizon)
   end
 end
 
@@ -85,7 +88,8 @@ function Model:with(changes) return Model.new(self.name, list.merge(self.given, 
 ---@return influa.Model
 function Model:for_run(run)
   return self:with {
-    horizon = math.max(self.given.horizon or 0, run.horizon), horizons = run.horizons, seed = self.given.seed or run.seed,
+    horizon = math.max(self.given.horizon or 0, run.horizon), horizons = run.horizons, seed = self.given.seed
+      or run.seed,
   }
 end
 
@@ -95,7 +99,8 @@ end
 function Model:fit(panel)
   Panel.check(panel, "fit")
   local seed = random.derive(self.options.seed, "fit")
-  local state = errors.within(self.name, random.with_seed, seed, registry.definition(self.name).fit, panel, self.options)
+  local state = errors.within(self.name, random.with_seed, seed, registry.definition(self.name).fit, panel,
+    self.options)
   return Fitted.new { model = self, state = state, variables = panel.variables, last_day = panel:day(#panel) }
 end
 

@@ -87,7 +87,8 @@ local rebuilt = setmetatable({}, { __mode = "k" }) -- modules, by the member tha
 local function predict(definition, state, x, settings)
   x = x:to("float32")
   return tensor.stack(list.map(state.members, function(member)
-    rebuilt[member] = rebuilt[member] or random.with_seed(0, build, definition, state.shape, settings):load(member.weights)
+    rebuilt[member] = rebuilt[member]
+      or random.with_seed(0, build, definition, state.shape, settings):load(member.weights)
     return rebuilt[member](x)
   end)):mean(1)
 end

@@ -10,6 +10,10 @@ local BUILT_IN = list.positions {
 }
 local definitions, loading = {}, {}
 
+--- The names of the models that come with Influa, sorted.
+---@return string[]
+function registry.built_in() return list.keys(BUILT_IN) end
+
 --- The names of all models, sorted.
 ---@return string[]
 function registry.names() return list.keys(list.merge(BUILT_IN, definitions)) end

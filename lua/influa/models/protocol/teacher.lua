@@ -53,7 +53,9 @@ local function teacher(definition, settings)
       local rows = Windows.complete(future):nonzero()
       windows = windows:take(rows)
       local x, y = windows:inputs(), (future:take(1, rows) - base(windows)):flatten()
-      local shape = { window = x:size(2), features = x:size(3), outputs = y:size(2), series = future:size(3), steps = future:size(2) }
+      local shape = {
+        window = x:size(2), features = x:size(3), outputs = y:size(2), series = future:size(3), steps = future:size(2),
+      }
       local examples = setmetatable({ x = x, y = y, days = windows.days, reach = reach, shape = shape }, TrainingSet)
       return { shape = shape, learnt = definition.fit(examples, settings) }
     end,
@@ -62,7 +64,8 @@ local function teacher(definition, settings)
       local y = tensor.no_grad(definition.predict, state.learnt, x:fill_missing(0), settings)
       local expected = ("(%d, %d)"):format(#x, state.shape.outputs)
       if not tensor.is_tensor(y) or y:shape_text() ~= expected then
-        fail("predict gave %s, but (examples, outputs) is %s", tensor.is_tensor(y) and y:shape_text() or type(y), expected)
+        fail("predict gave %s, but (examples, outputs) is %s", tensor.is_tensor(y) and y:shape_text() or type(y),
+          expected)
       end
       y = tensor.where(Windows.complete(x):unsqueeze(2), y:to("float64"), 0 / 0)
       return y:reshape { #x, state.shape.steps, state.shape.series } + base(windows)

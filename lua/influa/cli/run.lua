@@ -1,0 +1,11 @@
+local arguments = require "influa.cli.arguments"
+local script = require "influa.cli.script"
+
+---@param words string[]
+---@return integer? status
+return function(words)
+  local parser = arguments.parser("run", "Runs a Lua script. What follows its name is passed to it in `arg`.")
+  parser:argument("script", "A path, or - for standard input.")
+  local parsed = arguments.parse(parser, { table.remove(words, 1) })
+  return script.run(parsed.script, words, true)
+end

@@ -1,0 +1,93 @@
+--- Pieces of a self-contained page. All text is escaped, and the page allows no script and no outside request.
+local list = require "influa.base.list"
+local text = require "influa.base.text"
+
+local html = {}
+
+local ESCAPES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&#39;" }
+local PAGE = [[
+<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>%s</title>
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 62rem; margin: 0 auto; padding: 1rem; }
+h1, h2, p, li, dd, dt { overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; line-height: 1.25; }
+h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid #ddd; }
+.lead { background: #eef5fa; border-left: 4px solid #0072B2; padding: 0.6rem 1rem; }
+.scroll { overflow-x: auto; margin: 1rem 0; }
+table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.25rem 0.6rem; border-bottom: 1px solid #e4e4e4; text-align: left; white-space: nowrap; }
+.number { text-align: right; }
+.figures { display: grid; gap: 0.5rem; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%%), 1fr)); }
+img { width: 100%%; height: auto; }
+dt { font-weight: 600; }
+dd { margin: 0 0 0.5rem 1rem; }
+</style>
+</head>
+<body>
+<h1>%s</h1>
+%s
+</body>
+</html>
+]]
+
+---@param value any
+---@return string
+function html.escape(value) return (text.printable(value):gsub("[&<>\"']", ESCAPES)) end
+
+--- An element around text.
+---@param tag string
+---@param content any
+---@param class? string
+---@return string
+function html.element(tag, content, class)
+  return ("<%s%s>%s</%s>"):format(tag, class and (' class="%s"'):format(class) or "", html.escape(content), tag)
+end
+
+---@param rows influa.Rows
+---@return string
+function html.table(rows)
+  local header, cells = rows:cells()
+  local function line(tag, values)
+    return "<tr>" .. table.concat(list.map(values, function(value, c)
+      local numeric = cells[1] and type(cells[1][c]) == "number"
+      return html.element(tag, type(value) == "number" and text.number(value) or value, numeric and "number" or nil)
+    end)) .. "</tr>\n"
+  end
+  local body = table.concat(list.map(cells, function(values) return line("td", values) end))
+  return ('<div class="scroll"><table>\n%s%s</table></div>'):format(line("th", header), body)
+end
+
+--- As images, which cannot run anything and whose names cannot clash.
+---@param figures influa.Figure[]
+---@return string
+function html.figures(figures)
+  return '<div class="figures">\n' .. table.concat(list.map(figures, function(figure)
+    local svg = figure:render("svg"):gsub("%s+", " "):gsub('[%%#"&<>\128-\255]', function(c)
+      return ("%%%02X"):format(c:byte())
+    end)
+    return ('<img alt="%s" src="data:image/svg+xml,%s">\n'):format(html.escape(figure.title), svg)
+  end)) .. "</div>"
+end
+
+---@param terms string[][] pairs of a term and its description
+---@return string
+function html.terms(terms)
+  return "<dl>\n" .. table.concat(list.map(terms, function(term)
+    return html.element("dt", term[1]) .. html.element("dd", term[2]) .. "\n"
+  end)) .. "</dl>"
+end
+
+---@param title string
+---@param parts string[] HTML
+---@return string
+function html.page(title, parts)
+  return PAGE:format(html.escape(title), html.escape(title), table.concat(parts, "\n"))
+end
+
+return html

@@ -1,0 +1,19 @@
+--- One training step (forward, backward and Adam) of each benchmark network, against the core's FMA peak.
+---   scripts/influa run scripts/bench/steps.lua [NAME]
+local fused = require "influa.core.fused"
+local influa = require "influa"
+local networks = require "networks"
+local timing = require "timing"
+
+local rows = {}
+fused.flush_denormals(true) -- as the training loop does
+for _, name in ipairs(arg[1] and { arg[1] } or influa.list.keys(networks)) do
+  local workload = influa.options.pick("workload", name, networks)()
+  timing.median(workload.step, 0.5)
+  local peak, seconds = timing.fma_peak(), timing.median(workload.step, 4)
+  rows[#rows + 1] = {
+    workload = name, isa = fused.isa(), GFLOP = workload.flop / 1e9, ms = 1000 * seconds,
+    ["peak GFLOP/s"] = peak / 1e9, ["% of peak"] = 100 * workload.flop / seconds / peak,
+  }
+end
+print(influa.rows({ "workload", "isa" }, { "GFLOP", "ms", "peak GFLOP/s", "% of peak" }, rows))

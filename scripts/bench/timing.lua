@@ -1,0 +1,33 @@
+--- What the benchmarks share.
+local fused = require "influa.core.fused"
+local influa = require "influa"
+local system = require "influa.core.system"
+
+local timing = {}
+
+--- The median seconds of one call, over calls that fill about `seconds`.
+---@param action function
+---@param seconds number
+---@return number
+function timing.median(action, seconds)
+  local times, deadline = {}, system.seconds() + seconds
+  repeat
+    local start = system.seconds()
+    action()
+    times[#times + 1] = system.seconds() - start
+  until start > deadline and #times >= 3
+  return influa.list.median(times)
+end
+
+--- float32 multiply-adds of one core, in FLOP/s, on the instruction set in use: the best of several bursts.
+---@return number
+function timing.fma_peak()
+  local best = 0
+  for _ = 1, 10 do
+    local start = system.seconds()
+    best = math.max(best, fused.fma_burst(2000000) / (system.seconds() - start))
+  end
+  return best
+end
+
+return timing

@@ -1,0 +1,81 @@
+-- What must hold for every model. A new model is tested here as soon as it is registered.
+local influa = require "influa"
+local registry = require "influa.models.protocol.registry"
+local support = require "tests.support"
+
+local list, quietly, tensor = influa.list, support.quietly, influa.tensor
+local BRIEF = { epochs = 2, members = 1, horizon = 3 }
+
+local function bytes(forecast)
+  return forecast.values:bytes() .. (forecast.quantiles and forecast.quantiles:bytes() or "")
+end
+
+for _, name in ipairs(registry.built_in()) do
+  describe("model " .. name, function()
+    local brief = {}
+    for key, value in pairs(BRIEF) do brief[key] = registry.definition(name).rules[key] and value or nil end
+    local model, panel = influa.models[name](brief), support.panel(90, 3)
+    local function forecast(data, changes)
+      return quietly(function() return model:with(changes or {}):fit(data):predict(data) end)
+    end
+    local function backtest(data, jobs)
+      return quietly(influa.backtest,
+        { data = data, models = { model }, from = 78, to = 80, refit = 2, jobs = jobs }).forecasts[1]
+    end
+
+    it("cannot see past its origin", function()
+      local honest = backtest(panel, 1)
+      for origin = 1, 3, 2 do
+        local poisoned = backtest(support.edited(panel, function(values) values:slice(1, 78 + origin):assign(1e6) end),
+          1)
+        assert.equal(honest.values:slice(1, 1, origin):bytes(), poisoned.values:slice(1, 1, origin):bytes())
+        if origin == 3 then assert.equal(bytes(honest), bytes(poisoned)) end
+      end
+    end)
+
+    it("gives the same bytes whatever ran before, and on any number of workers", function()
+      local first = forecast(panel)
+      assert.equal(9, first.values:known():sum():item())
+      forecast(support.panel(70, 2, 5), { seed = 9 })
+      assert.equal(bytes(first), bytes(forecast(panel)))
+      assert.equal(bytes(backtest(panel, 1)), bytes(backtest(panel, 2)))
+      if brief.epochs then assert.not_equal(bytes(first), bytes(forecast(panel, { seed = 2 }))) end
+    end)
+
+    it("forecasts the same after saving, and loading in a new process", function()
+      local fitted, path = quietly(model.fit, model, panel:slice(1, 80)), support.path("model.safetensors")
+      fitted:save(path)
+      local script = 'influa = require "influa"; io.write(influa.load(arg[1]):predict(influa.read(arg[2])):to_csv())'
+      local _, output, problem = support.influa({ "run", "-", path, support.path("data.csv", panel:to_csv()) }, script)
+      assert.equal(fitted:predict(panel):to_csv(), output, problem)
+    end)
+
+    it("forecasts a constant series as that constant", function()
+      for _, level in ipairs { 7, 0 } do
+        local constant = influa.panel { values = tensor.full({ 36 }, level), start = "2024w01" }
+        support.close({ { { level, level, level } } }, forecast(constant).values, 0)
+      end
+    end)
+
+    it("copes with gaps, and lists the places that it skips", function()
+      local gappy = support.edited(panel, function(values)
+        for _, week in ipairs { 1, 2, 40, 87 } do values:set(week, 1, 1, 0 / 0) end
+        values:slice(1, 89):select(2, 2):assign(0 / 0)
+        values:select(2, 3):assign(0 / 0)
+      end)
+      local result, warnings = forecast(gappy)
+      local made = result.values[1]:known():min(2):totable()
+      assert.same({ panel:day(90) }, result.origins)
+      assert.same({ 1, 0 }, { made[1], made[3] })
+      assert.is_true(result.values[1][1]:min():item() >= 0 and result.values[1][1]:max():item() < 100)
+      support.contains(warnings, "C (no values)")
+      if made[2] == 0 then support.contains(warnings, "B (last value " .. panel:date(88)) end
+    end)
+
+    it("forecasts just the horizons asked for", function()
+      local result = forecast(panel, { horizons = list.range(1, 3, 2) })
+      assert.same({ 1, 3 }, result.horizons)
+      assert.equal(6, result.values:known():sum():item())
+    end)
+  end)
+end

@@ -1,0 +1,102 @@
+-- Every fused kernel against its plain twin, on each instruction set that this processor has.
+local fused = require "influa.core.fused"
+local gradients = require "tests.support.gradients"
+local influa = require "influa"
+local support = require "tests.support"
+
+local list, plain, tensor = influa.list, influa.nn.plain, influa.tensor
+local TOLERANCES = { float64 = 1e-11, float32 = 3e-4 }
+
+local function recurrent(name, batch, steps, inputs, hidden, layers, with_initial)
+  local rows, shapes = (name == "lstm" and 4 or 3) * hidden, { { batch, steps, inputs } }
+  shapes[2] = with_initial and { layers, batch, hidden } or nil
+  for layer = 1, layers do
+    list.extend(shapes, { { rows, layer == 1 and inputs or hidden }, { rows, hidden }, { rows }, { rows } })
+  end
+  return { ("%s %s"):format(name, table.concat({ batch, steps, inputs, hidden, layers }, "x")), shapes,
+    function(ops, x, ...)
+    local weights = { ... }
+    local initial = with_initial and table.remove(weights, 1) or nil
+    return ops[name](x, list.map(weights, function(w) return w * hidden ^ -0.5 end), initial)
+  end }
+end
+
+local function linear(rows, inputs, outputs, relu)
+  return { ("linear %dx%dx%d"):format(rows, inputs, outputs), { { rows, inputs }, { inputs, outputs }, { outputs } },
+    function(ops, x, weight, bias) return ops.linear(x, weight, bias, relu) end }
+end
+
+-- name, input shapes, and the op given either set of functions. Those with few elements get a numeric check too.
+local CASES = {
+  linear(1, 1, 1), linear(7, 3, 5, true), linear(23, 17, 37), linear(15, 300, 92, true), linear(261, 16, 81),
+  {
+    "linear on a view, no bias", { { 4, 2, 3 }, { 4, 5 } },
+    function(ops, x, w) return ops.linear(x:transpose(1, 3), w) end,
+  },
+  recurrent("lstm", 1, 1, 1, 1, 1), recurrent("lstm", 2, 3, 2, 3, 2), recurrent("lstm", 17, 5, 19, 7, 3),
+  recurrent("lstm", 32, 4, 2, 32, 2), recurrent("lstm", 67, 3, 3, 37, 1, true),
+  recurrent("gru", 2, 3, 2, 3, 2, true), recurrent("gru", 33, 6, 37, 5, 1), recurrent("gru", 5, 2, 4, 45, 3, true),
+}
+
+for _, isa in ipairs(fused.supported_isas()) do
+  describe("on " .. isa, function()
+    local usual = fused.isa()
+    setup(function() fused.isa(isa) end)
+    teardown(function() fused.isa(usual) end)
+
+    for _, case in ipairs(CASES) do
+      local name, shapes, op = table.unpack(case)
+      it(name .. " matches its plain twin", function()
+        local inputs = gradients.inputs(shapes)
+        local function kernel(...) return op(fused, ...) end
+        local expected = gradients.evaluate(function(...) return op(plain, ...) end, inputs)
+        for dtype, tolerance in pairs(TOLERANCES) do
+          for i, result in ipairs((gradients.evaluate(kernel, inputs, dtype))) do
+            support.close(expected[i], result, tolerance, dtype .. " result " .. i)
+          end
+        end
+        support.close(expected[1], kernel(table.unpack(inputs)), TOLERANCES.float64, "without gradients")
+        if inputs[1]:size() < 30 then gradients.check(kernel, inputs) end
+      end)
+    end
+
+    it("adam matches its plain twin", function()
+      for dtype, tolerance in pairs { float64 = 1e-12, float32 = 1e-5 } do
+        local ends = list.map({ plain, fused }, function(ops)
+          local w, moments = gradients.inputs({ { 37 } })[1]:with_grad(dtype), tensor.zeros({ 2, 37 }, dtype)
+          for step = 1, 3 do
+            w:sin():sum():backward()
+            ops.adam({ w }, { moments },
+              { step = step, rate = 0.1, beta1 = 0.8, beta2 = 0.9, epsilon = 0.01, decay = 0.1,
+              decoupled_decay = 0.2, grad_scale = 0.5 })
+          end
+          return w
+        end)
+        support.close(ends[1], ends[2], tolerance)
+      end
+    end)
+
+    it("float32 activations are accurate over their whole range", function()
+      local x = tensor.concat({ tensor.range(-800, 800) / 10.3, tensor.range(-20, 20) * 1e-5 }, 1):to("float32")
+      for _, name in ipairs { "exp", "tanh", "sigmoid" } do
+        local exact = tensor[name](x:to("float64"))
+        assert.is_true(((tensor[name](x) - exact):abs() / (exact:abs() + 1e-37)):max():item() < 4e-7, name)
+      end
+      local edges = tensor.new({ -math.huge, -200, 200, math.huge, 0 / 0 }, "float32")
+      support.close({ 0, 0, math.huge, math.huge, 0 / 0 }, edges:exp())
+      support.close({ -1, -1, 1, 1, 0 / 0 }, edges:tanh())
+      support.close({ 0, 0, 1, 1, 0 / 0 }, edges:sigmoid())
+    end)
+
+    it("rows of every length and stride are added and summed right", function()
+      for n = 1, 35 do
+        for dtype in pairs(TOLERANCES) do
+          local x = tensor.range(1, 2 * n):reshape({ n, 2 }):to(dtype)
+          support.close(tensor.range(1, n) * 4 - 1, x:select(2, 1) + x:select(2, 2))
+          support.close({ n * n, n * n + n }, x:sum(1))
+          support.close(n * 3, tensor.new(3, dtype):expand({ n }):sum())
+        end
+      end
+    end)
+  end)
+end

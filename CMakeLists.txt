@@ -15,7 +15,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LUA REQUIRED lua5.4)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
-pkg_check_modules(CORE REQUIRED IMPORTED_TARGET openblas nettle)
+pkg_check_modules(CORE REQUIRED IMPORTED_TARGET openblas nettle nlopt)
 find_library(CSV_LIBRARY csv REQUIRED)
 
 include_directories(native)
@@ -33,6 +33,7 @@ file(GLOB core_sources CONFIGURE_DEPENDS native/tensor/*.c native/autodiff/*.c n
      native/system/*.c native/bindings/*.c)
 add_library(core MODULE ${core_sources} native/kernels/dispatch.c)
 target_link_libraries(core PRIVATE PkgConfig::CORE ${CSV_LIBRARY} m)
+target_link_options(core PRIVATE -Wl,-z,nodelete) # the pool outlives any one Lua state
 set_target_properties(core PROPERTIES PREFIX "" OUTPUT_NAME influa LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4)
 
 # Every kernel, once for each instruction set and float type.

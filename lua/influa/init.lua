@@ -13,6 +13,8 @@ return {
   panel = Panel.new,
   datasets = require "influa.data.datasets",
   weeks = require "influa.data.weeks",
+  geography = require "influa.data.geography",
+  read_rows = require "influa.data.read.records",
   transforms = require "influa.data.transforms",
   features = require "influa.data.features",
 
@@ -21,6 +23,8 @@ return {
   define = Model.define,
   define_learner = require("influa.models.protocol.learner").define,
   define_network = require("influa.models.protocol.network").define,
+  build_network = require("influa.models.protocol.network").build,
+  arima = require "influa.stats.arima",
 
   backtest = backtest.backtest,
   forecast = backtest.forecast,

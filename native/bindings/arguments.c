@@ -1,5 +1,6 @@
 // Checks Lua's arguments and turns them into the core's types.
 #include <inttypes.h>
+#include <math.h>
 
 #include "bindings/binding.h"
 #include "tensor/copy.h"
@@ -120,4 +121,19 @@ Index check_position(lua_State *L, int arg, const Tensor *t, int dim) {
   if (position == 0 || position > size || position < -size)
     fail("position %lld is outside dimension %d of shape %s", position, dim + 1, SHAPE_TEXT(t));
   return position > 0 ? position - 1 : size + position;
+}
+
+double optional_field(lua_State *L, int arg, const char *name, double absent) {
+  luaL_checktype(L, arg, LUA_TTABLE);
+  int type = lua_getfield(L, arg, name);
+  if (type != LUA_TNUMBER && type != LUA_TNIL) fail("'%s' must be a number", name);
+  double value = type == LUA_TNIL ? absent : lua_tonumber(L, -1);
+  lua_pop(L, 1);
+  return value;
+}
+
+double number_field(lua_State *L, int arg, const char *name) {
+  double value = optional_field(L, arg, name, NAN);
+  if (!isfinite(value)) fail("'%s' must be a finite number", name);
+  return value;
 }

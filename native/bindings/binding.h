@@ -26,6 +26,9 @@ Tensor *tensor_from_lua(lua_State *L, int arg, DType dtype);       // a number o
 DType check_dtype(lua_State *L, int arg);                          // float64 when absent
 Layout check_shape(lua_State *L, int arg, const Tensor *reshaped); // with `reshaped`, one size may be -1
 
+double number_field(lua_State *L, int arg, const char *name); // of a table of settings
+double optional_field(lua_State *L, int arg, const char *name, double absent);
+
 // Lua counts from 1, or back from -1. These return the core's positions, from 0.
 int check_dim(lua_State *L, int arg, const Tensor *t, int extra_dims);
 Index check_position(lua_State *L, int arg, const Tensor *t, int dim);
@@ -38,8 +41,12 @@ void add_views(lua_State *L);
 void add_autodiff(lua_State *L);
 int index_tensor(lua_State *L);
 
+// The parts of the stats module.
+void add_arima(lua_State *L);
+
 MODULE luaopen_influa_core_tensor(lua_State *L);
 MODULE luaopen_influa_core_fused(lua_State *L);
+MODULE luaopen_influa_core_stats(lua_State *L);
 MODULE luaopen_influa_core_table(lua_State *L);
 MODULE luaopen_influa_core_system(lua_State *L);
 MODULE luaopen_influa_core_process(lua_State *L);

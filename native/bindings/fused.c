@@ -4,6 +4,7 @@
 #include "autodiff/ops.h"
 #include "bindings/binding.h"
 #include "tensor/pool.h"
+#include "tensor/random.h"
 
 // (x, weight, bias, relu)
 static int linear(lua_State *L) {
@@ -18,18 +19,28 @@ static int recurrent(lua_State *L) {
   return push_tensor(L, op_recurrent((CellKind)current_variant(), x, optional_tensor(L, 3), count, weights));
 }
 
-static double number_field(lua_State *L, int arg, const char *name) {
-  if (lua_getfield(L, arg, name) != LUA_TNUMBER) fail("setting '%s' must be a number", name);
-  double value = lua_tonumber(L, -1);
-  lua_pop(L, 1);
-  return value;
+// (q, k, v, heads, mask)
+static int attention(lua_State *L) {
+  return push_tensor(L, op_attention(check_tensor(L, 1), check_tensor(L, 2), check_tensor(L, 3),
+                                     luaL_checkinteger(L, 4), optional_tensor(L, 5)));
+}
+
+// (x, gain, bias)
+static int layer_norm(lua_State *L) {
+  return push_tensor(L, op_layer_norm(check_tensor(L, 1), check_tensor(L, 2), check_tensor(L, 3)));
+}
+
+// (x, rate, seed); without a seed, one is drawn
+static int dropout(lua_State *L) {
+  uint32_t seed =
+      lua_isnoneornil(L, 3) ? (uint32_t)random_bits(random_current()) : (uint32_t)luaL_checkinteger(L, 3);
+  return push_tensor(L, op_dropout(check_tensor(L, 1), luaL_checknumber(L, 2), seed));
 }
 
 // (parameters, moments, settings), where moments[i] has shape (2, elements). Uses up the gradients.
 static int adam(lua_State *L) {
   int count = 0, moment_count = 0;
   Tensor **parameters = check_tensor_list(L, 1, &count), **moments = check_tensor_list(L, 2, &moment_count);
-  luaL_checktype(L, 3, LUA_TTABLE);
   Adam settings = {number_field(L, 3, "rate"),       number_field(L, 3, "beta1"),
                    number_field(L, 3, "beta2"),      number_field(L, 3, "epsilon"),
                    number_field(L, 3, "decay"),      number_field(L, 3, "decoupled_decay"),
@@ -100,6 +111,9 @@ int luaopen_influa_core_fused(lua_State *L) {
   set_variant(L, "lstm", recurrent, CELL_LSTM);
   set_variant(L, "gru", recurrent, CELL_GRU);
   set_functions(L, (const luaL_Reg[]){{"linear", linear},
+                                      {"attention", attention},
+                                      {"layer_norm", layer_norm},
+                                      {"dropout", dropout},
                                       {"adam", adam},
                                       {"grad_norm", grad_norm},
                                       {"isa", isa},

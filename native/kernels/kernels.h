@@ -50,6 +50,21 @@ typedef struct Recurrent {
   void *memory, *scratch;        // of the sizes that recurrent_sizes gives
 } Recurrent;
 
+// The mask is (queries, keys) for each sample, mask_stride apart, or NULL.
+typedef struct Attention {
+  Index batch, queries, keys, features, heads, mask_stride;
+  const void *q, *k, *v, *mask, *d_y;
+  void *y, *d_q, *d_k, *d_v;
+  void *memory, *scratch; // of the sizes that attention_sizes gives
+} Attention;
+
+typedef struct Norm {
+  Index rows, width;
+  const void *x, *gain, *bias, *d_y;
+  void *y, *moments;           // moments (rows, 2) is kept for the backward pass
+  void *d_x, *d_gain, *d_bias; // the last two start at zero
+} Norm;
+
 typedef struct Adam {
   double rate, beta1, beta2, epsilon;
   double decay, decoupled_decay; // L2 added to the gradient (Adam); shrinkage of the weights (AdamW)
@@ -69,6 +84,12 @@ typedef struct Adam {
   X(void, recurrent_sizes, (const Recurrent *r, Index *memory, Index *scratch))                              \
   X(void, recurrent_forward, (const Recurrent *r))                                                           \
   X(void, recurrent_backward, (const Recurrent *r))                                                          \
+  X(void, attention_sizes, (const Attention *a, Index *memory, Index *scratch))                              \
+  X(void, attention_forward, (const Attention *a))                                                           \
+  X(void, attention_backward, (const Attention *a))                                                          \
+  X(void, norm_forward, (const Norm *n))                                                                     \
+  X(void, norm_backward, (const Norm *n))                                                                    \
+  X(void, dropout, (Index n, const void *x, void *y, uint32_t seed, double rate))                            \
   X(void, adam, (const Adam *a, Index n, void *weights, const void *grad, void *mean, void *square))         \
   X(double, sum_squares, (Index n, const void *x))                                                           \
   X(double, fma_burst, (Index rounds)) /* nothing but multiply-adds; returns their FLOP count */

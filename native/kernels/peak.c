@@ -13,5 +13,6 @@ double KERNEL(fma_burst)(Index rounds) {
   vec total = {0};
   UNROLL for (int i = 0; i < CHAINS; i++) total += chains[i];
   opaque = sum_lanes(total)[0];
-  return (double)(rounds * 2 * CHAINS * LANES);
+  Index flop = rounds * 2 * CHAINS * LANES;
+  return (double)flop;
 }

@@ -9,6 +9,7 @@
 #define PASTE_NAME(name, isa, bits) name##_##isa##_##bits
 #define EXPAND_NAME(name, isa, bits) PASTE_NAME(name, isa, bits)
 #define KERNEL(name) EXPAND_NAME(name, ISA, REAL_BITS)
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define KERNEL_DECLARATION(result, name, parameters) result KERNEL(name) parameters;
 KERNEL_LIST(KERNEL_DECLARATION)
 

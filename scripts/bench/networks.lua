@@ -28,4 +28,27 @@ networks["lstm-step"] = function()
   return workload(network, { 32, 53, 2 }, { 32, 1 }, nn.losses.mse, 32 * 53 * 128 * (2 + 32 + 5 * 64))
 end
 
+networks["transformer-step"] = function()
+  local model = influa.models.transformer {
+    width = 64, heads = 4, feed_forward = 256, layers = 4, dropout = 0.2, target = "level",
+  }
+  local network = influa.build_network(model, { window = 10, features = 1, series = 1, steps = 4, outputs = 4 })
+  local projection, feed = 64 * 64, 2 * 64 * 256
+  local encoder = 10 * (4 * projection + feed + 2 * 10 * 64)
+  local decoder = 4 * (6 * projection + feed + 2 * (4 + 10) * 64) + 10 * 2 * projection
+  return workload(network, { 64, 10, 1 }, { 64, 4 }, nn.losses.mse, 64 * 4 * (encoder + decoder))
+end
+
+networks["gru-step"] = function()
+  local network = nn.sequential { nn.gru { input = 37, hidden = 5 }, nn.last_step(), nn.linear(5, 37) }
+  return workload(network, { 32, 52, 37 }, { 32, 37 }, nn.losses.mse, 32 * 52 * 15 * (37 + 5))
+end
+
+networks["mlp-step"] = function()
+  local relu, levels = { activation = "relu" }, (tensor.range(1, 23) / 24):to("float32")
+  local network = nn.sequential { nn.linear(40, 64, relu), nn.linear(64, 64, relu), nn.linear(64, 92) }
+  local function loss(prediction, y) return nn.losses.pinball(prediction:reshape { 128, 4, 23 }, y, levels) end
+  return workload(network, { 128, 40 }, { 128, 4 }, loss, 128 * (40 * 64 + 64 * 64 + 64 * 92))
+end
+
 return networks

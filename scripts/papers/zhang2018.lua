@@ -13,8 +13,8 @@ local PUBLISHED = { -- Table 1: mean MAPE over horizons 2 to 13, by depth
   msop = { 13.221, 12.935, 13.133, 12.930, 13.386 },
   mop = { 20.030, 19.495, 17.910, 18.859, 20.684 },
 }
-local PUBLISHED_BEST = {
-  [2] = 9.110, 10.456, 12.114, 12.978, 12.871, 13.780, 14.189, 14.090, 14.564, 13.299, 13.672, 14.036,
+local PUBLISHED_BEST = { -- msop-6 at horizons 2 to 13
+  9.110, 10.456, 12.114, 12.978, 12.871, 13.780, 14.189, 14.090, 14.564, 13.299, 13.672, 14.036,
 }
 
 local data, last_training
@@ -34,7 +34,7 @@ local plain = influa.models.lstm {
   epochs = options.quick and 15 or 1000, patience = 100, validation = 0.2,
 }
 local tuned = plain:with {
-  strategy = "msop", window = 4, features = { { "season", harmonics = 10 } }, one_step = false, hidden = 16,
+  strategy = "msop", window = 13, features = { { "season", harmonics = 10 }, "mean" }, one_step = false, hidden = 16,
     skip = true,
   optimizer = "adamw", rate = 0.003, weight_decay = 3, schedule = "cosine", epochs = 60, validation = 0, members = 3,
 }
@@ -68,8 +68,8 @@ study:show(("# MAPE (%%) by horizon, for target weeks from %s"):format(data:date
 if not options.sample then
   local best = scores:filter(function(row) return row.model == "msop-6" or row.model == "msop-tuned" end)
   for _, horizon in ipairs(horizons) do
-    best[#best + 1] = PUBLISHED_BEST[horizon] and {
-      model = "paper's msop-6", horizon = horizon, mape = PUBLISHED_BEST[horizon],
+    best[#best + 1] = PUBLISHED_BEST[horizon - 1] and {
+      model = "paper's msop-6", horizon = horizon, mape = PUBLISHED_BEST[horizon - 1],
     }
   end
   if #best > 0 then
@@ -85,14 +85,15 @@ study:show("# Choices that the paper leaves open", [[
   The 105 inputs enter as one time step (with a zero for the 53rd difference), into layers 32 wide. Values are
   logged and standardised on the training weeks, the loss is absolute error, and Adam runs at 0.001 in batches of 32.
   The last fifth of the training weeks stops the training. Origins before the end of training use an earlier fit.]], [[
-  msop-tuned is MSOP with one layer of 16 units beside a linear path, on the last 4 weeks and 10 harmonics of the
-  time of year, with weight decay, averaged over 3 seeds. Backtests inside the training weeks chose these settings.]])
+  msop-tuned is MSOP with one layer of 16 units beside a linear path, on the last 13 weeks, the yearly mean and
+  10 harmonics of the time of year, with weight decay, averaged over 3 seeds. Backtests inside the training weeks
+  chose these settings.]])
 
 local best = means:sorted("mape")[1]
 local conclusion = ("The lowest mean MAPE is %.2f%%, from %s."):format(best.mape, best.model)
 local best_plain = means:filter(function(row) return published[row.model] end):sorted("mape")[1]
 if comparable and best_plain then
-  conclusion = ("%s The best of the paper's models here is %s with %.2f%%, which %s the published best of 12.93%%."):format(
+  conclusion = ("%s Of the paper's models, %s does best with %.2f%%, and %s the published 12.93%%."):format(
     conclusion, best_plain.model, best_plain.mape, best_plain.mape <= 12.93 and "reaches" or "misses")
 end
 return study:finish(result, { conclusion = conclusion, scores = scores })

@@ -3,7 +3,7 @@
 : "${root:?}"
 
 product_packages=(gcc libc6-dev cmake ninja-build pkgconf lua5.4 liblua5.4-dev libopenblas-dev libcsv-dev libedit-dev
-  nettle-dev lua-argparse lua-cjson lua-filesystem gnuplot-nox)
+  libnlopt-dev nettle-dev lua-argparse lua-cjson lua-filesystem gnuplot-nox)
 
 ensure_packages() {
   command -v dpkg-query >/dev/null || return 0 # on other systems, CMake names what is missing

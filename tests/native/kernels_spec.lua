@@ -26,8 +26,27 @@ local function linear(rows, inputs, outputs, relu)
     function(ops, x, weight, bias) return ops.linear(x, weight, bias, relu) end }
 end
 
+-- A mask of the given shape forbids about half of the pairs, and sometimes all of a query's.
+local function attention(batch, queries, keys, features, heads, mask_shape)
+  local mask, memory = mask_shape and gradients.inputs({ mask_shape })[1]:gt(0), { batch, keys, features }
+  return { ("attention %s"):format(table.concat({ batch, queries, keys, features, heads }, "x")), {
+    { batch, queries, features }, memory, memory,
+  },
+    function(ops, q, k, v) return ops.attention(q, k, v, heads, mask) end }
+end
+
+local function layer_norm(rows, width)
+  return {
+    ("layer_norm %dx%d"):format(rows, width), { { rows, width }, { width }, { width } },
+    function(ops, ...) return ops.layer_norm(...) end,
+  }
+end
+
 -- name, input shapes, and the op given either set of functions. Those with few elements get a numeric check too.
 local CASES = {
+  attention(1, 1, 1, 1, 1), attention(2, 3, 2, 4, 2, { 2, 3, 2 }), attention(3, 10, 10, 64, 4, { 10, 10 }),
+  attention(2, 19, 35, 21, 3, { 2, 1, 35 }), layer_norm(3, 5), layer_norm(7, 64), layer_norm(2, 37),
+  { "dropout", { { 3, 9 } }, function(ops, x) return ops.dropout(x, 0.3, 12345) end },
   linear(1, 1, 1), linear(7, 3, 5, true), linear(23, 17, 37), linear(15, 300, 92, true), linear(261, 16, 81),
   {
     "linear on a view, no bias", { { 4, 2, 3 }, { 4, 5 } },

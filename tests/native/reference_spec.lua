@@ -6,6 +6,13 @@ local support = require "tests.support"
 
 local OPS = {
   lstm = function(x, ...) return fused.lstm(x, { ... }) end,
+  gru = function(x, initial, ...) return fused.gru(x, { ... }, initial) end,
+  causal_attention = function(q, k, v)
+    local steps = influa.tensor.range(1, 4)
+    return fused.attention(q, k, v, 2, steps:unsqueeze(2):ge(steps))
+  end,
+  cross_attention = function(q, k, v) return fused.attention(q, k, v, 2) end,
+  layer_norm = fused.layer_norm,
 }
 
 describe("PyTorch", function()

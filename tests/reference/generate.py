@@ -1,9 +1,11 @@
-"""Writes the values that the tests compare with. Needs torch and safetensors; the tests themselves do not."""
+"""Writes the values that the tests compare with. The tests themselves need none of these libraries."""
 
 from pathlib import Path
 
+import numpy as np
 import torch
 from safetensors.torch import save_file
+from statsmodels.tsa.arima.model import ARIMA
 
 HERE = Path(__file__).parent
 
@@ -26,6 +28,46 @@ def lstm() -> dict[str, torch.Tensor]:
     return with_gradients(layer(x)[0], [x, *layer.parameters()])
 
 
+def gru() -> dict[str, torch.Tensor]:
+    layer, x, initial = torch.nn.GRU(3, 5, num_layers=2, batch_first=True), leaf(3, 6, 3), leaf(2, 3, 5)
+    return with_gradients(layer(x, initial)[0], [x, initial, *layer.parameters()])
+
+
+def attention(keys: int, causal: bool) -> dict[str, torch.Tensor]:
+    inputs = [leaf(2, 4, 6), leaf(2, keys, 6), leaf(2, keys, 6)]
+    q, k, v = (t.reshape(2, -1, 2, 3).transpose(1, 2) for t in inputs)
+    heads = torch.nn.functional.scaled_dot_product_attention(q, k, v, is_causal=causal)
+    return with_gradients(heads.transpose(1, 2).reshape(2, 4, 6), inputs)
+
+
+def layer_norm() -> dict[str, torch.Tensor]:
+    x, gain, bias = leaf(2, 3, 7), leaf(7), leaf(7)
+    return with_gradients(torch.nn.functional.layer_norm(x, [7], gain, bias), [x, gain, bias])
+
+
+def arima(order: tuple[int, int, int], gaps: list[int]) -> dict[str, torch.Tensor]:
+    """statsmodels' fit to a simulated series. Its parameters are the mean, AR, MA and the variance."""
+    shocks, y = np.random.default_rng(sum(order)).normal(size=120), np.zeros(120)
+    for t in range(2, 120):
+        y[t] = 1.1 * y[t - 1] - 0.4 * y[t - 2] + shocks[t] + 0.4 * shocks[t - 1]
+    y += 0.5
+    for _ in range(order[1]):
+        y = np.cumsum(y)
+    y[gaps] = np.nan
+    model = ARIMA(y, order=order, trend=[0] * order[1] + [1])
+    model.ssm.initial_variance = 1e9  # nearer to conditioning on the first values than the usual 1e6
+    fit = model.fit()
+    forecast = fit.get_forecast(5)
+    case = {"y": y, "parameters": fit.params, "log_likelihood": fit.llf}
+    case |= {"means": forecast.predicted_mean, "variances": forecast.var_pred_mean}
+    return {key: torch.tensor(value) for key, value in case.items()}
+
+
+def save(name: str, cases: dict[str, dict[str, torch.Tensor]]) -> None:
+    tensors = {f"{case}.{key}": t.detach().contiguous().clone() for case in cases for key, t in cases[case].items()}
+    save_file(tensors, HERE / f"{name}.safetensors")
+
+
 def optimizer_steps(kind: type, **settings: float) -> dict[str, torch.Tensor]:
     """Five clipped steps on the sum of w^4."""
     weights = leaf(19)
@@ -44,12 +86,24 @@ def main() -> None:
     torch.manual_seed(1)
     cases = {
         "lstm": lstm(),
+        "gru": gru(),
+        "causal_attention": attention(4, causal=True),
+        "cross_attention": attention(7, causal=False),
+        "layer_norm": layer_norm(),
         "adam": optimizer_steps(torch.optim.Adam),
         "adamw": optimizer_steps(torch.optim.AdamW),
         "sgd": optimizer_steps(torch.optim.SGD, momentum=0.9),
     }
-    tensors = {f"{name}.{key}": t.detach().contiguous().clone() for name, case in cases.items() for key, t in case.items()}
-    save_file(tensors, HERE / "pytorch.safetensors", metadata={"torch": str(torch.__version__)})
+    save("pytorch", cases)
+    save(
+        "statsmodels",
+        {
+            "2,0,1": arima((2, 0, 1), []),
+            "5,0,0": arima((5, 0, 0), [0, 50, 51, 119]),
+            "2,1,1": arima((2, 1, 1), [30, 31, 90]),
+            "1,2,1": arima((1, 2, 1), [60]),
+        },
+    )
 
 
 if __name__ == "__main__":

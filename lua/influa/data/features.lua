@@ -17,7 +17,7 @@ local features = {}
 ---@class influa.FeatureKind
 ---@field options? table
 ---@field lookback? fun(step: table): integer weeks needed before the window
----@field compute fun(input: influa.FeatureInput, step: table): influa.Tensor (examples, steps, channels)
+---@field compute fun(input: influa.FeatureInput, step: table): influa.Tensor (examples, at least the window, channels)
 
 ---@type table<string, influa.FeatureKind>
 local kinds = {}
@@ -57,6 +57,27 @@ kinds.week = {
       return select(2, weeks.number(day, input.calendar))
     end)
     return tensor.new(numbers):take(1, (days - first) / 7 + 1):reshape(input.days:shape()) / 53
+  end,
+}
+
+--- The mean of the last `weeks` weeks: a slowly moving level.
+kinds.mean = {
+  options = { weeks = options.integer(52) },
+  lookback = function(step) return step.weeks - 1 end,
+  compute = function(input, step)
+    local span = input.series:size(2)
+    local age = tensor.range(1, span):unsqueeze(2) - tensor.range(1, span)
+    return (age:ge(0) * age:lt(step.weeks) / step.weeks):matmul(input.series)
+  end,
+}
+
+--- The median of the last `weeks` weeks: a level that one unusual season does not move.
+kinds.median = {
+  options = kinds.mean.options,
+  lookback = kinds.mean.lookback,
+  compute = function(input, step)
+    local sorted = input.series:windows(2, step.weeks):transpose():sort()
+    return (sorted:select(4, (step.weeks + 1) // 2) + sorted:select(4, step.weeks // 2 + 1)) / 2
   end,
 }
 

@@ -39,6 +39,19 @@ function Forecast.join(parts)
   return Forecast.new(joined)
 end
 
+--- The forecast at some of its horizons.
+---@param horizons integer[]
+---@return influa.Forecast
+function Forecast:at_horizons(horizons)
+  local known = list.positions(self.horizons)
+  local at = list.map(horizons, function(horizon)
+    return known[horizon] or fail("%s has no horizon %d, only %s", self.model, horizon, text.listing(self.horizons, 20))
+  end)
+  return Forecast.new(list.merge(self, {
+    horizons = horizons, values = self.values:take(3, at), quantiles = self.quantiles and self.quantiles:take(3, at),
+  }))
+end
+
 --- One point forecast, from the last origin unless a date is given.
 ---@param location string
 ---@param horizon integer

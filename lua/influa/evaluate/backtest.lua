@@ -1,4 +1,5 @@
 --- Rolling-origin backtests. For each origin a model is handed the weeks up to it, and nothing else.
+local Fitted = require "influa.models.protocol.fitted"
 local Forecast = require "influa.data.forecast"
 local Model = require "influa.models.protocol.model"
 local Panel = require "influa.data.panel"
@@ -34,7 +35,7 @@ local USUAL_ORIGINS = 104
 ---@param chosen any
 ---@return { label: string, model: influa.Model }[]
 local function label_models(owner, chosen)
-  if Model.from(chosen) then chosen = { chosen } end
+  if getmetatable(chosen) == Fitted or Model.from(chosen) then chosen = { chosen } end
   if type(chosen) ~= "table" or not next(chosen) then
     errors.fail("%s: 'models' must list at least one model", owner)
   end
@@ -42,14 +43,15 @@ local function label_models(owner, chosen)
   return list.map(list.keys(chosen), function(key)
     local label, entry = type(key) == "string" and key, chosen[key]
     if list.is_list(entry) and #entry == 2 then label, entry = entry[1], entry[2] end
-    local model = Model.from(entry)
+    local fitted = getmetatable(entry) == Fitted and entry or nil
+    local model = fitted and fitted.model or Model.from(entry)
       or errors.fail("%s: %s is not a model or a model's name", owner, options.show(entry))
     label = label or model.name
     if seen[label] then
       errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, label)
     end
     seen[label] = true
-    return { label = label, model = model }
+    return { label = label, model = model, fitted = fitted }
   end)
 end
 
@@ -84,16 +86,17 @@ local function blocks_of(panel, origins, refit)
 end
 
 --- A failure costs one origin: if the fit fails, the next origin tries it again.
----@param task { model: influa.Model, origins: integer[] }
+---@param task { model: influa.Model, fitted: influa.Fitted?, horizons: integer[], origins: integer[] }
 ---@param panel influa.Panel
 ---@return table
 local function run_block(task, panel)
-  local outcome, forecasts, fitted = { failures = {} }, {}, nil
+  local outcome, forecasts, fitted = { failures = {} }, {}, task.fitted
   for _, origin in ipairs(task.origins) do
     local known = panel:slice(1, origin)
     local ok, problem = errors.try(function()
       if not fitted then fitted, outcome.fit_warnings = log.collect(task.model.fit, task.model, known) end
-      forecasts[#forecasts + 1], outcome.warnings = log.collect(fitted.predict, fitted, known)
+      local forecast, warnings = log.collect(fitted.predict, fitted, known)
+      forecasts[#forecasts + 1], outcome.warnings = forecast:at_horizons(task.horizons), warnings
     end)
     if not ok then table.insert(outcome.failures, { origin = known:date(), message = problem }) end
   end
@@ -134,8 +137,10 @@ local function run(owner, settings, blocks)
   end
   Model.settle_horizons(owner, settings)
   for _, entry in ipairs(entries) do
-    entry.model = entry.model:for_run(settings)
-    for _, origins in ipairs(blocks) do tasks[#tasks + 1] = { model = entry.model, origins = origins } end
+    if not entry.fitted then entry.model = entry.model:for_run(settings) end
+    for _, origins in ipairs(blocks) do
+      tasks[#tasks + 1] = list.merge(entry, { origins = origins, horizons = settings.horizons })
+    end
   end
   local outcomes = jobs.map(tasks, function(task) return run_block(task, settings.data) end, {
     jobs = settings.jobs,
@@ -158,6 +163,7 @@ end
 
 --- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
 --- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
+--- A fitted model is used as it is, from origins no earlier than its last training week.
 --- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
 ---@param given table
 ---@return influa.Result

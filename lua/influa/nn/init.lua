@@ -2,7 +2,8 @@
 local list = require "influa.base.list"
 local module = require "influa.nn.module"
 
-return list.merge(require "influa.nn.layers", require "influa.nn.recurrent", require "influa.nn.optimizers", {
+return list.merge(require "influa.nn.layers", require "influa.nn.recurrent", require "influa.nn.attention",
+  require "influa.nn.optimizers", {
   module = module.new,
   parameter = module.parameter,
   training = module.training,

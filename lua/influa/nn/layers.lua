@@ -35,6 +35,27 @@ function layers.linear(inputs, outputs, given)
   }
 end
 
+--- Normalises the last dimension to mean 0 and variance 1, then applies a learnt gain and bias.
+---@param width integer
+---@return influa.Module
+function layers.layer_norm(width)
+  return module.new {
+    gain = module.parameter(tensor.ones { width }),
+    bias = module.parameter(tensor.zeros { width }),
+    forward = function(self, x) return fused.layer_norm(x, self.gain, self.bias) end,
+  }
+end
+
+--- In training, zeroes this share of the values and scales up the rest. Otherwise it does nothing.
+---@param rate number
+---@return influa.Module
+function layers.dropout(rate)
+  options.check("nn.dropout", { rate = rate }, { rate = options.required(options.number(nil, 0, 1)) })
+  return module.new {
+    forward = function(_, x) return rate > 0 and module.is_training() and fused.dropout(x, rate) or x end,
+  }
+end
+
 --- Feeds each step's result to the next. A step is a module or a function of a tensor, such as `tensor.tanh`.
 ---@param steps (influa.Module|function)[]
 ---@return influa.Module

@@ -62,6 +62,43 @@ function plain.gru(x, weights, initial)
   end, x, weights, initial)
 end
 
+---@param q influa.Tensor (batch, queries, features)
+---@param k influa.Tensor (batch, keys, features)
+---@param v influa.Tensor
+---@param heads integer
+---@param mask? influa.Tensor
+---@return influa.Tensor
+function plain.attention(q, k, v, heads, mask)
+  local function by_head(t) return t:reshape({ #t, t:size(2), heads, -1 }):transpose(2, 3) end
+  local scores = by_head(q):matmul(by_head(k):transpose()) / (q:size(3) / heads) ^ 0.5
+  local allowed = mask and mask:ne(0):expand({ #q, q:size(2), k:size(2) }):unsqueeze(2) or tensor.ones({}, q:dtype())
+  local weights = tensor.where(allowed, scores, -1e30):softmax() * allowed
+  return weights:matmul(by_head(v)):transpose(2, 3):reshape(q:shape())
+end
+
+---@param x influa.Tensor
+---@param gain influa.Tensor
+---@param bias influa.Tensor
+---@return influa.Tensor
+function plain.layer_norm(x, gain, bias)
+  return (x - x:mean(-1, true)) / (x:variance(-1, true) + 1e-5):sqrt() * gain + bias
+end
+
+---@param x influa.Tensor
+---@param rate number
+---@param seed integer
+---@return influa.Tensor
+function plain.dropout(x, rate, seed)
+  local kept = {}
+  for i = 1, x:size() do
+    local hash = (seed + (i - 1) * 0x9e3779b9) & 0xffffffff
+    hash = (hash ~ hash >> 16) * 0x85ebca6b & 0xffffffff
+    hash = (hash ~ hash >> 13) * 0xc2b2ae35 & 0xffffffff
+    kept[i] = hash >= math.floor(rate * 2 ^ 32) and 1 or 0
+  end
+  return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate)
+end
+
 ---@param parameters influa.Tensor[]
 ---@param moments influa.Tensor[] each (2, elements)
 ---@param s table the settings that `fused.adam` takes

@@ -59,6 +59,18 @@ function Figure.ticks(axis, ticks)
   end), ", "))
 end
 
+--- A gnuplot command for at most five round ticks over these values, where its own would collide.
+---@param axis "x"|"y"
+---@param sorted number[]
+---@return string
+function Figure.few_ticks(axis, sorted)
+  local least = ((sorted[#sorted] or 0) - (sorted[1] or 0)) / 4
+  if least <= 0 then return "" end
+  local unit = 10 ^ math.floor(math.log(least, 10))
+  return ("set %stics %g"):format(axis,
+    unit * list.filter({ 1, 2, 5, 10 }, function(k) return k * unit >= 0.999 * least end)[1])
+end
+
 ---@param fields table
 ---@return influa.Figure
 function Figure.new(fields) return setmetatable(fields, Figure) end

@@ -1,5 +1,7 @@
---- How the settings that Zhang and Nawata leave open were chosen. Every candidate is backtested inside the
---- training weeks, with a fit each autumn from 2007. The 2009 pandemic's targets are not scored.
+--- How the settings that Zhang and Nawata leave open were chosen. The study fits once and forecasts five years,
+--- so each candidate is tried that way inside the training weeks: fitted in 2006, 2007 or 2008, and scored on the
+--- weeks from then to 2012. The 2009 pandemic's weeks are not scored.
+--- An argument keeps only the candidates whose names match it.
 local influa = require "influa"
 local list, lstm = influa.list, influa.models.lstm
 
@@ -21,26 +23,33 @@ local candidates = {
   { "plain, one step, minmax, mse", plain:with { one_step = true } },
   { "plain, one step, log, mae", plain:with(log_scale):with { one_step = true } },
 }
-for _, window in ipairs { 4, 13, 53 } do
-  for _, decay in ipairs { 0.3, 3, 10 } do
-    for _, harmonics in ipairs { 0, 4, 10 } do
-      local features = harmonics > 0 and { { "season", harmonics = harmonics } } or "difference"
-      candidates[#candidates + 1] = {
-        ("tuned, window %d, decay %g, %d harmonics"):format(window, decay, harmonics),
-        tuned:with { window = window, weight_decay = decay, features = features },
-      }
+for _, inputs in ipairs { { 3 }, { 3, "mean" }, { 13, "mean" }, { 3, "median" }, { 13, "median" }, { 53 } } do
+  for _, decay in ipairs { 0, 0.3, 3 } do
+    for _, harmonics in ipairs { 4, 10 } do
+      for _, loss in ipairs { "mae", "mse" } do
+        candidates[#candidates + 1] = {
+          ("tuned, window %s, decay %g, %d harmonics, %s"):format(table.concat(inputs, " + "), decay, harmonics, loss),
+          tuned:with {
+            window = inputs[1], weight_decay = decay, loss = loss,
+            features = { { "season", harmonics = harmonics }, inputs[2] },
+          },
+        }
+      end
     end
   end
 end
 
-local result = influa.backtest {
-  data = training, models = candidates, from = "2007w30", refit = 52, horizons = { 2, 7, 13 },
-}
-local before = result:score { "mape", by = "horizon", from = "2007w43", to = "2009w15" }:mean("horizon")
-local after = result:score { "mape", by = "horizon", from = "2010w30" }:mean("horizon")
-local rows = list.map(before, function(row, i)
-  local mape = (row.mape * row.n + after[i].mape * after[i].n) / (row.n + after[i].n)
-  return { model = row.model, ["2007-09"] = row.mape, ["2010-12"] = after[i].mape, mape = mape }
-end)
-table.sort(rows, function(a, b) return a.mape < b.mape end)
-print(influa.rows({ "model" }, { "2007-09", "2010-12", "mape" }, rows))
+candidates = list.filter(candidates, function(candidate) return candidate[1]:find(arg[1] or "") end)
+
+local rows = {}
+for year = 2006, 2008 do
+  local result = influa.backtest {
+    data = training, models = candidates, from = year .. "w30", refit = 0, horizons = { 2, 7, 13 },
+  }
+  local before = result:score { "mape", to = "2009w15" }
+  for i, after in ipairs(result:score { "mape", from = "2010w30" }) do
+    local mape = (before[i].mape * before[i].n + after.mape * after.n) / (before[i].n + after.n)
+    rows[#rows + 1] = { model = after.model, fitted = year, mape = mape }
+  end
+end
+print(influa.rows({ "model", "fitted" }, { "mape" }, rows):mean("fitted"):sorted("mape"))

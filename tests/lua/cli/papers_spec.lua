@@ -34,3 +34,18 @@ describe("zhang2018 #slow", function()
     assert.is_true(figures(output, "msop-tuned")[13] < 15)
   end)
 end)
+
+describe("wu2020 #slow", function()
+  it("runs on the sample", function()
+    local output = reproduce("wu2020", "--sample", "--quick", "--models", "persistence,arima,seq2seq,transformer-tde-4")
+    assert.is_true(figures(output, "seq2seq")[1] > 0.5)
+    assert.is_nil(output:find("ARGONet"))
+  end)
+
+  support.with_data(it, pending, "scores persistence and ARIMA as the reference does", function()
+    local output = reproduce("wu2020", "--models", "persistence,arima")
+    support.close({ 0.923, 0.572 }, { table.unpack(figures(output, "persistence"), 1, 2) }, 0.001)
+    -- In most states our search finds a higher peak of the likelihood than the reference's.
+    support.close({ 0.915, 0.624 }, { table.unpack(figures(output, "arima"), 1, 2) }, 0.02)
+  end)
+end)

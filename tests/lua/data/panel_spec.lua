@@ -87,7 +87,9 @@ describe("windows", function()
       windows:advance(T { { { 20 } } }):inputs())
   end)
 
-  it("reach back for a delay embedding", function()
+  it("reach back for a delay embedding or a trailing mean", function()
+    local levels = { { "mean", weeks = 3 }, { "median", weeks = 3 } }
+    close({ { { 3, 2, 2 }, { 7, 4, 3 } } }, cut({ 1, 2, 3, 7, 5 }, 2, levels):inputs())
     close({ { { 3, 2, 1 }, { 4, 3, 2 } } }, cut({ 1, 2, 3, 4, 5 }, 2, { { "delay", dimension = 3 } }):inputs())
   end)
 end)

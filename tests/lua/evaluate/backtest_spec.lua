@@ -40,6 +40,14 @@ describe("a backtest", function()
     assert.same({ 3, 3, 3, 3, 3, 3 }, fitted_on(0))
   end)
 
+  it("uses a fitted model as it is, but never before its last training week", function()
+    local result = support.quietly(influa.backtest, {
+      data = panel, models = counter():fit(panel:slice(1, 5)), from = 4, to = 6, horizon = 1,
+    })
+    assert.same({ 5, 5 }, result.forecasts[1].values:select(2, 1):integers())
+    support.contains(result.failures[1].message, "would look ahead")
+  end)
+
   it("scores by horizon and location, and within target weeks", function()
     local result = influa.backtest { data = panel, models = { "persistence" }, from = 6, horizon = 2 }
     assert.equal("model,horizon,location,mae,n\npersistence,1,01,1,4\npersistence,1,'=B,10,4\n"

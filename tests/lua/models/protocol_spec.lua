@@ -68,13 +68,36 @@ describe("the baselines", function()
 end)
 
 describe("networks", function()
-  for _, name in ipairs { "mlp", "lstm" } do
+  for _, name in ipairs { "mlp", "lstm", "gru", "seq2seq", "transformer" } do
     it(name .. " beats persistence on a seasonal series #slow", function()
       local scores = influa.backtest { data = support.panel(200, 3), models = { "persistence", name },
         refit = 0 }:score { "mae" }
       assert.is_true(scores[2].mae < 0.6 * scores[1].mae)
     end)
   end
+
+  for _, name in ipairs { "transformer", "seq2seq" } do
+    it(name .. "'s decoder cannot see later positions, and later follows its own outputs", function()
+      local network = influa.build_network(models[name] { target = "level" },
+        { window = 6, features = 3, series = 1, steps = 4, outputs = 4 }):to("float64")
+      local x, targets = T.normal { 2, 6, 3 }, T.normal({ 2, 4 }):with_grad()
+      for step = 1, 4 do
+        network(x, targets):select(2, step):sum():backward()
+        close(T.range(1, 4):lt(step), targets:grad():abs():sum(1):ne(0), 0)
+        targets:clear_grad()
+      end
+      close(network(x), network(x, network(x)), 1e-10)
+    end)
+  end
+
+  it("learn from a second variable #slow", function()
+    local driver = influa.random.with_seed(1, T.normal, { 301, 2 })
+    local panel = influa.panel {
+      values = T.stack({ driver:slice(1, 1, -2), driver:slice(1, 2) }, 3), start = "2015w01", variables = { "y", "x" },
+    }
+    local gru = models.gru { horizon = 1, window = 3, transform = {}, target = "level", rate = 0.02 }
+    assert.is_true(influa.backtest { data = panel, models = gru, refit = 0 }:score { "rmse" }[1].rmse < 0.2)
+  end)
 
   it("of a user's own get every strategy, workers and saving", function()
     local own = influa.define_network {

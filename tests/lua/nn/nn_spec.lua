@@ -10,6 +10,15 @@ describe("layers", function()
     linear = function() return nn.linear(4, 3, { activation = "gelu" }) end,
     lstm = function() return nn.lstm { input = 4, hidden = 3, layers = 2 } end,
     gru = function() return nn.gru { input = 4, hidden = 3 } end,
+    attention = function()
+      return nn.sequential { nn.positions(4), nn.attention { width = 4, heads = 2, causal = true } }
+    end,
+    layer_norm = function() return nn.sequential { nn.linear(4, 3), nn.layer_norm(3), nn.dropout(0.5) } end,
+    additive_attention = function()
+      return nn.module {
+        attend = nn.additive_attention(4), forward = function(self, x) return self.attend(x:slice(2, -1), x) end,
+      }
+    end,
     sequential = function() return nn.sequential { nn.linear(4, 2), T.tanh, nn.last_step() } end,
     sum = function() return nn.sequential { nn.flatten(), nn.sum { nn.linear(20, 2), nn.linear(20, 2) } } end,
   }
@@ -27,6 +36,20 @@ describe("layers", function()
       assert.equal("float64", layer:to("float64")(x):dtype())
     end)
   end
+
+  it("drop the right share in training, afresh each time, and nothing otherwise", function()
+    local layer, x = nn.dropout(0.2), T.ones { 40000 }
+    local first, second = nn.training(layer, x), nn.training(layer, x)
+    close({ 0.2, 1, 0.04, 0.04 }, T.stack {
+      first:eq(0):mean(), first:mean(), (first + second):eq(0):mean(), first:windows(1, 2):sum(2):eq(0):mean(),
+    }, 0.006)
+    assert.equal(x, layer(x))
+  end)
+
+  it("encode positions as sines and cosines", function()
+    close({ { { 0, 1, 0, 1 }, { math.sin(1), math.cos(1), math.sin(0.01), math.cos(0.01) } } },
+      nn.positions(4)(T.zeros { 1, 2, 4 }))
+  end)
 
   it("list a shared parameter once", function()
     local shared = nn.linear(2, 2)

@@ -11,6 +11,8 @@ local tensor = require "influa.base.tensor"
 
 local network = {}
 
+local architectures = {}
+
 local RULES = {
   loss = options.choice("huber", list.keys(nn.losses)),
   optimizer = options.choice("adamw", { "sgd", "adam", "adamw" }),
@@ -99,6 +101,7 @@ end
 ---@return fun(options?: table): influa.Model
 function network.define(given)
   local definition = options.check("define_network", given, DEFINITION)
+  architectures[definition.name] = definition
   return learner.define {
     name = definition.name,
     window = definition.window,
@@ -106,6 +109,14 @@ function network.define(given)
     fit = function(examples, settings) return fit(definition, examples, settings) end,
     predict = function(state, x, settings) return predict(definition, state, x, settings) end,
   }
+end
+
+--- An untrained copy of a network model's module, to inspect or train yourself.
+---@param model influa.Model
+---@param shape influa.WindowShape
+---@return influa.Module
+function network.build(model, shape)
+  return build(options.pick("network", model.name, architectures), shape, model.options)
 end
 
 return network

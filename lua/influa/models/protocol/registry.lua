@@ -6,7 +6,7 @@ local text = require "influa.base.text"
 local registry = {}
 
 local BUILT_IN = list.positions {
-  "persistence", "seasonal_naive", "ridge", "mlp", "lstm",
+  "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima",
 }
 local definitions, loading = {}, {}
 

@@ -24,11 +24,13 @@ return {
   define_learner = require("influa.models.protocol.learner").define,
   define_network = require("influa.models.protocol.network").define,
   build_network = require("influa.models.protocol.network").build,
-  arima = require "influa.stats.arima",
+  stats = require "influa.stats",
 
   backtest = backtest.backtest,
   forecast = backtest.forecast,
-  metrics = require "influa.evaluate.metrics",
+  merge = require("influa.evaluate.result").merge,
+  explain = require "influa.evaluate.explain",
+  metrics = require "influa.stats.metrics",
   rows = Rows.new,
 
   plot = require "influa.report.plot",

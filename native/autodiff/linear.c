@@ -8,11 +8,15 @@ static void linear_backward(const Node *node, Tensor *y, Tensor *grad) {
   Index inputs = size_of(weight, 0), outputs = size_of(weight, 1), rows = count_of(y) / outputs;
   bool relu = node->op;
   if (relu) {
-    Tensor *passed = tensor_empty(y->dtype, y->layout);
+    Tensor *passed = unshared_grad(y, y->dtype) ? grad : tensor_empty(y->dtype, y->layout);
     kernels->unary_grad(OP_RELU, count_of(y), data_of(y), data_of(y), data_of(grad), data_of(passed));
     grad = passed;
   }
-  add_grad(bias, grad);
+  if (wants_grad(bias)) {
+    Tensor *d_bias = tensor_zeros(y->dtype, bias->layout);
+    kernels->add_rows(rows, outputs, data_of(grad), data_of(d_bias));
+    add_grad(bias, d_bias);
+  }
   if (wants_grad(weight)) {
     Tensor *d_weight = tensor_empty(y->dtype, weight->layout);
     kernels->gemm(&(Gemm){inputs, outputs, rows, data_of(node->saved), 1, inputs, data_of(grad), outputs,
@@ -20,12 +24,13 @@ static void linear_backward(const Node *node, Tensor *y, Tensor *grad) {
     add_grad(weight, d_weight);
   }
   if (wants_grad(x)) {
-    Tensor *turned = tensor_empty(y->dtype, SHAPE(outputs, inputs)), *d_x = tensor_empty(y->dtype, x->layout);
+    Tensor *turned = tensor_empty(y->dtype, SHAPE(outputs, inputs));
+    Tensor *so_far = unshared_grad(x, y->dtype), *d_x = so_far ? so_far : tensor_empty(y->dtype, x->layout);
     kernels->transpose(inputs, outputs, data_of(tensor_dense(weight, y->dtype)), outputs, data_of(turned),
                        inputs);
     kernels->gemm(&(Gemm){rows, inputs, outputs, data_of(grad), outputs, 1, data_of(turned), inputs,
-                          data_of(d_x), inputs, .relu = false});
-    add_grad(x, d_x);
+                          data_of(d_x), inputs, .accumulate = so_far != NULL});
+    if (!so_far) add_grad(x, d_x);
   }
 }
 

@@ -46,15 +46,25 @@ void tape_save(Tensor *result, Tensor *saved) {
   if (result->node) result->node->saved = tensor_retain(saved);
 }
 
+Tensor *unshared_grad(const Tensor *t, DType dtype) {
+  Tensor *grad = t->grad;
+  return grad && grad->references == 1 && grad->storage->references == 1 && grad->dtype == dtype ? grad
+                                                                                                 : NULL;
+}
+
 void add_grad(Tensor *input, Tensor *grad) {
   if (!wants_grad(input)) return;
+  if (unshared_grad(input, grad->dtype)) {
+    tensor_fold(OP_ADD, input->grad, grad);
+    return;
+  }
   if (!layout_same_shape(&input->layout, &grad->layout)) {
     Tensor *summed = tensor_zeros(grad->dtype, input->layout);
     tensor_fold(OP_ADD, summed, grad);
     grad = summed;
   }
   grad = tensor_dense(grad, input->dtype);
-  Tensor *before = input->grad; // may be shared with another tensor, so it is never added to in place
+  Tensor *before = input->grad;
   input->grad = tensor_retain(before ? op_binary(OP_ADD, before, grad) : grad);
   tensor_release(before);
 }

@@ -22,5 +22,8 @@ static inline bool wants_grad(const Tensor *t) { return t && t->requires_grad; }
 // Adds to an input's gradient, summing over what was broadcast and converting the type.
 void add_grad(Tensor *input, Tensor *grad);
 
+// The tensor's gradient so far, if nothing else shares it and it is of this type. It may be changed in place.
+Tensor *unshared_grad(const Tensor *t, DType dtype);
+
 // Leaves gradients in the leaves and frees the history that it has walked.
 void tape_backward(Tensor *result, Tensor *grad);

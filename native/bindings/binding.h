@@ -43,6 +43,7 @@ int index_tensor(lua_State *L);
 
 // The parts of the stats module.
 void add_arima(lua_State *L);
+void add_regression(lua_State *L);
 
 MODULE luaopen_influa_core_tensor(lua_State *L);
 MODULE luaopen_influa_core_fused(lua_State *L);

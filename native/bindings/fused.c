@@ -30,11 +30,11 @@ static int layer_norm(lua_State *L) {
   return push_tensor(L, op_layer_norm(check_tensor(L, 1), check_tensor(L, 2), check_tensor(L, 3)));
 }
 
-// (x, rate, seed); without a seed, one is drawn
+// (x, rate, seed, base); without a seed, one is drawn
 static int dropout(lua_State *L) {
   uint32_t seed =
       lua_isnoneornil(L, 3) ? (uint32_t)random_bits(random_current()) : (uint32_t)luaL_checkinteger(L, 3);
-  return push_tensor(L, op_dropout(check_tensor(L, 1), luaL_checknumber(L, 2), seed));
+  return push_tensor(L, op_dropout(check_tensor(L, 1), luaL_checknumber(L, 2), seed, optional_tensor(L, 4)));
 }
 
 // (parameters, moments, settings), where moments[i] has shape (2, elements). Uses up the gradients.

@@ -12,6 +12,7 @@ int luaopen_influa_core_stats(lua_State *L) {
   luaL_requiref(L, "influa.core.tensor", luaopen_influa_core_tensor, 0);
   lua_newtable(L);
   add_arima(L);
+  add_regression(L);
   set_functions(L, (const luaL_Reg[]){{"normal_cdf", normal_cdf}, {NULL, NULL}});
   return 1;
 }

@@ -21,11 +21,12 @@ INLINE vec vec_sqrt(vec x) {
 
 #if REAL_BITS == 32
 
+typedef uint32_t bits __attribute__((vector_size(VEC_BITS / 8)));
+static const real rounder = 0x1.8p23F; // adding this to x leaves round(x) in the low bits
+
 // Splits e^x into 2^n * (1 + tail), where x = n ln 2 + r and tail is the Taylor series of e^r - 1.
 // The power comes back as 2^(n + shift).
 INLINE vec exp_tail(vec x, int shift, vec *power) {
-  typedef uint32_t bits __attribute__((vector_size(VEC_BITS / 8)));
-  const real rounder = 0x1.8p23F; // adding this leaves round(x) in the low bits
   vec rounded = x * 1.44269504F + rounder;
   vec n = rounded - rounder;
   vec r = x - n * 0.693359375F + n * 2.12194440e-4F; // ln 2 in two parts, the first exact
@@ -54,10 +55,32 @@ INLINE vec vec_tanh(vec x) {
   return m / (m + 2);
 }
 
+// 2^t to 2e-7, for gates: the same idea in half the instructions, with a minimax polynomial.
+INLINE vec quick_exp2(vec t) {
+#if VEC_BITS == 512
+  vec f = _mm512_reduce_ps(t, _MM_FROUND_TO_NEAREST_INT);
+#else
+  t = at_most(at_least(t, -120), 120);
+  vec rounded = t + rounder, f = t - (rounded - rounder);
+#endif
+  vec series = 1 + f * (0.693146978F +
+                        f * (0.240222421F + f * (0.0555073374F + f * (0.00967151266F + f * 0.00132647269F))));
+#if VEC_BITS == 512
+  return _mm512_scalef_ps(series, t - f);
+#else
+  return series * (vec)(((bits)rounded + 127) << 23);
+#endif
+}
+
+INLINE vec gate_sigmoid(vec x) { return 1 / (1 + quick_exp2(x * -1.44269504F)); }
+INLINE vec gate_tanh(vec x) { return 1 - 2 / (1 + quick_exp2(x * 2.88539008F)); }
+
 #else
 
 INLINE vec vec_exp(vec x) { return each_lane(exp, x); }
 INLINE vec vec_sigmoid(vec x) { return 1 / (1 + vec_exp(-x)); }
 INLINE vec vec_tanh(vec x) { return each_lane(tanh, x); }
+INLINE vec gate_sigmoid(vec x) { return vec_sigmoid(x); }
+INLINE vec gate_tanh(vec x) { return vec_tanh(x); }
 
 #endif

@@ -87,3 +87,23 @@ void KERNEL(fold)(BinaryOp op, Index n, void *to, Index to_stride, const void *f
     for (Index i = 0; i < n; i++)
       out[i * to_stride] = combine(op, splat(out[i * to_stride]), splat(in[i * from_stride]))[0];
 }
+
+// to (width) += each row of from (rows, width): a bias's gradient
+void KERNEL(add_rows)(Index rows, Index width, const void *from, void *to) {
+  enum { RUN = 16 }; // rows summed in registers between visits to `to`
+  for (Index first = 0; first < rows; first += RUN) {
+    for (Index i = 0; i < width; i += LANES) {
+      vec sum = {0};
+      for (Index row = first; row < smaller(first + RUN, rows); row++)
+        sum += load_some((const real *)from + row * width + i, width - i);
+      store_some((real *)to + i, width - i, load_some((real *)to + i, width - i) + sum);
+    }
+  }
+}
+
+// y += factor * x
+void KERNEL(add_scaled)(Index n, double factor, const void *x, void *y) {
+  for (Index i = 0; i < n; i += LANES)
+    store_some((real *)y + i, n - i,
+               load_some((real *)y + i, n - i) + (real)factor * load_some((const real *)x + i, n - i));
+}

@@ -15,15 +15,10 @@ typedef struct CellStep {
 } CellStep;
 
 typedef struct Cell {
-  Index gates, saved;   // rows per hidden unit
-  bool shares_gradient; // from_input's gradient is also from_hidden's
+  Index gates, saved; // rows per hidden unit
+  bool sums_products; // needs only W x + U h, so from_input holds that sum, or its gradient
   void (*forward)(const CellStep *step);
   void (*backward)(const CellStep *step);
 } Cell;
 
 extern const Cell KERNEL(lstm_cell), KERNEL(gru_cell);
-
-// W x + b + U h + b' of one row, at position `at`.
-INLINE vec gate_input(const CellStep *s, Index row, Index at) {
-  return load(s->from_input + at) + load(s->from_hidden + at) + (s->b_input[row] + s->b_hidden[row]);
-}

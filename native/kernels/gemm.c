@@ -22,6 +22,10 @@ INLINE void tile(const Gemm *g, Index i, Index j, int rows, int vecs, Index last
   const real *a = (const real *)g->a + i * a_row, *b = (const real *)g->b + j;
   real *c = (real *)g->c + i * c_row + j;
   vec sums[8][4];
+  // Wide products stream through more memory than the cache holds, so they fetch the next tile's a and c.
+  const bool streams = vecs == WIDE_VECS && REGISTERS == 32;
+  const real *next_a = a_column == 1 ? a + rows * a_row : a + LANES;
+  const Index next_step = a_column == 1 ? rows : a_column;
   fetch_some(g->ahead);
 #define EACH_SUM UNROLL for (Index r = 0; r < rows; r++) UNROLL for (Index v = 0; v < vecs; v++)
 #define USED(v) ((v) == vecs - 1 ? last : LANES)
@@ -29,8 +33,10 @@ INLINE void tile(const Gemm *g, Index i, Index j, int rows, int vecs, Index last
     EACH_SUM sums[r][v] = load_some((const real *)g->bias + j + v * LANES, USED(v));
   else
     EACH_SUM sums[r][v] = splat(0);
-  for (Index k = g->k; k > 0; k--, a += a_column, b += b_row) {
+  if (streams) EACH_SUM __builtin_prefetch(c + (rows + r) * c_row + v * LANES, 1);
+  for (Index k = g->k; k > 0; k--, a += a_column, b += b_row, next_a += next_step) {
     vec row[4];
+    if (streams) __builtin_prefetch(next_a);
     UNROLL for (Index v = 0; v < vecs; v++) row[v] = load_some(b + v * LANES, USED(v));
     EACH_SUM sums[r][v] += a[r * a_row] * row[v];
   }

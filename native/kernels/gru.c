@@ -12,13 +12,14 @@ static void forward(const CellStep *step) {
   const Index size = s.hidden * s.width;
   for (Index row = 0; row < CANDIDATE * s.hidden; row++)
     for (Index at = row * s.width; at < (row + 1) * s.width; at += LANES)
-      store(s.saved + at, vec_sigmoid(gate_input(&s, row, at)));
+      store(s.saved + at, gate_sigmoid(load(s.from_input + at) + load(s.from_hidden + at) +
+                                       (s.b_input[row] + s.b_hidden[row])));
   for (Index unit = 0; unit < s.hidden; unit++) {
     Index row = CANDIDATE * s.hidden + unit;
     for (Index at = unit * s.width; at < (unit + 1) * s.width; at += LANES) {
       vec r = load(s.saved + RESET * size + at), z = load(s.saved + UPDATE * size + at);
       vec recalled = load(s.from_hidden + CANDIDATE * size + at) + s.b_hidden[row];
-      vec n = vec_tanh(load(s.from_input + CANDIDATE * size + at) + s.b_input[row] + r * recalled);
+      vec n = gate_tanh(load(s.from_input + CANDIDATE * size + at) + s.b_input[row] + r * recalled);
       store(s.saved + CANDIDATE * size + at, n);
       store(s.saved + RECALLED * size + at, recalled);
       store(s.h + at, n + z * (load(s.h_before + at) - n));

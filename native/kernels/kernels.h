@@ -79,6 +79,8 @@ typedef struct Adam {
   X(void, binary, (BinaryOp op, Index n, void *const *rows, const Index *strides)) /* out, a, b */           \
   X(void, where, (Index n, void *const *rows, const Index *strides))               /* out, test, a, b */     \
   X(void, fold, (BinaryOp op, Index n, void *to, Index to_stride, const void *from, Index from_stride))      \
+  X(void, add_rows, (Index rows, Index width, const void *from, void *to))                                   \
+  X(void, add_scaled, (Index n, double factor, const void *x, void *y))                                      \
   X(void, gemm, (const Gemm *g))                                                                             \
   X(void, transpose, (Index rows, Index columns, const void *from, Index from_row, void *to, Index to_row))  \
   X(void, recurrent_sizes, (const Recurrent *r, Index *memory, Index *scratch))                              \
@@ -89,7 +91,7 @@ typedef struct Adam {
   X(void, attention_backward, (const Attention *a))                                                          \
   X(void, norm_forward, (const Norm *n))                                                                     \
   X(void, norm_backward, (const Norm *n))                                                                    \
-  X(void, dropout, (Index n, const void *x, void *y, uint32_t seed, double rate))                            \
+  X(void, dropout, (Index n, const void *x, const void *base, void *y, uint32_t seed, double rate))                \
   X(void, adam, (const Adam *a, Index n, void *weights, const void *grad, void *mean, void *square))         \
   X(double, sum_squares, (Index n, const void *x))                                                           \
   X(double, fma_burst, (Index rounds)) /* nothing but multiply-adds; returns their FLOP count */

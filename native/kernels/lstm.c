@@ -12,9 +12,10 @@ static void forward(const CellStep *step) {
   // One gate at a time: short independent iterations overlap better than one long chain.
   for (Index row = 0; row < GATES * s.hidden; row++) {
     bool candidate = row >= CANDIDATE * s.hidden && row < OUTPUT * s.hidden;
+    real bias = s.b_input[row] + s.b_hidden[row];
     for (Index at = row * s.width; at < (row + 1) * s.width; at += LANES) {
-      vec x = gate_input(&s, row, at);
-      store(s.saved + at, candidate ? vec_tanh(x) : vec_sigmoid(x));
+      vec x = load(s.from_input + at) + bias;
+      store(s.saved + at, candidate ? gate_tanh(x) : gate_sigmoid(x));
     }
   }
   for (Index at = 0; at < size; at += LANES) {
@@ -22,7 +23,7 @@ static void forward(const CellStep *step) {
     vec c = load(gate + FORGET * size) * load(s.saved_before + STATE * size + at) +
             load(gate + INPUT * size) * load(gate + CANDIDATE * size);
     store(s.saved + STATE * size + at, c);
-    store(s.h + at, load(gate + OUTPUT * size) * vec_tanh(c));
+    store(s.h + at, load(gate + OUTPUT * size) * gate_tanh(c));
   }
 }
 
@@ -33,7 +34,7 @@ static void backward(const CellStep *step) {
     const real *gate = s.saved + at;
     vec i = load(gate + INPUT * size), f = load(gate + FORGET * size);
     vec g = load(gate + CANDIDATE * size), o = load(gate + OUTPUT * size);
-    vec squashed = vec_tanh(load(gate + STATE * size)), d_h = load(s.d_h + at);
+    vec squashed = gate_tanh(load(gate + STATE * size)), d_h = load(s.d_h + at);
     vec d_c = load(s.d_cell + at) + d_h * o * (1 - squashed * squashed);
     real *d_gate = s.from_input + at;
     store(d_gate + INPUT * size, d_c * g * i * (1 - i));

@@ -79,7 +79,8 @@ static CellStep step_at(const Block *b, Index t, Index layer) {
   return (CellStep){.hidden = r->hidden,
                     .width = b->width,
                     .from_input = r->scratch,
-                    .from_hidden = (real *)r->scratch + b->gate_rows * b->width,
+                    .from_hidden =
+                        (real *)r->scratch + (b->cell->sums_products ? 0 : b->gate_rows * b->width),
                     .b_input = r->weights[layer][B_INPUT],
                     .b_hidden = r->weights[layer][B_HIDDEN],
                     .h_before = before,
@@ -89,17 +90,18 @@ static CellStep step_at(const Block *b, Index t, Index layer) {
 }
 
 // gates (gate_rows, width) = w (gate_rows, size) * x (size, width)
-static void project(Block *b, const void *w, Index size, const real *x, real *gates) {
+static void project(Block *b, const void *w, Index size, const real *x, real *gates, bool accumulate) {
   KERNEL(gemm)
-  (&(Gemm){b->gate_rows, b->width, size, w, size, 1, x, b->width, gates, b->width, .ahead = &b->ahead});
+  (&(Gemm){b->gate_rows, b->width, size, w, size, 1, x, b->width, gates, b->width, .accumulate = accumulate,
+           .ahead = &b->ahead});
 }
 
 static void forward_step(Block *b, Index t, Index layer) {
   const Recurrent *r = b->r;
   CellStep step = step_at(b, t, layer);
   fetch_ahead(b, t * r->layers + layer + 1);
-  project(b, r->weights[layer][W_INPUT], input_size(b, layer), input_at(b, t, layer), step.from_input);
-  project(b, r->weights[layer][W_HIDDEN], r->hidden, step.h_before, step.from_hidden);
+  project(b, r->weights[layer][W_INPUT], input_size(b, layer), input_at(b, t, layer), step.from_input, false);
+  project(b, r->weights[layer][W_HIDDEN], r->hidden, step.h_before, step.from_hidden, b->cell->sums_products);
   b->cell->forward(&step);
 }
 
@@ -146,7 +148,7 @@ static void project_back(Block *b, const void *w, void *d_w, Index size, const r
 static void backward_step(Block *b, Index t, Index layer, real *d_input) {
   const void *const *w = b->r->weights[layer];
   void *const *d_w = b->r->d_weights[layer];
-  const bool shared = b->cell->shares_gradient;
+  const bool shared = b->cell->sums_products;
   Carried carried = carried_by(b, layer);
   CellStep step = step_at(b, t, layer);
   step.d_h = carried.d_h;
@@ -156,15 +158,14 @@ static void backward_step(Block *b, Index t, Index layer, real *d_input) {
   KERNEL(fold)(OP_ADD, (shared ? 1 : 2) * b->gate_rows * b->width, carried.d_biases, 1, step.from_input, 1);
   project_back(b, w[W_INPUT], d_w[W_INPUT], input_size(b, layer), input_at(b, t, layer), d_input,
                step.from_input);
-  project_back(b, w[W_HIDDEN], d_w[W_HIDDEN], b->r->hidden, step.h_before, step.d_h,
-               shared ? step.from_input : step.from_hidden);
+  project_back(b, w[W_HIDDEN], d_w[W_HIDDEN], b->r->hidden, step.h_before, step.d_h, step.from_hidden);
 }
 
 static void finish_layer(const Block *b, Index layer) {
   const Recurrent *r = b->r;
   Carried carried = carried_by(b, layer);
   for (int bias = B_INPUT; bias <= B_HIDDEN; bias++) {
-    Index skipped = bias == B_HIDDEN && !b->cell->shares_gradient ? b->gate_rows : 0;
+    Index skipped = bias == B_HIDDEN && !b->cell->sums_products ? b->gate_rows : 0;
     for (Index row = 0; row < b->gate_rows; row++) KERNEL(fold)
     (OP_ADD, b->samples, (real *)r->d_weights[layer][bias] + row, 0,
      carried.d_biases + (skipped + row) * b->width, 1);

@@ -21,8 +21,8 @@ output:seek("set")
 local apart, no_worse, better = 0, 0, 0
 for name, theirs in pairs(json.decode(output:read("a"))) do
   local y = states:series(name)
-  local ours, gain = influa.arima.log_likelihood(theirs, y),
-    influa.arima.fit(y, { order = { 3, 0, 3 } }).log_likelihood - theirs.optimum
+  local ours, gain = influa.stats.arima.log_likelihood(theirs, y),
+    influa.stats.arima.fit(y, { order = { 3, 0, 3 } }).log_likelihood - theirs.optimum
   apart = math.max(apart, math.abs(ours - theirs.optimum))
   no_worse, better = no_worse + (gain >= -0.1 and 1 or 0), better + (gain > 0.1 and 1 or 0)
 end

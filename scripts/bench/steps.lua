@@ -1,4 +1,5 @@
 --- One training step (forward, backward and Adam) of each benchmark network, against the core's FMA peak.
+--- On a shared machine the median step swings with the neighbours' load, so the best step is given too.
 ---   scripts/influa run scripts/bench/steps.lua [NAME]
 local fused = require "influa.core.fused"
 local influa = require "influa"
@@ -10,10 +11,11 @@ fused.flush_denormals(true) -- as the training loop does
 for _, name in ipairs(arg[1] and { arg[1] } or influa.list.keys(networks)) do
   local workload = influa.options.pick("workload", name, networks)()
   timing.median(workload.step, 0.5)
-  local peak, seconds = timing.fma_peak(), timing.median(workload.step, 4)
+  local peak, seconds, least = timing.fma_peak(), timing.median(workload.step, 4)
   rows[#rows + 1] = {
     workload = name, isa = fused.isa(), GFLOP = workload.flop / 1e9, ms = 1000 * seconds,
     ["peak GFLOP/s"] = peak / 1e9, ["% of peak"] = 100 * workload.flop / seconds / peak,
+      ["best %"] = 100 * workload.flop / least / peak,
   }
 end
-print(influa.rows({ "workload", "isa" }, { "GFLOP", "ms", "peak GFLOP/s", "% of peak" }, rows))
+print(influa.rows({ "workload", "isa" }, { "GFLOP", "ms", "peak GFLOP/s", "% of peak", "best %" }, rows))

@@ -5,10 +5,11 @@ local system = require "influa.core.system"
 
 local timing = {}
 
---- The median seconds of one call, over calls that fill about `seconds`.
+--- The median and the least seconds of one call, over calls that fill about `seconds`.
 ---@param action function
 ---@param seconds number
----@return number
+---@return number median
+---@return number least
 function timing.median(action, seconds)
   local times, deadline = {}, system.seconds() + seconds
   repeat
@@ -16,7 +17,8 @@ function timing.median(action, seconds)
     action()
     times[#times + 1] = system.seconds() - start
   until start > deadline and #times >= 3
-  return influa.list.median(times)
+  table.sort(times)
+  return influa.list.median(times), times[1]
 end
 
 --- float32 multiply-adds of one core, in FLOP/s, on the instruction set in use: the best of several bursts.

@@ -34,7 +34,7 @@ local plain = influa.models.lstm {
   epochs = options.quick and 15 or 1000, patience = 100, validation = 0.2,
 }
 local tuned = plain:with {
-  strategy = "msop", window = 13, features = { { "season", harmonics = 10 }, "mean" }, one_step = false, hidden = 16,
+  strategy = "msop", window = 3, features = { { "season", harmonics = 10 }, "median" }, one_step = false, hidden = 16,
     skip = true,
   optimizer = "adamw", rate = 0.003, weight_decay = 3, schedule = "cosine", epochs = 60, validation = 0, members = 3,
 }
@@ -85,7 +85,7 @@ study:show("# Choices that the paper leaves open", [[
   The 105 inputs enter as one time step (with a zero for the 53rd difference), into layers 32 wide. Values are
   logged and standardised on the training weeks, the loss is absolute error, and Adam runs at 0.001 in batches of 32.
   The last fifth of the training weeks stops the training. Origins before the end of training use an earlier fit.]], [[
-  msop-tuned is MSOP with one layer of 16 units beside a linear path, on the last 13 weeks, the yearly mean and
+  msop-tuned is MSOP with one layer of 16 units beside a linear path, on the last 3 weeks, the yearly median and
   10 harmonics of the time of year, with weight decay, averaged over 3 seeds. Backtests inside the training weeks
   chose these settings.]])
 

@@ -46,6 +46,11 @@ end
 local CASES = {
   attention(1, 1, 1, 1, 1), attention(2, 3, 2, 4, 2, { 2, 3, 2 }), attention(3, 10, 10, 64, 4, { 10, 10 }),
   attention(2, 19, 35, 21, 3, { 2, 1, 35 }), layer_norm(3, 5), layer_norm(7, 64), layer_norm(2, 37),
+  { "dropout with a residual", { { 19 }, { 19 } }, function(ops, x, base) return ops.dropout(x, 0.5, 7, base) end },
+  { "layers that share an input", { { 5, 3 }, { 3, 3 } }, function(ops, x, w)
+    local y = ops.linear(x, w, nil, true)
+    return (ops.linear(y, w) + y + x) * ops.linear(y + x, w, nil, true) + x
+  end },
   { "dropout", { { 3, 9 } }, function(ops, x) return ops.dropout(x, 0.3, 12345) end },
   linear(1, 1, 1), linear(7, 3, 5, true), linear(23, 17, 37), linear(15, 300, 92, true), linear(261, 16, 81),
   {

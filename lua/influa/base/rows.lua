@@ -1,4 +1,5 @@
 --- A small table of results: a list of rows, with key columns that say which and value columns that say how much.
+local codec = require "influa.base.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -11,6 +12,8 @@ local text = require "influa.base.text"
 ---@field [integer] table
 local Rows = {}
 Rows.__index = Rows
+
+codec.register("Rows", Rows)
 
 local COUNTS = { n = true, zeros = true }
 

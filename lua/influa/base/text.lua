@@ -48,6 +48,16 @@ function text.count(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
+--- The parts between one-character separators.
+---@param whole string
+---@param separator string
+---@return string[]
+function text.split(whole, separator)
+  local parts = {}
+  for part in whole:gmatch("[^%" .. separator .. "]+") do parts[#parts + 1] = part end
+  return parts
+end
+
 --- Breaks a paragraph into lines.
 ---@param paragraph string
 ---@param width integer

@@ -122,6 +122,34 @@ function arguments.read(parsed)
   return read(parsed.file, settings)
 end
 
+--- Adds the options that join other files to FILE.
+---@param parser table
+function arguments.add_covariates(parser)
+  parser:group("Covariates, as FILE or FILE:COL,COL",
+    parser:option("--covariate", "Series known up to the origin. May be repeated."):argname("FILE"):count("*"),
+    parser:option("--nowcast",
+      "Series known for the present week, such as searches. May be repeated."):argname("FILE"):count("*"),
+    parser:option("--delay", "Weeks that the data lag the present, and so the --nowcast series.", "1"):argname("N")
+      :convert(arguments.integer("--delay", 1)))
+end
+
+--- Reads FILE and joins its covariates.
+---@param parsed table
+---@return influa.Panel
+function arguments.read_joined(parsed)
+  local panel = arguments.read(parsed)
+  for _, kind in ipairs { "covariate", "nowcast" } do
+    for _, source in ipairs(parsed[kind]) do
+      local path, columns = source:match("^(.+):([^:]+)$")
+      if not path or files.kind(source) then path, columns = source, nil end
+      local value = columns and text.split(columns, ",")
+      local other = read(path, { value = value, calendar = parsed.calendar, aggregate = parsed.aggregate })
+      panel = panel:join(other, { lead = kind == "nowcast" and parsed.delay or 0, name = source })
+    end
+  end
+  return panel
+end
+
 --- Adds --out, --seed and --jobs.
 ---@param parser table
 ---@param out? string the default folder

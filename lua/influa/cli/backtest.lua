@@ -12,12 +12,15 @@ return function(words)
   parser:option("--to", "The last origin."):argname("WEEK"):convert(arguments.week)
   parser:option("--refit", "Weeks between fits; 0 fits once.",
     "13"):argname("N"):convert(arguments.integer("--refit", 0))
+  parser:option("--restart",
+    "Weeks between cold fits; those between start warm."):argname("N"):convert(arguments.integer("--restart", 1))
   arguments.add_reading(parser)
+  arguments.add_covariates(parser)
   arguments.add_running(parser)
   local parsed = arguments.parse(parser, words)
   local result = backtest {
-    data = arguments.read(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
-    from = parsed.from, to = parsed.to, refit = parsed.refit,
+    data = arguments.read_joined(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
+    from = parsed.from, to = parsed.to, refit = parsed.refit, restart = parsed.restart,
   }
   arguments.output(result)
   return finish(result, parsed)

@@ -8,10 +8,11 @@ return function(words)
   local parser = arguments.parser("forecast", "Fits models on a whole file and forecasts from its last week.")
   arguments.add_models(parser, "ridge")
   arguments.add_reading(parser)
+  arguments.add_covariates(parser)
   arguments.add_running(parser)
   local parsed = arguments.parse(parser, words)
   local result = forecast {
-    data = arguments.read(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
+    data = arguments.read_joined(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
   }
   arguments.output(result)
   return finish(result, parsed)

@@ -39,6 +39,27 @@ function Forecast.join(parts)
   return Forecast.new(joined)
 end
 
+--- One forecast of parts with different horizons, over all their origins. It has quantiles only if all of them do.
+---@param parts influa.Forecast[]
+---@return influa.Forecast
+function Forecast.overlay(parts)
+  local days, horizons = {}, {}
+  for _, part in ipairs(parts) do
+    days, horizons = list.merge(days, list.positions(part.origins)), list.extend(horizons, part.horizons)
+  end
+  local joined = list.merge(parts[1], { origins = list.keys(days), horizons = horizons })
+  for _, field in ipairs { "values", "quantiles" } do
+    local spread = list.map(parts, function(part)
+      local own, values = list.positions(part.origins), part[field]
+      return values and tensor.concat({ values, values:slice(1, 1, 1) * (0 / 0) }, 1)
+        :take(1, list.map(joined.origins, function(day) return own[day] or #values + 1 end)) or false
+    end)
+    joined[field] = not list.positions(spread)[false] and tensor.concat(spread, 3) or nil
+  end
+  joined.levels = joined.quantiles and joined.levels
+  return Forecast.new(joined)
+end
+
 --- The forecast at some of its horizons.
 ---@param horizons integer[]
 ---@return influa.Forecast

@@ -2,6 +2,7 @@
 --- Weeks are consecutive. The first variable is the one to forecast. A panel never changes.
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
+local join = require "influa.data.join"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tensor = require "influa.base.tensor"
@@ -14,6 +15,8 @@ local weeks = require "influa.data.weeks"
 ---@field locations string[]
 ---@field variables string[]
 ---@field calendar influa.Calendar
+---@field leads? table<string, integer> of joined variables
+---@field joined? table[] their sources
 ---@field source? table how it was read
 local Panel = {}
 Panel.__index = Panel
@@ -153,6 +156,15 @@ function Panel:select(given)
   end
   return self:with(list.merge(wanted, { values = values }))
 end
+
+--- Adds another panel's variables as covariates, matched by place and week. A single series serves every place.
+--- `lead` says how many weeks after an origin they are known: 0 by default; the reporting delay for search volumes
+--- in a nowcast; negative for a series that is itself reported late. Each row then holds what was known at that
+--- origin. `name` renames them.
+---@param other influa.Panel
+---@param given? { lead: integer?, name: string? }
+---@return influa.Panel
+function Panel:join(other, given) return join(self, Panel.check(other, "join"), given) end
 
 --- The variable to forecast: weeks x locations.
 ---@return influa.Tensor

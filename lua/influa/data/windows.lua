@@ -5,6 +5,7 @@ local tensor = require "influa.base.tensor"
 
 ---@class influa.Windows
 ---@field history influa.Tensor (examples, lookback + window, channels); the first channels are the series to forecast
+---@field latest? influa.Tensor (examples, covariates) at the origin, when they are not among the channels
 ---@field days influa.Tensor (examples): each origin
 ---@field layout influa.WindowLayout
 local Windows = {}
@@ -13,6 +14,7 @@ Windows.__index = Windows
 ---@class influa.WindowLayout
 ---@field window integer
 ---@field series integer how many channels are forecast
+---@field latest_only boolean whether covariates come without their history
 ---@field features table[]
 ---@field calendar influa.Calendar
 
@@ -26,6 +28,15 @@ function Windows.span(layout) return layout.window + features.lookback(layout.fe
 ---@return influa.Tensor
 function Windows.complete(t) return t:flatten():sum(2):known() end
 
+---@param values influa.Tensor (weeks, places, channels)
+---@param layout influa.WindowLayout
+---@return influa.Tensor lagged the channels that have a history
+---@return influa.Tensor? covariates the others
+local function part_channels(values, layout)
+  if not layout.latest_only or values:size(3) == layout.series then return values end
+  return values:slice(3, 1, layout.series), values:slice(3, layout.series + 1)
+end
+
 --- Every window without a gap that has a week after it, oldest first.
 ---@param values influa.Tensor (weeks, places, channels)
 ---@param first integer the first week's day
@@ -35,18 +46,22 @@ function Windows.complete(t) return t:flatten():sum(2):known() end
 ---@return influa.Tensor future (examples, horizon, series); NaN where unknown
 ---@return integer left_out windows with gaps, not counting places that had not begun or had ended
 function Windows.training(values, first, layout, horizon)
-  local span, places = Windows.span(layout), values:size(2)
+  local span, places, covariates = Windows.span(layout), values:size(2), nil
+  values, covariates = part_channels(values, layout)
+  covariates = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
   local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
   local all = padded:slice(1, 1, -2):windows(1, span + horizon):transpose(2, 3):reshape {
     -1, span + horizon, values:size(3),
   }
   local past, future = all:slice(2, 1, span), all:slice(2, span + 1):slice(3, 1, layout.series)
-  local complete = Windows.complete(past)
+  local complete = Windows.complete(past) * (covariates and Windows.complete(covariates) or 1)
   local rows = complete:nonzero()
   local begun = past:select(3, 1):known():max(2)
   local days = first + 7 * (((rows - 1) / places):floor() + span - 1)
-  return setmetatable({ history = past:take(1, rows), days = days, layout = layout }, Windows), future:take(1, rows),
-    math.floor((begun - complete):sum():item())
+  local windows = {
+    history = past:take(1, rows), latest = covariates and covariates:take(1, rows), days = days, layout = layout,
+  }
+  return setmetatable(windows, Windows), future:take(1, rows), math.floor((begun - complete):sum():item())
 end
 
 --- Carries each value forwards over the gaps after it, and the first value back over a gap before it.
@@ -65,17 +80,22 @@ end
 ---@param origin integer the last week's day
 ---@param layout influa.WindowLayout
 ---@return influa.Windows
-function Windows.latest(values, origin, layout)
-  local history = fill_gaps(values):slice(1, -Windows.span(layout)):transpose(1, 2)
-  return setmetatable({ history = history, days = tensor.full({ #history }, origin), layout = layout }, Windows)
+function Windows.at_origin(values, origin, layout)
+  local lagged, covariates = part_channels(fill_gaps(values), layout)
+  local history = lagged:slice(1, -Windows.span(layout)):transpose(1, 2)
+  local days = tensor.full({ #history }, origin)
+  return setmetatable({ history = history, latest = covariates and covariates[-1], days = days, layout = layout },
+    Windows)
 end
 
---- Some of the examples.
----@param rows influa.Tensor|integer[]
+--- Some of the examples, in their order.
+---@param rows influa.Tensor
 ---@return influa.Windows
 function Windows:take(rows)
-  return setmetatable({ history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout },
-    Windows)
+  if #rows == #self.days then return self end
+  local taken = { history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout }
+  taken.latest = self.latest and self.latest:take(1, rows)
+  return setmetatable(taken, Windows)
 end
 
 --- What a learner sees: (examples, window, channels and features).
@@ -102,7 +122,7 @@ function Windows:last() return self.history:slice(2, -1):slice(3, 1, self.layout
 function Windows:advance(prediction)
   local history = tensor.concat({ self.history, self.history:slice(2, -1) }, 2):slice(2, 2)
   history:slice(2, -1):slice(3, 1, self.layout.series):assign(prediction)
-  return setmetatable({ history = history, days = self.days + 7, layout = self.layout }, Windows)
+  return setmetatable({ history = history, latest = self.latest, days = self.days + 7, layout = self.layout }, Windows)
 end
 
 return Windows

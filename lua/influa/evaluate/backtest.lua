@@ -24,6 +24,7 @@ local COMMON = {
 local RULES = list.merge(COMMON, {
   from = options.any(),
   to = options.any(),
+  restart = options.integer(),
   refit = options.rule(13, "a number of weeks, 0 for never, or a list of weeks", function(value)
     return list.is_list(value) and value or options.integer(nil, 0).convert(value)
   end),
@@ -70,31 +71,39 @@ local function origins_of(panel, settings)
   return list.range(first, last)
 end
 
---- Runs of origins that share one fit.
+--- Runs of origins that start with a cold fit, and so can be independent tasks. `refits` marks the warm fits in them.
 ---@param panel influa.Panel
 ---@param origins integer[]
----@param refit integer|any[]
----@return integer[][]
-local function blocks_of(panel, origins, refit)
-  local at = type(refit) == "table" and list.positions(list.map(refit, function(week) return panel:position(week) end))
-  local blocks = {}
+---@param settings { refit: integer|any[], restart: integer? }
+---@return { origins: integer[], refits: table<integer, boolean> }[]
+local function blocks_of(panel, origins, settings)
+  local refit, blocks = settings.refit, {}
+  local listed = type(refit) == "table" and list.positions(list.map(refit, function(week)
+    return panel:position(week)
+  end))
   for i, origin in ipairs(origins) do
-    if i == 1 or at and at[origin] or not at and refit > 0 and (i - 1) % refit == 0 then blocks[#blocks + 1] = {} end
-    table.insert(blocks[#blocks], origin)
+    local due = i == 1 or listed and listed[origin] or not listed and refit > 0 and (i - 1) % refit == 0
+    if due and (i == 1 or origin - blocks[#blocks].origins[1] >= (settings.restart or 1)) then
+      blocks[#blocks + 1] = { origins = {}, refits = {} }
+    end
+    table.insert(blocks[#blocks].origins, origin)
+    blocks[#blocks].refits[origin] = due
   end
   return blocks
 end
 
---- A failure costs one origin: if the fit fails, the next origin tries it again.
----@param task { model: influa.Model, fitted: influa.Fitted?, horizons: integer[], origins: integer[] }
+--- A failure costs one origin: if a fit fails, the next origin tries it again.
+---@param task table a labelled model and a block
 ---@param panel influa.Panel
 ---@return table
 local function run_block(task, panel)
-  local outcome, forecasts, fitted = { failures = {} }, {}, task.fitted
+  local outcome, forecasts, fitted, due = { failures = {} }, {}, task.fitted, false
   for _, origin in ipairs(task.origins) do
     local known = panel:slice(1, origin)
+    due = due or task.refits[origin] and not task.fitted
     local ok, problem = errors.try(function()
-      if not fitted then fitted, outcome.fit_warnings = log.collect(task.model.fit, task.model, known) end
+      if due then fitted, outcome.fit_warnings = log.collect(task.model.fit, task.model, known, fitted) end
+      due = false
       local forecast, warnings = log.collect(fitted.predict, fitted, known)
       forecasts[#forecasts + 1], outcome.warnings = forecast:at_horizons(task.horizons), warnings
     end)
@@ -125,7 +134,7 @@ end
 
 ---@param owner string
 ---@param settings table
----@param blocks integer[][]
+---@param blocks table[]
 ---@return influa.Result
 local function run(owner, settings, blocks)
   local entries, tasks = label_models(owner, settings.models), {}
@@ -138,8 +147,8 @@ local function run(owner, settings, blocks)
   Model.settle_horizons(owner, settings)
   for _, entry in ipairs(entries) do
     if not entry.fitted then entry.model = entry.model:for_run(settings) end
-    for _, origins in ipairs(blocks) do
-      tasks[#tasks + 1] = list.merge(entry, { origins = origins, horizons = settings.horizons })
+    for _, block in ipairs(blocks) do
+      tasks[#tasks + 1] = list.merge(entry, block, { horizons = settings.horizons })
     end
   end
   local outcomes = jobs.map(tasks, function(task) return run_block(task, settings.data) end, {
@@ -163,6 +172,7 @@ end
 
 --- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
 --- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
+--- With `restart = N` a fit is cold only every N weeks, and those between are warm starts from the one before.
 --- A fitted model is used as it is, from origins no earlier than its last training week.
 --- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
 ---@param given table
@@ -170,7 +180,7 @@ end
 function backtest.backtest(given)
   local settings = options.check("backtest", given, RULES)
   local panel = Panel.check(settings.data, "backtest")
-  return run("backtest", settings, blocks_of(panel, origins_of(panel, settings), settings.refit))
+  return run("backtest", settings, blocks_of(panel, origins_of(panel, settings), settings))
 end
 
 --- Fits several models on all the data, in parallel, and forecasts from the last week.
@@ -179,7 +189,8 @@ end
 ---@return influa.Result
 function backtest.forecast(given)
   local settings = options.check("forecast", given, COMMON)
-  return run("forecast", settings, { { #Panel.check(settings.data, "forecast") } })
+  local last = #Panel.check(settings.data, "forecast")
+  return run("forecast", settings, { { origins = { last }, refits = { [last] = true } } })
 end
 
 return backtest

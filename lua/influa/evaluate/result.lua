@@ -4,7 +4,7 @@ local Rows = require "influa.base.rows"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local metrics = require "influa.evaluate.metrics"
+local metrics = require "influa.stats.metrics"
 local options = require "influa.base.options"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
@@ -34,6 +34,28 @@ function Result.new(settings, models)
   local kept = list.merge(settings)
   kept.data, kept.models, kept.jobs = nil, nil, nil
   return setmetatable({ data = settings.data, settings = kept, models = models, forecasts = {}, failures = {} }, Result)
+end
+
+--- One result of several backtests on the same target that differ only in their horizons or models.
+--- A model's forecasts are laid on the origins of all of them, with NaN where it made none.
+---@param results influa.Result[]
+---@return influa.Result
+function Result.merge(results)
+  local merged, parts, labels = Result.new(list.merge(results[1].settings, { data = results[1].data }), {}), {}, {}
+  for _, result in ipairs(results) do
+    list.extend(merged.failures, result.failures)
+    for _, entry in ipairs(result.models) do
+      if not parts[entry.label] then
+        parts[entry.label], labels[#labels + 1], merged.models[#labels + 1] = {}, entry.label, entry
+      end
+    end
+    for _, forecast in ipairs(result.forecasts) do table.insert(parts[forecast.model], forecast) end
+  end
+  for _, label in ipairs(labels) do
+    merged.forecasts[#merged.forecasts + 1] = parts[label][1] and Forecast.overlay(parts[label])
+  end
+  merged.settings.horizons, merged.settings.horizon = merged.forecasts[1].horizons, nil
+  return merged
 end
 
 --- One model's forecasts.

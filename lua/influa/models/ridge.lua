@@ -5,7 +5,10 @@ local tensor = require "influa.base.tensor"
 
 return learner.define {
   name = "ridge",
-  options = { penalty = rules.number(0.01, 1e-12), strategy = "msop", features = { { "season", harmonics = 3 } } },
+  options = {
+    penalty = rules.number(0.01, 1e-12), covariates = rules.choice("window", { "window" }), strategy = "msop",
+    features = { { "season", harmonics = 3 } },
+  },
   fit = function(examples, options)
     local x, y = examples.x:flatten(), examples.y
     local x_mean, y_mean = x:mean(1), y:mean(1)
@@ -15,4 +18,5 @@ return learner.define {
     return { weights = weights, intercept = y_mean - x_mean:matmul(weights) }
   end,
   predict = function(state, x) return x:flatten():matmul(state.weights) + state.intercept end,
+  explain = function(state, _, output) return state.weights:select(2, output) end,
 }

@@ -14,7 +14,7 @@ local tensor = require "influa.base.tensor"
 local function residual(layer, options)
   return nn.module {
     layer = layer, dropout = nn.dropout(options.dropout), norm = nn.layer_norm(options.width),
-    forward = function(self, x, memory) return self.norm(x + self.dropout(self.layer(x, memory))) end,
+    forward = function(self, x, memory) return self.norm(self.dropout(self.layer(x, memory), x)) end,
   }
 end
 

@@ -47,12 +47,16 @@ function layers.layer_norm(width)
 end
 
 --- In training, zeroes this share of the values and scales up the rest. Otherwise it does nothing.
+--- A second argument to the layer is added to the result, as in a residual connection.
 ---@param rate number
 ---@return influa.Module
 function layers.dropout(rate)
   options.check("nn.dropout", { rate = rate }, { rate = options.required(options.number(nil, 0, 1)) })
   return module.new {
-    forward = function(_, x) return rate > 0 and module.is_training() and fused.dropout(x, rate) or x end,
+    forward = function(_, x, base)
+      if rate > 0 and module.is_training() then return fused.dropout(x, rate, nil, base) end
+      return base and base + x or x
+    end,
   }
 end
 

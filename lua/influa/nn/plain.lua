@@ -87,8 +87,9 @@ end
 ---@param x influa.Tensor
 ---@param rate number
 ---@param seed integer
+---@param base? influa.Tensor
 ---@return influa.Tensor
-function plain.dropout(x, rate, seed)
+function plain.dropout(x, rate, seed, base)
   local kept = {}
   for i = 1, x:size() do
     local hash = (seed + (i - 1) * 0x9e3779b9) & 0xffffffff
@@ -96,7 +97,7 @@ function plain.dropout(x, rate, seed)
     hash = (hash ~ hash >> 13) * 0xc2b2ae35 & 0xffffffff
     kept[i] = hash >= math.floor(rate * 2 ^ 32) and 1 or 0
   end
-  return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate)
+  return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate) + (base or 0)
 end
 
 ---@param parameters influa.Tensor[]

@@ -92,4 +92,38 @@ function charts.violins(scores, given)
   }
 end
 
+--- A table of numbers as colours, such as what `influa.explain` gives. Options: title, x (the columns' name),
+--- rows (how many of the strongest to show).
+---@param rows influa.Rows
+---@param given? table
+---@return influa.Figure
+function charts.heat_map(rows, given)
+  local settings = options.check("plot.heat_map", given, {
+    title = RULES.title, x = options.of_type("string", "lag (weeks; 1 is the origin)"), rows = options.integer(15),
+  })
+  local values = tensor.new(list.map(rows,
+    function(row) return list.map(rows.values, function(name) return row[name] or 0 end) end)):fill_missing(0)
+  local shown = (-values:abs():max(2)):argsort():slice(1, 1, math.min(#rows, settings.rows)):sort():integers()
+  local cells, names, columns = {}, {}, {}
+  for at, r in ipairs(shown) do
+    names[at] = { tostring(rows[r][rows.keys[1]]), at }
+    for c, value in ipairs(values[r]:totable()) do cells[#cells + 1] = { c, at, value } end
+  end
+  for c = 1, #rows.values, math.ceil(#rows.values / 9) do columns[#columns + 1] = { rows.values[c], c } end
+  local size, signed = math.max(values:abs():max():item(), 1e-12), values:min():item() < 0
+  return Figure.new {
+    title = settings.title or "Explanation", x = settings.x, height = math.max(220, 110 + 16 * #shown),
+    layers = { { rows = cells, style = "1:2:(0.5):(0.5):3 with boxxyerror fillstyle solid noborder linecolor palette",
+      terminal = ("1:(abs($3) > %g ? $2 : NaN) with points pointtype '#'"):format(size / 4) } },
+    setup = {
+      Figure.ticks("y", names), Figure.ticks("x", columns), "unset grid; set rmargin at screen 0.8",
+      ("set xrange [0.5:%g]; set yrange [%g:0.5]"):format(#rows.values + 0.5, #shown + 0.5),
+      ("set cbrange [%g:%g]"):format(signed and -size or 0, size),
+        Figure.few_ticks("cb", { signed and -size or 0, size }),
+      ("set palette defined (%s0 'white', 1 '%s')"):format(signed and ("-1 '%s', "):format(Figure.COLOURS[2]) or "",
+        Figure.COLOURS[1]),
+    },
+  }
+end
+
 return charts

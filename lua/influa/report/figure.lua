@@ -60,7 +60,7 @@ function Figure.ticks(axis, ticks)
 end
 
 --- A gnuplot command for at most five round ticks over these values, where its own would collide.
----@param axis "x"|"y"
+---@param axis "x"|"y"|"cb"
 ---@param sorted number[]
 ---@return string
 function Figure.few_ticks(axis, sorted)

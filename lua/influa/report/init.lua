@@ -60,7 +60,9 @@ function report.write(result, folder, given)
       models = list.map(result.models, function(entry)
         return { label = entry.label, name = entry.model.name, options = entry.model.options }
       end),
-      inputs = { source and { file = source.file, sha256 = source.sha256 } },
+      inputs = list.map(list.extend({ source }, result.data.joined or {}), function(input)
+        return { file = input.file, sha256 = input.sha256 }
+      end),
       failures = result.failures,
     }, "") .. "\n",
   }

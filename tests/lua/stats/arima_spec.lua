@@ -1,7 +1,7 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, arima, close = influa.tensor, influa.arima, support.close
+local T, arima, close = influa.tensor, influa.stats.arima, support.close
 
 describe("ARIMA", function()
   for _, order in ipairs { { 2, 0, 1 }, { 5, 0, 0 }, { 2, 1, 1 }, { 1, 2, 1 } } do

@@ -16,6 +16,7 @@ local weeks = require "influa.data.weeks"
 ---@field model influa.Model
 ---@field state any plain data
 ---@field variables string[] those it was fitted on
+---@field leads? table<string, integer>
 ---@field last_day integer dates the last week it was fitted on
 local Fitted = {}
 Fitted.__index = Fitted
@@ -55,6 +56,20 @@ local function report_skipped(name, values, panel)
   end), 20))
 end
 
+--- The panel with the variables that the model was fitted on, in their order.
+---@param panel influa.Panel
+---@return influa.Panel
+function Fitted:aligned(panel)
+  for _, name in ipairs(self.variables) do
+    local fitted_lead, lead = (self.leads or {})[name] or 0, (panel.leads or {})[name] or 0
+    if lead ~= fitted_lead then
+      errors.fail("it was fitted with '%s' at a lead of %d, not %d", name, fitted_lead, lead)
+    end
+  end
+  local same = panel.variables == self.variables or #self.variables == 1 and #panel.variables == 1
+  return same and panel or panel:select { variables = self.variables }
+end
+
 --- Forecasts from the panel's last week. Locations that get no forecast are NaN, and are listed in a warning.
 ---@param panel influa.Panel
 ---@return influa.Forecast
@@ -65,13 +80,12 @@ function Fitted:predict(panel)
     errors.fail("%s: it was fitted on weeks through %s, so a forecast from %s would look ahead", name,
       weeks.date(self.last_day), panel:date())
   end
-  if (#self.variables > 1 or #panel.variables > 1) and panel.variables ~= self.variables then
-    panel = errors.within(name, panel.select, panel, { variables = self.variables })
-  end
+  panel = errors.within(name, self.aligned, self, panel)
   local seed = random.derive(settings.seed, panel:date())
   local values = errors.within(name, tensor.no_grad, random.with_seed, seed, registry.definition(name).predict,
     self.state,
     panel, settings)
+  if getmetatable(values) == Forecast then return Forecast.new(list.merge(values, { model = name })) end -- a wrapper's
   values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
   local expected = ("(%d, %d)"):format(#panel.locations, #settings.horizons)
   if values:shape_text() ~= expected then

@@ -1,6 +1,7 @@
 --- Makes a model of any window learner: transform, cut into windows, hand to a strategy, and transform back.
 local Model = require "influa.models.protocol.model"
 local Windows = require "influa.data.windows"
+local explain = require "influa.models.protocol.explain"
 local fail = require("influa.base.errors").fail
 local features = require "influa.data.features"
 local groups = require "influa.models.protocol.groups"
@@ -22,6 +23,8 @@ local RULES = {
   features = features.rule { "season" },
   target = options.choice("change", { "change", "level" }),
   places = options.choice("pooled", { "pooled", "separate", "joint" }),
+  covariates = options.choice("window", { "window", "latest" }),
+  best_covariates = options.integer(),
 }
 local DEFINITION = {
   name = options.required(options.of_type("string")),
@@ -29,6 +32,7 @@ local DEFINITION = {
   window = options.integer(12),
   fit = options.required(options.of_type("function")),
   predict = options.required(options.of_type("function")),
+  explain = options.of_type("function"),
 }
 local FEWEST_ORIGINS, GAP_FILL_WEEKS = 4, 26
 
@@ -41,6 +45,7 @@ local function layout_for(definition, panel, settings)
   local layout = {
     window = settings.window or math.min(definition.window, math.max(3, #panel // 3)),
     features = settings.features,
+    latest_only = settings.covariates == "latest",
     calendar = panel.calendar,
   }
   local needed = Windows.span(layout) + settings.horizon + FEWEST_ORIGINS - 1
@@ -52,32 +57,51 @@ local function layout_for(definition, panel, settings)
 end
 
 ---@param definition table
+---@param group influa.Group
+---@param first integer day
+---@param layout influa.WindowLayout
+---@param settings table
+---@param previous? table this group's part of an earlier fit
+---@return table part `states` is false when the group has no complete window
+local function fit_group(definition, group, first, layout, settings, previous)
+  local channels = previous and previous.channels
+    or settings.best_covariates
+      and groups.best_channels(group.values, layout.series, settings.best_covariates, settings.horizons[1])
+  local windows, future, left_out = Windows.training(groups.keep_channels(group.values, channels), first, layout,
+    settings.horizon)
+  local usable = #windows.days > 0 and Windows.complete(future):sum():item() > 0
+  local strategy = strategies[settings.strategy]
+  local states = usable and strategy.fit(teacher(definition, settings, previous and previous.states), windows, future)
+  return { states = states, channels = channels, left_out = left_out }
+end
+
+--- A warm fit keeps the earlier one's scalers, places and window, so that its weights still mean the same.
+---@param definition table
 ---@param panel influa.Panel
 ---@param settings table
+---@param previous? table
 ---@return table
-local function fit(definition, panel, settings)
-  local layout, transform = layout_for(definition, panel, settings), transforms.fit(panel, settings.transform)
-  local locations = groups.usable_locations(panel, settings.places)
-  layout.series = settings.places == "joint" and #locations or 1
-  local parts = groups.split(transforms.apply(transform, panel), settings.places, locations)
-  local fits = jobs.map(parts, function(part)
-    local windows, future, left_out = Windows.training(part.values, panel.first, layout, settings.horizon)
-    local usable = #windows.days > 0 and Windows.complete(future):sum():item() > 0
-    return {
-      left_out = left_out,
-      states = usable and strategies[settings.strategy].fit(teacher(definition, settings), windows, future),
-    }
-  end, { label = "locations", name = function(part) return part.name end })
-  local states, left_out = {}, 0
-  for i, part in ipairs(parts) do states[part.name], left_out = fits[i].states or nil, left_out + fits[i].left_out end
-  if not next(states) then
+local function fit(definition, panel, settings, previous)
+  local state = previous and list.merge(previous) or {
+    layout = layout_for(definition, panel, settings),
+    transform = transforms.fit(panel, settings.transform),
+    locations = groups.usable_locations(panel, settings.places),
+  }
+  state.layout.series, state.parts = settings.places == "joint" and #state.locations or 1, {}
+  local all, left_out = groups.split(transforms.apply(state.transform, panel), settings.places, state.locations), 0
+  for i, part in ipairs(jobs.map(all, function(group)
+    return fit_group(definition, group, panel.first, state.layout, settings, previous and previous.parts[group.name])
+  end, { label = "locations", name = function(group) return group.name end })) do
+    state.parts[all[i].name], left_out = part.states and part or nil, left_out + part.left_out
+  end
+  if not next(state.parts) then
     fail("there are no %d weeks in a row without a missing value; try a shorter window or horizon",
-      Windows.span(layout) + settings.horizon)
+      Windows.span(state.layout) + settings.horizon)
   end
   if left_out > 0 then
     log.warn("%s: %d training windows with missing values were left out", definition.name, left_out)
   end
-  return { layout = layout, transform = transform, locations = locations, states = states }
+  return state
 end
 
 --- Gaps inside the last window are filled from the past. A place without its latest week gets no forecast.
@@ -91,12 +115,13 @@ local function predict(definition, state, panel, settings)
   if #panel < span then fail("too few weeks: the window needs %d, but there are %d", span, #panel) end
   local recent = transforms.apply(state.transform, panel:slice(#panel - span - GAP_FILL_WEEKS + 1))
   local values = tensor.full({ horizons, #panel.locations }, 0 / 0)
-  for _, part in ipairs(groups.split(recent, settings.places, state.locations)) do
-    if state.states[part.name] then
-      local windows = Windows.latest(part.values, panel:day(#panel), state.layout)
-      local steps = strategies[settings.strategy].predict(teacher(definition, settings), state.states[part.name],
-        windows)
-      groups.put(values, part, steps:transpose(1, 2):reshape { horizons, -1 })
+  for _, group in ipairs(groups.split(recent, settings.places, state.locations)) do
+    local part = state.parts[group.name]
+    if part then
+      local windows = Windows.at_origin(groups.keep_channels(group.values, part.channels), panel:day(#panel),
+        state.layout)
+      local steps = strategies[settings.strategy].predict(teacher(definition, settings), part.states, windows)
+      groups.put(values, group, steps:transpose(1, 2):reshape { horizons, -1 })
     end
   end
   values = transforms.invert(state.transform, values, panel.locations)
@@ -106,6 +131,7 @@ end
 --- Registers a window learner as a model, with every strategy, transform and feature, and returns its constructor.
 --- `fit(examples, options)` gets x (examples, window, channels) and y (examples, outputs), and returns plain data.
 --- `predict(state, x, options)` returns (examples, outputs). `window` is the model's usual window.
+--- An optional `explain(state, x, output)` returns a weight for each input of one example.
 ---@param given { name: string, options: table?, window: integer?, fit: function, predict: function }
 ---@return fun(options?: table): influa.Model
 function learner.define(given)
@@ -113,8 +139,9 @@ function learner.define(given)
   return Model.define {
     name = definition.name,
     options = options.with_defaults(RULES, definition.options),
-    fit = function(panel, settings) return fit(definition, panel, settings) end,
-    predict = function(state, panel, settings) return predict(definition, state, panel, settings) end,
+    fit = function(...) return fit(definition, ...) end,
+    predict = function(...) return predict(definition, ...) end,
+    explain = definition.explain and function(...) return explain(definition, ...) end,
   }
 end
 

@@ -26,6 +26,7 @@ local DEFINITION = {
   options = options.of_type("table", {}),
   fit = options.required(options.of_type("function")),
   predict = options.required(options.of_type("function")),
+  explain = options.of_type("function"),
 }
 local USUAL_HORIZON, LONGEST_HORIZON = 4, 520
 
@@ -54,7 +55,7 @@ function Model.new(name, given)
   return setmetatable({ name = name, given = list.merge(given), options = settings }, Model)
 end
 
---- Registers a model and returns its constructor. `fit(panel, options)` returns plain data, and
+--- Registers a model and returns its constructor. `fit(panel, options, previous_state?)` returns plain data, and
 --- `predict(state, panel, options)` a tensor or nested lists: locations x `options.horizons`.
 --- `options` gives each option's default, or a rule from `influa.options`.
 ---@param given { name: string, options: table?, fit: function, predict: function }
@@ -94,14 +95,23 @@ function Model:for_run(run)
 end
 
 --- Learns from a panel, and returns a new object; the model stays as it was.
+--- With an earlier fit of the same model the fit is warm: it may keep that one's scalers and choices, and start from
+--- its weights.
 ---@param panel influa.Panel
+---@param previous? influa.Fitted
 ---@return influa.Fitted
-function Model:fit(panel)
+function Model:fit(panel, previous)
   Panel.check(panel, "fit")
+  if previous and (getmetatable(previous) ~= Fitted or previous.model.name ~= self.name
+    or previous.last_day > panel:day(#panel)) then
+    errors.fail("fit: a warm start needs a fit of the same model on no later weeks")
+  end
   local seed = random.derive(self.options.seed, "fit")
   local state = errors.within(self.name, random.with_seed, seed, registry.definition(self.name).fit, panel,
-    self.options)
-  return Fitted.new { model = self, state = state, variables = panel.variables, last_day = panel:day(#panel) }
+    self.options, previous and previous.state)
+  return Fitted.new {
+    model = self, state = state, variables = panel.variables, leads = panel.leads, last_day = panel:day(#panel),
+  }
 end
 
 function Model:__tostring() return self.name .. " " .. options.show(self.given) end

@@ -28,6 +28,8 @@ local RULES = {
   validation = options.number(0.2, 0, 0.5001),
   patience = options.integer(10),
   members = options.integer(1),
+  warm_epochs = options.integer(), -- by default a tenth of the epochs
+  covariates = options.choice("window", { "window" }),
 }
 local DEFINITION = {
   name = options.required(options.of_type("string")),
@@ -66,13 +68,15 @@ end
 ---@return table
 local function fit(definition, examples, settings)
   local data, validation = examples:hold_out(settings.validation)
-  local steps = settings.epochs * math.ceil(#data.x / settings.batch)
-  local members = jobs.map(list.range(1, settings.members), function()
+  local epochs = examples.previous and (settings.warm_epochs or math.ceil(settings.epochs / 10)) or settings.epochs
+  local steps = epochs * math.ceil(#data.x / settings.batch)
+  local members = jobs.map(list.range(1, settings.members), function(member)
     local built = build(definition, examples.shape, settings)
+    if examples.previous then built:load(examples.previous.members[member].weights) end
     local history = nn.train(built, {
       data = data, validation = validation, loss = settings.loss, label = definition.name,
       optimizer = optimizer_for(built:parameters(), steps, settings),
-      epochs = settings.epochs, batch = settings.batch, patience = settings.patience,
+      epochs = epochs, batch = settings.batch, patience = settings.patience,
     })
     return { weights = built:weights(), history = history }
   end, { label = definition.name })
@@ -108,6 +112,11 @@ function network.define(given)
     options = options.with_defaults(RULES, definition.options),
     fit = function(examples, settings) return fit(definition, examples, settings) end,
     predict = function(state, x, settings) return predict(definition, state, x, settings) end,
+    explain = function(state, x, output, settings)
+      x = x:with_grad()
+      predict(definition, state, x, settings):select(2, output):sum():backward()
+      return x:grad():abs():mean(1)
+    end,
   }
 end
 

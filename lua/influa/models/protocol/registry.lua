@@ -6,7 +6,8 @@ local text = require "influa.base.text"
 local registry = {}
 
 local BUILT_IN = list.positions {
-  "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima",
+  "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima", "ar", "network_ar",
+    "forest", "tuned",
 }
 local definitions, loading = {}, {}
 

@@ -14,6 +14,8 @@ local tensor = require "influa.base.tensor"
 ---@class influa.TrainingSet : influa.Examples
 ---@field shape influa.WindowShape
 ---@field days influa.Tensor each example's origin
+---@field latest? influa.Tensor covariates at the origin
+---@field previous? any in a warm fit, what the learner learnt before
 ---@field reach integer weeks from an origin to its furthest target
 local TrainingSet = {}
 TrainingSet.__index = TrainingSet
@@ -23,7 +25,7 @@ TrainingSet.__index = TrainingSet
 ---@return influa.TrainingSet
 function TrainingSet:take(rows)
   local taken = { x = self.x:take(1, rows), y = self.y:take(1, rows), days = self.days:take(1, rows) }
-  taken.shape, taken.reach = self.shape, self.reach
+  taken.shape, taken.reach, taken.latest = self.shape, self.reach, self.latest and self.latest:take(1, rows)
   return setmetatable(taken, TrainingSet)
 end
 
@@ -43,8 +45,9 @@ end
 
 ---@param definition { fit: function, predict: function }
 ---@param settings table the model's options
+---@param previous? table[] the strategy's states from an earlier fit
 ---@return influa.Teacher
-local function teacher(definition, settings)
+local function teacher(definition, settings, previous)
   local function base(windows) return settings.target == "change" and windows:last() or 0 end
   return {
     horizon = settings.horizon,
@@ -57,17 +60,23 @@ local function teacher(definition, settings)
         window = x:size(2), features = x:size(3), outputs = y:size(2), series = future:size(3), steps = future:size(2),
       }
       local examples = setmetatable({ x = x, y = y, days = windows.days, reach = reach, shape = shape }, TrainingSet)
-      return { shape = shape, learnt = definition.fit(examples, settings) }
+      examples.latest = windows.latest
+      for _, state in ipairs(previous or {}) do
+        examples.previous = state.reach == reach and state.learnt or examples.previous
+      end
+      return { shape = shape, reach = reach, learnt = definition.fit(examples, settings) }
     end,
     predict = function(state, windows)
       local x = windows:inputs()
-      local y = tensor.no_grad(definition.predict, state.learnt, x:fill_missing(0), settings)
+      local y = tensor.no_grad(definition.predict, state.learnt, x:fill_missing(0), settings,
+        windows.latest and windows.latest:fill_missing(0))
       local expected = ("(%d, %d)"):format(#x, state.shape.outputs)
       if not tensor.is_tensor(y) or y:shape_text() ~= expected then
         fail("predict gave %s, but (examples, outputs) is %s", tensor.is_tensor(y) and y:shape_text() or type(y),
           expected)
       end
-      y = tensor.where(Windows.complete(x):unsqueeze(2), y:to("float64"), 0 / 0)
+      local usable = Windows.complete(x) * (windows.latest and Windows.complete(windows.latest) or 1)
+      y = tensor.where(usable:unsqueeze(2), y:to("float64"), 0 / 0)
       return y:reshape { #x, state.shape.steps, state.shape.series } + base(windows)
     end,
   }

@@ -1,0 +1,25 @@
+--- A random forest for each place, on the same predictors as `network_ar`.
+local regression = require "influa.stats.regression"
+local rules = require "influa.base.options"
+local tabular = require "influa.models.protocol.tabular"
+local tensor = require "influa.base.tensor"
+
+return tabular.define("forest", {
+  settings = function(options) return tensor.new(options.depth):sort():integers() end,
+  fit = function(x, y, depths, options)
+    return regression.forest(x, y, {
+      trees = options.trees, depth = depths[#depths], min_leaf = options.min_leaf,
+        columns_tried = options.columns_tried,
+    })
+  end,
+  predict = regression.forest_predict,
+  weights = function(forest) return forest.importances end,
+}, {
+  places = "joint",
+  predictors = tabular.counts { 10, 20, 40 },
+  covariate_predictors = tabular.counts { 10, 20, 40 },
+  trees = rules.integer(50),
+  depth = tabular.counts { 2, 4, 8, 16 },
+  min_leaf = rules.integer(1),
+  columns_tried = rules.integer(),
+})

@@ -1,0 +1,79 @@
+--- Lasso, random forests and what goes with them, on plain matrices.
+local core = require "influa.core.stats"
+local list = require "influa.base.list"
+local options = require "influa.base.options"
+local tensor = require "influa.base.tensor"
+
+local regression = {}
+
+local LASSO = { tolerance = options.number(1e-4), max_sweeps = options.integer(1000), start = options.any() }
+local FOREST = {
+  trees = options.integer(50), depth = options.integer(1000), min_leaf = options.integer(1),
+    columns_tried = options.integer(),
+}
+
+--- Minimises |y - intercept - x w|^2 / (2 rows) + penalty * |w|_1 for each penalty, starting each from the
+--- solution before, so list them from large to small. Options: tolerance, max_sweeps, start (weights).
+---@param x influa.Tensor (rows, columns)
+---@param y influa.Tensor (rows)
+---@param penalties number[]
+---@param given? table
+---@return influa.Tensor weights (columns, penalties)
+---@return influa.Tensor intercepts (penalties)
+function regression.lasso(x, y, penalties, given)
+  local settings = options.check("lasso", given, LASSO)
+  local path = core.lasso(x, y, penalties, settings, settings.start)
+  return path:slice(1, 1, -2), path[-1]
+end
+
+--- Grows a forest. Options: trees, depth, min_leaf, columns_tried (at each split; by default all).
+---@param x influa.Tensor (rows, columns)
+---@param y influa.Tensor (rows)
+---@param given? table
+---@return { nodes: influa.Tensor, trees: integer, importances: influa.Tensor }
+function regression.forest(x, y, given)
+  local settings = options.check("forest", given, FOREST)
+  settings.columns_tried = settings.columns_tried or x:size(-1)
+  local nodes, importances = core.grow_forest(x, y, settings)
+  return { nodes = nodes, trees = settings.trees, importances = importances }
+end
+
+--- A forest's predictions (rows, depths), with its trees cut at each of these rising depths.
+---@param forest { nodes: influa.Tensor, trees: integer }
+---@param x influa.Tensor
+---@param depths? integer[] by default uncut
+---@return influa.Tensor
+function regression.forest_predict(forest, x, depths)
+  return core.apply_forest(forest.nodes, forest.trees, x, depths or { math.huge })
+end
+
+--- The Pearson correlation of each column of y with each of x: (y's columns, x's columns). NaN for a constant.
+---@param x influa.Tensor
+---@param y influa.Tensor
+---@return influa.Tensor
+function regression.correlations(x, y)
+  x, y = x - x[1], y - y[1] -- so that a constant is exactly zero
+  y = y - y:mean(1)
+  local spread = (x:square():sum(1) - x:sum(1):square() / #x):sqrt()
+  return y:transpose():matmul(x) / spread / y:square():sum(1):sqrt():unsqueeze(2)
+end
+
+--- The positions of the `count` correlations that are furthest from zero, strongest first.
+---@param correlations influa.Tensor a vector
+---@param count integer
+---@return influa.Tensor
+function regression.strongest(correlations, count) return core.largest(correlations:abs(), count) end
+
+--- Splits rows 1 to `count` into blocks of consecutive rows.
+---@param count integer
+---@param folds integer
+---@return { training: influa.Tensor, held_out: influa.Tensor }[]
+function regression.folds(count, folds)
+  folds = math.min(folds, count)
+  local fold_of = (tensor.range(0, count - 1) * folds / count):floor() + 1
+  return list.map(list.range(1, folds), function(k)
+    return { training = fold_of:ne(k):nonzero(), held_out = fold_of:eq(k):nonzero() }
+  end)
+end
+
+return regression

@@ -1,0 +1,80 @@
+// The rows are seen once, to make the Gram matrix. After that a coordinate that moves costs one row of it,
+// and one that stays at zero costs nothing.
+#include "stats/lasso.h"
+
+#include <math.h>
+
+#include "autodiff/ops.h"
+#include "tensor/copy.h"
+
+typedef struct Problem {
+  Index size;
+  const double *gram, *target; // x'x and x'y, centred
+  double total;                // y'y
+  double *weights, *pull;      // pull = x'(y - x w)
+  double *inverse;             // 1 / gram's diagonal; 0 for a constant column
+} Problem;
+
+static void sweep(const Problem *p, double threshold) {
+  const Kernels *kernels = kernels_for(FLOAT64);
+  for (Index j = 0; j < p->size; j++) {
+    const double *row = p->gram + j * p->size;
+    double unpenalised = p->pull[j] + row[j] * p->weights[j], excess = fabs(unpenalised) - threshold;
+    double weight = excess > 0 ? copysign(excess, unpenalised) * p->inverse[j] : 0;
+    if (weight == p->weights[j]) continue;
+    kernels->add_scaled(p->size, p->weights[j] - weight, row, p->pull);
+    p->weights[j] = weight;
+  }
+}
+
+// An upper bound on how far the objective, times the rows, is from its minimum.
+static double duality_gap(const Problem *p, double threshold) {
+  double largest = 0, explained = 0, with_pull = 0, size = 0;
+  for (Index j = 0; j < p->size; j++) {
+    if (fabs(p->pull[j]) > largest) largest = fabs(p->pull[j]);
+    explained += p->weights[j] * p->target[j];
+    with_pull += p->weights[j] * p->pull[j];
+    size += fabs(p->weights[j]);
+  }
+  double residual = p->total - explained - with_pull, shrink = largest > threshold ? threshold / largest : 1;
+  return residual * (1 + shrink * shrink) / 2 + threshold * size - shrink * (p->total - explained);
+}
+
+static Tensor *column_means(Tensor *t) {
+  Tensor *sums = op_reduce(OP_ADD, t, layout_remove(t->layout, 0));
+  return op_binary(OP_DIV, sums, tensor_scalar(FLOAT64, (double)size_of(t, 0)));
+}
+
+Tensor *lasso_path(Tensor *x, Tensor *y, Tensor *penalties, Tensor *start, LassoSettings settings) {
+  enum { SWEEPS_PER_CHECK = 4 };
+  const Index size = size_of(x, 1), count = size_of(penalties, 0);
+  Tensor *x_mean = column_means(x), *y_mean = column_means(y);
+  Tensor *centred = op_binary(OP_SUB, x, x_mean), *wanted = op_binary(OP_SUB, y, y_mean);
+  Tensor *gram = op_matmul(op_transpose(centred, 0, 1), centred), *target = op_matmul(wanted, centred);
+  Tensor *weights = start ? tensor_clone(start, FLOAT64) : tensor_zeros(FLOAT64, SHAPE(size));
+  Problem p = {size,
+               data_of(gram),
+               data_of(target),
+               tensor_read(op_matmul(wanted, wanted), 0),
+               data_of(weights),
+               data_of(op_binary(OP_SUB, target, op_matmul(gram, weights))),
+               data_of(tensor_empty(FLOAT64, SHAPE(size)))};
+  for (Index j = 0; j < size; j++) {
+    double spread = p.gram[j * size + j], mean = tensor_read(x_mean, j);
+    p.inverse[j] = spread > 1e-20 * mean * mean ? 1 / spread : 0;
+  }
+  Tensor *path = tensor_empty(FLOAT64, SHAPE(size + 1, count));
+  for (Index k = 0; k < count; k++) {
+    double threshold = tensor_read(penalties, k) * (double)size_of(x, 0), intercept = tensor_read(y_mean, 0);
+    for (Index done = 1; done <= settings.max_sweeps; done++) {
+      sweep(&p, threshold);
+      if (done % SWEEPS_PER_CHECK == 0 && !(duality_gap(&p, threshold) > settings.tolerance * p.total)) break;
+    }
+    for (Index j = 0; j < size; j++) {
+      tensor_write(path, j * count + k, p.weights[j]);
+      intercept -= p.weights[j] * tensor_read(x_mean, j);
+    }
+    tensor_write(path, size * count + k, intercept);
+  }
+  return path;
+}

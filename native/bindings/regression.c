@@ -52,6 +52,7 @@ static int grow_forest(lua_State *L) {
          *importances = tensor_zeros(FLOAT64, SHAPE(size_of(x, 1)));
   check_examples(x, y);
   if (number_field(L, 3, "trees") > MOST_TREES) fail("a forest has at most %d trees", MOST_TREES);
+  if (size_of(x, 0) > 1 << 24) fail("a forest takes at most %d rows", 1 << 24); // ranks pass through float32
   ForestSettings settings = {count_field(L, 3, "trees", MOST_TREES), count_field(L, 3, "depth", DEEPEST),
                              count_field(L, 3, "min_leaf", MAX_ELEMENTS),
                              count_field(L, 3, "columns_tried", MAX_ELEMENTS)};

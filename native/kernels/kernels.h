@@ -65,6 +65,15 @@ typedef struct Norm {
   void *d_x, *d_gain, *d_bias; // the last two start at zero
 } Norm;
 
+// A tree node whose rows weigh under 256 in all. Each row's packed number is 256 * (its weighted, centred y
+// in fixed point) + its weight, so one integer addition sums both. Ranks are integers as wide as the float
+// type.
+typedef struct SmallNode {
+  Index count, columns, stride, weight, min_leaf;
+  const int32_t *rows, *packed;
+  const void *ranks; // (all rows, stride)
+} SmallNode;
+
 typedef struct Adam {
   double rate, beta1, beta2, epsilon;
   double decay, decoupled_decay; // L2 added to the gradient (Adam); shrinkage of the weights (AdamW)
@@ -81,6 +90,7 @@ typedef struct Adam {
   X(void, fold, (BinaryOp op, Index n, void *to, Index to_stride, const void *from, Index from_stride))      \
   X(void, add_rows, (Index rows, Index width, const void *from, void *to))                                   \
   X(void, add_scaled, (Index n, double factor, const void *x, void *y))                                      \
+  X(void, best_splits, (const SmallNode *node, void *gains, void *limits))                                   \
   X(void, gemm, (const Gemm *g))                                                                             \
   X(void, transpose, (Index rows, Index columns, const void *from, Index from_row, void *to, Index to_row))  \
   X(void, recurrent_sizes, (const Recurrent *r, Index *memory, Index *scratch))                              \

@@ -77,7 +77,7 @@ local function uses_searches(entry) return entry[1]:find("%-gt$") end
 
 local ili = read_ili()
 local searches = list.filter(entries, uses_searches)[1] and read_searches(ili)
-local weeks_scored = options.quick and 26 or 200
+local weeks_scored = options.quick and 13 or 200
 local first_target = #ili - weeks_scored + 1
 
 --- THE ONE PLACE WHERE INFLUA LOOKS AHEAD. The authors' predictions were trained on targets up to the week before
@@ -118,7 +118,7 @@ for _, with_searches in ipairs { false, true } do
 end
 local result = influa.merge(results)
 result.protocol = published
-  and "PUBLISHED PROTOCOL: models were trained on weeks not yet reported at their origins, so these are not real-time errors."
+  and "PUBLISHED PROTOCOL: models were trained on weeks not yet reported, so these are not real-time errors."
   or "Real time: every model was trained only on the weeks up to its origin."
 study:show(result.protocol, options.exact and "Every weekly fit starts from nothing."
   or "Models are refitted every week. Every 13 weeks they start from nothing; in between they keep their scalers and "
@@ -179,8 +179,8 @@ if options.out then
 end
 
 study:show("# Choices that the paper leaves open", [[
-  Following the authors' predictions, lr and rf keep the 10, 20 or 40 (place, lag) pairs best correlated with the target,
-  and as many search series; the GRU uses Adam, batches of 32, 700 epochs and dropout on its inputs (see --as-written).
+  Following the authors' predictions, lr and rf keep the 10, 20 or 40 (place, lag) pairs best correlated with the
+  target, and as many search series; the GRU uses Adam, batches of 32, 700 epochs and dropout on its inputs.
   Cross-validation uses 4 blocks of consecutive weeks. All of a place's search terms are candidates.]])
 
 local winners = list.map(horizons, function(horizon)

@@ -5,6 +5,9 @@ from pathlib import Path
 import numpy as np
 import torch
 from safetensors.torch import save_file
+from scipy.stats import wilcoxon
+from sklearn.ensemble import RandomForestRegressor
+from sklearn.linear_model import Lasso
 from statsmodels.tsa.arima.model import ARIMA
 
 HERE = Path(__file__).parent
@@ -63,6 +66,28 @@ def arima(order: tuple[int, int, int], gaps: list[int]) -> dict[str, torch.Tenso
     return {key: torch.tensor(value) for key, value in case.items()}
 
 
+def regression() -> dict[str, torch.Tensor]:
+    """Lasso paths, and forests' test errors and importances over 30 seeds. Rows 1-240 train; some values are tied."""
+    rng = np.random.default_rng(1)
+    x = (rng.normal(size=(340, 8)) + rng.normal(size=(340, 1))).round(1)
+    y = 2 * x[:, 0] - x[:, 3] + np.sin(2 * x[:, 5]) + 0.3 * rng.normal(size=340) + 5
+    fits = [Lasso(alpha=alpha, tol=1e-12, max_iter=10**6).fit(x[:240], y[:240]) for alpha in (1, 0.1, 0.001)]
+    case = {"x": x, "y": y, "weights": np.array([fit.coef_ for fit in fits]).T}
+    case["intercepts"] = np.array([fit.intercept_ for fit in fits])
+    for depth in (2, 4, 16):
+        forests = [RandomForestRegressor(50, max_depth=depth, random_state=s).fit(x[:240], y[:240]) for s in range(30)]
+        case[f"rmse.{depth}"] = np.array([np.sqrt(np.mean((f.predict(x[240:]) - y[240:]) ** 2)) for f in forests])
+        case[f"importances.{depth}"] = np.mean([f.feature_importances_ for f in forests], axis=0)
+    return {key: torch.tensor(value) for key, value in case.items()}
+
+
+def signed_ranks(size: int, digits: int, **settings: object) -> dict[str, torch.Tensor]:
+    """Rounding to few digits makes ties and zeros."""
+    differences = (np.random.default_rng(size).normal(size=size) * 2 + 0.6).round(digits)
+    result = wilcoxon(differences, **settings)
+    return {"differences": torch.tensor(differences), "result": torch.tensor([result.statistic, result.pvalue])}
+
+
 def save(name: str, cases: dict[str, dict[str, torch.Tensor]]) -> None:
     tensors = {f"{case}.{key}": t.detach().contiguous().clone() for case in cases for key, t in cases[case].items()}
     save_file(tensors, HERE / f"{name}.safetensors")
@@ -95,6 +120,18 @@ def main() -> None:
         "sgd": optimizer_steps(torch.optim.SGD, momentum=0.9),
     }
     save("pytorch", cases)
+    save("sklearn", {"regression": regression()})
+    save(
+        "scipy",
+        {
+            "exact": signed_ranks(37, 9),
+            "exact with ties": signed_ranks(12, 0),
+            "large": signed_ranks(159, 9),
+            "ties": signed_ranks(60, 0, method="approx"),
+            "pratt": signed_ranks(60, 0, method="approx", zero_method="pratt"),
+            "corrected": signed_ranks(20, 0, method="approx", correction=True),
+        },
+    )
     save(
         "statsmodels",
         {

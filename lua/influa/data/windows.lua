@@ -46,7 +46,8 @@ end
 ---@return influa.Tensor future (examples, horizon, series); NaN where unknown
 ---@return integer left_out windows with gaps, not counting places that had not begun or had ended
 function Windows.training(values, first, layout, horizon)
-  local span, places, covariates = Windows.span(layout), values:size(2), nil
+  local span, places = Windows.span(layout), values:size(2)
+  local covariates
   values, covariates = part_channels(values, layout)
   covariates = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
   local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
@@ -107,6 +108,7 @@ function Windows:inputs()
     days = (self.days:unsqueeze(2) + 7 * tensor.range(1 - span, 0)):unsqueeze(3),
     calendar = layout.calendar,
   }
+  if #layout.features == 0 then return self.history end
   local parts = { self.history }
   for i, step in ipairs(layout.features) do parts[i + 1] = features.kinds[step[1]].compute(input, step) end
   return tensor.concat(list.map(parts, function(part) return part:slice(2, -layout.window) end), 3)

@@ -25,6 +25,19 @@ describe("influa", function()
     assert.same({ 7, files.checksum(files.read(DATA)) }, { record.seed, record.inputs[1].sha256 })
   end)
 
+  it("joins covariates, and nowcasts from those known after the origin", function()
+    local whole, out = support.panel(81, 2), support.path("out")
+    local searches = support.path("searches.csv", whole:to_csv():gsub("value", "flu") .. "")
+    local status = run {
+      "forecast", DATA, "--models", "ar", "--horizon", "1", "--nowcast", searches .. ":flu", "--covariate", DATA,
+      "--out", out,
+    }
+    assert.equal(0, status)
+    support.close(whole:series("B")[-1], tonumber(files.read(out .. "/forecasts.csv"):match("ar,B,[^\n]*,,([^,]*)")),
+      0.01)
+    assert.equal(3, #json.decode(files.read(out .. "/run.json")).inputs)
+  end)
+
   it("backtests to the same bytes on one worker and two", function()
     local written = influa.list.map({ "1", "2" }, function(jobs)
       local out = support.path("out")

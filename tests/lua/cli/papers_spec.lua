@@ -49,3 +49,23 @@ describe("wu2020 #slow", function()
     support.close({ 0.915, 0.624 }, { table.unpack(figures(output, "arima"), 1, 2) }, 0.02)
   end)
 end)
+
+describe("aiken2019 #slow", function()
+  it("labels simulated searches, and the protocol that looks ahead", function()
+    local words = { "--sample", "--quick", "--horizons", "4", "--models", "persistence,ar,lr-gt,gru-gt" }
+    local honest, out = reproduce("aiken2019", table.unpack(words))
+    local published = reproduce("aiken2019", "--protocol", "published", table.unpack(words))
+    contains(honest, "search volumes are simulated")
+    contains(files.read(out .. "/report.html"), "gru-gt saliency")
+    contains(published, "not real-time errors")
+    assert.same(figures(honest, "persistence"), figures(published, "persistence"))
+    assert.not_same(figures(honest, "ar"), figures(published, "ar"))
+  end)
+
+  support.with_data(it, pending, "scores persistence as the reference does", function()
+    for level, expected in pairs { state = { 0.541, 1.477 }, city = { 0.411, 1.263 } } do
+      local output = reproduce("aiken2019", "--level", level, "--models", "persistence", "--horizons", "1,8")
+      assert.same(expected, figures(output, "persistence"))
+    end
+  end)
+end)

@@ -17,6 +17,20 @@ describe("a panel", function()
     assert.same({ 2, "2024-01-20" }, { #train, test:date(1) })
   end)
 
+  it("is joined to covariates by place and week, as they were known at each origin", function()
+    local other = influa.panel {
+      values = { { 5, 0 }, { 6, 0 }, { 7, 0 } }, start = "2024-01-07", locations = { "b", "z" }, variables = "rain",
+    }
+    local joined, warnings = support.quietly(panel.join, panel, other)
+    close({ 0 / 0, 5, 6 }, joined:series("b", "rain"))
+    close({ 0 / 0, 0 / 0, 0 / 0 }, joined:series("a", "rain"))
+    support.contains(warnings, "rain has no values for a")
+    local everywhere = influa.panel { values = { 5, 6, 7, 8 }, start = "2024w01" }
+    close({ 7, 8, 0 / 0 }, panel:join(everywhere, { lead = 2, name = "searches" }):series("a", "searches"))
+    close({ 0 / 0, 5, 6 }, panel:join(everywhere, { lead = -1, name = "late" }):series("b", "late"))
+    fails("give the new one a name", panel.join, panel, everywhere)
+  end)
+
   it("cannot be changed, and says what it lacks", function()
     fails("read-only", T.assign, panel:slice(1, 2).values, 0)
     fails("unknown location 'c'", panel.series, panel, "c")

@@ -40,6 +40,24 @@ describe("a backtest", function()
     assert.same({ 3, 3, 3, 3, 3, 3 }, fitted_on(0))
   end)
 
+  it("starts warm between restarts", function()
+    local depth = influa.define {
+      name = "depth",
+      fit = function(_, _, previous) return (previous or 0) + 1 end,
+      predict = function(fits) return { { fits }, { fits } } end,
+    }
+    local result = influa.backtest { data = panel, models = depth(), from = 2, horizon = 1, refit = 1, restart = 3 }
+    assert.same({ 1, 2, 3, 1, 2, 3, 1, 2 }, result.forecasts[1].values:select(2, 1):integers())
+  end)
+
+  it("merges with those of other horizons", function()
+    local merged = influa.merge(influa.list.map({ 1, 3 }, function(h)
+      return influa.backtest { data = panel, models = "persistence", from = 9 - h, to = 10 - h, horizons = h }
+    end))
+    assert.equal("model,horizon,mae,n\npersistence,1,5.5,4\npersistence,3,16.5,4\n",
+      merged:score { "mae", by = "horizon" }:to_csv())
+  end)
+
   it("uses a fitted model as it is, but never before its last training week", function()
     local result = support.quietly(influa.backtest, {
       data = panel, models = counter():fit(panel:slice(1, 5)), from = 4, to = 6, horizon = 1,

@@ -72,6 +72,11 @@ for _, name in ipairs(registry.built_in()) do
       if made[2] == 0 then support.contains(warnings, "B (last value " .. panel:date(88)) end
     end)
 
+    it("can be refitted warm", function()
+      local warm = quietly(function() return model:fit(panel, model:fit(panel:slice(1, 85))):predict(panel) end)
+      assert.equal(9, warm.values:known():sum():item())
+    end)
+
     it("forecasts just the horizons asked for", function()
       local result = forecast(panel, { horizons = list.range(1, 3, 2) })
       assert.same({ 1, 3 }, result.horizons)

@@ -1,0 +1,37 @@
+// The working memory of forest_fit, shared by its files.
+// A node owns the same stretch of every column's order. Splitting a large node partitions each stretch
+// without disturbing its order, so nothing is sorted twice. A small node needs only its rows, in the first
+// column's stretch.
+#pragma once
+
+#include "stats/forest.h"
+
+enum { SMALL_WEIGHT = 150, RANK_PADDING = 16 };
+
+typedef struct Sample {
+  double weight, total; // times drawn, and that times y
+} Sample;
+
+typedef struct Grower {
+  ForestSettings settings;
+  Index rows, columns, stride; // stride is columns, padded to whole vectors
+  const double *x, *y;
+  int32_t *ranks;          // (rows, stride); equal values share a rank
+  int32_t *sorted, *order; // (columns, rows): all rows by rank; this tree's
+  int32_t *spare, *goes_left, *column_order;
+  Sample *samples;
+  float *column_gains, *column_limits;
+  double *nodes, *gains;
+  Index node_count;
+} Grower;
+
+// Splitting off weight w and total s lowers the squared error by weight * gain, where
+// gain = (s - w mean)^2 / (w (weight - w)).
+typedef struct Split {
+  double gain; // 0 when there is no split
+  Index column;
+  int32_t limit; // rows up to this rank go left
+} Split;
+
+void sort_column(const Grower *g, Index column);
+Split best_split(const Grower *g, Index start, Index count, Sample node);

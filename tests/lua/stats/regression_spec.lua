@@ -1,0 +1,92 @@
+local fused = require "influa.core.fused"
+local influa = require "influa"
+local support = require "tests.support"
+
+local T, close, list, stats = influa.tensor, support.close, influa.list, influa.stats
+local case = support.reference("sklearn", "regression")
+local x, y = case.x:slice(1, 1, 240), case.y:slice(1, 1, 240)
+
+describe("the lasso", function()
+  it("matches scikit-learn, from a cold or a warm start", function()
+    for _, start in ipairs { T.zeros { 8 }, T.range(1, 8) } do
+      local weights, intercepts = stats.lasso(x, y, { 1, 0.1, 0.001 }, {
+        tolerance = 1e-12, max_sweeps = 100000, start = start,
+      })
+      close(case.weights, weights, 1e-7)
+      close(case.intercepts, intercepts, 1e-7)
+      close(case.weights:eq(0), weights:eq(0))
+    end
+  end)
+
+  it("gives a constant column no weight", function()
+    close({ { 0 }, { 2 } }, (stats.lasso(T { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 } }, T { 3, 5, 9 }, { 0 })))
+  end)
+end)
+
+describe("a forest", function()
+  local function grow(seed, settings) return influa.random.with_seed(seed, stats.forest, x, y, settings) end
+
+  it("has scikit-learn's error, to within its spread over seeds, and its importances", function()
+    for _, depth in ipairs { 2, 4, 16 } do
+      local forests = list.map(list.range(1, 10), function(seed) return grow(seed, { depth = depth }) end)
+      local ours = list.mean(list.map(forests, function(forest)
+        return influa.metrics.rmse(stats.forest_predict(forest, case.x:slice(1, 241)):select(2, 1),
+          case.y:slice(1, 241))
+      end))
+      local theirs = case["rmse." .. depth]
+      assert.is_true(math.abs(ours - theirs:mean():item()) < theirs:variance():sqrt():item())
+      close(case["importances." .. depth],
+        T.stack(list.map(forests, function(forest) return forest.importances end)):mean(1), 0.01)
+    end
+  end)
+
+  it("is the same on every instruction set", function()
+    local usual, expected = fused.isa(), grow(1).nodes
+    for _, isa in ipairs(fused.supported_isas()) do
+      fused.isa(isa)
+      local nodes = grow(1).nodes
+      fused.isa(usual)
+      close(expected, nodes)
+    end
+  end)
+
+  it("splits half-way between values, and respects its limits", function()
+    local steps = stats.forest(T.range(1, 400):gt(200):unsqueeze(2), T.range(1, 400):gt(200) * 8)
+    close({ { 0 }, { 8 } }, stats.forest_predict(steps, T { { 0.49 }, { 0.51 } }))
+    close({ { 4, 8 } }, stats.forest_predict(steps, T { { 1 } }, { 0, 1 }), 0.05)
+    assert.equal(1, #grow(1, { trees = 1, min_leaf = 121 }).nodes)
+    assert.is_true(#grow(1, { trees = 1, min_leaf = 30 }).nodes <= 15)
+    assert.is_true(grow(1, { columns_tried = 1 }).importances[1] < grow(1).importances[1] - 0.2)
+  end)
+
+  it("refuses damaged nodes and missing values", function()
+    support.fails("damaged", stats.forest_predict,
+      { trees = 1, nodes = T { { 0, 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 1 } } }, T { { 1 } })
+    support.fails("finite", stats.forest, T { { 0 / 0 } }, T { 1 })
+  end)
+end)
+
+describe("selection by correlation", function()
+  it("ranks by size, and passes over constants", function()
+    local found = stats.correlations(T { { 1, 0.1, 3 }, { 3, 0.1, 2 }, { 2, 0.1, 1 } }, T { { 1 }, { 2 }, { 3 } })
+    close({ { 0.5, 0 / 0, -1 } }, found)
+    close({ 3, 1 }, stats.strongest(found[1], 5))
+    close({ 3 }, stats.strongest(found[1], 1))
+  end)
+end)
+
+describe("the Wilcoxon test", function()
+  local SETTINGS = {
+    exact = {}, ["exact with ties"] = {}, large = {}, ties = { method = "approximate" },
+    pratt = { method = "approximate", zeros = "pratt" }, corrected = { method = "approximate", correction = true },
+  }
+  for name, settings in pairs(SETTINGS) do
+    it("matches SciPy: " .. name, function()
+      local stored = support.reference("scipy", name)
+      local result = stats.wilcoxon(stored.differences, stored.differences * 0, settings)
+      close({ 1, 1 }, T { result.statistic, result.p } / stored.result, 1e-9)
+    end)
+  end
+
+  it("finds no difference between equal samples", function() assert.equal(1, stats.wilcoxon({ 1, 2 }, { 1, 2 }).p) end)
+end)

@@ -13,6 +13,8 @@ return {
   panel = Panel.new,
   datasets = require "influa.data.datasets",
   weeks = require "influa.data.weeks",
+  weather = require "influa.data.weather",
+  correct_revisions = require "influa.data.revisions",
   geography = require "influa.data.geography",
   read_rows = require "influa.data.read.records",
   transforms = require "influa.data.transforms",

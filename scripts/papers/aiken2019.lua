@@ -112,7 +112,7 @@ for _, with_searches in ipairs { false, true } do
     everything = data_for(horizon, with_searches)
     results[#results + 1] = influa.backtest {
       data = everything, models = chosen, horizons = horizon, from = first_target - horizon, to = #ili - horizon,
-      refit = 1, restart = not options.exact and 13 or nil, seed = options.seed,
+      quantiles = false, refit = 1, restart = not options.exact and 13 or nil, seed = options.seed,
     }
   end
 end
@@ -168,7 +168,8 @@ if options.out then
   study:show(("# What the final fits for %s rely on (drawn in the report)"):format(place))
   for i, rows in ipairs(influa.jobs.map(tasks, function(task)
     local data = data_for(task[2], uses_searches(task[1])):slice(1, #ili - task[2])
-    return influa.explain(task[1][2]:with({ horizons = task[2], seed = options.seed }):fit(data), data,
+    return influa.explain(task[1][2]:with({ horizons = task[2], quantiles = false, seed = options.seed }):fit(data),
+      data,
       { location = place })
   end, { label = "explanations" })) do
     local entry, horizon = table.unpack(tasks[i])

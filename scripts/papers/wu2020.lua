@@ -51,7 +51,9 @@ for _, dimension in ipairs(DIMENSIONS) do
   }
 end
 
-local fitted = influa.jobs.map(study:choose(entries), function(entry) return { entry[1], entry[2]:fit(training) } end,
+local fitted = influa.jobs.map(study:choose(entries), function(entry)
+  return { entry[1], entry[2]:with({ quantiles = false }):fit(training) }
+end,
   { label = "fits" })
 
 -- As in the paper, test windows lie wholly after the training weeks.

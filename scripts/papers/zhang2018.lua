@@ -53,8 +53,8 @@ models[#models + 1] = { "msop-tuned", tuned }
 -- so that no model has seen a week after its origin.
 local horizons = options.horizons or list.range(2, 13)
 local result = influa.backtest {
-  data = data, models = study:choose(models), horizons = horizons, seed = options.seed,
-  from = last_training + 1 - horizons[#horizons], refit = { last_training },
+  data = data, models = study:choose(models), horizons = horizons, seed = options.seed, quantiles = false,
+    from = last_training + 1 - horizons[#horizons], refit = { last_training },
 }
 local scores = result:score { "mape", by = "horizon", from = last_training + 1 }
 local means = scores:mean("horizon")

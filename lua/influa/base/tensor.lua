@@ -121,6 +121,23 @@ function tensor.sort(t)
   return t:reshape({ -1 }):take(1, positions:reshape { -1 }):reshape(t:shape())
 end
 
+--- Quantiles along the last dimension, which they replace, interpolated as NumPy and R do. NaN is left out.
+---@param t influa.Tensor
+---@param levels number[]|influa.Tensor
+---@return influa.Tensor
+function tensor.quantile(t, levels)
+  levels = core.is_tensor(levels) and levels or core.new(levels)
+  local shape, width = core.shape(t), t:size(-1)
+  shape[#shape] = #levels
+  if t:size() == 0 then return core.full(shape, 0 / 0) end
+  local sorted, starts = t:sort():reshape { -1 }, core.range(0, t:size() // width - 1):unsqueeze(2) * width + 1
+  local last = (t:known():to("float64"):reshape({ -1, width }):sum(2, true) - 1):maximum(0)
+  local at = last * levels
+  local below = sorted:take(1, (starts + at:floor()):reshape { -1 })
+  local above = sorted:take(1, (starts + (at:floor() + 1):minimum(last)):reshape { -1 })
+  return (below + (above - below) * (at - at:floor()):reshape { -1 }):reshape(shape)
+end
+
 --- The elements as one list of Lua integers.
 ---@param t influa.Tensor
 ---@return integer[]

@@ -13,7 +13,9 @@ local weeks = require "influa.data.weeks"
 local arguments = {}
 
 local Refusal = { __tostring = function(self) return self.message end }
-local READING = { "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start" }
+local READING = {
+  "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of",
+}
 
 --- Stops with the exit status for wrong usage.
 ---@param message string
@@ -101,6 +103,7 @@ function arguments.add_reading(parser)
     parser:option("--where", "Keep only these rows. May be repeated."):argname("COL=VALUE"):count("*"),
     parser:option("--calendar", "How weeks are numbered."):choices { "mmwr", "iso" },
     parser:option("--aggregate", "How to make weeks of daily data."):choices { "sum", "mean" },
+    parser:option("--as-of", "For versioned data: as they stood on this date."):argname("DATE"):convert(arguments.week),
     parser:option("--date-order", "Day or month first, where the dates don't show it."):choices { "dmy", "mdy" },
     parser:option("--decimal", "The decimal mark, where the numbers don't show it."):choices { "point", "comma" },
     parser:option("--encoding", "For text that is not UTF-8, UTF-16 or Windows-1252."):argname("NAME"),

@@ -5,6 +5,7 @@ local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local random = require "influa.base.random"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -15,6 +16,7 @@ local weeks = require "influa.data.weeks"
 ---@field locations string[]
 ---@field horizons integer[] weeks after the origin
 ---@field values influa.Tensor the point forecasts
+---@field parts? table<string, influa.Tensor> what each stage of a corrected model gave
 ---@field levels? number[]
 ---@field quantiles? influa.Tensor origins x locations x horizons x levels
 local Forecast = {}
@@ -22,6 +24,40 @@ Forecast.__index = Forecast
 codec.register("Forecast", Forecast)
 
 Forecast.COLUMNS = { "model", "location", "origin", "horizon", "date", "quantile", "value", "truth" }
+
+--- Makes 3 * 0.05 the same level as 0.15.
+---@param level number
+---@return number
+function Forecast.round_level(level) return tonumber(("%.10g"):format(level)) end
+
+Forecast.LEVELS = { 0.01, 0.025 } -- FluSight's 23
+for k = 1, 19 do table.insert(Forecast.LEVELS, Forecast.round_level(k * 0.05)) end
+list.extend(Forecast.LEVELS, { 0.975, 0.99 })
+
+--- A forecast whose tensors each come from `make(get)`, where get(forecast) is that same tensor of any forecast.
+---@param like influa.Forecast
+---@param changes table
+---@param make fun(get: fun(forecast: influa.Forecast): influa.Tensor?): influa.Tensor?
+---@return influa.Forecast
+local function rebuilt(like, changes, make)
+  local new = list.merge(like, changes, { parts = like.parts and {} })
+  new.values, new.quantiles = make(function(f) return f.values end), like.quantiles and make(function(f)
+    return f.quantiles
+  end)
+  for name in pairs(like.parts or {}) do new.parts[name] = make(function(f) return f.parts and f.parts[name] end) end
+  new.levels = new.quantiles and new.levels
+  return setmetatable(new, Forecast)
+end
+
+--- Joins tensors along a dimension, or gives nil when one is absent.
+---@param forecasts influa.Forecast[]
+---@param dim integer
+---@param get fun(forecast: influa.Forecast): influa.Tensor?
+---@return influa.Tensor?
+local function joined(forecasts, dim, get)
+  local tensors = list.map(forecasts, function(forecast) return get(forecast) or false end)
+  return not list.positions(tensors)[false] and tensor.concat(tensors, dim) or nil
+end
 
 ---@param fields table
 ---@return influa.Forecast
@@ -31,12 +67,9 @@ function Forecast.new(fields) return setmetatable(fields, Forecast) end
 ---@param parts influa.Forecast[]
 ---@return influa.Forecast
 function Forecast.join(parts)
-  local joined = list.merge(parts[1], { origins = {} })
-  for _, part in ipairs(parts) do list.extend(joined.origins, part.origins) end
-  for _, field in ipairs { "values", "quantiles" } do
-    joined[field] = joined[field] and tensor.concat(list.map(parts, function(part) return part[field] end), 1)
-  end
-  return Forecast.new(joined)
+  local origins = {}
+  for _, part in ipairs(parts) do list.extend(origins, part.origins) end
+  return rebuilt(parts[1], { origins = origins }, function(get) return joined(parts, 1, get) end)
 end
 
 --- One forecast of parts with different horizons, over all their origins. It has quantiles only if all of them do.
@@ -47,17 +80,14 @@ function Forecast.overlay(parts)
   for _, part in ipairs(parts) do
     days, horizons = list.merge(days, list.positions(part.origins)), list.extend(horizons, part.horizons)
   end
-  local joined = list.merge(parts[1], { origins = list.keys(days), horizons = horizons })
-  for _, field in ipairs { "values", "quantiles" } do
-    local spread = list.map(parts, function(part)
-      local own, values = list.positions(part.origins), part[field]
+  local origins = list.keys(days)
+  return rebuilt(parts[1], { origins = origins, horizons = horizons }, function(get)
+    return joined(parts, 3, function(part)
+      local own, values = list.positions(part.origins), get(part)
       return values and tensor.concat({ values, values:slice(1, 1, 1) * (0 / 0) }, 1)
-        :take(1, list.map(joined.origins, function(day) return own[day] or #values + 1 end)) or false
+        :take(1, list.map(origins, function(day) return own[day] or #values + 1 end))
     end)
-    joined[field] = not list.positions(spread)[false] and tensor.concat(spread, 3) or nil
-  end
-  joined.levels = joined.quantiles and joined.levels
-  return Forecast.new(joined)
+  end)
 end
 
 --- The forecast at some of its horizons.
@@ -68,9 +98,7 @@ function Forecast:at_horizons(horizons)
   local at = list.map(horizons, function(horizon)
     return known[horizon] or fail("%s has no horizon %d, only %s", self.model, horizon, text.listing(self.horizons, 20))
   end)
-  return Forecast.new(list.merge(self, {
-    horizons = horizons, values = self.values:take(3, at), quantiles = self.quantiles and self.quantiles:take(3, at),
-  }))
+  return rebuilt(self, { horizons = horizons }, function(get) return get(self):take(3, at) end)
 end
 
 --- One point forecast, from the last origin unless a date is given.
@@ -136,12 +164,41 @@ end
 ---@return string
 function Forecast:to_csv(panel) return csv.format(Forecast.COLUMNS, {}) .. self:csv_lines(panel) end
 
+--- Sample paths from the last origin: (locations, horizons, count). Each horizon has the forecast's quantiles, and
+--- the horizons are tied together like the steps of a random walk whose drift is unknown.
+---@param count integer
+---@param seed? integer
+---@return influa.Tensor
+function Forecast:paths(count, seed)
+  if not self.quantiles or #self.levels < 2 then fail("paths: the forecast has no quantiles") end
+  local levels, at = tensor.new(self.levels), (tensor.range(1, count) - 0.5) / count
+  local below = at:unsqueeze(2):ge(levels):sum(2):clamp(1, #levels - 1) -- the outer segments run on into the tails
+  local share = (at - levels:take(1, below)) / (levels:take(1, below + 1) - levels:take(1, below))
+  local low, high = self.quantiles[-1]:take(3, below), self.quantiles[-1]:take(3, below + 1)
+  local sorted = tensor.where(low:ge(0), (low + (high - low) * share):maximum(0), low + (high - low) * share)
+  local longest, horizons = self.horizons[#self.horizons], tensor.new(self.horizons):unsqueeze(2)
+  local shocks = random.with_seed(seed or 1, tensor.normal, { #self.locations, longest + 1, count })
+  local ranks = tensor.concat({ horizons:ge(tensor.range(1, longest)), horizons:minimum(4) / 2 },
+    2):matmul(shocks):argsort():argsort()
+  local starts = tensor.range(0, ranks:size() // count - 1):unsqueeze(2) * count
+  return sorted:reshape({ -1 }):take(1, (ranks:reshape { -1, count } + starts):reshape { -1 }):reshape(ranks:shape())
+end
+
 function Forecast:__tostring()
-  local origin, values = self.origins[#self.origins], self.values[-1]:totable()
+  local origin, values, level = self.origins[#self.origins], self.values[-1]:totable(),
+    list.positions(self.levels or {})
+  local ranged = level[0.025] and level[0.975] and #self.horizons <= 4
   local header = list.map(self.horizons, function(horizon) return weeks.date(origin + 7 * horizon) end)
-  local rows = list.map(self.locations, function(location, l) return list.extend({ location }, values[l]) end)
-  return ("Forecast by %s from %s%s\n%s"):format(self.model, weeks.date(origin),
-    #self.origins > 1 and (", the last of %d origins"):format(#self.origins) or "",
+  local rows = list.map(self.locations, function(location, l)
+    return list.extend({ location }, list.map(values[l], function(value, h)
+      local function bound(q) return text.number(self.quantiles:get(-1, l, h, level[q])) end
+      return ranged and value == value and ("%s (%s to %s)"):format(text.number(value), bound(0.025), bound(0.975))
+        or value
+    end))
+  end)
+  return ("Forecast by %s from %s%s%s\n%s"):format(self.model, weeks.date(origin),
+    #self.origins > 1 and (", the last of %d origins"):format(#self.origins) or "", ranged and ", with 95% intervals"
+      or "",
     text.table(list.extend({ "location" }, header), rows))
 end
 

@@ -9,7 +9,8 @@ local weeks = require "influa.data.weeks"
 
 local RULES = { lead = options.integer(0, -520), name = options.of_type("string") }
 
---- For each of the panel's places, the other's; 0 where it has none. A single unmatched series serves all places.
+--- For each of the panel's places, the other's; 0 where it has none. A single series that names none of them serves
+--- all.
 ---@param panel influa.Panel
 ---@param other influa.Panel
 ---@return integer[]

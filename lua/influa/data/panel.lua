@@ -1,10 +1,12 @@
 --- A Panel holds weekly values: weeks x locations x variables, with NaN for what is missing.
 --- Weeks are consecutive. The first variable is the one to forecast. A panel never changes.
+local codec = require "influa.base.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local join = require "influa.data.join"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local releases = require "influa.data.releases"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -15,11 +17,13 @@ local weeks = require "influa.data.weeks"
 ---@field locations string[]
 ---@field variables string[]
 ---@field calendar influa.Calendar
+---@field releases? influa.Releases when the data are versioned
 ---@field leads? table<string, integer> of joined variables
 ---@field joined? table[] their sources
 ---@field source? table how it was read
 local Panel = {}
 Panel.__index = Panel
+codec.register("Panel", Panel)
 
 local NAMES = options.list(options.of_type("string"))
 local RULES = {
@@ -154,7 +158,9 @@ function Panel:select(given)
       values = values:take(dim, self:find(field, checked_names(field:sub(1, -2), wanted[field], #wanted[field], "")))
     end
   end
-  return self:with(list.merge(wanted, { values = values }))
+  local chosen = self:with(list.merge(wanted, { values = values }))
+  if chosen.variables[1] ~= self.variables[1] then chosen.releases = nil end
+  return chosen
 end
 
 --- Adds another panel's variables as covariates, matched by place and week. A single series serves every place.
@@ -183,6 +189,35 @@ end
 ---@return integer[]
 function Panel:last_known()
   return (self:target():known() * tensor.range(1, #self):unsqueeze(2)):max(1):integers()
+end
+
+--- For each location, its last known value.
+---@return influa.Tensor
+function Panel:last_values()
+  return tensor.new(list.map(self:last_known(), function(week, l)
+    return week > 0 and self.values:get(week, l, 1) or 0 / 0
+  end))
+end
+
+--- For each location, its lowest and highest value; infinite where it has none.
+---@return influa.Tensor lowest
+---@return influa.Tensor highest
+function Panel:bounds()
+  return self:target():fill_missing(math.huge):min(1), self:target():fill_missing(-math.huge):max(1)
+end
+
+--- Versioned data as they stood on a date.
+---@param date string
+---@return influa.Panel
+function Panel:as_of(date) return releases.as_of(self, weeks.parse(date, self.calendar)) end
+
+--- What was known with this week as the origin: the weeks up to it, from the release that first brought it if the
+--- data are versioned and there was one.
+---@param position integer
+---@return influa.Panel
+function Panel:at_origin(position)
+  local day = self.releases and releases.first_with(self, position)
+  return (day and releases.as_of(self, day) or self):slice(1, position)
 end
 
 --- The target as `location,date,value`. Missing weeks have no row.

@@ -123,18 +123,34 @@ function transforms.apply(fitted, panel)
   return panel:with { values = values }
 end
 
+--- Runs the steps, or their inverses in reverse, on values of the target alone.
+---@param direction "apply"|"invert"
+---@param fitted influa.FittedTransform
+---@param values influa.Tensor
+---@param locations? string[]
+---@return influa.Tensor
+local function on_target(direction, fitted, values, locations)
+  for k = 1, #fitted.steps do
+    local i = direction == "apply" and k or #fitted.steps + 1 - k
+    local learnt = learnt_for(fitted, i, locations or fitted.locations)
+    for name, part in pairs(learnt) do learnt[name] = part:select(2, 1) end
+    values = options.pick("transform", fitted.steps[i][1], kinds)[direction](values, learnt, fitted.steps[i])
+  end
+  return values
+end
+
+--- Values of the target on the transformed scale.
+---@param fitted influa.FittedTransform
+---@param values influa.Tensor (..., locations)
+---@param locations? string[] by default those it was fitted on
+---@return influa.Tensor
+function transforms.forward(fitted, values, locations) return on_target("apply", fitted, values, locations) end
+
 --- Values of the target back in the data's units.
 ---@param fitted influa.FittedTransform
 ---@param values influa.Tensor (..., locations)
 ---@param locations? string[] by default those it was fitted on
 ---@return influa.Tensor
-function transforms.invert(fitted, values, locations)
-  for i = #fitted.steps, 1, -1 do
-    local learnt = learnt_for(fitted, i, locations or fitted.locations)
-    for name, part in pairs(learnt) do learnt[name] = part:select(2, 1) end
-    values = kinds[fitted.steps[i][1]].invert(values, learnt, fitted.steps[i])
-  end
-  return values
-end
+function transforms.invert(fitted, values, locations) return on_target("invert", fitted, values, locations) end
 
 return transforms

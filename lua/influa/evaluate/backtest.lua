@@ -9,6 +9,7 @@ local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
+local releases = require "influa.data.releases"
 local text = require "influa.base.text"
 
 local backtest = {}
@@ -19,6 +20,7 @@ local COMMON = {
   horizon = options.integer(),
   horizons = options.list(options.integer()),
   seed = options.integer(1, 0),
+  quantiles = options.rule(nil, Model.QUANTILES.expected, Model.QUANTILES.convert),
   jobs = options.integer(),
 }
 local RULES = list.merge(COMMON, {
@@ -68,7 +70,16 @@ local function origins_of(panel, settings)
       panel:date(last),
       panel:date(1), panel:date())
   end
-  return list.range(first, last)
+  local origins = list.filter(list.range(first, last), function(origin)
+    return not panel.releases or releases.first_with(panel, origin)
+  end)
+  if #origins == 0 then
+    errors.fail("backtest: no release had a week from %s to %s as its newest", panel:date(first), panel:date(last))
+  end
+  if #origins <= last - first then
+    log.warn("%s left out: no release had them as its newest week", text.count(last - first + 1 - #origins, "origin"))
+  end
+  return origins
 end
 
 --- Runs of origins that start with a cold fit, and so can be independent tasks. `refits` marks the warm fits in them.
@@ -99,7 +110,7 @@ end
 local function run_block(task, panel)
   local outcome, forecasts, fitted, due = { failures = {} }, {}, task.fitted, false
   for _, origin in ipairs(task.origins) do
-    local known = panel:slice(1, origin)
+    local known = origin == #panel and task.latest and panel or panel:at_origin(origin)
     due = due or task.refits[origin] and not task.fitted
     local ok, problem = errors.try(function()
       if due then fitted, outcome.fit_warnings = log.collect(task.model.fit, task.model, known, fitted) end
@@ -190,7 +201,7 @@ end
 function backtest.forecast(given)
   local settings = options.check("forecast", given, COMMON)
   local last = #Panel.check(settings.data, "forecast")
-  return run("forecast", settings, { { origins = { last }, refits = { [last] = true } } })
+  return run("forecast", settings, { { origins = { last }, refits = { [last] = true }, latest = true } })
 end
 
 return backtest

@@ -3,9 +3,11 @@ local Forecast = require "influa.data.forecast"
 local Rows = require "influa.base.rows"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
+local intervals = require "influa.stats.intervals"
 local list = require "influa.base.list"
 local metrics = require "influa.stats.metrics"
 local options = require "influa.base.options"
+local relative_skill = require "influa.evaluate.skill"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -20,11 +22,16 @@ local Result = {}
 Result.__index = Result
 
 local USUAL_METRICS = { "mae", "rmse", "mape", "pearson" }
+local USUAL_INTERVAL_METRICS = { "wis", "mae", "rmse", "mape", "coverage_50", "coverage_95" }
+local INTERVAL_METRICS = {
+  "wis", "dispersion", "overprediction", "underprediction", "log_wis", "coverage_50", "coverage_95",
+}
 local DIMS = { origin = 1, location = 2, horizon = 3 }
 local RULES = {
   by = options.list(options.choice(nil, { "horizon", "location", "origin" }), {}),
   from = options.any(),
   to = options.any(),
+  scale = options.choice("natural", { "natural", "log" }),
 }
 
 ---@param settings table
@@ -92,38 +99,72 @@ function Result:truth(forecast, from, to)
   return tensor.where(inside, forecast:truth(panel), 0 / 0)
 end
 
---- Scores, as in `result:score { "rmse", "mape", by = "horizon" }`. `by` is horizon, location, origin or a list of
---- them. `from` and `to` bound the target weeks. `n` counts the forecasts scored, and `zeros` those of them that
---- MAPE and RMSPE had to leave out.
+--- One group's scores, added to its row. Nil when it has no forecast with a truth.
+---@param row table
+---@param names string[]
+---@param parts influa.Tensor[] points, truth, and quantiles if there are any
+---@param levels? number[]
+---@return table?
+local function score_group(row, names, parts, levels)
+  local scored = (parts[1] + parts[2]):known():reshape({ -1 }):nonzero()
+  if #scored == 0 then return nil end
+  local values, truth = parts[1]:reshape({ -1 }):take(1, scored), parts[2]:reshape({ -1 }):take(1, scored)
+  local quantiles = parts[3] and parts[3]:reshape({ -1, #levels }):take(1, scored)
+  row.n = #scored
+  for _, name in ipairs(names) do
+    local value, left_out = 0 / 0, nil
+    if metrics[name] then
+      value, left_out = metrics[name](values, truth)
+    elseif quantiles then
+      value = intervals[name](quantiles, truth, levels):mean():item()
+    end
+    row[name], row.zeros = value, left_out or row.zeros
+  end
+  return row
+end
+
+--- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. `by` is horizon, location, origin or a list of
+--- them. `from` and `to` bound the target weeks, and `scale = "log"` scores log(1 + x). `n` counts the forecasts
+--- scored, and `zeros` those of them that MAPE and RMSPE had to leave out.
 ---@param given? table
 ---@return influa.Rows
 function Result:score(given)
   if given ~= nil and type(given) ~= "table" then fail('score: needs a table, such as { "rmse", by = "horizon" }') end
   local names, rest = list.extend({}, given or {}), list.merge(given)
-  for i, name in ipairs(names) do rest[i] = options.pick("metric", name, metrics) and nil end
-  local settings = options.check("score", rest, RULES)
-  names = #names > 0 and names or USUAL_METRICS
-  local rows, counts = {}, { "n" }
+  for i, name in ipairs(names) do rest[i] = options.pick("metric", name, list.merge(metrics, intervals)) and nil end
+  local settings, rows = options.check("score", rest, RULES), {}
+  if #names == 0 then names = self:has_intervals() and USUAL_INTERVAL_METRICS or USUAL_METRICS end
   for _, forecast in ipairs(self.forecasts) do
-    local parts = { forecast.values, self:truth(forecast, settings.from, settings.to) }
+    local parts = { forecast.values, self:truth(forecast, settings.from, settings.to), forecast.quantiles }
+    if settings.scale == "log" then parts = list.map(parts, function(part) return (part + 1):log() end) end
     each_group(forecast, settings.by, { model = forecast.model }, parts, function(row, sliced)
-      local scored = (sliced[1] + sliced[2]):known():reshape({ -1 }):nonzero()
-      if #scored == 0 then return end
-      local values, truth = sliced[1]:reshape({ -1 }):take(1, scored), sliced[2]:reshape({ -1 }):take(1, scored)
-      row.n, row.zeros = #scored, 0
-      for _, name in ipairs(names) do
-        local value, left_out = metrics[name](values, truth)
-        row[name], row.zeros, counts[2] = value, left_out or row.zeros, left_out and "zeros" or counts[2]
-      end
-      rows[#rows + 1] = row
+      rows[#rows + 1] = score_group(row, names, sliced, forecast.levels)
     end)
   end
+  local counts = { "n", rows[1] and rows[1].zeros and "zeros" or nil }
   return Rows.new(list.extend({ "model" }, settings.by), list.extend(list.extend({}, names), counts), rows)
 end
 
+--- Whether every model has the quantiles of the usual intervals.
+---@return boolean
+function Result:has_intervals()
+  return #list.filter(self.forecasts, function(forecast)
+    local has = list.positions(forecast.levels or {})
+    return has[0.025] and has[0.25] and has[0.5] and has[0.75] and has[0.975]
+  end) == #self.forecasts
+end
+
+--- Pairwise relative skill, as FluSight ranks: the geometric mean of a model's score ratios to every model, each on the
+--- forecasts that both made, over that of the baseline. Options: metric (an interval score), baseline.
+---@param given? { metric: string?, baseline: string? }
+---@return influa.Rows
+function Result:relative_skill(given) return relative_skill(self, given) end
+
 --- The metrics that scores.csv holds.
 ---@return string[]
-function Result.metrics() return { "mae", "rmse", "mape", "rmspe", "pearson" } end
+function Result:metrics()
+  return list.extend({ "mae", "rmse", "mape", "rmspe", "pearson" }, self:has_intervals() and INTERVAL_METRICS or {})
+end
 
 --- The text of forecasts.csv.
 ---@return string

@@ -3,12 +3,14 @@ local Model = require "influa.models.protocol.model"
 local arima = require "influa.stats.arima"
 local each_place = require "influa.models.protocol.each_place"
 local list = require "influa.base.list"
+local normal = require "influa.stats.normal"
 local tensor = require "influa.base.tensor"
 local transforms = require "influa.data.transforms"
 
 return Model.define {
   name = "arima",
   options = list.merge(arima.RULES, { transform = transforms.rule {} }),
+  own_quantiles = true,
   fit = function(panel, options)
     local transform, settings = transforms.fit(panel, options.transform), {}
     for key in pairs(arima.RULES) do settings[key] = options[key] end
@@ -18,13 +20,17 @@ return Model.define {
     return { transform = transform, places = places }
   end,
   predict = function(state, panel, options)
-    local values = transforms.apply(state.transform, panel):target()
-    local means = tensor.full({ options.horizon, #panel.locations }, 0 / 0)
+    local values, scores = transforms.apply(state.transform, panel):target(),
+      normal.quantiles(list.extend({ 0.5 }, options.levels or {}))
+    local quantiles = tensor.full({ options.horizon, #scores, #panel.locations }, 0 / 0)
     for l, location in ipairs(panel.locations) do
       if state.places[location] then
-        means:select(2, l):assign((arima.forecast(state.places[location], values:select(2, l), options.horizon)))
+        local means, variances = arima.forecast(state.places[location], values:select(2, l), options.horizon)
+        quantiles:select(3, l):assign(means:unsqueeze(2) + variances:sqrt():unsqueeze(2) * scores)
       end
     end
-    return transforms.invert(state.transform, means:take(1, options.horizons), panel.locations):transpose()
+    quantiles = transforms.invert(state.transform, quantiles:take(1, options.horizons), panel.locations):transpose(1,
+      3):transpose()
+    return quantiles:select(3, 1), options.levels and quantiles:slice(3, 2)
   end,
 }

@@ -5,6 +5,7 @@ local fail = require("influa.base.errors").fail
 local hindcast = require "influa.models.protocol.hindcast"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local metrics = require "influa.stats.metrics"
 local rules = require "influa.base.options"
 
@@ -31,7 +32,8 @@ end
 ---@return { options: table, score: number }[] best first
 local function try_all(base, panel, options)
   local candidates = combinations(options.grid)
-  local forecasts = jobs.map(list.map(candidates, function(changes) return base:with(changes) end), function(model)
+  local forecasts = jobs.map(list.map(candidates,
+    function(changes) return base:with(changes):with { quantiles = false } end), function(model)
     local forecast, problem = hindcast(model, panel, #panel // 2, options.folds)
     return forecast or fail("%s", problem)
   end, { label = "tuning" })
@@ -59,7 +61,9 @@ return Model.define {
     grid = rules.of_type("table"),
     folds = rules.integer(4),
     metric = "rmse",
+    calibrate = false, -- the chosen model is
   },
+  own_quantiles = true,
   fit = function(panel, options, previous)
     local base = options.model:for_run(options)
     if not options.grid then
@@ -69,5 +73,5 @@ return Model.define {
     local trials = previous and previous.trials or try_all(base, panel, options)
     return { trials = trials, fitted = base:with(trials[1].options):fit(panel, previous and previous.fitted) }
   end,
-  predict = function(state, panel) return state.fitted:predict(panel) end,
+  predict = function(state, panel) return (log.collect(state.fitted.predict, state.fitted, panel)) end,
 }

@@ -44,7 +44,7 @@ candidates = list.filter(candidates, function(candidate) return candidate[1]:fin
 local rows = {}
 for year = 2006, 2008 do
   local result = influa.backtest {
-    data = training, models = candidates, from = year .. "w30", refit = 0, horizons = { 2, 7, 13 },
+    data = training, models = candidates, from = year .. "w30", refit = 0, quantiles = false, horizons = { 2, 7, 13 },
   }
   local before = result:score { "mape", to = "2009w15" }
   for i, after in ipairs(result:score { "mape", from = "2010w30" }) do

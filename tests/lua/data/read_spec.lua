@@ -76,6 +76,12 @@ describe("reading", function()
     assert.same({ "01", "06" }, support.read("date,01,06\n2024-01-06,1,2\n2024-01-13,3,4\n").locations)
   end)
 
+  it("keeps Idaho, and says which columns of a wide table it leaves out", function()
+    local panel, warnings = support.read("index,date,IA,ID,note\n1,2024-01-06,1,2.5,a\n2,2024-01-13,3,4,b\n")
+    assert.same({ "IA", "ID" }, panel.locations)
+    support.contains(warnings, "except index, note")
+  end)
+
   it("reports a gap and leaves it open", function()
     local panel, warnings = support.read("date,value\n2024-01-06,1\n2024-01-13,2\n2024-01-27,4\n")
     support.close({ 1, 2, 0 / 0, 4 }, panel:series())

@@ -10,6 +10,7 @@ local grid = { MAX_CELLS = 200000000 }
 
 ---@class influa.Records one entry for each of the sheet's rows
 ---@field sheet influa.Sheet
+---@field rows influa.Tensor
 ---@field days influa.Tensor
 ---@field places influa.Tensor positions in `locations`
 ---@field locations string[]
@@ -22,8 +23,8 @@ local grid = { MAX_CELLS = 200000000 }
 ---@param values influa.Tensor
 local function conflict(records, i, j, values)
   local sheet, is_value = records.sheet, list.positions(records.value_columns)
-  local first, first_line = sheet.cells:row(sheet.rows[i])
-  local second, second_line = sheet.cells:row(sheet.rows[j])
+  local first, first_line = sheet.cells:row(records.rows[i])
+  local second, second_line = sheet.cells:row(records.rows[j])
   local differing = list.filter(list.range(1, #sheet.header), function(c)
     return not is_value[c] and first[c] ~= second[c]
   end)
@@ -55,6 +56,14 @@ local function place_values(records, values, slots, size)
   return tensor.where(counts, tensor.where(present, values, 0):scatter(1, slots, size), 0 / 0)
 end
 
+---@param periods integer
+---@param series integer
+function grid.check_size(periods, series)
+  if periods * series > grid.MAX_CELLS then
+    fail("%d periods of %d series is over the limit of %d cells", periods, series, grid.MAX_CELLS)
+  end
+end
+
 --- Consecutive periods (weeks or days) from `first`: (periods, places, columns).
 ---@param records influa.Records
 ---@param columns influa.Tensor[]
@@ -64,25 +73,25 @@ end
 ---@return influa.Tensor
 function grid.fill(records, columns, first, periods, step)
   local places = #records.locations
-  if periods * places * #columns > grid.MAX_CELLS then
-    fail("%d periods of %d series is over the limit of %d cells", periods, places * #columns, grid.MAX_CELLS)
-  end
+  grid.check_size(periods, places * #columns)
   local slots = (records.days - first) / step * places + records.places
   return tensor.stack(list.map(columns,
     function(values) return place_values(records, values, slots, periods * places) end), 2)
     :reshape { periods, places, #columns }
 end
 
---- Weeks of seven days each. One with a day missing is missing: a part is not passed off as the whole.
+--- Weeks of seven days each. One with fewer than `least` days is missing: a part is not passed off as the whole.
 ---@param days influa.Tensor (7 * weeks, places, columns)
 ---@param how "sum"|"mean"
+---@param least integer
 ---@return influa.Tensor
-function grid.aggregate(days, how)
+function grid.aggregate(days, how, least)
   local by_week = days:reshape { #days // 7, 7, days:size(2), days:size(3) }
   local present = by_week:known():sum(2)
-  local partial = math.floor((present:gt(0) * present:lt(7)):sum():item())
-  if partial > 0 then log.warn("%s had fewer than 7 days, and so no value", text.count(partial, "week")) end
-  return by_week[how](by_week, 2)
+  local partial = math.floor((present:gt(0) * present:lt(least)):sum():item())
+  if partial > 0 then log.warn("%s had fewer than %d days, and so no value", text.count(partial, "week"), least) end
+  local total = by_week:fill_missing(0):sum(2)
+  return tensor.where(present:ge(least), how == "mean" and total / present or total, 0 / 0)
 end
 
 return grid

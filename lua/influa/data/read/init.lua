@@ -12,11 +12,13 @@ local log = require "influa.base.log"
 local names = require "influa.data.read.names"
 local numbers = require "influa.data.read.numbers"
 local options = require "influa.base.options"
+local releases = require "influa.data.releases"
 local roles = require "influa.data.read.roles"
 local spacing = require "influa.data.read.spacing"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 local times = require "influa.data.read.times"
+local versions = require "influa.data.read.versions"
 local weeks = require "influa.data.weeks"
 
 local fail = errors.fail
@@ -32,6 +34,8 @@ local RULES = {
   decimal = options.choice(nil, { "point", "comma" }),
   encoding = options.of_type("string"),
   start = options.of_type("string"),
+  min_days = options.integer(7),
+  as_of = options.of_type("string"),
 }
 
 ---@param sheet influa.Sheet
@@ -89,8 +93,8 @@ end
 ---@return influa.Panel
 local function trimmed(panel)
   local known = panel:target():known()
-  local filled = known:max(2):nonzero():integers()
-  if #filled == 0 then fail("column '%s' has no values", panel.variables[1]) end
+  local filled = panel.values:known():flatten():max(2):nonzero():integers()
+  if known:max():item() == 0 then fail("column '%s' has no values", panel.variables[1]) end
   local position = tensor.range(1, #panel):unsqueeze(2)
   local inside = position:le((known * position):max(1)) * position:ge(tensor.where(known, position, math.huge):min(1))
   local gaps = (inside - known):reshape({ -1 }):nonzero()
@@ -117,14 +121,19 @@ local function parse(bytes, settings)
   local week_days, daily = spacing(sheet, when, settings)
   local found = roles(sheet, list.extend(time_columns, chosen), when, settings)
   local places, locations = read_places(sheet, found)
-  local records = { sheet = sheet, days = tensor.new(when.days):take(1, when.codes), places = places,
+  local records = { sheet = sheet, rows = sheet.rows, days = tensor.new(when.days):take(1, when.codes), places = places,
     locations = locations, value_columns = found.values }
 
   local ends = tensor.new(week_days)
   local first = math.floor(ends:min():item())
   local count = math.floor(ends:max():item() - first) // 7 + 1
   local columns = numbers.read(sheet, found.values, settings.decimal)
-  local values = daily and grid.aggregate(grid.fill(records, columns, first - 6, 7 * count, 1), settings.aggregate)
+  local release_column = not daily and #columns == 1
+    and sheet:best_named(names.RELEASE, list.filter(time_columns, function(c) return c ~= chosen[1] end))
+  local history = release_column and versions(records, release_column, columns[1], first, count, settings) or nil
+  local values = history and releases.grid(history, #history.list)
+    or daily and grid.aggregate(grid.fill(records, columns, first - 6, 7 * count, 1), settings.aggregate,
+      settings.min_days)
     or grid.fill(records, columns, first, count, 7)
   local headings = list.map(found.values, function(c) return sheet.header[c] end)
   local panel = Panel.new {
@@ -134,6 +143,8 @@ local function parse(bytes, settings)
     variables = not found.wide and headings or nil,
     calendar = when.calendar or settings.calendar,
   }
+  if history then panel = panel:with { releases = history } end
+  if settings.as_of then panel = panel:as_of(settings.as_of) end
   if found.wide then panel = panel:select { locations = text.sort_naturally(list.extend({}, headings)) } end
   if when.calendar == "iso" and not settings.calendar then
     log.warn("the weeks were read as ISO weeks; --calendar mmwr says otherwise")
@@ -146,7 +157,8 @@ end
 
 --- Reads a table of weekly values from a path, "-" (standard input) or a data set's name.
 --- Options: time, location, value (one column or several), where = { column = value }, calendar, aggregate,
---- date_order, decimal, encoding, start.
+--- date_order, decimal, encoding, start, min_days (for a week of daily data to count), as_of (a date, for versioned
+--- data).
 ---@param file string
 ---@param given? table
 ---@return influa.Panel

@@ -36,6 +36,9 @@ names.STRATUM = ranked [[age agegroup agecategory agecat sex gender race indicat
   type subtype pathogen disease virus source unit season flag note notes comment]]
 
 -- Numbers that describe a row rather than measure anything.
-names.BOOKKEEPING = ranked "index id row x unnamed0 month season seasonweek weekyear lag population"
+names.BOOKKEEPING = ranked "month season seasonweek weekyear lag population"
+
+-- The same, but only where the column counts the rows: ID is also Idaho.
+names.COUNTER = ranked "index id row x unnamed0"
 
 return names

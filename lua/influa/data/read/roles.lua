@@ -28,6 +28,20 @@ local function unnamed_location(sheet, candidates, times)
   return varying[1]
 end
 
+--- Whether a column describes its row, as a week's number or a running index does.
+---@param sheet influa.Sheet
+---@param column integer
+---@return boolean
+local function is_bookkeeping(sheet, column)
+  local key = names.key(sheet.header[column])
+  if not names.COUNTER[key] then
+    return sheet.header[column] == "" or (names.YEAR[key] or names.WEEK[key] or names.BOOKKEEPING[key]) ~= nil
+  end
+  local values = sheet.cells:numbers(column, sheet.rows)
+  return values:eq(values:floor()):min():item() == 1 and #select(2, sheet:factor(column)) == #values
+    and values:max():item() - values:min():item() == #values - 1
+end
+
 --- The best-named column, passing over any with under half the values of another.
 ---@param sheet influa.Sheet
 ---@param candidates integer[]
@@ -59,8 +73,7 @@ local function roles(sheet, time_columns, times, settings)
   local values = settings.value and list.map(settings.value, function(name) return sheet:column(name) end)
   local taken = list.positions(list.extend(list.extend({}, time_columns), values or {}))
   local free = list.filter(list.range(1, #sheet.header), function(c)
-    local key = names.key(sheet.header[c])
-    return not (taken[c] or sheet.header[c] == "" or names.YEAR[key] or names.WEEK[key] or names.BOOKKEEPING[key])
+    return not (taken[c] or is_bookkeeping(sheet, c))
   end)
   local location = settings.location and sheet:column(settings.location) or sheet:best_named(names.LOCATION, free)
   free = list.filter(free, function(c) return c ~= location end)
@@ -81,6 +94,11 @@ local function roles(sheet, time_columns, times, settings)
   if #values > 1 and (location or sheet:best_named(names.MEASURE, values)) then
     fail("several columns hold numbers (%s); choose one with --value", sheet:listing(values))
   end
+  local read = list.positions(values)
+  local unread = list.filter(list.range(1, #sheet.header), function(c)
+    return not (taken[c] or read[c] or filtered[c] or sheet.header[c] == "")
+  end)
+  if #values > 1 and #unread > 0 then log.warn("columns were read as places, except %s", sheet:listing(unread)) end
   return { location = location, values = values, wide = #values > 1 }
 end
 

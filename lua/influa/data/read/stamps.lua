@@ -58,6 +58,8 @@ local FORMS = {
 ---@param cell string
 ---@return influa.Stamp?
 function stamps.parse(cell)
+  local year, number, day = cell:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$") -- by far the commonest
+  if year then return { kind = "date", year = tonumber(year), a = tonumber(number), b = tonumber(day) } end
   if #cell > 60 or not cell:find("%d%d") then return nil end
   cell = cell:lower():gsub("^'", ""):gsub("[t ]%d%d?:%d%d.*$", ""):gsub(" %- .*$", ""):gsub("^%a+, ", "")
   for _, form in ipairs(FORMS) do

@@ -147,6 +147,7 @@ local function days_of_dates(parsed, order)
       return s.b and weeks.day(s.year, s.a, s.b) or false
     end)
   end
+  if not list.filter(parsed, function(s) return s.kind == "either" end)[1] then return read(false) end
   local day_first, month_first = read(true), read(false)
   if order then return order == "dmy" and day_first or month_first end
   local function real(days) return #list.filter(days, function(day) return day end) end
@@ -201,12 +202,12 @@ function times.read(sheet, columns, settings)
   local numbered = parsed[1].kind == "week"
   found.calendar = numbered and (settings.calendar or infer_calendar(parsed)) or nil
   found.days = numbered and {} or days_of_dates(parsed, settings.date_order)
+  local function place(i) return ("line %d: '%s'"):format(sheet:line(found.rows[i]), text.printable(found.texts[i])) end
   for i, stamp in ipairs(parsed) do
-    local place = ("line %d: '%s'"):format(sheet:line(found.rows[i]), text.printable(found.texts[i]))
-    if numbered ~= (stamp.kind == "week") then fail("%s is not written like the times before it", place) end
-    if numbered then found.days[i] = errors.within(place, weeks.last_day, stamp.year, stamp.a, found.calendar) end
-    if not found.days[i] then fail("%s is not a real date", place) end
-    if stamp.year < 1800 or stamp.year > 2200 then fail("%s is not a believable date", place) end
+    if numbered ~= (stamp.kind == "week") then fail("%s is not written like the times before it", place(i)) end
+    if numbered then found.days[i] = errors.within(place(i), weeks.last_day, stamp.year, stamp.a, found.calendar) end
+    if not found.days[i] then fail("%s is not a real date", place(i)) end
+    if stamp.year < 1800 or stamp.year > 2200 then fail("%s is not a believable date", place(i)) end
   end
   return found
 end

@@ -1,6 +1,7 @@
 --- A fitted model: it predicts, and can be saved.
 local Forecast = require "influa.data.forecast"
 local Panel = require "influa.data.panel"
+local calibration = require "influa.models.protocol.calibration"
 local codec = require "influa.base.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
@@ -17,6 +18,7 @@ local weeks = require "influa.data.weeks"
 ---@field state any plain data
 ---@field variables string[] those it was fitted on
 ---@field leads? table<string, integer>
+---@field calibration? table how to make or adjust quantiles
 ---@field last_day integer dates the last week it was fitted on
 local Fitted = {}
 Fitted.__index = Fitted
@@ -28,18 +30,31 @@ local FORMAT, FORMAT_VERSION = "influa-model", 1
 ---@return influa.Fitted
 function Fitted.new(fields) return setmetatable(fields, Fitted) end
 
---- Two things hold for every model. A series that has never been negative is not forecast to be, and one that
---- has never changed is forecast to stay as it is.
----@param values influa.Tensor (locations, horizons)
+--- Three things hold for every model. Quantiles are in order. A series that has never been negative is not forecast
+--- to be. One that has never changed is forecast to stay as it is.
+---@param values influa.Tensor (locations, horizons, levels)
 ---@param panel influa.Panel
 ---@return influa.Tensor
 local function within_reason(values, panel)
-  local history = panel:target()
-  local low, high = history:fill_missing(math.huge):min(1):unsqueeze(2),
-    history:fill_missing(-math.huge):max(1):unsqueeze(2)
-  local finite = values:abs():lt(math.huge)
+  local low, high = panel:bounds()
+  low, high = low:reshape { -1, 1, 1 }, high:reshape { -1, 1, 1 }
+  local finite = values:abs():lt(math.huge):min(3, true)
   values = tensor.where(low:eq(high), low, tensor.where(low:ge(0), values:maximum(0), values))
-  return tensor.where(finite * low:le(high), values, 0 / 0)
+  return tensor.where(finite * low:le(high), values, 0 / 0):sort()
+end
+
+---@param name string
+---@param values any what `predict` gave
+---@param expected integer[]
+---@return influa.Tensor
+local function checked(name, values, expected)
+  values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
+  local shape = "(" .. table.concat(expected, ", ") .. ")"
+  if values:shape_text() ~= shape then
+    errors.fail("%s: predict gave shape %s, but (locations, horizons%s) is %s", name, values:shape_text(),
+      expected[3] and ", levels" or "", shape)
+  end
+  return values
 end
 
 ---@param name string
@@ -82,20 +97,25 @@ function Fitted:predict(panel)
   end
   panel = errors.within(name, self.aligned, self, panel)
   local seed = random.derive(settings.seed, panel:date())
-  local values = errors.within(name, tensor.no_grad, random.with_seed, seed, registry.definition(name).predict,
-    self.state,
-    panel, settings)
-  if getmetatable(values) == Forecast then return Forecast.new(list.merge(values, { model = name })) end -- a wrapper's
-  values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
-  local expected = ("(%d, %d)"):format(#panel.locations, #settings.horizons)
-  if values:shape_text() ~= expected then
-    errors.fail("%s: predict gave shape %s, but (locations, horizons) is %s", name, values:shape_text(), expected)
+  local definition, levels, shape = registry.definition(name), settings.levels, { #panel.locations, #settings.horizons }
+  local given = errors.within(name, tensor.no_grad, random.with_seed, seed, function()
+    return { definition.predict(self.state, panel, settings) }
+  end)
+  local inner = getmetatable(given[1]) == Forecast and given[1] -- a model that wraps another may pass its forecast on
+  if inner then given = { inner.values[1], inner.quantiles and inner.quantiles[1] } end
+  local values = checked(name, given[1], shape)
+  local quantiles = levels and definition.own_quantiles
+    and checked(name, given[2], { shape[1], shape[2], #levels }):sort()
+  if self.calibration then
+    quantiles = calibration.apply(self.calibration, values, quantiles or nil, panel.locations)
   end
-  values = within_reason(values, panel)
-  report_skipped(name, values, panel)
+  values = within_reason(values:unsqueeze(3), panel)
+  report_skipped(name, values:select(3, 1), panel)
   return Forecast.new {
     model = name, origins = { panel:day(#panel) }, locations = panel.locations, horizons = settings.horizons,
-    values = values:unsqueeze(1),
+    values = values:select(3, 1):unsqueeze(1), parts = inner and inner.parts or nil, levels = quantiles and levels
+      or nil,
+    quantiles = quantiles and within_reason(quantiles + 0 * values, panel):unsqueeze(1) or nil,
   }
 end
 

@@ -1,9 +1,12 @@
 --- The protocol that every model follows. A Model is a description: a registered name and options.
 --- `fit` gives a Fitted, whose state is plain data, so workers and saved files need no help from the model.
 local Fitted = require "influa.models.protocol.fitted"
+local Forecast = require "influa.data.forecast"
 local Panel = require "influa.data.panel"
+local calibration = require "influa.models.protocol.calibration"
 local codec = require "influa.base.codec"
 local errors = require "influa.base.errors"
+local hindcast = require "influa.models.protocol.hindcast"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local random = require "influa.base.random"
@@ -16,10 +19,19 @@ local registry = require "influa.models.protocol.registry"
 local Model = {}
 Model.__index = Model
 
+--- true for FluSight's 23 levels, false for none, or a list of levels.
+Model.QUANTILES = options.rule(true, "true, false, or a list of levels between 0 and 1", function(value)
+  if type(value) == "boolean" then return value end
+  local levels = options.list(options.number(nil, 1e-6, 1 - 1e-7)).convert(value)
+  return levels and levels[1] and list.keys(list.positions(list.map(levels, Forecast.round_level)))
+end)
+
 local COMMON = {
   horizon = options.integer(),
   horizons = options.list(options.integer()),
   seed = options.integer(1, 0),
+  quantiles = Model.QUANTILES,
+  calibrate = options.of_type("boolean", true),
 }
 local DEFINITION = {
   name = options.required(options.of_type("string")),
@@ -27,8 +39,10 @@ local DEFINITION = {
   fit = options.required(options.of_type("function")),
   predict = options.required(options.of_type("function")),
   explain = options.of_type("function"),
+  own_quantiles = options.of_type("boolean", false),
 }
 local USUAL_HORIZON, LONGEST_HORIZON = 4, 520
+local CALIBRATION_WEEKS, CALIBRATION_FOLDS = 104, 2
 
 --- Fills in whichever of `horizon` (the furthest) and `horizons` (those wanted) is absent.
 ---@param owner string
@@ -51,12 +65,14 @@ end
 ---@return influa.Model
 function Model.new(name, given)
   local settings = options.check(name, given, registry.definition(name).rules)
+  settings.levels = settings.quantiles == true and Forecast.LEVELS or settings.quantiles or nil
   Model.settle_horizons(name, settings)
   return setmetatable({ name = name, given = list.merge(given), options = settings }, Model)
 end
 
 --- Registers a model and returns its constructor. `fit(panel, options, previous_state?)` returns plain data, and
 --- `predict(state, panel, options)` a tensor or nested lists: locations x `options.horizons`.
+--- With `own_quantiles`, `predict` also returns (locations, horizons, `options.levels`) when there are levels.
 --- `options` gives each option's default, or a rule from `influa.options`.
 ---@param given { name: string, options: table?, fit: function, predict: function }
 ---@return fun(options?: table): influa.Model
@@ -85,13 +101,29 @@ function Model.rule(default) return options.rule(default, "a model or a model's 
 function Model:with(changes) return Model.new(self.name, list.merge(self.given, changes)) end
 
 --- The model set to forecast these horizons. It keeps its own seed if it has one, and a longer horizon to train for.
----@param run { horizon: integer, horizons: integer[], seed: integer }
+---@param run { horizon: integer, horizons: integer[], seed: integer, quantiles: any }
 ---@return influa.Model
 function Model:for_run(run)
   return self:with {
     horizon = math.max(self.given.horizon or 0, run.horizon), horizons = run.horizons, seed = self.given.seed
-      or run.seed,
+      or run.seed, quantiles = run.quantiles,
   }
+end
+
+--- Learns intervals from forecasts of the last two years, or the last half, of the panel. When the series is too
+--- short for the model to make any, the errors of persistence stand in.
+---@param model influa.Model
+---@param panel influa.Panel
+---@return table?
+local function calibrate(model, panel)
+  local settings, own = model.options, registry.definition(model.name).own_quantiles
+  if not settings.levels or own and not settings.calibrate then return nil end
+  local first = math.max(#panel // 2, #panel - CALIBRATION_WEEKS)
+  local past = hindcast(model:with { calibrate = false, quantiles = own and settings.levels }, panel, first,
+    CALIBRATION_FOLDS)
+  if not past and own then return nil end
+  past = past or hindcast(Model.new("persistence", { horizons = settings.horizons, quantiles = false }), panel, 1, 1)
+  return past and calibration.learn(past, panel, settings.levels)
 end
 
 --- Learns from a panel, and returns a new object; the model stays as it was.
@@ -110,7 +142,8 @@ function Model:fit(panel, previous)
   local state = errors.within(self.name, random.with_seed, seed, registry.definition(self.name).fit, panel,
     self.options, previous and previous.state)
   return Fitted.new {
-    model = self, state = state, variables = panel.variables, leads = panel.leads, last_day = panel:day(#panel),
+    model = self, state = state, calibration = previous and previous.calibration or random.with_seed(seed, calibrate,
+      self, panel), variables = panel.variables, leads = panel.leads, last_day = panel:day(#panel),
   }
 end
 
@@ -118,6 +151,8 @@ function Model:__tostring() return self.name .. " " .. options.show(self.given) 
 
 -- Stored with every option spelt out, so that a file does not depend on the defaults of the day.
 codec.register("Model", Model, function(fields)
+  if type(fields.options) ~= "table" then errors.fail("a model has no options") end
+  fields.options.levels = nil -- worked out again
   local model = Model.new(fields.name, fields.options)
   model.given = type(fields.given) == "table" and fields.given or model.given
   return model

@@ -7,7 +7,7 @@ local registry = {}
 
 local BUILT_IN = list.positions {
   "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima", "ar", "network_ar",
-    "forest", "tuned",
+    "forest", "tuned", "eakf", "corrected", "baseline", "ensemble",
 }
 local definitions, loading = {}, {}
 

@@ -1,0 +1,54 @@
+--- Scores of quantile forecasts. Each takes quantiles (forecasts, levels), the truth (forecasts) and the levels,
+--- and gives one score for each forecast. To add one, put it in this table.
+local fail = require("influa.base.errors").fail
+local tensor = require "influa.base.tensor"
+
+---@type table<string, fun(quantiles: influa.Tensor, truth: influa.Tensor, levels: number[]): influa.Tensor>
+local intervals = {}
+
+---@param quantiles influa.Tensor
+---@param levels number[]
+---@param wanted number
+---@return influa.Tensor
+local function at_level(quantiles, levels, wanted)
+  for q, level in ipairs(levels) do
+    if math.abs(level - wanted) < 1e-9 then return quantiles:select(2, q) end
+  end
+  return fail("this score needs the quantile at %g", wanted)
+end
+
+--- The weighted interval score (Bracher et al. 2021): the mean over the levels of twice the pinball loss.
+function intervals.wis(quantiles, truth, levels)
+  local miss = quantiles - truth:unsqueeze(2)
+  return 2 * (miss * (miss:gt(0) - tensor.new(levels))):mean(2)
+end
+
+--- WIS of log(1 + x), on which FluSight ranks.
+function intervals.log_wis(quantiles, truth, levels)
+  return intervals.wis((quantiles + 1):log(), (truth + 1):log(), levels)
+end
+
+--- With `overprediction` and `underprediction`, one of the three parts of WIS: what it would be if the median came
+--- true.
+function intervals.dispersion(quantiles, _, levels)
+  return intervals.wis(quantiles, at_level(quantiles, levels, 0.5), levels)
+end
+
+function intervals.overprediction(quantiles, truth, levels)
+  return intervals.wis(quantiles, truth:minimum(at_level(quantiles, levels, 0.5)), levels)
+    - intervals.dispersion(quantiles, truth, levels)
+end
+
+function intervals.underprediction(quantiles, truth, levels)
+  return intervals.wis(quantiles, truth:maximum(at_level(quantiles, levels, 0.5)), levels)
+    - intervals.dispersion(quantiles, truth, levels)
+end
+
+for _, percent in ipairs { 50, 80, 90, 95 } do
+  intervals["coverage_" .. percent] = function(quantiles, truth, levels)
+    return truth:ge(at_level(quantiles, levels, 0.5 - percent / 200))
+      * truth:le(at_level(quantiles, levels, 0.5 + percent / 200))
+  end
+end
+
+return intervals

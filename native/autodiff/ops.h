@@ -42,3 +42,4 @@ Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, int weight_count
 Tensor *op_attention(Tensor *q, Tensor *k, Tensor *v, Index heads, Tensor *mask);
 Tensor *op_layer_norm(Tensor *x, Tensor *gain, Tensor *bias);
 Tensor *op_dropout(Tensor *x, double rate, uint32_t seed, Tensor *base);
+Tensor *op_pinball(Tensor *prediction, Tensor *target, Tensor *levels);

@@ -37,6 +37,11 @@ static int dropout(lua_State *L) {
   return push_tensor(L, op_dropout(check_tensor(L, 1), luaL_checknumber(L, 2), seed, optional_tensor(L, 4)));
 }
 
+// (prediction, target, levels)
+static int pinball(lua_State *L) {
+  return push_tensor(L, op_pinball(check_tensor(L, 1), check_tensor(L, 2), check_tensor(L, 3)));
+}
+
 // (parameters, moments, settings), where moments[i] has shape (2, elements). Uses up the gradients.
 static int adam(lua_State *L) {
   int count = 0, moment_count = 0;
@@ -114,6 +119,7 @@ int luaopen_influa_core_fused(lua_State *L) {
                                       {"attention", attention},
                                       {"layer_norm", layer_norm},
                                       {"dropout", dropout},
+                                      {"pinball", pinball},
                                       {"adam", adam},
                                       {"grad_norm", grad_norm},
                                       {"isa", isa},

@@ -51,6 +51,9 @@ local CASES = {
     local y = ops.linear(x, w, nil, true)
     return (ops.linear(y, w) + y + x) * ops.linear(y + x, w, nil, true) + x
   end },
+  { "pinball", { { 70, 2, 23 }, { 70, 2 } }, function(ops, prediction, target)
+    return ops.pinball(prediction, tensor.where(target:gt(-1), target, 0 / 0), tensor.range(1, 23) / 24)
+  end },
   { "dropout", { { 3, 9 } }, function(ops, x) return ops.dropout(x, 0.3, 12345) end },
   linear(1, 1, 1), linear(7, 3, 5, true), linear(23, 17, 37), linear(15, 300, 92, true), linear(261, 16, 81),
   {

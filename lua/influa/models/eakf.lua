@@ -82,9 +82,9 @@ return Model.define {
   name = "eakf",
   options = {
     members = rules.integer(200, 2),
-    inflation = rules.number(1.03, 1),
+    inflation = rules.number(1.12, 1),
     noise = rules.number(0.15), -- an observation's error, as a share of the recent level
-    attack_rate = rules.number(0.2, 0.001, 1),
+    attack_rate = rules.number(0.5, 0.001, 1),
     humidity = rules.of_type("string"), -- a covariate of absolute humidity in g/m3
   },
   own_quantiles = true,

@@ -1,5 +1,6 @@
 --- Losses: (prediction, target) -> a scalar tensor.
 local fail = require("influa.base.errors").fail
+local fused = require "influa.core.fused"
 local tensor = require "influa.base.tensor"
 
 local losses = {}
@@ -48,19 +49,15 @@ function losses.huber(prediction, target, delta)
 end
 
 --- The quantile loss. With a list of levels, the prediction has one more, last, dimension for them.
+--- A missing target adds nothing.
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@param levels? number|number[]|influa.Tensor default 0.5
 ---@return influa.Tensor
 function losses.pinball(prediction, target, levels)
   levels = tensor.is_tensor(levels) and levels or tensor.new(levels or 0.5, tensor.dtype(prediction))
-  if levels:rank() > 0 then
-    local shape = target:shape()
-    shape[#shape + 1] = levels:size()
-    target = target:unsqueeze(-1):expand(shape)
-  end
-  local miss = error_of("pinball", prediction, target)
-  return (miss * (miss:gt(0) - levels)):mean()
+  if levels:rank() == 0 then prediction, levels = prediction:unsqueeze(-1), levels:unsqueeze(1) end
+  return fused.pinball(prediction, target, levels)
 end
 
 return losses

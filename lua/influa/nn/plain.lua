@@ -100,6 +100,15 @@ function plain.dropout(x, rate, seed, base)
   return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate) + (base or 0)
 end
 
+---@param prediction influa.Tensor (..., levels)
+---@param target influa.Tensor (...)
+---@param levels influa.Tensor
+---@return influa.Tensor
+function plain.pinball(prediction, target, levels)
+  local miss = (prediction - target:unsqueeze(-1)):fill_missing(0)
+  return (miss * (miss:gt(0) - levels)):mean()
+end
+
 ---@param parameters influa.Tensor[]
 ---@param moments influa.Tensor[] each (2, elements)
 ---@param s table the settings that `fused.adam` takes

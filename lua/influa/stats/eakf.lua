@@ -58,7 +58,7 @@ end
 ---@return table<string, influa.Tensor>
 function eakf.advance(ensemble, humidity)
   local r0 = epidemic.humid_r0(humidity, ensemble.r0_least, ensemble.r0_most)
-  return list.merge(ensemble, epidemic.week(ensemble, list.merge(ensemble, { r0 = r0, imports = IMPORTS })),
+  return list.merge(ensemble, epidemic.week(ensemble, list.merge(ensemble, { r0 = r0, imports = IMPORTS }), 7),
     { r0 = r0 })
 end
 

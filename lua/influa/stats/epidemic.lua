@@ -1,4 +1,4 @@
---- Compartment models, integrated by Runge-Kutta in steps of a day. Compartments are shares of the population.
+--- Compartment models, integrated by the midpoint method. Compartments are shares of the population.
 --- Any of the numbers may be a tensor, which simulates a whole ensemble at once.
 local list = require "influa.base.list"
 local options = require "influa.base.options"
@@ -41,15 +41,12 @@ end
 --- The compartments a week later.
 ---@param state influa.Compartments
 ---@param parameters table
+---@param steps integer
 ---@return influa.Compartments
-function epidemic.week(state, parameters)
+function epidemic.week(state, parameters, steps)
   state = { susceptible = state.susceptible, exposed = state.exposed, infectious = state.infectious, incidence = 0 }
-  for _ = 1, 7 do
-    local first = slopes(state, parameters)
-    local second = slopes(moved(state, first, 0.5), parameters)
-    local third = slopes(moved(state, second, 0.5), parameters)
-    local fourth = slopes(moved(state, third, 1), parameters)
-    state = moved(state, moved(moved(first, fourth, 1), moved(second, third, 1), 2), 1 / 6)
+  for _ = 1, steps do
+    state = moved(state, slopes(moved(state, slopes(state, parameters), 3.5 / steps), parameters), 7 / steps)
   end
   return state
 end
@@ -85,7 +82,7 @@ local function simulate(name, given, rules)
   }
   local states = list.map(list.range(1, p.weeks), function(week)
     p.r0 = options.check(name, { r0 = type(r0) == "function" and r0(week) or r0 }, { r0 = options.number() }).r0
-    state = epidemic.week(state, p)
+    state = epidemic.week(state, p, 140)
     return state
   end)
   local series = {}

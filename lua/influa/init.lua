@@ -35,6 +35,7 @@ return {
   metrics = require "influa.stats.metrics",
   rows = Rows.new,
 
+  hub = require "influa.hub",
   plot = require "influa.report.plot",
   report = report.report,
   write = report.write,

@@ -59,9 +59,10 @@ local function read_searches(ili)
 end
 
 local shared = { window = 52, transform = "minmax", target = "level", features = {}, strategy = "msop" }
+-- selection/aiken2019.lua chose the batch order and the warm epochs, on weeks before those scored.
 local gru = models.gru(list.merge(shared, {
   places = "joint", hidden = 5, best_covariates = 10, loss = "mse", rate = 0.001, batch = 32, validation = 0,
-    warm_epochs = 20,
+    shuffle = false, warm_epochs = 60,
 }, options.as_written and { optimizer = "sgd", dropout = 0.3, epochs = 1000 } or {
   optimizer = "adam", input_dropout = 0.3, epochs = 700,
 }))
@@ -72,6 +73,7 @@ for _, suffix in ipairs { "", "-gt" } do
     { "rf" .. suffix, models.forest(shared) }, { "gru" .. suffix, options.quick and gru:with { epochs = 100 } or gru },
   })
 end
+table.insert(entries, { "auto", models.auto(), optional = published or options.quick })
 entries = study:choose(entries)
 local function uses_searches(entry) return entry[1]:find("%-gt$") end
 
@@ -122,7 +124,7 @@ result.protocol = published
   or "Real time: every model was trained only on the weeks up to its origin."
 study:show(result.protocol, options.exact and "Every weekly fit starts from nothing."
   or "Models are refitted every week. Every 13 weeks they start from nothing; in between they keep their scalers and "
-  .. "hyperparameters, and the GRU trains 20 more epochs. --exact does neither.")
+  .. "hyperparameters, and the GRU trains 60 more epochs. --exact does neither.")
 if options.sample and searches then study:show("The search volumes are simulated.") end
 
 local by_place = result:score { "rmse", by = { "horizon", "location" } }
@@ -181,8 +183,8 @@ end
 
 study:show("# Choices that the paper leaves open", [[
   Following the authors' predictions, lr and rf keep the 10, 20 or 40 (place, lag) pairs best correlated with the
-  target, and as many search series; the GRU uses Adam, batches of 32, 700 epochs and dropout on its inputs.
-  Cross-validation uses 4 blocks of consecutive weeks. All of a place's search terms are candidates.]])
+  target, and as many search series. The GRU uses Adam, batches of 32 in time order, 700 epochs and dropout on its
+  inputs. Cross-validation uses 4 blocks of consecutive weeks. All of a place's search terms are candidates.]])
 
 local winners = list.map(horizons, function(horizon)
   local best = scores:where({ horizon = horizon }):sorted("rmse")[1]

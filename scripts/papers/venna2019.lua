@@ -70,7 +70,9 @@ local entries = study:choose {
   { "arima", models.arima { order = { 3, 0, 3 } } }, {
     "eakf", models.eakf { humidity = "humidity", members = options.quick and 40 or 200 },
   },
-  { "lstm", lstm }, { "lstm-weather", corrected "weather" }, { "lstm-spatial", corrected "neighbours" },
+  { "auto", "auto" }, { "lstm", lstm }, { "lstm-weather", corrected "weather" }, {
+    "lstm-spatial", corrected "neighbours",
+  },
   { "proposed", corrected { "weather", "neighbours" } },
 }
 

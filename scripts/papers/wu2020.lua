@@ -39,6 +39,7 @@ local entries = {
   { "persistence", models.persistence { horizon = shared.horizon } },
   { "seasonal_naive", models.seasonal_naive { horizon = shared.horizon } },
   { "arima", models.arima { order = { 3, 0, 3 }, horizon = shared.horizon } },
+  { "auto", models.auto { horizon = shared.horizon, seed = options.seed } },
   { "mlp", models.mlp(shared) },
   { "lstm", models.lstm(recurrent):with { hidden = { 32, 16 } } },
   { "seq2seq", models.seq2seq(recurrent) },

@@ -47,7 +47,7 @@ for _, strategy in ipairs(STRATEGIES) do
       PUBLISHED[strategy][i]
   end
 end
-models[#models + 1] = { "msop-tuned", tuned }
+list.extend(models, { { "msop-tuned", tuned }, { "auto", "auto" } })
 
 -- The first test weeks are forecast from origins inside the training weeks. Those origins get a fit of their own,
 -- so that no model has seen a week after its origin.

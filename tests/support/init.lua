@@ -6,6 +6,8 @@ local log = require "influa.base.log"
 local process = require "influa.core.process"
 local safetensors = require "influa.base.safetensors"
 
+influa.jobs.count = 1 -- forking costs more than these small tasks; tests of workers ask for them
+
 local tensor = influa.tensor
 local support = { PROGRAM = files.bundled(""):gsub("/share/influa/$", "/bin/influa") .. "" }
 

@@ -171,14 +171,30 @@ function arguments.add_running(parser, out)
       :action(function(_, _, count) jobs.count = count end))
 end
 
---- Adds --models and --horizon.
+--- A converter for a list of models' names.
+arguments.models = arguments.list(function(name)
+  local ok, problem = errors.try(Model.new, name)
+  return ok and name or nil, problem
+end)
+
+--- Runs the one of `commands` that the first word names.
+---@param name string
+---@param description string
+---@param commands table<string, fun(words: string[]): integer?>
+---@param words string[]
+---@return integer? status
+function arguments.subcommand(name, description, commands, words)
+  local parser = arguments.parser(name, description)
+  parser:argument("command", "Each has its own --help."):choices(list.keys(commands))
+  return commands[arguments.parse(parser, { table.remove(words, 1) }).command](words)
+end
+
+--- Adds --models, --horizon and --no-quantiles.
 ---@param parser table
 ---@param default string
 function arguments.add_models(parser, default)
-  parser:option("--models", "Models by name.", default):argname("A,B"):convert(arguments.list(function(name)
-    local ok, problem = errors.try(Model.new, name)
-    return ok and name or nil, problem
-  end))
+  parser:option("--models", "Models by name.", default):argname("A,B"):convert(arguments.models)
+  parser:flag("--no-quantiles", "Point forecasts only, which takes a third of the fits.")
   parser:option("--horizon", "Weeks ahead.", "4"):argname("N"):convert(arguments.integer("--horizon", 1))
 end
 

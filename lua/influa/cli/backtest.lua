@@ -7,7 +7,7 @@ local finish = require "influa.cli.finish"
 return function(words)
   local parser = arguments.parser("backtest",
     "Forecasts from past weeks with what was known then, and scores the models.")
-  arguments.add_models(parser, "persistence,seasonal_naive,ridge")
+  arguments.add_models(parser, "persistence,seasonal_naive,auto")
   parser:option("--from", "The first origin (default: up to two years back)."):argname("WEEK"):convert(arguments.week)
   parser:option("--to", "The last origin."):argname("WEEK"):convert(arguments.week)
   parser:option("--refit", "Weeks between fits; 0 fits once.",
@@ -20,6 +20,7 @@ return function(words)
   local parsed = arguments.parse(parser, words)
   local result = backtest {
     data = arguments.read_joined(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
+      quantiles = not parsed.no_quantiles,
     from = parsed.from, to = parsed.to, refit = parsed.refit, restart = parsed.restart,
   }
   arguments.output(result)

@@ -12,9 +12,9 @@ return function(words)
   -- The last origin is the last week, so its forecast is of weeks that are not in the data.
   local result = influa.backtest {
     data = cases, from = "2006w52", to = #cases, refit = 52, seed = parsed.seed,
-    models = { "persistence", "seasonal_naive", "ridge", "mlp", "lstm" },
+    models = { "persistence", "seasonal_naive", "ridge", "lstm", "auto" },
   }
   local title = "Influenza in southern Germany (data: Robert Koch Institute)"
-  arguments.output(("%s\n\n%s\n\n%s"):format(title, result, result:forecast("lstm")))
+  arguments.output(("%s\n\n%s\n\n%s"):format(title, result, result:forecast("auto")))
   return finish(result, parsed, { title = title })
 end

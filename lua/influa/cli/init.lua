@@ -11,6 +11,7 @@ local COMMANDS = {
   { "convert", "print a file as location,date,value" },
   { "forecast", "forecast from the last week of a file" },
   { "backtest", "score models on the past weeks of a file" },
+  { "hub", "write, check and score FluSight submissions" },
   { "reproduce", "run the study of a paper" },
   { "run", "run a Lua script" },
 }

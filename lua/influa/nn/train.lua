@@ -30,6 +30,7 @@ local RULES = {
   optimizer = options.of_type("table"),
   epochs = options.integer(100),
   batch = options.integer(32),
+  shuffle = options.of_type("boolean", true),
   patience = options.integer(),
   label = options.of_type("string", "training"),
 }
@@ -51,11 +52,11 @@ end
 ---@param data influa.Examples
 ---@param loss function
 ---@param optimizer influa.Optimizer
----@param batch integer
+---@param settings { batch: integer, shuffle: boolean }
 ---@return number
-local function train_epoch(network, data, loss, optimizer, batch)
-  local count, total = #data.x, 0
-  local order = tensor.permutation(count)
+local function train_epoch(network, data, loss, optimizer, settings)
+  local count, total, batch = #data.x, 0, settings.batch
+  local order = settings.shuffle and tensor.permutation(count) or tensor.range(1, count)
   for first = 1, count, batch do
     local rows = order:slice(1, first, math.min(first + batch - 1, count))
     local y = data.y:take(1, rows)
@@ -84,7 +85,7 @@ end
 
 --- Trains a network in place. With `validation` it ends with the weights of its best epoch, and stops after
 --- `patience` epochs without a better one. Options: data = { x, y }, validation = { x, y }, loss (a name or a
---- function), optimizer (Adam by default), epochs, batch, patience, label.
+--- function), optimizer (Adam by default), epochs, batch, shuffle, patience, label.
 ---@param network influa.Module
 ---@param given table
 ---@return influa.History
@@ -105,7 +106,7 @@ local function train(network, given)
   local bar <close> = progress.start(settings.label, settings.epochs)
   local history, best_weights = { training = {}, validation = {}, best_epoch = 0 }, nil
   for epoch = 1, settings.epochs do
-    history.training[epoch] = module.training(train_epoch, network, data, loss, optimizer, settings.batch)
+    history.training[epoch] = module.training(train_epoch, network, data, loss, optimizer, settings)
     history.validation[epoch] = held_out and tensor.no_grad(mean_loss, network, held_out, loss)
     local latest = history.validation[epoch] or history.training[epoch]
     if history.training[epoch] * 0 ~= 0 or latest * 0 ~= 0 then

@@ -26,10 +26,13 @@ describe("influa", function()
   end)
 
   it("joins covariates, and nowcasts from those known after the origin", function()
-    local whole, out = support.panel(81, 2), support.path("out")
-    local searches = support.path("searches.csv", whole:to_csv():gsub("value", "flu") .. "")
+    local whole = influa.panel {
+      values = influa.random.with_seed(1, influa.tensor.uniform, { 201 }) + 1, start = "2015w01", locations = "B",
+    }
+    local data, out = support.path("data.csv", whole:slice(1, 200):to_csv()), support.path("out")
+    local searches = support.path("searches.csv", (whole:to_csv():gsub("value", "flu")))
     local status = run {
-      "forecast", DATA, "--models", "ar", "--horizon", "1", "--nowcast", searches .. ":flu", "--covariate", DATA,
+      "forecast", data, "--models", "ar", "--horizon", "1", "--nowcast", searches .. ":flu", "--covariate", data,
       "--out", out,
     }
     assert.equal(0, status)
@@ -63,7 +66,7 @@ describe("influa", function()
     local out = support.path("demo")
     local status, output = run { "demo", "--out", out }
     assert.equal(0, status)
-    contains(output, "Forecast by lstm from 2008-12-21")
+    contains(output, "Forecast by auto from 2008-12-21")
     contains(files.read(out .. "/report.html"), "Robert Koch Institute")
   end)
 
@@ -83,7 +86,7 @@ describe("influa", function()
   end)
 
   it("has help and a version everywhere", function()
-    for _, command in ipairs { "demo", "convert", "forecast", "backtest", "reproduce", "run" } do
+    for _, command in ipairs { "demo", "convert", "forecast", "backtest", "hub", "reproduce", "run" } do
       contains(select(2, run { "--help" }), "  " .. command)
       contains(select(2, run { command, "--help" }), "Usage: influa " .. command)
       assert.same({ 0, "influa " .. influa.version .. "\n", "" }, { run { command, "--version" } })

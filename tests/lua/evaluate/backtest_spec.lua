@@ -71,13 +71,14 @@ describe("a backtest", function()
     assert.equal("model,horizon,location,mae,n\npersistence,1,01,1,4\npersistence,1,'=B,10,4\n"
       .. "persistence,2,01,2,3\npersistence,2,'=B,20,3\n",
       result:score { "mae", by = { "horizon", "location" } }:to_csv())
-    assert.same({ model = "persistence", mae = 8.25, n = 4, zeros = 0 }, result:score { "mae", from = panel:date() }[1])
+    assert.same({ model = "persistence", mae = 8.25, n = 4 }, result:score { "mae", from = panel:date() }[1])
     fails("unknown metric 'rmsee'", result.score, result, { "rmsee" })
   end)
 
   it("writes dated rows across the new year, with the truth where it is known", function()
     local result = influa.backtest {
-      data = panel:slice(1, 6):select { locations = "01" }, models = "persistence", from = 5, to = 5, horizon = 2,
+      data = panel:slice(1, 6):select { locations = "01" }, models = "persistence", quantiles = false, from = 5, to = 5,
+        horizon = 2,
     }
     assert.equal("model,location,origin,horizon,date,quantile,value,truth\n"
       .. "persistence,01,2025-12-27,1,2026-01-03,,5,6\n"

@@ -8,7 +8,10 @@ local noise = influa.random.with_seed(2, T.normal, { 403, 4 })
 local values = noise:slice(1, 4):clone()
 values:select(2, 1):assign(noise:slice(1, 1, -4):select(2, 3) + 0.1 * values:select(2, 1))
 local panel = influa.panel { values = values, start = "2010w01", locations = { "A", "B", "C", "D" } }
-local shared = { window = 6, places = "joint", transform = "standardize", target = "level", features = {}, horizon = 2 }
+local shared = {
+  window = 6, places = "joint", transform = "standardize", target = "level", features = {}, horizon = 2,
+  quantiles = false,
+}
 
 local function strongest(rows)
   local best, size = nil, 0

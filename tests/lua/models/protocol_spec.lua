@@ -6,7 +6,7 @@ local T, close, fails, models, nn = influa.tensor, support.close, support.fails,
 
 local function series(values) return influa.panel { values = values, start = "2024w01" } end
 local function forecast(model, panel)
-  return (support.quietly(function() return model:fit(panel):predict(panel).values[1] end))
+  return (support.quietly(function() return model:with({ quantiles = false }):fit(panel):predict(panel).values[1] end))
 end
 
 describe("strategies", function()
@@ -31,7 +31,7 @@ describe("strategies", function()
     it(strategy .. " trains and predicts as the paper describes", function()
       shown = {}
       local result = influa.forecast {
-        data = series(T.range(1, 10)), models = spy { strategy = strategy }, horizon = 3, jobs = 1,
+        data = series(T.range(1, 10)), models = spy { strategy = strategy }, horizon = 3, jobs = 1, quantiles = false,
       }
       assert.same(expected[1], shown)
       close({ { expected[2] } }, result.forecasts[1].values)
@@ -53,7 +53,7 @@ describe("strategies", function()
     local split
     influa.define_learner { name = "splitter", predict = function() end, fit = function(examples)
       split = { examples:hold_out(0.25) }
-    end } { horizon = 3, window = 2 }:fit(series(T.range(1, 24)))
+    end } { horizon = 3, window = 2, quantiles = false }:fit(series(T.range(1, 24)))
     assert.same({ 13, 5 }, { #split[1].x, #split[2].x })
     assert.equal(split[1].days[-1] + 21, split[2].days[1])
   end)
@@ -71,6 +71,7 @@ describe("networks", function()
   for _, name in ipairs { "mlp", "lstm", "gru", "seq2seq", "transformer" } do
     it(name .. " beats persistence on a seasonal series #slow", function()
       local scores = influa.backtest { data = support.panel(200, 3), models = { "persistence", name },
+        quantiles = false,
         refit = 0 }:score { "mae" }
       assert.is_true(scores[2].mae < 0.6 * scores[1].mae)
     end)
@@ -96,7 +97,8 @@ describe("networks", function()
       values = T.stack({ driver:slice(1, 1, -2), driver:slice(1, 2) }, 3), start = "2015w01", variables = { "y", "x" },
     }
     local gru = models.gru { horizon = 1, window = 3, transform = {}, target = "level", rate = 0.02 }
-    assert.is_true(influa.backtest { data = panel, models = gru, refit = 0 }:score { "rmse" }[1].rmse < 0.2)
+    assert.is_true(influa.backtest { data = panel, models = gru, quantiles = false,
+      refit = 0 }:score { "rmse" }[1].rmse < 0.2)
   end)
 
   it("of a user's own get every strategy, workers and saving", function()

@@ -4,7 +4,7 @@ local registry = require "influa.models.protocol.registry"
 local support = require "tests.support"
 
 local list, quietly, tensor = influa.list, support.quietly, influa.tensor
-local BRIEF = { epochs = 2, members = 1, horizon = 3 }
+local BRIEF = { epochs = 2, members = 2, examples = 512, trees = 3, max_order = 1, horizon = 3 }
 
 local function bytes(forecast)
   return forecast.values:bytes() .. (forecast.quantiles and forecast.quantiles:bytes() or "")
@@ -35,11 +35,12 @@ for _, name in ipairs(registry.built_in()) do
 
     it("gives the same bytes whatever ran before, and on any number of workers", function()
       local first = forecast(panel)
-      assert.equal(9, first.values:known():sum():item())
+      assert.equal(9 * 23, first.quantiles:known():sum():item())
+      support.close(first.quantiles:sort(), first.quantiles, 0)
       forecast(support.panel(70, 2, 5), { seed = 9 })
       assert.equal(bytes(first), bytes(forecast(panel)))
       assert.equal(bytes(backtest(panel, 1)), bytes(backtest(panel, 2)))
-      if brief.epochs then assert.not_equal(bytes(first), bytes(forecast(panel, { seed = 2 }))) end
+      if brief.members or brief.examples then assert.not_equal(bytes(first), bytes(forecast(panel, { seed = 2 }))) end
     end)
 
     it("forecasts the same after saving, and loading in a new process", function()
@@ -53,7 +54,9 @@ for _, name in ipairs(registry.built_in()) do
     it("forecasts a constant series as that constant", function()
       for _, level in ipairs { 7, 0 } do
         local constant = influa.panel { values = tensor.full({ 36 }, level), start = "2024w01" }
-        support.close({ { { level, level, level } } }, forecast(constant).values, 0)
+        local result = forecast(constant)
+        support.close({ { { level, level, level } } }, result.values, 0)
+        support.close(tensor.full({ 1, 1, 3, 23 }, level), result.quantiles, 0)
       end
     end)
 

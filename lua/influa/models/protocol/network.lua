@@ -25,6 +25,7 @@ local RULES = {
   warmup = options.integer(0, 0),
   epochs = options.integer(100),
   batch = options.integer(64),
+  shuffle = options.of_type("boolean", true),
   validation = options.number(0.2, 0, 0.5001),
   patience = options.integer(10),
   members = options.integer(1),
@@ -76,7 +77,7 @@ local function fit(definition, examples, settings)
     local history = nn.train(built, {
       data = data, validation = validation, loss = settings.loss, label = definition.name,
       optimizer = optimizer_for(built:parameters(), steps, settings),
-      epochs = epochs, batch = settings.batch, patience = settings.patience,
+      epochs = epochs, batch = settings.batch, shuffle = settings.shuffle, patience = settings.patience,
     })
     return { weights = built:weights(), history = history }
   end, { label = definition.name })

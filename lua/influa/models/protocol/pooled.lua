@@ -28,7 +28,7 @@ end)
 
 local RULES = {
   borrow = pooled.BORROW,
-  borrowed_share = options.number(0.5, 0, 1),
+  borrowed_share = options.number(0.8, 0, 1),
   -- examples are scaled up or down by as much as e^stretch, since seasons differ in size
   stretch = options.number(0.25),
   examples = options.integer(65536),

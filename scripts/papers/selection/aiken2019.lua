@@ -1,0 +1,24 @@
+--- How the GRU's scaling, batch order and warm epochs were chosen: in real time, on the states' last 40 weeks
+--- before the 200 that the study scores.
+local influa = require "influa"
+
+local states = influa.read("aiken-states")
+local gru = influa.models.gru {
+  places = "joint", window = 52, hidden = 5, target = "level", features = {}, strategy = "msop", loss = "mse",
+  optimizer = "adam", rate = 0.001, batch = 32, input_dropout = 0.3, epochs = 700, validation = 0,
+}
+local candidates = {}
+for _, transform in ipairs { "minmax", "standardize" } do
+  for _, shuffle in ipairs { true, false } do
+    for _, epochs in ipairs { 20, 60 } do
+      local name = ("%s, %s, %d warm epochs"):format(transform, shuffle and "shuffled" or "in order", epochs)
+      table.insert(candidates, { name, gru:with { transform = transform, shuffle = shuffle, warm_epochs = epochs } })
+    end
+  end
+end
+local earlier = states:slice(1, #states - 208)
+local result = influa.backtest {
+  data = earlier, models = candidates, from = #earlier - 40, horizons = { 1, 4 }, refit = 1, restart = 13,
+    quantiles = false,
+}
+print(result:score({ "rmse", by = { "horizon", "location" } }):median("location"):mean("horizon"):sorted("rmse"))

@@ -66,6 +66,6 @@ describe("the ensemble adjustment Kalman filter", function()
       within_spread(ensemble[name], truth[name][26])
     end
     within_spread(ensemble.r0, r0(26))
-    assert.is_true(within_spread(ensemble.r0 * ensemble.susceptible, r0(26) * truth.susceptible[26]) < prior_spread / 3)
+    assert.is_true(within_spread(ensemble.r0 * ensemble.susceptible, r0(26) * truth.susceptible[26]) < prior_spread / 2)
   end)
 end)

@@ -36,6 +36,7 @@ local RULES = {
   members = options.integer(1),
   rate = options.number(0.005),
   weight_decay = options.number(0.1),
+  prior_weeks = options.number(2000), -- adds this, over the number of distinct examples, to the weight decay
 }
 
 ---@param panel influa.Panel
@@ -89,6 +90,7 @@ local function draw(panel, source, count, settings)
     panel.first + 7 * ((rows - 1) / z:size(2)):floor()
   return {
     x = inputs(dynamics * stretch, days, source, settings.horizon), y = (changes:take(1, rows) * stretch):to("float32"),
+      distinct = #usable,
   }
 end
 
@@ -108,7 +110,9 @@ local function fit(build, panel, settings, previous)
     fail("too few weeks: a horizon of %d needs %d, but there are %d", settings.horizon, FEWEST_WEEKS + settings.horizon,
       #panel)
   end
-  local sources, total = sources_for(panel, settings), previous and settings.examples // 4 or settings.examples
+  local sources = sources_for(panel, settings)
+  local total = math.ceil(settings.examples / (previous and 4 or #sources == 0 and panel:target():size() < 1000 and 2
+    or 1))
   local borrowed = #sources > 0 and math.floor(total * settings.borrowed_share / #sources) or 0
   local parts = {
     draw(correct_revisions(panel), 0, total - borrowed * #sources, settings)
@@ -122,6 +126,7 @@ local function fit(build, panel, settings, previous)
   }
   local data, levels = { x = (x - state.shift) / state.scale, y = y / state.size },
     tensor.new(trained_levels(settings), "float32")
+  local distinct = list.mean(list.map(parts, function(part) return part.distinct end)) * #parts
   local epochs = previous and math.ceil(settings.epochs / 2) or settings.epochs
   state.members = jobs.map(list.range(1, settings.members), function(member)
     local network = build(x:size(2), y:size(2) * #levels, settings)
@@ -132,7 +137,8 @@ local function fit(build, panel, settings, previous)
         return nn.losses.pinball(prediction:reshape { #target, -1, #levels }, target, levels)
       end,
       optimizer = nn.adamw(network:parameters(), {
-        rate = previous and settings.rate / 5 or settings.rate, weight_decay = settings.weight_decay,
+        rate = previous and settings.rate / 5 or settings.rate,
+          weight_decay = settings.weight_decay + settings.prior_weeks / math.max(distinct, 200),
         schedule = nn.schedules.cosine(epochs * math.ceil(#x / BATCH)),
       }),
     })

@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(influa VERSION 0.1.0 LANGUAGES C)
 
 option(INFLUA_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(INFLUA_FUZZ "Build the fuzzing harness too (needs clang)" OFF)
 option(INFLUA_STRICT "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -15,7 +16,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LUA REQUIRED lua5.4)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
-pkg_check_modules(CORE REQUIRED IMPORTED_TARGET openblas nettle nlopt)
+pkg_check_modules(CORE REQUIRED IMPORTED_TARGET openblas nettle nlopt libzip expat)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl)
 find_library(CSV_LIBRARY csv REQUIRED)
 
 include_directories(native)
@@ -25,7 +27,15 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wdouble-prom
                     -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${INFLUA_STRICT}>:-Werror>)
 if(INFLUA_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(INFLUA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(INFLUA_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_link_options(-fsanitize=fuzzer-no-link)
+  add_executable(harness tests/fuzz/harness.c)
+  target_link_libraries(harness PRIVATE ${LUA_LINK_LIBRARIES} -fsanitize=fuzzer)
+  set_target_properties(harness PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
 endif()
 
 # The core, as the Lua modules influa.core.*. The interpreter that loads it supplies Lua's symbols.
@@ -35,6 +45,11 @@ add_library(core MODULE ${core_sources} native/kernels/dispatch.c)
 target_link_libraries(core PRIVATE PkgConfig::CORE ${CSV_LIBRARY} m)
 target_link_options(core PRIVATE -Wl,-z,nodelete) # the pool outlives any one Lua state
 set_target_properties(core PROPERTIES PREFIX "" OUTPUT_NAME influa LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4)
+
+add_library(http MODULE native/bindings/http/http.c)
+target_link_libraries(http PRIVATE PkgConfig::CURL)
+target_link_options(http PRIVATE -Wl,-z,nodelete)
+set_target_properties(http PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4/influa/core)
 
 # Every kernel, once for each instruction set and float type.
 file(GLOB kernel_sources CONFIGURE_DEPENDS native/kernels/*.c)

@@ -9,7 +9,9 @@ local report = require "influa.report"
 return {
   version = require "influa.base.version",
 
-  read = require "influa.data.read",
+  read = require("influa.data.read").read,
+  read_bytes = require("influa.data.read").read_bytes,
+  inspect = require "influa.data.inspect",
   panel = Panel.new,
   datasets = require "influa.data.datasets",
   weeks = require "influa.data.weeks",

@@ -48,6 +48,7 @@ void add_regression(lua_State *L);
 MODULE luaopen_influa_core_tensor(lua_State *L);
 MODULE luaopen_influa_core_fused(lua_State *L);
 MODULE luaopen_influa_core_stats(lua_State *L);
+MODULE luaopen_influa_core_archive(lua_State *L);
 MODULE luaopen_influa_core_table(lua_State *L);
 MODULE luaopen_influa_core_system(lua_State *L);
 MODULE luaopen_influa_core_process(lua_State *L);

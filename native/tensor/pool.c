@@ -5,7 +5,7 @@
 enum { ALIGNMENT = 64, CLASSES = 256 };
 
 // The address sanitizer can only check blocks that really are freed.
-#ifdef __SANITIZE_ADDRESS__
+#ifdef INFLUA_SANITIZE
 static const size_t idle_limit = 0;
 #else
 static const size_t idle_limit = (size_t)256 << 20;

@@ -3,15 +3,17 @@
 : "${root:?}"
 
 product_packages=(gcc libc6-dev cmake ninja-build pkgconf lua5.4 liblua5.4-dev libopenblas-dev libcsv-dev libedit-dev
-  libnlopt-dev nettle-dev lua-argparse lua-cjson lua-filesystem gnuplot-nox)
+  libnlopt-dev nettle-dev libzip-dev libexpat1-dev libcurl4-openssl-dev ca-certificates lua-argparse lua-cjson
+  lua-filesystem gnuplot-nox)
 
 ensure_packages() {
   command -v dpkg-query >/dev/null || return 0 # on other systems, CMake names what is missing
   local package installed missing=() as_root=()
   installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
   for package in "$@"; do
-    # Any gnuplot will do, and installing this one would remove the user's.
+    # Any gnuplot or libcurl will do, and installing these would remove the user's.
     if [[ $package == gnuplot-nox ]] && command -v gnuplot >/dev/null; then continue; fi
+    if [[ $package == libcurl4-* ]] && pkg-config --exists libcurl 2>/dev/null; then continue; fi
     [[ $'\n'$installed$'\n' == *$'\n'"installed $package"$'\n'* ]] || missing+=("$package")
   done
   ((${#missing[@]})) || return 0

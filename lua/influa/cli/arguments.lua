@@ -5,7 +5,7 @@ local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
-local read = require "influa.data.read"
+local read = require("influa.data.read").read
 local text = require "influa.base.text"
 local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
@@ -14,7 +14,8 @@ local arguments = {}
 
 local Refusal = { __tostring = function(self) return self.message end }
 local READING = {
-  "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of",
+  "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of", "member",
+    "sheet",
 }
 
 --- Stops with the exit status for wrong usage.
@@ -104,6 +105,8 @@ function arguments.add_reading(parser)
     parser:option("--calendar", "How weeks are numbered."):choices { "mmwr", "iso" },
     parser:option("--aggregate", "How to make weeks of daily data."):choices { "sum", "mean" },
     parser:option("--as-of", "For versioned data: as they stood on this date."):argname("DATE"):convert(arguments.week),
+    parser:option("--member", "The table to read in a zip archive."):argname("NAME"),
+    parser:option("--sheet", "The sheet to read in a workbook."):argname("NAME"),
     parser:option("--date-order", "Day or month first, where the dates don't show it."):choices { "dmy", "mdy" },
     parser:option("--decimal", "The decimal mark, where the numbers don't show it."):choices { "point", "comma" },
     parser:option("--encoding", "For text that is not UTF-8, UTF-16 or Windows-1252."):argname("NAME"),

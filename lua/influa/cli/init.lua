@@ -8,10 +8,12 @@ local version = require "influa.base.version"
 
 local COMMANDS = {
   { "demo", "backtest, forecast and report on the bundled sample" },
+  { "inspect", "show what was read from a file, and how it was understood" },
   { "convert", "print a file as location,date,value" },
   { "forecast", "forecast from the last week of a file" },
   { "backtest", "score models on the past weeks of a file" },
   { "hub", "write, check and score FluSight submissions" },
+  { "data", "list and download data sets" },
   { "reproduce", "run the study of a paper" },
   { "run", "run a Lua script" },
 }

@@ -4,7 +4,7 @@ local errors = require "influa.base.errors"
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local read = require "influa.data.read"
+local read = require("influa.data.read").read
 local tensor = require "influa.base.tensor"
 
 local older = {}
@@ -46,13 +46,16 @@ end
 ---@return influa.Panel[]
 function older.load()
   if loaded then return loaded end
-  loaded = {}
+  loaded = {} -- nothing is downloaded here: a fit should not reach for the network
   for _, source in ipairs {
-    function() return confirmed(read("ilinet-states", { value = "%UNWEIGHTED ILI" })) end,
-    function() return read("ilinet-regions"):slice("2002w40") end,
+    function()
+      return datasets.find("ilinet-states", "ICL_NREVSS_Clinical_Labs.csv")
+        and confirmed(read("ilinet-states", { value = "%UNWEIGHTED ILI" }))
+    end,
+    function() return datasets.find("ilinet-regions") and read("ilinet-regions"):slice("2002w40") end,
   } do
     local ok, panel = errors.try(log.collect, source)
-    loaded[#loaded + 1] = ok and without_pandemics(panel) or nil
+    loaded[#loaded + 1] = ok and panel and without_pandemics(panel) or nil
   end
   return loaded
 end

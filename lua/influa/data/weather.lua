@@ -5,7 +5,7 @@ local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
-local read = require "influa.data.read"
+local read = require("influa.data.read").read
 local tensor = require "influa.base.tensor"
 
 local weather = {}

@@ -3,7 +3,7 @@ local Forecast = require "influa.data.forecast"
 local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
 local datasets = require "influa.data.datasets"
-local errors = require "influa.base.errors"
+
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local records = require "influa.data.read.records"
@@ -70,8 +70,9 @@ end
 ---@return table<string, number>?
 function rules.populations(path, beside)
   local near = beside and (beside:match("^(.*/)") or "") .. "locations.csv"
-  local has_data_set, fetched = errors.try(datasets.path, "flusight", "locations.csv")
-  path = path or near and files.kind(near) and near or has_data_set and fetched
+
+  path = path or near and files.kind(near) and near or datasets.find("flusight-live", "locations.csv")
+    or datasets.find("flusight", "locations.csv")
   if not path then return nil end
   local populations = {}
   for _, row in ipairs((records(path, { "location", "population" }))) do

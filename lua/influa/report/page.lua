@@ -64,9 +64,11 @@ end
 local function method(result)
   local data, source = result.data, result.data.source
   local terms = {
-    { "Data", ("%s%s from %s to %s, %s.%s"):format(source and source.file .. ": " or "", data.variables[1],
+    { "Data", ("%s%s from %s to %s, %s.%s"):format(source and source.file and source.file .. ": " or "",
+      data.variables[1],
       data:date(1),
-      data:date(), text.count(#data.locations, "location"), source and " SHA-256 " .. source.sha256 or "") },
+      data:date(), text.count(#data.locations, "location"), source and source.sha256 and " SHA-256 " .. source.sha256
+        or "") },
     {
       "Protocol", result.protocol or "Each forecast, and all fitting behind it, used only the weeks up to its origin.",
     },

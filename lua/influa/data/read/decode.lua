@@ -9,8 +9,7 @@ local MARKS = { -- longest first
 }
 local NOT_TEXT = {
   ["\x1F\x8B"] = "it is compressed with gzip; unpack it first",
-  ["\xD0\xCF\x11\xE0"] = "it is an old Excel workbook; save it as CSV",
-  ["PK\3\4"] = "it is a zip archive or a workbook; unpack it, or save it as CSV",
+  ["\xD0\xCF\x11\xE0"] = "it is an old Excel workbook; save it as xlsx or CSV",
   ["PAR1"] = "it is a Parquet file; save it as CSV",
   ["%PDF"] = "it is a PDF file, not a table",
 }
@@ -41,7 +40,10 @@ local function decode(bytes, declared)
   if encoding ~= "UTF-8" or ((declared or mark_length > 0) and not utf8.len(content)) then
     content = errors.within("its encoding is unclear (name it with --encoding)", system.to_utf8, content, encoding)
   end
-  if content:find("\0", 1, true) then errors.fail("it is not a text file") end
+  local zero = content:find("\0", 1, true)
+  if zero then
+    errors.fail("it is not a text file: line %d has a zero byte", select(2, content:sub(1, zero):gsub("\n", "")) + 1)
+  end
   if encoding == "WINDOWS-1252" and not declared then
     log.warn("the file is not UTF-8, so it was read as Windows-1252; --encoding names another")
   end

@@ -18,11 +18,14 @@ local spacing = require "influa.data.read.spacing"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 local times = require "influa.data.read.times"
+local unpack = require "influa.data.read.unpack"
 local versions = require "influa.data.read.versions"
 local weeks = require "influa.data.weeks"
 
 local fail = errors.fail
+local reader = {}
 
+local LATE_DAYS = 21
 local RULES = {
   time = options.of_type("string"),
   location = options.of_type("string"),
@@ -36,6 +39,8 @@ local RULES = {
   start = options.of_type("string"),
   min_days = options.integer(7),
   as_of = options.of_type("string"),
+  member = options.of_type("string"),
+  sheet = options.of_type("string"),
 }
 
 ---@param sheet influa.Sheet
@@ -110,7 +115,7 @@ end
 ---@param settings table
 ---@return influa.Panel
 local function parse(bytes, settings)
-  local content, encoding = decode(bytes, settings.encoding)
+  local content, encoding = decode(unpack(bytes, settings), settings.encoding)
   local sheet = Sheet.parse(content)
   filter_rows(sheet, settings.where)
   local time_columns = settings.start and {} or times.columns(sheet)
@@ -157,20 +162,32 @@ end
 
 --- Reads a table of weekly values from a path, "-" (standard input) or a data set's name.
 --- Options: time, location, value (one column or several), where = { column = value }, calendar, aggregate,
---- date_order, decimal, encoding, start, min_days (for a week of daily data to count), as_of (a date, for versioned
+--- date_order, decimal, encoding, start, member (of a zip archive), sheet, min_days (for a week of daily data to
+--- count), as_of (a date, for versioned
 --- data).
 ---@param file string
 ---@param given? table
 ---@return influa.Panel
-local function read(file, given)
+function reader.read(file, given)
   if type(file) ~= "string" then fail("read: needs a path or a data set's name, not %s", options.show(file)) end
   local entry = files.kind(file) ~= "file" and datasets.catalogue()[file]
   options.check("read", given, RULES)
   local settings = options.check("read", list.merge(entry and entry.read or nil, given), RULES)
+  settings.where = list.merge(entry and entry.read and entry.read.where or nil, settings.where)
   local bytes = files.read(entry and datasets.path(file) or file)
   local panel = errors.within(file == "-" and "standard input" or file, parse, bytes, settings)
   panel.source.file, panel.source.sha256 = file, files.checksum(bytes)
+  local age = os.time() // 86400 - panel:day(#panel)
+  if entry and entry.live and not settings.as_of and age > LATE_DAYS then
+    log.warn("%s ends on %s, %s ago; the feed may have stopped", file, panel:date(), text.count(age // 7, "week"))
+  end
   return panel
 end
 
-return read
+--- Reads a table from its bytes, with the options of `read`.
+---@param bytes string
+---@param given? table
+---@return influa.Panel
+function reader.read_bytes(bytes, given) return parse(bytes, options.check("read_bytes", given, RULES)) end
+
+return reader

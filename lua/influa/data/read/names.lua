@@ -16,7 +16,8 @@ local function ranked(words)
   return list.positions(found)
 end
 
-names.TIME = ranked [[date targetenddate weekendingdate weekending weekenddate weekend enddate timevalue epiweek
+names.TIME = ranked [[date targetenddate weekendingdate weekending weekenddate weekend enddate timevalue referencetime
+  epiweek
   yearweek isoweek mmwrweek week weekstartdate weekstart startdate time ds day period datum]]
 names.YEAR = ranked "mmwryear epiyear isoyear year yr jahr annee ano"
 names.WEEK = ranked "mmwrweek epiweek isoweek week weeknumber weeknum weekno weekofyear wk woche kw semaine semana"

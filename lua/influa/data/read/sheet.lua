@@ -9,7 +9,7 @@ local stamps = require "influa.data.read.stamps"
 local tensor = require "influa.base.tensor"
 local text = require "influa.base.text"
 
-local SAMPLE_BYTES, SAMPLE_ROWS, MAX_COLUMNS = 1 << 20, 200, 100000
+local SAMPLE_BYTES, SAMPLE_ROWS, MAX_COLUMNS, MAX_LINE_BYTES = 1 << 18, 200, 100000, 1 << 23
 local DELIMITERS = { "\t", ";", "|", "," } -- the comma last, because decimal commas look like it
 
 ---@class influa.Sheet
@@ -88,6 +88,18 @@ local function first_rows(cells)
   return list.map(list.range(1, math.min(cells:row_count(), SAMPLE_ROWS)), function(r) return (cells:row(r)) end)
 end
 
+--- Whether a row gives the units of the header above it: it has none of the usual names, and the row above has one.
+---@param cells string[]
+---@param above string[]
+---@return boolean
+local function holds_units(cells, above)
+  local function names_a_time(row)
+    return list.filter(row, function(cell) return names.TIME[names.key(cell)]
+      or names.WEEK[names.key(cell)] end)[1] ~= nil
+  end
+  return used_width(above) >= used_width(cells) and names_a_time(above) and not names_a_time(cells)
+end
+
 --- The delimiter that finds most rows with a time in them; failing that, most rows with several cells.
 ---@param content string
 ---@return string
@@ -107,6 +119,11 @@ end
 ---@param content string UTF-8
 ---@return influa.Sheet
 function Sheet.parse(content)
+  for start = 1, #content - MAX_LINE_BYTES, MAX_LINE_BYTES do -- probes, so a line up to twice the limit may pass
+    if (content:find("[\r\n]", start) or #content) - start > MAX_LINE_BYTES then
+      fail("a line is longer than the limit of %d MB", MAX_LINE_BYTES >> 20)
+    end
+  end
   local declared = content:match('^"?sep=(.)"?[\r\n]') -- Excel's hint
   local delimiter = declared or find_delimiter(content)
   local cells, unclosed = core_table.parse(content, delimiter)
@@ -114,7 +131,10 @@ function Sheet.parse(content)
   if cells:row_count() == 0 then fail("the file is empty") end
   local rows = first_rows(cells)
   local header_row = find_header(rows)
-  if header_row == cells:row_count() then fail("the file has no rows of data") end
+  if header_row == 0 and names.TIME[names.key(rows[1][1])] then header_row = 1 end -- places with numbers for names
+  local first_row = header_row + 1
+  if header_row > 1 and holds_units(rows[header_row], rows[header_row - 1]) then header_row = header_row - 1 end
+  if first_row > cells:row_count() then fail("the file has no rows of data") end
   local header = list.map(rows[math.max(header_row, 1)], function(name, c)
     if header_row == 0 then return "column " .. c end
     local above = name == "" and header_row > 1 and used_width(rows[header_row - 1]) > 1 and rows[header_row - 1][c]
@@ -122,10 +142,10 @@ function Sheet.parse(content)
   end)
   if #header > MAX_COLUMNS then fail("the table has %d columns, over the limit of %d", #header, MAX_COLUMNS) end
   if #header < 2 and header_row > 0 then
-    fail("found one column ('%s'), but a time and a value are needed", text.printable(header[1]):sub(1, 60))
+    fail("found one column ('%s') and no rows with both a time and a value", text.printable(header[1]):sub(1, 60))
   end
   return setmetatable({ cells = cells, delimiter = delimiter, header = header, header_row = header_row,
-    rows = tensor.range(header_row + 1, cells:row_count()) }, Sheet)
+    rows = tensor.range(first_row, cells:row_count()) }, Sheet)
 end
 
 --- The line in the file on which a row starts.

@@ -4,6 +4,7 @@ local grid = require "influa.data.read.grid"
 local list = require "influa.base.list"
 local tensor = require "influa.base.tensor"
 local times = require "influa.data.read.times"
+local weeks = require "influa.data.weeks"
 
 --- Nil unless some place and week appears in two releases: a column that merely dates each row tells no history.
 ---@param records influa.Records
@@ -23,6 +24,12 @@ local function versions(records, column, values, first, count, settings)
   local rows = sheet.rows
   local stamps = times.read(sheet, { column }, settings)
   if #sheet.rows ~= #rows then fail("some rows have no date in column '%s'", sheet.header[column]) end
+  -- No week is reported on the Saturday that it ends. FluSight's older releases are dated so, and came out on the
+  -- Wednesday.
+  local same_day = tensor.new(stamps.days):take(1, stamps.codes):eq(records.days):scatter(1, stamps.codes, #stamps.days)
+  stamps.days = list.map(stamps.days, function(day, i)
+    return same_day[i] > 0 and weeks.weekday(day) == "Saturday" and day + 4 or day
+  end)
   local days, newest = tensor.new(stamps.days):take(1, stamps.codes), first - 7
   local order, start, found = days:argsort(), 1, list.keys(list.positions(stamps.days))
   local position = list.positions(found)

@@ -47,8 +47,8 @@ local function sources_for(panel, settings)
   if sources == "ilinet" or sources == "auto" and older.suits(panel) then
     sources = older.load()
     if #sources < 2 then
-      log.warn("%s ILINet's older seasons are not on this machine, so forecasts will be worse; see `influa data list`",
-        #sources == 0 and "all of" or "some of")
+      log.warn("ILINet's older seasons are not on this machine, or not all of them, so forecasts will be worse; "
+        .. "get them with `influa data fetch ilinet-states ilinet-regions`")
     end
   end
   local usable, limit = {}, panel:day(#panel) - 7 * UNVERSIONED_WEEKS

@@ -6,6 +6,10 @@ local Rows = require "influa.base.rows"
 local backtest = require "influa.evaluate.backtest"
 local report = require "influa.report"
 
+--- Describes a function, a model, a table of functions or an object; or the name of any of them.
+---@param subject? any
+local function help(subject) print(require("influa.cli.help").text(subject)) end
+
 return {
   version = require "influa.base.version",
 
@@ -41,7 +45,9 @@ return {
   plot = require "influa.report.plot",
   report = report.report,
   write = report.write,
-  study = function(...) return require("influa.cli.study").new(...) end,
+  study = require("influa.cli.study").new,
+  write_file = require("influa.base.files").write,
+  help = help,
 
   tensor = require "influa.base.tensor",
   nn = require "influa.nn",

@@ -55,7 +55,7 @@ end
 local fitted = influa.jobs.map(study:choose(entries), function(entry)
   return { entry[1], entry[2]:with({ quantiles = false }):fit(training) }
 end,
-  { label = "fits" })
+  { label = "fits", name = function(entry) return entry[1] end, key = function(entry) return { entry, training } end })
 
 -- As in the paper, test windows lie wholly after the training weeks.
 local function test(data, chosen)

@@ -40,8 +40,11 @@ quietly() {
 }
 
 # A folder that was moved or copied still links to the old sources, so the stamp holds the root's path.
+# It also says whether Open MPI was there to build with.
+stamp_text() { printf '%s %s' "$root" "$(pkg-config --modversion ompi-c 2>/dev/null)"; }
+
 is_fresh() {
-  [[ -f $1/stamp && $(<"$1/stamp") == "$root" && -x $1/bin/influa ]] &&
+  [[ -f $1/stamp && $(<"$1/stamp") == "$(stamp_text)" && -x $1/bin/influa ]] &&
     [[ -z $(find "$root/native" "$root/CMakeLists.txt" -newer "$1/stamp" -print -quit) ]]
 }
 
@@ -57,7 +60,7 @@ ensure_built() {
     is_fresh "$folder" && exit 0
     echo "influa: building ($name)" >&2
     grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$folder/CMakeCache.txt" || rm -rf "${folder:?}"/*
-    printf '%s' "$root" >"$folder/stamp.new"
+    stamp_text >"$folder/stamp.new"
     quietly cmake -S "$root" -B "$folder" -G Ninja "$@"
     quietly cmake --build "$folder"
     mv "$folder/stamp.new" "$folder/stamp"

@@ -4,7 +4,11 @@ local lfs = require "lfs"
 local process = require "influa.core.process"
 local system = require "influa.core.system"
 
-local files = { MAX_BYTES = 1 << 30 }
+local files = {
+  MAX_BYTES = 1 << 30,
+  ---@type table<string, string>? while set, gets the checksum of each file that is read, and "" for each found absent
+  observed = nil,
+}
 
 ---@param message string as Lua's io functions give it
 ---@return string
@@ -15,10 +19,18 @@ local function reason(message) return (message:match("([^:]*)$"):gsub("^ ", ""):
 ---@return string?
 function files.kind(path) return (lfs.attributes(path, "mode")) end
 
---- The whole file; "-" is standard input.
+--- Whether there is such an input. A stored task is valid only while the answer stays the same.
+---@param path string
+---@return boolean
+function files.exists(path)
+  local found = files.kind(path) ~= nil
+  if files.observed and not found then files.observed[path] = "" end
+  return found
+end
+
 ---@param path string
 ---@return string
-function files.read(path)
+local function read_whole(path)
   if files.kind(path) == "directory" then errors.fail("cannot read %s: it is a folder", path) end
   local file, problem = io.stdin, nil
   if path ~= "-" then file, problem = io.open(path, "rb") end
@@ -33,6 +45,15 @@ function files.read(path)
     chunks[#chunks + 1], read = chunk, read + #chunk
   end
   return errors.fail("cannot read %s: it is larger than the limit of %d MB", path, files.MAX_BYTES >> 20)
+end
+
+--- The whole file; "-" is standard input.
+---@param path string
+---@return string
+function files.read(path)
+  local bytes = read_whole(path)
+  if files.observed and path ~= "-" then files.observed[path] = files.checksum(bytes) end
+  return bytes
 end
 
 --- Makes the folder and those above it.
@@ -76,6 +97,7 @@ function files.write_all(contents)
   end
 end
 
+--- Writes a file whole or not at all, making its folder if need be.
 ---@param path string
 ---@param content string
 function files.write(path, content) files.write_all { [path] = content } end

@@ -1,6 +1,7 @@
 --- Small helpers on lists and tables.
 local list = {}
 
+--- A function of each item and its position.
 ---@generic T, U
 ---@param items T[]
 ---@param change fun(item: T, position: integer): U
@@ -11,6 +12,7 @@ function list.map(items, change)
   return out
 end
 
+--- The items for which a function is true.
 ---@generic T
 ---@param items T[]
 ---@param keep fun(item: T): any
@@ -33,6 +35,7 @@ function list.positions(items)
   return out
 end
 
+--- first, first + step, ... up to last.
 ---@param first integer
 ---@param last integer
 ---@param step? integer
@@ -90,6 +93,7 @@ function list.is_list(value)
   return true
 end
 
+--- The mean.
 ---@param numbers number[]
 ---@return number
 function list.mean(numbers)
@@ -98,6 +102,7 @@ function list.mean(numbers)
   return sum / #numbers
 end
 
+--- The median; NaN of nothing.
 ---@param numbers number[]
 ---@return number
 function list.median(numbers)

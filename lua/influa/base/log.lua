@@ -3,7 +3,7 @@ local errors = require "influa.base.errors"
 local progress = require "influa.base.progress"
 local text = require "influa.base.text"
 
-local log = {}
+local log = { muted = false }
 
 local collected ---@type string[]?
 
@@ -13,7 +13,7 @@ function log.warn(template, ...)
   local message = text.printable(template:format(...))
   if collected then
     collected[#collected + 1] = message
-  else
+  elseif not log.muted then
     progress.clear()
     io.stderr:write("influa: ", message, "\n")
   end

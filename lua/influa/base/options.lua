@@ -21,6 +21,7 @@ function options.rule(default, expected, convert)
   return setmetatable({ default = default, expected = expected, convert = convert }, Rule)
 end
 
+--- A rule for a whole number.
 ---@param default? integer
 ---@param least? integer default 1
 ---@return influa.Rule
@@ -32,6 +33,7 @@ function options.integer(default, least)
   end)
 end
 
+--- A rule for a number in a range.
 ---@param default? number
 ---@param least? number default 0
 ---@param below? number
@@ -44,6 +46,7 @@ function options.number(default, least, below)
   end)
 end
 
+--- A rule for any value of a Lua type.
 ---@param kind "boolean"|"string"|"table"|"function"
 ---@param default any
 ---@return influa.Rule
@@ -53,6 +56,7 @@ function options.of_type(kind, default)
   end)
 end
 
+--- A rule for one of some names.
 ---@param default? string
 ---@param choices string[]
 ---@return influa.Rule
@@ -79,12 +83,14 @@ function options.list(item, default)
   end)
 end
 
+--- A rule that accepts anything.
 ---@param default any
 ---@return influa.Rule
 function options.any(default)
   return options.rule(default, "anything", function(value) return value end)
 end
 
+--- The same rule, for an option that must be given.
 ---@param rule influa.Rule
 ---@return influa.Rule
 function options.required(rule)

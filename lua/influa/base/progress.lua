@@ -14,12 +14,12 @@ local Bar = {}
 Bar.__index = Bar
 
 local outermost ---@type influa.Progress?
-local visible = false
+local drawn = 0 -- columns; wiping with spaces needs no escape codes
 
 --- Wipes the bar, so that a message can take its line.
 function progress.clear()
-  if visible then io.stderr:write("\r\27[K") end
-  visible = false
+  if drawn > 0 then io.stderr:write("\r", (" "):rep(drawn), "\r") end
+  drawn = 0
 end
 
 --- Hold the result in a `<close>` variable.
@@ -52,8 +52,9 @@ function Bar:update(done, detail)
   local now = system.seconds()
   local width = now >= self.due and system.terminal_width(io.stderr)
   if not width then return end
-  self.due, visible = now + REDRAW_SECONDS, true
-  io.stderr:write("\r", self:line(done, now - self.started, detail):sub(1, width - 1), "\27[K")
+  local line = self:line(done, now - self.started, detail):sub(1, width - 1)
+  io.stderr:write("\r", line, (" "):rep(drawn - #line))
+  self.due, drawn = now + REDRAW_SECONDS, #line
 end
 
 function Bar:__close()

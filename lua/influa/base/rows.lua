@@ -17,6 +17,7 @@ codec.register("Rows", Rows)
 
 local COUNTS = { n = true, zeros = true }
 
+--- A table that prints, pivots and goes in reports, from key columns, value columns and a list of rows.
 ---@param keys string[]
 ---@param values string[]
 ---@param rows table[]

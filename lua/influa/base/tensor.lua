@@ -12,11 +12,13 @@ local tensor = core
 local chosen_isa = os.getenv("INFLUA_ISA")
 if chosen_isa and chosen_isa ~= "" then errors.within("INFLUA_ISA", fused.isa, chosen_isa) end
 
+--- A tensor of zeros.
 ---@param shape integer[]
 ---@param dtype? influa.DType
 ---@return influa.Tensor
 function tensor.zeros(shape, dtype) return core.full(shape, 0, dtype) end
 
+--- A tensor of ones.
 ---@param shape integer[]
 ---@param dtype? influa.DType
 ---@return influa.Tensor
@@ -56,6 +58,7 @@ function tensor.to(t, dtype) return core.dtype(t) == dtype and t or t:clone(dtyp
 ---@return influa.Tensor
 function tensor.flatten(t) return core.reshape(t, { core.size(t, 1), -1 }) end
 
+--- The mean over a dimension, or over all.
 ---@param t influa.Tensor
 ---@param dim? integer all elements when absent
 ---@param keep? boolean leave the dimension in, with size 1
@@ -69,6 +72,7 @@ function tensor.mean(t, dim, keep) return core.sum(t, dim, keep) / t:size(dim) e
 ---@return influa.Tensor
 function tensor.variance(t, dim, keep) return (t - tensor.mean(t, dim, true)):square():mean(dim, keep) end
 
+--- t * t
 ---@param t influa.Tensor
 ---@return influa.Tensor
 function tensor.square(t) return core.mul(t, t) end
@@ -78,12 +82,14 @@ function tensor.square(t) return core.mul(t, t) end
 ---@return influa.Tensor
 function tensor.sign(t) return core.gt(t, 0) - core.lt(t, 0) end
 
+--- Limits each element to a range.
 ---@param t influa.Tensor
 ---@param low number|influa.Tensor
 ---@param high number|influa.Tensor
 ---@return influa.Tensor
 function tensor.clamp(t, low, high) return core.maximum(t, low):minimum(high) end
 
+--- Positive weights that sum to 1 along a dimension.
 ---@param t influa.Tensor
 ---@param dim? integer default the last
 ---@return influa.Tensor

@@ -54,6 +54,7 @@ end
 function arguments.parse(parser, words)
   local ok, parsed = parser:pparse(words)
   if not ok then arguments.refuse(("%s (see %s --help)"):format(parsed:gsub("\nDid", "; did"), parser._name)) end
+  if parsed.out and parsed.out ~= "." then jobs.resume(parsed.out .. "/.tasks") end
   return parsed
 end
 

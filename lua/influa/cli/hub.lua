@@ -2,6 +2,7 @@ local Forecast = require "influa.data.forecast"
 local Model = require "influa.models.protocol.model"
 local Result = require "influa.evaluate.result"
 local arguments = require "influa.cli.arguments"
+local codec = require "influa.base.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local finish = require "influa.cli.finish"
@@ -77,13 +78,13 @@ local function submit(parsed, days)
   if not data.releases and data:day(#data) >= days[1] then
     log.warn("the data have no as_of column, so past weeks are seen as since revised")
   end
-  local failures = 0
+  local failures, checksum = 0, files.checksum(codec.encode(shared))
   local made, warnings = log.collect(jobs.map, list.map(days, weeks.date), function(date)
-    local week, path = hub.forecast(list.merge(shared, { reference_date = date })),
-      hub.path(parsed.out, parsed.name, date)
-    files.write(path, week.csv)
-    return { path = path, forecast = week.forecast }
-  end, { label = "weeks", name = tostring, on_failure = #days > 1 and function(message, date)
+    return list.merge(hub.forecast(list.merge(shared, { reference_date = date })), {
+      path = hub.path(parsed.out, parsed.name, date),
+    })
+  end, { label = "weeks", name = tostring, key = function(date) return { checksum, date, parsed.name, parsed.out } end,
+    on_failure = #days > 1 and function(message, date)
     failures = failures + 1
     log.warn("%s failed: %s", date, message)
     return {}
@@ -92,7 +93,10 @@ local function submit(parsed, days)
   if failures == #days then errors.fail("no submission could be made") end
   local metadata = ("%s/model-metadata/%s.yml"):format(parsed.out, parsed.name)
   if not files.kind(metadata) then files.write(metadata, hub.metadata(parsed.name, model)) end
-  for _, week in ipairs(list.filter(made, function(week) return week.path end)) do arguments.output(week.path) end
+  for _, week in ipairs(list.filter(made, function(week) return week.path end)) do
+    files.write(week.path, week.csv)
+    arguments.output(week.path)
+  end
   local result = result_of(data, made, parsed, model)
   if result and parsed.out ~= "." then finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name }) end
   return failures > 0 and 1 or 0

@@ -1,5 +1,6 @@
 --- The `influa` command: finds the subcommand, and turns whatever goes wrong into a message and an exit status.
 local arguments = require "influa.cli.arguments"
+local cluster = require "influa.jobs.cluster"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local progress = require "influa.base.progress"
@@ -44,8 +45,12 @@ end
 ---@param words string[]
 ---@return integer status
 return function(words)
-  local ok, outcome = pcall(dispatch, words)
-  if ok then return outcome or 0 end
+  local ok, outcome = pcall(function()
+    cluster.start()
+    return dispatch(words)
+  end)
+  cluster.finish()
+  if ok or cluster.rank > 0 then return cluster.rank == 0 and outcome or 0 end
   progress.clear()
   io.stdout:flush()
   io.stderr:write("influa: ", (tostring(outcome):gsub("[\0-\8\11-\31\127]", " ")), "\n")

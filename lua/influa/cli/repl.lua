@@ -68,10 +68,12 @@ end
 ---@return integer status
 return function()
   local influa = require "influa"
-  _G.influa, _G.tensor, _G.nn = influa, influa.tensor, influa.nn
+  _G.influa, _G.tensor, _G.nn, _G.help = influa, influa.tensor, influa.nn, influa.help
   local interactive, failed, finished = system.terminal_width(io.stdin) ~= nil, false, false
   local read_line = interactive and terminal_reader() or function() return io.read("l") end
-  if interactive then print(("Influa %s. Try influa.read(\"sample\"). Ctrl-D leaves."):format(influa.version)) end
+  if interactive then
+    print(("Influa %s. Try help() or influa.read(\"sample\"). Ctrl-D leaves."):format(influa.version))
+  end
   while not finished do
     local ok, problem = xpcall(function()
       local chunk = read_entry(read_line)

@@ -1,6 +1,7 @@
 --- Runs a user's Lua so that an error points at their own line, however deep in Influa it arose.
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local store = require "influa.jobs.store"
 
 local script = {}
 
@@ -31,6 +32,7 @@ function script.run(path, words, located)
   local source = files.read(path):gsub("^\u{FEFF}", ""):gsub("^#!", "--")
   local chunk, problem = load(source, "@" .. path, "t")
   if not chunk then error(problem, 0) end
+  store.scripts[path] = source
   package.path = package.path .. ";" .. (path:match("^(.*)/") or ".") .. "/?.lua"
   _G.arg = table.move(words, 1, #words, 1, { [0] = path })
   local ok, outcome = xpcall(chunk, located and script.locate or function(same) return same end, table.unpack(words))

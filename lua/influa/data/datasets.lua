@@ -44,8 +44,8 @@ function datasets.find(name, file)
   local entry, root = options.pick("data set", name, datasets.catalogue()), os.getenv("INFLUA_DATA")
   local relative = name .. "/" .. (file or entry.main)
   if entry.bundled then return files.bundled("data/" .. (file or entry.main)) end
-  if root and root ~= "" and files.kind(root .. "/" .. relative) then return root .. "/" .. relative end
-  return files.kind(files.cached(relative)) and files.cached(relative) or nil
+  if root and root ~= "" and files.exists(root .. "/" .. relative) then return root .. "/" .. relative end
+  return files.exists(files.cached(relative)) and files.cached(relative) or nil
 end
 
 --- Downloads one file into the cache. What was there stays unless the new one is whole and right.
@@ -81,7 +81,7 @@ function datasets.path(name, file)
   local path, entry = datasets.find(name, file), datasets.catalogue()[name]
   file = file or entry.main
   local stale = entry.live and path == files.cached(name .. "/" .. file) and os.time()
-    - lfs.attributes(path, "modification") > LIVE_SECONDS
+    - (lfs.attributes(path, "modification") or os.time()) > LIVE_SECONDS
   if path and not stale then return path end
   log.warn("downloading %s/%s", name, file)
   local ok, outcome = errors.try(datasets.download, name, file)

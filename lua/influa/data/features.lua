@@ -91,6 +91,7 @@ kinds.delay = {
   end,
 }
 
+--- The option rule for a list of features.
 ---@param default any[]
 ---@return influa.Rule
 function features.rule(default) return steps.rule("feature", kinds, default) end

@@ -71,6 +71,7 @@ kinds.root = {
   invert = function(values, _, step) return values:sign() * values:abs() ^ step.degree end,
 }
 
+--- The option rule for a list of transforms.
 ---@param default any[]
 ---@return influa.Rule
 function transforms.rule(default) return steps.rule("transform", kinds, default) end

@@ -63,6 +63,7 @@ function weather.weekly(given)
   }
 end
 
+--- Fahrenheit to kelvin.
 ---@param fahrenheit number|influa.Tensor
 ---@return number|influa.Tensor
 function weather.kelvin(fahrenheit) return (fahrenheit + 459.67) / 1.8 end

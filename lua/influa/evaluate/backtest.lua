@@ -4,7 +4,9 @@ local Forecast = require "influa.data.forecast"
 local Model = require "influa.models.protocol.model"
 local Panel = require "influa.data.panel"
 local Result = require "influa.evaluate.result"
+local codec = require "influa.base.codec"
 local errors = require "influa.base.errors"
+local files = require "influa.base.files"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -162,9 +164,15 @@ local function run(owner, settings, blocks)
       tasks[#tasks + 1] = list.merge(entry, block, { horizons = settings.horizons })
     end
   end
+  local checksum
   local outcomes = jobs.map(tasks, function(task) return run_block(task, settings.data) end, {
     jobs = settings.jobs,
     label = owner,
+    key = function(task)
+      checksum = checksum or files.checksum(codec.encode(settings.data))
+      return { checksum, task }
+    end,
+    keep = function(outcome) return #outcome.failures == 0 end,
     on_failure = function(message, task)
       return {
         failures = list.map(task.origins, function(o) return { origin = settings.data:date(o), message = message } end),

@@ -73,6 +73,14 @@ function Result:forecast(label)
     list.positions(list.map(self.forecasts, function(f) return f.model end)))]
 end
 
+--- The result with only these models' forecasts.
+---@param labels string[]
+---@return influa.Result
+function Result:only(labels)
+  return setmetatable(list.merge(self,
+    { forecasts = list.map(labels, function(label) return self:forecast(label) end) }), Result)
+end
+
 --- Calls `visit(keys, parts)` for each combination of the `by` dimensions, with that slice of each tensor.
 ---@param forecast influa.Forecast
 ---@param by string[]

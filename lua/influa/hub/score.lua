@@ -88,8 +88,7 @@ function score.leaderboard(result)
   local baseline = ranked["FluSight-baseline"] and "FluSight-baseline"
     or list.filter(list.keys(ranked), function(name) return name:find("%-baseline$") end)[1]
   if not baseline then return rows:sorted("log_wis") end
-  local contest = setmetatable(list.merge(result,
-    { forecasts = list.filter(result.forecasts, function(forecast) return ranked[forecast.model] end) }), Result)
+  local contest = result:only(list.keys(ranked))
   for _, metric in ipairs { "wis", "log_wis" } do
     table.insert(rows.values, 1, "relative_" .. metric)
     for _, skill in ipairs(contest:relative_skill { metric = metric, baseline = baseline }) do

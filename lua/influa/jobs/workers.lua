@@ -43,16 +43,16 @@ local function read_reply(worker)
   return bytes and #bytes == length and bytes or nil
 end
 
---- Hands tasks 1 to `task_count` to workers as they come free. A task whose worker dies is tried once more.
----@param task_count integer
+--- Hands tasks to workers as they come free. A task whose worker dies is tried once more.
+---@param tasks integer[]
 ---@param worker_count integer
 ---@param run fun(task: integer): string called in a worker
 ---@param receive fun(task: integer, bytes: string?, problem: string?) called here
-function workers.run(task_count, worker_count, run, receive)
-  local waiting, attempts, busy = list.range(task_count, 1, -1), {}, {}
+function workers.run(tasks, worker_count, run, receive)
+  local waiting, attempts, busy = list.extend({}, tasks), {}, {}
   local _ <close> = errors.finally(function() list.map(busy, stop) end)
   local function assign(worker)
-    worker.task = table.remove(waiting)
+    worker.task = table.remove(waiting, 1)
     attempts[worker.task] = (attempts[worker.task] or 0) + 1
     process.send(worker.to, string.pack("<i8", worker.task))
   end

@@ -4,6 +4,7 @@ local tensor = require "influa.base.tensor"
 
 local plain = {}
 
+--- A linear layer.
 ---@param x influa.Tensor (..., inputs)
 ---@param weight influa.Tensor (inputs, outputs)
 ---@param bias? influa.Tensor
@@ -39,6 +40,7 @@ local function unroll(cell, x, weights, initial)
   return x
 end
 
+--- Stacked LSTM layers.
 ---@param x influa.Tensor
 ---@param weights influa.Tensor[]
 ---@param initial? influa.Tensor
@@ -51,6 +53,7 @@ function plain.lstm(x, weights, initial)
   end, x, weights, initial)
 end
 
+--- Stacked GRU layers.
 ---@param x influa.Tensor
 ---@param weights influa.Tensor[]
 ---@param initial? influa.Tensor
@@ -62,6 +65,7 @@ function plain.gru(x, weights, initial)
   end, x, weights, initial)
 end
 
+--- Multi-head attention, without its projections.
 ---@param q influa.Tensor (batch, queries, features)
 ---@param k influa.Tensor (batch, keys, features)
 ---@param v influa.Tensor
@@ -76,6 +80,7 @@ function plain.attention(q, k, v, heads, mask)
   return weights:matmul(by_head(v)):transpose(2, 3):reshape(q:shape())
 end
 
+--- Layer normalisation.
 ---@param x influa.Tensor
 ---@param gain influa.Tensor
 ---@param bias influa.Tensor
@@ -84,6 +89,7 @@ function plain.layer_norm(x, gain, bias)
   return (x - x:mean(-1, true)) / (x:variance(-1, true) + 1e-5):sqrt() * gain + bias
 end
 
+--- Dropout, with the mask that the kernel makes from this seed.
 ---@param x influa.Tensor
 ---@param rate number
 ---@param seed integer
@@ -100,6 +106,7 @@ function plain.dropout(x, rate, seed, base)
   return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate) + (base or 0)
 end
 
+--- The mean quantile loss.
 ---@param prediction influa.Tensor (..., levels)
 ---@param target influa.Tensor (...)
 ---@param levels influa.Tensor
@@ -109,6 +116,7 @@ function plain.pinball(prediction, target, levels)
   return (miss * (miss:gt(0) - levels)):mean()
 end
 
+--- One step of Adam or AdamW.
 ---@param parameters influa.Tensor[]
 ---@param moments influa.Tensor[] each (2, elements)
 ---@param s table the settings that `fused.adam` takes

@@ -1,5 +1,6 @@
 --- Plots of scores.
 local Figure = require "influa.report.figure"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tensor = require "influa.base.tensor"
@@ -44,6 +45,42 @@ function charts.by_horizon(scores, given)
     layers = list.map(wide, function(row, i)
       return line(row.model, list.map(horizons,
         function(horizon) return { horizon, row[tostring(horizon)] or 0 / 0 } end), i)
+    end),
+  }
+end
+
+--- How often the truth fell below each quantile. A calibrated model follows the diagonal. Options: title.
+---@param result influa.Result
+---@param given? table
+---@return influa.Figure
+function charts.calibration(result, given)
+  local layers = { { rows = { { 0, 0 }, { 1, 1 } }, style = "1:2 with lines dashtype 2 linecolor '#999999'" } }
+  for _, forecast in ipairs(list.filter(result.forecasts, function(each) return each.quantiles end)) do
+    local misses = (forecast.quantiles - result:truth(forecast):unsqueeze(4)):reshape { -1, #forecast.levels }
+    local below = (misses:gt(0) + misses:eq(0) / 2):sum(1) / misses:known():sum(1) -- counts are often tied
+    layers[#layers + 1] = line(forecast.model, tensor.stack({ tensor.new(forecast.levels), below }, 2):totable(),
+      #layers)
+  end
+  return Figure.new {
+    title = options.check("plot.calibration", given, { title = RULES.title }).title or "Calibration",
+      x = "quantile level",
+    y = "share of truths below", layers = layers, setup = { "set xrange [0:1]; set yrange [0:1]; set ytics 0.25" },
+  }
+end
+
+--- The loss in each epoch, from what `nn.train` returns or from a fitted network's first member. Options: title.
+---@param source influa.History|influa.Fitted
+---@param given? table
+---@return influa.Figure
+function charts.training(source, given)
+  local parts = source.state and source.state.parts
+  local members = parts and parts[list.keys(parts)[1]].states[1].learnt.members
+  local history = members and members[1].history or source.training and source
+    or fail("plot.training: needs a fitted network, or a history from nn.train")
+  return Figure.new {
+    title = options.check("plot.training", given, { title = RULES.title }).title or "Training", x = "epoch", y = "loss",
+    layers = list.map({ "training", "validation" }, function(name, i)
+      return line(name, list.map(history[name], function(loss, epoch) return { epoch, loss } end), i, false)
     end),
   }
 end

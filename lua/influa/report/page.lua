@@ -25,8 +25,8 @@ local function conclusion(result, order, metric)
         text.count(first.horizons[#first.horizons], "week"),
       weeks.date(first.origins[#first.origins]))
   end
-  local sentence = ("%s had %s %s of %s over %s."):format(best.model, #order > 1 and "the lowest error, a" or "a",
-    metric:upper(), text.number(best[metric]), text.count(best.n, "forecast"))
+  local sentence = ("%s had %s%s %s, over %s."):format(best.model, #order > 1 and "the lowest error: " or "",
+    metric:upper():gsub("_", " "), text.number(best[metric]), text.count(best.n, "forecast"))
   local baseline = list.filter(order, function(row) return BASELINES[row.model] end)[1]
   if baseline == best and #order > 1 then return sentence .. " No model beat this baseline." end
   if not baseline or baseline == best or baseline[metric] == 0 then return sentence end
@@ -116,8 +116,11 @@ function page.render(result, settings)
     local by_horizon = result:score { metric, by = "horizon" }
     local drawn = list.positions(list.map(table.move(order, 1, MOST_LINES, 1, {}), function(row) return row.model end))
     local lines = by_horizon:filter(function(row) return drawn[row.model] end)
-    add_sections({ "# Scores", scores, metric:upper() .. " by horizon, in weeks:", by_horizon:pivot("horizon"),
-      plot.by_horizon(lines) }, parts)
+    local best = result:only(list.keys(drawn))
+    add_sections({
+      "# Scores", scores:sorted(metric), metric:upper() .. " by horizon, in weeks:", by_horizon:pivot("horizon"),
+      plot.by_horizon(lines), best:has_intervals() and plot.calibration(best) or nil,
+    }, parts)
   end
   local featured = list.filter(order, function(row) return not BASELINES[row.model] end)[1] or order[1]
   add_places(result, featured and result:forecast(featured.model) or result.forecasts[1], parts)

@@ -34,17 +34,20 @@ function intervals.dispersion(quantiles, _, levels)
   return intervals.wis(quantiles, at_level(quantiles, levels, 0.5), levels)
 end
 
+--- The part of WIS that comes from forecasting too high.
 function intervals.overprediction(quantiles, truth, levels)
   return intervals.wis(quantiles, truth:minimum(at_level(quantiles, levels, 0.5)), levels)
     - intervals.dispersion(quantiles, truth, levels)
 end
 
+--- The part of WIS that comes from forecasting too low.
 function intervals.underprediction(quantiles, truth, levels)
   return intervals.wis(quantiles, truth:maximum(at_level(quantiles, levels, 0.5)), levels)
     - intervals.dispersion(quantiles, truth, levels)
 end
 
 for _, percent in ipairs { 50, 80, 90, 95 } do
+  --- 1 where the central interval of this percentage holds the truth.
   intervals["coverage_" .. percent] = function(quantiles, truth, levels)
     return truth:ge(at_level(quantiles, levels, 0.5 - percent / 200))
       * truth:le(at_level(quantiles, levels, 0.5 + percent / 200))

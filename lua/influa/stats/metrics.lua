@@ -15,21 +15,25 @@ local function percent_errors(forecast, truth)
   return (100 * (forecast - truth) / truth):take(1, usable), #truth - #usable
 end
 
+--- Mean absolute error.
 function metrics.mae(forecast, truth) return (forecast - truth):abs():mean():item() end
 
+--- Root mean squared error.
 function metrics.rmse(forecast, truth) return (forecast - truth):square():mean():sqrt():item() end
 
+--- Mean absolute percentage error, and how many zeros were left out.
 function metrics.mape(forecast, truth)
   local percent, left_out = percent_errors(forecast, truth)
   return percent:abs():mean():item(), left_out
 end
 
+--- Root mean squared percentage error, and how many zeros were left out.
 function metrics.rmspe(forecast, truth)
   local percent, left_out = percent_errors(forecast, truth)
   return percent:square():mean():sqrt():item(), left_out
 end
 
---- NaN when either side is constant.
+--- Pearson's correlation; NaN when either side is constant.
 function metrics.pearson(forecast, truth)
   if forecast:max():item() == forecast:min():item() or truth:max():item() == truth:min():item() then return 0 / 0 end
   local a, b = forecast - forecast:mean(), truth - truth:mean()

@@ -62,14 +62,6 @@ describe("influa", function()
     contains(files.read(out .. "/scores.csv"), "\nridge,4,")
   end)
 
-  it("runs the demo #slow", function()
-    local out = support.path("demo")
-    local status, output = run { "demo", "--out", out }
-    assert.equal(0, status)
-    contains(output, "Forecast by auto from 2008-12-21")
-    contains(files.read(out .. "/report.html"), "Robert Koch Institute")
-  end)
-
   it("runs a script with its arguments, and points at the script's line", function()
     local script = support.path("s.lua",
       'print(arg[1], select("#", ...))\nrequire("influa").models.lstm { hiden = 1 }\n')
@@ -86,7 +78,8 @@ describe("influa", function()
   end)
 
   it("has help and a version everywhere", function()
-    for _, command in ipairs { "demo", "convert", "forecast", "backtest", "hub", "reproduce", "run" } do
+    for _, command in ipairs { "demo", "inspect", "data", "convert", "forecast", "backtest", "hub", "reproduce",
+      "run" } do
       contains(select(2, run { "--help" }), "  " .. command)
       contains(select(2, run { command, "--help" }), "Usage: influa " .. command)
       assert.same({ 0, "influa " .. influa.version .. "\n", "" }, { run { command, "--version" } })

@@ -1,0 +1,74 @@
+local files = require "influa.base.files"
+local influa = require "influa"
+local support = require "tests.support"
+
+local plot = influa.plot
+
+describe("a plot", function()
+  local panel = support.panel(80, 3):with { locations = { "<b>&x", "100%d `id`", "it's \\" } }
+  local result = influa.backtest { data = panel, models = { "persistence", "ridge" }, from = 70 }
+  local fitted = influa.models.mlp { epochs = 3, quantiles = false }:fit(panel)
+  local FIGURES = { -- each with a label that it must show
+    series = { plot.series(panel), "2016" },
+    forecast = { plot.forecast(result.forecasts[2], panel), "95%" },
+    against_truth = { plot.against_truth(result, { horizon = 2 }), "2 weeks ahead" },
+    by_horizon = { plot.by_horizon(result:score { "mape", by = "horizon" }), "MAPE (%)" },
+    violins = { plot.violins(result:score { "rmse", by = "location" }), "persistence" },
+    heat_map = { plot.heat_map(influa.explain(fitted, panel, { location = panel.locations[2] })), "`id`" },
+    calibration = { plot.calibration(result), "quantile level" },
+    training = { plot.training(fitted), "validation" },
+  }
+  for name, case in pairs(FIGURES) do
+    it(name .. " is drawn as SVG, PNG, PDF and text", function()
+      local figure, label = table.unpack(case)
+      for ending, start in pairs { svg = "<?xml", png = "\x89PNG", pdf = "%PDF" } do
+        local path = support.path("figure." .. ending)
+        figure:save(path)
+        assert.equal(start, files.read(path):sub(1, #start))
+      end
+      support.contains(figure:render("svg"), label)
+      assert.is_nil(figure:render("svg"):find("<b>", 1, true))
+      assert.is_true(select(2, tostring(figure):gsub("\n", "")) > 15)
+    end)
+  end
+
+  it("names the formats when given another", function()
+    support.fails("unknown plot format 'gif'", FIGURES.series[1].save, FIGURES.series[1], "a.gif")
+  end)
+end)
+
+describe("a report in a browser #slow", function()
+  -- The page forbids scripts, so it is measured from a frame around it.
+  local PROBE = [[<iframe src="report.html" style="width: %dpx; height: 600px" onload="
+    const page = this.contentDocument, images = [...page.images];
+    document.title = ['images', images.length, 'drawn', images.filter(i => i.naturalWidth > 0).length,
+      'overflow', page.documentElement.scrollWidth - page.documentElement.clientWidth,
+      'intruders', page.querySelectorAll('script, b, [onerror]').length,
+      'named', images.some(i => i.alt.startsWith('<img src=x'))].join(' ')"></iframe>]]
+
+  local function measure(folder, width)
+    files.write(folder .. "/probe.html", PROBE:format(width))
+    local _, page, problems = support.execute {
+      "timeout", "120", "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files",
+        "--disable-background-networking",
+      "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" .. support.path("profile"), "--dump-dom",
+        "file://" .. folder .. "/probe.html",
+    }
+    return page:match("<title>(.-)</title>") or problems
+  end
+
+  it("of the demo shows every figure, and fits a phone", function()
+    local folder = support.path("demo")
+    support.contains(select(2, support.influa { "demo", "--out", folder }), "Forecast by auto from 2008-12-21")
+    support.contains(files.read(folder .. "/report.html"), "Robert Koch Institute")
+    assert.equal("images 24 drawn 24 overflow 0 intruders 0 named false", measure(folder, 360))
+  end)
+
+  it("keeps hostile place names inert", function()
+    local folder = support.path("hostile")
+    local names = { "<img src=x onerror=alert(1)>", '"><script>alert(1)</script>', "</svg><b>" .. ("x"):rep(200) }
+    influa.write(influa.forecast { data = support.panel(30, 3):with { locations = names, variables = { names[2] } },
+      models = "persistence" }, folder)
+    assert.equal("images 3 drawn 3 overflow 0 intruders 0 named true", measure(folder, 1200))
+  end)
+end)

@@ -1,6 +1,6 @@
 // Ops that move whole slices about: take, its adjoint scatter, and concat.
 #include <inttypes.h>
-#include <math.h>
+
 #include <string.h>
 
 #include "autodiff/ops.h"
@@ -10,7 +10,7 @@ static const double *checked_positions(const Tensor *positions, Index size) {
   if (rank_of(positions) != 1) fail("positions must be a vector, not shape %s", SHAPE_TEXT(positions));
   const double *at = data_of(positions);
   for (Index i = 0; i < size_of(positions, 0); i++)
-    if (!(at[i] >= 1 && at[i] <= (double)size) || at[i] != floor(at[i]))
+    if (!(at[i] >= 1 && at[i] <= (double)size) || at[i] != (double)(Index)at[i])
       fail("position %g is not a whole number from 1 to %" PRId64, at[i], size);
   return at;
 }
@@ -37,7 +37,9 @@ Tensor *op_take(Tensor *x, int dim, Tensor *positions) {
   bool in_place = dim == 0 && layout_is_dense(&slice);
   const Tensor *source = in_place ? x : tensor_dense(x, x->dtype);
   Index stride = in_place ? x->layout.strides[0] : inner;
-  for (Index o = 0; o < outer && inner > 0; o++)
+  for (Index i = 0; rank_of(x) == 1 && i < count; i++)
+    tensor_write(y, i, tensor_read(source, ((Index)at[i] - 1) * stride));
+  for (Index o = 0; rank_of(x) > 1 && o < outer && inner > 0; o++)
     for (Index i = 0; i < count; i++)
       memcpy(data_at(y, (o * count + i) * inner),
              data_at(source, (o * size_of(x, dim) + (Index)at[i] - 1) * stride),
@@ -59,7 +61,9 @@ Tensor *op_scatter(Tensor *x, int dim, Tensor *positions, Index size) {
     fail("%" PRId64 " positions do not match dimension %d of shape %s", count, dim + 1, SHAPE_TEXT(x));
   Tensor *y = tensor_zeros(x->dtype, layout_slice(x->layout, dim, 0, size));
   const Tensor *source = tensor_dense(x, x->dtype);
-  for (Index o = 0; o < outer; o++)
+  for (Index i = 0; rank_of(x) == 1 && i < count; i++)
+    tensor_write(y, (Index)at[i] - 1, tensor_read(y, (Index)at[i] - 1) + tensor_read(source, i));
+  for (Index o = 0; rank_of(x) > 1 && o < outer; o++)
     for (Index i = 0; i < count; i++)
       kernels_for(x->dtype)->fold(OP_ADD, inner, data_at(y, (o * size + (Index)at[i] - 1) * inner), 1,
                                   data_at(source, (o * count + i) * inner), 1);

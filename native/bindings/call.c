@@ -1,4 +1,6 @@
 // The boundary between Lua and the core: errors, temporaries and the garbage collector.
+#include <time.h>
+
 #include "autodiff/tape.h"
 #include "bindings/binding.h"
 #include "tensor/pool.h"
@@ -16,15 +18,18 @@ static void raise_in_caller(const char *message) {
 }
 
 // To Lua a tensor is one pointer, so its collector would let gigabytes pile up. Collect when tensor memory
-// has grown enough to pay for a pass over Lua's heap.
+// has grown by enough to pay for it, going by how long the last collection took.
 static void collect_if_due(lua_State *L) {
-  static size_t lowest; // since the last collection
-  const size_t least_growth = (size_t)4 << 20;
+  const size_t least_growth = (size_t)4 << 20, most_growth = (size_t)64 << 20,
+               bytes_per_microsecond = 8 << 10;
+  static size_t lowest, allowance; // lowest: since the last collection
   size_t used = pool_bytes_in_use();
   if (used < lowest) lowest = used;
-  if (used - lowest < least_growth + lowest / 2 || lua_gc(L, LUA_GCISRUNNING) != 1) return;
-  if (used - lowest < (size_t)lua_gc(L, LUA_GCCOUNT) * 1024 * 16) return;
+  if (used - lowest < least_growth + allowance + lowest / 4 || lua_gc(L, LUA_GCISRUNNING) != 1) return;
+  clock_t start = clock();
   lua_gc(L, LUA_GCCOLLECT);
+  allowance = (size_t)(clock() - start) * bytes_per_microsecond;
+  if (allowance > most_growth) allowance = most_growth;
   lowest = pool_bytes_in_use();
 }
 

@@ -1,5 +1,6 @@
 // influa.core.system: clocks, terminals, encodings and checksums.
 #include <nettle/sha2.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -40,6 +41,17 @@ static int terminal_width(lua_State *L) {
 
 static int sync_file(lua_State *L) { return luaL_fileresult(L, fsync(descriptor_of(L, 1)) == 0, NULL); }
 
+// Whether every byte is plain ASCII and not zero, so that there is nothing to decode.
+static int is_ascii(lua_State *L) {
+  size_t length = 0, at = 0;
+  const char *bytes = luaL_checklstring(L, 1, &length);
+  uint64_t seen = 0, word = 0;
+  for (; at + sizeof word <= length; at += sizeof word, seen |= word) memcpy(&word, bytes + at, sizeof word);
+  for (; at < length; at++) seen |= (unsigned char)bytes[at];
+  lua_pushboolean(L, (seen & 0x8080808080808080U) == 0 && strlen(bytes) == length);
+  return 1;
+}
+
 // (bytes, encoding)
 static int to_utf8(lua_State *L) {
   size_t length = 0;
@@ -69,6 +81,7 @@ int luaopen_influa_core_system(lua_State *L) {
                                       {"peak_memory", peak_memory},
                                       {"terminal_width", terminal_width},
                                       {"sync", sync_file},
+                                      {"is_ascii", is_ascii},
                                       {"to_utf8", to_utf8},
                                       {"sha256", sha256},
                                       {NULL, NULL}});

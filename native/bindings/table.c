@@ -64,40 +64,65 @@ static int widths(lua_State *L) {
   return push_tensor(L, all) + push_tensor(L, used);
 }
 
+// Numbers distinct texts in the order that they are met. Slots are open-addressed, and at most half full.
+typedef struct Levels {
+  uint32_t *slots; // a level, from 1; or 0
+  const char **texts;
+  size_t capacity, count;
+} Levels;
+
+static uint32_t *slot_for(const Levels *levels, const char *text) {
+  size_t hash = 5381;
+  for (const char *c = text; *c; c++) hash = 33 * hash + (unsigned char)*c;
+  size_t at = hash * 0x9e3779b97f4a7c15U >> 32;
+  for (;; at++) {
+    uint32_t *slot = &levels->slots[at & (levels->capacity - 1)];
+    if (*slot == 0 || strcmp(levels->texts[*slot - 1], text) == 0) return slot;
+  }
+}
+
+static uint32_t level_of(Levels *levels, const char *text) {
+  if (2 * levels->count >= levels->capacity) {
+    const char **texts = levels->texts;
+    levels->capacity = levels->capacity ? 4 * levels->capacity : 64;
+    levels->slots = data_of(tensor_zeros(FLOAT32, SHAPE((Index)levels->capacity)));
+    levels->texts = data_of(tensor_empty(FLOAT64, SHAPE((Index)levels->capacity / 2 + 1)));
+    for (uint32_t i = 0; i < levels->count; i++) *slot_for(levels, levels->texts[i] = texts[i]) = i + 1;
+  }
+  uint32_t *slot = slot_for(levels, text);
+  if (*slot == 0) {
+    levels->texts[levels->count++] = text;
+    *slot = (uint32_t)levels->count;
+  }
+  return *slot;
+}
+
 // (column, rows) gives each row's number among the distinct texts, those texts, and the first row of each.
 // As numbers(), plain numbers are given as they are, and only the other texts, now NaN, are listed.
 static int read_column(lua_State *L) {
-  enum { SEEN = 4, TEXTS, FIRST_ROWS };
+  enum { TEXTS = 5, FIRST_ROWS };
   const Table *table = check_table(L);
   size_t column = (size_t)luaL_checkinteger(L, 2) - 1;
   Tensor *rows = check_vector(L, 3), *out = tensor_empty(FLOAT64, rows->layout);
   bool as_numbers = current_variant();
   lua_settop(L, 3);
-  for (int i = SEEN; i <= FIRST_ROWS; i++) lua_newtable(L);
-  lua_Integer distinct = 0, code = 0;
-  const char *previous = NULL;
+  push_tensor(L, out);
+  lua_newtable(L);
+  lua_newtable(L);
+  Levels levels = {0};
   double *values = data_of(out);
   for (Index i = 0; i < size_of(rows, 0); i++) {
-    size_t r = checked_row(table, tensor_read(rows, i));
+    size_t r = checked_row(table, tensor_read(rows, i)), known = levels.count;
     const char *text = table_cell(table, r, column);
     if (as_numbers && parse_plain_number(text, &values[i])) continue;
-    if (!previous || strcmp(text, previous) != 0) {
-      code = lua_getfield(L, SEEN, text) == LUA_TNIL ? distinct + 1 : lua_tointeger(L, -1);
-      lua_pop(L, 1);
-    }
-    if (code > distinct) {
-      lua_pushinteger(L, ++distinct);
-      lua_setfield(L, SEEN, text);
-      lua_pushstring(L, text);
-      lua_rawseti(L, TEXTS, distinct);
-      lua_pushinteger(L, (lua_Integer)r + 1);
-      lua_rawseti(L, FIRST_ROWS, distinct);
-    }
-    previous = text;
-    values[i] = as_numbers ? (double)NAN : (double)code;
+    uint32_t level = level_of(&levels, text);
+    values[i] = as_numbers ? (double)NAN : (double)level;
+    if (level <= known) continue;
+    lua_pushstring(L, text);
+    lua_rawseti(L, TEXTS, level);
+    lua_pushinteger(L, (lua_Integer)r + 1);
+    lua_rawseti(L, FIRST_ROWS, level);
   }
-  push_tensor(L, out);
-  lua_replace(L, SEEN);
   return 3;
 }
 

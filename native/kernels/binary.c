@@ -74,6 +74,16 @@ static double sum_row(Index n, const real *from, Index stride) {
   return total;
 }
 
+// The largest or smallest of a dense row of at least LANES values. Its last vector may overlap the one
+// before.
+static real extreme_of_row(BinaryOp op, Index n, const real *from) {
+  vec best = load(from + n - LANES);
+  for (Index i = 0; i + LANES <= n; i += LANES) best = combine(op, best, load(from + i));
+  for (int width = LANES; width > 1; width /= 2)
+    best = combine(op, zip_low(best, best), zip_high(best, best));
+  return best[0];
+}
+
 void KERNEL(fold)(BinaryOp op, Index n, void *to, Index to_stride, const void *from, Index from_stride) {
   real *out = to;
   const real *in = from;
@@ -83,6 +93,8 @@ void KERNEL(fold)(BinaryOp op, Index n, void *to, Index to_stride, const void *f
     combine_rows(op, n, out, out, 1, in, from_stride);
   else if (op == OP_ADD && to_stride == 0)
     *out += (real)sum_row(n, in, from_stride);
+  else if (to_stride == 0 && from_stride == 1 && n >= LANES)
+    *out = combine(op, splat(*out), splat(extreme_of_row(op, n, in)))[0];
   else
     for (Index i = 0; i < n; i++)
       out[i * to_stride] = combine(op, splat(out[i * to_stride]), splat(in[i * from_stride]))[0];

@@ -15,9 +15,9 @@ typedef struct Parser {
 } Parser;
 
 // Room for `count` more items, or NULL.
-static void *extend(Parser *p, Buffer *buffer, size_t count, size_t item_bytes) {
+static inline void *extend(Parser *p, Buffer *buffer, size_t count, size_t item_bytes) {
   if (buffer->count + count > buffer->capacity) {
-    size_t capacity = 2 * (buffer->count + count);
+    size_t capacity = 2 * buffer->count + count + 64;
     void *grown = realloc(buffer->data, capacity * item_bytes);
     if (!grown) {
       p->out_of_memory = true;
@@ -41,10 +41,12 @@ static void end_cell(void *field, size_t length, void *parser) {
   char *to = extend(p, &p->table->text, length + 1, 1);
   if (!offset || !to) return;
   *offset = (uint32_t)(to - (char *)p->table->text.data);
+  uint32_t breaks = 0;
   for (size_t i = 0; i < length; i++) {
     to[i] = from[i];
-    p->line += from[i] == '\n';
+    breaks += from[i] == '\n';
   }
+  p->line += breaks;
   to[length] = '\0';
   p->row.cell_count++;
   p->row_has_text |= length > 0;
@@ -62,9 +64,36 @@ static void end_row(int terminator, void *parser) {
   p->row_has_text = false;
 }
 
+// Text without a quotation mark can be cut up where it lies, which takes a third of libcsv's time.
+static void split_in_place(Parser *p, const char *text, size_t length, char delimiter) {
+  char *copy = extend(p, &p->table->text, length + 1, 1);
+  if (!copy) return;
+  memcpy(copy, text, length);
+  copy[length] = '\n';
+  for (char *start = copy, *end = copy; end <= copy + length; start = ++end) {
+    while (*end != delimiter && *end != '\n' && *end != '\r') end++;
+    char terminator = *end, *last = end;
+    while (start < last && is_padding((unsigned char)*start)) start++;
+    while (last > start && is_padding((unsigned char)last[-1])) last--;
+    uint32_t *offset = extend(p, &p->table->cells, 1, sizeof *offset);
+    if (!offset) return;
+    *offset = (uint32_t)(start - copy);
+    *last = '\0';
+    p->row.cell_count++;
+    p->row_has_text |= last > start;
+    p->after_return &= !p->row_has_text && terminator != delimiter;
+    if (terminator == '\n' || terminator == '\r') end_row(terminator, p);
+  }
+}
+
 uint32_t table_parse(Table *table, const char *text, size_t length, char delimiter) {
   if (length > TABLE_MAX_BYTES) fail("the text is longer than %d bytes", TABLE_MAX_BYTES);
   Parser p = {.table = table, .row = {.line = 1}, .line = 1};
+  if (!memchr(text, '"', length)) {
+    split_in_place(&p, text, length, delimiter);
+    if (p.out_of_memory) fail("out of memory");
+    return 0;
+  }
   struct csv_parser csv;
   csv_init(&csv, CSV_REPALL_NL | CSV_STRICT_FINI);
   csv_set_delim(&csv, (unsigned char)delimiter);

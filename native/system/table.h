@@ -1,4 +1,4 @@
-// Delimited text as rows of cells, parsed by libcsv. Rows with no text at all are left out.
+// Delimited text as rows of cells. Rows with no text at all are left out.
 #pragma once
 
 #include <stdbool.h>

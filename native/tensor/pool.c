@@ -1,8 +1,11 @@
 #include "tensor/pool.h"
 
-#include <stdlib.h>
+#include <stdbool.h>
 
-enum { ALIGNMENT = 64, CLASSES = 256 };
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum { ALIGNMENT = 64, CLASSES = 256, HUGE_PAGE = 2 << 20 };
 
 // The address sanitizer can only check blocks that really are freed.
 #ifdef INFLUA_SANITIZE
@@ -38,6 +41,15 @@ static void free_idle_blocks(void) {
   idle_bytes = 0;
 }
 
+// Large blocks ask for huge pages, which saves a fault for every 4 KB.
+static void *allocate(size_t bytes) {
+  void *block = NULL;
+  bool large = bytes >= (size_t)2 * HUGE_PAGE;
+  if (posix_memalign(&block, large ? HUGE_PAGE : ALIGNMENT, bytes) != 0) return NULL;
+  if (large) madvise(block, bytes, MADV_HUGEPAGE);
+  return block;
+}
+
 void *pool_take(size_t bytes) {
   size_t rounded = bytes;
   IdleBlock **list = &idle[size_class(&rounded)];
@@ -45,10 +57,10 @@ void *pool_take(size_t bytes) {
   if (block) {
     *list = (*list)->next;
     idle_bytes -= rounded;
-  } else if (posix_memalign(&block, ALIGNMENT, idle_limit > 0 || bytes == 0 ? rounded : bytes) != 0) {
-    return NULL;
+  } else {
+    block = allocate(idle_limit > 0 || bytes == 0 ? rounded : bytes);
   }
-  used_bytes += rounded;
+  if (block) used_bytes += rounded;
   return block;
 }
 

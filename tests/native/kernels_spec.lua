@@ -121,6 +121,8 @@ for _, isa in ipairs(fused.supported_isas()) do
           local x = tensor.range(1, 2 * n):reshape({ n, 2 }):to(dtype)
           support.close(tensor.range(1, n) * 4 - 1, x:select(2, 1) + x:select(2, 2))
           support.close({ n * n, n * n + n }, x:sum(1))
+          support.close({ 2 * n, 1 }, tensor.stack { x:max(), x:min() })
+          support.close(0 / 0, tensor.where(x:eq(n), 0 / 0, x):max())
           support.close(n * 3, tensor.new(3, dtype):expand({ n }):sum())
         end
       end

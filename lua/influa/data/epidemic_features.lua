@@ -11,6 +11,7 @@ local CHANGES, YEAR, CHRISTMAS, LONGEST_CARRY = 7, 365.2425, 358, 3 -- day 358 i
 ---@class influa.RootScale
 ---@field size influa.Tensor (locations)
 ---@field offset influa.Tensor (locations)
+---@field counts influa.Tensor (locations): 1 for a series of whole numbers
 ---@field rooted boolean false for series with negative values
 
 --- The offset keeps the root from magnifying the step from nothing to one case.
@@ -22,7 +23,9 @@ function features.scale_of(panel)
   size = size:select(2, 1):maximum(size:select(2, 2) / 20)
   size = tensor.where(size:gt(0), size, 1)
   local counts = values:fill_missing(0):eq(values:fill_missing(0):floor()):min(2)
-  return { size = size, offset = 0.005 * size + 0.5 * counts, rooted = panel:bounds():min():item() >= 0 }
+  return {
+    size = size, offset = 0.005 * size + 0.5 * counts, counts = counts, rooted = panel:bounds():min():item() >= 0,
+  }
 end
 
 ---@param values influa.Tensor (..., locations)
@@ -38,7 +41,9 @@ end
 ---@return influa.Tensor
 function features.invert(values, scale)
   if not scale.rooted then return values * scale.size end
-  return values:maximum(0):square():square() * scale.size - scale.offset
+  local natural = values:maximum(0):square():square() * scale.size - scale.offset
+  -- or a count of zero would fall outside every interval
+  return tensor.where(natural:lt(0.25) * scale.counts, 0, natural)
 end
 
 --- The rows `lag` weeks earlier, or later when negative; NaN beyond the ends.

@@ -57,7 +57,9 @@ function charts.calibration(result, given)
   local layers = { { rows = { { 0, 0 }, { 1, 1 } }, style = "1:2 with lines dashtype 2 linecolor '#999999'" } }
   for _, forecast in ipairs(list.filter(result.forecasts, function(each) return each.quantiles end)) do
     local misses = (forecast.quantiles - result:truth(forecast):unsqueeze(4)):reshape { -1, #forecast.levels }
-    local below = (misses:gt(0) + misses:eq(0) / 2):sum(1) / misses:known():sum(1) -- counts are often tied
+    -- A truth that equals the quantile, as counts often do, may count on either side.
+    local count = misses:known():sum(1)
+    local below = tensor.new(forecast.levels):clamp(misses:gt(0):sum(1) / count, misses:ge(0):sum(1) / count)
     layers[#layers + 1] = line(forecast.model, tensor.stack({ tensor.new(forecast.levels), below }, 2):totable(),
       #layers)
   end

@@ -111,7 +111,7 @@ function Figure:script(format)
     "set ylabel " .. Figure.quote(format == "txt" and "" or self.y or "", 36),
     "set border 3 linecolor '#555555'; set tics nomirror out scale 0.5; set rmargin 4",
     format == "txt" and "" or "set grid ytics linetype 1 linecolor '#e4e4e4'",
-    labels > 0 and "set key below Left reverse samplen 1.5" or "unset key",
+    labels > 0 and "set key below height 0.6 Left reverse samplen 1.5" or "unset key",
     table.concat(self.setup or {}, "\n"),
     table.concat(blocks, "\n"),
     "plot " .. table.concat(plots, ", "),

@@ -116,7 +116,7 @@ function page.render(result, settings)
     local by_horizon = result:score { metric, by = "horizon" }
     local drawn = list.positions(list.map(table.move(order, 1, MOST_LINES, 1, {}), function(row) return row.model end))
     local lines = by_horizon:filter(function(row) return drawn[row.model] end)
-    local best = result:only(list.keys(drawn))
+    local best = result:only(lines:mean("horizon"):column("model"))
     add_sections({
       "# Scores", scores:sorted(metric), metric:upper() .. " by horizon, in weeks:", by_horizon:pivot("horizon"),
       plot.by_horizon(lines), best:has_intervals() and plot.calibration(best) or nil,

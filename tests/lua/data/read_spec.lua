@@ -169,6 +169,21 @@ describe("reading", function()
     it("refuses with: " .. case[2], function() support.fails(case[2], support.read, case[1], case[3]) end)
   end
 
+  it("splits text the same way with and without libcsv", function()
+    local core, pieces = require "influa.core.table", { "a", "1", " ", "\t", ",", ",", "\n", "\r", "\r\n" }
+    local function rows(content)
+      local cells = core.parse(content, ",")
+      return influa.list.map(influa.list.range(1, cells:row_count()), function(r) return { cells:row(r) } end)
+    end
+    math.randomseed(1)
+    for _ = 1, 300 do
+      local content = table.concat(influa.list.map(influa.list.range(1, 20), function()
+        return pieces[math.random(#pieces)]
+      end))
+      assert.same(rows('"x"\n' .. content), rows("x\n" .. content), ("%q"):format(content))
+    end
+  end)
+
   it("names a missing file", function()
     support.fails("cannot read nowhere.csv: no such file", influa.read, "nowhere.csv")
   end)

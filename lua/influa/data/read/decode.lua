@@ -34,6 +34,8 @@ local function decode(bytes, declared)
   for start, reason in pairs(NOT_TEXT) do
     if bytes:sub(1, #start) == start then errors.fail("%s", reason) end
   end
+  bytes = bytes:sub(-2) == "\n\x1A" and bytes:sub(1, -2) or bytes -- the end-of-file mark of DOS
+  if not declared and system.is_ascii(bytes) then return bytes, "UTF-8" end
   local encoding, mark_length = encoding_of(bytes)
   if declared and mark_length == 0 then encoding = declared end
   local content = mark_length > 0 and bytes:sub(mark_length + 1) or bytes
@@ -48,8 +50,8 @@ local function decode(bytes, declared)
     log.warn("the file is not UTF-8, so it was read as Windows-1252; --encoding names another")
   end
   -- Spreadsheets and web pages leave no-break spaces and typographic minus signs, and joined files leave marks.
-  for odd, usual in pairs { ["\u{A0}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-", ["\u{FEFF}"] = "",
-    ["\u{200B}"] = "", ["\x1A"] = "" } do
+  for odd, usual in pairs({ ["\u{A0}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-", ["\u{FEFF}"] = "",
+    ["\u{200B}"] = "" }) do
     if content:find(odd, 1, true) then content = content:gsub(odd, usual) end
   end
   return content, encoding

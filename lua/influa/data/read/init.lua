@@ -97,6 +97,7 @@ end
 ---@param panel influa.Panel
 ---@return influa.Panel
 local function trimmed(panel)
+  if panel.values:sum():known():item() == 1 then return panel end
   local known = panel:target():known()
   local filled = panel.values:known():flatten():max(2):nonzero():integers()
   if known:max():item() == 0 then fail("column '%s' has no values", panel.variables[1]) end

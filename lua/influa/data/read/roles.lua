@@ -17,7 +17,7 @@ local tensor = require "influa.base.tensor"
 ---@param times influa.Times
 ---@return integer?
 local function unnamed_location(sheet, candidates, times)
-  if #times.days == #sheet.rows then return nil end
+  if #times.days == #sheet.rows or #candidates == 0 then return nil end
   local varying = list.filter(candidates, function(c)
     local key = names.key(sheet.header[c])
     return not names.STRATUM[key] and not key:find("^age") and numbers.kind(sheet, c) == "text"

@@ -198,6 +198,7 @@ function Sheet:keep(keep) self.rows = self.rows:take(1, keep:nonzero()) end
 function Sheet:check_widths()
   local all, used = self.cells:widths()
   local named = self.header_row > 0 and used_width(self.header) or #self.header
+  if used:max():item() <= named and all:min():item() >= named then return end
   local long, short = used:take(1, self.rows):gt(named):nonzero(), all:take(1, self.rows):lt(named):nonzero()
   if #long > 0 then
     local row = self.rows[long[1]]

@@ -110,6 +110,8 @@ local function saturday(word)
   return ok and word or nil, not ok and problem or nil
 end
 
+---@param words string[]
+---@return integer status
 function commands.forecast(words)
   local parser = submitting_parser("forecast", "Writes one week's submission.", table.concat(submission.TARGETS, ","))
   parser:option("--reference-date", "The Saturday after the deadline."):argname("DATE"):count(1):convert(saturday)
@@ -117,6 +119,8 @@ function commands.forecast(words)
   return submit(parsed, { weeks.parse(parsed.reference_date) })
 end
 
+---@param words string[]
+---@return integer status
 function commands.backtest(words)
   local parser = submitting_parser("backtest",
     "Writes past weeks' submissions, each from what had been released by then.", "admissions,rate-change,ed-visits")
@@ -128,6 +132,8 @@ function commands.backtest(words)
   return submit(parsed, days)
 end
 
+---@param words string[]
+---@return integer status
 function commands.validate(words)
   local parser = arguments.parser("hub validate", "Checks submissions as the hub will.")
   parser:argument("file", "Submissions."):args("+")
@@ -144,6 +150,8 @@ function commands.validate(words)
   return status
 end
 
+---@param words string[]
+---@return integer status
 function commands.score(words)
   local parser = arguments.parser("hub score", "Scores submissions as CDC ranks them.")
   parser:argument("dir", "A hub, its model-output folder, or one model's.")

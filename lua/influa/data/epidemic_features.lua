@@ -6,6 +6,8 @@ local tensor = require "influa.base.tensor"
 local features = {}
 
 features.HISTORY = 60 -- weeks that a row's features reach back
+-- Of the dynamics: the level, two changes, the level against the year's, and two changes in the mean of all places.
+features.SEASONAL = { 1, 2, 3, 11, 13, 14 }
 local CHANGES, YEAR, CHRISTMAS, LONGEST_CARRY = 7, 365.2425, 358, 3 -- day 358 is 1970-12-25
 
 ---@class influa.RootScale

@@ -3,7 +3,8 @@
 local fail = require("influa.base.errors").fail
 local tensor = require "influa.base.tensor"
 
----@type table<string, fun(quantiles: influa.Tensor, truth: influa.Tensor, levels: number[]): influa.Tensor>
+---@alias influa.IntervalScore fun(quantiles: influa.Tensor, truth: influa.Tensor, levels: number[]): influa.Tensor
+
 local intervals = {}
 
 ---@param quantiles influa.Tensor
@@ -18,29 +19,34 @@ local function at_level(quantiles, levels, wanted)
 end
 
 --- The weighted interval score (Bracher et al. 2021): the mean over the levels of twice the pinball loss.
+---@type influa.IntervalScore
 function intervals.wis(quantiles, truth, levels)
   local miss = quantiles - truth:unsqueeze(2)
   return 2 * (miss * (miss:gt(0) - tensor.new(levels))):mean(2)
 end
 
 --- WIS of log(1 + x), on which FluSight ranks.
+---@type influa.IntervalScore
 function intervals.log_wis(quantiles, truth, levels)
   return intervals.wis((quantiles + 1):log(), (truth + 1):log(), levels)
 end
 
 --- With `overprediction` and `underprediction`, one of the three parts of WIS: what it would be if the median came
 --- true.
+---@type influa.IntervalScore
 function intervals.dispersion(quantiles, _, levels)
   return intervals.wis(quantiles, at_level(quantiles, levels, 0.5), levels)
 end
 
 --- The part of WIS that comes from forecasting too high.
+---@type influa.IntervalScore
 function intervals.overprediction(quantiles, truth, levels)
   return intervals.wis(quantiles, truth:minimum(at_level(quantiles, levels, 0.5)), levels)
     - intervals.dispersion(quantiles, truth, levels)
 end
 
 --- The part of WIS that comes from forecasting too low.
+---@type influa.IntervalScore
 function intervals.underprediction(quantiles, truth, levels)
   return intervals.wis(quantiles, truth:maximum(at_level(quantiles, levels, 0.5)), levels)
     - intervals.dispersion(quantiles, truth, levels)

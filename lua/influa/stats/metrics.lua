@@ -2,7 +2,6 @@
 
 ---@alias influa.Metric fun(forecast: influa.Tensor, truth: influa.Tensor): number, integer?
 
----@type table<string, influa.Metric>
 local metrics = {}
 
 --- Errors in percent of the truth. A truth of zero has none, so those points are left out and counted.
@@ -16,24 +15,29 @@ local function percent_errors(forecast, truth)
 end
 
 --- Mean absolute error.
+---@type influa.Metric
 function metrics.mae(forecast, truth) return (forecast - truth):abs():mean():item() end
 
 --- Root mean squared error.
+---@type influa.Metric
 function metrics.rmse(forecast, truth) return (forecast - truth):square():mean():sqrt():item() end
 
 --- Mean absolute percentage error, and how many zeros were left out.
+---@type influa.Metric
 function metrics.mape(forecast, truth)
   local percent, left_out = percent_errors(forecast, truth)
   return percent:abs():mean():item(), left_out
 end
 
 --- Root mean squared percentage error, and how many zeros were left out.
+---@type influa.Metric
 function metrics.rmspe(forecast, truth)
   local percent, left_out = percent_errors(forecast, truth)
   return percent:square():mean():sqrt():item(), left_out
 end
 
 --- Pearson's correlation; NaN when either side is constant.
+---@type influa.Metric
 function metrics.pearson(forecast, truth)
   if forecast:max():item() == forecast:min():item() or truth:max():item() == truth:min():item() then return 0 / 0 end
   local a, b = forecast - forecast:mean(), truth - truth:mean()

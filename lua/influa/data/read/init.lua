@@ -112,6 +112,27 @@ local function trimmed(panel)
   return panel:slice(filled[1], filled[#filled])
 end
 
+--- Lays the records out by week.
+---@param records influa.Records
+---@param week_days integer[] the day that dates each week that occurs
+---@param daily boolean
+---@param release_column? integer
+---@param settings table
+---@return { values: influa.Tensor, first: integer, releases: influa.Releases? }
+local function lay_out(records, week_days, daily, release_column, settings)
+  local ends = tensor.new(week_days)
+  local first = math.floor(ends:min():item())
+  local count = math.floor(ends:max():item() - first) // 7 + 1
+  local columns = numbers.read(records.sheet, records.value_columns, settings.decimal)
+  if daily then
+    local days = grid.fill(records, columns, first - 6, 7 * count, 1)
+    return { first = first, values = grid.aggregate(days, settings.aggregate, settings.min_days) }
+  end
+  local history = release_column and #columns == 1 and versions(records, release_column, columns[1], first, count, settings)
+  if history then return { first = first, values = releases.grid(history, #history.list), releases = history } end
+  return { first = first, values = grid.fill(records, columns, first, count, 7) }
+end
+
 ---@param bytes string
 ---@param settings table
 ---@return influa.Panel
@@ -123,38 +144,29 @@ local function parse(bytes, settings)
   local chosen = settings.start and {} or times.choose(sheet, time_columns, settings.time)
   local when = settings.start and counted_times(sheet, weeks.parse(settings.start, settings.calendar))
     or times.read(sheet, chosen, settings)
-  sheet:check_widths()
-  local week_days, daily = spacing(sheet, when, settings)
-  local found = roles(sheet, list.extend(time_columns, chosen), when, settings)
-  local places, locations = read_places(sheet, found)
-  local records = { sheet = sheet, rows = sheet.rows, days = tensor.new(when.days):take(1, when.codes), places = places,
-    locations = locations, value_columns = found.values }
-
-  local ends = tensor.new(week_days)
-  local first = math.floor(ends:min():item())
-  local count = math.floor(ends:max():item() - first) // 7 + 1
-  local columns = numbers.read(sheet, found.values, settings.decimal)
-  local release_column = not daily and #columns == 1
-    and sheet:best_named(names.RELEASE, list.filter(time_columns, function(c) return c ~= chosen[1] end))
-  local history = release_column and versions(records, release_column, columns[1], first, count, settings) or nil
-  local values = history and releases.grid(history, #history.list)
-    or daily and grid.aggregate(grid.fill(records, columns, first - 6, 7 * count, 1), settings.aggregate,
-      settings.min_days)
-    or grid.fill(records, columns, first, count, 7)
-  local headings = list.map(found.values, function(c) return sheet.header[c] end)
-  local panel = Panel.new {
-    values = found.wide and values:transpose() or values,
-    start = weeks.date(first),
-    locations = found.wide and headings or locations,
-    variables = not found.wide and headings or nil,
-    calendar = when.calendar or settings.calendar,
-  }
-  if history then panel = panel:with { releases = history } end
-  if settings.as_of then panel = panel:as_of(settings.as_of) end
-  if found.wide then panel = panel:select { locations = text.sort_naturally(list.extend({}, headings)) } end
   if when.calendar == "iso" and not settings.calendar then
     log.warn("the weeks were read as ISO weeks; --calendar mmwr says otherwise")
   end
+  sheet:check_widths()
+  local week_days, daily = spacing(sheet, when, settings)
+  local other_times = list.filter(time_columns, function(c) return c ~= chosen[1] end)
+  local found = roles(sheet, list.extend(time_columns, chosen), when, settings)
+  local places, locations = read_places(sheet, found)
+  local laid = lay_out({
+    sheet = sheet, rows = sheet.rows, days = tensor.new(when.days):take(1, when.codes), places = places,
+    locations = locations, value_columns = found.values,
+  }, week_days, daily, sheet:best_named(names.RELEASE, other_times), settings)
+
+  local headings = list.map(found.values, function(c) return sheet.header[c] end)
+  local panel = Panel.new({
+    values = found.wide and laid.values:transpose() or laid.values,
+    start = weeks.date(laid.first),
+    locations = found.wide and headings or locations,
+    variables = not found.wide and headings or nil,
+    calendar = when.calendar or settings.calendar,
+  }):with { releases = laid.releases }
+  if settings.as_of then panel = panel:as_of(settings.as_of) end
+  if found.wide then panel = panel:select { locations = text.sort_naturally(list.extend({}, headings)) } end
   return trimmed(panel):with { source = {
     encoding = encoding, delimiter = sheet.delimiter, time = sheet:listing(chosen), daily = daily, wide = found.wide,
     location = sheet.header[found.location], rows = #sheet.rows,

@@ -67,7 +67,7 @@ end
 ---@return influa.Tensor
 local function inputs(dynamics, days, source, horizon)
   local calendar = features.calendar(days, horizon)
-  local crossed = dynamics:take(2, { 1, 2, 3, 11, 13, 14 }):unsqueeze(3) * calendar:slice(2, 1, 2):unsqueeze(2)
+  local crossed = dynamics:take(2, features.SEASONAL):unsqueeze(3) * calendar:slice(2, 1, 2):unsqueeze(2)
   local flags = tensor.new { source == 1 and 1 or 0, source > 1 and 1 or 0 }:expand { #days, 2 }
   return tensor.concat({ dynamics, calendar, crossed:flatten(), flags }, 2):to("float32")
 end
@@ -77,23 +77,44 @@ end
 ---@param source integer
 ---@param count integer
 ---@param settings table
----@return influa.Examples?
+---@return { x: influa.Tensor, y: influa.Tensor, distinct: integer }?
 local function draw(panel, source, count, settings)
   local z = features.forward(panel:target(), features.scale_of(panel))
-  local changes = tensor.stack(list.map(settings.horizons, function(h) return features.shifted(z, -h) - z end),
-    3):reshape { z:size(), -1 }
+  local ahead = list.map(settings.horizons, function(horizon) return features.shifted(z, -horizon) - z end)
+  local changes = tensor.stack(ahead, 3):reshape { z:size(), -1 }
   local usable = (changes:known():max(2) * features.shifted(z, 3):known():reshape { -1 }):nonzero()
   if #usable == 0 or count == 0 then return nil end
   local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
   local stretch = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
-  local dynamics, days = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows),
-    panel.first + 7 * ((rows - 1) / z:size(2)):floor()
+  local dynamics = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows)
+  local days = panel.first + 7 * ((rows - 1) / z:size(2)):floor()
   return {
-    x = inputs(dynamics * stretch, days, source, settings.horizon), y = (changes:take(1, rows) * stretch):to("float32"),
-      distinct = #usable,
+    x = inputs(dynamics * stretch, days, source, settings.horizon),
+    y = (changes:take(1, rows) * stretch):to("float32"),
+    distinct = #usable,
   }
 end
 
+--- The panel's own examples, then those of each source.
+---@param panel influa.Panel
+---@param settings table
+---@param warm boolean
+---@return influa.Tensor x
+---@return influa.Tensor y
+---@return number distinct how many different examples they were drawn from
+local function training_set(panel, settings, warm)
+  local sources = sources_for(panel, settings)
+  local is_small = #sources == 0 and panel:target():size() < 1000
+  local total = math.ceil(settings.examples / (warm and 4 or is_small and 2 or 1))
+  local borrowed = #sources > 0 and math.floor(total * settings.borrowed_share / #sources) or 0
+  local parts = { draw(correct_revisions(panel), 0, total - borrowed * #sources, settings) }
+  if #parts == 0 then fail("there are too few weeks in a row with values") end
+  for i, source in ipairs(sources) do parts[#parts + 1] = draw(source, i, borrowed, settings) end
+  local function all(name) return list.map(parts, function(part) return part[name] end) end
+  return tensor.concat(all("x"), 1), tensor.concat(all("y"), 1), list.mean(all("distinct")) * #parts
+end
+
+--- FluSight's levels are always trained, so that the point forecast does not depend on which are wanted.
 ---@param settings table
 ---@return number[]
 local function trained_levels(settings)
@@ -106,41 +127,30 @@ end
 ---@param previous? table
 ---@return table
 local function fit(build, panel, settings, previous)
-  if #panel < FEWEST_WEEKS + settings.horizon then
-    fail("too few weeks: a horizon of %d needs %d, but there are %d", settings.horizon, FEWEST_WEEKS + settings.horizon,
-      #panel)
+  local needed = FEWEST_WEEKS + settings.horizon
+  if #panel < needed then
+    fail("too few weeks: a horizon of %d needs %d, but there are %d", settings.horizon, needed, #panel)
   end
-  local sources = sources_for(panel, settings)
-  local total = math.ceil(settings.examples / (previous and 4 or #sources == 0 and panel:target():size() < 1000 and 2
-    or 1))
-  local borrowed = #sources > 0 and math.floor(total * settings.borrowed_share / #sources) or 0
-  local parts = {
-    draw(correct_revisions(panel), 0, total - borrowed * #sources, settings)
-      or fail("there are too few weeks in a row with values"),
-  }
-  for i, source in ipairs(sources) do parts[#parts + 1] = draw(source, i, borrowed, settings) end
-  local function all(name) return tensor.concat(list.map(parts, function(part) return part[name] end), 1) end
-  local x, y = all("x"), all("y")
+  local x, y, distinct = training_set(panel, settings, previous ~= nil)
   local state = previous and list.merge(previous) or {
     shift = x:mean(1), scale = x:variance(1):sqrt() + 0.01, size = y:abs():known_mean(1):fill_missing(1) + 1e-6,
   }
-  local data, levels = { x = (x - state.shift) / state.scale, y = y / state.size },
-    tensor.new(trained_levels(settings), "float32")
-  local distinct = list.mean(list.map(parts, function(part) return part.distinct end)) * #parts
+  local data = { x = (x - state.shift) / state.scale, y = y / state.size }
+  local levels = tensor.new(trained_levels(settings), "float32")
   local epochs = previous and math.ceil(settings.epochs / 2) or settings.epochs
+  local optimizer = {
+    rate = previous and settings.rate / 5 or settings.rate,
+    weight_decay = settings.weight_decay + settings.prior_weeks / math.max(distinct, 200),
+    schedule = nn.schedules.cosine(epochs * math.ceil(#x / BATCH)),
+  }
+  local function loss(prediction, target)
+    return nn.losses.pinball(prediction:reshape { #target, -1, #levels }, target, levels)
+  end
   state.members = jobs.map(list.range(1, settings.members), function(member)
     local network = build(x:size(2), y:size(2) * #levels, settings)
     if previous then network:load(previous.members[member]) end
     nn.train(network, {
-      data = data, epochs = epochs, batch = BATCH,
-      loss = function(prediction, target)
-        return nn.losses.pinball(prediction:reshape { #target, -1, #levels }, target, levels)
-      end,
-      optimizer = nn.adamw(network:parameters(), {
-        rate = previous and settings.rate / 5 or settings.rate,
-          weight_decay = settings.weight_decay + settings.prior_weeks / math.max(distinct, 200),
-        schedule = nn.schedules.cosine(epochs * math.ceil(#x / BATCH)),
-      }),
+      data = data, epochs = epochs, batch = BATCH, loss = loss, optimizer = nn.adamw(network:parameters(), optimizer),
     })
     return network:weights()
   end, { label = "members" })

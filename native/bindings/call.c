@@ -1,6 +1,4 @@
 // The boundary between Lua and the core: errors, temporaries and the garbage collector.
-#include <time.h>
-
 #include "autodiff/tape.h"
 #include "bindings/binding.h"
 #include "tensor/pool.h"
@@ -17,20 +15,22 @@ static void raise_in_caller(const char *message) {
   lua_error(caller);
 }
 
-// To Lua a tensor is one pointer, so its collector would let gigabytes pile up. Collect when tensor memory
-// has grown by enough to pay for it, going by how long the last collection took.
+// To Lua a tensor is one pointer, so its collector would let gigabytes pile up. It is run as tensor memory
+// grows: often for young objects, which is cheap and keeps reused blocks in the cache, and now and then for
+// all.
 static void collect_if_due(lua_State *L) {
-  const size_t least_growth = (size_t)4 << 20, most_growth = (size_t)64 << 20,
-               bytes_per_microsecond = 8 << 10;
-  static size_t lowest, allowance; // lowest: since the last collection
+  const size_t young_growth = (size_t)4 << 20, full_growth = (size_t)48 << 20;
+  static size_t since_young, since_full; // the least in use since each kind of collection
   size_t used = pool_bytes_in_use();
-  if (used < lowest) lowest = used;
-  if (used - lowest < least_growth + allowance + lowest / 4 || lua_gc(L, LUA_GCISRUNNING) != 1) return;
-  clock_t start = clock();
-  lua_gc(L, LUA_GCCOLLECT);
-  allowance = (size_t)(clock() - start) * bytes_per_microsecond;
-  if (allowance > most_growth) allowance = most_growth;
-  lowest = pool_bytes_in_use();
+  if (used < since_young) since_young = used;
+  if (used < since_full) since_full = used;
+  if (used - since_young < young_growth || lua_gc(L, LUA_GCISRUNNING) != 1) return;
+  lua_gc(L, LUA_GCSTEP, 0); // in generational mode, which both our host and lua5.4 use, a young collection
+  if (pool_bytes_in_use() > since_full + since_full / 2 + full_growth) {
+    lua_gc(L, LUA_GCCOLLECT);
+    since_full = pool_bytes_in_use();
+  }
+  since_young = pool_bytes_in_use();
 }
 
 static int call_guarded(lua_State *L) {

@@ -2,7 +2,7 @@
 #include <nettle/sha2.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <sys/resource.h>
+
 #include <time.h>
 #include <unistd.h>
 
@@ -19,13 +19,6 @@ static int seconds(lua_State *L) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
   lua_pushnumber(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
-  return 1;
-}
-
-static int peak_memory(lua_State *L) {
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  lua_pushinteger(L, usage.ru_maxrss * 1024);
   return 1;
 }
 
@@ -78,7 +71,7 @@ static int sha256(lua_State *L) {
 int luaopen_influa_core_system(lua_State *L) {
   lua_newtable(L);
   set_functions(L, (const luaL_Reg[]){{"seconds", seconds},
-                                      {"peak_memory", peak_memory},
+
                                       {"terminal_width", terminal_width},
                                       {"sync", sync_file},
                                       {"is_ascii", is_ascii},

@@ -1,5 +1,5 @@
---- The training steps that are benchmarked. FLOP counts are of matrix products alone: two for each multiply-add,
---- and three products (forward, and two gradients) for each weight.
+--- The training steps that are benchmarked. FLOP counts are of matrix products alone: two for each multiply-add, and
+--- three products (forward, and two gradients) for each weight.
 local influa = require "influa"
 
 local nn, tensor = influa.nn, influa.tensor

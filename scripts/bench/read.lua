@@ -3,11 +3,12 @@
 local influa = require "influa"
 local process = require "influa.core.process"
 local system = require "influa.core.system"
+local timing = require "timing"
 
 if arg[1] == "--child" then
-  local memory, start = system.peak_memory(), system.seconds()
+  local memory, start = timing.peak_memory(), system.seconds()
   influa.read(arg[2])
-  return print(system.seconds() - start, system.peak_memory() - memory)
+  return print(system.seconds() - start, timing.peak_memory() - memory)
 end
 
 local PANDAS = "import pandas, sys, time\n"

@@ -32,4 +32,11 @@ function timing.fma_peak()
   return best
 end
 
+--- The most memory that this process has held, in bytes.
+---@return integer
+function timing.peak_memory()
+  local status <close> = io.open("/proc/self/status")
+  return 1024 * tonumber(status:read("a"):match("VmHWM:%s*(%d+)"))
+end
+
 return timing

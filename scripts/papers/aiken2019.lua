@@ -62,7 +62,7 @@ local shared = { window = 52, transform = "minmax", target = "level", features =
 -- selection/aiken2019.lua chose the batch order and the warm epochs, on weeks before those scored.
 local gru = models.gru(list.merge(shared, {
   places = "joint", hidden = 5, best_covariates = 10, loss = "mse", rate = 0.001, batch = 32, validation = 0,
-    shuffle = false, warm_epochs = 60,
+  shuffle = false, warm_epochs = 60,
 }, options.as_written and { optimizer = "sgd", dropout = 0.3, epochs = 1000 } or {
   optimizer = "adam", input_dropout = 0.3, epochs = 700,
 }))

@@ -35,7 +35,7 @@ local plain = influa.models.lstm {
 }
 local tuned = plain:with {
   strategy = "msop", window = 3, features = { { "season", harmonics = 10 }, "median" }, one_step = false, hidden = 16,
-    skip = true,
+  skip = true,
   optimizer = "adamw", rate = 0.003, weight_decay = 3, schedule = "cosine", epochs = 60, validation = 0, members = 3,
 }
 
@@ -49,12 +49,12 @@ for _, strategy in ipairs(STRATEGIES) do
 end
 list.extend(models, { { "msop-tuned", tuned }, { "auto", "auto" } })
 
--- The first test weeks are forecast from origins inside the training weeks. Those origins get a fit of their own,
--- so that no model has seen a week after its origin.
+-- The first test weeks are forecast from origins inside the training weeks. Those origins get a fit of their own, so
+-- that no model has seen a week after its origin.
 local horizons = options.horizons or list.range(2, 13)
 local result = influa.backtest {
   data = data, models = study:choose(models), horizons = horizons, seed = options.seed, quantiles = false,
-    from = last_training + 1 - horizons[#horizons], refit = { last_training },
+  from = last_training + 1 - horizons[#horizons], refit = { last_training },
 }
 local scores = result:score { "mape", by = "horizon", from = last_training + 1 }
 local means = scores:mean("horizon")

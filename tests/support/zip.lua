@@ -17,8 +17,8 @@ function zip.archive(members, claimed_size)
   local body, directory, names = "", "", list.keys(members)
   for _, name in ipairs(names) do
     local content = members[name]
-    local shared = string.pack("<I2I2I2I4I4I4I4I2I2", 20, 0, 0, 0, crc32(content), #content, claimed_size or #content,
-      #name, 0)
+    local shared = string.pack("<I2I2I2I4I4I4I4I2I2",
+      20, 0, 0, 0, crc32(content), #content, claimed_size or #content, #name, 0)
     directory = directory .. "PK\1\2\20\0" .. shared .. string.pack("<I2I2I2I4I4", 0, 0, 0, 0, #body) .. name
     body = body .. "PK\3\4" .. shared .. name .. content
   end

@@ -1,6 +1,6 @@
 --- Plain data (tables, numbers, text, booleans, tensors) to bytes and back, for saved models and workers.
---- The bytes are a safetensors file. The tables are JSON in its metadata, where {"$kind": ...} stands for
---- what JSON cannot say. Nothing in it is ever run.
+--- The bytes are a safetensors file. The tables are JSON in its metadata, where {"$kind": ...} stands for what JSON
+--- cannot say. Nothing in it is ever run.
 local fail = require("influa.base.errors").fail
 local json = require "influa.base.json"
 local list = require "influa.base.list"

@@ -33,8 +33,8 @@ function Rows:filter(keep) return Rows.new(self.keys, self.values, list.filter(s
 ---@param name string
 ---@return influa.Rows
 function Rows:sorted(name)
-  local rows, position = self:filter(function(row) return row[name] and row[name] == row[name] end),
-    list.positions(self)
+  local rows = self:filter(function(row) return row[name] and row[name] == row[name] end)
+  local position = list.positions(self)
   table.sort(rows, function(a, b) return a[name] < b[name] or a[name] == b[name] and position[a] < position[b] end)
   return rows
 end

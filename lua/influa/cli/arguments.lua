@@ -15,7 +15,7 @@ local arguments = {}
 local Refusal = { __tostring = function(self) return self.message end }
 local READING = {
   "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of", "member",
-    "sheet",
+  "sheet",
 }
 
 --- Stops with the exit status for wrong usage.

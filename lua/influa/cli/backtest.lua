@@ -20,7 +20,7 @@ return function(words)
   local parsed = arguments.parse(parser, words)
   local result = backtest {
     data = arguments.read_joined(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
-      quantiles = not parsed.no_quantiles,
+    quantiles = not parsed.no_quantiles,
     from = parsed.from, to = parsed.to, refit = parsed.refit, restart = parsed.restart,
   }
   arguments.output(result)

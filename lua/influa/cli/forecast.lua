@@ -13,7 +13,7 @@ return function(words)
   local parsed = arguments.parse(parser, words)
   local result = forecast {
     data = arguments.read_joined(parsed), models = parsed.models, horizon = parsed.horizon, seed = parsed.seed,
-      quantiles = not parsed.no_quantiles,
+    quantiles = not parsed.no_quantiles,
   }
   arguments.output(result)
   return finish(result, parsed)

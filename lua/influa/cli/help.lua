@@ -51,8 +51,8 @@ end
 function help.documentation(action, name)
   local place = debug.getinfo(action, "S")
   if place.what ~= "C" then return comment_above(sources[place.source:sub(2)], place.linedefined) end
-  local lines, start = sources[LIBRARY .. "base/tensor_core.d.lua"],
-    ("function tensor.%s("):format(name:match("[%w_]*$"))
+  local lines = sources[LIBRARY .. "base/tensor_core.d.lua"]
+  local start = ("function tensor.%s("):format(name:match("[%w_]*$"))
   for i, line in ipairs(lines) do
     if line:sub(1, #start) == start then return comment_above(lines, i) end
   end

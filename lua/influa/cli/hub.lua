@@ -71,6 +71,9 @@ local function submit(parsed, days)
   local data = submission.with_codes(arguments.read(parsed))
   local model = #parsed.models > 1 and Model.new("ensemble", { models = parsed.models }) or Model.new(parsed.models[1])
   local visits = parsed.ed_visits and read(parsed.ed_visits)
+  if visits and list.positions(visits.locations).NA then -- the hub's file has no code for the nation
+    visits = read(parsed.ed_visits, { location = "location_name" })
+  end
   local shared = {
     data = data, model = model, targets = parsed.targets, seed = parsed.seed, ed_visits = visits,
     populations = hub.populations(parsed.locations, parsed.file),

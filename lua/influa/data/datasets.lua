@@ -67,8 +67,8 @@ function datasets.download(name, file)
     files.write(path, bytes)
   end)
   if not ok then
-    errors.fail("%s. To get it by hand, save %s%s as %s", problem, source.member and source.member .. " from " or "",
-      source.url, path)
+    errors.fail("%s. To get it by hand, save %s%s as %s",
+      problem, source.member and source.member .. " from " or "", source.url, path)
   end
   return path
 end

@@ -185,8 +185,8 @@ function Forecast:paths(count, seed)
 end
 
 function Forecast:__tostring()
-  local origin, values, level = self.origins[#self.origins], self.values[-1]:totable(),
-    list.positions(self.levels or {})
+  local origin, values = self.origins[#self.origins], self.values[-1]:totable()
+  local level = list.positions(self.levels or {})
   local ranged = level[0.025] and level[0.975] and #self.horizons <= 4
   local header = list.map(self.horizons, function(horizon) return weeks.date(origin + 7 * horizon) end)
   local rows = list.map(self.locations, function(location, l)

@@ -165,8 +165,8 @@ end
 
 --- Adds another panel's variables as covariates, matched by place and week. A single series serves every place.
 --- `lead` says how many weeks after an origin they are known: 0 by default; the reporting delay for search volumes
---- in a nowcast; negative for a series that is itself reported late. Each row then holds what was known at that
---- origin. `name` renames them.
+--- in a nowcast; negative for a series that is itself reported late. Each row then holds what was known at that origin.
+--- `name` renames them.
 ---@param other influa.Panel
 ---@param given? { lead: integer?, name: string? }
 ---@return influa.Panel
@@ -211,8 +211,8 @@ end
 ---@return influa.Panel
 function Panel:as_of(date) return releases.as_of(self, weeks.parse(date, self.calendar)) end
 
---- What was known with this week as the origin: the weeks up to it, from the release that first brought it if the
---- data are versioned and there was one.
+--- What was known with this week as the origin: the weeks up to it, from the release that first brought it if the data
+--- are versioned and there was one.
 ---@param position integer
 ---@return influa.Panel
 function Panel:at_origin(position)

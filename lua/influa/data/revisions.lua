@@ -14,15 +14,15 @@ local PRIOR_WEEKS = 1.5 -- a place's own record counts as much as the record of 
 ---@return influa.Tensor?
 local function log_ratio(panel, age)
   local all, columns = panel.releases, list.positions(panel.releases.locations)
-  local own, newest, sums, weights = list.map(panel.locations, function(name) return columns[name] end),
-    panel:day(#panel), 0, 0
+  local own = list.map(panel.locations, function(name) return columns[name] end)
+  local newest, sums, weights = panel:day(#panel), 0, 0
   local used = {}
   for count = math.max(1, #all.list - 2 * RELEASES_USED), #all.list do
     local since = (newest - all.list[count].newest) // 7
     local week = #panel - since - age
     if since >= 1 and since <= RELEASES_USED and week >= 1 and not used[since] then
-      local first, now = releases.grid(all, count)[(panel:day(week) - all.first) // 7 + 1]:take(1, own),
-        panel:target()[week]
+      local first = releases.grid(all, count)[(panel:day(week) - all.first) // 7 + 1]:take(1, own)
+      local now = panel:target()[week]
       local change = (now / first):log()
       local usable = change:abs():lt(math.huge)
       -- small values are noisy
@@ -35,8 +35,8 @@ local function log_ratio(panel, age)
   return (sums + PRIOR_WEEKS * sums:sum() / weights:sum()) / (weights + PRIOR_WEEKS)
 end
 
---- The panel with its last two weeks scaled by how much such weeks have lately been revised. One without releases
---- comes back as it is.
+--- The panel with its last two weeks scaled by how much such weeks have lately been revised. One without releases comes
+--- back as it is.
 ---@param panel influa.Panel
 ---@return influa.Panel
 local function correct(panel)

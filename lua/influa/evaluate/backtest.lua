@@ -181,8 +181,8 @@ local function run(owner, settings, blocks)
   })
   local result, problems = Result.new(settings, entries), {}
   for e, entry in ipairs(entries) do
-    problems[#problems + 1] = gather(entry.label, table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {}),
-      result)
+    problems[#problems + 1] = gather(entry.label,
+      table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {}), result)
   end
   if #result.forecasts == 0 then errors.fail("%s", result.failures[#result.failures].message) end
   log.replay(problems)

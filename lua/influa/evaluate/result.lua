@@ -186,7 +186,7 @@ function Result:__tostring()
   if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
   return ("Backtest from %s to %s, %s, horizons %s%s\n%s"):format(weeks.date(first.origins[1]),
     weeks.date(first.origins[#first.origins]), text.count(#first.locations, "location"),
-      text.listing(first.horizons, 13),
+    text.listing(first.horizons, 13),
     #self.failures > 0 and ", " .. text.count(#self.failures, "failure") or "", scores)
 end
 

@@ -28,6 +28,8 @@ local rules = {
   DAYS_BEFORE = 2, -- a forecast may use releases up to this long before its reference date
 }
 
+local NATION = list.positions { "us", "national", "united states" }
+
 --- A reference date's day.
 ---@param date string
 ---@return integer
@@ -59,7 +61,7 @@ end
 ---@return string?
 function rules.location_code(location)
   local state = geography.state(location:find("^%d$") and "0" .. location or location)
-  return (location == "US" or location == "National") and "US" or state and state.abbreviation ~= "VI" and state.fips
+  return NATION[location:lower()] and "US" or state and state.abbreviation ~= "VI" and state.fips
     or nil
 end
 

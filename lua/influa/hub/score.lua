@@ -42,7 +42,7 @@ local function read_submission(path, locations)
   return date and Forecast.new {
     origins = { weeks.parse(date) - 7 }, locations = locations, horizons = { 1, 2, 3, 4 }, levels = rules.LEVELS,
     quantiles = tensor.where(whole:unsqueeze(4), quantiles, 0 / 0),
-      values = tensor.where(whole, quantiles:select(4, level[0.5]), 0 / 0),
+    values = tensor.where(whole, quantiles:select(4, level[0.5]), 0 / 0),
   } or false
 end
 

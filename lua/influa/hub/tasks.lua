@@ -47,9 +47,9 @@ local function parse(source)
         local drawn = output.output_type_id_params
         task.outputs[kind] = {
           ids = output.output_type_id and listed(output.output_type_id), value = output.value,
-            required = output.is_required,
+          required = output.is_required,
           samples = drawn and { drawn.min_samples_per_task, drawn.max_samples_per_task },
-            id_length = drawn and drawn.max_length,
+          id_length = drawn and drawn.max_length,
         }
       end
       for target in pairs(task.allowed.target) do found[target] = task end

@@ -74,8 +74,8 @@ local function check_row(row, v)
   end
   local horizon = task.allowed.horizon and math.tointeger(tonumber(row.horizon))
   if horizon and row.target_end_date ~= weeks.date(weeks.parse(v.date) + 7 * horizon) then
-    v.report("line %d: target_end_date %s is not %d weeks after the reference date", row[0], row.target_end_date,
-      horizon)
+    v.report("line %d: target_end_date %s is not %d weeks after the reference date",
+      row[0], row.target_end_date, horizon)
   end
   local output = task.outputs[row.output_type]
   if not output then

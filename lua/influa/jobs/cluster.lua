@@ -98,8 +98,8 @@ local function serve(request, rank)
     return request.file == "read" and already_read[request.path] or files[request.file](request.path)
   end)
   local is_bytes = ok and request.file == "read"
-  send(rank, { problem = not ok and value or nil, value = ok and not is_bytes and value or nil }, is_bytes and value
-    or nil)
+  send(rank, { problem = not ok and value or nil, value = ok and not is_bytes and value or nil },
+    is_bytes and value or nil)
 end
 
 ---@param count integer

@@ -39,8 +39,8 @@ local function run_task(work, item, position, seed)
   local _ <close> = errors.finally(function() depth = depth - 1 end)
   local ok, bytes = errors.try(function()
     local result, warnings = log.collect(random.with_seed, seed, work, item, position)
-    return codec.encode({ result = result, warnings = warnings, inputs = depth == 1 and files.observed or nil }, nil,
-      "task")
+    return codec.encode({ result = result, warnings = warnings, inputs = depth == 1 and files.observed or nil },
+      nil, "task")
   end)
   return ok and bytes or codec.encode { problem = bytes }
 end

@@ -20,8 +20,8 @@ return Model.define {
     return { transform = transform, places = places }
   end,
   predict = function(state, panel, options)
-    local values, scores = transforms.apply(state.transform, panel):target(),
-      normal.quantiles(list.extend({ 0.5 }, options.levels or {}))
+    local values = transforms.apply(state.transform, panel):target()
+    local scores = normal.quantiles(list.extend({ 0.5 }, options.levels or {}))
     local quantiles = tensor.full({ options.horizon, #scores, #panel.locations }, 0 / 0)
     for l, location in ipairs(panel.locations) do
       if state.places[location] then
@@ -29,8 +29,8 @@ return Model.define {
         quantiles:select(3, l):assign(means:unsqueeze(2) + variances:sqrt():unsqueeze(2) * scores)
       end
     end
-    quantiles = transforms.invert(state.transform, quantiles:take(1, options.horizons), panel.locations):transpose(1,
-      3):transpose()
+    quantiles = transforms.invert(state.transform,
+      quantiles:take(1, options.horizons), panel.locations):transpose(1, 3):transpose()
     return quantiles:select(3, 1), options.levels and quantiles:slice(3, 2)
   end,
 }

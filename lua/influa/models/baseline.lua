@@ -1,5 +1,5 @@
---- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add
---- shuffled draws of them, recentred on the last value.
+--- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add shuffled
+--- draws of them, recentred on the last value.
 local Model = require "influa.models.protocol.model"
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
@@ -34,8 +34,8 @@ return Model.define {
     local last = panel:last_values():unsqueeze(2)
     local points = last:expand { #last, #options.horizons }
     if not options.levels then return points end
-    local changes, drawn, floor = changes_of(panel, options), 0,
-      tensor.where(panel:bounds():ge(0), 0, -math.huge):unsqueeze(2)
+    local changes, drawn = changes_of(panel, options), 0
+    local floor = tensor.where(panel:bounds():ge(0), 0, -math.huge):unsqueeze(2)
     local quantiles = tensor.stack(list.map(list.range(1, options.horizon), function(horizon)
       drawn = drawn + (horizon == 1 and changes or changes:take(2, tensor.permutation(DRAWS)))
       local found = drawn:quantile(list.extend({ 0.5 }, options.levels))

@@ -47,8 +47,8 @@ local function learn(inputs, errors, options)
     end
   end
   for place, examples in pairs(known) do
-    weights[place] = widrow_hoff(examples[1], examples[2], options.rate, losses:argsort():integers()[1] - 1):select(2,
-      -1)
+    weights[place] = widrow_hoff(examples[1],
+      examples[2], options.rate, losses:argsort():integers()[1] - 1):select(2, -1)
     errors[place] = errors[place] - inputs[place]:matmul(weights[place])
   end
   return weights

@@ -60,8 +60,8 @@ local function paths(state, panel, options)
   local unknown = { background = 0 / 0, scale = 0 / 0, humidity = tensor.zeros { 3 } }
   local places = list.map(panel.locations, function(location) return state.places[location] or unknown end)
   local function column(name) return tensor.new(list.map(places, function(place) return { place[name] } end)) end
-  local reporting, waves = { scale = column("scale"), background = column("background") },
-    tensor.stack(list.map(places, function(place) return place.humidity end))
+  local reporting = { scale = column("scale"), background = column("background") }
+  local waves = tensor.stack(list.map(places, function(place) return place.humidity end))
   local function humidity(week) return waves:matmul(harmonic(tensor.new { panel:day(week) }):transpose()):maximum(0) end
 
   local first = math.max(1, #panel - math.floor((panel:day(#panel) - state.season_start) % YEAR / 7))

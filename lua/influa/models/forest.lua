@@ -9,7 +9,7 @@ return tabular.define("forest", {
   fit = function(x, y, depths, options)
     return regression.forest(x, y, {
       trees = options.trees, depth = depths[#depths], min_leaf = options.min_leaf,
-        columns_tried = options.columns_tried,
+      columns_tried = options.columns_tried,
     })
   end,
   predict = regression.forest_predict,

@@ -1,5 +1,5 @@
---- The value one period before the target week. Where that is missing it goes back further periods, and
---- failing that takes the last known value.
+--- The value one period before the target week. Where that is missing it goes back further periods, and failing that
+--- takes the last known value.
 local Model = require "influa.models.protocol.model"
 local list = require "influa.base.list"
 local log = require "influa.base.log"

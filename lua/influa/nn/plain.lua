@@ -15,8 +15,8 @@ function plain.linear(x, weight, bias, relu)
   return relu and y:relu() or y
 end
 
---- Runs `cell(from_input, from_hidden, h, c)` over the steps of every layer. Its first two arguments have
---- shape (gates, batch, hidden).
+--- Runs `cell(from_input, from_hidden, h, c)` over the steps of every layer. Its first two arguments have shape (gates,
+--- batch, hidden).
 ---@param cell function
 ---@param x influa.Tensor (batch, steps, inputs)
 ---@param weights influa.Tensor[]

@@ -41,8 +41,8 @@ local RULES = {
 local function prepare(examples, dtype)
   local x, y = examples.x, examples.y
   if x:rank() == 0 or y:rank() == 0 or #x ~= #y or #x == 0 then
-    errors.fail("nn.train: x has shape %s and y %s, but they need the same rows, at least one", x:shape_text(),
-      y:shape_text())
+    errors.fail("nn.train: x has shape %s and y %s, but they need the same rows, at least one",
+      x:shape_text(), y:shape_text())
   end
   return { x = x:to(dtype), y = y:to(dtype) }
 end

@@ -60,12 +60,12 @@ function charts.calibration(result, given)
     -- A truth that equals the quantile, as counts often do, may count on either side.
     local count = misses:known():sum(1)
     local below = tensor.new(forecast.levels):clamp(misses:gt(0):sum(1) / count, misses:ge(0):sum(1) / count)
-    layers[#layers + 1] = line(forecast.model, tensor.stack({ tensor.new(forecast.levels), below }, 2):totable(),
-      #layers)
+    layers[#layers + 1] = line(forecast.model,
+      tensor.stack({ tensor.new(forecast.levels), below }, 2):totable(), #layers)
   end
   return Figure.new {
     title = options.check("plot.calibration", given, { title = RULES.title }).title or "Calibration",
-      x = "quantile level",
+    x = "quantile level",
     y = "share of truths below", layers = layers, setup = { "set xrange [0:1]; set yrange [0:1]; set ytics 0.25" },
   }
 end
@@ -131,8 +131,8 @@ function charts.violins(scores, given)
   }
 end
 
---- A table of numbers as colours, such as what `influa.explain` gives. Options: title, x (the columns' name),
---- rows (how many of the strongest to show).
+--- A table of numbers as colours, such as what `influa.explain` gives. Options: title, x (the columns' name), rows (how
+--- many of the strongest to show).
 ---@param rows influa.Rows
 ---@param given? table
 ---@return influa.Figure
@@ -158,7 +158,7 @@ function charts.heat_map(rows, given)
       Figure.ticks("y", names), Figure.ticks("x", columns), "unset grid; set rmargin at screen 0.8",
       ("set xrange [0.5:%g]; set yrange [%g:0.5]"):format(#rows.values + 0.5, #shown + 0.5),
       ("set cbrange [%g:%g]"):format(signed and -size or 0, size),
-        Figure.few_ticks("cb", { signed and -size or 0, size }),
+      Figure.few_ticks("cb", { signed and -size or 0, size }),
       ("set palette defined (%s0 'white', 1 '%s')"):format(signed and ("-1 '%s', "):format(Figure.COLOURS[2]) or "",
         Figure.COLOURS[1]),
     },

@@ -22,7 +22,7 @@ local function conclusion(result, order, metric)
   if not best then
     return ("Forecasts of %s for %s, up to %s after %s. Nothing can be scored yet."):format(
       result.data.variables[1], text.count(#first.locations, "location"),
-        text.count(first.horizons[#first.horizons], "week"),
+      text.count(first.horizons[#first.horizons], "week"),
       weeks.date(first.origins[#first.origins]))
   end
   local sentence = ("%s had %s%s %s, over %s."):format(best.model, #order > 1 and "the lowest error: " or "",

@@ -123,8 +123,8 @@ function timeline.against_truth(result, given)
   local first, last = forecast.origins[1], forecast.origins[#forecast.origins] + 7 * horizon
   local layers = predicted(forecast, location, list.map(forecast.origins, function(_, o) return { o, h } end),
     #forecast.origins < 10)
-  layers[#layers + 1] = observed(result.data:slice(weeks.date(first), weeks.date(last)), location, "observed",
-    "#222222")
+  layers[#layers + 1] = observed(result.data:slice(weeks.date(first), weeks.date(last)),
+    location, "observed", "#222222")
   return Figure.new {
     title = settings.title or ("%s, %d week%s ahead"):format(location, horizon, horizon == 1 and "" or "s"),
     x = "target week", y = result.data.variables[1], layers = layers, setup = date_axis(first, last),

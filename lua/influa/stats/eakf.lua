@@ -6,8 +6,8 @@ local tensor = require "influa.base.tensor"
 
 local eakf = {}
 
---- Shifts and shrinks the members' predictions to the Kalman posterior, without noise, and moves every variable by
---- its regression on them. A missing observation changes nothing.
+--- Shifts and shrinks the members' predictions to the Kalman posterior, without noise, and moves every variable by its
+--- regression on them. A missing observation changes nothing.
 ---@param ensemble table<string, influa.Tensor>
 ---@param predicted influa.Tensor (..., members)
 ---@param observed influa.Tensor|number (..., 1)

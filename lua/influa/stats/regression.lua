@@ -9,7 +9,7 @@ local regression = {}
 local LASSO = { tolerance = options.number(1e-4), max_sweeps = options.integer(1000), start = options.any() }
 local FOREST = {
   trees = options.integer(50), depth = options.integer(1000), min_leaf = options.integer(1),
-    columns_tried = options.integer(),
+  columns_tried = options.integer(),
 }
 
 --- Minimises |y - intercept - x w|^2 / (2 rows) + penalty * |w|_1 for each penalty, starting each from the

@@ -1,5 +1,5 @@
---- Adjusted multi-stage prediction: a learner for each step, trained on windows that end in the earlier
---- learners' predictions, so that it can correct their errors.
+--- Adjusted multi-stage prediction: a learner for each step, trained on windows that end in the earlier learners'
+--- predictions, so that it can correct their errors.
 local msp = require "influa.strategies.msp"
 
 local amsp = { predict = msp.predict }

@@ -45,11 +45,14 @@ static void find_modules(lua_State *L) {
 static int start(lua_State *L) {
   char **words = lua_touserdata(L, 1);
   luaL_openlibs(L);
+  lua_gc(L, LUA_GCSTOP); // nothing that is loaded here is garbage
   find_modules(L);
   luaL_requiref(L, "influa.core.editor", open_editor, 0);
   lua_getglobal(L, "require");
   lua_pushliteral(L, "influa.cli");
   lua_call(L, 1, 1);
+  lua_gc(L, LUA_GCRESTART);
+  lua_gc(L, LUA_GCGEN, 0, 0);
   lua_newtable(L);
   for (int i = 1; words[i]; i++) {
     lua_pushstring(L, words[i]);

@@ -1,5 +1,5 @@
---- How the GRU's scaling, batch order and warm epochs were chosen: in real time, on the states' last 40 weeks
---- before the 200 that the study scores.
+--- How the GRU's scaling, batch order and warm epochs were chosen: in real time, on the states' last 40 weeks before
+--- the 200 that the study scores.
 local influa = require "influa"
 
 local states = influa.read("aiken-states")
@@ -19,6 +19,6 @@ end
 local earlier = states:slice(1, #states - 208)
 local result = influa.backtest {
   data = earlier, models = candidates, from = #earlier - 40, horizons = { 1, 4 }, refit = 1, restart = 13,
-    quantiles = false,
+  quantiles = false,
 }
 print(result:score({ "rmse", by = { "horizon", "location" } }):median("location"):mean("horizon"):sorted("rmse"))

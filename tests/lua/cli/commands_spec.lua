@@ -36,8 +36,8 @@ describe("influa", function()
       "--out", out,
     }
     assert.equal(0, status)
-    support.close(whole:series("B")[-1], tonumber(files.read(out .. "/forecasts.csv"):match("ar,B,[^\n]*,,([^,]*)")),
-      0.01)
+    support.close(whole:series("B")[-1],
+      tonumber(files.read(out .. "/forecasts.csv"):match("ar,B,[^\n]*,,([^,]*)")), 0.01)
     assert.equal(3, #json.decode(files.read(out .. "/run.json")).inputs)
   end)
 

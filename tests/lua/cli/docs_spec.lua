@@ -10,7 +10,7 @@ local ROOT = lfs.currentdir()
 local function shell(folder, command, input)
   local status, output, problems = support.execute({
     "env", "PATH=" .. support.PROGRAM:match("^(.*)/") .. ":" .. os.getenv("PATH"), "INFLUA_DATA=",
-      "XDG_CACHE_HOME=" .. folder,
+    "XDG_CACHE_HOME=" .. folder,
     "ROOT=" .. ROOT, "sh", "-ec", 'cd "$XDG_CACHE_HOME"\n' .. command,
   }, input)
   assert.equal(0, status, command .. "\n" .. problems)

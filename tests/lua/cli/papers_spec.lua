@@ -21,8 +21,8 @@ end
 
 describe("zhang2018 #slow", function()
   it("runs on the sample, with no comparison to the paper", function()
-    local output, out = reproduce("zhang2018", "--sample", "--quick", "--models", "msp-3,amsp-3,msop-10,mop-4",
-      "--horizons", "2,3")
+    local output, out = reproduce("zhang2018",
+      "--sample", "--quick", "--models", "msp-3,amsp-3,msop-10,mop-4", "--horizons", "2,3")
     assert.equal(3, #figures(output, "amsp-3"))
     assert.is_nil(output:find("12.93", 1, true))
     contains(files.read(out .. "/report.html"), "MSOP at each depth")
@@ -73,8 +73,8 @@ end)
 
 describe("venna2019 #slow", function()
   it("runs on the sample, with weather that it calls simulated", function()
-    local output = reproduce("venna2019", "--sample", "--quick", "--models", "persistence,eakf,lstm,proposed",
-      "--horizons", "1,2")
+    local output = reproduce("venna2019",
+      "--sample", "--quick", "--models", "persistence,eakf,lstm,proposed", "--horizons", "1,2")
     contains(output, "weather is simulated")
     contains(output, "proposed beats lstm")
   end)

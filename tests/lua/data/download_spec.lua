@@ -14,8 +14,8 @@ local contains, fails = support.contains, support.fails
 local TABLE = "date,value\n2024-01-06,1\n2024-01-13,2\n"
 
 local function reply(status, body, headers, length)
-  return ("HTTP/1.1 %d X\r\nConnection: close\r\nContent-Length: %d\r\n%s\r\n%s"):format(status, length or #body,
-    headers or "", body)
+  return ("HTTP/1.1 %d X\r\nConnection: close\r\nContent-Length: %d\r\n%s\r\n%s"):format(status,
+    length or #body, headers or "", body)
 end
 
 describe("downloads", function()
@@ -166,8 +166,8 @@ describe("a write that cannot finish", function()
         return files.read(out .. "/" .. file)
       end)
       assert.not_equal(0, (limited("", "backtest", data, "--models", "persistence", "--out", out)))
-      assert.not_equal(0, (limited('require("influa.base.files").write(arg[1], ("x"):rep(1e6))', "run", "-",
-        out .. "/run.json")))
+      assert.not_equal(0, (limited('require("influa.base.files").write(arg[1], ("x"):rep(1e6))',
+        "run", "-", out .. "/run.json")))
       assert.same(before, influa.list.map({ "forecasts.csv", "report.html", "run.json" }, function(file)
         return files.read(out .. "/" .. file)
       end))

@@ -31,8 +31,8 @@ describe("one table, saved as", function()
     ["semicolons and decimal commas"] = plain:gsub(",", ";"):gsub("%.", ","):gsub("1234", "1.234"),
     ["Excel's separator line"] = "sep=;\n" .. plain:gsub(",", ";"),
     ["quotes and padding"] = plain:gsub("[^,\n]+", ' " %0" '),
-    ["thousands, exponents and percent signs"] = plain:gsub("1234.5", '"1,234.5"'):gsub(",2\n", ",2 %%\n"):gsub("0.25",
-      "2.5E-1"),
+    ["thousands, exponents and percent signs"] = plain:gsub("1234.5",
+      '"1,234.5"'):gsub(",2\n", ",2 %%\n"):gsub("0.25", "2.5E-1"),
     ["a title, empty rows and a footer"] = "Weekly flu, by place\nExported,2024-02-01\n,,\n\n"
       .. plain:gsub("US", "\n,,\nUS") .. "Total,,1236.75\nSource: us\n",
     ["another header"] = plain:gsub("location,date,value", " Region ,WEEK ENDING,Cases"),

@@ -62,8 +62,8 @@ describe("a file like", function()
   end
 
   support.with_data(it, pending, "FluView's zip, and a table with no header, are read whole", function()
-    assert.equal(5.47421, value_at(influa.read(support.DATA .. "/wild/FluViewPhase2Data.zip"), "National",
-      "2015-01-03"))
+    assert.equal(5.47421, value_at(influa.read(support.DATA .. "/wild/FluViewPhase2Data.zip"),
+      "National", "2015-01-03"))
     assert.same({ 348, 47, 1 },
       influa.read(support.DATA .. "/wild/colagnn_japan.txt", { start = "2012w32" }).values:shape())
   end)
@@ -89,9 +89,9 @@ describe("inspect", function()
     assert.equal(0, status)
     for _, part in ipairs {
       "Time week", "Location place", "Value cases", "MMWR weeks, dated by their Saturday",
-        "12 weeks, 2024-01-06 (2024w01)",
+      "12 weeks, 2024-01-06 (2024w01)",
       "here 2024-01-06 2024-03-23 11 1", "negative: 1 value", "the first is 900 for here on 2024-01-20",
-        "the same for six",
+      "the same for six",
     } do
       support.contains(output:gsub(" +", " "), part)
     end

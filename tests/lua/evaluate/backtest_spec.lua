@@ -78,7 +78,7 @@ describe("a backtest", function()
   it("writes dated rows across the new year, with the truth where it is known", function()
     local result = influa.backtest {
       data = panel:slice(1, 6):select { locations = "01" }, models = "persistence", quantiles = false, from = 5, to = 5,
-        horizon = 2,
+      horizon = 2,
     }
     assert.equal("model,location,origin,horizon,date,quantile,value,truth\n"
       .. "persistence,01,2025-12-27,1,2026-01-03,,5,6\n"

@@ -1,8 +1,8 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, intervals, list, models = influa.tensor, support.close, influa.stats.intervals, influa.list,
-  influa.models
+local T, close, intervals, list = influa.tensor, support.close, influa.stats.intervals, influa.list
+local models = influa.models
 
 local function fixed(name, quantiles)
   return influa.define {

@@ -27,10 +27,11 @@ local function admissions(spoilt_after)
 end
 
 local DATA, NAME = admissions(), "team-model"
-local VISITS = support.path("visits.csv", support.edited(support.panel(70, 2), function(values)
-  values:assign(values / 500)
-end)
-  :with { locations = { "Alabama", "US" }, first = weeks.parse("2026-01-10") - 69 * 7 }:to_csv())
+-- As in the hub's own file, the nation has a name but no code.
+local SHARES = support.edited(support.panel(70, 2), function(values) values:assign(values / 500) end)
+  :with { first = weeks.parse("2026-01-10") - 69 * 7 }:to_csv()
+local VISITS = support.path("visits.csv",
+  (SHARES:gsub("^", "location_name,"):gsub("\nA", "\nAlabama,01"):gsub("\nB", "\nUnited States,NA")))
 
 local function submit(data, date, ...)
   local out = support.path("hub")
@@ -56,7 +57,7 @@ describe("a submission", function()
     for horizon, date in ipairs { "2025-12-27", "2026-01-03", "2026-01-10", "2026-01-17" } do
       contains(whole, ("\n2025-12-27,wk inc flu hosp,%d,%s,01,quantile,0.15,"):format(horizon - 1, date))
     end
-    for _, part in ipairs { ",06,sample,06_s100,", "prop ed visits,3,", ",pmf,large_increase,",
+    for _, part in ipairs { ",06,sample,06_s100,", "visits,3,2026-01-17,US,", ",pmf,large_increase,",
       "peak inc flu hosp,NA,NA,US,", ",pmf,2026-05-23," } do
       contains(whole, part)
     end

@@ -71,7 +71,7 @@ describe("mpirun #slow", function()
   -- Shared memory and the loopback interface only.
   local MPIRUN = {
     "timeout", "120", "mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:3", "--mca",
-      "plm_rsh_agent", "",
+    "plm_rsh_agent", "",
     "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
   }
   local function launcher(...) return influa.list.extend(influa.list.extend({}, MPIRUN), { ... }) end

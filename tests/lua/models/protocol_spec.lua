@@ -107,7 +107,7 @@ describe("networks", function()
       network = function(shape, options)
         return nn.module {
           gate = nn.parameter(T.zeros { shape.features }), inner = nn.linear(shape.features, options.hidden),
-            head = nn.linear(options.hidden, shape.outputs),
+          head = nn.linear(options.hidden, shape.outputs),
           forward = function(self, x) return self.head(self.inner(x * self.gate:sigmoid()):tanh():mean(2)) end,
         }
       end,

@@ -99,7 +99,7 @@ describe("training", function()
     local network, validation = nn.linear(1, 1), line(1.5)
     local history = nn.train(network, {
       data = line(3), validation = validation, optimizer = nn.adam(network:parameters(), { rate = 0.05 }), epochs = 500,
-        patience = 5,
+      patience = 5,
     })
     assert.equal(history.best_epoch + 5, #history.training)
     assert.equal(math.min(table.unpack(history.validation)), history.validation[history.best_epoch])

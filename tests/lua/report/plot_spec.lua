@@ -50,9 +50,9 @@ describe("a report in a browser #slow", function()
     files.write(folder .. "/probe.html", PROBE:format(width))
     local _, page, problems = support.execute {
       "timeout", "120", "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files",
-        "--disable-background-networking",
+      "--disable-background-networking",
       "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" .. support.path("profile"), "--dump-dom",
-        "file://" .. folder .. "/probe.html",
+      "file://" .. folder .. "/probe.html",
     }
     return page:match("<title>(.-)</title>") or problems
   end

@@ -128,7 +128,8 @@ local function lay_out(records, week_days, daily, release_column, settings)
     local days = grid.fill(records, columns, first - 6, 7 * count, 1)
     return { first = first, values = grid.aggregate(days, settings.aggregate, settings.min_days) }
   end
-  local history = release_column and #columns == 1 and versions(records, release_column, columns[1], first, count, settings)
+  local history = release_column and #columns == 1
+    and versions(records, release_column, columns[1], first, count, settings)
   if history then return { first = first, values = releases.grid(history, #history.list), releases = history } end
   return { first = first, values = grid.fill(records, columns, first, count, 7) }
 end
@@ -176,8 +177,7 @@ end
 --- Reads a table of weekly values from a path, "-" (standard input) or a data set's name.
 --- Options: time, location, value (one column or several), where = { column = value }, calendar, aggregate,
 --- date_order, decimal, encoding, start, member (of a zip archive), sheet, min_days (for a week of daily data to
---- count), as_of (a date, for versioned
---- data).
+--- count), as_of (a date, for versioned data).
 ---@param file string
 ---@param given? table
 ---@return influa.Panel

@@ -84,8 +84,8 @@ local function read_cell_by_cell(sheet, column, decimal)
   local codes, texts, rows = sheet:factor(column)
   return tensor.new(list.map(texts, function(cell, i)
     return numbers.is_missing(cell) and 0 / 0 or parse(cell, decimal)
-      or fail("line %d: '%s' in column '%s' is not a number", sheet:line(rows[i]), text.printable(cell):sub(1, 60),
-        sheet.header[column])
+      or fail("line %d: '%s' in column '%s' is not a number",
+        sheet:line(rows[i]), text.printable(cell):sub(1, 60), sheet.header[column])
   end)):take(1, codes)
 end
 

@@ -47,8 +47,8 @@ end
 ---@param candidates integer[]
 ---@return integer?
 local function named_value(sheet, candidates)
-  local named, filled, most = list.filter(candidates, function(c) return names.VALUE[names.key(sheet.header[c])] end),
-    {}, 0
+  local named = list.filter(candidates, function(c) return names.VALUE[names.key(sheet.header[c])] end)
+  local filled, most = {}, 0
   if #named < 2 then return named[1] end
   for _, c in ipairs(named) do
     local codes, texts = sheet:factor(c)

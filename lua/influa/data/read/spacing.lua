@@ -31,8 +31,8 @@ local function spacing(sheet, times, settings)
   for i = 2, #sorted do
     steps[i - 1] = sorted[i] - sorted[i - 1]
     if steps[i - 1] > LONGEST_GAP and (i <= 3 or i >= #sorted - 1) then
-      fail("%s lies %d years from the other dates; is it mistyped?", place(sorted[i > #sorted / 2 + 1 and i or i - 1]),
-        steps[i - 1] // 365)
+      fail("%s lies %d years from the other dates; is it mistyped?",
+        place(sorted[i > #sorted / 2 + 1 and i or i - 1]), steps[i - 1] // 365)
     end
   end
   local usual = #steps > 0 and commonest(steps) or 7

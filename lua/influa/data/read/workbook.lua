@@ -50,8 +50,8 @@ local function styles_of(source)
   for _, format in ipairs(elements(source, "numFmt", "numFmts")) do codes[format.numFmtId or ""] = format.formatCode end
   return list.map(elements(source, "xf", "cellXfs"), function(style)
     local id = tonumber(style.numFmtId or "") or 0
-    local code = (codes[style.numFmtId or ""] or ""):sub(1, 200):gsub('"[^"]*"', ""):gsub("%b[]", ""):gsub("\\.",
-      ""):lower()
+    local code = (codes[style.numFmtId or ""] or ""):sub(1, 200):lower()
+    code = code:gsub('"[^"]*"', ""):gsub("%b[]", ""):gsub("\\.", "") -- literal text, colours and locales
     local dated = code:find("[dy]")
       or code == "" and (id >= 14 and id <= 17 or id == 22 or id >= 27 and id <= 31 or id >= 50 and id <= 58)
     return dated and "date" or code:find("%%") and "percent" or code:find("^00+$") and #code or false
@@ -67,8 +67,8 @@ local function shown(cell, value, book)
   if cell.t == "s" then
     return book.strings[(math.tointeger(tonumber(value)) or -1) + 1] or fail("a cell's text is missing")
   end
-  local number, style = (cell.t or "n") == "n" and tonumber(value),
-    book.styles[(math.tointeger(tonumber(cell.s or "")) or 0) + 1]
+  local number = (cell.t or "n") == "n" and tonumber(value)
+  local style = book.styles[(math.tointeger(tonumber(cell.s or "")) or 0) + 1]
   if not number or not style then return value end
   if style == "percent" then return ("%.15g"):format(number * 100.0) end
   if style == "date" then
@@ -123,7 +123,7 @@ local function workbook(extract, wanted)
   local system = (elements(index, "workbookPr")[1] or {}).date1904
   local book = {
     strings = shared_strings(extract("xl/sharedStrings.xml") or "<none/>"),
-      styles = styles_of(extract("xl/styles.xml") or "<none/>"),
+    styles = styles_of(extract("xl/styles.xml") or "<none/>"),
     day_zero = (system == "1" or system == "true") and DAY_ZERO_1904 or DAY_ZERO,
   }
   for i, name in ipairs(wanted and { wanted } or { table.unpack(names, 1, math.min(#names, 20)) }) do

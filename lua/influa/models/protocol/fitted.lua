@@ -30,8 +30,8 @@ local FORMAT, FORMAT_VERSION = "influa-model", 1
 ---@return influa.Fitted
 function Fitted.new(fields) return setmetatable(fields, Fitted) end
 
---- Three things hold for every model. Quantiles are in order. A series that has never been negative is not forecast
---- to be. One that has never changed is forecast to stay as it is.
+--- Three things hold for every model. Quantiles are in order. A series that has never been negative is not forecast to
+--- be. One that has never changed is forecast to stay as it is.
 ---@param values influa.Tensor (locations, horizons, levels)
 ---@param panel influa.Panel
 ---@return influa.Tensor
@@ -130,8 +130,8 @@ end
 local function check_format(metadata)
   if metadata.format ~= FORMAT then errors.fail("it is not an Influa model") end
   if metadata.format_version ~= tostring(FORMAT_VERSION) then
-    errors.fail("it has format version %s, but this Influa reads version %d", tostring(metadata.format_version),
-      FORMAT_VERSION)
+    errors.fail("it has format version %s, but this Influa reads version %d",
+      tostring(metadata.format_version), FORMAT_VERSION)
   end
 end
 

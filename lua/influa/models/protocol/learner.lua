@@ -67,8 +67,8 @@ local function fit_group(definition, group, first, layout, settings, previous)
   local channels = previous and previous.channels
     or settings.best_covariates
       and groups.best_channels(group.values, layout.series, settings.best_covariates, settings.horizons[1])
-  local windows, future, left_out = Windows.training(groups.keep_channels(group.values, channels), first, layout,
-    settings.horizon)
+  local windows, future, left_out = Windows.training(groups.keep_channels(group.values, channels),
+    first, layout, settings.horizon)
   local usable = #windows.days > 0 and Windows.complete(future):sum():item() > 0
   local strategy = strategies[settings.strategy]
   local states = usable and strategy.fit(teacher(definition, settings, previous and previous.states), windows, future)
@@ -118,8 +118,8 @@ local function predict(definition, state, panel, settings)
   for _, group in ipairs(groups.split(recent, settings.places, state.locations)) do
     local part = state.parts[group.name]
     if part then
-      local windows = Windows.at_origin(groups.keep_channels(group.values, part.channels), panel:day(#panel),
-        state.layout)
+      local windows = Windows.at_origin(groups.keep_channels(group.values, part.channels),
+        panel:day(#panel), state.layout)
       local steps = strategies[settings.strategy].predict(teacher(definition, settings), part.states, windows)
       groups.put(values, group, steps:transpose(1, 2):reshape { horizons, -1 })
     end

@@ -55,8 +55,8 @@ function Model.settle_horizons(owner, settings)
   end
   settings.horizons = wanted or list.range(1, settings.horizon)
   if #settings.horizons == 0 or settings.horizons[#settings.horizons] > settings.horizon then
-    errors.fail("%s: horizons %s do not lie within horizon %d", owner, options.show(settings.horizons),
-      settings.horizon)
+    errors.fail("%s: horizons %s do not lie within horizon %d",
+      owner, options.show(settings.horizons), settings.horizon)
   end
 end
 
@@ -119,8 +119,8 @@ local function calibrate(model, panel)
   local settings, own = model.options, registry.definition(model.name).own_quantiles
   if not settings.levels or own and not settings.calibrate then return nil end
   local first = math.max(#panel // 2, #panel - CALIBRATION_WEEKS)
-  local past = hindcast(model:with { calibrate = false, quantiles = own and settings.levels }, panel, first,
-    CALIBRATION_FOLDS)
+  local past = hindcast(model:with { calibrate = false, quantiles = own and settings.levels },
+    panel, first, CALIBRATION_FOLDS)
   if not past and own then return nil end
   past = past or hindcast(Model.new("persistence", { horizons = settings.horizons, quantiles = false }), panel, 1, 1)
   return past and calibration.learn(past, panel, settings.levels)

@@ -168,15 +168,15 @@ local rebuilt = setmetatable({}, { __mode = "k" }) -- modules, by their weights
 local function predict(build, state, panel, settings)
   local scale, levels, places = features.scale_of(panel), trained_levels(settings), #panel.locations
   local z = features.forward(correct_revisions(panel):slice(#panel - features.HISTORY):target(), scale)
-  local x = inputs(features.dynamics(z)[-1]:fill_missing(0), tensor.full({ places }, panel:day(#panel)), 0,
-    settings.horizon)
+  local x = inputs(features.dynamics(z)[-1]:fill_missing(0),
+    tensor.full({ places }, panel:day(#panel)), 0, settings.horizon)
   local changes = tensor.stack(list.map(state.members, function(weights)
     rebuilt[weights] = rebuilt[weights]
       or random.with_seed(0, build, x:size(2), #settings.horizons * #levels, settings):load(weights)
     return rebuilt[weights]((x - state.shift) / state.scale):reshape({ places, -1, #levels }):sort()
   end)):mean(1) * state.size:unsqueeze(2)
-  local quantiles, position = features.invert(changes:transpose(1, 3) + z[-1], scale):transpose(1, 3),
-    list.positions(levels)
+  local quantiles = features.invert(changes:transpose(1, 3) + z[-1], scale):transpose(1, 3)
+  local position = list.positions(levels)
   return quantiles:select(3, position[0.5]),
     settings.levels and quantiles:take(3, list.map(settings.levels, function(level) return position[level] end))
 end

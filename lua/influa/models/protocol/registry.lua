@@ -7,7 +7,7 @@ local registry = {}
 
 local BUILT_IN = list.positions {
   "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima", "ar", "network_ar",
-    "forest", "tuned", "eakf", "corrected", "baseline", "ensemble", "quantile_network", "quantile_linear", "auto",
+  "forest", "tuned", "eakf", "corrected", "baseline", "ensemble", "quantile_network", "quantile_linear", "auto",
 }
 local definitions, loading = {}, {}
 

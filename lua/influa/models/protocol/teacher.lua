@@ -72,8 +72,8 @@ local function teacher(definition, settings, previous)
         windows.latest and windows.latest:fill_missing(0))
       local expected = ("(%d, %d)"):format(#x, state.shape.outputs)
       if not tensor.is_tensor(y) or y:shape_text() ~= expected then
-        fail("predict gave %s, but (examples, outputs) is %s", tensor.is_tensor(y) and y:shape_text() or type(y),
-          expected)
+        fail("predict gave %s, but (examples, outputs) is %s",
+          tensor.is_tensor(y) and y:shape_text() or type(y), expected)
       end
       local usable = Windows.complete(x) * (windows.latest and Windows.complete(windows.latest) or 1)
       y = tensor.where(usable:unsqueeze(2), y:to("float64"), 0 / 0)

@@ -35,11 +35,9 @@ return Model.define {
     local points = last:expand { #last, #options.horizons }
     if not options.levels then return points end
     local changes, drawn = changes_of(panel, options), 0
-    local floor = tensor.where(panel:bounds():ge(0), 0, -math.huge):unsqueeze(2)
     local quantiles = tensor.stack(list.map(list.range(1, options.horizon), function(horizon)
       drawn = drawn + (horizon == 1 and changes or changes:take(2, tensor.permutation(DRAWS)))
       local found = drawn:quantile(list.extend({ 0.5 }, options.levels))
-      drawn = (drawn - found:slice(2, 1, 1)):maximum(horizon == 1 and -math.huge or floor - last)
       return last + found:slice(2, 2) - found:slice(2, 1, 1)
     end), 2)
     return points, quantiles:take(2, options.horizons)

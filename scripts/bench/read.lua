@@ -14,24 +14,14 @@ end
 local PANDAS = "import pandas, sys, time\n"
   .. "t = time.perf_counter(); pandas.read_csv(sys.argv[1]); print(time.perf_counter() - t, 0)"
 
----@param words string[]
----@return number seconds
----@return number bytes
-local function measure(words)
-  local output <close> = io.tmpfile()
-  assert(process.run(words, io.stdin, output, io.stderr) == 0, words[1] .. " failed")
-  output:seek("set")
-  return output:read("n", "n")
-end
-
 local rows, path = {}, os.tmpname()
 for _, places in ipairs { 100, 1000 } do
   local values = (influa.tensor.uniform { 1000, places } * 1e6):floor() / 1000
   influa.write_file(path, influa.panel { values = values, start = "2005w01" }:to_csv())
   local ours, theirs, bytes = {}, {}, 0
   for round = 1, 5 do
-    ours[round], bytes = measure { "/proc/" .. process.id() .. "/exe", "run", arg[0], "--child", path }
-    theirs[round] = measure { arg[1] or "python3", "-c", PANDAS, path }
+    ours[round], bytes = timing.numbers_from { "/proc/" .. process.id() .. "/exe", "run", arg[0], "--child", path }
+    theirs[round] = timing.numbers_from { arg[1] or "python3", "-c", PANDAS, path }
   end
   rows[#rows + 1] = {
     rows = 1000 * places, seconds = influa.list.median(ours), MB = bytes / 2 ^ 20, pandas = influa.list.median(theirs),

@@ -1,6 +1,7 @@
 --- What the benchmarks share.
 local fused = require "influa.core.fused"
 local influa = require "influa"
+local process = require "influa.core.process"
 local system = require "influa.core.system"
 
 local timing = {}
@@ -37,6 +38,17 @@ end
 function timing.peak_memory()
   local status <close> = io.open("/proc/self/status")
   return 1024 * tonumber(status:read("a"):match("VmHWM:%s*(%d+)"))
+end
+
+--- Runs a program, and gives the two numbers that it prints.
+---@param words string[]
+---@return number
+---@return number
+function timing.numbers_from(words)
+  local output <close> = io.tmpfile()
+  assert(process.run(words, io.stdin, output, io.stderr) == 0, words[1] .. " failed")
+  output:seek("set")
+  return output:read("n", "n")
 end
 
 return timing

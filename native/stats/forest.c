@@ -94,14 +94,10 @@ Tensor *forest_fit(const Tensor *x, const Tensor *y, ForestSettings settings, Te
               stride = (columns + RANK_PADDING - 1) / RANK_PADDING * RANK_PADDING;
   const Index leaves = settings.depth < 30 && (1 << settings.depth) < rows ? 1 << settings.depth : rows;
   Tensor *nodes = tensor_empty(FLOAT64, SHAPE(settings.trees, 2 * leaves, FOREST_FIELDS));
-  Grower g = {settings,
-              rows,
-              columns,
-              stride,
-              data_of(x),
-              data_of(y),
-              .nodes = data_of(nodes),
-              .node_count = settings.trees};
+  Grower g = {settings, rows, columns, stride, .node_count = settings.trees};
+  g.x = data_of(x);
+  g.y = data_of(y);
+  g.nodes = data_of(nodes);
   g.ranks = scratch(rows * stride, sizeof(int32_t));
   g.sorted = scratch(rows * columns, sizeof(int32_t));
   g.order = scratch(rows * columns, sizeof(int32_t));

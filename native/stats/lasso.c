@@ -52,13 +52,12 @@ Tensor *lasso_path(Tensor *x, Tensor *y, Tensor *penalties, Tensor *start, Lasso
   Tensor *centred = op_binary(OP_SUB, x, x_mean), *wanted = op_binary(OP_SUB, y, y_mean);
   Tensor *gram = op_matmul(op_transpose(centred, 0, 1), centred), *target = op_matmul(wanted, centred);
   Tensor *weights = start ? tensor_clone(start, FLOAT64) : tensor_zeros(FLOAT64, SHAPE(size));
-  Problem p = {size,
-               data_of(gram),
-               data_of(target),
-               tensor_read(op_matmul(wanted, wanted), 0),
-               data_of(weights),
-               data_of(op_binary(OP_SUB, target, op_matmul(gram, weights))),
-               data_of(tensor_empty(FLOAT64, SHAPE(size)))};
+  Problem p = {.size = size, .total = tensor_read(op_matmul(wanted, wanted), 0)};
+  p.gram = data_of(gram);
+  p.target = data_of(target);
+  p.weights = data_of(weights);
+  p.pull = data_of(op_binary(OP_SUB, target, op_matmul(gram, weights)));
+  p.inverse = data_of(tensor_empty(FLOAT64, SHAPE(size)));
   for (Index j = 0; j < size; j++) {
     double spread = p.gram[j * size + j], mean = tensor_read(x_mean, j);
     p.inverse[j] = spread > 1e-20 * mean * mean ? 1 / spread : 0;

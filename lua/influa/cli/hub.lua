@@ -6,6 +6,7 @@ local codec = require "influa.base.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local finish = require "influa.cli.finish"
+local geography = require "influa.data.geography"
 local hub = require "influa.hub"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
@@ -53,14 +54,27 @@ end
 ---@param model influa.Model
 ---@return influa.Result?
 local function result_of(data, made, parsed, model)
-  local parts = {}
-  for _, week in ipairs(made) do
-    parts[#parts + 1] = week.forecast and (#made == 1 or week.forecast.horizons[1] == 1) and week.forecast or nil
+  local usual = list.filter(made, function(week)
+    return week.forecast and (#made == 1 or week.forecast.horizons[1] == 1)
+  end)
+  if #usual == 0 then return nil end
+  local entries = {
+    { label = parsed.name, model = model, field = "forecast" },
+    usual[1].baseline and { label = "baseline", model = Model.new("baseline"), field = "baseline" },
+  }
+  local result = Result.new({ data = data:with { variables = { "admissions" } }, seed = parsed.seed }, entries)
+  for i, entry in ipairs(entries) do
+    local joined = Forecast.join(list.map(usual, function(week) return week[entry.field] end))
+    result.forecasts[i] = Forecast.new(list.merge(joined, { model = entry.label }))
   end
-  if #parts == 0 then return nil end
-  local result = Result.new({ data = data, seed = parsed.seed }, { { label = parsed.name, model = model } })
-  result.forecasts[1] = Forecast.new(list.merge(Forecast.join(parts), { model = parsed.name }))
   return result
+end
+
+---@return table<string, string> by the hub's code
+local function state_names()
+  local names = {}
+  for _, state in ipairs(geography.states()) do names[state.fips] = state.name end
+  return names
 end
 
 --- Writes a submission for each reference date. One that fails costs only itself.
@@ -83,9 +97,12 @@ local function submit(parsed, days)
   end
   local failures, checksum = 0, files.checksum(codec.encode(shared))
   local made, warnings = log.collect(jobs.map, list.map(days, weeks.date), function(date)
-    return list.merge(hub.forecast(list.merge(shared, { reference_date = date })), {
-      path = hub.path(parsed.out, parsed.name, date),
-    })
+    local settings = list.merge(shared, { reference_date = date })
+    local week = list.merge(hub.forecast(settings), { path = hub.path(parsed.out, parsed.name, date) })
+    if #days > 1 and week.forecast and model.name ~= "baseline" then -- for the report to compare with
+      week.baseline = hub.forecast(list.merge(settings, { model = "baseline", targets = { "admissions" } })).forecast
+    end
+    return week
   end, { label = "weeks", name = tostring, key = function(date) return { checksum, date, parsed.name, parsed.out } end,
     on_failure = #days > 1 and function(message, date)
     failures = failures + 1
@@ -101,7 +118,9 @@ local function submit(parsed, days)
     arguments.output(week.path)
   end
   local result = result_of(data, made, parsed, model)
-  if result and parsed.out ~= "." then finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name }) end
+  if result and parsed.out ~= "." then
+    finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name, names = state_names() })
+  end
   return failures > 0 and 1 or 0
 end
 
@@ -170,7 +189,7 @@ function commands.score(words)
     end
   end
   arguments.output(text.table(header, cells))
-  return finish(result, parsed, { title = "FluSight scores", metric = "log_wis" })
+  return finish(result, parsed, { title = "FluSight scores", metric = "log_wis", names = state_names() })
 end
 
 ---@param words string[]

@@ -16,6 +16,7 @@ local RULES = {
   conclusion = options.of_type("string"),
   sections = options.of_type("table"),
   metric = options.of_type("string"),
+  names = options.of_type("table"),
   scores = options.of_type("table"),
   command = options.of_type("table"),
 }
@@ -31,8 +32,8 @@ local function check(owner, result, path, given)
   return options.check(owner, given, RULES)
 end
 
---- Writes one self-contained HTML page. Options: title, conclusion, metric (to rank by), and sections (a list of
---- paragraphs, tables and figures to show instead of the usual scores).
+--- Writes one self-contained HTML page. Options: title, conclusion, metric (to rank by), names (chart titles by
+--- location), and sections (a list of paragraphs, tables and figures to show instead of the usual scores).
 ---@param result influa.Result
 ---@param path string
 ---@param given? table

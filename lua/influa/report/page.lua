@@ -36,8 +36,9 @@ end
 
 ---@param result influa.Result
 ---@param forecast influa.Forecast
+---@param names table<string, string>
 ---@param parts string[] added to
-local function add_places(result, forecast, parts)
+local function add_places(result, forecast, names, parts)
   local counts = result.data:target():known():sum(1)
   local position = list.positions(result.data.locations)
   local places = list.filter(forecast.locations, function(name) return counts[position[name]] > 0 end)
@@ -47,14 +48,18 @@ local function add_places(result, forecast, parts)
   list.extend(parts, {
     html.element("h2", "Latest forecast"),
     html.element("p", ("By %s, from %s.%s"):format(forecast.model, origin, note)),
-    html.figures(list.map(shown, function(name) return plot.forecast(forecast, result.data, { location = name }) end)),
+    html.figures(list.map(shown, function(name)
+      return plot.forecast(forecast, result.data, { location = name, title = names[name] })
+    end)),
   })
   if #forecast.origins == 1 then return end
   list.extend(parts, {
     html.element("h2", "Forecasts against what happened"),
-    html.element("p", ("By %s, at the furthest horizon.%s"):format(forecast.model, note)),
+    html.element("p", ("By %s, %s ahead.%s"):format(forecast.model, text.count(horizon, "week"), note)),
     html.figures(list.map(shown, function(name)
-      return plot.against_truth(result, { model = forecast.model, location = name, horizon = horizon })
+      return plot.against_truth(result, {
+        model = forecast.model, location = name, horizon = horizon, title = names[name],
+      })
     end)),
   })
 end
@@ -101,9 +106,9 @@ local function add_sections(sections, parts)
   end
 end
 
---- The page as text. `sections` takes the place of the usual scores.
+--- The page as text.
 ---@param result influa.Result
----@param settings { title: string?, conclusion: string?, sections: any[]?, metric: string?, scores: influa.Rows? }
+---@param settings table the options of `influa.report`
 ---@return string
 function page.render(result, settings)
   local scores = settings.scores and settings.scores:mean("horizon") or result:score()
@@ -123,7 +128,7 @@ function page.render(result, settings)
     }, parts)
   end
   local featured = list.filter(order, function(row) return not BASELINES[row.model] end)[1] or order[1]
-  add_places(result, featured and result:forecast(featured.model) or result.forecasts[1], parts)
+  add_places(result, featured and result:forecast(featured.model) or result.forecasts[1], settings.names or {}, parts)
   list.extend(parts, { html.element("h2", "Method and settings"), html.terms(method(result)) })
   return html.page(settings.title or (order[1] and "Backtest of " or "Forecast of ") .. result.data.variables[1], parts)
 end

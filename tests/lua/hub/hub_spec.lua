@@ -135,6 +135,9 @@ describe("the hub commands", function()
           "--out", out }
       assert.equal(0, status, warnings)
       assert.equal(model == "auto", warnings:find("older seasons are not on this machine") ~= nil)
+      local page = files.read(out .. "/report.html")
+      assert.is_truthy(page:find("Alabama"))
+      assert.equal(model == "auto", page:find("baseline</td>") ~= nil and page:find("our%-auto</td>") ~= nil)
     end
     local _, board = run { "hub", "score", out, "--truth", DATA }
     assert.is_truthy(board:find("\nour%-auto +0%.%d+ .*\nour%-baseline +1%.000 +1%.000 .* 14\n"), board)

@@ -1,4 +1,5 @@
 -- What must hold for every model. A new model is tested here as soon as it is registered.
+-- The sanitizers skip #slow; the other two tests take them through the same C.
 local influa = require "influa"
 local registry = require "influa.models.protocol.registry"
 local support = require "tests.support"
@@ -23,7 +24,7 @@ for _, name in ipairs(registry.built_in()) do
         { data = data, models = { model }, from = 78, to = 80, refit = 2, jobs = jobs }).forecasts[1]
     end
 
-    it("cannot see past its origin", function()
+    it("cannot see past its origin #slow", function()
       local honest = backtest(panel, 1)
       for origin = 1, 3, 2 do
         local poisoned = backtest(support.edited(panel, function(values) values:slice(1, 78 + origin):assign(1e6) end),
@@ -33,7 +34,7 @@ for _, name in ipairs(registry.built_in()) do
       end
     end)
 
-    it("gives the same bytes whatever ran before, and on any number of workers", function()
+    it("gives the same bytes whatever ran before, and on any number of workers #slow", function()
       local first = forecast(panel)
       assert.equal(9 * 23, first.quantiles:known():sum():item())
       support.close(first.quantiles:sort(), first.quantiles, 0)
@@ -43,7 +44,7 @@ for _, name in ipairs(registry.built_in()) do
       if brief.members or brief.examples then assert.not_equal(bytes(first), bytes(forecast(panel, { seed = 2 }))) end
     end)
 
-    it("forecasts the same after saving, and loading in a new process", function()
+    it("forecasts the same after saving, and loading in a new process #slow", function()
       local fitted, path = quietly(model.fit, model, panel:slice(1, 80)), support.path("model.safetensors")
       fitted:save(path)
       local script = 'influa = require "influa"; io.write(influa.load(arg[1]):predict(influa.read(arg[2])):to_csv())'
@@ -75,12 +76,12 @@ for _, name in ipairs(registry.built_in()) do
       if made[2] == 0 then support.contains(warnings, "B (last value " .. panel:date(88)) end
     end)
 
-    it("can be refitted warm", function()
+    it("can be refitted warm #slow", function()
       local warm = quietly(function() return model:fit(panel, model:fit(panel:slice(1, 85))):predict(panel) end)
       assert.equal(9, warm.values:known():sum():item())
     end)
 
-    it("forecasts just the horizons asked for", function()
+    it("forecasts just the horizons asked for #slow", function()
       local result = forecast(panel, { horizons = list.range(1, 3, 2) })
       assert.same({ 1, 3 }, result.horizons)
       assert.equal(6, result.values:known():sum():item())

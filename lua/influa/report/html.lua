@@ -19,7 +19,9 @@ h1, h2, p, li, dd, dt { overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; line-height: 1.25; }
 h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid #ddd; }
 .lead { background: #eef5fa; border-left: 4px solid #0072B2; padding: 0.6rem 1rem; }
-.scroll { overflow-x: auto; margin: 1rem 0; }
+.scroll { overflow-x: auto; margin: 1rem 0; /* a shadow at the edge, while there is more to the right */
+  background: linear-gradient(#fff, #fff) right / 1rem 100%% no-repeat local,
+    linear-gradient(to left, #0004, #0000) right / 1rem 100%% no-repeat; }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.25rem 0.6rem; border-bottom: 1px solid #e4e4e4; text-align: left; white-space: nowrap; }
 .number { text-align: right; }
@@ -27,6 +29,10 @@ th, td { padding: 0.25rem 0.6rem; border-bottom: 1px solid #e4e4e4; text-align: 
 img { width: 100%%; height: auto; }
 dt { font-weight: 600; }
 dd { margin: 0 0 0.5rem 1rem; }
+@media (max-width: 30rem) {
+  table { font-size: 0.75rem; }
+  th, td { padding: 0.25rem 0.3rem; white-space: normal; }
+}
 </style>
 </head>
 <body>

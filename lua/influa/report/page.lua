@@ -30,8 +30,8 @@ local function conclusion(result, order, metric)
   local baseline = list.filter(order, function(row) return BASELINES[row.model] end)[1]
   if baseline == best and #order > 1 then return sentence .. " No model beat this baseline." end
   if not baseline or baseline == best or baseline[metric] == 0 then return sentence end
-  return ("%s That is %.0f%% below the best baseline, %s."):format(sentence,
-    100 * (1 - best[metric] / baseline[metric]), baseline.model)
+  return ("%s That is %.0f%% below %s."):format(sentence, 100 * (1 - best[metric] / baseline[metric]),
+    baseline.model == "baseline" and "FluSight's baseline" or "the best baseline, " .. baseline.model)
 end
 
 ---@param result influa.Result

@@ -18,8 +18,11 @@ describe("the REPL #slow", function()
     assert(screen:find(pattern), ("expected %s in:\n%s"):format(pattern, screen))
   end
 
+  -- Keys sent before the prompt would be echoed by the terminal, among the output.
   local function enter(line)
+    expect("> ?\n*$")
     press("-l", line)
+    expect("[^>%s]%s*$")
     press("Enter")
   end
 
@@ -35,10 +38,8 @@ describe("the REPL #slow", function()
   after_each(function() tmux("kill-server") end)
 
   it("completes names, methods and paths", function()
-    press("-l", "p = influa.rea\t(\"data/sam\t\")")
-    press("Enter")
-    press("-l", "p:last_v\t():size()")
-    press("Enter")
+    enter('p = influa.rea\t("data/sam\t")')
+    enter("p:last_v\t():size()")
     expect('influa%.read%("data/sample%.csv"%).*p:last_values%(%):size%(%)\n11\n')
   end)
 

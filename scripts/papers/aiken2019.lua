@@ -167,7 +167,7 @@ if options.out then
       tasks[#tasks + 1] = { entry, horizon }
     end
   end
-  study:show(("# What the final fits for %s rely on (drawn in the report)"):format(place))
+  study:show(("# What the final fits for %s rely on, as heat maps"):format(place))
   for i, rows in ipairs(influa.jobs.map(tasks, function(task)
     local data = data_for(task[2], uses_searches(task[1])):slice(1, #ili - task[2])
     return influa.explain(task[1][2]:with({ horizons = task[2], quantiles = false, seed = options.seed }):fit(data),

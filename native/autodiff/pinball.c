@@ -3,9 +3,9 @@
 #include "tensor/copy.h"
 
 static void pinball_backward(const Node *node, Tensor *y, Tensor *grad) {
+  (void)y;
   Tensor *prediction = node->inputs[0], *target = node->inputs[1];
-  Tensor *slopes = op_binary(OP_MUL, node->saved,
-                             tensor_scalar(y->dtype, tensor_read(grad, 0) / (double)count_of(prediction)));
+  Tensor *slopes = tensor_read(grad, 0) == 1 ? node->saved : op_binary(OP_MUL, node->saved, grad);
   add_grad(prediction, slopes);
   if (!wants_grad(target)) return;
   Tensor *summed = op_reduce(OP_ADD, slopes, layout_slice(slopes->layout, rank_of(slopes) - 1, 0, 1));
@@ -21,10 +21,10 @@ Tensor *op_pinball(Tensor *prediction, Tensor *target, Tensor *levels) {
          SHAPE_TEXT(target), SHAPE_TEXT(levels));
   DType dtype = prediction->dtype;
   Tensor *slopes = tensor_empty(dtype, prediction->layout);
-  double total = kernels_for(dtype)->pinball(
+  double mean = kernels_for(dtype)->pinball(
       count_of(target), size_of(levels, 0), data_of(tensor_dense(prediction, dtype)),
       data_of(tensor_dense(target, dtype)), data_of(tensor_dense(levels, dtype)), data_of(slopes));
-  Tensor *y = tensor_scalar(dtype, total / (double)count_of(prediction));
+  Tensor *y = tensor_scalar(dtype, mean);
   RECORD(y, pinball_backward, prediction, target);
   tape_save(y, slopes);
   return y;

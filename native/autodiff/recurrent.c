@@ -50,10 +50,10 @@ static void recurrent_backward(const Node *node, Tensor *y, Tensor *grad) {
   }
   Index memory_size, scratch_size;
   r.keep = true;
+  r.d_y = data_of(grad);
   kernels_for(y->dtype)->recurrent_sizes(&r, &memory_size, &scratch_size);
   r.memory = data_of(node->saved);
   r.scratch = data_of(tensor_empty(y->dtype, SHAPE(scratch_size)));
-  r.d_y = data_of(grad);
   r.d_x = data_of(grads[X]);
   r.d_initial = data_of(grads[INITIAL]);
   kernels_for(y->dtype)->recurrent_backward(&r);

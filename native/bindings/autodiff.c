@@ -27,6 +27,8 @@ static int backward(lua_State *L) {
     fail("shape %s is not a scalar; sum it, or pass its gradient", SHAPE_TEXT(t));
   if (grad && !layout_same_shape(&t->layout, &grad->layout))
     fail("a gradient of shape %s does not fit shape %s", SHAPE_TEXT(grad), SHAPE_TEXT(t));
+  // With Lua's dead references gone, each activation is freed, and reused, while it is still in the cache.
+  collect_if_grown(L, (size_t)64 << 10);
   Tensor *start = tensor_empty(t->dtype, t->layout);
   tensor_copy(start, grad ? grad : tensor_scalar(t->dtype, 1));
   tape_backward(t, start);

@@ -13,6 +13,7 @@
 void set_functions(lua_State *L, const luaL_Reg *functions);
 void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant);
 int current_variant(void); // which of the names that share one function was called
+void collect_if_grown(lua_State *L, size_t young_growth); // bytes of tensors since the last collection
 
 int push_tensor(lua_State *L, Tensor *t); // returns 1, the number of results
 Tensor *test_tensor(lua_State *L, int arg);

@@ -18,8 +18,8 @@ static void raise_in_caller(const char *message) {
 // To Lua a tensor is one pointer, so its collector would let gigabytes pile up. It is run as tensor memory
 // grows: often for young objects, which is cheap and keeps reused blocks in the cache, and now and then for
 // all.
-static void collect_if_due(lua_State *L) {
-  const size_t young_growth = (size_t)4 << 20, full_growth = (size_t)48 << 20;
+void collect_if_grown(lua_State *L, size_t young_growth) {
+  const size_t full_growth = (size_t)48 << 20;
   static size_t since_young, since_full; // the least in use since each kind of collection
   size_t used = pool_bytes_in_use();
   if (used < since_young) since_young = used;
@@ -34,7 +34,7 @@ static void collect_if_due(lua_State *L) {
 }
 
 static int call_guarded(lua_State *L) {
-  collect_if_due(L);
+  collect_if_grown(L, (size_t)4 << 20);
   lua_State *outer = caller; // a finalizer may call in while another call is under way
   int outer_variant = variant_called;
   size_t mark = temporaries_mark();

@@ -102,14 +102,15 @@ void KERNEL(fold)(BinaryOp op, Index n, void *to, Index to_stride, const void *f
 
 // to (width) += each row of from (rows, width): a bias's gradient
 void KERNEL(add_rows)(Index rows, Index width, const void *from, void *to) {
-  enum { RUN = 16 }; // rows summed in registers between visits to `to`
-  for (Index first = 0; first < rows; first += RUN) {
-    for (Index i = 0; i < width; i += LANES) {
-      vec sum = {0};
-      for (Index row = first; row < smaller(first + RUN, rows); row++)
-        sum += load_some((const real *)from + row * width + i, width - i);
-      store_some((real *)to + i, width - i, load_some((real *)to + i, width - i) + sum);
-    }
+  enum { TOGETHER = 4 }; // independent sums
+  for (Index i = 0; i < width; i += LANES) {
+    const real *column = (const real *)from + i;
+    vec sums[TOGETHER] = {load_some((real *)to + i, width - i)};
+    Index row = 0;
+    for (; row + TOGETHER <= rows; row += TOGETHER)
+      UNROLL for (Index k = 0; k < TOGETHER; k++) sums[k] += load_some(column + (row + k) * width, width - i);
+    for (; row < rows; row++) sums[0] += load_some(column + row * width, width - i);
+    store_some((real *)to + i, width - i, (sums[0] + sums[1]) + (sums[2] + sums[3]));
   }
 }
 

@@ -1,24 +1,36 @@
-// One time step of a recurrent layer, after its two matrix products. Every array is (rows, width):
-// a row is one unit of one gate, and its lanes are the samples. So any hidden size fills the vectors.
+// One time step of a recurrent layer, after its matrix products. Every array has a row for each sample.
 #pragma once
 
 #include "kernels/vec.h"
 
+typedef struct Matrix {
+  real *at;
+  Index stride;
+} Matrix;
+
+INLINE real *row_of(Matrix m, Index row) { return m.at + row * m.stride; }
+
 typedef struct CellStep {
-  Index hidden, width;
-  real *from_input,
-      *from_hidden; // (gates * hidden) rows: W x and U h going forward, their gradients going back
-  const real *b_input, *b_hidden;
-  const real *h_before, *saved_before;
-  real *h, *saved;
-  real *d_h, *d_cell; // gradients of this step's state, replaced by the cell's share of the previous step's
+  Index samples, hidden;
+  Matrix from_input, from_hidden; // (gates * hidden): W x + b and U h + b', or going back their gradients
+  Matrix before, state;           // h, then what the cell saves
+  Matrix d_output;                // h's gradient from the layer above
+  Matrix d_state, d_before;       // h's from the next step, then the cell's own; the same for `before`
 } CellStep;
 
 typedef struct Cell {
-  Index gates, saved; // rows per hidden unit
-  bool sums_products; // needs only W x + U h, so from_input holds that sum, or its gradient
+  Index gates, saved; // numbers for each hidden unit
+  bool sums_products; // needs only the sum of the two products, in from_input, and not h itself
   void (*forward)(const CellStep *step);
   void (*backward)(const CellStep *step);
 } Cell;
 
 extern const Cell KERNEL(lstm_cell), KERNEL(gru_cell);
+
+// Runs action(step, column, lanes) over the columns, a vector at a time. Only the last copy needs masks.
+#define EACH_VECTOR(action, step, first, end)                                                                \
+  do {                                                                                                       \
+    Index column = (first);                                                                                  \
+    for (; column + LANES <= (end); column += LANES) action(step, column, LANES);                            \
+    if (column < (end)) action(step, column, smaller((end)-column, LANES - 1));                              \
+  } while (0)

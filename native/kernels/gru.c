@@ -7,44 +7,52 @@
 
 enum { RESET, UPDATE, CANDIDATE, GATES, RECALLED = GATES, SAVED };
 
+#define PART(matrix, part) (row_of(matrix, i) + (part)*s->hidden + unit)
+#define LOAD(matrix, part) load_some(PART(matrix, part), lanes)
+#define STORE(matrix, part, value) store_some(PART(matrix, part), lanes, value)
+
+INLINE void gates(const CellStep *s, Index unit, Index lanes) {
+  for (Index i = 0; i < s->samples; i++)
+    STORE(s->state, 1, gate_sigmoid(LOAD(s->from_input, 0) + LOAD(s->from_hidden, 0)));
+}
+
+INLINE void update(const CellStep *s, Index unit, Index lanes) {
+  for (Index i = 0; i < s->samples; i++) {
+    vec r = LOAD(s->state, 1 + RESET), z = LOAD(s->state, 1 + UPDATE);
+    vec recalled = LOAD(s->from_hidden, CANDIDATE), h = LOAD(s->before, 0);
+    vec n = gate_tanh(LOAD(s->from_input, CANDIDATE) + r * recalled);
+    STORE(s->state, 1 + CANDIDATE, n);
+    STORE(s->state, 1 + RECALLED, recalled);
+    STORE(s->state, 0, n + z * (h - n));
+  }
+}
+
 static void forward(const CellStep *step) {
   const CellStep s = *step;
-  const Index size = s.hidden * s.width;
-  for (Index row = 0; row < CANDIDATE * s.hidden; row++)
-    for (Index at = row * s.width; at < (row + 1) * s.width; at += LANES)
-      store(s.saved + at, gate_sigmoid(load(s.from_input + at) + load(s.from_hidden + at) +
-                                       (s.b_input[row] + s.b_hidden[row])));
-  for (Index unit = 0; unit < s.hidden; unit++) {
-    Index row = CANDIDATE * s.hidden + unit;
-    for (Index at = unit * s.width; at < (unit + 1) * s.width; at += LANES) {
-      vec r = load(s.saved + RESET * size + at), z = load(s.saved + UPDATE * size + at);
-      vec recalled = load(s.from_hidden + CANDIDATE * size + at) + s.b_hidden[row];
-      vec n = gate_tanh(load(s.from_input + CANDIDATE * size + at) + s.b_input[row] + r * recalled);
-      store(s.saved + CANDIDATE * size + at, n);
-      store(s.saved + RECALLED * size + at, recalled);
-      store(s.h + at, n + z * (load(s.h_before + at) - n));
-    }
+  EACH_VECTOR(gates, &s, 0, CANDIDATE * s.hidden);
+  EACH_VECTOR(update, &s, 0, s.hidden);
+}
+
+INLINE void update_back(const CellStep *s, Index unit, Index lanes) {
+  for (Index i = 0; i < s->samples; i++) {
+    vec r = LOAD(s->state, 1 + RESET), z = LOAD(s->state, 1 + UPDATE), n = LOAD(s->state, 1 + CANDIDATE);
+    vec d_h = LOAD(s->d_state, 0) + LOAD(s->d_output, 0);
+    vec d_n = d_h * (1 - z) * (1 - n * n);
+    vec d_r = d_n * LOAD(s->state, 1 + RECALLED) * (r - r * r);
+    vec d_z = d_h * (LOAD(s->before, 0) - n) * (z - z * z);
+    STORE(s->from_input, RESET, d_r);
+    STORE(s->from_input, UPDATE, d_z);
+    STORE(s->from_input, CANDIDATE, d_n);
+    STORE(s->from_hidden, RESET, d_r);
+    STORE(s->from_hidden, UPDATE, d_z);
+    STORE(s->from_hidden, CANDIDATE, d_n * r);
+    STORE(s->d_before, 0, d_h * z);
   }
 }
 
 static void backward(const CellStep *step) {
   const CellStep s = *step;
-  const Index size = s.hidden * s.width;
-  for (Index at = 0; at < size; at += LANES) {
-    const real *gate = s.saved + at;
-    vec r = load(gate + RESET * size), z = load(gate + UPDATE * size), n = load(gate + CANDIDATE * size);
-    vec d_h = load(s.d_h + at);
-    vec d_n = d_h * (1 - z) * (1 - n * n);
-    vec d_r = d_n * load(gate + RECALLED * size) * r * (1 - r);
-    vec d_z = d_h * (load(s.h_before + at) - n) * z * (1 - z);
-    store(s.from_input + RESET * size + at, d_r);
-    store(s.from_input + UPDATE * size + at, d_z);
-    store(s.from_input + CANDIDATE * size + at, d_n);
-    store(s.from_hidden + RESET * size + at, d_r);
-    store(s.from_hidden + UPDATE * size + at, d_z);
-    store(s.from_hidden + CANDIDATE * size + at, d_n * r);
-    store(s.d_h + at, d_h * z);
-  }
+  EACH_VECTOR(update_back, &s, 0, s.hidden);
 }
 
 const Cell KERNEL(gru_cell) = {GATES, SAVED, false, forward, backward};

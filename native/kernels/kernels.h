@@ -16,7 +16,8 @@ typedef enum BinaryOp {
 
 // Memory that will be wanted soon. A product fetches it a little at a time, while arithmetic is the limit.
 typedef struct Prefetch {
-  const char *at, *end;
+  const void *at;
+  Index count; // elements
 } Prefetch;
 
 // c (m x n) = a (m x k) * b (k x n). Only `a` may have a column stride, which is how it is transposed.
@@ -31,8 +32,17 @@ typedef struct Gemm {
   const void *bias; // n values added to each row, or NULL
   bool accumulate;  // add to c
   bool relu;
-  Prefetch *ahead; // or NULL
+  Prefetch ahead;
 } Gemm;
+
+// x (rows, inputs), weight (inputs, outputs). The bias, and gradients that are not wanted, may be NULL.
+typedef struct Linear {
+  Index rows, inputs, outputs;
+  bool relu, adds_to_d_x;
+  const void *x, *weight, *bias, *d_y;
+  void *y, *d_x, *d_weight, *d_bias;
+  void *scratch; // of the size that linear_scratch gives
+} Linear;
 
 typedef enum CellKind { CELL_LSTM, CELL_GRU } CellKind;
 enum { W_INPUT, W_HIDDEN, B_INPUT, B_HIDDEN, WEIGHTS_PER_LAYER };
@@ -93,6 +103,9 @@ typedef struct Adam {
   X(void, best_splits, (const SmallNode *node, void *gains, void *limits))                                   \
   X(void, gemm, (const Gemm *g))                                                                             \
   X(void, transpose, (Index rows, Index columns, const void *from, Index from_row, void *to, Index to_row))  \
+  X(Index, linear_scratch, (const Linear *l))                                                                \
+  X(void, linear_forward, (const Linear *l))                                                                 \
+  X(void, linear_backward, (const Linear *l))                                                                \
   X(void, recurrent_sizes, (const Recurrent *r, Index *memory, Index *scratch))                              \
   X(void, recurrent_forward, (const Recurrent *r))                                                           \
   X(void, recurrent_backward, (const Recurrent *r))                                                          \

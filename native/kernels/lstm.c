@@ -6,44 +6,60 @@
 
 enum { INPUT, FORGET, CANDIDATE, OUTPUT, GATES, STATE = GATES, SAVED };
 
+INLINE void sigmoid_gate(const CellStep *s, Index column, Index lanes) {
+  for (Index i = 0; i < s->samples; i++)
+    store_some(row_of(s->state, i) + s->hidden + column, lanes,
+               gate_sigmoid(load_some(row_of(s->from_input, i) + column, lanes)));
+}
+
+INLINE void tanh_gate(const CellStep *s, Index column, Index lanes) {
+  for (Index i = 0; i < s->samples; i++)
+    store_some(row_of(s->state, i) + s->hidden + column, lanes,
+               gate_tanh(load_some(row_of(s->from_input, i) + column, lanes)));
+}
+
+#define SAVED_IN(matrix, part) (row_of(matrix, i) + (1 + (part)) * s->hidden + unit)
+#define LOAD_SAVED(part) load_some(SAVED_IN(s->state, part), lanes)
+
+INLINE void update(const CellStep *s, Index unit, Index lanes) {
+  for (Index i = 0; i < s->samples; i++) {
+    vec c = LOAD_SAVED(FORGET) * load_some(SAVED_IN(s->before, STATE), lanes) +
+            LOAD_SAVED(INPUT) * LOAD_SAVED(CANDIDATE);
+    vec h = LOAD_SAVED(OUTPUT) * gate_tanh(c);
+    store_some(SAVED_IN(s->state, STATE), lanes, c);
+    store_some(row_of(s->state, i) + unit, lanes, h);
+  }
+}
+
+// One gate at a time: short independent iterations overlap better than one long chain.
 static void forward(const CellStep *step) {
   const CellStep s = *step;
-  const Index size = s.hidden * s.width;
-  // One gate at a time: short independent iterations overlap better than one long chain.
-  for (Index row = 0; row < GATES * s.hidden; row++) {
-    bool candidate = row >= CANDIDATE * s.hidden && row < OUTPUT * s.hidden;
-    real bias = s.b_input[row] + s.b_hidden[row];
-    for (Index at = row * s.width; at < (row + 1) * s.width; at += LANES) {
-      vec x = load(s.from_input + at) + bias;
-      store(s.saved + at, candidate ? gate_tanh(x) : gate_sigmoid(x));
-    }
-  }
-  for (Index at = 0; at < size; at += LANES) {
-    const real *gate = s.saved + at;
-    vec c = load(gate + FORGET * size) * load(s.saved_before + STATE * size + at) +
-            load(gate + INPUT * size) * load(gate + CANDIDATE * size);
-    store(s.saved + STATE * size + at, c);
-    store(s.h + at, load(gate + OUTPUT * size) * gate_tanh(c));
+  EACH_VECTOR(sigmoid_gate, &s, 0, CANDIDATE * s.hidden);
+  EACH_VECTOR(tanh_gate, &s, CANDIDATE * s.hidden, OUTPUT * s.hidden);
+  EACH_VECTOR(sigmoid_gate, &s, OUTPUT * s.hidden, GATES * s.hidden);
+  EACH_VECTOR(update, &s, 0, s.hidden);
+}
+
+INLINE void update_back(const CellStep *s, Index unit, Index lanes) {
+  const Index size = s->hidden;
+  for (Index i = 0; i < s->samples; i++) {
+    vec in = LOAD_SAVED(INPUT), f = LOAD_SAVED(FORGET), g = LOAD_SAVED(CANDIDATE), o = LOAD_SAVED(OUTPUT);
+    vec squashed = gate_tanh(LOAD_SAVED(STATE)), c_before = load_some(SAVED_IN(s->before, STATE), lanes);
+    const real *d_state = row_of(s->d_state, i) + unit;
+    vec d_h = load_some(d_state, lanes) + load_some(row_of(s->d_output, i) + unit, lanes);
+    vec d_c = load_some(d_state + size, lanes) + d_h * o * (1 - squashed * squashed);
+    real *d_gate = row_of(s->from_input, i) + unit;
+    store_some(d_gate + INPUT * size, lanes, d_c * g * (in - in * in));
+    store_some(d_gate + FORGET * size, lanes, d_c * c_before * (f - f * f));
+    store_some(d_gate + CANDIDATE * size, lanes, d_c * in * (1 - g * g));
+    store_some(d_gate + OUTPUT * size, lanes, d_h * squashed * (o - o * o));
+    store_some(row_of(s->d_before, i) + size + unit, lanes, d_c * f);
   }
 }
 
 static void backward(const CellStep *step) {
   const CellStep s = *step;
-  const Index size = s.hidden * s.width;
-  for (Index at = 0; at < size; at += LANES) {
-    const real *gate = s.saved + at;
-    vec i = load(gate + INPUT * size), f = load(gate + FORGET * size);
-    vec g = load(gate + CANDIDATE * size), o = load(gate + OUTPUT * size);
-    vec squashed = gate_tanh(load(gate + STATE * size)), d_h = load(s.d_h + at);
-    vec d_c = load(s.d_cell + at) + d_h * o * (1 - squashed * squashed);
-    real *d_gate = s.from_input + at;
-    store(d_gate + INPUT * size, d_c * g * i * (1 - i));
-    store(d_gate + FORGET * size, d_c * load(s.saved_before + STATE * size + at) * f * (1 - f));
-    store(d_gate + CANDIDATE * size, d_c * i * (1 - g * g));
-    store(d_gate + OUTPUT * size, d_h * squashed * o * (1 - o));
-    store(s.d_cell + at, d_c * f);
-    store(s.d_h + at, splat(0));
-  }
+  EACH_VECTOR(update_back, &s, 0, s.hidden);
 }
 
 const Cell KERNEL(lstm_cell) = {GATES, SAVED, true, forward, backward};

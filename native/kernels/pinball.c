@@ -1,26 +1,33 @@
-// The quantile loss of predictions (rows, levels) against one target a row: the sum of miss * ((miss > 0) -
-// level). Its slope does not depend on anything else, so it is written at the same time. A NaN target counts
-// for nothing.
+// The quantile loss of predictions (rows, levels) against one target a row: the mean of
+// miss * ((miss > 0) - level). Its slopes are written at the same time. A NaN target counts for nothing.
 #include <math.h>
 
 #include "kernels/vec.h"
 
+enum { RUN = 64 }; // rows summed before the sum moves into a double
+
 double KERNEL(pinball)(Index rows, Index count, const void *predictions, const void *targets,
                        const void *levels, void *slopes) {
-  double total = 0;
-  for (Index first = 0; first < rows; first += 64) {
+  const real share = 1 / (real)(rows * count);
+  double mean = rows * count == 0 ? (double)NAN : 0;
+  for (Index first = 0; first < rows; first += RUN) {
     vec sum = {0};
-    for (Index row = first; row < smaller(first + 64, rows); row++) {
-      real target = ((const real *)targets)[row];
-      for (Index i = 0, at = row * count; i < count; i += LANES, at += LANES) {
-        vec miss = load_some((const real *)predictions + at, count - i) - (isnan(target) ? 0 : target);
-        vec slope = choose(miss > 0, splat(1), splat(0)) - load_some((const real *)levels + i, count - i);
-        slope = choose(first_lanes(isnan(target) ? 0 : smaller(count - i, LANES)), slope, splat(0));
-        sum += miss * slope;
-        store_some((real *)slopes + at, count - i, slope);
+    for (Index i = 0; i < count; i += LANES) {
+      const Index lanes = smaller(count - i, LANES), end = smaller(first + RUN, rows);
+      const vec under = -share * load_some((const real *)levels + i, lanes);
+      const vec over = choose(first_lanes(lanes), under + share, splat(0));
+      for (Index row = first; row < end; row++) {
+        const real target = ((const real *)targets)[row];
+        vec slope = {0};
+        if (!isnan(target)) {
+          vec miss = load_some((const real *)predictions + row * count + i, lanes) - target;
+          slope = choose(miss > 0, over, under);
+          sum += miss * slope;
+        }
+        store_some((real *)slopes + row * count + i, lanes, slope);
       }
     }
-    total += (double)sum_lanes(sum)[0];
+    mean += (double)sum_lanes(sum)[0];
   }
-  return total;
+  return mean;
 }

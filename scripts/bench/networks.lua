@@ -14,12 +14,15 @@ local networks = {}
 local function workload(network, x_shape, y_shape, loss, multiply_adds)
   local x, y = tensor.normal(x_shape, "float32"), tensor.normal(y_shape, "float32")
   local optimizer = nn.adam(network:parameters())
+  local function learn() -- dropout acts only inside nn.training
+    local value = loss(network(x, y), y)
+    value:backward()
+    optimizer:step()
+    return value
+  end
   return {
-    network = network, x = x, y = y, loss = loss, flop = 6 * multiply_adds,
-    step = function()
-      loss(nn.training(network, x, y), y):backward()
-      optimizer:step()
-    end,
+    network = network, x = x, y = y, flop = 6 * multiply_adds, learn = learn,
+    step = function() nn.training(learn) end,
   }
 end
 

@@ -1,7 +1,6 @@
 --- Times reading a long CSV file of 100,000 and 1,000,000 rows, each in a fresh process, beside pandas.read_csv.
 ---   scripts/influa run scripts/bench/read.lua PYTHON      (one that has pandas)
 local influa = require "influa"
-local process = require "influa.core.process"
 local system = require "influa.core.system"
 local timing = require "timing"
 
@@ -20,7 +19,7 @@ for _, places in ipairs { 100, 1000 } do
   influa.write_file(path, influa.panel { values = values, start = "2005w01" }:to_csv())
   local ours, theirs, bytes = {}, {}, 0
   for round = 1, 5 do
-    ours[round], bytes = timing.numbers_from { "/proc/" .. process.id() .. "/exe", "run", arg[0], "--child", path }
+    ours[round], bytes = timing.numbers_from { timing.PROGRAM, "run", arg[0], "--child", path }
     theirs[round] = timing.numbers_from { arg[1] or "python3", "-c", PANDAS, path }
   end
   rows[#rows + 1] = {

@@ -1,7 +1,6 @@
 --- How time and memory grow with places and weeks, what a second worker gains, and whether training leaks.
 ---   scripts/influa run scripts/bench/scaling.lua
 local influa = require "influa"
-local process = require "influa.core.process"
 local system = require "influa.core.system"
 local timing = require "timing"
 
@@ -31,7 +30,7 @@ local rows = {}
 for _, name in ipairs(list.keys(MODELS)) do
   for _, size in ipairs { { 1000, 300 }, { 100, 3000 }, { 1000, 3000 } } do
     local seconds, bytes = timing.numbers_from {
-      "/proc/" .. process.id() .. "/exe", "run", arg[0], name, size[1], size[2],
+      timing.PROGRAM, "run", arg[0], name, size[1], size[2],
     }
     rows[#rows + 1] = { model = name, weeks = size[1], places = size[2], seconds = seconds, MB = bytes / 2 ^ 20 }
   end

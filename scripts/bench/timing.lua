@@ -4,7 +4,7 @@ local influa = require "influa"
 local process = require "influa.core.process"
 local system = require "influa.core.system"
 
-local timing = {}
+local timing = { PROGRAM = "/proc/" .. process.id() .. "/exe" }
 
 --- The median and the least seconds of one call, over calls that fill about `seconds`.
 ---@param action function
@@ -40,15 +40,23 @@ function timing.peak_memory()
   return 1024 * tonumber(status:read("a"):match("VmHWM:%s*(%d+)"))
 end
 
+--- Runs a program, and gives what it prints.
+---@param words string[]
+---@return string
+function timing.output_of(words)
+  local output <close> = io.tmpfile()
+  assert(process.run(words, io.stdin, output, io.stderr) == 0, table.concat(words, " ") .. " failed")
+  output:seek("set")
+  return output:read("a")
+end
+
 --- Runs a program, and gives the two numbers that it prints.
 ---@param words string[]
 ---@return number
 ---@return number
 function timing.numbers_from(words)
-  local output <close> = io.tmpfile()
-  assert(process.run(words, io.stdin, output, io.stderr) == 0, words[1] .. " failed")
-  output:seek("set")
-  return output:read("n", "n")
+  local first, second = timing.output_of(words):match("(%S+)%s+(%S+)")
+  return tonumber(first), tonumber(second)
 end
 
 return timing

@@ -52,7 +52,7 @@ end
 ---@param y influa.Tensor
 ---@param settings table
 ---@return influa.Tensor
-local function cross_validate(method, x, y, settings)
+function tabular.cross_validate(method, x, y, settings)
   local total, values = 0, method.settings(settings)
   for _, fold in ipairs(regression.folds(#x, settings.folds)) do
     local state = method.fit(x:take(1, fold.training), y:take(1, fold.training), values, settings)
@@ -73,7 +73,7 @@ local function choose(method, x, y, pick, grid, settings)
   local values, best, least = method.settings(settings), nil, math.huge
   if #grid * #values == 1 or #x < 2 then return list.merge(grid[1], { setting = values[1] }) end
   for _, counts in ipairs(grid) do
-    for i, loss in ipairs(cross_validate(method, x:take(2, pick(counts)), y, settings):totable()) do
+    for i, loss in ipairs(tabular.cross_validate(method, x:take(2, pick(counts)), y, settings):totable()) do
       if not best or loss < least then best, least = list.merge(counts, { setting = values[i] }), loss end
     end
   end

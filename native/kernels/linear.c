@@ -1,0 +1,51 @@
+// y = x weight + bias, with an optional ReLU, and its gradients. Rows go in blocks that stay in the cache
+// through every use, while the products fetch what the next one needs.
+#include "kernels/vec.h"
+
+enum { BLOCK = 64 };
+
+void KERNEL(linear_forward)(const Linear *l) {
+  for (Index first = 0; first < l->rows; first += BLOCK) {
+    const Index rows = smaller(l->rows - first, BLOCK), next = smaller(l->rows - first - rows, BLOCK);
+    real *y = (real *)l->y + first * l->outputs;
+    const Gemm g = {rows, l->outputs, l->inputs, (const real *)l->x + first * l->inputs, l->inputs, 1,
+                    l->weight, l->outputs, y, l->outputs, .bias = l->bias, .relu = l->relu,
+                    .ahead = {y + rows * l->outputs, next * l->outputs}};
+    KERNEL(gemm)(&g);
+  }
+}
+
+// passed = d_y where y > 0, and 0 elsewhere
+static void through_relu(Index n, const real *y, const real *d_y, real *passed) {
+  for (Index i = 0; i < n; i += LANES)
+    store_some(passed + i, n - i, choose(load_some(y + i, n - i) > 0, load_some(d_y + i, n - i), splat(0)));
+}
+
+Index KERNEL(linear_scratch)(const Linear *l) { return (l->inputs + BLOCK) * whole_vectors(l->outputs); }
+
+void KERNEL(linear_backward)(const Linear *l) {
+  const Index inputs = l->inputs, outputs = l->outputs;
+  real *passed = l->scratch, *turned = passed + BLOCK * outputs;
+  if (l->d_x) KERNEL(transpose)(inputs, outputs, l->weight, outputs, turned, inputs);
+  if (l->d_bias) clear(l->d_bias, outputs);
+  if (l->d_weight && l->rows == 0) clear(l->d_weight, inputs * outputs);
+  for (Index first = 0; first < l->rows; first += BLOCK) {
+    const Index rows = smaller(l->rows - first, BLOCK), next = smaller(l->rows - first - rows, BLOCK);
+    const real *x = (const real *)l->x + first * inputs, *y = (const real *)l->y + first * outputs;
+    const real *d_y = (const real *)l->d_y + first * outputs;
+    real *d_x = l->d_x ? (real *)l->d_x + first * inputs : NULL;
+    Prefetch later = {(l->relu ? y : d_y) + rows * outputs, next * outputs};
+    if (d_x && inputs > outputs) later = (Prefetch){d_x + rows * inputs, next * inputs};
+    if (l->relu) {
+      through_relu(rows * outputs, y, d_y, passed);
+      d_y = passed;
+    }
+    if (l->d_bias) KERNEL(add_rows)(rows, outputs, d_y, l->d_bias);
+    const Gemm for_x = {rows, inputs, outputs, d_y, outputs, 1, turned, inputs, d_x, inputs,
+                        .accumulate = l->adds_to_d_x, .ahead = {x, rows * inputs}};
+    const Gemm for_weight = {inputs, outputs, rows, x, 1, inputs, d_y, outputs, l->d_weight, outputs,
+                             .accumulate = first > 0, .ahead = later};
+    if (d_x) KERNEL(gemm)(&for_x);
+    if (l->d_weight) KERNEL(gemm)(&for_weight);
+  }
+}

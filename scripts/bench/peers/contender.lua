@@ -1,0 +1,52 @@
+--- Peers run in processes of their own, which stay up between rounds so that each compiles and warms up once.
+local fused = require "influa.core.fused"
+local influa = require "influa"
+local process = require "influa.core.process"
+
+local list = influa.list
+local contender = {}
+
+---@class influa.Contender
+---@field name string
+---@field version string
+---@field answer number[] what it computed
+---@field time fun(seconds: number): number the median seconds of the work, repeated for about that long
+---@field memory? number its peak, in bytes
+---@field stop? function
+
+local ONE_THREAD = { "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu",
+  "PYTHONDONTWRITEBYTECODE=1" }
+local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
+  "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell" }
+
+--- A command, held to one thread and to Influa's instruction set.
+---@param words string[]
+---@return string[]
+function contender.command(words)
+  return list.extend(list.extend({ "env", table.unpack(ONE_THREAD) }, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
+end
+
+--- Starts a program that talks as protocol.py does, and waits for its answer.
+---@param name string
+---@param words string[]
+---@return influa.Contender
+function contender.start(name, words)
+  local from, to, child = process.fork()
+  if child == 0 then
+    process.run(contender.command(words), from, to, io.stderr)
+    process.leave()
+  end
+  local function reply() return from:read("l") or error(name .. " stopped; its own message is above", 0) end
+  local version, answer = reply():match("%S+"), {}
+  for word in reply():gmatch("%S+") do answer[#answer + 1] = tonumber(word) or 0 / 0 end
+  return {
+    name = name, version = version, answer = answer,
+    time = function(seconds)
+      process.send(to, seconds .. "\n")
+      return tonumber(reply())
+    end,
+    stop = function() process.stop(child) end,
+  }
+end
+
+return contender

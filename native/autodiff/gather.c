@@ -21,6 +21,15 @@ static Index size_between(const Tensor *t, int first, int end) {
   return size;
 }
 
+// A shuffled batch of a large training set misses the cache in every row.
+enum { ROWS_AHEAD = 8 };
+
+static void fetch_row(const char *row, size_t bytes) {
+  const size_t line = 64, most = 4 * line;
+  for (size_t at = 0; at < bytes && at < most; at += line) __builtin_prefetch(row + at);
+  __builtin_prefetch(row + bytes - 1);
+}
+
 static void take_backward(const Node *node, Tensor *y, Tensor *grad) {
   (void)y;
   Tensor *x = node->inputs[0];
@@ -39,11 +48,15 @@ Tensor *op_take(Tensor *x, int dim, Tensor *positions) {
   Index stride = in_place ? x->layout.strides[0] : inner;
   for (Index i = 0; rank_of(x) == 1 && i < count; i++)
     tensor_write(y, i, tensor_read(source, ((Index)at[i] - 1) * stride));
-  for (Index o = 0; rank_of(x) > 1 && o < outer && inner > 0; o++)
-    for (Index i = 0; i < count; i++)
-      memcpy(data_at(y, (o * count + i) * inner),
-             data_at(source, (o * size_of(x, dim) + (Index)at[i] - 1) * stride),
-             (size_t)inner * dtype_bytes(x->dtype));
+  const size_t bytes = (size_t)inner * dtype_bytes(x->dtype);
+  for (Index o = 0; rank_of(x) > 1 && o < outer && inner > 0; o++) {
+    const Index before = o * size_of(x, dim) - 1;
+    for (Index i = 0; i < count; i++) {
+      if (i + ROWS_AHEAD < count)
+        fetch_row(data_at(source, (before + (Index)at[i + ROWS_AHEAD]) * stride), bytes);
+      memcpy(data_at(y, (o * count + i) * inner), data_at(source, (before + (Index)at[i]) * stride), bytes);
+    }
+  }
   RECORD(y, take_backward, x, positions)->dim = dim;
   return y;
 }

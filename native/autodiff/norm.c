@@ -27,7 +27,7 @@ Tensor *op_layer_norm(Tensor *x, Tensor *gain, Tensor *bias) {
     fail("input of shape %s does not fit gain %s and bias %s", SHAPE_TEXT(x), SHAPE_TEXT(gain),
          SHAPE_TEXT(bias));
   Norm n = describe(x, gain);
-  Tensor *y = tensor_empty(gain->dtype, x->layout), *moments = tensor_empty(gain->dtype, SHAPE(n.rows, 2));
+  Tensor *y = tensor_empty(gain->dtype, x->layout), *moments = tensor_empty(gain->dtype, SHAPE(2, n.rows));
   n.bias = data_of(tensor_dense(bias, gain->dtype));
   n.y = data_of(y);
   n.moments = data_of(moments);

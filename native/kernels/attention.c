@@ -8,25 +8,46 @@ void KERNEL(attention_sizes)(const Attention *a, Index *memory, Index *scratch) 
   *scratch = (a->features + a->keys) * whole_vectors(a->queries);
 }
 
+// c (m, n) = a (m, k) * b (k, n). These products are so small that a call to gemm would cost as much again.
+// Past the last row, a tile repeats it.
+INLINE void product(Index m, Index n, Index k, const real *a, Index a_row, Index a_column, const real *b,
+                    Index b_row, real *c, Index c_row) {
+  enum { ROWS = 5 };
+  for (Index j = 0; j < n; j += LANES) {
+    for (Index i = 0; i < m; i += ROWS) {
+      vec sums[ROWS] = {{0}};
+      for (Index at = 0; at < k; at++) {
+        vec row = load_some(b + at * b_row + j, n - j);
+        UNROLL for (Index r = 0; r < ROWS; r++) sums[r] +=
+            a[smaller(i + r, m - 1) * a_row + at * a_column] * row;
+      }
+      UNROLL for (Index r = 0; r < ROWS; r++)
+          store_some(c + smaller(i + r, m - 1) * c_row + j, n - j, sums[r]);
+    }
+  }
+}
+
 // scores (keys, width) = one head of rows (keys, features) * turned (size, width)
 static void against_keys(const Attention *a, const real *rows, const real *turned, real *scores) {
-  Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  KERNEL(gemm)
-  (&(Gemm){a->keys, width, size, rows, a->features, 1, turned, width, scores, width, .relu = false});
+  const Index width = whole_vectors(a->queries), size = a->features / a->heads;
+  product(a->keys, width, size, rows, a->features, 1, turned, width, scores, width);
 }
 
 // One head of out (queries, features) = scores' * rows (keys, features)
 static void sum_over_keys(const Attention *a, const real *scores, const real *rows, real *out) {
-  Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  KERNEL(gemm)
-  (&(Gemm){a->queries, size, a->keys, scores, 1, width, rows, a->features, out, a->features, .relu = false});
+  const Index width = whole_vectors(a->queries), size = a->features / a->heads;
+  product(a->queries, size, a->keys, scores, 1, width, rows, a->features, out, a->features);
 }
 
 // One head of out (keys, features) = scores * rows (queries, features)
 static void sum_over_queries(const Attention *a, const real *scores, const real *rows, real *out) {
-  Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  KERNEL(gemm)
-  (&(Gemm){a->keys, size, a->queries, scores, width, 1, rows, a->features, out, a->features, .relu = false});
+  const Index width = whole_vectors(a->queries), size = a->features / a->heads;
+  product(a->keys, size, a->queries, scores, width, 1, rows, a->features, out, a->features);
+}
+
+// Each head fetches its share of a later sample of a (batch, rows, features) array.
+INLINE void fetch_share(const void *array, Index sample, Index rows, Index head, const Attention *a) {
+  fetch((const real *)array + (sample * a->features + head) * rows, rows * (a->features / a->heads));
 }
 
 static real scale_of(const Attention *a) { return (real)sqrt((double)a->heads / (double)a->features); }
@@ -61,7 +82,9 @@ void KERNEL(attention_forward)(const Attention *a) {
     if (allowed && (b == 0 || a->mask_stride)) KERNEL(transpose)
     (a->queries, a->keys, (const real *)a->mask + b * a->mask_stride, a->keys, allowed, width);
     for (Index head = 0; head < a->features; head += size, p += a->keys * width) {
+      fetch_share(a->y, b + 1, a->queries, head, a);
       against_keys(a, (const real *)a->k + key + head, turned + head * width, p);
+      fetch(p + a->heads * a->keys * width, a->keys * width);
       softmax(a->keys, width, scale_of(a), allowed, p);
       sum_over_keys(a, p, (const real *)a->v + key + head, (real *)a->y + query + head);
     }
@@ -87,9 +110,13 @@ void KERNEL(attention_backward)(const Attention *a) {
     Index query = b * a->queries * a->features, key = b * a->keys * a->features;
     KERNEL(transpose)(a->queries, a->features, d_y + query, a->features, turned, width);
     for (Index head = 0; head < a->features; head += size, p += a->keys * width) {
+      fetch_share(a->v, b + 1, a->keys, head, a);
       against_keys(a, (const real *)a->v + key + head, turned + head * width, d_p);
+      fetch(p + a->heads * a->keys * width, a->keys * width);
       sum_over_queries(a, p, d_y + query + head, (real *)a->d_v + key + head);
+      fetch_share(a->q, b + 1, a->queries, head, a);
       softmax_back(a->keys, width, scale_of(a), p, d_p);
+      fetch_share(a->k, b + 1, a->keys, head, a);
       sum_over_queries(a, d_p, (const real *)a->q + query + head, (real *)a->d_k + key + head);
       sum_over_keys(a, d_p, (const real *)a->k + key + head, (real *)a->d_q + query + head);
     }

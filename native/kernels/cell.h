@@ -14,8 +14,9 @@ typedef struct CellStep {
   Index samples, hidden;
   Matrix from_input, from_hidden; // (gates * hidden): W x + b and U h + b', or going back their gradients
   Matrix before, state;           // h, then what the cell saves
-  Matrix d_output;                // h's gradient from the layer above
-  Matrix d_state, d_before;       // h's from the next step, then the cell's own; the same for `before`
+  Matrix
+      output; // h again, or its gradient from the layer above; each row has its neighbouring steps beside it
+  Matrix d_state, d_before; // h's from the next step, then the cell's own; the same for `before`
 } CellStep;
 
 typedef struct Cell {

@@ -11,6 +11,7 @@ void KERNEL(dropout)(Index n, const void *x, const void *base, void *y, uint32_t
   words counter = {0};
   for (uint32_t lane = 0; lane < LANES; lane++) counter[lane] = seed + lane * stride;
   for (Index i = 0; i < n; i += LANES, counter += LANES * stride) {
+    fetch((real *)y + i + AHEAD, 1);
     words hash = (counter ^ (counter >> 16)) * 0x85ebca6bU;
     hash = (hash ^ (hash >> 13)) * 0xc2b2ae35U;
     mask kept = __builtin_convertvector(hash >= threshold, mask);

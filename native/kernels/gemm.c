@@ -9,7 +9,8 @@ enum {
   DEPTH = 128, // rows of b in one pass, so that they stay in the first-level cache
 };
 
-// Where the next fetch ahead is, and the bytes from one to the next: there is one for each row of b in a tile.
+// Where the next fetch ahead is, and the bytes from one to the next: there is one for each row of b in a
+// tile.
 typedef struct Cursor {
   const char *at;
   Index step;
@@ -56,8 +57,12 @@ INLINE void panel(const Gemm *g, Cursor *ahead, Index j, int rows, int vecs, Ind
 PANEL wide_panel(const Gemm *g, Cursor *ahead, Index j) { panel(g, ahead, j, 6, WIDE_VECS, LANES); }
 PANEL double_panel(const Gemm *g, Cursor *ahead, Index j) { panel(g, ahead, j, NARROW_ROWS, 2, LANES); }
 PANEL single_panel(const Gemm *g, Cursor *ahead, Index j) { panel(g, ahead, j, 8, 1, LANES); }
-PANEL ragged_double_panel(const Gemm *g, Cursor *ahead, Index j) { panel(g, ahead, j, NARROW_ROWS, 2, g->n & (LANES - 1)); }
-PANEL ragged_single_panel(const Gemm *g, Cursor *ahead, Index j) { panel(g, ahead, j, 8, 1, g->n & (LANES - 1)); }
+PANEL ragged_double_panel(const Gemm *g, Cursor *ahead, Index j) {
+  panel(g, ahead, j, NARROW_ROWS, 2, g->n & (LANES - 1));
+}
+PANEL ragged_single_panel(const Gemm *g, Cursor *ahead, Index j) {
+  panel(g, ahead, j, 8, 1, g->n & (LANES - 1));
+}
 
 static void one_pass(const Gemm *g, Cursor *ahead) {
   const Index wide = (Index)WIDE_VECS * LANES, twice = (Index)2 * LANES;

@@ -23,7 +23,9 @@ INLINE void update(const CellStep *s, Index unit, Index lanes) {
     vec n = gate_tanh(LOAD(s->from_input, CANDIDATE) + r * recalled);
     STORE(s->state, 1 + CANDIDATE, n);
     STORE(s->state, 1 + RECALLED, recalled);
-    STORE(s->state, 0, n + z * (h - n));
+    h = n + z * (h - n);
+    STORE(s->state, 0, h);
+    STORE(s->output, 0, h);
   }
 }
 
@@ -36,7 +38,7 @@ static void forward(const CellStep *step) {
 INLINE void update_back(const CellStep *s, Index unit, Index lanes) {
   for (Index i = 0; i < s->samples; i++) {
     vec r = LOAD(s->state, 1 + RESET), z = LOAD(s->state, 1 + UPDATE), n = LOAD(s->state, 1 + CANDIDATE);
-    vec d_h = LOAD(s->d_state, 0) + LOAD(s->d_output, 0);
+    vec d_h = LOAD(s->d_state, 0) + LOAD(s->output, 0);
     vec d_n = d_h * (1 - z) * (1 - n * n);
     vec d_r = d_n * LOAD(s->state, 1 + RECALLED) * (r - r * r);
     vec d_z = d_h * (LOAD(s->before, 0) - n) * (z - z * z);

@@ -71,7 +71,7 @@ typedef struct Attention {
 typedef struct Norm {
   Index rows, width;
   const void *x, *gain, *bias, *d_y;
-  void *y, *moments;           // moments (rows, 2) is kept for the backward pass
+  void *y, *moments;           // moments (2, rows) is kept for the backward pass
   void *d_x, *d_gain, *d_bias; // the last two start at zero
 } Norm;
 

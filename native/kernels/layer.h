@@ -1,7 +1,8 @@
 // How one recurrent layer lays out its memory, for the passes in recurrent.c and recurrent_back.c.
-// The batch goes in blocks of BLOCK samples. A block has a record for each step from 0, the initial state, and
-// a record has a row for each sample: padding, the next step's x, h, and what the cell saves. With x beside h,
-// an LSTM's step is one matrix product. Records together outgrow the cache, so the products fetch them ahead.
+// The batch goes in blocks of BLOCK samples. A block has a record for each step from 0, the initial state,
+// and a record has a row for each sample: padding, the next step's x, h, and what the cell saves. With x
+// beside h, an LSTM's step is one matrix product. Records together outgrow the cache, so the products fetch
+// them ahead.
 #pragma once
 
 #include "kernels/cell.h"
@@ -17,7 +18,7 @@ typedef struct Layer {
   Index number, inputs, hidden;
   Index joined, gate_count; // inputs + hidden; gates * hidden
   Index h_column, stride;   // in a record's row
-  Index first, samples; // the block in hand
+  Index first, samples;     // the block in hand
 } Layer;
 
 INLINE Index row_length(const Cell *cell, Index inputs, Index hidden) {

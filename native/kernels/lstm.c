@@ -28,6 +28,8 @@ INLINE void update(const CellStep *s, Index unit, Index lanes) {
     vec h = LOAD_SAVED(OUTPUT) * gate_tanh(c);
     store_some(SAVED_IN(s->state, STATE), lanes, c);
     store_some(row_of(s->state, i) + unit, lanes, h);
+    store_some(row_of(s->output, i) + unit, lanes, h);
+    fetch(row_of(s->output, i) + unit + 2 * s->hidden, 1);
   }
 }
 
@@ -46,8 +48,9 @@ INLINE void update_back(const CellStep *s, Index unit, Index lanes) {
     vec in = LOAD_SAVED(INPUT), f = LOAD_SAVED(FORGET), g = LOAD_SAVED(CANDIDATE), o = LOAD_SAVED(OUTPUT);
     vec squashed = gate_tanh(LOAD_SAVED(STATE)), c_before = load_some(SAVED_IN(s->before, STATE), lanes);
     const real *d_state = row_of(s->d_state, i) + unit;
-    vec d_h = load_some(d_state, lanes) + load_some(row_of(s->d_output, i) + unit, lanes);
+    vec d_h = load_some(d_state, lanes) + load_some(row_of(s->output, i) + unit, lanes);
     vec d_c = load_some(d_state + size, lanes) + d_h * o * (1 - squashed * squashed);
+    fetch(row_of(s->output, i) + unit - size, 1);
     real *d_gate = row_of(s->from_input, i) + unit;
     store_some(d_gate + INPUT * size, lanes, d_c * g * (in - in * in));
     store_some(d_gate + FORGET * size, lanes, d_c * c_before * (f - f * f));

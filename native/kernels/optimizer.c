@@ -11,6 +11,10 @@ void KERNEL(adam)(const Adam *a, Index n, void *weights, const void *grad, void 
   const real epsilon = (real)(a->epsilon * root), shrink = (real)(1 - a->rate * a->decoupled_decay);
   const real scale = (real)a->grad_scale, decay = (real)a->decay;
   for (Index i = 0; i < n; i += LANES) {
+    fetch((real *)weights + i + AHEAD, 1);
+    fetch((const real *)grad + i + AHEAD, 1);
+    fetch((real *)mean + i + AHEAD, 1);
+    fetch((real *)square + i + AHEAD, 1);
     vec w = load_some((real *)weights + i, n - i);
     vec g = scale * load_some((const real *)grad + i, n - i) + decay * w;
     vec m = beta1 * load_some((real *)mean + i, n - i) + rest1 * g;

@@ -6,7 +6,8 @@ void KERNEL(recurrent_sizes)(const Recurrent *r, Index *memory, Index *scratch) 
   const Index gates = whole_vectors(widest.gate_count), block = smaller(r->batch, BLOCK);
   *memory = r->keep ? memory_before(&end) : 2 * block * widest.stride;
   *scratch = 2 * (widest.joined + CHUNK) * gates;
-  if (r->d_y) *scratch += 2 * block * widest.stride + whole_vectors((r->layers > 1) * r->batch * r->steps * r->hidden);
+  if (r->d_y)
+    *scratch += 2 * block * widest.stride + whole_vectors((r->layers > 1) * r->batch * r->steps * r->hidden);
 }
 
 typedef struct Prepared {
@@ -35,17 +36,28 @@ static void advance(const Layer *l, const Prepared *p, Index t) {
   const Index gates = l->gate_count;
   const Matrix before = record_at(l, t - 1), state = record_at(l, t), x = shifted(before, -l->inputs);
   copy_rows(l->samples, l->inputs, step_of(l, l->number == 0 ? r->x : r->y, t, l->inputs), x);
-  Gemm g = {l->samples, gates, l->cell->sums_products ? l->joined : l->inputs, x.at, x.stride, 1,
-            p->weights, gates, p->from_input.at, gates, .bias = p->bias};
+  Gemm g = {l->samples, gates,          l->cell->sums_products ? l->joined : l->inputs,
+            x.at,       x.stride,       1,
+            p->weights, gates,          p->from_input.at,
+            gates,      .bias = p->bias};
   if (r->keep) g.ahead = (Prefetch){state.at - l->h_column, l->samples * l->stride};
   KERNEL(gemm)(&g);
   if (!l->cell->sums_products) {
-    g = (Gemm){l->samples, gates, l->hidden, before.at, before.stride, 1, p->weights + l->inputs * gates, gates,
-               p->from_hidden.at, gates, .bias = r->weights[l->number][B_HIDDEN]};
+    g = (Gemm){l->samples,
+               gates,
+               l->hidden,
+               before.at,
+               before.stride,
+               1,
+               p->weights + l->inputs * gates,
+               gates,
+               p->from_hidden.at,
+               gates,
+               .bias = r->weights[l->number][B_HIDDEN]};
     KERNEL(gemm)(&g);
   }
-  l->cell->forward(&(CellStep){l->samples, l->hidden, p->from_input, p->from_hidden, before, .state = state});
-  copy_rows(l->samples, l->hidden, state, step_of(l, r->y, t, l->hidden));
+  l->cell->forward(&(CellStep){l->samples, l->hidden, p->from_input, p->from_hidden, before, state,
+                               .output = step_of(l, r->y, t, l->hidden)});
 }
 
 void KERNEL(recurrent_forward)(const Recurrent *r) {

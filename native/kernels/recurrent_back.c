@@ -15,14 +15,16 @@ static Pass prepare(const Layer *l) {
   const void *const *w = r->weights[l->number];
   const Index gates = l->gate_count;
   real *next = r->scratch, *between = take_scratch(&next, (r->layers > 1) * r->batch * r->steps * r->hidden);
-  Pass p = {.d_output = l->number == r->layers - 1 ? r->d_y : between};
+  Pass p;
+  p.d_output = l->number == r->layers - 1 ? r->d_y : between;
   p.d_input = l->number == 0 ? r->d_x : between;
   p.weights = (Matrix){take_scratch(&next, gates * l->joined), l->joined};
   p.d_weights = take_scratch(&next, l->joined * gates);
   p.from_input = (Matrix){take_scratch(&next, CHUNK * gates), gates};
   p.from_hidden = l->cell->sums_products ? p.from_input : (Matrix){take_scratch(&next, CHUNK * gates), gates};
   for (int i = 0; i < 2; i++)
-    p.d_states[i] = (Matrix){take_scratch(&next, smaller(r->batch, BLOCK) * l->stride) + l->h_column, l->stride};
+    p.d_states[i] =
+        (Matrix){take_scratch(&next, smaller(r->batch, BLOCK) * l->stride) + l->h_column, l->stride};
   copy_rows(gates, l->inputs, (Matrix){(real *)w[W_INPUT], l->inputs}, p.weights);
   copy_rows(gates, l->hidden, (Matrix){(real *)w[W_HIDDEN], l->hidden}, shifted(p.weights, l->inputs));
   clear(p.d_weights, l->joined * gates);
@@ -30,18 +32,33 @@ static Pass prepare(const Layer *l) {
 }
 
 // `width` columns of [d_x d_h], from `first` on, = d_gates * those of [W U]
-static Gemm product_back(const Layer *l, const Pass *p, Matrix d_gates, Matrix d_before, Index first, Index width) {
-  return (Gemm){l->samples, width, l->gate_count, d_gates.at, d_gates.stride, 1, p->weights.at + first,
-                p->weights.stride, d_before.at - l->inputs + first, d_before.stride, .relu = false};
+static Gemm product_back(const Layer *l, const Pass *p, Matrix d_gates, Matrix d_before, Index first,
+                         Index width) {
+  return (Gemm){l->samples,
+                width,
+                l->gate_count,
+                d_gates.at,
+                d_gates.stride,
+                1,
+                p->weights.at + first,
+                p->weights.stride,
+                d_before.at - l->inputs + first,
+                d_before.stride,
+                .relu = false};
 }
 
 // The products' gradients go in the chunk's rows from `row` on.
 static void step_back(const Layer *l, const Pass *p, Index t, Index row) {
   const bool summed = l->cell->sums_products;
-  const CellStep s = {l->samples, l->hidden,
-                      shifted(p->from_input, row * l->gate_count), shifted(p->from_hidden, row * l->gate_count),
-                      record_at(l, t - 1), record_at(l, t),
-                      step_of(l, p->d_output, t, l->hidden), p->d_states[t % 2], p->d_states[(t - 1) % 2]};
+  const CellStep s = {l->samples,
+                      l->hidden,
+                      shifted(p->from_input, row * l->gate_count),
+                      shifted(p->from_hidden, row * l->gate_count),
+                      record_at(l, t - 1),
+                      record_at(l, t),
+                      step_of(l, p->d_output, t, l->hidden),
+                      p->d_states[t % 2],
+                      p->d_states[(t - 1) % 2]};
   l->cell->backward(&s);
   const Index first = summed && p->d_input ? 0 : l->inputs;
   Gemm g = product_back(l, p, s.from_hidden, s.d_before, first, l->joined - first);
@@ -59,13 +76,31 @@ static void sum_chunk(const Layer *l, const Pass *p, Index t, Index rows) {
   void *const *d_w = l->r->d_weights[l->number];
   const Index gates = l->gate_count;
   const Matrix h = record_at(l, t - 1);
-  Gemm g = {l->cell->sums_products ? l->joined : l->inputs, gates, rows, h.at - l->inputs, 1, h.stride,
-            p->from_input.at, gates, p->d_weights, gates, .accumulate = true};
+  Gemm g = {l->cell->sums_products ? l->joined : l->inputs,
+            gates,
+            rows,
+            h.at - l->inputs,
+            1,
+            h.stride,
+            p->from_input.at,
+            gates,
+            p->d_weights,
+            gates,
+            .accumulate = true};
   KERNEL(add_rows)(rows, gates, p->from_input.at, d_w[B_INPUT]);
   KERNEL(gemm)(&g);
   if (l->cell->sums_products) return;
-  g = (Gemm){l->hidden, gates, rows, h.at, 1, h.stride, p->from_hidden.at, gates,
-             p->d_weights + l->inputs * gates, gates, .accumulate = true};
+  g = (Gemm){l->hidden,
+             gates,
+             rows,
+             h.at,
+             1,
+             h.stride,
+             p->from_hidden.at,
+             gates,
+             p->d_weights + l->inputs * gates,
+             gates,
+             .accumulate = true};
   KERNEL(add_rows)(rows, gates, p->from_hidden.at, d_w[B_HIDDEN]);
   KERNEL(gemm)(&g);
 }

@@ -17,12 +17,16 @@ INLINE void square(Index rows, Index columns, const real *from, Index from_row, 
 }
 
 void KERNEL(transpose)(Index rows, Index columns, const void *from, Index from_row, void *to, Index to_row) {
-  for (Index j = 0; j < columns; j += LANES) {
-    for (Index i = 0; i < rows; i += LANES) {
+  for (Index i = 0; i < rows; i += LANES) {
+    for (Index j = 0; j < columns; j += LANES) {
+      if (i + LANES < rows)
+        fetch((const real *)from + (i + LANES) * from_row + j * LANES, (Index)LANES * LANES);
       const real *source = (const real *)from + i * from_row + j;
       real *target = (real *)to + j * to_row + i;
       if (rows - i >= LANES && columns - j >= LANES)
         square(LANES, LANES, source, from_row, target, to_row);
+      else if (columns - j >= LANES)
+        square(smaller(rows - i, LANES - 1), LANES, source, from_row, target, to_row);
       else
         square(rows - i, columns - j, source, from_row, target, to_row);
     }

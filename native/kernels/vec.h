@@ -56,6 +56,13 @@ INLINE Index smaller(Index a, Index b) { return a < b ? a : b; }
 INLINE Index whole_vectors(Index n) { return (n + LANES - 1) / LANES * LANES; }
 INLINE void clear(real *p, Index n) { memset(p, 0, (size_t)n * sizeof(real)); }
 
+enum { AHEAD = 512 }; // elements by which a streaming loop fetches early
+
+// Asks for memory that will be wanted soon. It may lie past the end of an array.
+INLINE void fetch(const real *p, Index n) {
+  for (Index i = 0; i < n; i += 64 / (Index)sizeof(real)) __builtin_prefetch(p + i, 0, 2);
+}
+
 INLINE vec splat(real x) { return x - (vec){0}; }
 INLINE vec choose(mask test, vec a, vec b) { return (vec)((test & (mask)a) | (~test & (mask)b)); }
 
@@ -131,4 +138,11 @@ INLINE vec zip_high(vec a, vec b) { return __builtin_shufflevector(a, b, ZIP(LAN
 INLINE vec sum_lanes(vec v) {
   UNROLL for (int width = LANES; width > 1; width /= 2) v = zip_low(v, v) + zip_high(v, v);
   return v;
+}
+
+// Lane i of the result holds the sum of v[i]'s lanes. Overwrites v.
+INLINE vec sum_each(vec v[LANES]) {
+  UNROLL for (int half = LANES / 2; half >= 1; half /= 2) UNROLL for (int i = 0; i < half; i++) v[i] =
+      zip_low(v[i], v[i + half]) + zip_high(v[i], v[i + half]);
+  return v[0];
 }

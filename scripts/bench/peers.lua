@@ -20,18 +20,25 @@ local timing = require "timing"
 ---@field flop? number
 
 local list = influa.list
-local CONTESTS = list.merge(require "peers.training", require "peers.statistics", { ["forecast-cold"] = require "peers.cold" })
-local TURN_SECONDS = 0.4
+local CONTESTS = list.merge(require "peers.training", require "peers.statistics", {
+  ["forecast-cold"] = require "peers.cold",
+})
+local PEERS = list.positions {
+  "pytorch-eager", "pytorch-compiled", "jax-jit", "jax-scan", "statsmodels", "statsforecast", "r-arima",
+  "scikit-learn", "glmnet", "ranger",
+}
+local TURN_SECONDS = 0.3
 
 local parser = arguments.parser("run peers.lua", "Times Influa against PyTorch, JAX and the statistical packages.")
-parser:option("--out", "Where bench.csv, summary.csv and peers.csv go."):argname("DIR"):count(1)
+parser:option("--out", "Where bench.csv, details.csv and summary.csv go."):argname("DIR"):count(1)
 parser:option("--workloads", "Only these workloads."):argname("A,B"):convert(arguments.list())
 parser:option("--peers", "Only these peers."):argname("A,B"):convert(arguments.list())
-parser:option("--rounds", "Turns that each takes.", "9"):convert(arguments.integer("--rounds", 1))
+parser:option("--rounds", "Turns that each takes.", "15"):convert(arguments.integer("--rounds", 1))
 parser:option("--python", "A Python that has the peers. Without it they are installed in the cache."):argname("PATH")
 local options = arguments.parse(parser, arg)
 local workloads = options.workloads or list.keys(CONTESTS)
 for _, name in ipairs(workloads) do influa.options.pick("workload", name, CONTESTS) end
+for _, name in ipairs(options.peers or {}) do influa.options.pick("peer", name, PEERS) end
 
 local places = { scripts = arg[0]:gsub("%.lua$", ""), inputs = options.out .. "/inputs", python = options.python }
 files.make_folder(places.inputs)
@@ -57,7 +64,8 @@ local function checked_contenders(workload, contest)
       local peer = contest.peers[name]()
       peer.difference = contest.difference(peer.answer)
       if peer.difference ~= peer.difference or peer.difference > contest.tolerance then
-        error(("%s: %s differs from Influa by %g, and %g is allowed"):format(workload, name, peer.difference, contest.tolerance), 0)
+        error(("%s: %s differs from Influa by %g, and %g is allowed"):format(workload, name, peer.difference,
+          contest.tolerance), 0)
       end
       contenders[#contenders + 1] = peer
     end
@@ -65,44 +73,56 @@ local function checked_contenders(workload, contest)
   return contenders
 end
 
-local peak, results = 0, {}
+local results = influa.rows({ "workload", "implementation" }, { "seconds" }, {})
+local peak, usual_rates = 0, {}
 
 ---@param workload string
 local function measure(workload)
   local contest = influa.random.with_seed(1, CONTESTS[workload], places)
-  local contenders, times = checked_contenders(workload, contest), {}
-  for round = 0, options.rounds do -- round 0 warms up
-    peak = math.max(peak, timing.fma_peak())
+  local contenders, times, rates = checked_contenders(workload, contest), {}, {}
+  for round = 0, options.rounds do -- round 0 warms up, and medians leave it out
+    local best, usual = timing.fma_rates()
+    peak, rates[round] = math.max(peak, best), usual
     for i, contender in ipairs(contenders) do
       times[i] = times[i] or {}
       times[i][round] = contender.time(TURN_SECONDS)
     end
   end
+  usual_rates[workload] = list.median(rates)
   for i, contender in ipairs(contenders) do
     if contender.stop then contender.stop() end
     results[#results + 1] = {
       workload = workload, implementation = contender.name, version = contender.version, flop = contest.flop,
-      seconds = list.median(times[i]), difference = contender.difference, MB = contender.memory and contender.memory / 2 ^ 20,
+      seconds = list.median(times[i]), ms = 1000 * list.median(times[i]), difference = contender.difference,
+      MB = contender.memory and contender.memory / 2 ^ 20,
     }
   end
 end
 
-for _, workload in ipairs(workloads) do measure(workload) end
+--- Influa against the fastest peer, and against the core.
+---@param workload string
+---@return table
+local function summary_of(workload)
+  local peers = results:where { workload = workload }
+  local ours = table.remove(peers, 1)
+  local best, rate = peers:sorted("seconds")[1], ours.flop and ours.flop / ours.seconds
+  return {
+    workload = workload, isa = fused.isa(), fastest = best and best.implementation or "none",
+    ratio = best and best.seconds / ours.seconds, ["peak GFLOP/s"] = peak / 1e9,
+    ["% of peak"] = rate and 100 * rate / peak, ["% of usual"] = rate and 100 * rate / usual_rates[workload],
+  }
+end
 
-local details = influa.rows({ "workload", "implementation", "version" }, { "seconds", "difference", "MB" }, results)
-local summary = influa.rows({ "workload", "isa", "fastest peer" }, { "influa ms", "peer ms", "ratio", "% of peak", "peak GFLOP/s" },
-  list.map(workloads, function(workload)
-    local all = details:where { workload = workload }
-    local ours, best = all[1], all:filter(function(row) return row ~= all[1] end):sorted("seconds")[1] or { seconds = 0 / 0 }
-    return {
-      workload = workload, isa = fused.isa(), ["fastest peer"] = best.implementation or "none", ["influa ms"] = 1000 * ours.seconds,
-      ["peer ms"] = 1000 * best.seconds, ratio = best.seconds / ours.seconds, ["peak GFLOP/s"] = peak / 1e9,
-      ["% of peak"] = ours.flop and 100 * ours.flop / ours.seconds / peak,
-    }
-  end))
-files.write_all {
-  [options.out .. "/bench.csv"] = influa.rows({ "workload", "implementation" }, { "seconds" }, results):to_csv(),
-  [options.out .. "/peers.csv"] = details:to_csv(),
-  [options.out .. "/summary.csv"] = summary:to_csv(),
-}
+local details, summary
+for done, workload in ipairs(workloads) do -- written as it goes, so that a peer's failure loses nothing
+  measure(workload)
+  details = influa.rows({ "workload", "implementation", "version" }, { "ms", "difference", "MB" }, results)
+  summary = influa.rows({ "workload", "isa", "fastest" }, { "ratio", "peak GFLOP/s", "% of peak", "% of usual" },
+    list.map({ table.unpack(workloads, 1, done) }, summary_of))
+  files.write_all {
+    [options.out .. "/bench.csv"] = results:to_csv(),
+    [options.out .. "/details.csv"] = details:to_csv(),
+    [options.out .. "/summary.csv"] = summary:to_csv(),
+  }
+end
 print(("%s\n\n%s"):format(details, summary))

@@ -11,7 +11,7 @@ fused.flush_denormals(true) -- as the training loop does
 for _, name in ipairs(arg[1] and { arg[1] } or influa.list.keys(networks)) do
   local workload = influa.options.pick("workload", name, networks)()
   timing.median(workload.step, 0.5)
-  local peak, seconds, least = timing.fma_peak(), timing.median(workload.step, 4)
+  local peak, seconds, least = timing.fma_rates(), timing.median(workload.step, 4)
   rows[#rows + 1] = {
     workload = name, isa = fused.isa(), GFLOP = workload.flop / 1e9, ms = 1000 * seconds,
     ["peak GFLOP/s"] = peak / 1e9, ["% of peak"] = 100 * workload.flop / seconds / peak,

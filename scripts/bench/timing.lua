@@ -6,6 +6,8 @@ local system = require "influa.core.system"
 
 local timing = { PROGRAM = "/proc/" .. process.id() .. "/exe" }
 
+local BURST_ROUNDS = 1000000
+
 --- The median and the least seconds of one call, over calls that fill about `seconds`.
 ---@param action function
 ---@param seconds number
@@ -22,15 +24,13 @@ function timing.median(action, seconds)
   return influa.list.median(times), times[1]
 end
 
---- float32 multiply-adds of one core, in FLOP/s, on the instruction set in use: the best of several bursts.
----@return number
-function timing.fma_peak()
-  local best = 0
-  for _ = 1, 10 do
-    local start = system.seconds()
-    best = math.max(best, fused.fma_burst(2000000) / (system.seconds() - start))
-  end
-  return best
+--- float32 multiply-adds of one core, in FLOP/s, on the instruction set in use.
+---@return number peak the best of many bursts
+---@return number usual their median, which falls while the core is shared with another tenant
+function timing.fma_rates()
+  local flop = fused.fma_burst(BURST_ROUNDS)
+  local median, least = timing.median(function() fused.fma_burst(BURST_ROUNDS) end, 0.2)
+  return flop / least, flop / median
 end
 
 --- The most memory that this process has held, in bytes.

@@ -45,7 +45,7 @@ end
 -- name, input shapes, and the op given either set of functions. Those with few elements get a numeric check too.
 local CASES = {
   attention(1, 1, 1, 1, 1), attention(2, 3, 2, 4, 2, { 2, 3, 2 }), attention(3, 10, 10, 64, 4, { 10, 10 }),
-  attention(2, 19, 35, 21, 3, { 2, 1, 35 }), layer_norm(3, 5), layer_norm(7, 64), layer_norm(2, 37),
+  attention(2, 19, 35, 21, 3, { 2, 1, 35 }), layer_norm(3, 5), layer_norm(37, 64), layer_norm(2, 37),
   { "dropout with a residual", { { 19 }, { 19 } }, function(ops, x, base) return ops.dropout(x, 0.5, 7, base) end },
   { "layers that share an input", { { 5, 3 }, { 3, 3 } }, function(ops, x, w)
     local y = ops.linear(x, w, nil, true)
@@ -86,6 +86,28 @@ for _, isa in ipairs(fused.supported_isas()) do
         if inputs[1]:size() < 30 then gradients.check(kernel, inputs) end
       end)
     end
+
+    it("recurrent layers of random sizes match, when the input needs no gradient", function()
+      for seed = 1, 8 do
+        local sizes = influa.random.with_seed(seed, tensor.uniform, { 5 }) * tensor { 70, 9, 20, 20, 3 } + 1
+        local cell = seed % 2 == 0 and "lstm" or "gru"
+        local name, shapes, op = table.unpack(recurrent(cell, table.unpack(sizes:integers())))
+        local weights = gradients.inputs(shapes)
+        local x = table.remove(weights, 1)
+        local expected, actual = table.unpack(list.map({ plain, fused }, function(ops)
+          return (gradients.evaluate(function(...) return op(ops, x, ...) end, weights))
+        end))
+        for i in ipairs(expected) do support.close(expected[i], actual[i], TOLERANCES.float64, name) end
+      end
+    end)
+
+    it("an empty batch gives zero gradients", function()
+      for _, case in ipairs { linear(0, 3, 5, true), recurrent("lstm", 0, 2, 3, 4, 2), layer_norm(0, 5) } do
+        local inputs = list.map(case[2], function(shape) return tensor.ones(shape):with_grad() end)
+        case[3](fused, table.unpack(inputs)):sum():backward()
+        for i = 2, #inputs do support.close(0, inputs[i]:grad():abs():sum(), 0, case[1]) end
+      end
+    end)
 
     it("adam matches its plain twin", function()
       for dtype, tolerance in pairs { float64 = 1e-12, float32 = 1e-5 } do

@@ -126,6 +126,21 @@ describe("memory", function()
     assert.is_true(most - before < 100e6)
   end)
 
+  it("does not creep up in Lua's heap over many training steps #slow", function()
+    local status, output = support.influa { "run", support.path("steps.lua", [[
+      local w = require("influa").tensor.zeros({ 10000 }):with_grad()
+      local start, most = collectgarbage("count"), 0
+      for _ = 1, 30000 do
+        local loss = w:clone():select(1, 1)
+        loss:backward()
+        most = math.max(most, collectgarbage("count"))
+      end
+      print(most / start)
+    ]]) }
+    assert.equal(0, status)
+    assert.is_true(tonumber(output) < 1.7)
+  end)
+
   it("is all given back after errors and unused histories", function()
     local function work()
       local x = T.ones({ 8, 8 }):with_grad()

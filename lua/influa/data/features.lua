@@ -39,24 +39,34 @@ kinds.difference = {
   end,
 }
 
+--- Computes a function of the date once for each week, and spreads it over the windows.
+---@param days influa.Tensor (examples, steps, 1)
+---@param compute fun(distinct: influa.Tensor): influa.Tensor (weeks) -> (weeks, channels)
+---@return influa.Tensor
+local function by_week(days, compute)
+  local first, last = days:min():item(), days:max():item()
+  local values = compute(first + 7 * tensor.range(0, math.floor(last - first) // 7))
+  return values:take(1, (days:reshape { -1 } - first) / 7 + 1):reshape { #days, days:size(2), -1 }
+end
+
 --- Sines and cosines of the time of year.
 kinds.season = {
   options = { harmonics = options.integer(1) },
   compute = function(input, step)
-    local angles = input.days * (2 * math.pi / 365.2425) * tensor.range(1, step.harmonics)
-    return tensor.concat({ angles:sin(), angles:cos() }, 3)
+    return by_week(input.days, function(days)
+      local angles = days:unsqueeze(2) * (2 * math.pi / 365.2425) * tensor.range(1, step.harmonics)
+      return tensor.concat({ angles:sin(), angles:cos() }, 2)
+    end)
   end,
 }
 
 --- The week's number in its year, over 53.
 kinds.week = {
   compute = function(input)
-    local days = input.days:reshape { -1 }
-    local first, last = math.floor(days:min():item()), math.floor(days:max():item())
-    local numbers = list.map(list.range(first, last, 7), function(day)
-      return select(2, weeks.number(day, input.calendar))
+    return by_week(input.days, function(days)
+      local numbers = list.map(days:integers(), function(day) return select(2, weeks.number(day, input.calendar)) end)
+      return tensor.new(numbers):unsqueeze(2) / 53
     end)
-    return tensor.new(numbers):take(1, (days - first) / 7 + 1):reshape(input.days:shape()) / 53
   end,
 }
 

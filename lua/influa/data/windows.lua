@@ -4,12 +4,15 @@ local list = require "influa.base.list"
 local tensor = require "influa.base.tensor"
 
 ---@class influa.Windows
----@field history influa.Tensor (examples, lookback + window, channels); the first channels are the series to forecast
+---@field stretches influa.Tensor (any, lookback + window, channels); the first channels are the series to forecast
+---@field starts influa.Tensor (examples): which stretch each is. Stretches overlap in memory, and are copied as needed
 ---@field latest? influa.Tensor (examples, covariates) at the origin, when they are not among the channels
 ---@field days influa.Tensor (examples): each origin
 ---@field layout influa.WindowLayout
 local Windows = {}
 Windows.__index = Windows
+
+local FEATURE_BLOCK = 1024
 
 ---@class influa.WindowLayout
 ---@field window integer
@@ -50,19 +53,21 @@ function Windows.training(values, first, layout, horizon)
   local covariates
   values, covariates = part_channels(values, layout)
   covariates = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
+  -- The places' series lie end to end, so that a window is a run of rows.
   local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
-  local all = padded:slice(1, 1, -2):windows(1, span + horizon):transpose(2, 3):reshape {
-    -1, span + horizon, values:size(3),
-  }
-  local past, future = all:slice(2, 1, span), all:slice(2, span + 1):slice(3, 1, layout.series)
-  local complete = Windows.complete(past) * (covariates and Windows.complete(covariates) or 1)
+  local joined = padded:transpose(1, 2):reshape { -1, values:size(3) }
+  local starts = (tensor.range(1, #values - span):unsqueeze(2) + #padded * tensor.range(0, places - 1)):reshape { -1 }
+  local complete = Windows.complete(joined):windows(1, span):min(2):take(1, starts)
+    * (covariates and Windows.complete(covariates) or 1)
+  local begun = joined:select(2, 1):known():windows(1, span):max(2):take(1, starts)
   local rows = complete:nonzero()
-  local begun = past:select(3, 1):known():max(2)
-  local days = first + 7 * (((rows - 1) / places):floor() + span - 1)
+  starts = starts:take(1, rows)
   local windows = {
-    history = past:take(1, rows), latest = covariates and covariates:take(1, rows), days = days, layout = layout,
+    stretches = joined:windows(1, span), starts = starts, latest = covariates and covariates:take(1, rows),
+    days = first + 7 * (((rows - 1) / places):floor() + span - 1), layout = layout,
   }
-  return setmetatable(windows, Windows), future:take(1, rows), math.floor((begun - complete):sum():item())
+  local future = joined:slice(2, 1, layout.series):clone():windows(1, horizon):take(1, starts + span)
+  return setmetatable(windows, Windows), future, math.floor((begun - complete):sum():item())
 end
 
 --- Carries each value forwards over the gaps after it, and the first value back over a gap before it.
@@ -76,6 +81,17 @@ local function fill_gaps(values)
   return tensor.stack(rows)
 end
 
+---@param history influa.Tensor (examples, lookback + window, channels)
+---@param latest? influa.Tensor
+---@param days influa.Tensor
+---@param layout influa.WindowLayout
+---@return influa.Windows
+local function of_history(history, latest, days, layout)
+  local windows = { stretches = history, starts = tensor.range(1, #history), latest = latest, days = days }
+  windows.layout = layout
+  return setmetatable(windows, Windows)
+end
+
 --- The last window of each place, with its gaps filled.
 ---@param values influa.Tensor (weeks, places, channels)
 ---@param origin integer the last week's day
@@ -85,46 +101,77 @@ function Windows.at_origin(values, origin, layout)
   local lagged, covariates = part_channels(fill_gaps(values), layout)
   local history = lagged:slice(1, -Windows.span(layout)):transpose(1, 2)
   local days = tensor.full({ #history }, origin)
-  return setmetatable({ history = history, latest = covariates and covariates[-1], days = days, layout = layout },
-    Windows)
+  return of_history(history, covariates and covariates[-1], days, layout)
+end
+
+--- These rows of a tensor. An unbroken run of them is not copied.
+---@param t influa.Tensor
+---@param rows influa.Tensor
+---@return influa.Tensor
+function Windows.rows_of(t, rows)
+  local unbroken = #rows > 0 and (rows - tensor.range(0, #rows - 1)):eq(rows[1]):min():item() == 1
+  return unbroken and t:slice(1, math.floor(rows[1]), math.floor(rows[-1])) or t:take(1, rows)
 end
 
 --- Some of the examples, in their order.
 ---@param rows influa.Tensor
 ---@return influa.Windows
 function Windows:take(rows)
-  if #rows == #self.days then return self end
-  local taken = { history = self.history:take(1, rows), days = self.days:take(1, rows), layout = self.layout }
-  taken.latest = self.latest and self.latest:take(1, rows)
+  local taken = { stretches = self.stretches, layout = self.layout }
+  for _, name in ipairs { "starts", "days", "latest" } do
+    taken[name] = self[name] and Windows.rows_of(self[name], rows)
+  end
   return setmetatable(taken, Windows)
 end
 
---- What a learner sees: (examples, window, channels and features).
+--- (examples, lookback + window, channels)
 ---@return influa.Tensor
-function Windows:inputs()
-  local layout, span = self.layout, self.history:size(2)
+function Windows:history() return self.stretches:take(1, self.starts) end
+
+--- The channels and then the features, each (examples, at least the window, some).
+---@param windows influa.Windows
+---@return influa.Tensor[]
+local function input_parts(windows)
+  local layout, history = windows.layout, windows:history()
+  local parts = { history }
   local input = {
-    series = self.history:slice(3, 1, layout.series),
-    days = (self.days:unsqueeze(2) + 7 * tensor.range(1 - span, 0)):unsqueeze(3),
+    series = history:slice(3, 1, layout.series),
+    days = (windows.days:unsqueeze(2) + 7 * tensor.range(1 - history:size(2), 0)):unsqueeze(3),
     calendar = layout.calendar,
   }
-  if #layout.features == 0 then return self.history end
-  local parts = { self.history }
   for i, step in ipairs(layout.features) do parts[i + 1] = features.kinds[step[1]].compute(input, step) end
-  return tensor.concat(list.map(parts, function(part) return part:slice(2, -layout.window) end), 3)
+  return parts
+end
+
+--- What a learner sees: (examples, window, channels and features). Features are computed for a block of examples at
+--- a time, so that their working memory stays small.
+---@param dtype? influa.DType float64 by default
+---@return influa.Tensor
+function Windows:inputs(dtype)
+  if #self.layout.features == 0 then return self:history():to(dtype or "float64") end
+  local count, window, inputs = #self.days, self.layout.window, nil
+  for first = 1, count, FEATURE_BLOCK do
+    local last = math.min(first + FEATURE_BLOCK - 1, count)
+    local parts = input_parts(self:take(tensor.range(first, last)))
+    local block = tensor.concat(list.map(parts, function(part) return part:slice(2, -window) end), 3)
+    inputs = inputs or tensor.zeros({ count, window, block:size(3) }, dtype)
+    inputs:slice(1, first, last):assign(block)
+  end
+  return inputs
 end
 
 --- The series at the origin: (examples, 1, series).
 ---@return influa.Tensor
-function Windows:last() return self.history:slice(2, -1):slice(3, 1, self.layout.series) end
+function Windows:last() return self.stretches:slice(2, -1):slice(3, 1, self.layout.series):take(1, self.starts) end
 
 --- The windows one week on, ending in a prediction. Other channels keep their last value.
 ---@param prediction influa.Tensor (examples, 1, series)
 ---@return influa.Windows
 function Windows:advance(prediction)
-  local history = tensor.concat({ self.history, self.history:slice(2, -1) }, 2):slice(2, 2)
+  local history = self:history()
+  history = tensor.concat({ history, history:slice(2, -1) }, 2):slice(2, 2)
   history:slice(2, -1):slice(3, 1, self.layout.series):assign(prediction)
-  return setmetatable({ history = history, latest = self.latest, days = self.days + 7, layout = self.layout }, Windows)
+  return of_history(history, self.latest, self.days + 7, self.layout)
 end
 
 return Windows

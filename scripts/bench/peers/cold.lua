@@ -33,19 +33,26 @@ end
 ---@param places influa.BenchPlaces
 ---@return influa.Contest
 return function(places)
-  local series, weights, output = places.inputs .. "/cold.csv", places.inputs .. "/cold.safetensors", places.inputs .. "/forecast.csv"
+  local series, weights, output = places.inputs .. "/cold.csv", places.inputs .. "/cold.safetensors",
+    places.inputs .. "/forecast.csv"
   influa.write_file(series, simulated(416, 1):to_csv())
   local untrained = model:with({ rate = 0, epochs = 1 }):fit(influa.read(series))
-  influa.write_file(weights, safetensors.encode(select(2, next(untrained.state.parts)).states[1].learnt.members[1].weights, {}))
-  local ours = fresh_process("influa", { timing.PROGRAM, "run", places.scripts .. "/cold_forecast.lua", series }, output)
+  influa.write_file(weights,
+    safetensors.encode(select(2, next(untrained.state.parts)).states[1].learnt.members[1].weights, {}))
+  local ours = fresh_process("influa", { timing.PROGRAM, "run", places.scripts .. "/cold_forecast.lua", series },
+    output)
   local function peer(name, script, form)
     return function()
-      return fresh_process(name, { places.python, places.scripts .. "/" .. script, form, "forecast-cold", weights, series }, output)
+      return fresh_process(name,
+        { places.python, places.scripts .. "/" .. script, form, "forecast-cold", weights, series }, output)
     end
   end
   return {
     ours = ours,
-    peers = { ["pytorch-eager"] = peer("pytorch-eager", "with_torch.py", "eager"), ["jax-jit"] = peer("jax-jit", "with_jax.py", "jit") },
+    peers = {
+      ["pytorch-eager"] = peer("pytorch-eager", "with_torch.py", "eager"),
+      ["jax-jit"] = peer("jax-jit", "with_jax.py", "jit"),
+    },
     tolerance = 0.001,
     difference = function(answer) return (tensor.new(answer) / tensor.new(ours.answer) - 1):abs():max():item() end,
   }

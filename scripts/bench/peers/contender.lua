@@ -14,7 +14,9 @@ local contender = {}
 ---@field memory? number its peak, in bytes
 ---@field stop? function
 
-local ONE_THREAD = { "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu",
+-- Freed memory is kept, as by the allocators that PyTorch recommends; page faults otherwise slow its LSTM by half.
+local SETTINGS = { "MALLOC_TRIM_THRESHOLD_=1000000000", "MALLOC_MMAP_THRESHOLD_=33554432", "OMP_NUM_THREADS=1",
+  "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu",
   "PYTHONDONTWRITEBYTECODE=1" }
 local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
   "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell" }
@@ -23,7 +25,7 @@ local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_
 ---@param words string[]
 ---@return string[]
 function contender.command(words)
-  return list.extend(list.extend({ "env", table.unpack(ONE_THREAD) }, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
+  return list.extend(list.extend({ "env", table.unpack(SETTINGS) }, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
 end
 
 --- Starts a program that talks as protocol.py does, and waits for its answer.

@@ -19,7 +19,8 @@ local statistics = {}
 ---@return table<string, fun(): influa.Contender>
 local function peers_on(workload, matrix, names, places)
   local path, peers = ("%s/%s.csv"):format(places.inputs, workload), {}
-  influa.write_file(path, csv.format(list.map(list.range(1, matrix:size(2)), function(i) return "v" .. i end), matrix:totable()))
+  influa.write_file(path, csv.format(list.map(list.range(1, matrix:size(2)), function(i) return "v" .. i end),
+    matrix:totable()))
   for _, name in ipairs(names) do
     local program = R_PACKAGES[name] and { "Rscript", places.scripts .. "/with_r.R", R_PACKAGES[name] }
       or { places.python, places.scripts .. "/with_packages.py", name }
@@ -35,7 +36,8 @@ end
 ---@return influa.Tensor y
 local function lagged(lags)
   local series = simulated(ROWS + HELD_OUT + lags, 1):series()
-  local all = ((series - series:mean()) / series:variance():sqrt()):windows(1, lags + 1):take(2, lags + 1 - tensor.range(0, lags))
+  local all = ((series - series:mean()) / series:variance():sqrt()):windows(1, lags + 1):take(2,
+    lags + 1 - tensor.range(0, lags))
   return all, all:slice(1, 1, ROWS):slice(2, 2):clone(), all:slice(1, 1, ROWS):select(2, 1):clone()
 end
 
@@ -46,7 +48,9 @@ end
 statistics["arima-fit"] = function(places)
   local panel = simulated(286, 8)
   local series = list.map(panel.locations, function(name) return panel:series(name):clone() end)
-  local function fit_all() return list.map(series, function(y) return stats.arima.fit(y, { order = { 3, 0, 3 } }) end) end
+  local function fit_all()
+    return list.map(series, function(y) return stats.arima.fit(y, { order = { 3, 0, 3 } }) end)
+  end
   return {
     ours = { time = function(seconds) return timing.median(fit_all, seconds) / #series end },
     peers = peers_on("arima-fit", panel:target(), { "statsmodels", "statsforecast", "r-arima" }, places),
@@ -54,7 +58,9 @@ statistics["arima-fit"] = function(places)
     difference = function(answer)
       local apart, shortfall, fits = {}, 0, fit_all()
       for i, row in ipairs(tensor.new(answer):reshape({ #series, 9 }):totable()) do
-        local theirs = { ar = { table.unpack(row, 1, 3) }, ma = { table.unpack(row, 4, 6) }, mean = row[7], variance = row[8] }
+        local theirs = {
+          ar = { table.unpack(row, 1, 3) }, ma = { table.unpack(row, 4, 6) }, mean = row[7], variance = row[8],
+        }
         apart[i] = math.abs(stats.arima.log_likelihood(theirs, series[i]) - row[9])
         shortfall = shortfall + (row[9] - fits[i].log_likelihood) / #series
       end

@@ -18,7 +18,8 @@ local PEERS = {
 ---@return influa.Contest
 local function contest(name, places)
   local workload, path = networks[name](), ("%s/%s.safetensors"):format(places.inputs, name)
-  influa.write_file(path, safetensors.encode(list.merge(workload.network:weights(), { x = workload.x, y = workload.y }), {}))
+  influa.write_file(path, safetensors.encode(list.merge(workload.network:weights(), { x = workload.x, y = workload.y }),
+    {}))
   local losses = list.map(list.range(1, CHECKED_STEPS), function() return workload.learn():item() end)
   local peers = {}
   for _, peer in ipairs(PEERS) do
@@ -29,7 +30,9 @@ local function contest(name, places)
   return {
     ours = { time = function(seconds) return timing.median(workload.step, seconds) end },
     peers = peers, flop = workload.flop, tolerance = 1e-4,
-    difference = function(answer) return (influa.tensor.new(answer) / influa.tensor.new(losses) - 1):abs():max():item() end,
+    difference = function(answer)
+      return (influa.tensor.new(answer) / influa.tensor.new(losses) - 1):abs():max():item()
+    end,
   }
 end
 

@@ -75,6 +75,7 @@ class Operations:
 def main(form: str, workload: str, problem: str, *paths: str) -> None:
     jax.config.update("jax_cpu_enable_async_dispatch", False)  # there is no second core to overlap with
     optimizer, cold = optax.adam(0.001), workload == "forecast-cold"
+    scanned = 100 if workload in ["gru-step", "mlp-step"] else CHECKED_STEPS  # enough to hide the cost of a call
     weights, x, y = jax.tree.map(jnp.array, read_problem(problem))
     state = weights, optimizer.init(weights), jax.random.key(0)
 
@@ -87,7 +88,7 @@ def main(form: str, workload: str, problem: str, *paths: str) -> None:
         return (optax.apply_updates(weights, updates), moments, key), loss
 
     def steps(state: State, x: Array, y: Array, rate: float) -> tuple[State, Array]:
-        return jax.lax.scan(lambda before, _: step(before, x, y, rate), state, length=CHECKED_STEPS)
+        return jax.lax.scan(lambda before, _: step(before, x, y, rate), state, length=scanned)
 
     run = jax.jit(steps if form == "scan" else step, donate_argnums=0)
     if cold:
@@ -103,8 +104,8 @@ def main(form: str, workload: str, problem: str, *paths: str) -> None:
         state, loss = run(state, x, y, rate)
         return loss.block_until_ready()
 
-    losses = train(0.0) if form == "scan" else [train(0.0) for _ in range(CHECKED_STEPS)]
-    serve(jax.__version__, losses, partial(train, DROPOUT), CHECKED_STEPS if form == "scan" else 1)
+    losses = train(0.0)[:CHECKED_STEPS] if form == "scan" else [train(0.0) for _ in range(CHECKED_STEPS)]
+    serve(jax.__version__, losses, partial(train, DROPOUT), scanned if form == "scan" else 1)
 
 
 main(*sys.argv[1:])

@@ -101,6 +101,22 @@ describe("windows", function()
       windows:advance(T { { { 20 } } }):inputs())
   end)
 
+  it("keep places apart and in order, across the blocks in which features are computed", function()
+    local layout = { window = 2, series = 1, calendar = "mmwr", features = influa.features.rule().convert { "season" } }
+    local values = T.range(1, 1500):reshape { 500, 3, 1 }
+    local windows, future = Windows.training(values, saturday, layout, 1)
+    local inputs, first = windows:inputs("float32"), T.range(1, 1494)
+    close(T.stack({ first, first + 3 }, 2), inputs:select(3, 1))
+    close(first + 6, future:reshape { -1 })
+    close((windows.days * 2 * math.pi / 365.2425):sin(), inputs:select(3, 2):select(2, 2), 1e-6)
+  end)
+
+  it("take any rows, in a run or not", function()
+    for _, rows in ipairs { { 2, 3, 4 }, { 1, 1, 3 }, { 1, 3, 2, 4 }, { 5 } } do
+      close(rows, Windows.rows_of(T.range(1, 5), T(rows)))
+    end
+  end)
+
   it("reach back for a delay embedding or a trailing mean", function()
     local levels = { { "mean", weeks = 3 }, { "median", weeks = 3 } }
     close({ { { 3, 2, 2 }, { 7, 4, 3 } } }, cut({ 1, 2, 3, 7, 5 }, 2, levels):inputs())

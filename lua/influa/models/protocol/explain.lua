@@ -42,7 +42,7 @@ local function explain(definition, state, panel, settings, request)
   local learnt, step = source_of(part.states, request.horizon)
   local output = (step - 1) * learnt.shape.series
     + (settings.places == "joint" and list.positions(group.columns)[l] or 1)
-  local x, lagged = windows:inputs(), windows.history:size(3)
+  local x, lagged = windows:inputs(), windows.stretches:size(3)
   local weights = definition.explain(learnt.learnt, x, output, settings, windows.latest):reshape({ -1 }):totable()
   local window, channels, rows = x:size(2), x:size(3), {}
   for channel = 1, channels do

@@ -30,6 +30,7 @@ local DEFINITION = {
   name = options.required(options.of_type("string")),
   options = options.of_type("table", {}),
   window = options.integer(12),
+  dtype = options.choice("float64", { "float32", "float64" }),
   fit = options.required(options.of_type("function")),
   predict = options.required(options.of_type("function")),
   explain = options.of_type("function"),
@@ -130,9 +131,9 @@ end
 
 --- Registers a window learner as a model, with every strategy, transform and feature, and returns its constructor.
 --- `fit(examples, options)` gets x (examples, window, channels) and y (examples, outputs), and returns plain data.
---- `predict(state, x, options)` returns (examples, outputs). `window` is the model's usual window.
+--- `predict(state, x, options)` returns (examples, outputs). `window` is the model's usual window, and `dtype` is x's.
 --- An optional `explain(state, x, output)` returns a weight for each input of one example.
----@param given { name: string, options: table?, window: integer?, fit: function, predict: function }
+---@param given { name: string, options: table?, window: integer?, dtype: string?, fit: function, predict: function }
 ---@return fun(options?: table): influa.Model
 function learner.define(given)
   local definition = options.check("define_learner", given, DEFINITION)

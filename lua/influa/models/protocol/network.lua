@@ -110,6 +110,7 @@ function network.define(given)
   return learner.define {
     name = definition.name,
     window = definition.window,
+    dtype = "float32",
     options = options.with_defaults(RULES, definition.options),
     fit = function(examples, settings) return fit(definition, examples, settings) end,
     predict = function(state, x, settings) return predict(definition, state, x, settings) end,

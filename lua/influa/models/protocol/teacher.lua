@@ -24,8 +24,10 @@ TrainingSet.__index = TrainingSet
 ---@param rows influa.Tensor
 ---@return influa.TrainingSet
 function TrainingSet:take(rows)
-  local taken = { x = self.x:take(1, rows), y = self.y:take(1, rows), days = self.days:take(1, rows) }
-  taken.shape, taken.reach, taken.latest = self.shape, self.reach, self.latest and self.latest:take(1, rows)
+  local taken = { shape = self.shape, reach = self.reach }
+  for _, name in ipairs { "x", "y", "days", "latest" } do
+    taken[name] = self[name] and Windows.rows_of(self[name], rows)
+  end
   return setmetatable(taken, TrainingSet)
 end
 
@@ -43,7 +45,7 @@ function TrainingSet:hold_out(fraction)
   return self:take(earlier), self:take(self.days:ge(first):nonzero())
 end
 
----@param definition { fit: function, predict: function }
+---@param definition { fit: function, predict: function, dtype: influa.DType }
 ---@param settings table the model's options
 ---@param previous? table[] the strategy's states from an earlier fit
 ---@return influa.Teacher
@@ -55,7 +57,7 @@ local function teacher(definition, settings, previous)
     fit = function(windows, future, reach)
       local rows = Windows.complete(future):nonzero()
       windows = windows:take(rows)
-      local x, y = windows:inputs(), (future:take(1, rows) - base(windows)):flatten()
+      local x, y = windows:inputs(definition.dtype), (Windows.rows_of(future, rows) - base(windows)):flatten()
       local shape = {
         window = x:size(2), features = x:size(3), outputs = y:size(2), series = future:size(3), steps = future:size(2),
       }
@@ -67,7 +69,7 @@ local function teacher(definition, settings, previous)
       return { shape = shape, reach = reach, learnt = definition.fit(examples, settings) }
     end,
     predict = function(state, windows)
-      local x = windows:inputs()
+      local x = windows:inputs(definition.dtype)
       local y = tensor.no_grad(definition.predict, state.learnt, x:fill_missing(0), settings,
         windows.latest and windows.latest:fill_missing(0))
       local expected = ("(%d, %d)"):format(#x, state.shape.outputs)

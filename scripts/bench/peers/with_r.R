@@ -25,7 +25,7 @@ serve <- function(answer, action, repeats = 1) {
 if (words[2] == "arima-fit") {
   fit_all <- function() {
     apply(data, 2, function(series) {
-      fit <- suppressWarnings(arima(series, c(3, 0, 3), method = "ML"))
+      fit <- suppressWarnings(arima(series, c(3, 0, 3)))
       c(fit$coef, fit$sigma2, fit$loglik)
     })
   }

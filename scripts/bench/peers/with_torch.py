@@ -67,7 +67,7 @@ def main(workload: str, problem: str, *paths: str) -> None:
         for name, array in arrays.items()
     }
     optimizer = torch.optim.Adam(weights.values(), fused=True)
-    loss_of = torch.compile(networks.loss, options={"cpp_wrapper": True}) if COMPILED else networks.loss
+    loss_of = torch.compile(networks.loss) if COMPILED else networks.loss
 
     def step(x: Tensor, y: Tensor) -> Tensor:
         optimizer.zero_grad()

@@ -20,7 +20,7 @@ def statsmodels_arima(series: np.ndarray) -> list[float]:
 
 
 def statsforecast_arima(series: np.ndarray) -> list[float]:
-    fit = arima(series, order=(3, 0, 3))
+    fit = arima(series, order=(3, 0, 3), method="CSS-ML")  # the exact likelihood, from a least-squares start
     return [*fit["coef"].values(), fit["sigma2"], fit["loglik"]]
 
 

@@ -1,4 +1,5 @@
 --- Peers run in processes of their own, which stay up between rounds so that each compiles and warms up once.
+local files = require "influa.base.files"
 local fused = require "influa.core.fused"
 local influa = require "influa"
 local process = require "influa.core.process"
@@ -25,7 +26,11 @@ local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_
 ---@param words string[]
 ---@return string[]
 function contender.command(words)
-  return list.extend(list.extend({ "env", table.unpack(SETTINGS) }, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
+  -- PyTorch's cache of compiled code does not keep instruction sets apart, and reusing it gives NaN.
+  local command = {
+    "env", "TORCHINDUCTOR_CACHE_DIR=" .. files.cached("compiled-" .. fused.isa()), table.unpack(SETTINGS),
+  }
+  return list.extend(list.extend(command, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
 end
 
 --- Starts a program that talks as protocol.py does, and waits for its answer.

@@ -8,7 +8,7 @@
 #include "tensor/copy.h"
 
 typedef struct Problem {
-  Index size;
+  Index size, stride;
   const double *gram, *target; // x'x and x'y, centred
   double total;                // y'y
   double *weights, *pull;      // pull = x'(y - x w)
@@ -18,11 +18,11 @@ typedef struct Problem {
 static void sweep(const Problem *p, double threshold) {
   const Kernels *kernels = kernels_for(FLOAT64);
   for (Index j = 0; j < p->size; j++) {
-    const double *row = p->gram + j * p->size;
+    const double *row = p->gram + j * p->stride;
     double unpenalised = p->pull[j] + row[j] * p->weights[j], excess = fabs(unpenalised) - threshold;
     double weight = excess > 0 ? copysign(excess, unpenalised) * p->inverse[j] : 0;
     if (weight == p->weights[j]) continue;
-    kernels->add_scaled(p->size, p->weights[j] - weight, row, p->pull);
+    kernels->add_scaled(p->stride, p->weights[j] - weight, row, p->pull);
     p->weights[j] = weight;
   }
 }
@@ -45,21 +45,31 @@ static Tensor *column_means(Tensor *t) {
   return op_binary(OP_DIV, sums, tensor_scalar(FLOAT64, (double)size_of(t, 0)));
 }
 
+// A copy whose rows are whole, aligned vectors: reading back a masked or split store would stall every
+// update.
+static double *padded(const Tensor *t, Index stride) {
+  const int last = rank_of(t) - 1;
+  Tensor *wide = tensor_zeros(FLOAT64, layout_slice(t->layout, last, 0, stride));
+  tensor_copy(op_slice(wide, last, 0, size_of(t, last)), t);
+  return data_of(wide);
+}
+
 Tensor *lasso_path(Tensor *x, Tensor *y, Tensor *penalties, Tensor *start, LassoSettings settings) {
-  enum { SWEEPS_PER_CHECK = 4 };
+  enum { SWEEPS_PER_CHECK = 4, PADDING = 8 };
   const Index size = size_of(x, 1), count = size_of(penalties, 0);
   Tensor *x_mean = column_means(x), *y_mean = column_means(y);
   Tensor *centred = op_binary(OP_SUB, x, x_mean), *wanted = op_binary(OP_SUB, y, y_mean);
   Tensor *gram = op_matmul(op_transpose(centred, 0, 1), centred), *target = op_matmul(wanted, centred);
   Tensor *weights = start ? tensor_clone(start, FLOAT64) : tensor_zeros(FLOAT64, SHAPE(size));
   Problem p = {.size = size, .total = tensor_read(op_matmul(wanted, wanted), 0)};
-  p.gram = data_of(gram);
+  p.stride = (size + PADDING - 1) / PADDING * PADDING;
+  p.gram = padded(gram, p.stride);
   p.target = data_of(target);
   p.weights = data_of(weights);
-  p.pull = data_of(op_binary(OP_SUB, target, op_matmul(gram, weights)));
+  p.pull = padded(op_binary(OP_SUB, target, op_matmul(gram, weights)), p.stride);
   p.inverse = data_of(tensor_empty(FLOAT64, SHAPE(size)));
   for (Index j = 0; j < size; j++) {
-    double spread = p.gram[j * size + j], mean = tensor_read(x_mean, j);
+    double spread = p.gram[j * p.stride + j], mean = tensor_read(x_mean, j);
     p.inverse[j] = spread > 1e-20 * mean * mean ? 1 / spread : 0;
   }
   Tensor *path = tensor_empty(FLOAT64, SHAPE(size + 1, count));

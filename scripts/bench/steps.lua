@@ -15,7 +15,7 @@ for _, name in ipairs(arg[1] and { arg[1] } or influa.list.keys(networks)) do
   rows[#rows + 1] = {
     workload = name, isa = fused.isa(), GFLOP = workload.flop / 1e9, ms = 1000 * seconds,
     ["peak GFLOP/s"] = peak / 1e9, ["% of peak"] = 100 * workload.flop / seconds / peak,
-    ["best %"] = 100 * workload.flop / least / peak,
+    ["best ms"] = 1000 * least,
   }
 end
-print(influa.rows({ "workload", "isa" }, { "GFLOP", "ms", "peak GFLOP/s", "% of peak", "best %" }, rows))
+print(influa.rows({ "workload", "isa" }, { "GFLOP", "ms", "peak GFLOP/s", "% of peak", "best ms" }, rows))

@@ -9,8 +9,7 @@ enum {
   DEPTH = 128, // rows of b in one pass, so that they stay in the first-level cache
 };
 
-// Where the next fetch ahead is, and the bytes from one to the next: there is one for each row of b in a
-// tile.
+// The next fetch ahead, and the bytes to the one after. A tile makes one for each row of b.
 typedef struct Cursor {
   const char *at;
   Index step;

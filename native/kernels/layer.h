@@ -68,6 +68,11 @@ INLINE void copy_rows(Index rows, Index width, Matrix from, Matrix to) {
     store_some(row_of(to, i) + column, lanes, load_some(row_of(from, i) + column, lanes));
 }
 
+// c (m, n) = a (m, k) * b (k, n)
+INLINE Gemm product_of(Index m, Index n, Index k, Matrix a, Matrix b, Matrix c) {
+  return (Gemm){m, n, k, a.at, a.stride, 1, b.at, b.stride, c.at, c.stride, .relu = false};
+}
+
 // Hands out scratch memory, aligned to vectors.
 INLINE real *take_scratch(real **next, Index count) {
   real *taken = *next;

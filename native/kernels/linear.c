@@ -5,22 +5,14 @@
 enum { BLOCK = 64 };
 
 void KERNEL(linear_forward)(const Linear *l) {
+  const Index inputs = l->inputs, outputs = l->outputs;
   for (Index first = 0; first < l->rows; first += BLOCK) {
     const Index rows = smaller(l->rows - first, BLOCK), next = smaller(l->rows - first - rows, BLOCK);
-    real *y = (real *)l->y + first * l->outputs;
-    const Gemm g = {rows,
-                    l->outputs,
-                    l->inputs,
-                    (const real *)l->x + first * l->inputs,
-                    l->inputs,
-                    1,
-                    l->weight,
-                    l->outputs,
-                    y,
-                    l->outputs,
-                    .bias = l->bias,
-                    .relu = l->relu,
-                    .ahead = {y + rows * l->outputs, next * l->outputs}};
+    real *y = (real *)l->y + first * outputs;
+    const real *x = (const real *)l->x + first * inputs;
+    Gemm g = {rows, outputs, inputs, x, inputs, 1, l->weight, outputs, y, outputs, .bias = l->bias};
+    g.relu = l->relu;
+    g.ahead = (Prefetch){y + rows * outputs, next * outputs};
     KERNEL(gemm)(&g);
   }
 }
@@ -51,30 +43,12 @@ void KERNEL(linear_backward)(const Linear *l) {
       d_y = passed;
     }
     if (l->d_bias) KERNEL(add_rows)(rows, outputs, d_y, l->d_bias);
-    const Gemm for_x = {rows,
-                        inputs,
-                        outputs,
-                        d_y,
-                        outputs,
-                        1,
-                        turned,
-                        inputs,
-                        d_x,
-                        inputs,
-                        .accumulate = l->adds_to_d_x,
-                        .ahead = {x, rows * inputs}};
-    const Gemm for_weight = {inputs,
-                             outputs,
-                             rows,
-                             x,
-                             1,
-                             inputs,
-                             d_y,
-                             outputs,
-                             l->d_weight,
-                             outputs,
-                             .accumulate = first > 0,
-                             .ahead = later};
+    Gemm for_x = {rows, inputs, outputs, d_y, outputs, 1, turned, inputs, d_x, inputs, .relu = false};
+    for_x.accumulate = l->adds_to_d_x;
+    for_x.ahead = (Prefetch){x, rows * inputs};
+    Gemm for_weight = {inputs,      outputs, rows,          x, 1, inputs, d_y, outputs,
+                       l->d_weight, outputs, .ahead = later};
+    for_weight.accumulate = first > 0;
     if (d_x) KERNEL(gemm)(&for_x);
     if (l->d_weight) KERNEL(gemm)(&for_weight);
   }

@@ -36,24 +36,15 @@ static void advance(const Layer *l, const Prepared *p, Index t) {
   const Index gates = l->gate_count;
   const Matrix before = record_at(l, t - 1), state = record_at(l, t), x = shifted(before, -l->inputs);
   copy_rows(l->samples, l->inputs, step_of(l, l->number == 0 ? r->x : r->y, t, l->inputs), x);
-  Gemm g = {l->samples, gates,          l->cell->sums_products ? l->joined : l->inputs,
-            x.at,       x.stride,       1,
-            p->weights, gates,          p->from_input.at,
-            gates,      .bias = p->bias};
+  const Matrix weights = {p->weights, gates};
+  const Index depth = l->cell->sums_products ? l->joined : l->inputs;
+  Gemm g = product_of(l->samples, gates, depth, x, weights, p->from_input);
+  g.bias = p->bias;
   if (r->keep) g.ahead = (Prefetch){state.at - l->h_column, l->samples * l->stride};
   KERNEL(gemm)(&g);
   if (!l->cell->sums_products) {
-    g = (Gemm){l->samples,
-               gates,
-               l->hidden,
-               before.at,
-               before.stride,
-               1,
-               p->weights + l->inputs * gates,
-               gates,
-               p->from_hidden.at,
-               gates,
-               .bias = r->weights[l->number][B_HIDDEN]};
+    g = product_of(l->samples, gates, l->hidden, before, shifted(weights, l->inputs * gates), p->from_hidden);
+    g.bias = r->weights[l->number][B_HIDDEN];
     KERNEL(gemm)(&g);
   }
   l->cell->forward(&(CellStep){l->samples, l->hidden, p->from_input, p->from_hidden, before, state,

@@ -34,31 +34,22 @@ static Pass prepare(const Layer *l) {
 // `width` columns of [d_x d_h], from `first` on, = d_gates * those of [W U]
 static Gemm product_back(const Layer *l, const Pass *p, Matrix d_gates, Matrix d_before, Index first,
                          Index width) {
-  return (Gemm){l->samples,
-                width,
-                l->gate_count,
-                d_gates.at,
-                d_gates.stride,
-                1,
-                p->weights.at + first,
-                p->weights.stride,
-                d_before.at - l->inputs + first,
-                d_before.stride,
-                .relu = false};
+  return product_of(l->samples, width, l->gate_count, d_gates, shifted(p->weights, first),
+                    shifted(d_before, first - l->inputs));
 }
 
 // The products' gradients go in the chunk's rows from `row` on.
 static void step_back(const Layer *l, const Pass *p, Index t, Index row) {
   const bool summed = l->cell->sums_products;
-  const CellStep s = {l->samples,
-                      l->hidden,
-                      shifted(p->from_input, row * l->gate_count),
-                      shifted(p->from_hidden, row * l->gate_count),
-                      record_at(l, t - 1),
-                      record_at(l, t),
-                      step_of(l, p->d_output, t, l->hidden),
-                      p->d_states[t % 2],
-                      p->d_states[(t - 1) % 2]};
+  const CellStep s = {.samples = l->samples,
+                      .hidden = l->hidden,
+                      .from_input = shifted(p->from_input, row * l->gate_count),
+                      .from_hidden = shifted(p->from_hidden, row * l->gate_count),
+                      .before = record_at(l, t - 1),
+                      .state = record_at(l, t),
+                      .output = step_of(l, p->d_output, t, l->hidden),
+                      .d_state = p->d_states[t % 2],
+                      .d_before = p->d_states[(t - 1) % 2]};
   l->cell->backward(&s);
   const Index first = summed && p->d_input ? 0 : l->inputs;
   Gemm g = product_back(l, p, s.from_hidden, s.d_before, first, l->joined - first);
@@ -71,47 +62,29 @@ static void step_back(const Layer *l, const Pass *p, Index t, Index row) {
   copy_rows(l->samples, l->inputs, shifted(s.d_before, -l->inputs), step_of(l, p->d_input, t, l->inputs));
 }
 
-// d_weights += [x h]' d_gates, over the chunk whose first step is t.
-static void sum_chunk(const Layer *l, const Pass *p, Index t, Index rows) {
-  void *const *d_w = l->r->d_weights[l->number];
-  const Index gates = l->gate_count;
-  const Matrix h = record_at(l, t - 1);
-  Gemm g = {l->cell->sums_products ? l->joined : l->inputs,
-            gates,
-            rows,
-            h.at - l->inputs,
-            1,
-            h.stride,
-            p->from_input.at,
-            gates,
-            p->d_weights,
-            gates,
-            .accumulate = true};
-  KERNEL(add_rows)(rows, gates, p->from_input.at, d_w[B_INPUT]);
-  KERNEL(gemm)(&g);
-  if (l->cell->sums_products) return;
-  g = (Gemm){l->hidden,
-             gates,
-             rows,
-             h.at,
-             1,
-             h.stride,
-             p->from_hidden.at,
-             gates,
-             p->d_weights + l->inputs * gates,
-             gates,
-             .accumulate = true};
-  KERNEL(add_rows)(rows, gates, p->from_hidden.at, d_w[B_HIDDEN]);
+// Over the chunk that starts at step t: `width` rows of d_weights, from `first` on, += those columns of
+// [x h]' * d_gates.
+static void sum_chunk(const Layer *l, const Pass *p, Matrix d_gates, Index t, Index rows, Index first,
+                      Index width) {
+  const Matrix joined = shifted(record_at(l, t - 1), first - l->inputs);
+  Gemm g = product_of(width, l->gate_count, rows, joined, d_gates,
+                      (Matrix){p->d_weights + first * l->gate_count, l->gate_count});
+  g.a_row = 1;
+  g.a_column = joined.stride;
+  g.accumulate = true;
+  KERNEL(add_rows)(rows, l->gate_count, d_gates.at, l->r->d_weights[l->number][first ? B_HIDDEN : B_INPUT]);
   KERNEL(gemm)(&g);
 }
 
 static void block_back(const Layer *l, const Pass *p) {
   const Index steps = l->r->steps, together = CHUNK / l->samples;
+  const bool summed = l->cell->sums_products;
   clear(p->d_states[steps % 2].at - l->h_column, l->samples * l->stride);
   for (Index last = steps; last >= 1; last -= together) {
     const Index count = smaller(together, last), first = last - count + 1;
     for (Index t = last; t >= first; t--) step_back(l, p, t, (t - first) * l->samples);
-    sum_chunk(l, p, first, count * l->samples);
+    sum_chunk(l, p, p->from_input, first, count * l->samples, 0, summed ? l->joined : l->inputs);
+    if (!summed) sum_chunk(l, p, p->from_hidden, first, count * l->samples, l->inputs, l->hidden);
   }
   if (l->r->d_initial) copy_rows(l->samples, l->hidden, p->d_states[0], state_of(l, l->r->d_initial));
 }

@@ -15,10 +15,9 @@ local contender = {}
 ---@field memory? number its peak, in bytes
 ---@field stop? function
 
--- Freed memory is kept, as by the allocators that PyTorch recommends; page faults otherwise slow its LSTM by half.
+-- The allocator keeps freed memory; page faults otherwise make PyTorch's LSTM take half as long again.
 local SETTINGS = { "MALLOC_TRIM_THRESHOLD_=1000000000", "MALLOC_MMAP_THRESHOLD_=33554432", "OMP_NUM_THREADS=1",
-  "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu",
-  "PYTHONDONTWRITEBYTECODE=1" }
+  "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu", "PYTHONDONTWRITEBYTECODE=1" }
 local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
   "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell" }
 

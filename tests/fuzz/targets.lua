@@ -91,10 +91,12 @@ targets.model = {
 local fuzz = { targets = targets }
 
 --- The function that the harness calls. It raises an error only for a fault in Influa: one with a source position.
+--- Both tests are patterns: the fuzzer would learn plain text from memcmp, and get it quoted in a refusal.
 function fuzz.entry(name)
   return function(bytes)
     local ok, problem = pcall(log.collect, targets[name].run, bytes)
-    if not ok and (tostring(problem):find("influa/[%w_/]+%.lua:%d+:") or tostring(problem):find("bad argument")) then
+    if not ok and (tostring(problem):find("influa/[%w_/]+%.lua:%d+:")
+      or tostring(problem):find("bad argument #%d")) then
       error(problem, 0)
     end
   end

@@ -6,18 +6,32 @@ local support = require "tests.support"
 
 local list = influa.list
 
+local function values(path)
+  return list.map(influa.read_rows(path), function(row) return tonumber(row.value) end)
+end
+
 for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
   describe("format " .. version, function()
     local folder = "tests/formats/" .. version
     local panel = influa.read(folder .. "/data.csv")
 
-    it("has models that forecast as they did", function()
-      local function values(path)
-        return list.map(influa.read_rows(path), function(row) return tonumber(row.value) end)
-      end
-      local now = influa.load(folder .. "/model.safetensors"):predict(panel):to_csv()
-      support.close(values(folder .. "/expected.csv"), values(support.path("now.csv", now)), 1e-5)
+    local function check_model(model_path, forecast_path)
+      local now = influa.load(model_path):predict(panel):to_csv()
+      support.close(values(forecast_path), values(support.path("now.csv", now)), 1e-5)
+    end
+
+    it("has a model of models that forecasts as it did", function()
+      check_model(folder .. "/model.safetensors", folder .. "/expected.csv")
     end)
+
+    for _, file in ipairs(files.list(folder .. "/models")) do
+      local name = file:match("^(.*)%.safetensors$")
+      if name then
+        it("has a saved " .. name .. " that forecasts as it did", function()
+          check_model(folder .. "/models/" .. file, folder .. "/models/" .. name .. ".csv")
+        end)
+      end
+    end
 
     it("has run folders whose columns and fields are all still written", function()
       local now = support.path("run")

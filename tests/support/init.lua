@@ -2,6 +2,7 @@
 local assert = require "luassert"
 local files = require "influa.base.files"
 local influa = require "influa"
+local lfs = require "lfs"
 local log = require "influa.base.log"
 local process = require "influa.core.process"
 local safetensors = require "influa.base.safetensors"
@@ -69,6 +70,19 @@ function support.path(name, content)
   files.make_folder(path:match("^(.*)/"))
   if content then files.write(path, content) end
   return path
+end
+
+--- A new, empty folder.
+function support.folder() return support.path("unused"):match("^(.*)/") end
+
+--- Runs a shell command in a folder, where `influa` is this build and nothing can be downloaded or found in a cache.
+function support.shell(folder, command, input)
+  local status, output, problems = support.execute({
+    "env", "PATH=" .. support.PROGRAM:match("^(.*)/") .. ":" .. os.getenv("PATH"), "INFLUA_DATA=",
+    "XDG_CACHE_HOME=" .. folder, "ROOT=" .. lfs.currentdir(), "sh", "-ec", 'cd "$XDG_CACHE_HOME"\n' .. command,
+  }, input)
+  assert.equal(0, status, command .. "\n" .. problems)
+  return output
 end
 
 function support.read(content, options)

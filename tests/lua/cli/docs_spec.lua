@@ -1,23 +1,9 @@
 local files = require "influa.base.files"
 local help = require "influa.cli.help"
 local influa = require "influa"
-local lfs = require "lfs"
 local support = require "tests.support"
 
-local ROOT = lfs.currentdir()
-
--- Runs a shell command in a folder, where `influa` is this build and nothing can be downloaded or found in a cache.
-local function shell(folder, command, input)
-  local status, output, problems = support.execute({
-    "env", "PATH=" .. support.PROGRAM:match("^(.*)/") .. ":" .. os.getenv("PATH"), "INFLUA_DATA=",
-    "XDG_CACHE_HOME=" .. folder,
-    "ROOT=" .. ROOT, "sh", "-ec", 'cd "$XDG_CACHE_HOME"\n' .. command,
-  }, input)
-  assert.equal(0, status, command .. "\n" .. problems)
-  return output
-end
-
-local function new_folder() return support.path("empty", ""):match("^(.*)/") end
+local shell = support.shell
 
 describe("help", function()
   it("exists for every public function and model", function()
@@ -48,7 +34,7 @@ end)
 describe("the code blocks #slow", function()
   for _, page in ipairs { "README.md", "docs/tutorial.md" } do
     it("of " .. page .. " run", function()
-      local folder, script, count = new_folder(), {}, 0
+      local folder, script, count = support.folder(), {}, 0
       for language, block in files.read(page):gmatch("```(%a*)\n(.-)```") do
         count = count + 1
         if language == "lua" then
@@ -75,7 +61,7 @@ describe("the example #slow", function()
     local name = file:match("^(.*)%.lua$")
     it(name .. " runs", function()
       local words = name == "hub_submission" and " our-model -" or ""
-      support.contains(shell(new_folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words,
+      support.contains(shell(support.folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words,
         ADMISSIONS:to_csv()), EXPECTED[name])
     end)
   end

@@ -1,6 +1,6 @@
 --- Influa: forecasting weekly epidemic series.
-local Fitted = require "influa.models.protocol.fitted"
-local Model = require "influa.models.protocol.model"
+local Fitted = require "influa.model.fitted"
+local Model = require "influa.model"
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
 local backtest = require "influa.evaluate.backtest"
@@ -13,25 +13,25 @@ local function help(subject) print(require("influa.cli.help").text(subject)) end
 return {
   version = require "influa.base.version",
 
-  read = require("influa.data.read").read,
-  read_bytes = require("influa.data.read").read_bytes,
-  inspect = require "influa.data.inspect",
+  read = require("influa.read").read,
+  read_bytes = require("influa.read").read_bytes,
+  inspect = require "influa.read.inspect",
   panel = Panel.new,
-  datasets = require "influa.data.datasets",
+  datasets = require "influa.read.datasets",
   weeks = require "influa.data.weeks",
-  weather = require "influa.data.weather",
+  weather = require "influa.read.weather",
   correct_revisions = require "influa.data.revisions",
   geography = require "influa.data.geography",
-  read_rows = require "influa.data.read.records",
-  transforms = require "influa.data.transforms",
-  features = require "influa.data.features",
+  read_rows = require "influa.read.records",
+  transforms = require "influa.windows.transforms",
+  features = require "influa.windows.features",
 
   models = require "influa.models",
   load = Fitted.load,
   define = Model.define,
-  define_learner = require("influa.models.protocol.learner").define,
-  define_network = require("influa.models.protocol.network").define,
-  build_network = require("influa.models.protocol.network").build,
+  define_learner = require("influa.learners.window").define,
+  define_network = require("influa.learners.network").define,
+  build_network = require("influa.learners.network").build,
   stats = require "influa.stats",
 
   backtest = backtest.backtest,
@@ -49,9 +49,9 @@ return {
   write_file = require("influa.base.files").write,
   help = help,
 
-  tensor = require "influa.base.tensor",
+  tensor = require "influa.tensor",
   nn = require "influa.nn",
-  random = require "influa.base.random",
+  random = require "influa.tensor.random",
   jobs = require "influa.jobs",
   options = require "influa.base.options",
   list = require "influa.base.list",

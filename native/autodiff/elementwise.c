@@ -29,13 +29,13 @@ Tensor *op_unary(UnaryOp op, Tensor *x) {
   return y;
 }
 
-static Tensor *times(Tensor *a, Tensor *b) { return op_binary(OP_MUL, a, b); }
+static Tensor *times(Tensor *grad, Tensor *slope) { return op_binary(OP_SCALE, grad, slope); }
 
 // At a tie, maximum and minimum send the gradient to a.
 static Tensor *left_grad(BinaryOp op, Tensor *a, Tensor *b, Tensor *grad) {
   switch (op) {
   case OP_MUL: return times(grad, b);
-  case OP_DIV: return op_binary(OP_DIV, grad, b);
+  case OP_DIV: return op_binary(OP_SHRINK, grad, b);
   case OP_POW: { // b a^(b - 1), with the exponent left at 0 where b is, so that a = 0 gives no NaN
     Tensor *lowered = op_binary(OP_SUB, b, op_binary(OP_NE, b, tensor_scalar(b->dtype, 0)));
     return times(grad, times(b, op_binary(OP_POW, a, lowered)));
@@ -70,8 +70,8 @@ Tensor *op_binary(BinaryOp op, Tensor *a, Tensor *b) {
   const Tensor *operands[] = {y, as_type(a, dtype), as_type(b, dtype)};
   for (Rows r = rows_of(3, operands, &y->layout); rows_next(&r);)
     kernels_for(dtype)->binary(op, r.length, r.data, r.stride);
-  bool comparison = op >= OP_LT;
-  if (!comparison) RECORD(y, binary_backward, a, b)->op = (int)op;
+  bool differentiable = op < OP_LT;
+  if (differentiable) RECORD(y, binary_backward, a, b)->op = (int)op;
   return y;
 }
 

@@ -33,21 +33,51 @@ static Operand operand_of(Tensor *t, DType dtype) {
   return (Operand){corners_of(tensor_clone(t, dtype)), CblasNoTrans, (int)size_of(t, -1)};
 }
 
+// Where the element (row, column) of an operand's matrix lies.
+static const void *element_of(const Operand *o, const void *corner, int row, int column) {
+  Index position =
+      o->transpose == CblasTrans ? (Index)column * o->stride + row : (Index)row * o->stride + column;
+  return (const char *)corner + (size_t)position * dtype_bytes(o->corners->dtype);
+}
+
+static int smaller_of(int a, int b) { return a < b ? a : b; }
+
+// corners: y (m, n) = left (m, k) * right (k, n). A large product goes in tiles, so that Ctrl-C can stop it.
+static void multiply_one(const Operand *left, const Operand *right, void *const *corners, int m, int n,
+                         int k) {
+  const DType dtype = left->corners->dtype;
+  const double most_in_one_call = 4e9; // multiply-adds
+  const int side = (double)m * n * k > most_in_one_call ? 1536 : MAX_ELEMENTS;
+  for (int row = 0; row < m; row += side) {
+    for (int column = 0; column < n; column += side) {
+      void *y = (char *)corners[0] + (size_t)((Index)row * n + column) * dtype_bytes(dtype);
+      for (int inner = 0; inner < k; inner += side) {
+        const void *a = element_of(left, corners[1], row, inner),
+                   *b = element_of(right, corners[2], inner, column);
+        int rows = smaller_of(side, m - row), columns = smaller_of(side, n - column);
+        int depth = smaller_of(side, k - inner);
+        float kept = inner > 0 ? 1 : 0; // of what y holds
+        check_interrupt();
+        if (dtype == FLOAT32)
+          cblas_sgemm(CblasRowMajor, left->transpose, right->transpose, rows, columns, depth, 1, a,
+                      left->stride, b, right->stride, kept, y, n);
+        else
+          cblas_dgemm(CblasRowMajor, left->transpose, right->transpose, rows, columns, depth, 1, a,
+                      left->stride, b, right->stride, (double)kept, y, n);
+      }
+    }
+  }
+}
+
 static void multiply_batches(Tensor *y, Tensor *a, Tensor *b) {
   Operand left = operand_of(a, y->dtype), right = operand_of(b, y->dtype);
-  int m = (int)size_of(y, -2), n = (int)size_of(y, -1), k = (int)size_of(a, -1);
   const Tensor *corners[] = {corners_of(y), left.corners, right.corners};
   for (Rows r = rows_of(3, corners, &corners[0]->layout); rows_next(&r);) {
     for (Index i = 0; i < r.length; i++) {
       void *at[3];
       for (int o = 0; o < 3; o++)
         at[o] = (char *)r.data[o] + (size_t)(i * r.stride[o]) * dtype_bytes(y->dtype);
-      if (y->dtype == FLOAT32)
-        cblas_sgemm(CblasRowMajor, left.transpose, right.transpose, m, n, k, 1, at[1], left.stride, at[2],
-                    right.stride, 0, at[0], n);
-      else
-        cblas_dgemm(CblasRowMajor, left.transpose, right.transpose, m, n, k, 1, at[1], left.stride, at[2],
-                    right.stride, 0, at[0], n);
+      multiply_one(&left, &right, at, (int)size_of(y, -2), (int)size_of(y, -1), (int)size_of(a, -1));
     }
   }
 }

@@ -38,7 +38,8 @@ Tensor *op_solve(Tensor *a, Tensor *b);
 
 // Fused layers, one file each. They compute in their weights' type. Optional inputs may be NULL.
 Tensor *op_linear(Tensor *x, Tensor *weight, Tensor *bias, bool relu);
-Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, int weight_count, Tensor *const *weights);
+Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, bool with_final, int weight_count,
+                     Tensor *const *weights);
 Tensor *op_attention(Tensor *q, Tensor *k, Tensor *v, Index heads, Tensor *mask);
 Tensor *op_layer_norm(Tensor *x, Tensor *gain, Tensor *bias);
 Tensor *op_dropout(Tensor *x, double rate, uint32_t seed, Tensor *base);

@@ -1,5 +1,7 @@
 // A stack of LSTM or GRU layers: x (batch, steps, inputs) -> the top layer's states (batch, steps, hidden).
 // Each layer has PyTorch's four tensors: (gates * hidden, inputs), (gates * hidden, hidden) and two biases.
+// A state is (layers, batch, hidden), with an LSTM's c beside its h. When the final one is wanted, the result
+// is a vector: the top layer's states and then the final state.
 #include "autodiff/ops.h"
 #include "tensor/copy.h"
 
@@ -14,7 +16,7 @@ static void check_shapes(const Recurrent *r, Tensor *const *inputs) {
       fail("input of shape %s needs weight %d to have shape %s, not %s", SHAPE_TEXT(inputs[X]), i + 1,
            layout_text(&expected).text, SHAPE_TEXT(inputs[FIRST_WEIGHT + i]));
   }
-  Layout state = SHAPE(r->layers, r->batch, r->hidden);
+  Layout state = SHAPE(r->layers, r->batch, r->state_width);
   if (inputs[INITIAL] && !layout_same_shape(&inputs[INITIAL]->layout, &state))
     fail("the initial state must have shape %s, not %s", layout_text(&state).text,
          SHAPE_TEXT(inputs[INITIAL]));
@@ -32,6 +34,7 @@ static Recurrent describe(CellKind cell, int count, Tensor *const *inputs) {
                  .inputs = size_of(x, 2),
                  .hidden = size_of(weights[W_HIDDEN], 1),
                  .layers = (count - FIRST_WEIGHT) / WEIGHTS_PER_LAYER};
+  r.state_width = (cell == CELL_LSTM ? 2 : 1) * r.hidden;
   check_shapes(&r, inputs);
   for (int i = 0; i < count - FIRST_WEIGHT; i++)
     r.weights[i / WEIGHTS_PER_LAYER][i % WEIGHTS_PER_LAYER] =
@@ -51,6 +54,7 @@ static void recurrent_backward(const Node *node, Tensor *y, Tensor *grad) {
   Index memory_size, scratch_size;
   r.keep = true;
   r.d_y = data_of(grad);
+  if (rank_of(y) == 1) r.d_final = data_at(grad, r.batch * r.steps * r.hidden);
   kernels_for(y->dtype)->recurrent_sizes(&r, &memory_size, &scratch_size);
   r.memory = data_of(node->saved);
   r.scratch = data_of(tensor_empty(y->dtype, SHAPE(scratch_size)));
@@ -60,7 +64,8 @@ static void recurrent_backward(const Node *node, Tensor *y, Tensor *grad) {
   for (int i = 0; i < node->input_count; i++) add_grad(node->inputs[i], grads[i]);
 }
 
-Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, int weight_count, Tensor *const *weights) {
+Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, bool with_final, int weight_count,
+                     Tensor *const *weights) {
   int count = FIRST_WEIGHT + weight_count;
   if (weight_count < WEIGHTS_PER_LAYER || weight_count % WEIGHTS_PER_LAYER != 0 || count > MAX_INPUTS)
     fail("needs four weights for each of 1 to %d layers, not %d", MAX_RECURRENT_LAYERS, weight_count);
@@ -72,12 +77,15 @@ Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, int weight_count
   r.keep = tape_wants(count, inputs);
   kernels_for(dtype)->recurrent_sizes(&r, &memory_size, &scratch_size);
   Tensor *memory = tensor_empty(dtype, SHAPE(memory_size));
-  Tensor *y = tensor_empty(dtype, SHAPE(r.batch, r.steps, r.hidden));
+  Index outputs = r.batch * r.steps * r.hidden;
+  Tensor *y = tensor_empty(dtype, with_final ? SHAPE(outputs + r.layers * r.batch * r.state_width)
+                                             : SHAPE(r.batch, r.steps, r.hidden));
   r.memory = data_of(memory);
   r.scratch = data_of(tensor_empty(dtype, SHAPE(scratch_size)));
   r.x = data_of(tensor_dense(x, dtype));
   r.initial = data_of(tensor_dense(initial, dtype));
   r.y = data_of(y);
+  if (with_final) r.final = data_at(y, outputs);
   kernels_for(dtype)->recurrent_forward(&r);
   tape_record(y, recurrent_backward, count, inputs)->op = (int)cell;
   tape_save(y, memory);

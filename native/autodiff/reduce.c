@@ -11,8 +11,8 @@ static void sum_backward(const Node *node, Tensor *y, Tensor *grad) {
 // Tied extremes share the gradient.
 static void extreme_backward(const Node *node, Tensor *y, Tensor *grad) {
   Tensor *winners = op_binary(OP_EQ, node->inputs[0], y);
-  Tensor *share = op_binary(OP_DIV, grad, op_reduce(OP_ADD, winners, y->layout));
-  add_grad(node->inputs[0], op_binary(OP_MUL, winners, share));
+  Tensor *share = op_binary(OP_SHRINK, grad, op_reduce(OP_ADD, winners, y->layout));
+  add_grad(node->inputs[0], op_binary(OP_SCALE, winners, share));
 }
 
 Tensor *op_reduce(BinaryOp op, Tensor *x, Layout shape) {

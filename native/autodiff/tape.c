@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "autodiff/ops.h"
+#include "autodiff/cuts.h"
 #include "tensor/copy.h"
 
 static bool recording = true;
@@ -31,6 +31,7 @@ static uint64_t versions_around(const Tensor *result) {
 
 Node *tape_record(Tensor *result, Backward backward, int count, Tensor *const *inputs) {
   static Node unrecorded;
+  if (recording) cuts_pass_on(result, count, inputs);
   if (!tape_wants(count, inputs)) return &unrecorded;
   Node *node = malloc(sizeof(Node) + (size_t)count * sizeof(Tensor *));
   if (!node) fail("out of memory");
@@ -65,7 +66,11 @@ void add_grad(Tensor *input, Tensor *grad) {
   }
   grad = tensor_dense(grad, input->dtype);
   Tensor *before = input->grad;
-  input->grad = tensor_retain(before ? op_binary(OP_ADD, before, grad) : grad);
+  if (before) { // shared, so the sum goes in a copy
+    grad = tensor_clone(grad, input->dtype);
+    tensor_fold(OP_ADD, grad, before);
+  }
+  input->grad = tensor_retain(grad);
   tensor_release(before);
 }
 
@@ -100,7 +105,9 @@ static Tensor *history_of(Tensor *result, const char **problem) {
   size_t count = 1;
   result->next = NULL;
   for (Tensor *t = result; t; t = t->next) {
-    if (t->node->versions != versions_around(t)) *problem = "a tensor was changed after it was used";
+    if (t->node->versions != versions_around(t))
+      *problem = "a tensor was changed after it was used (assign and set are not differentiated: use concat, "
+                 "stack or where, or change a clone)";
     for (int i = 0; i < t->node->input_count; i++) {
       Tensor *input = t->node->inputs[i];
       if (input && input->history_freed) *problem = "an earlier backward() freed part of this computation";
@@ -112,7 +119,7 @@ static Tensor *history_of(Tensor *result, const char **problem) {
   return sort_by_position(&result, count);
 }
 
-// Tensors that wait for their turn, each retained. Left over only when memory ran out on the way.
+// Tensors that wait for their turn, each retained. Left over only when a pass failed on the way.
 static Tensor *waiting;
 
 static void finish_first_waiting(bool used) {
@@ -128,10 +135,32 @@ static void finish_first_waiting(bool used) {
   tensor_release(t);
 }
 
+int tape_count_leaves(Tensor *result) {
+  static uint64_t counts_made;
+  const char *problem = NULL;
+  int leaves = 0;
+  counts_made++;
+  while (waiting) finish_first_waiting(false);
+  for (Tensor *t = result->node ? history_of(result, &problem) : NULL; t;) {
+    for (int i = 0; i < t->node->input_count; i++) {
+      Tensor *input = t->node->inputs[i];
+      if (!is_leaf(input) || input->counted == counts_made) continue;
+      input->counted = counts_made;
+      leaves++;
+    }
+    Tensor *next = t->next;
+    t->next = NULL;
+    t = next;
+  }
+  return leaves;
+}
+
 void tape_backward(Tensor *result, Tensor *grad) {
   while (waiting) finish_first_waiting(false);
   if (result->history_freed) fail("an earlier backward() freed this computation; compute it again");
-  if (!result->requires_grad) fail("the tensor does not depend on one that requires a gradient");
+  if (!result->requires_grad)
+    fail("the tensor does not depend on one that requires a gradient; none flows through assign or a Lua "
+         "number such as x[i], so use tensor.stack and x:select(1, i)");
   const char *problem = NULL;
   if (result->node) waiting = history_of(result, &problem);
   for (Tensor *t = waiting; t; t = t->next) tensor_retain(t);

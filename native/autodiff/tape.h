@@ -18,12 +18,15 @@ void tape_save(Tensor *result, Tensor *saved);
               (Tensor *[]){__VA_ARGS__})
 
 static inline bool wants_grad(const Tensor *t) { return t && t->requires_grad; }
+static inline bool is_leaf(const Tensor *t) { return wants_grad(t) && !t->node && !t->history_freed; }
 
 // Adds to an input's gradient, summing over what was broadcast and converting the type.
 void add_grad(Tensor *input, Tensor *grad);
 
 // The tensor's gradient so far, if nothing else shares it and it is of this type. It may be changed in place.
 Tensor *unshared_grad(const Tensor *t, DType dtype);
+
+int tape_count_leaves(Tensor *result); // those that a backward pass would reach
 
 // Leaves gradients in the leaves and frees the history that it has walked.
 void tape_backward(Tensor *result, Tensor *grad);

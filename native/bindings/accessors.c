@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "autodiff/cuts.h"
 #include "autodiff/ops.h"
 #include "bindings/binding.h"
 #include "tensor/copy.h"
@@ -44,6 +45,7 @@ static Index element_at(lua_State *L, const Tensor *t, int positions) {
 
 static int get(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
+  if (note_cut(L, t, "number")) cuts_note_number_read();
   lua_pushnumber(L, tensor_read(t, element_at(L, t, lua_gettop(L) - 1)));
   return 1;
 }
@@ -54,6 +56,7 @@ static int set(lua_State *L) {
   Index offset = element_at(L, t, lua_gettop(L) - 2);
   tensor_begin_write(t);
   tensor_write(t, offset, value);
+  note_number(L, -1, t);
   return 0;
 }
 
@@ -65,6 +68,7 @@ int index_tensor(lua_State *L) {
 
 static int assign(lua_State *L) {
   Tensor *t = check_tensor(L, 1), *from = check_operand(L, 2, t);
+  if (!t->storage->trainable && (note_cut(L, from, "assign") || cuts_reach(from))) cuts_mark(t);
   if (from->storage == t->storage) from = tensor_clone(from, from->dtype); // they may overlap
   tensor_begin_write(t);
   tensor_copy(t, from);
@@ -90,7 +94,9 @@ static void push_nested(lua_State *L, const Tensor *t, int dim, Index offset) { 
 }
 
 static int totable(lua_State *L) {
-  push_nested(L, check_tensor(L, 1), 0, 0);
+  Tensor *t = check_tensor(L, 1);
+  if (note_cut(L, t, "number")) cuts_note_number_read();
+  push_nested(L, t, 0, 0);
   return 1;
 }
 
@@ -122,6 +128,7 @@ static int argsort(lua_State *L) {
   Tensor *t = tensor_dense(check_tensor(L, 1), FLOAT64), *order = tensor_empty(FLOAT64, t->layout);
   if (rank_of(t) == 0) fail("a scalar cannot be sorted");
   for (Index start = 0, n = size_of(t, -1); start < count_of(t); start += n) {
+    check_interrupt();
     for (Index i = 0; i < n; i++) tensor_write(order, start + i, (double)(i + 1));
     qsort_r(data_at(order, start), (size_t)n, sizeof(double), compare_positions, data_at(t, start));
   }

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "autodiff/cuts.h"
 #include "bindings/binding.h"
 #include "tensor/copy.h"
 
@@ -41,9 +42,17 @@ Tensor **check_tensor_list(lua_State *L, int arg, int *count) {
   return list;
 }
 
+// An element is read as a float, and arithmetic keeps it one, so an integer cannot have come from it.
+void note_number(lua_State *L, int arg, Tensor *holder) {
+  if (!lua_isinteger(L, arg)) cuts_note_number_entered(holder);
+}
+
 Tensor *check_operand(lua_State *L, int arg, const Tensor *other) {
-  if (lua_type(L, arg) == LUA_TNUMBER)
-    return tensor_scalar(other ? other->dtype : FLOAT64, lua_tonumber(L, arg));
+  if (lua_type(L, arg) == LUA_TNUMBER) {
+    Tensor *scalar = tensor_scalar(other ? other->dtype : FLOAT64, lua_tonumber(L, arg));
+    note_number(L, arg, scalar);
+    return scalar;
+  }
   if (!test_tensor(L, arg))
     fail("argument %d must be a tensor or a number, not %s", arg, luaL_typename(L, arg));
   return test_tensor(L, arg);
@@ -55,6 +64,7 @@ static void read_nested(lua_State *L, Tensor *t, int dim, Index *position) { // 
     if (lua_type(L, -1) != LUA_TNUMBER)
       fail("element %" PRId64 " must be a number, not %s", *position + 1, luaL_typename(L, -1));
     tensor_write(t, (*position)++, lua_tonumber(L, -1));
+    note_number(L, -1, t);
   } else {
     if (!lua_istable(L, -1) || (Index)lua_rawlen(L, -1) != size_of(t, dim))
       fail("the lists are ragged: the first ones have shape %s", SHAPE_TEXT(t));

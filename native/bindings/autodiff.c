@@ -1,18 +1,55 @@
 // Asking for gradients and reading them.
+#include "autodiff/cuts.h"
 #include "autodiff/tape.h"
 #include "bindings/binding.h"
 #include "tensor/copy.h"
+
+static const char CUT_LINES[] = "influa.cut_lines"; // in the registry: how a gradient was cut, by "file:line"
+
+bool note_cut(lua_State *L, const Tensor *from, const char *how) {
+  if (!tape_recording() || !from->requires_grad || from->history_freed) return false;
+  lua_Debug frame;
+  for (int level = 0; lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame); level++) {
+    if (frame.currentline <= 0) continue; // a C function
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, CUT_LINES);
+    lua_pushfstring(L, "%s:%d", frame.short_src, frame.currentline);
+    lua_pushstring(L, how);
+    lua_rawset(L, -3);
+    lua_pop(L, 1);
+    break;
+  }
+  return true;
+}
+
+// () forgets the cuts so far. (t) also gives their lines, if t may depend on one.
+static int take_cuts(lua_State *L) {
+  Tensor *t = optional_tensor(L, 1);
+  if (t && cuts_reach(t))
+    lua_getfield(L, LUA_REGISTRYINDEX, CUT_LINES);
+  else
+    lua_pushnil(L);
+  lua_pushnil(L);
+  lua_setfield(L, LUA_REGISTRYINDEX, CUT_LINES);
+  cuts_forget();
+  return 1;
+}
 
 // A new leaf, so that the tensor it was made from stays as it was.
 static int with_grad(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
   Tensor *leaf = tensor_clone(t, lua_isnoneornil(L, 2) ? t->dtype : check_dtype(L, 2));
   leaf->requires_grad = true;
+  leaf->storage->trainable = true;
   return push_tensor(L, leaf);
 }
 
 static int requires_grad(lua_State *L) {
   lua_pushboolean(L, check_tensor(L, 1)->requires_grad);
+  return 1;
+}
+
+static int is_parameter(lua_State *L) {
+  lua_pushboolean(L, is_leaf(test_tensor(L, 1)));
   return 1;
 }
 
@@ -57,6 +94,8 @@ static int set_recording(lua_State *L) {
 void add_autodiff(lua_State *L) {
   set_functions(L, (const luaL_Reg[]){{"with_grad", with_grad},
                                       {"requires_grad", requires_grad},
+                                      {"is_parameter", is_parameter},
+                                      {"take_cuts", take_cuts},
                                       {"detach", detach},
                                       {"backward", backward},
                                       {"grad", grad},

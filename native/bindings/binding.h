@@ -42,6 +42,10 @@ void add_views(lua_State *L);
 void add_autodiff(lua_State *L);
 int index_tensor(lua_State *L);
 
+// Whether taking values out of `from` cuts a gradient. If so, the caller's line is kept for a warning.
+bool note_cut(lua_State *L, const Tensor *from, const char *how);
+void note_number(lua_State *L, int arg, Tensor *holder); // the holder has been given this Lua number
+
 // The parts of the stats module.
 void add_arima(lua_State *L);
 void add_regression(lua_State *L);

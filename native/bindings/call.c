@@ -1,6 +1,9 @@
 // The boundary between Lua and the core: errors, temporaries and the garbage collector.
+#include <string.h>
+
 #include "autodiff/tape.h"
 #include "bindings/binding.h"
+#include "bindings/problem.h"
 #include "tensor/pool.h"
 
 enum { FUNCTION = 1, NAME, VARIANT }; // upvalues
@@ -13,6 +16,21 @@ int current_variant(void) { return variant_called; }
 static void raise_in_caller(const char *message) {
   lua_pushstring(caller, message);
   lua_error(caller);
+}
+
+// On Ctrl-C both our host and lua5.4 set a hook, which raises an error as soon as any Lua runs.
+static void let_hook_run(void) {
+  if (!lua_gethook(caller)) return;
+  if (luaL_loadstring(caller, "return") != LUA_OK) lua_error(caller);
+  lua_call(caller, 0, 0);
+}
+
+// The message handler of a call. An error from a hook is Ctrl-C.
+static int note_interrupt(lua_State *L) {
+  lua_Debug handler;
+  if (lua_getstack(L, 0, &handler) && lua_getinfo(L, "n", &handler) && strcmp(handler.namewhat, "hook") == 0)
+    push_problem(L, "interrupt", "interrupted");
+  return 1;
 }
 
 // To Lua a tensor is one pointer, so its collector would let gigabytes pile up. It is run as tensor memory
@@ -45,23 +63,24 @@ static int call_guarded(lua_State *L) {
   bool recording = tape_recording();
   caller = L;
   variant_called = (int)lua_tointeger(L, lua_upvalueindex(VARIANT));
+  lua_pushcfunction(L, note_interrupt);
   lua_pushvalue(L, lua_upvalueindex(FUNCTION));
-  lua_insert(L, 1);
-  int status = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0);
+  lua_rotate(L, 1, 2);
+  int status = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1);
   temporaries_release(mark);
   caller = outer;
   variant_called = outer_variant;
-  if (status == LUA_OK) return lua_gettop(L);
+  if (status == LUA_OK) return lua_gettop(L) - 1;
   tape_set_recording(recording);
   if (lua_type(L, -1) == LUA_TSTRING) {
     const char *message = luaL_gsub(L, lua_tostring(L, -1), " to '?'", "");
-    lua_pushfstring(L, "%s: %s", lua_tostring(L, lua_upvalueindex(NAME)), message);
+    push_problem(L, "input", lua_pushfstring(L, "%s: %s", lua_tostring(L, lua_upvalueindex(NAME)), message));
   }
   return lua_error(L);
 }
 
 void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant) {
-  set_failure_handler(raise_in_caller);
+  set_host(raise_in_caller, let_hook_run);
   lua_pushcfunction(L, function);
   lua_pushstring(L, name + (name[0] == '_' ? 2 : 0)); // __index reports as index
   lua_pushinteger(L, variant);

@@ -10,6 +10,7 @@ static int new_tensor(lua_State *L) { return push_tensor(L, tensor_from_lua(L, 1
 static int full(lua_State *L) {
   Tensor *t = tensor_empty(check_dtype(L, 3), check_shape(L, 1, NULL));
   tensor_copy(t, tensor_scalar(t->dtype, luaL_checknumber(L, 2)));
+  note_number(L, 2, t);
   return push_tensor(L, t);
 }
 

@@ -12,11 +12,12 @@ static int linear(lua_State *L) {
       L, op_linear(check_tensor(L, 1), check_tensor(L, 2), optional_tensor(L, 3), lua_toboolean(L, 4)));
 }
 
-// (x, weights, initial)
+// (x, weights, initial, with_final)
 static int recurrent(lua_State *L) {
   int count = 0;
   Tensor *x = check_tensor(L, 1), **weights = check_tensor_list(L, 2, &count);
-  return push_tensor(L, op_recurrent((CellKind)current_variant(), x, optional_tensor(L, 3), count, weights));
+  return push_tensor(L, op_recurrent((CellKind)current_variant(), x, optional_tensor(L, 3),
+                                     lua_toboolean(L, 4), count, weights));
 }
 
 // (q, k, v, heads, mask)
@@ -79,6 +80,11 @@ static int grad_norm(lua_State *L) {
   return 1;
 }
 
+static int count_leaves(lua_State *L) {
+  lua_pushinteger(L, tape_count_leaves(check_tensor(L, 1)));
+  return 1;
+}
+
 // () gives the instruction set in use; (name) chooses one.
 static int isa(lua_State *L) {
   if (!lua_isnoneornil(L, 1)) isa_choose(luaL_checkstring(L, 1));
@@ -122,6 +128,7 @@ int luaopen_influa_core_fused(lua_State *L) {
                                       {"pinball", pinball},
                                       {"adam", adam},
                                       {"grad_norm", grad_norm},
+                                      {"count_leaves", count_leaves},
                                       {"isa", isa},
                                       {"supported_isas", supported_isas},
                                       {"flush_denormals", set_flush_denormals},

@@ -77,6 +77,7 @@ void KERNEL(attention_forward)(const Attention *a) {
   real *turned = a->scratch, *allowed = a->mask ? turned + a->features * width : NULL, *p = a->memory;
   clear(turned, (a->features + a->keys) * width);
   for (Index b = 0; b < a->batch; b++) {
+    check_interrupt();
     Index query = b * a->queries * a->features, key = b * a->keys * a->features;
     KERNEL(transpose)(a->queries, a->features, (const real *)a->q + query, a->features, turned, width);
     if (allowed && (b == 0 || a->mask_stride)) KERNEL(transpose)
@@ -107,6 +108,7 @@ void KERNEL(attention_backward)(const Attention *a) {
   const real *p = a->memory, *d_y = a->d_y;
   clear(turned, a->features * width);
   for (Index b = 0; b < a->batch; b++) {
+    check_interrupt();
     Index query = b * a->queries * a->features, key = b * a->keys * a->features;
     KERNEL(transpose)(a->queries, a->features, d_y + query, a->features, turned, width);
     for (Index head = 0; head < a->features; head += size, p += a->keys * width) {

@@ -37,6 +37,8 @@ INLINE vec combine(BinaryOp op, vec a, vec b) {
   case OP_GE: return truth(a >= b);
   case OP_EQ: return truth(a == b);
   case OP_NE: return truth(a != b);
+  case OP_SCALE: return choose(a != 0, a * b, splat(0));
+  case OP_SHRINK: return choose(a != 0, a / b, splat(0));
   }
   return a;
 }

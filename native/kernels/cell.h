@@ -20,7 +20,7 @@ typedef struct CellStep {
 } CellStep;
 
 typedef struct Cell {
-  Index gates, saved; // numbers for each hidden unit
+  Index gates, saved; // numbers for each hidden unit; an LSTM's c is the last that it saves
   bool sums_products; // needs only the sum of the two products, in from_input, and not h itself
   void (*forward)(const CellStep *step);
   void (*backward)(const CellStep *step);

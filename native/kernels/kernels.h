@@ -10,7 +10,9 @@ typedef enum UnaryOp {
 } UnaryOp;
 
 typedef enum BinaryOp {
-  OP_ADD, OP_SUB, OP_MUL, OP_DIV, OP_POW, OP_MAXIMUM, OP_MINIMUM, OP_LT, OP_LE, OP_GT, OP_GE, OP_EQ, OP_NE
+  OP_ADD, OP_SUB, OP_MUL, OP_DIV, OP_POW, OP_MAXIMUM, OP_MINIMUM, OP_LT, OP_LE, OP_GT, OP_GE, OP_EQ, OP_NE,
+  // For gradients: a * b and a / b, but 0 where a is, even if b is NaN. What a loss skips then adds nothing.
+  OP_SCALE, OP_SHRINK
 } BinaryOp;
 // clang-format on
 
@@ -54,10 +56,13 @@ typedef struct Recurrent {
   Index batch, steps, inputs, hidden, layers;
   const void *weights[MAX_RECURRENT_LAYERS][WEIGHTS_PER_LAYER];
   void *d_weights[MAX_RECURRENT_LAYERS][WEIGHTS_PER_LAYER]; // start at zero
-  const void *x, *initial, *d_y; // (batch, steps, inputs), (layers, batch, hidden) or NULL, like y
-  void *y, *d_x, *d_initial;     // y is (batch, steps, hidden)
-  bool keep;                     // whether a backward pass will follow
-  void *memory, *scratch;        // of the sizes that recurrent_sizes gives
+  Index state_width;                                        // h, and for an LSTM c beside it
+  const void *x, *initial; // (batch, steps, inputs); (layers, batch, state_width) or NULL
+  void *y, *final;         // (batch, steps, hidden); like `initial`, or NULL
+  const void *d_y, *d_final;
+  void *d_x, *d_initial;
+  bool keep;              // whether a backward pass will follow
+  void *memory, *scratch; // of the sizes that recurrent_sizes gives
 } Recurrent;
 
 // The mask is (queries, keys) for each sample, mask_stride apart, or NULL.

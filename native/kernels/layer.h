@@ -55,9 +55,10 @@ INLINE Matrix step_of(const Layer *l, const void *sequence, Index t, Index width
   return (Matrix){(real *)sequence + (l->first * l->r->steps + t - 1) * width, l->r->steps * width};
 }
 
-// The block's part of a (layers, batch, hidden) array.
+// The block's part of a (layers, batch, state_width) array.
 INLINE Matrix state_of(const Layer *l, const void *states) {
-  return (Matrix){(real *)states + (l->number * l->r->batch + l->first) * l->hidden, l->hidden};
+  return (Matrix){(real *)states + (l->number * l->r->batch + l->first) * l->r->state_width,
+                  l->r->state_width};
 }
 
 INLINE void copy_rows(Index rows, Index width, Matrix from, Matrix to) {
@@ -67,6 +68,12 @@ INLINE void copy_rows(Index rows, Index width, Matrix from, Matrix to) {
   for (Index i = 0, lanes = width % LANES; lanes > 0 && i < rows; i++)
     store_some(row_of(to, i) + column, lanes, load_some(row_of(from, i) + column, lanes));
 }
+
+// Where a record keeps the part of the state that is not h. Its width is 0 for a cell that has none.
+INLINE Matrix carried_in(const Layer *l, Matrix record) {
+  return shifted(record, l->cell->saved * l->hidden);
+}
+INLINE Index carried_width(const Layer *l) { return l->r->state_width - l->hidden; }
 
 // c (m, n) = a (m, k) * b (k, n)
 INLINE Gemm product_of(Index m, Index n, Index k, Matrix a, Matrix b, Matrix c) {

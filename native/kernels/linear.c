@@ -7,6 +7,7 @@ enum { BLOCK = 64 };
 void KERNEL(linear_forward)(const Linear *l) {
   const Index inputs = l->inputs, outputs = l->outputs;
   for (Index first = 0; first < l->rows; first += BLOCK) {
+    check_interrupt();
     const Index rows = smaller(l->rows - first, BLOCK), next = smaller(l->rows - first - rows, BLOCK);
     real *y = (real *)l->y + first * outputs;
     const real *x = (const real *)l->x + first * inputs;
@@ -32,6 +33,7 @@ void KERNEL(linear_backward)(const Linear *l) {
   if (l->d_bias) clear(l->d_bias, outputs);
   if (l->d_weight && l->rows == 0) clear(l->d_weight, inputs * outputs);
   for (Index first = 0; first < l->rows; first += BLOCK) {
+    check_interrupt();
     const Index rows = smaller(l->rows - first, BLOCK), next = smaller(l->rows - first - rows, BLOCK);
     const real *x = (const real *)l->x + first * inputs, *y = (const real *)l->y + first * outputs;
     const real *d_y = (const real *)l->d_y + first * outputs;

@@ -51,15 +51,27 @@ static void advance(const Layer *l, const Prepared *p, Index t) {
                                .output = step_of(l, r->y, t, l->hidden)});
 }
 
+static void load_state(const Layer *l, Matrix state, Matrix record) {
+  copy_rows(l->samples, l->hidden, state, record);
+  copy_rows(l->samples, carried_width(l), shifted(state, l->hidden), carried_in(l, record));
+}
+
+static void store_state(const Layer *l, Matrix record, Matrix state) {
+  copy_rows(l->samples, l->hidden, record, state);
+  copy_rows(l->samples, carried_width(l), carried_in(l, record), shifted(state, l->hidden));
+}
+
 void KERNEL(recurrent_forward)(const Recurrent *r) {
   for (Index number = 0; number < r->layers; number++) {
     Layer l = layer_of(r, number);
     const Prepared prepared = prepare(&l);
     for (; l.first < r->batch; l.first += BLOCK) {
+      check_interrupt();
       l.samples = smaller(r->batch - l.first, BLOCK);
       clear(record_at(&l, 0).at - l.h_column, l.samples * l.stride);
-      if (r->initial) copy_rows(l.samples, l.hidden, state_of(&l, r->initial), record_at(&l, 0));
+      if (r->initial) load_state(&l, state_of(&l, r->initial), record_at(&l, 0));
       for (Index t = 1; t <= r->steps; t++) advance(&l, &prepared, t);
+      if (r->final) store_state(&l, record_at(&l, r->steps), state_of(&l, r->final));
     }
   }
 }

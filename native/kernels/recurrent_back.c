@@ -80,13 +80,15 @@ static void block_back(const Layer *l, const Pass *p) {
   const Index steps = l->r->steps, together = CHUNK / l->samples;
   const bool summed = l->cell->sums_products;
   clear(p->d_states[steps % 2].at - l->h_column, l->samples * l->stride);
+  if (l->r->d_final)
+    copy_rows(l->samples, l->r->state_width, state_of(l, l->r->d_final), p->d_states[steps % 2]);
   for (Index last = steps; last >= 1; last -= together) {
     const Index count = smaller(together, last), first = last - count + 1;
     for (Index t = last; t >= first; t--) step_back(l, p, t, (t - first) * l->samples);
     sum_chunk(l, p, p->from_input, first, count * l->samples, 0, summed ? l->joined : l->inputs);
     if (!summed) sum_chunk(l, p, p->from_hidden, first, count * l->samples, l->inputs, l->hidden);
   }
-  if (l->r->d_initial) copy_rows(l->samples, l->hidden, p->d_states[0], state_of(l, l->r->d_initial));
+  if (l->r->d_initial) copy_rows(l->samples, l->r->state_width, p->d_states[0], state_of(l, l->r->d_initial));
 }
 
 void KERNEL(recurrent_backward)(const Recurrent *r) {
@@ -94,6 +96,7 @@ void KERNEL(recurrent_backward)(const Recurrent *r) {
     Layer l = layer_of(r, number);
     const Pass pass = prepare(&l);
     for (; l.first < r->batch; l.first += BLOCK) {
+      check_interrupt();
       l.samples = smaller(r->batch - l.first, BLOCK);
       block_back(&l, &pass);
     }

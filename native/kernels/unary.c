@@ -55,6 +55,8 @@ void KERNEL(unary)(UnaryOp op, Index n, const void *x, void *y) {
 void KERNEL(unary_grad)(UnaryOp op, Index n, const void *x, const void *y, const void *d_y, void *d_x) {
   for (Index i = 0; i < n; i += LANES) {
     vec input = load_some((const real *)x + i, n - i), output = load_some((const real *)y + i, n - i);
-    store_some((real *)d_x + i, n - i, gradient(op, input, output, load_some((const real *)d_y + i, n - i)));
+    vec d_output = load_some((const real *)d_y + i, n - i);
+    vec d_input = gradient(op, input, output, d_output);
+    store_some((real *)d_x + i, n - i, choose(d_output != 0, d_input, splat(0))); // as OP_SCALE does
   }
 }

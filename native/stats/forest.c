@@ -42,6 +42,7 @@ static Index apply_split(const Grower *g, Split split, Index start, Index count,
 }
 
 static void grow(Grower *g, Index at, Index start, Index count, Index depth) { // NOLINT(misc-no-recursion)
+  check_interrupt();
   Sample all = {0, 0};
   double first = g->y[g->order[start]], spread = 0;
   for (const int32_t *row = g->order + start; row < g->order + start + count; row++) {
@@ -110,6 +111,7 @@ Tensor *forest_fit(const Tensor *x, const Tensor *y, ForestSettings settings, Te
   g.gains = scratch(columns, sizeof(double));
   for (int32_t column = 0; column < columns; column++) {
     g.column_order[column] = column;
+    check_interrupt();
     sort_column(&g, column);
   }
   double *shares = data_of(importances);

@@ -14,6 +14,7 @@ Tensor *forest_predict(const Tensor *nodes, Index trees, const Tensor *x, const 
   const Index count = size_of(depths, 0), columns = size_of(x, 1);
   Tensor *means = tensor_zeros(FLOAT64, SHAPE(size_of(x, 0), count));
   for (Index tree = 0; tree < trees; tree++) {
+    check_interrupt();
     for (Index row = 0; row < size_of(x, 0); row++) {
       double *out = data_at(means, row * count);
       for (Index k = 0, at = tree, before = -1, depth = 0; k < count; k++) {

@@ -76,6 +76,7 @@ Tensor *lasso_path(Tensor *x, Tensor *y, Tensor *penalties, Tensor *start, Lasso
   for (Index k = 0; k < count; k++) {
     double threshold = tensor_read(penalties, k) * (double)size_of(x, 0), intercept = tensor_read(y_mean, 0);
     for (Index done = 1; done <= settings.max_sweeps; done++) {
+      check_interrupt();
       sweep(&p, threshold);
       if (done % SWEEPS_PER_CHECK == 0 && !(duality_gap(&p, threshold) > settings.tolerance * p.total)) break;
     }

@@ -4,8 +4,14 @@
 #include <stdio.h>
 
 static FailureHandler failure_handler;
+static InterruptCheck interrupt_check;
 
-void set_failure_handler(FailureHandler handler) { failure_handler = handler; }
+void set_host(FailureHandler handler, InterruptCheck check) {
+  failure_handler = handler;
+  interrupt_check = check;
+}
+
+void check_interrupt(void) { interrupt_check(); }
 
 void fail(const char *format, ...) {
   char message[512];

@@ -3,6 +3,8 @@
 #pragma once
 
 typedef void (*FailureHandler)(const char *message); // must not return
+typedef void (*InterruptCheck)(void);                // unwinds likewise if the user has pressed Ctrl-C
 
-void set_failure_handler(FailureHandler handler);
+void set_host(FailureHandler handler, InterruptCheck check);
+void check_interrupt(void); // cheap; any loop that can run for long calls it
 _Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));

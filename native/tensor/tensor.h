@@ -13,8 +13,10 @@ typedef struct Storage {
   char *data;
   size_t bytes;
   int references;
-  bool frozen;      // refuses writes
-  unsigned version; // counts writes, so that backward can tell when an input has changed
+  bool frozen;          // refuses writes
+  bool trainable;       // belongs to a tensor that with_grad made
+  unsigned version;     // counts writes, so that backward can tell when an input has changed
+  unsigned cut_in_pass; // see autodiff/cuts.h
 } Storage;
 
 typedef struct Tensor Tensor;
@@ -45,6 +47,7 @@ struct Tensor {
   int references;
   bool requires_grad;
   bool history_freed; // backward has been through here
+  uint64_t counted;   // the last count of leaves that included this one
   Tensor *grad;
   Node *node;
   Tensor *next; // links tensors that wait to be freed or differentiated

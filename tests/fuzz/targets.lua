@@ -1,12 +1,12 @@
 --- What is fuzzed, and the seeds to start from. A reader may refuse its input, but only with a message of its own.
-local Fitted = require "influa.models.protocol.fitted"
-local codec = require "influa.base.codec"
+local Fitted = require "influa.model.fitted"
+local codec = require "influa.tensor.codec"
 local files = require "influa.base.files"
 local influa = require "influa"
 local log = require "influa.base.log"
-local stamps = require "influa.data.read.stamps"
+local stamps = require "influa.read.stamps"
 local text = require "influa.base.text"
-local workbook = require "influa.data.read.workbook"
+local workbook = require "influa.read.workbook"
 local zip = require "tests.support.zip"
 
 local list = influa.list
@@ -68,7 +68,7 @@ targets.model = {
   run = function(bytes)
     if bytes:find("^[{[]") then
       local metadata = { format = "influa-model", format_version = "1", content = bytes }
-      bytes = require("influa.base.safetensors").encode({ t = influa.tensor { 1 } }, metadata)
+      bytes = require("influa.tensor.safetensors").encode({ t = influa.tensor { 1 } }, metadata)
     end
     return tostring(Fitted.decode(bytes))
   end,
@@ -81,7 +81,7 @@ targets.model = {
       },
     } do
       local bytes = codec.encode(model:fit(panel), { format = "influa-model", format_version = "1" })
-      local content = select(2, require("influa.base.safetensors").decode(bytes)).content
+      local content = select(2, require("influa.tensor.safetensors").decode(bytes)).content
       list.extend(seeds, { bytes, (content:gsub('"%$tensor":"[^"]*"', '"$tensor":"t"')) })
     end
     return seeds

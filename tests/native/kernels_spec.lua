@@ -9,7 +9,7 @@ local TOLERANCES = { float64 = 1e-11, float32 = 3e-4 }
 
 local function recurrent(name, batch, steps, inputs, hidden, layers, with_initial)
   local rows, shapes = (name == "lstm" and 4 or 3) * hidden, { { batch, steps, inputs } }
-  shapes[2] = with_initial and { layers, batch, hidden } or nil
+  shapes[2] = with_initial and { layers, batch, (name == "lstm" and 2 or 1) * hidden } or nil
   for layer = 1, layers do
     list.extend(shapes, { { rows, layer == 1 and inputs or hidden }, { rows, hidden }, { rows }, { rows } })
   end
@@ -17,7 +17,7 @@ local function recurrent(name, batch, steps, inputs, hidden, layers, with_initia
     function(ops, x, ...)
     local weights = { ... }
     local initial = with_initial and table.remove(weights, 1) or nil
-    return ops[name](x, list.map(weights, function(w) return w * hidden ^ -0.5 end), initial)
+    return ops[name](x, list.map(weights, function(w) return w * hidden ^ -0.5 end), initial, with_initial)
   end }
 end
 
@@ -60,7 +60,7 @@ local CASES = {
     "linear on a view, no bias", { { 4, 2, 3 }, { 4, 5 } },
     function(ops, x, w) return ops.linear(x:transpose(1, 3), w) end,
   },
-  recurrent("lstm", 1, 1, 1, 1, 1), recurrent("lstm", 2, 3, 2, 3, 2), recurrent("lstm", 17, 5, 19, 7, 3),
+  recurrent("lstm", 1, 1, 1, 1, 1), recurrent("lstm", 2, 3, 2, 3, 2, true), recurrent("lstm", 17, 5, 19, 7, 3),
   recurrent("lstm", 32, 4, 2, 32, 2), recurrent("lstm", 67, 3, 3, 37, 1, true),
   recurrent("gru", 2, 3, 2, 3, 2, true), recurrent("gru", 33, 6, 37, 5, 1), recurrent("gru", 5, 2, 4, 45, 3, true),
 }

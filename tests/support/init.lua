@@ -5,7 +5,7 @@ local influa = require "influa"
 local lfs = require "lfs"
 local log = require "influa.base.log"
 local process = require "influa.core.process"
-local safetensors = require "influa.base.safetensors"
+local safetensors = require "influa.tensor.safetensors"
 
 influa.jobs.count = 1 -- forking costs more than these small tasks; tests of workers ask for them
 

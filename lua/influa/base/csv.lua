@@ -7,25 +7,40 @@ local csv = {}
 ---@param value string|number|nil
 ---@return string
 function csv.cell(value)
-  if type(value) == "number" then return value == value and text.exact(value) or "" end
-  value = tostring(value or ""):gsub("^'*[=+%-@\t\r]", "'%0")
-  return value:find('[",;\t\r\n]') and '"' .. value:gsub('"', '""') .. '"' or value
+  if type(value) == "number" then
+    if value ~= value then return "" end
+    return text.exact(value)
+  end
+  local guarded = tostring(value or ""):gsub("^'*[=+%-@\t\r]", "'%0")
+  if not guarded:find('[",;\t\r\n]') then return guarded end
+  local escaped = guarded:gsub('"', '""')
+  return '"' .. escaped .. '"'
 end
 
 --- Undoes the apostrophe of `cell`.
 ---@param cell string
 ---@return string
-function csv.unguard(cell) return (cell:gsub("^'('*[=+%-@\t\r])", "%1")) end
+function csv.unguard(cell)
+  local plain = cell:gsub("^'('*[=+%-@\t\r])", "%1")
+  return plain
+end
+
+--- One line, with its line end.
+---@param row (string|number|nil)[]
+---@param width integer
+---@return string
+function csv.line(row, width)
+  local cells = {}
+  for column = 1, width do cells[column] = csv.cell(row[column]) end
+  return table.concat(cells, ",") .. "\n"
+end
 
 ---@param header string[]
 ---@param rows (string|number|nil)[][]
 ---@return string
 function csv.format(header, rows)
-  local lines, cells = {}, {}
-  for r = 0, #rows do
-    for c = 1, #header do cells[c] = csv.cell((r == 0 and header or rows[r])[c]) end
-    lines[r + 1] = table.concat(cells, ",") .. "\n"
-  end
+  local lines = { csv.line(header, #header) }
+  for _, row in ipairs(rows) do table.insert(lines, csv.line(row, #header)) end
   return table.concat(lines)
 end
 

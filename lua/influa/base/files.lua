@@ -10,14 +10,21 @@ local files = {
   observed = nil,
 }
 
----@param message string as Lua's io functions give it
+---@param message string? as Lua's io functions give it, such as "path: No such file or directory"
 ---@return string
-local function reason(message) return (message:match("([^:]*)$"):gsub("^ ", ""):lower()) end
+local function reason(message) return tostring(message):match(" ?([^:]*)$"):lower() end
+
+---@param path string
+---@return string folder "" when the path names none
+local function folder_of(path) return path:match("^(.*)/[^/]+/*$") or "" end
 
 --- "file", "directory" and so on, or nil when there is nothing.
 ---@param path string
 ---@return string?
-function files.kind(path) return (lfs.attributes(path, "mode")) end
+function files.kind(path)
+  local kind = lfs.attributes(path, "mode")
+  return kind
+end
 
 --- Whether there is such an input. A stored task is valid only while the answer stays the same.
 ---@param path string
@@ -28,23 +35,31 @@ function files.exists(path)
   return found
 end
 
+---@param file file*
+---@param path string
+---@return string
+local function read_rest(file, path)
+  local stated_size = lfs.attributes(path, "size") or 0 -- a pipe states none
+  local chunks, size = {}, 0
+  while math.max(stated_size, size) <= files.MAX_BYTES do
+    local chunk, failure = file:read(math.max(stated_size, 1 << 16))
+    if failure then errors.fail("cannot read %s: %s", path, reason(failure)) end
+    if not chunk and #chunks == 1 then return chunks[1] end -- saves a copy
+    if not chunk then return table.concat(chunks) end
+    table.insert(chunks, chunk)
+    size = size + #chunk
+  end
+  return errors.fail("cannot read %s: it is larger than the limit of %d MB", path, files.MAX_BYTES >> 20)
+end
+
 ---@param path string
 ---@return string
 local function read_whole(path)
+  if path == "-" then return read_rest(io.stdin, path) end
   if files.kind(path) == "directory" then errors.fail("cannot read %s: it is a folder", path) end
-  local file, problem = io.stdin, nil
-  if path ~= "-" then file, problem = io.open(path, "rb") end
-  if not file then errors.fail("cannot read %s: %s", path, reason(problem)) end
-  local _ <close> = path ~= "-" and file or nil
-  local chunks, size = {}, lfs.attributes(path, "size") or 0
-  local read = 0
-  while math.max(size, read) <= files.MAX_BYTES do
-    local chunk, failure = file:read(math.max(size, 1 << 16))
-    if failure then errors.fail("cannot read %s: %s", path, reason(failure)) end
-    if not chunk then return #chunks == 1 and chunks[1] or table.concat(chunks) end
-    chunks[#chunks + 1], read = chunk, read + #chunk
-  end
-  return errors.fail("cannot read %s: it is larger than the limit of %d MB", path, files.MAX_BYTES >> 20)
+  local file <close>, problem = io.open(path, "rb")
+  if not file then return errors.fail("cannot read %s: %s", path, reason(problem)) end
+  return read_rest(file, path)
 end
 
 --- The whole file; "-" is standard input.
@@ -60,7 +75,7 @@ end
 ---@param path string
 function files.make_folder(path)
   if path == "" or files.kind(path) == "directory" then return end
-  files.make_folder(path:match("^(.*)/[^/]+/*$") or "")
+  files.make_folder(folder_of(path))
   local ok, problem = lfs.mkdir(path)
   if not ok and files.kind(path) ~= "directory" then
     errors.fail("cannot make the folder %s: %s", path, reason(problem))
@@ -76,7 +91,8 @@ local function write_whole(path, content)
   local ok, failure = file:write(content)
   if ok then ok, failure = file:flush() end
   if ok then ok, failure = system.sync(file) end
-  return not ok and failure or nil
+  if not ok then return failure end
+  return nil
 end
 
 --- Writes each file under a temporary name, and renames them only when all are whole.
@@ -87,8 +103,9 @@ function files.write_all(contents)
     for path in pairs(contents) do os.remove(path .. suffix) end
   end)
   for path, content in pairs(contents) do
-    files.make_folder(path:match("^(.*)/") or "")
-    local problem = files.kind(path) == "directory" and "it is a folder" or write_whole(path .. suffix, content)
+    if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
+    files.make_folder(folder_of(path))
+    local problem = write_whole(path .. suffix, content)
     if problem then errors.fail("cannot write %s: %s", path, reason(problem)) end
   end
   for path in pairs(contents) do
@@ -118,7 +135,11 @@ end
 --- SHA-256 in hexadecimal.
 ---@param bytes string
 ---@return string
-function files.checksum(bytes) return ("%02x"):rep(32):format(system.sha256(bytes):byte(1, 32)) end
+function files.checksum(bytes)
+  local digest = system.sha256(bytes)
+  local hexadecimal = digest:gsub(".", function(byte) return ("%02x"):format(byte:byte()) end)
+  return hexadecimal
+end
 
 --- The path of something that ships with Influa, such as "data/sample.csv".
 ---@param name string
@@ -134,7 +155,8 @@ end
 ---@return string
 function files.cached(name)
   local root = os.getenv("XDG_CACHE_HOME")
-  return (root and root ~= "" and root or (os.getenv("HOME") or ".") .. "/.cache") .. "/influa/" .. name
+  if not root or root == "" then root = (os.getenv("HOME") or ".") .. "/.cache" end
+  return root .. "/influa/" .. name
 end
 
 return files

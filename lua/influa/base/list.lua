@@ -1,4 +1,6 @@
 --- Small helpers on lists and tables.
+local NAN = require("influa.base.numbers").NAN
+
 local list = {}
 
 --- A function of each item and its position.
@@ -23,6 +25,59 @@ function list.filter(items, keep)
     if keep(item) then out[#out + 1] = item end
   end
   return out
+end
+
+--- The first item for which a function is true.
+---@generic T
+---@param items T[]
+---@param test fun(item: T): any
+---@return T?
+function list.find(items, test)
+  for _, item in ipairs(items) do
+    if test(item) then return item end
+  end
+  return nil
+end
+
+--- Whether a function is true for every item.
+---@generic T
+---@param items T[]
+---@param test fun(item: T): any
+---@return boolean
+function list.all(items, test)
+  for _, item in ipairs(items) do
+    if not test(item) then return false end
+  end
+  return true
+end
+
+--- Whether a value is among the items.
+---@param items any[]
+---@param value any
+---@return boolean
+function list.contains(items, value)
+  return not list.all(items, function(item) return item ~= value end)
+end
+
+--- One field of each item.
+---@param items table[]
+---@param field any
+---@return any[]
+function list.pluck(items, field)
+  return list.map(items, function(item) return item[field] end)
+end
+
+--- The items without repeats, in their first order.
+---@generic T
+---@param items T[]
+---@return T[]
+function list.distinct(items)
+  local seen = {}
+  return list.filter(items, function(item)
+    local is_new = not seen[item]
+    seen[item] = true
+    return is_new
+  end)
 end
 
 --- Maps each item to its position, so it also serves as a set.
@@ -53,6 +108,23 @@ end
 ---@return T[] items
 function list.extend(items, more)
   return table.move(more, 1, #more, #items + 1, items)
+end
+
+--- A new list of the same items, or of the first `count`.
+---@generic T
+---@param items T[]
+---@param count? integer
+---@return T[]
+function list.copy(items, count) return table.move(items, 1, math.min(count or #items, #items), 1, {}) end
+
+--- A new list of several lists' items.
+---@generic T
+---@param ... T[]
+---@return T[]
+function list.concat(...)
+  local out = {}
+  for _, items in ipairs { ... } do list.extend(out, items) end
+  return out
 end
 
 --- Sorted, numbers first. Lua's own order changes from run to run.
@@ -93,23 +165,29 @@ function list.is_list(value)
   return true
 end
 
+--- The sum.
+---@param numbers number[]
+---@return number
+function list.sum(numbers)
+  local sum = 0
+  for _, number in ipairs(numbers) do sum = sum + number end
+  return sum
+end
+
 --- The mean.
 ---@param numbers number[]
 ---@return number
-function list.mean(numbers)
-  local sum = 0
-  for _, number in ipairs(numbers) do sum = sum + number end
-  return sum / #numbers
-end
+function list.mean(numbers) return list.sum(numbers) / #numbers end
 
 --- The median; NaN of nothing.
 ---@param numbers number[]
 ---@return number
 function list.median(numbers)
-  if #numbers == 0 then return 0 / 0 end
-  local sorted = list.extend({}, numbers)
+  if #numbers == 0 then return NAN end
+  local sorted = list.copy(numbers)
   table.sort(sorted)
-  return (sorted[(#sorted + 1) // 2] + sorted[#sorted // 2 + 1]) / 2
+  local below, above = sorted[(#sorted + 1) // 2], sorted[#sorted // 2 + 1] -- the same when the count is odd
+  return (below + above) / 2
 end
 
 return list

@@ -1,6 +1,7 @@
 --- Options are one table, checked on entry against a table of rules.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local text = require "influa.base.text"
 
 local options = {}
@@ -28,8 +29,7 @@ end
 function options.integer(default, least)
   least = least or 1
   return options.rule(default, ("a whole number, at least %d"):format(least), function(value)
-    local whole = type(value) == "number" and math.tointeger(value)
-    return whole and whole >= least and whole or nil
+    if type(value) == "number" and value >= least then return math.tointeger(value) end
   end)
 end
 
@@ -39,10 +39,13 @@ end
 ---@param below? number
 ---@return influa.Rule
 function options.number(default, least, below)
-  least, below = least or 0, below or math.huge
-  local expected = "a number" .. (least > -math.huge and ", at least " .. least or "")
-  return options.rule(default, expected .. (below < math.huge and " and below " .. below or ""), function(value)
-    return type(value) == "number" and value >= least and value < below and value or nil
+  least = least or 0
+  below = below or math.huge
+  local expected = "a number"
+  if least > -math.huge then expected = expected .. ", at least " .. least end
+  if below < math.huge then expected = expected .. " and below " .. below end
+  return options.rule(default, expected, function(value)
+    if type(value) == "number" and value >= least and value < below then return value end
   end)
 end
 
@@ -51,7 +54,8 @@ end
 ---@param default any
 ---@return influa.Rule
 function options.of_type(kind, default)
-  return options.rule(default, kind == "boolean" and "true or false" or "a " .. kind, function(value)
+  local expected = kind == "boolean" and "true or false" or "a " .. kind
+  return options.rule(default, expected, function(value)
     if type(value) == kind then return value end
   end)
 end
@@ -63,7 +67,7 @@ end
 function options.choice(default, choices)
   local allowed = list.positions(choices)
   return options.rule(default, "one of " .. table.concat(choices, ", "), function(value)
-    return allowed[value] and value or nil
+    if allowed[value] then return value end
   end)
 end
 
@@ -97,21 +101,27 @@ function options.required(rule)
   return setmetatable(list.merge(rule, { required = true }), Rule)
 end
 
---- The rules with other defaults.
+--- The rule that a bare default implies, as in a user's model: any value of its own type.
+---@param default any
+---@return influa.Rule
+local function rule_like(default)
+  if type(default) == "number" then return options.number(default, -math.huge) end
+  return options.of_type(type(default), default)
+end
+
+--- The rules with other defaults, and with more rules.
 ---@param rules table<string, influa.Rule>
----@param defaults table
+---@param defaults table a default or a rule, by option
 ---@return table<string, influa.Rule>
 function options.with_defaults(rules, defaults)
   local out = list.merge(rules)
   for key, default in pairs(defaults) do
-    local is_rule = getmetatable(default) == Rule
-    if rules[key] and not is_rule then
-      out[key] = setmetatable(list.merge(rules[key], { default = default }), Rule)
-    elseif is_rule then
+    if getmetatable(default) == Rule then
       out[key] = default
-    else -- a bare default, as in a user's model, accepts its own type
-      out[key] = type(default) == "number" and options.number(default, -math.huge)
-        or options.of_type(type(default), default)
+    elseif rules[key] then
+      out[key] = setmetatable(list.merge(rules[key], { default = default }), Rule)
+    else
+      out[key] = rule_like(default)
     end
   end
   return out
@@ -122,13 +132,35 @@ end
 ---@param depth? integer
 ---@return string
 function options.show(value, depth)
+  depth = depth or 0
   if type(value) == "string" then return ('"%s"'):format(text.printable(value)) end
-  if type(value) ~= "table" or getmetatable(value) then return (tostring(value):match("[^\n]*")) end
-  if (depth or 0) > 3 then return "{...}" end
+  if type(value) ~= "table" or getmetatable(value) then return tostring(value):match("[^\n]*") end
+  if depth > 3 then return "{...}" end
   local parts = list.map(list.keys(value), function(key, position)
-    return (key == position and "" or tostring(key) .. " = ") .. options.show(value[key], (depth or 0) + 1)
+    local shown = options.show(value[key], depth + 1)
+    if key == position then return shown end
+    return tostring(key) .. " = " .. shown
   end)
-  return #parts == 0 and "{}" or "{ " .. text.listing(parts, 30) .. " }"
+  if #parts == 0 then return "{}" end
+  return "{ " .. text.listing(parts, 30) .. " }"
+end
+
+---@param owner string
+---@param key string
+---@param rule influa.Rule
+---@param value any
+---@return any
+local function check_one(owner, key, rule, value)
+  if value == nil then value = rule.default end
+  if value == nil then
+    if rule.required then fail("%s: option '%s' is required (%s)", owner, key, rule.expected) end
+    return nil
+  end
+  local converted = rule.convert(value)
+  if converted == nil then
+    fail("%s: option '%s' must be %s, not %s", owner, key, rule.expected, options.show(value))
+  end
+  return converted
 end
 
 --- Returns the options with defaults filled in. An unknown key is an error that suggests the nearest one.
@@ -143,18 +175,28 @@ function options.check(owner, given, rules)
     if not rules[key] then fail("%s: unknown option '%s'; %s", owner, key, text.suggest(key, list.keys(rules))) end
   end
   local checked = {}
-  for _, key in ipairs(list.keys(rules)) do
-    local rule, value = rules[key], given[key]
-    if value == nil then value = rule.default end
-    if value == nil and rule.required then fail("%s: option '%s' is required (%s)", owner, key, rule.expected) end
-    if value ~= nil then
-      checked[key] = rule.convert(value)
-      if checked[key] == nil then
-        fail("%s: option '%s' must be %s, not %s", owner, key, rule.expected, options.show(value))
-      end
-    end
-  end
+  for _, key in ipairs(list.keys(rules)) do checked[key] = check_one(owner, key, rules[key], given[key]) end
   return checked
+end
+
+--- Warns of each option that was given but has no effect. `reasons` says why, by option.
+---@param owner string
+---@param given table?
+---@param reasons table<string, string>
+function options.warn_unused(owner, given, reasons)
+  for _, key in ipairs(list.keys(reasons)) do
+    if given and given[key] ~= nil then log.warn("%s: option '%s' has no effect: %s", owner, key, reasons[key]) end
+  end
+end
+
+--- Parts a table such as `{ "mae", "rmse", by = "horizon" }` into its list and its named options.
+---@param given table?
+---@return any[] items
+---@return table named
+function options.split_list(given)
+  local items, named = list.copy(given or {}), list.merge(given)
+  for position = 1, #items do named[position] = nil end
+  return items, named
 end
 
 --- Looks a name up, or fails with a suggestion.

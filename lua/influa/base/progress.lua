@@ -40,9 +40,14 @@ end
 ---@return string
 function Bar:line(done, elapsed, detail)
   local filled = BAR_CELLS * done // self.total
-  local left = done > 0 and math.ceil(elapsed * (self.total - done) / done)
-  return ("%s [%s%s] %d/%d%s%s"):format(self.label, ("#"):rep(filled), ("."):rep(BAR_CELLS - filled), done,
-    self.total, left and (", %d:%02d left"):format(left // 60, left % 60) or "", detail and ", " .. detail or "")
+  local cells = ("#"):rep(filled) .. ("."):rep(BAR_CELLS - filled)
+  local parts = { ("%s [%s] %d/%d"):format(self.label, cells, done, self.total) }
+  if done > 0 then
+    local seconds_left = math.ceil(elapsed * (self.total - done) / done)
+    table.insert(parts, ("%d:%02d left"):format(seconds_left // 60, seconds_left % 60))
+  end
+  if detail then table.insert(parts, detail) end
+  return table.concat(parts, ", ")
 end
 
 ---@param done integer
@@ -50,11 +55,13 @@ end
 function Bar:update(done, detail)
   if self ~= outermost or not progress.enabled then return end
   local now = system.seconds()
-  local width = now >= self.due and system.terminal_width(io.stderr)
+  if now < self.due then return end
+  local width = system.terminal_width(io.stderr)
   if not width then return end
   local line = self:line(done, now - self.started, detail):sub(1, width - 1)
   io.stderr:write("\r", line, (" "):rep(drawn - #line))
-  self.due, drawn = now + REDRAW_SECONDS, #line
+  self.due = now + REDRAW_SECONDS
+  drawn = #line
 end
 
 function Bar:__close()

@@ -1,8 +1,8 @@
 --- A small table of results: a list of rows, with key columns that say which and value columns that say how much.
-local codec = require "influa.base.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
 
@@ -13,8 +13,6 @@ local text = require "influa.base.text"
 local Rows = {}
 Rows.__index = Rows
 
-codec.register("Rows", Rows)
-
 local COUNTS = { n = true, zeros = true }
 
 --- A table that prints, pivots and goes in reports, from key columns, value columns and a list of rows.
@@ -22,7 +20,17 @@ local COUNTS = { n = true, zeros = true }
 ---@param values string[]
 ---@param rows table[]
 ---@return influa.Rows
-function Rows.new(keys, values, rows) return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows) end
+function Rows.new(keys, values, rows)
+  return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows)
+end
+
+--- Rows may hold more than their listed columns.
+---@param rows influa.Rows
+---@param name string
+local function check_column(rows, name)
+  if list.find(rows, function(row) return row[name] ~= nil end) then return end
+  options.pick("column", name, list.positions(list.concat(rows.keys, rows.values)))
+end
 
 --- The rows for which a function is true.
 ---@param keep fun(row: table): any
@@ -33,9 +41,13 @@ function Rows:filter(keep) return Rows.new(self.keys, self.values, list.filter(s
 ---@param name string
 ---@return influa.Rows
 function Rows:sorted(name)
-  local rows = self:filter(function(row) return row[name] and row[name] == row[name] end)
+  check_column(self, name)
+  local rows = self:filter(function(row) return row[name] and numbers.is_known(row[name]) end)
   local position = list.positions(self)
-  table.sort(rows, function(a, b) return a[name] < b[name] or a[name] == b[name] and position[a] < position[b] end)
+  table.sort(rows, function(a, b)
+    if a[name] == b[name] then return position[a] < position[b] end
+    return a[name] < b[name]
+  end)
   return rows
 end
 
@@ -65,8 +77,8 @@ end
 ---@param name string
 ---@return any[]
 function Rows:column(name)
-  options.pick("column", name, list.merge(list.positions(self.keys), list.positions(self.values)))
-  return list.map(self, function(row) return row[name] end)
+  check_column(self, name)
+  return list.pluck(self, name)
 end
 
 --- The rows in groups that differ only in one key, in their first order.
@@ -76,7 +88,8 @@ end
 ---@return table[][] groups
 local function group_over(rows, key)
   options.pick("column", key, list.positions(rows.keys))
-  local others, groups, by_name = list.filter(rows.keys, function(other) return other ~= key end), {}, {}
+  local others = list.filter(rows.keys, function(other) return other ~= key end)
+  local groups, by_name = {}, {}
   for _, row in ipairs(rows) do
     local name = table.concat(list.map(others, function(other) return tostring(row[other]) end), "\0")
     if not by_name[name] then
@@ -94,15 +107,19 @@ end
 ---@return influa.Rows
 function Rows:combine(key, combine)
   local keys, groups = group_over(self, key)
-  return Rows.new(keys, self.values, list.map(groups, function(group)
+  local combined = list.map(groups, function(group)
     local row = list.merge(group[1])
     row[key] = nil
     for _, name in ipairs(self.values) do
-      local known = list.filter(list.map(group, function(r) return r[name] end), function(v) return v == v end)
-      row[name] = COUNTS[name] and math.floor(list.mean(known) * #known + 0.5) or combine(known)
+      local known = {}
+      for _, member in ipairs(group) do
+        if member[name] and numbers.is_known(member[name]) then table.insert(known, member[name]) end
+      end
+      if COUNTS[name] then row[name] = numbers.round(list.sum(known)) else row[name] = combine(known) end
     end
     return row
-  end))
+  end)
+  return Rows.new(keys, self.values, combined)
 end
 
 --- The mean over a key, as in the mean of the states' RMSE: `scores:mean("location")`.
@@ -120,28 +137,32 @@ function Rows:median(key) return self:combine(key, list.median) end
 ---@param value? string by default the first
 ---@return influa.Rows
 function Rows:pivot(key, value)
-  self:column(value or self.values[1])
+  value = value or self.values[1]
+  check_column(self, value)
   local keys, groups = group_over(self, key)
-  local columns, seen = {}, {}
+  local columns = {}
   local rows = list.map(groups, function(group)
     local row = {}
     for _, other in ipairs(keys) do row[other] = group[1][other] end
     for _, member in ipairs(group) do
       local name = tostring(member[key])
-      if not seen[name] then columns[#columns + 1], seen[name] = name, true end
-      row[name] = member[value or self.values[1]]
+      table.insert(columns, name)
+      row[name] = member[value]
     end
     return row
   end)
-  return Rows.new(keys, columns, rows)
+  return Rows.new(keys, list.distinct(columns), rows)
 end
 
 --- The column names, and each row as a list. An absent value is NaN.
 ---@return string[] header
 ---@return any[][] cells
 function Rows:cells()
-  local header = list.extend(list.extend({}, self.keys), self.values)
-  return header, list.map(self, function(row) return list.map(header, function(name) return row[name] or 0 / 0 end) end)
+  local header = list.concat(self.keys, self.values)
+  local cells = list.map(self, function(row)
+    return list.map(header, function(name) return row[name] or numbers.NAN end)
+  end)
+  return header, cells
 end
 
 --- The rows as CSV text.

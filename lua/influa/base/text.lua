@@ -6,10 +6,10 @@ local text = {}
 ---@return string
 function text.exact(value)
   if math.type(value) == "integer" then return tostring(value) end
-  local short = ("%.15g"):format(value)
-  if tonumber(short) == value then return short end
-  short = ("%.16g"):format(value)
-  return tonumber(short) == value and short or ("%.17g"):format(value)
+  local digits = ("%.15g"):format(value)
+  if tonumber(digits) ~= value then digits = ("%.16g"):format(value) end
+  if tonumber(digits) ~= value then digits = ("%.17g"):format(value) end
+  return digits
 end
 
 --- About four significant digits, and "-" for a missing number.
@@ -20,14 +20,18 @@ function text.number(value)
   local size = math.abs(value)
   if math.type(value) == "integer" then return tostring(value) end
   if size >= 1e9 or (size > 0 and size < 0.001) then return ("%.3g"):format(value) end
-  return (size >= 1000 and "%.0f" or size >= 100 and "%.1f" or size >= 10 and "%.2f" or "%.3f"):format(value)
+  if size >= 1000 then return ("%.0f"):format(value) end
+  if size >= 100 then return ("%.1f"):format(value) end
+  if size >= 10 then return ("%.2f"):format(value) end
+  return ("%.3f"):format(value)
 end
 
 --- Text from a file, made harmless for a terminal.
 ---@param value any
 ---@return string
 function text.printable(value)
-  return (tostring(value):gsub("%c", " "))
+  local harmless = tostring(value):gsub("%c", " ")
+  return harmless
 end
 
 --- "a, b, c and 4 more"
@@ -37,7 +41,9 @@ end
 function text.listing(items, most)
   local shown = {}
   for i = 1, math.min(#items, most or 6) do shown[i] = text.printable(items[i]) end
-  return table.concat(shown, ", ") .. (#items > #shown and (" and %d more"):format(#items - #shown) or "")
+  local listed = table.concat(shown, ", ")
+  if #items == #shown then return listed end
+  return ("%s and %d more"):format(listed, #items - #shown)
 end
 
 --- "1 week", "2 weeks"
@@ -66,8 +72,10 @@ function text.wrap(paragraph, width)
   local lines = { "" }
   for word in paragraph:gmatch("%S+") do
     local line = lines[#lines]
-    if #line + #word < width or line == "" then
-      lines[#lines] = line == "" and word or line .. " " .. word
+    if line == "" then
+      lines[#lines] = word
+    elseif #line + #word < width then
+      lines[#lines] = line .. " " .. word
     else
       lines[#lines + 1] = word
     end
@@ -84,7 +92,8 @@ local function edit_distance(a, b)
   for i = 1, #a do
     local row = { [0] = i }
     for j = 1, #b do
-      row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + (a:byte(i) == b:byte(j) and 0 or 1))
+      local replacing = a:byte(i) == b:byte(j) and 0 or 1
+      row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + replacing)
     end
     above = row
   end
@@ -103,7 +112,8 @@ function text.suggest(name, choices)
     if distance < least then best, least = choice, distance end
   end
   if best then return ("did you mean '%s'?"):format(text.printable(best)) end
-  return #choices == 0 and "there are none to choose from" or "the choices are " .. text.listing(choices, 40)
+  if #choices == 0 then return "there are none to choose from" end
+  return "the choices are " .. text.listing(choices, 40)
 end
 
 --- Sorts names in place, with "Region 2" before "Region 10".
@@ -112,36 +122,48 @@ end
 function text.sort_naturally(names)
   local keys = {}
   for _, name in ipairs(names) do
-    keys[name] = name:gsub("%d+", function(digits) return ("0"):rep(12 - #digits) .. digits end) .. " " .. name
+    local padded = name:gsub("%d+", function(digits) return ("0"):rep(12 - #digits) .. digits end)
+    keys[name] = padded .. " " .. name
   end
   table.sort(names, function(a, b) return keys[a] < keys[b] end)
   return names
 end
+
+---@param cell string
+---@return integer
+local function width_of(cell) return utf8.len(cell) or #cell end
 
 --- Aligned columns: text to the left, numbers to the right.
 ---@param header string[]
 ---@param rows (string|number)[][]
 ---@return string
 function text.table(header, rows)
-  local lines, widths, numeric = {}, {}, {}
-  for r = 0, #rows do
+  local lines, widths, is_numeric = {}, {}, {}
+  local function add(row)
     local cells = {}
     for c = 1, #header do
-      local value = (r == 0 and header or rows[r])[c] or ""
-      numeric[c] = numeric[c] or type(value) == "number"
-      cells[c] = type(value) == "number" and text.number(value) or text.printable(value)
-      widths[c] = math.max(widths[c] or 0, utf8.len(cells[c]) or #cells[c])
+      local value = row[c] or ""
+      if type(value) == "number" then
+        is_numeric[c] = true
+        cells[c] = text.number(value)
+      else
+        cells[c] = text.printable(value)
+      end
+      widths[c] = math.max(widths[c] or 0, width_of(cells[c]))
     end
-    lines[r + 1] = cells
+    table.insert(lines, cells)
   end
+  add(header)
+  for _, row in ipairs(rows) do add(row) end
+  local aligned = {}
   for r, cells in ipairs(lines) do
     for c, cell in ipairs(cells) do
-      local padding = (" "):rep(widths[c] - (utf8.len(cell) or #cell))
-      cells[c] = numeric[c] and padding .. cell or cell .. padding
+      local padding = (" "):rep(widths[c] - width_of(cell))
+      cells[c] = is_numeric[c] and padding .. cell or cell .. padding
     end
-    lines[r] = table.concat(cells, "  "):gsub(" +$", "")
+    aligned[r] = table.concat(cells, "  "):gsub(" +$", "")
   end
-  return table.concat(lines, "\n")
+  return table.concat(aligned, "\n")
 end
 
 return text

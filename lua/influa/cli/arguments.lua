@@ -1,30 +1,21 @@
 --- The options that commands share, on argparse.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local argparse = require "argparse"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
-local read = require("influa.data.read").read
+local read = require("influa.read").read
 local text = require "influa.base.text"
 local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
 
 local arguments = {}
 
-local Refusal = { __tostring = function(self) return self.message end }
 local READING = {
   "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of", "member",
   "sheet",
 }
-
---- Stops with the exit status for wrong usage.
----@param message string
-function arguments.refuse(message) error(setmetatable({ message = message }, Refusal)) end
-
----@param problem any
----@return boolean
-function arguments.is_refusal(problem) return getmetatable(problem) == Refusal end
 
 --- Writes a result to standard output, and fails if it did not all arrive.
 ---@param result any
@@ -53,7 +44,7 @@ end
 ---@return table
 function arguments.parse(parser, words)
   local ok, parsed = parser:pparse(words)
-  if not ok then arguments.refuse(("%s (see %s --help)"):format(parsed:gsub("\nDid", "; did"), parser._name)) end
+  if not ok then errors.refuse("%s (see %s --help)", parsed:gsub("\nDid", "; did"), parser._name) end
   if parsed.out and parsed.out ~= "." then jobs.resume(parsed.out .. "/.tasks") end
   return parsed
 end
@@ -91,7 +82,7 @@ end
 ---@return string? problem
 function arguments.week(word)
   local ok, problem = errors.try(weeks.span, word, "mmwr")
-  return (ok or errors.try(weeks.span, word, "iso")) and word or nil, not ok and problem or nil
+  return (ok or errors.try(weeks.span, word, "iso")) and word or nil, not ok and problem.message or nil
 end
 
 --- Adds FILE and the options that say how to read it.
@@ -122,7 +113,7 @@ function arguments.read(parsed)
   for _, key in ipairs(READING) do settings[key] = parsed[key] end
   for _, condition in ipairs(parsed.where) do
     local column, value = condition:match("^%s*(.-)%s*=%s*(.-)%s*$")
-    if not column then arguments.refuse(("--where needs COL=VALUE, not '%s'"):format(text.printable(condition))) end
+    if not column then errors.refuse("--where needs COL=VALUE, not '%s'", text.printable(condition)) end
     settings.where[column] = list.extend(settings.where[column] or {}, { value })
   end
   if #parsed.where == 0 then settings.where = nil end
@@ -178,7 +169,7 @@ end
 --- A converter for a list of models' names.
 arguments.models = arguments.list(function(name)
   local ok, problem = errors.try(Model.new, name)
-  return ok and name or nil, problem
+  return ok and name or nil, not ok and problem.message
 end)
 
 --- Runs the one of `commands` that the first word names.

@@ -9,7 +9,7 @@ local function names(word)
   local holder = _G
   for name in path:gmatch("[%w_]+") do holder = holder[name] end
   local found, metatable = {}, getmetatable(holder)
-  local methods = type(holder) == "userdata" and require "influa.base.tensor" or metatable and metatable.__index
+  local methods = type(holder) == "userdata" and require "influa.tensor" or metatable and metatable.__index
   for _, source in ipairs { type(holder) == "table" and holder or {}, type(methods) == "table" and methods or {} } do
     for key, value in pairs(source) do
       local fits = type(key) == "string" and key:sub(1, #start) == start and key:find("^%a[%w_]*$")

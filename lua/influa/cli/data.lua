@@ -1,8 +1,8 @@
 local arguments = require "influa.cli.arguments"
-local datasets = require "influa.data.datasets"
+local datasets = require "influa.read.datasets"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local read = require("influa.data.read").read
+local read = require("influa.read").read
 local text = require "influa.base.text"
 
 local commands = {}

@@ -2,14 +2,14 @@
 local files = require "influa.base.files"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local registry = require "influa.models.protocol.registry"
+local registry = require "influa.model.registry"
 local text = require "influa.base.text"
 
 local help = {}
 
 local LIBRARY = debug.getinfo(1, "S").source:match("^@(.*/)cli/")
 local CLASSES = {
-  Panel = "data.panel", Forecast = "data.forecast", Model = "models.protocol.model", Fitted = "models.protocol.fitted",
+  Panel = "data.panel", Forecast = "data.forecast", Model = "model", Fitted = "model.fitted",
   Result = "evaluate.result", Rows = "base.rows", Figure = "report.figure", Study = "cli.study",
 }
 local INTERNAL = list.positions { "kinds", "__index" }
@@ -51,7 +51,7 @@ end
 function help.documentation(action, name)
   local place = debug.getinfo(action, "S")
   if place.what ~= "C" then return comment_above(sources[place.source:sub(2)], place.linedefined) end
-  local lines = sources[LIBRARY .. "base/tensor_core.d.lua"]
+  local lines = sources[LIBRARY .. "tensor/core.d.lua"]
   local start = ("function tensor.%s("):format(name:match("[%w_]*$"))
   for i, line in ipairs(lines) do
     if line:sub(1, #start) == start then return comment_above(lines, i) end
@@ -111,7 +111,7 @@ function help.text(subject)
   local influa = require "influa"
   local group = subject == nil and "influa" or influa.tensor.is_tensor(subject) and "influa.tensor"
   for _, name in ipairs(registry.names()) do
-    local is_instance = getmetatable(subject) == require "influa.models.protocol.model" and subject.name == name
+    local is_instance = getmetatable(subject) == require "influa.model" and subject.name == name
     if subject == name or is_instance or type(subject) == "function" and subject == influa.models[name] then
       local summary, rows = help.model(name)
       return ("influa.models.%s { ... }\n%s\n\n%s"):format(name, text.wrap(summary, 100),

@@ -1,8 +1,8 @@
 local Forecast = require "influa.data.forecast"
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local Result = require "influa.evaluate.result"
 local arguments = require "influa.cli.arguments"
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local finish = require "influa.cli.finish"
@@ -11,7 +11,7 @@ local hub = require "influa.hub"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local read = require("influa.data.read").read
+local read = require("influa.read").read
 local rules = require "influa.hub.rules"
 local submission = require "influa.hub.submission"
 local text = require "influa.base.text"
@@ -129,7 +129,7 @@ end
 ---@return string? problem
 local function saturday(word)
   local ok, problem = errors.try(rules.reference_day, word)
-  return ok and word or nil, not ok and problem or nil
+  return ok and word or nil, not ok and problem.message or nil
 end
 
 ---@param words string[]
@@ -150,7 +150,7 @@ function commands.backtest(words)
   parser:option("--to", "The last."):argname("DATE"):count(1):convert(arguments.week)
   local parsed = arguments.parse(parser, words)
   local days = list.range(weeks.week_end(weeks.parse(parsed.from)), weeks.parse(parsed.to), 7)
-  if #days == 0 then arguments.refuse("there is no Saturday from --from to --to") end
+  if #days == 0 then errors.refuse("there is no Saturday from --from to --to") end
   return submit(parsed, days)
 end
 

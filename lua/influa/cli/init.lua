@@ -18,7 +18,7 @@ local COMMANDS = {
   { "reproduce", "run the study of a paper" },
   { "run", "run a Lua script" },
 }
-local FAILURE, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+local EXIT_CODES = { input = 1, fault = 1, usage = 2, interrupt = 130 }
 
 ---@return string
 local function help()
@@ -37,7 +37,7 @@ local function dispatch(words)
   if name == "--version" then return arguments.output("influa " .. version) end
   local names = list.map(COMMANDS, function(command) return command[1] end)
   if not list.positions(names)[name] then
-    arguments.refuse(("unknown command '%s'; %s"):format(name, text.suggest(name, names)))
+    errors.refuse("unknown command '%s'; %s", name, text.suggest(name, names))
   end
   return require("influa.cli." .. name)(words)
 end
@@ -45,14 +45,17 @@ end
 ---@param words string[]
 ---@return integer status
 return function(words)
-  local ok, outcome = pcall(function()
+  local ok, outcome = xpcall(function()
     cluster.start()
     return dispatch(words)
-  end)
+  end, errors.capture)
   cluster.finish()
-  if ok or cluster.rank > 0 then return cluster.rank == 0 and outcome or 0 end
+  if cluster.rank > 0 then return 0 end -- rank 0 speaks for all
+  if ok then return outcome or 0 end
   progress.clear()
   io.stdout:flush()
-  io.stderr:write("influa: ", (tostring(outcome):gsub("[\0-\8\11-\31\127]", " ")), "\n")
-  return errors.is_interrupt(outcome) and INTERRUPTED or arguments.is_refusal(outcome) and WRONG_USAGE or FAILURE
+  if type(outcome) == "string" then outcome = errors.new { kind = "fault", message = outcome } end -- out of memory
+  local harmless = errors.describe(outcome):gsub("[\0-\8\11-\31\127]", " ")
+  io.stderr:write("influa: ", harmless, "\n")
+  return EXIT_CODES[outcome.kind]
 end

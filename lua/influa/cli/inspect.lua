@@ -1,5 +1,5 @@
 local arguments = require "influa.cli.arguments"
-local inspect = require "influa.data.inspect"
+local inspect = require "influa.read.inspect"
 
 ---@param words string[]
 return function(words)

@@ -5,7 +5,6 @@ local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local options = require "influa.base.options"
 local progress = require "influa.base.progress"
-local script = require "influa.cli.script"
 local system = require "influa.core.system"
 
 --- Called at the end of an entry: its locals become globals.
@@ -47,7 +46,7 @@ local function read_entry(read_line)
     if chunk then return chunk end
     local unfinished = problem:find("<eof>$") or select(2, load("return " .. source)):find("<eof>$")
     local more = unfinished and read_line("   ...> ")
-    if not more then error(problem, 0) end
+    if not more then errors.fail("%s", problem) end
     source = source .. "\n" .. more
   end
 end
@@ -78,12 +77,12 @@ return function()
     local ok, problem = xpcall(function()
       local chunk = read_entry(read_line)
       if chunk then show(chunk(keep_locals)) else finished = true end
-    end, script.locate)
+    end, errors.capture)
     if not ok then
-      if errors.is_interrupt(problem) and not interactive then error(problem, 0) end
+      if problem.kind == "interrupt" and not interactive then error(problem) end
       progress.clear()
       io.stdout:flush()
-      io.stderr:write(errors.is_interrupt(problem) and "\n" or "", tostring(problem), "\n")
+      io.stderr:write(problem.kind == "interrupt" and "\n" or "", errors.describe(problem), "\n")
       failed = true
     end
   end

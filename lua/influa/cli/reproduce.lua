@@ -11,7 +11,7 @@ return function(words)
   for i, word in ipairs(words) do
     if list.positions(papers)[word] then
       table.remove(words, i)
-      return script.run(files.bundled("papers/" .. word .. ".lua"), words, false)
+      return script.run(files.bundled("papers/" .. word .. ".lua"), words)
     end
   end
   local parser = arguments.parser("reproduce",

@@ -7,5 +7,5 @@ return function(words)
   local parser = arguments.parser("run", "Runs a Lua script. What follows its name is passed to it in `arg`.")
   parser:argument("script", "A path, or - for standard input.")
   local parsed = arguments.parse(parser, { table.remove(words, 1) })
-  return script.run(parsed.script, words, true)
+  return script.run(parsed.script, words)
 end

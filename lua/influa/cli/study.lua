@@ -1,6 +1,7 @@
 --- What the papers' scripts share: their command line, and results that go both to the terminal and the report.
 local Figure = require "influa.report.figure"
 local arguments = require "influa.cli.arguments"
+local errors = require "influa.base.errors"
 local finish = require "influa.cli.finish"
 local list = require "influa.base.list"
 local text = require "influa.base.text"
@@ -41,7 +42,7 @@ function Study:choose(entries)
   local names, wanted = list.map(entries, function(entry) return entry[1] end), self.options.models
   for _, name in ipairs(wanted or {}) do
     if not list.positions(names)[name] then
-      arguments.refuse(("unknown model '%s'; %s"):format(name, text.suggest(name, names)))
+      errors.refuse("unknown model '%s'; %s", name, text.suggest(name, names))
     end
   end
   local chosen = list.filter(entries, function(entry)

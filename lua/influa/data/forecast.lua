@@ -1,12 +1,12 @@
 --- A Forecast holds one model's predictions, in the data's own units: origins x locations x horizons.
 --- An origin is the last week the model saw. NaN marks a forecast that was not made.
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local random = require "influa.base.random"
-local tensor = require "influa.base.tensor"
+local random = require "influa.tensor.random"
+local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 

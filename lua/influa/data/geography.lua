@@ -2,7 +2,7 @@
 local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
 local list = require "influa.base.list"
-local records = require "influa.data.read.records"
+local records = require "influa.read.records"
 
 local geography = {}
 

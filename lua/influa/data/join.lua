@@ -3,7 +3,7 @@ local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 

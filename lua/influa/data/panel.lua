@@ -1,13 +1,13 @@
 --- A Panel holds weekly values: weeks x locations x variables, with NaN for what is missing.
 --- Weeks are consecutive. The first variable is the one to forecast. A panel never changes.
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local join = require "influa.data.join"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local releases = require "influa.data.releases"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 

@@ -1,7 +1,7 @@
 --- Versioned data: what a panel's target looked like at each release.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local weeks = require "influa.data.weeks"
 
 local releases = {}

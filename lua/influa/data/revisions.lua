@@ -1,7 +1,7 @@
 --- Corrects the newest weeks for under-reporting, as earlier releases show it.
 local list = require "influa.base.list"
 local releases = require "influa.data.releases"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local CORRECTED_WEEKS, RELEASES_USED = 2, 10
 local FADE = 0.8 -- each earlier week's weight

@@ -1,10 +1,10 @@
 --- Rolling-origin backtests. For each origin a model is handed the weeks up to it, and nothing else.
-local Fitted = require "influa.models.protocol.fitted"
+local Fitted = require "influa.model.fitted"
 local Forecast = require "influa.data.forecast"
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local Panel = require "influa.data.panel"
 local Result = require "influa.evaluate.result"
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local jobs = require "influa.jobs"
@@ -120,7 +120,7 @@ local function run_block(task, panel)
       local forecast, warnings = log.collect(fitted.predict, fitted, known)
       forecasts[#forecasts + 1], outcome.warnings = forecast:at_horizons(task.horizons), warnings
     end)
-    if not ok then table.insert(outcome.failures, { origin = known:date(), message = problem }) end
+    if not ok then table.insert(outcome.failures, { origin = known:date(), message = problem.message }) end
   end
   outcome.forecast = forecasts[1] and Forecast.join(forecasts)
   return outcome

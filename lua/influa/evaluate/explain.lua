@@ -1,10 +1,10 @@
 --- One call for coefficients, importances and saliency.
-local Fitted = require "influa.models.protocol.fitted"
+local Fitted = require "influa.model.fitted"
 local Panel = require "influa.data.panel"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local registry = require "influa.models.protocol.registry"
+local registry = require "influa.model.registry"
 
 --- What drives a fitted model's forecast for one place and horizon, as a table of series by lags. Lag 1 is the origin
 --- week. Linear models give coefficients, forests importances, and networks the mean size of the gradient over the

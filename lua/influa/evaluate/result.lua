@@ -8,7 +8,7 @@ local list = require "influa.base.list"
 local metrics = require "influa.stats.metrics"
 local options = require "influa.base.options"
 local relative_skill = require "influa.evaluate.skill"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 

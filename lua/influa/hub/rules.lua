@@ -2,11 +2,11 @@
 local Forecast = require "influa.data.forecast"
 local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
-local datasets = require "influa.data.datasets"
+local datasets = require "influa.read.datasets"
 
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
-local records = require "influa.data.read.records"
+local records = require "influa.read.records"
 local weeks = require "influa.data.weeks"
 
 local rules = {

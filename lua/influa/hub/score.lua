@@ -6,10 +6,10 @@ local files = require "influa.base.files"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local records = require "influa.data.read.records"
+local records = require "influa.read.records"
 local rules = require "influa.hub.rules"
 local submission = require "influa.hub.submission"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local weeks = require "influa.data.weeks"
 
 local score = {}

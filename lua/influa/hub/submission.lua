@@ -1,5 +1,5 @@
 --- Makes the hub's submission for a reference date, from what had been released by then.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local Panel = require "influa.data.panel"
 local correct_revisions = require "influa.data.revisions"
 local csv = require "influa.base.csv"

@@ -1,7 +1,7 @@
 --- Turns forecasts into a submission's rows: { target, horizon, location, output type, its id, value }.
 local list = require "influa.base.list"
 local rules = require "influa.hub.rules"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 local weeks = require "influa.data.weeks"
 
 local targets = {}

@@ -4,7 +4,7 @@ local lfs = require "lfs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
-local records = require "influa.data.read.records"
+local records = require "influa.read.records"
 local rules = require "influa.hub.rules"
 local tasks = require "influa.hub.tasks"
 local text = require "influa.base.text"
@@ -32,7 +32,7 @@ local function check_path(path, report)
     report("the file must be in a folder named %s", name)
   end
   local ok, problem = errors.try(rules.reference_day, date or "")
-  if date and not ok then report("%s", problem) end
+  if date and not ok then report("%s", problem.message) end
   return ok and date or nil
 end
 

@@ -1,6 +1,6 @@
 --- Tasks over MPI. Every rank runs the same script, so each has the tasks' code. Rank 0 alone touches the files and
 --- the terminal, and hands out tasks. The others ask it for everything: a file, a task, or a finished map's results.
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
@@ -14,7 +14,10 @@ local LAUNCHED_BY = { "OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"
 local FORWARDED = { "read", "kind", "list" }
 
 local mpi
-local maps, finished, gone, ended = 0, {}, 0, false -- maps begun; their results until all have them; ranks that left
+local maps = 0 -- how many have begun
+local finished = {} -- their results, until all ranks have them
+local gone = 0 -- ranks that have left
+local ended = false -- whether rank 0 has finished
 local held = {} -- ranks that wait for a map's results
 local already_read = {} -- so that all ranks see a file, or standard input, as rank 0 did
 
@@ -22,7 +25,10 @@ local already_read = {} -- so that all ranks see a file, or standard input, as r
 ---@param rank integer
 ---@param head table
 ---@param bytes? string
-local function send(rank, head, bytes) mpi.send(rank, string.pack("<s4", codec.encode(head)) .. (bytes or "")) end
+local function send(rank, head, bytes)
+  local framed = string.pack("<s4", codec.encode(head))
+  mpi.send(rank, framed .. (bytes or ""))
+end
 
 ---@return table head
 ---@return string bytes
@@ -43,11 +49,12 @@ end
 ---@return table
 ---@return string
 local function ask(head, bytes)
-  if ended then error("interrupted", 0) end
+  if ended then errors.interrupt() end
   send(0, head, bytes)
   local reply, more = receive()
   ended = reply.ended
-  if ended or reply.problem then error(reply.problem or "interrupted", 0) end
+  if ended then errors.interrupt() end
+  if reply.problem then error(errors.new(reply.problem)) end
   return reply, more
 end
 
@@ -62,14 +69,21 @@ local function forward_files()
       return bytes
     end
   end
-  files.write_all, log.muted, progress.enabled = function() end, true, false
+  files.write_all = function() end
+  log.muted = true
+  progress.enabled = false
+end
+
+---@param name string of an environment variable
+---@return boolean
+local function counts_several(name)
+  local count = tonumber(os.getenv(name) or "")
+  return count ~= nil and count > 1
 end
 
 --- Joins the other ranks, if this process was launched as one of several.
 function cluster.start()
-  if not list.filter(LAUNCHED_BY, function(name) return (tonumber(os.getenv(name) or "") or 1) > 1 end)[1] then
-    return
-  end
+  if not list.find(LAUNCHED_BY, counts_several) then return end
   local built, module = pcall(require, "influa.core.mpi")
   if not built then errors.fail("this build has no MPI; install libopenmpi-dev and build again") end
   mpi = module
@@ -83,23 +97,49 @@ function cluster.start()
   end
 end
 
+---@param request { file: string, path: string } which of the `files` functions, and on what
+---@return table head
+---@return string? bytes
+local function answer_about_file(request)
+  if request.file == "read" and already_read[request.path] then return {}, already_read[request.path] end
+  local ok, value = errors.try(files[request.file], request.path)
+  if not ok then return { problem = errors.to_data(value) } end
+  if request.file == "read" then return {}, value end
+  return { value = value }
+end
+
 --- Answers what does not belong to the current map: a file, or an earlier map's results.
 ---@param request table
 ---@param rank integer
 local function serve(request, rank)
-  if request.map then
-    local map = finished[request.map]
-    send(rank, { problem = map.problem }, map.bytes)
-    map.unsent = map.unsent - 1
-    if map.unsent == 0 then finished[request.map] = nil end
-    return
+  if not request.map then return send(rank, answer_about_file(request)) end
+  local map = finished[request.map]
+  send(rank, { problem = map.problem }, map.bytes)
+  map.unsent = map.unsent - 1
+  if map.unsent == 0 then finished[request.map] = nil end
+end
+
+--- Hands out tasks until all have come back.
+---@param wanted integer[]
+---@param run fun(task: integer): string
+---@param take fun(task: integer, bytes: string)
+local function hand_out(wanted, run, take)
+  local waiting, left = list.copy(wanted), #wanted
+  while left > 0 and gone < cluster.size - 1 do
+    local request, bytes, rank = receive()
+    if request.leaving then
+      gone = gone + 1
+    elseif request.map ~= maps then
+      serve(request, rank)
+    else
+      if waiting[1] then send(rank, { task = table.remove(waiting, 1) }) else table.insert(held, rank) end
+      if request.task then
+        left = left - 1
+        take(request.task, bytes)
+      end
+    end
   end
-  local ok, value = errors.try(function()
-    return request.file == "read" and already_read[request.path] or files[request.file](request.path)
-  end)
-  local is_bytes = ok and request.file == "read"
-  send(rank, { problem = not ok and value or nil, value = ok and not is_bytes and value or nil },
-    is_bytes and value or nil)
+  for _, task in ipairs(waiting) do take(task, run(task)) end -- nobody is left to ask
 end
 
 ---@param count integer
@@ -108,35 +148,20 @@ end
 ---@param take fun(task: integer, bytes: string)
 ---@param results table<integer, string>
 local function lead(count, wanted, run, take, results)
-  local waiting, left = list.extend({}, wanted), #wanted
-  local ok, problem = errors.try(function()
-    while left > 0 do
-      local request, bytes, rank
-      if gone < cluster.size - 1 then
-        request, bytes, rank = receive()
-      else -- nobody is left to ask
-        request = { map = maps, task = table.remove(waiting, 1) }
-        bytes = run(request.task)
-      end
-      if request.leaving then
-        gone = gone + 1
-      elseif request.map ~= maps then
-        serve(request, rank)
-      else
-        if rank and waiting[1] then send(rank, { task = table.remove(waiting, 1) }) else held[#held + 1] = rank end
-        if request.task then
-          results[request.task], left = bytes, left - 1
-          take(request.task, bytes)
-        end
-      end
-    end
+  local ok, problem = errors.try(hand_out, wanted, run, function(task, bytes)
+    results[task] = bytes
+    take(task, bytes)
   end)
-  local packed = ok and list.map(list.range(1, count), function(task) return string.pack("<s4", results[task]) end)
-  finished[maps] = {
-    bytes = packed and table.concat(packed) or nil, problem = not ok and problem or nil, unsent = cluster.size - 1,
-  }
+  local map = { unsent = cluster.size - 1 }
+  if ok then
+    local framed = list.map(list.range(1, count), function(task) return string.pack("<s4", results[task]) end)
+    map.bytes = table.concat(framed)
+  else
+    map.problem = errors.to_data(problem)
+  end
+  finished[maps] = map
   while held[1] do serve({ map = maps }, table.remove(held)) end
-  if not ok then error(problem, 0) end
+  if not ok then error(problem) end
 end
 
 --- One `jobs.map`. Every rank ends up with every result, since the script goes on in all of them.

@@ -1,7 +1,7 @@
 --- Independent tasks on all cores. Each has its own random stream, and its result passes through the codec
 --- even when no worker is used, so the number of workers never changes what comes out.
 local cluster = require "influa.jobs.cluster"
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
@@ -9,7 +9,7 @@ local log = require "influa.base.log"
 local options = require "influa.base.options"
 local process = require "influa.core.process"
 local progress = require "influa.base.progress"
-local random = require "influa.base.random"
+local random = require "influa.tensor.random"
 local store = require "influa.jobs.store"
 local workers = require "influa.jobs.workers"
 
@@ -27,49 +27,97 @@ local RULES = {
   keep = options.of_type("function"),
 }
 
-local inside_worker, depth = false, 0 -- depth counts the tasks that are under way in this process
+--- What a task sends back.
+---@class influa.Reply
+---@field result? any
+---@field warnings? string[]
+---@field inputs? table<string, string> checksums of the files that had been read
+---@field problem? table
+
+local inside_worker = false
+local depth = 0 -- how many tasks are under way in this process
 
 ---@param work function
 ---@param item any
 ---@param position integer
 ---@param seed integer
----@return string
+---@return string reply encoded
 local function run_task(work, item, position, seed)
   depth = depth + 1
   local _ <close> = errors.finally(function() depth = depth - 1 end)
-  local ok, bytes = errors.try(function()
-    local result, warnings = log.collect(random.with_seed, seed, work, item, position)
-    return codec.encode({ result = result, warnings = warnings, inputs = depth == 1 and files.observed or nil },
-      nil, "task")
+  local ok, outcome = errors.try(function()
+    local reply = {}
+    reply.result, reply.warnings = log.collect(random.with_seed, seed, work, item, position)
+    if depth == 1 then reply.inputs = files.observed end
+    return codec.encode(reply, nil, "task")
   end)
-  return ok and bytes or codec.encode { problem = bytes }
+  if ok then return outcome end
+  return codec.encode { problem = errors.to_data(outcome) }
 end
 
 --- Runs the tasks in `wanted` here, on forked workers or on other ranks, and passes each one's bytes to `receive`.
 ---@param count integer of all the tasks
 ---@param wanted integer[]
 ---@param run fun(task: integer): string
----@param receive fun(task: integer, bytes: string?, problem: string?)
+---@param receive fun(task: integer, bytes: string)
 ---@param stored table<integer, string> the bytes of those that need not be run
 local function distribute(count, wanted, run, receive, stored)
   local function run_elsewhere(task)
-    local shown = progress.enabled
-    inside_worker, progress.enabled = true, false
-    local _ <close> = errors.finally(function() inside_worker, progress.enabled = false, shown end)
+    local was_shown = progress.enabled
+    inside_worker = true
+    progress.enabled = false
+    local _ <close> = errors.finally(function()
+      inside_worker = false
+      progress.enabled = was_shown
+    end)
     return run(task)
   end
-  if cluster.size > 1 and depth == 0 then return cluster.run(count, wanted, run_elsewhere, receive, stored) end
-  if not inside_worker and math.min(jobs.count, #wanted) > 1 then
-    return workers.run(wanted, math.min(jobs.count, #wanted), run_elsewhere, receive)
+  local worker_count = math.min(jobs.count, #wanted)
+  if cluster.size > 1 and depth == 0 then
+    cluster.run(count, wanted, run_elsewhere, receive, stored)
+  elseif worker_count > 1 and not inside_worker then
+    workers.run(wanted, worker_count, run_elsewhere, receive)
+  else
+    for _, task in ipairs(wanted) do receive(task, run(task)) end
   end
-  for _, task in ipairs(wanted) do receive(task, run(task)) end
+end
+
+--- Where each task is kept once finished; nowhere unless the run can be resumed.
+---@param items any[]
+---@param seeds integer[]
+---@param settings table
+---@return string[]
+local function stored_paths(items, seeds, settings)
+  local is_outermost = depth == 0 and cluster.rank == 0
+  if not (is_outermost and settings.key and store.is_open()) then return {} end
+  local keys = list.map(items, function(item, i) return { settings.label, seeds[i], settings.key(item) } end)
+  return store.paths(keys)
+end
+
+--- Gives the tasks' warnings in order, each once, and returns their results.
+---@param items any[]
+---@param replies influa.Reply[]
+---@param on_failure function
+---@return any[]
+local function gather(items, replies, on_failure)
+  local warnings, results = {}, {}
+  for _, reply in ipairs(replies) do list.extend(warnings, reply.warnings or {}) end
+  log.replay(list.distinct(warnings))
+  for i, reply in ipairs(replies) do
+    if reply.problem then
+      results[i] = on_failure(reply.problem.message, items[i], errors.new(reply.problem))
+    else
+      results[i] = reply.result
+    end
+  end
+  return results
 end
 
 --- Like a loop that collects `work(item, position)`, on all cores or MPI ranks. Results must be plain data. Tasks
 --- inside a worker's task run in turn. Options: `jobs`; `label` for the progress bar; `name(item, position)`, which
---- names a task's random stream (by default, its position); `on_failure(message, item)`, whose result stands in for
---- a failed task's; `key(item)`, plain data that with the code and the seed settles a task's result, so that it can be
---- resumed; `keep(result)`, whether that result is worth storing.
+--- names a task's random stream (by default, its position); `on_failure(message, item, problem)`, whose result stands
+--- in for a failed task's; `key(item)`, plain data that with the code and the seed settles a task's result, so that it
+--- can be resumed; `keep(result)`, whether that result is worth storing.
 ---@generic T
 ---@param items T[]
 ---@param work fun(item: T, position: integer): any
@@ -77,41 +125,42 @@ end
 ---@return any[]
 function jobs.map(items, work, given)
   local settings = options.check("jobs.map", given, RULES)
-  local seeds, replies, done = {}, {}, 0
-  for i, item in ipairs(items) do seeds[i] = random.branch(settings.name and settings.name(item, i) or i) end
-  local paths = depth == 0 and cluster.rank == 0 and settings.key and store.is_open()
-    and store.paths(list.map(items, function(item, i)
-    return { settings.label, seeds[i], settings.key(item) }
-  end)) or {}
-  local stored, wanted = {}, {}
+  if type(items) ~= "table" or (items[1] == nil and not getmetatable(items) and next(items)) then
+    errors.fail("jobs.map: needs a list of items, not %s", options.show(items))
+  end
+  if not settings.key then options.warn_unused("jobs.map", given, { keep = "tasks without a key are not stored" }) end
+  local seeds = list.map(items, function(item, i)
+    if settings.name then return random.branch(settings.name(item, i)) end
+    return random.branch(i)
+  end)
+  local paths = stored_paths(items, seeds, settings)
+  local stored, replies, wanted = {}, {}, {}
   for i = 1, #items do
-    stored[i], replies[i] = store.recall(paths[i])
-    wanted[#wanted + 1] = not stored[i] and i or nil
+    if paths[i] then stored[i], replies[i] = store.recall(paths[i]) end
+    if not stored[i] then table.insert(wanted, i) end
   end
   if #wanted < #items then
     log.warn("%s: %d of %d tasks were finished already", settings.label, #items - #wanted, #items)
   end
 
-  local bar <close> = #wanted > 1 and progress.start(settings.label, #wanted) or nil
-  local usual = jobs.count
-  local _ <close> = errors.finally(function() jobs.count = usual end)
-  jobs.count = settings.jobs or usual
-  distribute(#items, wanted, function(i) return run_task(work, items[i], i, seeds[i]) end, function(i, bytes, problem)
-    replies[i], done = bytes and codec.decode(bytes) or { problem = problem }, done + 1
-    if replies[i].problem and not settings.on_failure then error(replies[i].problem, 0) end
-    if paths[i] and not replies[i].problem and (not settings.keep or settings.keep(replies[i].result)) then
-      files.write(paths[i], bytes)
+  local bar <close> = #wanted > 1 and progress.start(settings.label, #wanted)
+  local done = 0
+  local function receive(i, bytes)
+    local reply = codec.decode(bytes)
+    if reply.problem and not settings.on_failure then error(errors.new(reply.problem)) end
+    if paths[i] and not reply.problem then
+      if not settings.keep or settings.keep(reply.result) then files.write(paths[i], bytes) end
     end
+    replies[i] = reply
+    done = done + 1
     if bar then bar:update(done) end
-  end, stored)
-
-  local results = {}
-  for i, reply in ipairs(replies) do
-    log.replay(reply.warnings or {})
-    results[i] = reply.result
-    if reply.problem then results[i] = settings.on_failure(reply.problem, items[i]) end
   end
-  return results
+
+  local usual_count = jobs.count
+  local _ <close> = errors.finally(function() jobs.count = usual_count end)
+  jobs.count = settings.jobs or usual_count
+  distribute(#items, wanted, function(i) return run_task(work, items[i], i, seeds[i]) end, receive, stored)
+  return gather(items, replies, settings.on_failure)
 end
 
 return jobs

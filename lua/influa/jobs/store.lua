@@ -1,6 +1,6 @@
 --- Finished tasks on disk, so that a run can be resumed. A task's file is named by a checksum of its settings, data,
 --- seed and code, and lists the other files that had been read, so a stale one is never used.
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local fused = require "influa.core.fused"
@@ -16,38 +16,59 @@ local folder, library_checksum
 --- From now on, keeps finished tasks in this folder and skips those that are there. `--out DIR` does so in DIR/.tasks.
 --- A script's results must then depend only on its code, its arguments and the files that it reads through Influa.
 ---@param path string
-function store.open(path) folder, files.observed = path, files.observed or {} end
+function store.open(path)
+  folder = path
+  files.observed = files.observed or {}
+end
 
 ---@return boolean
 function store.is_open() return folder ~= nil end
 
---- Without it being noted as an input.
+--- Of a file or a whole folder, without it being noted as an input.
 ---@param path string
 ---@return string checksum "" when there is no such file
 local function checksum_of(path)
   local observed = files.observed
   files.observed = nil
   local _ <close> = errors.finally(function() files.observed = observed end)
-  if files.kind(path) ~= "directory" then return files.kind(path) and files.checksum(files.read(path)) or "" end
-  return files.checksum(table.concat(list.map(files.list(path), function(name)
-    return name .. checksum_of(path .. "/" .. name)
-  end)))
+  local kind = files.kind(path)
+  if not kind then return "" end
+  if kind ~= "directory" then return files.checksum(files.read(path)) end
+  local entries = list.map(files.list(path), function(name) return name .. checksum_of(path .. "/" .. name) end)
+  return files.checksum(table.concat(entries))
+end
+
+--- The checksums of the Lua modules that a script has loaded, Influa's apart.
+---@return table<string, string>
+local function other_modules()
+  local modules = {}
+  for name in pairs(package.loaded) do
+    local is_ours = name == "influa" or name:find("^influa%.")
+    local path = package.searchpath(name, package.path)
+    if path and not is_ours then modules[name] = checksum_of(path) end
+  end
+  return modules
+end
+
+--- The script's arguments, without --jobs, which changes no result.
+---@return string[]
+local function script_arguments()
+  local words, all = {}, _G.arg or {}
+  for i, word in ipairs(all) do
+    local is_about_jobs = word:find("^%-%-jobs") or all[i - 1] == "--jobs"
+    if not is_about_jobs then table.insert(words, word) end
+  end
+  return words
 end
 
 --- Influa itself, the scripts and their arguments, and any other modules that they have loaded.
 ---@return table
 local function code()
-  library_checksum = library_checksum
-    or checksum_of(LIBRARY) .. checksum_of(package.searchpath("influa", package.cpath))
-  local modules, words, all = {}, {}, _G.arg or {}
-  for name in pairs(package.loaded) do
-    local path = not name:find("^influa%f[.\0]") and package.searchpath(name, package.path)
-    modules[name] = path and checksum_of(path) or nil
+  if not library_checksum then
+    local core = assert(package.searchpath("influa", package.cpath))
+    library_checksum = checksum_of(LIBRARY) .. checksum_of(core)
   end
-  for i, word in ipairs(all) do
-    words[#words + 1] = not word:find("^%-%-jobs") and all[i - 1] ~= "--jobs" and word or nil
-  end
-  return { library_checksum, fused.isa(), store.scripts, words, modules }
+  return { library_checksum, fused.isa(), store.scripts, script_arguments(), other_modules() }
 end
 
 --- Where the tasks with these keys are kept.
@@ -61,11 +82,11 @@ end
 local current = {} -- checksums of inputs; those do not change during a run
 
 --- A stored task's bytes and reply, unless it is absent, damaged or out of date.
----@param path? string
+---@param path string
 ---@return string?
 ---@return table?
 function store.recall(path)
-  local file <close> = path and io.open(path, "rb")
+  local file <close> = io.open(path, "rb")
   if not file then return nil end
   local bytes = file:read("a")
   local ok, reply = errors.try(codec.decode, bytes)

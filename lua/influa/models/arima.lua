@@ -1,11 +1,11 @@
 --- An ARIMA model for each place. Between fits, the parameters are applied to the later data as they are.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local arima = require "influa.stats.arima"
-local each_place = require "influa.models.protocol.each_place"
+local each_place = require "influa.learners.each_place"
 local list = require "influa.base.list"
 local normal = require "influa.stats.normal"
-local tensor = require "influa.base.tensor"
-local transforms = require "influa.data.transforms"
+local tensor = require "influa.tensor"
+local transforms = require "influa.windows.transforms"
 
 return Model.define {
   name = "arima",

@@ -1,8 +1,8 @@
 --- The default: the mean of a pooled network and a pooled linear model, with intervals calibrated as one.
 --- For US admissions both also learn from ILINet's older seasons.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local log = require "influa.base.log"
-local pooled = require "influa.models.protocol.pooled"
+local pooled = require "influa.learners.pooled"
 local rules = require "influa.base.options"
 
 return Model.define {

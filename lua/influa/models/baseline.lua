@@ -1,9 +1,9 @@
 --- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add shuffled
 --- draws of them, recentred on the last value.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local DRAWS = 2000
 

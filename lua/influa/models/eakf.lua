@@ -1,11 +1,11 @@
 --- A humidity-forced SIRS ensemble, filtered through the current season and run on to forecast.
 --- `fit` learns only when seasons start, how infections show in the data, and the humidity's yearly course.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local eakf = require "influa.stats.eakf"
 local list = require "influa.base.list"
-local random = require "influa.base.random"
+local random = require "influa.tensor.random"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local YEAR, RECENT_WEEKS, DAYS_BEFORE_PEAK = 365.2425, 156, 120
 

@@ -1,11 +1,11 @@
 --- The mean or median of other models' forecasts, quantile by quantile. One that skips a place is left out there.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local fail = require("influa.base.errors").fail
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 ---@param parts influa.Tensor[]
 ---@param options table

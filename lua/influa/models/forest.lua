@@ -1,8 +1,8 @@
 --- A random forest for each place, on the same predictors as `network_ar`.
 local regression = require "influa.stats.regression"
 local rules = require "influa.base.options"
-local tabular = require "influa.models.protocol.tabular"
-local tensor = require "influa.base.tensor"
+local tabular = require "influa.learners.tabular"
+local tensor = require "influa.tensor"
 
 return tabular.define("forest", {
   settings = function(options) return tensor.new(options.depth):sort():integers() end,

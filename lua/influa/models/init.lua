@@ -1,7 +1,7 @@
 --- `influa.models.NAME { options }` describes a model. Those that you define appear here too.
-local registry = require "influa.models.protocol.registry"
+local registry = require "influa.model.registry"
 
-require "influa.models.protocol.model" -- so that saved models can be read before any is named
+require "influa.model" -- so that saved models can be read before any is named
 
 ---@type table<string, fun(options?: table): influa.Model>
 return setmetatable({}, {

@@ -1,2 +1,2 @@
 --- Long short-term memory.
-return require("influa.models.protocol.recurrent")("lstm")
+return require("influa.learners.recurrent")("lstm")

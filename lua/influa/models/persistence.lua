@@ -1,5 +1,5 @@
 --- The last known value, for every horizon.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 
 return Model.define {
   name = "persistence",

@@ -1,6 +1,6 @@
 --- A pooled multilayer perceptron with a pinball head for every horizon and level.
 local nn = require "influa.nn"
-local pooled = require "influa.models.protocol.pooled"
+local pooled = require "influa.learners.pooled"
 local rules = require "influa.base.options"
 
 return pooled.define("quantile_network", function(inputs, outputs, options)

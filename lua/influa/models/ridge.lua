@@ -1,7 +1,7 @@
 --- Linear regression on the window with an L2 penalty: it minimises mean squared error + penalty * |w|^2.
-local learner = require "influa.models.protocol.learner"
+local learner = require "influa.learners.window"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 return learner.define {
   name = "ridge",

@@ -1,6 +1,6 @@
 --- The value one period before the target week. Where that is missing it goes back further periods, and failing that
 --- takes the last known value.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"

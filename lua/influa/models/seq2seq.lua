@@ -1,10 +1,10 @@
 --- A GRU encoder and decoder, each behind a dense layer, joined by Bahdanau attention (Wu et al. 2020).
 --- In training the decoder is fed the true weeks; afterwards, its own outputs.
-local decoding = require "influa.models.protocol.decoding"
-local network = require "influa.models.protocol.network"
+local decoding = require "influa.learners.decoding"
+local network = require "influa.learners.network"
 local nn = require "influa.nn"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 return network.define {
   name = "seq2seq",

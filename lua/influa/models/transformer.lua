@@ -1,11 +1,11 @@
 --- The encoder-decoder Transformer of Wu et al. (2020), normalised after each residual sum.
 --- In training the decoder is fed the true weeks, behind a look-ahead mask; afterwards, its own outputs.
-local decoding = require "influa.models.protocol.decoding"
+local decoding = require "influa.learners.decoding"
 local list = require "influa.base.list"
-local network = require "influa.models.protocol.network"
+local network = require "influa.learners.network"
 local nn = require "influa.nn"
 local rules = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 --- norm(x + dropout(layer(x, memory)))
 ---@param layer influa.Module

@@ -1,8 +1,8 @@
 --- Any model, with its options chosen inside `fit` by k-fold validation. The folds are consecutive runs of the
 --- later half of the training weeks, each forecast by a fit on the weeks before it. A warm fit keeps the choice.
-local Model = require "influa.models.protocol.model"
+local Model = require "influa.model"
 local fail = require("influa.base.errors").fail
-local hindcast = require "influa.models.protocol.hindcast"
+local hindcast = require "influa.model.hindcast"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"

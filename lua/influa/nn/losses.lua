@@ -1,7 +1,7 @@
 --- Losses: (prediction, target) -> a scalar tensor.
 local fail = require("influa.base.errors").fail
 local fused = require "influa.core.fused"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local losses = {}
 
@@ -33,8 +33,9 @@ function losses.mae(prediction, target) return error_of("mae", prediction, targe
 ---@param target influa.Tensor
 ---@return influa.Tensor
 function losses.mape(prediction, target)
-  local miss, counted = error_of("mape", prediction, target), target:ne(0)
-  return 100 * (miss / tensor.where(counted, target, 1) * counted):abs():sum() / counted:sum():maximum(1)
+  local counted = target:ne(0)
+  local relative = error_of("mape", prediction, target) / tensor.where(counted, target, 1)
+  return 100 * (relative * counted):abs():sum() / counted:sum():maximum(1)
 end
 
 --- Half the squared error up to `delta`, and linear beyond.
@@ -55,8 +56,8 @@ end
 ---@param levels? number|number[]|influa.Tensor default 0.5
 ---@return influa.Tensor
 function losses.pinball(prediction, target, levels)
-  levels = tensor.is_tensor(levels) and levels or tensor.new(levels or 0.5, tensor.dtype(prediction))
-  if levels:rank() == 0 then prediction, levels = prediction:unsqueeze(-1), levels:unsqueeze(1) end
+  levels = tensor.from(levels or 0.5, tensor.dtype(prediction))
+  if levels:rank() == 0 then return fused.pinball(prediction:unsqueeze(-1), target, levels:unsqueeze(1)) end
   return fused.pinball(prediction, target, levels)
 end
 

@@ -1,20 +1,29 @@
---- A module is a table with a `forward` function. Its parameters are the tensors in it that require a
---- gradient, at any depth, so a layer declares nothing else to be trained and saved.
+--- A module is a table with a `forward` function. Its parameters are found wherever it holds them, so a layer declares
+--- nothing else to be trained and saved.
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
-local tensor = require "influa.base.tensor"
+local log = require "influa.base.log"
+local parameters = require "influa.nn.parameters"
+local tensor = require "influa.tensor"
+local text = require "influa.base.text"
 
 local module = {}
 
 ---@class influa.Module
 ---@field forward fun(self: influa.Module, ...): influa.Tensor
----@operator call: influa.Tensor
+---@field [any] any
+---@overload fun(...): influa.Tensor
 local Module = {}
 Module.__index = Module
 
 local training = false
 
---- Makes a module of a table with a `forward(self, x)` function, parameters and other modules.
+--- The built-in layers' names and numbers of inputs, by their `forward`.
+---@type table<function, { name: string, inputs: integer }>
+local built_in = setmetatable({}, { __mode = "k" })
+
+--- Makes a module of a table with a `forward(self, x)` function, parameters and other modules. Layers that `forward`
+--- holds as locals belong to it too.
 ---@param fields table
 ---@return influa.Module
 function module.new(fields)
@@ -24,9 +33,29 @@ function module.new(fields)
   return setmetatable(fields, Module)
 end
 
+--- Makes a built-in layer, which warns of an input that it has no use for.
+---@param name string
+---@param fields table
+---@return influa.Module
+function module.layer(name, fields)
+  built_in[fields.forward] = { name = name, inputs = debug.getinfo(fields.forward, "u").nparams - 1 }
+  return module.new(fields)
+end
+
 ---@param value any
 ---@return boolean
 function module.is_module(value) return getmetatable(value) == Module end
+
+--- Calls a whole network. Only a `forward` of one's own gets what follows x: a built-in layer would take the targets
+--- for its state, mask or residual.
+---@param network influa.Module
+---@param x influa.Tensor
+---@param ... any
+---@return influa.Tensor
+function module.apply(network, x, ...)
+  if built_in[network.forward] then return network:forward(x) end
+  return network:forward(x, ...)
+end
 
 --- A trainable float32 copy of a tensor.
 ---@param values influa.Tensor
@@ -54,63 +83,50 @@ function module.training(action, ...)
   return action(...)
 end
 
---- Calls `visit(name, holder, key)` for each place that holds a parameter, in a fixed order.
----@param holder table
----@param prefix string
----@param seen table
----@param visit fun(name: string, holder: table, key: any)
-local function walk(holder, prefix, seen, visit)
-  seen[holder] = true
-  for _, key in ipairs(list.keys(holder)) do
-    local value = holder[key]
-    if tensor.is_tensor(value) and value:requires_grad() then
-      visit(prefix .. key, holder, key)
-    elseif type(value) == "table" and not seen[value] then
-      walk(value, prefix .. key .. ".", seen, visit)
-    end
-  end
-end
-
---- A shared parameter is listed once.
----@param root influa.Module
----@return influa.Tensor[] parameters
----@return string[] names
-local function named_parameters(root)
-  local parameters, names, listed = {}, {}, {}
-  walk(root, "", {}, function(name, holder, key)
-    if listed[holder[key]] then return end
-    listed[holder[key]], parameters[#parameters + 1], names[#names + 1] = true, holder[key], name
-  end)
-  return parameters, names
-end
-
 --- The tensors that training changes.
 ---@return influa.Tensor[]
-function Module:parameters() return (named_parameters(self)) end
+function Module:parameters() return list.pluck(parameters.distinct(self), "value") end
 
 --- A copy of the parameters' values, by name.
 ---@return table<string, influa.Tensor>
 function Module:weights()
-  local weights, parameters, names = {}, named_parameters(self)
-  for i, name in ipairs(names) do weights[name] = parameters[i]:detach():clone() end
+  local weights = {}
+  for _, slot in ipairs(parameters.distinct(self)) do weights[slot.name] = slot.value:detach():clone() end
   return weights
+end
+
+--- Fails unless the weights fit. Those held in closures may be absent: files of the first release have none.
+---@param slots influa.Slot[]
+---@param weights table<string, influa.Tensor>
+local function check_weights(slots, weights)
+  local function is_in_table(name) return not parameters.is_in_closure(name) end
+  local needed = list.filter(list.pluck(slots, "name"), is_in_table)
+  local given = list.filter(list.keys(weights), is_in_table)
+  if #given ~= #needed then errors.fail("load: the network has %d parameters, but %d were given", #needed, #given) end
+  local absent = {}
+  for _, slot in ipairs(slots) do
+    local values, shape = weights[slot.name], slot.value:shape_text()
+    local found = tensor.is_tensor(values) and values:shape_text() or "nothing"
+    if values == nil and parameters.is_in_closure(slot.name) then
+      table.insert(absent, slot.name)
+    elseif found ~= shape then
+      errors.fail("load: parameter '%s' has shape %s, but was given %s", slot.name, shape, found)
+    end
+  end
+  if #absent > 0 then
+    log.warn_once("load: no weights were given for %s, which stay untrained", text.listing(absent))
+  end
 end
 
 --- Sets the parameters from what `weights()` gave.
 ---@param weights table<string, influa.Tensor>
 ---@return influa.Module self
 function Module:load(weights)
-  local parameters, names = named_parameters(self)
-  if #list.keys(weights) ~= #names then
-    errors.fail("load: the network has %d parameters, but %d were given", #names, #list.keys(weights))
+  local slots = parameters.distinct(self)
+  check_weights(slots, weights)
+  for _, slot in ipairs(slots) do
+    if weights[slot.name] then slot.value:assign(weights[slot.name]) end
   end
-  for i, name in ipairs(names) do
-    local found = tensor.is_tensor(weights[name]) and weights[name]:shape_text() or "nothing"
-    if found ~= parameters[i]:shape_text() then
-      errors.fail("load: parameter '%s' has shape %s, but was given %s", name, parameters[i]:shape_text(), found)
-    end
-  end
-  for i, name in ipairs(names) do parameters[i]:assign(weights[name]) end
   return self
 end
 
@@ -119,19 +135,27 @@ end
 ---@return influa.Module self
 function Module:to(dtype)
   local converted = {}
-  walk(self, "", {}, function(_, holder, key)
-    converted[holder[key]] = converted[holder[key]] or holder[key]:with_grad(dtype)
-    holder[key] = converted[holder[key]]
-  end)
+  for _, slot in ipairs(parameters.slots(self)) do
+    converted[slot.value] = converted[slot.value] or slot.value:with_grad(dtype)
+    slot.replace(converted[slot.value])
+  end
   return self
 end
 
-function Module:__call(...) return self:forward(...) end
+---@param ... any
+---@return any ...
+function Module:__call(...)
+  local layer = built_in[self.forward]
+  if layer and select(layer.inputs + 1, ...) ~= nil then
+    log.warn_once("%s takes %s, so the rest have no effect", layer.name, text.count(layer.inputs, "input"))
+  end
+  return self:forward(...)
+end
 
+---@return string
 function Module:__tostring()
-  local count, parameters = 0, self:parameters()
-  for _, parameter in ipairs(parameters) do count = count + parameter:size() end
-  return ("module with %d weights in %d tensors"):format(count, #parameters)
+  local sizes = list.map(self:parameters(), function(parameter) return parameter:size() end)
+  return ("module with %d weights in %d tensors"):format(list.sum(sizes), #sizes)
 end
 
 return module

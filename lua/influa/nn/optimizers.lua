@@ -3,12 +3,13 @@ local fail = require("influa.base.errors").fail
 local fused = require "influa.core.fused"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local optimizers = {}
 
 ---@class influa.Optimizer
 ---@field steps integer taken so far
+---@field parameters influa.Tensor[]
 ---@field step fun(self: influa.Optimizer)
 
 local COMMON = {
@@ -30,13 +31,23 @@ local ADAM = list.merge(COMMON, {
 ---@return influa.Optimizer
 local function optimizer(parameters, settings, update)
   if #parameters == 0 then fail("there are no parameters to train; make them with nn.parameter") end
+  for i, parameter in ipairs(parameters) do
+    if not tensor.is_parameter(parameter) then
+      fail("item %d cannot be trained: it must come straight from nn.parameter or with_grad", i)
+    end
+  end
   return {
     steps = 0,
+    parameters = parameters,
     step = function(self)
       self.steps = self.steps + 1
-      local norm = settings.clip and fused.grad_norm(parameters)
-      local rate = settings.rate * (settings.schedule and settings.schedule(self.steps) or 1)
-      update(self.steps, rate, norm and norm > settings.clip and settings.clip / norm or 1)
+      local rate, grad_scale = settings.rate, 1
+      if settings.schedule then rate = rate * settings.schedule(self.steps) end
+      if settings.clip then
+        local norm = fused.grad_norm(parameters)
+        if norm > settings.clip then grad_scale = settings.clip / norm end
+      end
+      update(self.steps, rate, grad_scale)
     end,
   }
 end
@@ -46,12 +57,14 @@ end
 ---@param given? table
 ---@return influa.Optimizer
 function optimizers.sgd(parameters, given)
-  local settings, velocities = options.check("nn.sgd", given, SGD), {}
+  local settings = options.check("nn.sgd", given, SGD)
+  local velocities = {}
   return optimizer(parameters, settings, function(_, rate, grad_scale)
     for i, parameter in ipairs(parameters) do
       local weights, grad = parameter:detach(), parameter:grad()
       if grad then
-        velocities[i] = (velocities[i] or 0) * settings.momentum + grad * grad_scale + weights * settings.weight_decay
+        local carried = (velocities[i] or 0) * settings.momentum
+        velocities[i] = carried + grad * grad_scale + weights * settings.weight_decay
         weights:assign(weights - velocities[i] * rate)
         parameter:clear_grad()
       end
@@ -70,7 +83,9 @@ local function adam(parameters, settings, decoupled)
     decoupled_decay = decoupled and settings.weight_decay or 0,
   })
   return optimizer(parameters, settings, function(step, rate, grad_scale)
-    now.step, now.rate, now.grad_scale = step, rate, grad_scale
+    now.step = step
+    now.rate = rate
+    now.grad_scale = grad_scale
     fused.adam(parameters, moments, now)
   end)
 end
@@ -79,12 +94,16 @@ end
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adam(parameters, given) return adam(parameters, options.check("nn.adam", given, ADAM), false) end
+function optimizers.adam(parameters, given)
+  return adam(parameters, options.check("nn.adam", given, ADAM), false)
+end
 
 --- AdamW: as Adam, but weight decay shrinks the weights directly.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adamw(parameters, given) return adam(parameters, options.check("nn.adamw", given, ADAM), true) end
+function optimizers.adamw(parameters, given)
+  return adam(parameters, options.check("nn.adamw", given, ADAM), true)
+end
 
 return optimizers

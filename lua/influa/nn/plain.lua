@@ -1,6 +1,6 @@
 --- Each fused op again, composed of simple tensor ops. They say what the kernels compute, the tests hold the
 --- kernels to them, and they are a starting point for a variant of your own.
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local plain = {}
 
@@ -12,57 +12,80 @@ local plain = {}
 ---@return influa.Tensor
 function plain.linear(x, weight, bias, relu)
   local y = x:matmul(weight) + (bias or 0)
-  return relu and y:relu() or y
+  if relu then return y:relu() end
+  return y
 end
 
---- Runs `cell(from_input, from_hidden, h, c)` over the steps of every layer. Its first two arguments have shape (gates,
---- batch, hidden).
----@param cell function
+--- The gates of one step, from x or h: (gates, batch, hidden).
+---@param values influa.Tensor (batch, any)
+---@param weight influa.Tensor
+---@param bias influa.Tensor
+---@param hidden integer
+---@return influa.Tensor
+local function gates_of(values, weight, bias, hidden)
+  local product = values:matmul(weight:transpose()) + bias
+  return product:reshape({ #values, -1, hidden }):transpose(1, 2)
+end
+
+--- Runs `cell(from_input, from_hidden, h, c)` over the steps of every layer.
+---@param cell function gives the next h, and the next c if it has one
 ---@param x influa.Tensor (batch, steps, inputs)
 ---@param weights influa.Tensor[]
----@param initial? influa.Tensor
+---@param initial? influa.Tensor (layers, batch, hidden), with c beside h if it is given
+---@param with_final? boolean gives one vector: the outputs, then the final state
 ---@return influa.Tensor
-local function unroll(cell, x, weights, initial)
+local function unroll(cell, x, weights, initial, with_final)
+  local finals = {}
   for layer = 1, #weights // 4 do
     local w_input, w_hidden, b_input, b_hidden = table.unpack(weights, 4 * layer - 3, 4 * layer)
-    local batch, hidden = x:size(1), w_hidden:size(2)
-    local function gates(v, w, b)
-      return (v:matmul(w:transpose()) + b):reshape({ batch, -1, hidden }):transpose(1, 2)
-    end
-    local c = tensor.zeros({ batch, hidden }, x:dtype())
-    local h, states = initial and initial[layer] or c, {}
+    local hidden = w_hidden:size(2)
+    local zeros = tensor.zeros({ #x, hidden }, x:dtype())
+    local h, c = zeros, zeros
+    if initial then h = initial[layer]:slice(2, 1, hidden) end
+    if initial and initial:size(3) > hidden then c = initial[layer]:slice(2, hidden + 1) end
+    local outputs = {}
     for t = 1, x:size(2) do
-      h, c = cell(gates(x:select(2, t), w_input, b_input), gates(h, w_hidden, b_hidden), h, c)
-      states[t] = h
+      local from_input = gates_of(x:select(2, t), w_input, b_input, hidden)
+      h, c = cell(from_input, gates_of(h, w_hidden, b_hidden, hidden), h, c)
+      outputs[t] = h
     end
-    x = tensor.stack(states, 2)
+    x = tensor.stack(outputs, 2)
+    finals[layer] = tensor.concat({ h, c }, 2)
   end
-  return x
+  if not with_final then return x end
+  return tensor.concat({ x:vector(), tensor.stack(finals):vector() }, 1)
 end
 
 --- Stacked LSTM layers.
 ---@param x influa.Tensor
 ---@param weights influa.Tensor[]
 ---@param initial? influa.Tensor
+---@param with_final? boolean
 ---@return influa.Tensor
-function plain.lstm(x, weights, initial)
-  return unroll(function(from_input, from_hidden, _, c)
+function plain.lstm(x, weights, initial, with_final)
+  local function cell(from_input, from_hidden, _, c)
     local gates = from_input + from_hidden
-    c = gates[2]:sigmoid() * c + gates[1]:sigmoid() * gates[3]:tanh()
-    return gates[4]:sigmoid() * c:tanh(), c
-  end, x, weights, initial)
+    local input, forget, output = gates[1]:sigmoid(), gates[2]:sigmoid(), gates[4]:sigmoid()
+    c = forget * c + input * gates[3]:tanh()
+    return output * c:tanh(), c
+  end
+  return unroll(cell, x, weights, initial, with_final)
 end
 
 --- Stacked GRU layers.
 ---@param x influa.Tensor
 ---@param weights influa.Tensor[]
 ---@param initial? influa.Tensor
+---@param with_final? boolean
 ---@return influa.Tensor
-function plain.gru(x, weights, initial)
-  return unroll(function(from_input, from_hidden, h)
-    local reset, update = (from_input[1] + from_hidden[1]):sigmoid(), (from_input[2] + from_hidden[2]):sigmoid()
-    return (1 - update) * (from_input[3] + reset * from_hidden[3]):tanh() + update * h
-  end, x, weights, initial)
+function plain.gru(x, weights, initial, with_final)
+  local function cell(from_input, from_hidden, h)
+    local reset = (from_input[1] + from_hidden[1]):sigmoid()
+    local update = (from_input[2] + from_hidden[2]):sigmoid()
+    local candidate = (from_input[3] + reset * from_hidden[3]):tanh()
+    return (1 - update) * candidate + update * h
+  end
+  return unroll(cell, x, weights, initial, with_final)
 end
 
 --- Multi-head attention, without its projections.
@@ -75,7 +98,8 @@ end
 function plain.attention(q, k, v, heads, mask)
   local function by_head(t) return t:reshape({ #t, t:size(2), heads, -1 }):transpose(2, 3) end
   local scores = by_head(q):matmul(by_head(k):transpose()) / (q:size(3) / heads) ^ 0.5
-  local allowed = mask and mask:ne(0):expand({ #q, q:size(2), k:size(2) }):unsqueeze(2) or tensor.ones({}, q:dtype())
+  local allowed = tensor.ones({}, q:dtype())
+  if mask then allowed = mask:ne(0):expand({ #q, q:size(2), k:size(2) }):unsqueeze(2) end
   local weights = tensor.where(allowed, scores, -1e30):softmax() * allowed
   return weights:matmul(by_head(v)):transpose(2, 3):reshape(q:shape())
 end
@@ -86,7 +110,8 @@ end
 ---@param bias influa.Tensor
 ---@return influa.Tensor
 function plain.layer_norm(x, gain, bias)
-  return (x - x:mean(-1, true)) / (x:variance(-1, true) + 1e-5):sqrt() * gain + bias
+  local spread = (x:variance(-1, true) + 1e-5):sqrt()
+  return (x - x:mean(-1, true)) / spread * gain + bias
 end
 
 --- Dropout, with the mask that the kernel makes from this seed.
@@ -98,12 +123,14 @@ end
 function plain.dropout(x, rate, seed, base)
   local kept = {}
   for i = 1, x:size() do
+    -- MurmurHash3's finaliser, of the seed and the position
     local hash = (seed + (i - 1) * 0x9e3779b9) & 0xffffffff
     hash = (hash ~ hash >> 16) * 0x85ebca6b & 0xffffffff
     hash = (hash ~ hash >> 13) * 0xc2b2ae35 & 0xffffffff
     kept[i] = hash >= math.floor(rate * 2 ^ 32) and 1 or 0
   end
-  return x * tensor.new(kept, x:dtype()):reshape(x:shape()) / (1 - rate) + (base or 0)
+  local mask = tensor.new(kept, x:dtype()):reshape(x:shape())
+  return x * mask / (1 - rate) + (base or 0)
 end
 
 --- The mean quantile loss.
@@ -122,11 +149,14 @@ end
 ---@param s table the settings that `fused.adam` takes
 function plain.adam(parameters, moments, s)
   for i, parameter in ipairs(parameters) do
-    local w, mean, square = parameter:detach():reshape { -1 }, moments[i][1], moments[i][2]
-    local g = parameter:grad():reshape { -1 } * s.grad_scale + s.decay * w
+    local w = parameter:detach():vector()
+    local mean, square = moments[i][1], moments[i][2]
+    local g = assert(parameter:grad()):vector() * s.grad_scale + s.decay * w
     mean:assign(s.beta1 * mean + (1 - s.beta1) * g)
     square:assign(s.beta2 * square + (1 - s.beta2) * g * g)
-    local direction = mean / (1 - s.beta1 ^ s.step) / ((square / (1 - s.beta2 ^ s.step)):sqrt() + s.epsilon)
+    local unbiased_mean = mean / (1 - s.beta1 ^ s.step)
+    local unbiased_square = square / (1 - s.beta2 ^ s.step)
+    local direction = unbiased_mean / (unbiased_square:sqrt() + s.epsilon)
     w:assign(w * (1 - s.rate * s.decoupled_decay) - s.rate * direction)
     parameter:clear_grad()
   end

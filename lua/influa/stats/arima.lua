@@ -3,7 +3,7 @@ local core = require "influa.core.stats"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local arima = {}
 

@@ -2,7 +2,7 @@
 --- (Shaman and Karspeck 2012). An ensemble is a table of tensors (places, members).
 local epidemic = require "influa.stats.epidemic"
 local list = require "influa.base.list"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local eakf = {}
 

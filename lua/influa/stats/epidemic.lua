@@ -2,7 +2,7 @@
 --- Any of the numbers may be a tensor, which simulates a whole ensemble at once.
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local epidemic = {}
 

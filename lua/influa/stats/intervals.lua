@@ -1,7 +1,7 @@
 --- Scores of quantile forecasts. Each takes quantiles (forecasts, levels), the truth (forecasts) and the levels,
 --- and gives one score for each forecast. To add one, put it in this table.
 local fail = require("influa.base.errors").fail
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 ---@alias influa.IntervalScore fun(quantiles: influa.Tensor, truth: influa.Tensor, levels: number[]): influa.Tensor
 

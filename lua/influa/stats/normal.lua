@@ -1,7 +1,7 @@
 --- The standard normal distribution.
 local core = require "influa.core.stats"
 local list = require "influa.base.list"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local normal = {}
 

@@ -2,7 +2,7 @@
 local core = require "influa.core.stats"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 local regression = {}
 

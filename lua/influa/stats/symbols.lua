@@ -1,7 +1,7 @@
 --- Symbolic series, and the situational time lags between two of them (Venna et al. 2019).
 local Rows = require "influa.base.rows"
 local apriori = require "influa.stats.apriori"
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 

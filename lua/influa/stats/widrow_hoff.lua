@@ -1,5 +1,5 @@
 --- The Widrow-Hoff rule (least mean squares): after each example, w += rate * error * x.
-local tensor = require "influa.base.tensor"
+local tensor = require "influa.tensor"
 
 --- The weights at the start and after each pass: (terms, passes + 1). Terms are scaled to unit size meanwhile, and a
 --- step shrinks for an outlier, so that one rate suits any units. Each pass gives the mean of its weights.

@@ -36,7 +36,7 @@ static char **complete(const char *word, int start, int end) {
   return matches;
 }
 
-// (prompt, complete) gives a line, or nil at the end of input. Ctrl-C raises "interrupted".
+// (prompt, complete) gives a line, or nil at the end of input. So does Ctrl-C, whose hook then raises it.
 static int read_line(lua_State *L) {
   const char *prompt = luaL_checkstring(L, 1);
   luaL_checktype(L, 2, LUA_TFUNCTION);

@@ -3,22 +3,24 @@
 #include <limits.h>
 #include <lualib.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "bindings/host/editor.h"
+#include "bindings/problem.h"
 
 static lua_State *running;
 
 static void raise_interrupt(lua_State *L, lua_Debug *where) {
   (void)where;
   lua_sethook(L, NULL, 0, 0);
-  lua_pushliteral(L, "interrupted");
+  push_problem(L, "interrupt", "interrupted");
   lua_error(L);
 }
 
-// Setting a hook is the one thing that Lua allows in a signal handler. It fires once C code has returned.
+// Setting a hook is the one thing that Lua allows in a signal handler. Long loops in C look for it.
 static void on_interrupt(int signal_number) {
   (void)signal_number;
   lua_sethook(running, raise_interrupt, LUA_MASKCOUNT, 1);
@@ -62,12 +64,24 @@ static int start(lua_State *L) {
   return 1;
 }
 
+// print and io.write do not raise an error when a disk is full, so the stream is asked at the very end.
+// This also covers a script that calls os.exit.
+static void check_output(int status, void *unused) {
+  (void)unused;
+  bool lost = fflush(stdout) != 0 || ferror(stdout);
+  if (!lost || status != EXIT_SUCCESS) return;
+  (void)fputs("influa: cannot write to standard output, so some of it is lost\n", stderr);
+  (void)fflush(NULL);
+  _exit(EXIT_FAILURE);
+}
+
 int main(int count, char **words) {
   (void)count;
   setenv("OPENBLAS_NUM_THREADS", "1", 1); // before the core loads it, so that it starts no idle threads
   lua_State *L = running = luaL_newstate();
   if (!L) return EXIT_FAILURE;
   sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
+  (void)on_exit(check_output, NULL);
   lua_pushcfunction(L, start);
   lua_pushlightuserdata(L, words);
   int status = EXIT_FAILURE;

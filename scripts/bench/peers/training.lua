@@ -3,7 +3,7 @@
 local contender = require "peers.contender"
 local influa = require "influa"
 local networks = require "networks"
-local safetensors = require "influa.base.safetensors"
+local safetensors = require "influa.tensor.safetensors"
 local timing = require "timing"
 
 local list = influa.list

@@ -1,9 +1,9 @@
-local codec = require "influa.base.codec"
+local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
 local files = require "influa.base.files"
 local influa = require "influa"
 local progress = require "influa.base.progress"
-local safetensors = require "influa.base.safetensors"
+local safetensors = require "influa.tensor.safetensors"
 local support = require "tests.support"
 
 local fails, options = support.fails, influa.options

@@ -11,7 +11,7 @@ describe("help", function()
       return help.documentation(entry.action, entry.name).summary == ""
     end)
     assert.same({}, influa.list.map(lacking, function(entry) return entry.name end))
-    for _, name in ipairs(require("influa.models.protocol.registry").built_in()) do
+    for _, name in ipairs(require("influa.model.registry").built_in()) do
       assert.not_equal("", (help.model(name)))
     end
   end)

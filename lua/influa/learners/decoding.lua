@@ -1,0 +1,24 @@
+--- What a decoder is fed: the last known week, and then the weeks that follow it.
+local tensor = require "influa.tensor"
+
+local decoding = {}
+
+--- The first input, (batch, 1, series), on the targets' scale.
+---@param x influa.Tensor
+---@param shape influa.WindowShape
+---@param options { target: string }
+---@return influa.Tensor
+function decoding.start(x, shape, options)
+  local last = x:slice(2, -1):slice(3, 1, shape.series)
+  return options.target == "change" and last * 0 or last
+end
+
+--- Teacher forcing: the true targets, one step late. (batch, steps, series)
+---@param start influa.Tensor
+---@param targets influa.Tensor (batch, outputs)
+---@return influa.Tensor
+function decoding.forced(start, targets)
+  return tensor.concat({ start, targets:reshape { #start, -1, start:size(3) } }, 2):slice(2, 1, -2)
+end
+
+return decoding

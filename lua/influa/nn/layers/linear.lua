@@ -1,0 +1,35 @@
+local fused = require "influa.core.fused"
+local list = require "influa.base.list"
+local module = require "influa.nn.module"
+local options = require "influa.base.options"
+local tensor = require "influa.tensor"
+
+local RULES = {
+  inputs = options.required(options.integer()),
+  outputs = options.required(options.integer()),
+  activation = options.choice(nil, { "relu", "gelu", "tanh", "sigmoid" }),
+  bias = options.of_type("boolean", true),
+}
+
+--- activation(x W + b) on the last dimension.
+---@param inputs integer
+---@param outputs integer
+---@param given? { activation: string?, bias: boolean? } the activation is relu, gelu, tanh or sigmoid
+---@return influa.Module
+local function linear(inputs, outputs, given)
+  local settings = options.check("nn.linear", list.merge(given, { inputs = inputs, outputs = outputs }), RULES)
+  local activation, bound = settings.activation, inputs ^ -0.5
+  local layer = module.layer("nn.linear", {
+    weight = module.uniform({ inputs, outputs }, bound),
+    forward = function(self, x)
+      if activation == "relu" then return fused.linear(x, self.weight, self.bias, true) end -- in the same pass
+      local y = fused.linear(x, self.weight, self.bias)
+      if activation then return tensor[activation](y) end
+      return y
+    end,
+  })
+  if settings.bias then layer.bias = module.uniform({ outputs }, bound) end
+  return layer
+end
+
+return linear

@@ -1,0 +1,79 @@
+--- The safetensors format: a little-endian length, a JSON header, then the tensors' bytes end to end.
+--- Files are not trusted: every offset and shape is checked before use.
+local errors = require "influa.base.errors"
+local json = require "influa.base.json"
+local list = require "influa.base.list"
+local tensor = require "influa.tensor"
+
+local safetensors = {}
+
+local CODES = { float32 = "F32", float64 = "F64" }
+local DTYPES = { F32 = "float32", F64 = "float64" }
+local LENGTH_BYTES, MAX_HEADER_BYTES = 8, 100 << 20
+
+---@param tensors table<string, influa.Tensor>
+---@param metadata table<string, string>
+---@return string
+function safetensors.encode(tensors, metadata)
+  local header, chunks = {}, {}
+  if next(metadata) then header.__metadata__ = metadata end
+  local offset = 0
+  for i, name in ipairs(list.keys(tensors)) do
+    local t = tensors[name]
+    chunks[i] = t:bytes()
+    header[name] = { dtype = CODES[t:dtype()], shape = t:shape(), data_offsets = { offset, offset + #chunks[i] } }
+    offset = offset + #chunks[i]
+  end
+  local head = json.encode(header)
+  local padding = (" "):rep(-#head % 8) -- aligns the data
+  return string.pack("<s8", head .. padding) .. table.concat(chunks)
+end
+
+--- Where a tensor's bytes lie; nothing if its entry is damaged.
+---@param entry any
+---@param size integer of all the data
+---@return integer? first
+---@return integer? last
+local function offsets_of(entry, size)
+  if type(entry) ~= "table" or not DTYPES[entry.dtype] then return end
+  if not list.is_list(entry.shape) or not list.is_list(entry.data_offsets) or #entry.data_offsets ~= 2 then return end
+  local first = math.tointeger(entry.data_offsets[1])
+  local last = math.tointeger(entry.data_offsets[2])
+  if first and last and first >= 0 and first <= last and last <= size then return first, last end
+end
+
+---@param bytes string
+---@return table header
+---@return integer start how many bytes come before the data
+local function read_header(bytes)
+  local length = 0
+  if bytes:sub(LENGTH_BYTES + 1, LENGTH_BYTES + 1) == "{" then length = string.unpack("<i8", bytes) end
+  if length < 2 or length > MAX_HEADER_BYTES then errors.fail("it is not a safetensors file") end
+  local start = LENGTH_BYTES + length
+  if start > #bytes then errors.fail("the file is cut short inside its header") end
+  return json.decode(bytes:sub(LENGTH_BYTES + 1, start)), start
+end
+
+---@param bytes string
+---@return table<string, influa.Tensor> tensors
+---@return table<string, string> metadata
+function safetensors.decode(bytes)
+  local header, start = read_header(bytes)
+  local metadata = header.__metadata__
+  if type(metadata) ~= "table" then metadata = {} end
+  header.__metadata__ = nil
+  local tensors, size, covered = {}, #bytes - start, 0
+  for _, name in ipairs(list.keys(header)) do
+    local entry = header[name]
+    local first, last = offsets_of(entry, size)
+    if not first or not last then return errors.fail("the file is cut short or damaged at tensor '%s'", name) end
+    covered = covered + last - first
+    if covered > size then errors.fail("the file is damaged: its tensors overlap") end
+    local data = bytes:sub(start + first + 1, start + last)
+    tensors[name] = errors.within("damaged tensor " .. name, tensor.from_bytes, data, entry.shape, DTYPES[entry.dtype])
+  end
+  if covered < size then errors.fail("the file is damaged: some of its bytes belong to no tensor") end
+  return tensors, metadata
+end
+
+return safetensors

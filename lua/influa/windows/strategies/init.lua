@@ -1,0 +1,21 @@
+--- Ways to forecast several weeks ahead with a learner that maps a window to values (Zhang and Nawata 2018).
+--- A strategy is { fit, predict }. It reaches the learner through an influa.Teacher, and never sees which it is.
+
+---@class influa.Teacher
+---@field horizon integer
+---@field horizons integer[] those that are wanted
+---@field fit fun(windows: influa.Windows, future: influa.Tensor, reach: integer): table the learner's state
+---@field predict fun(state: table, windows: influa.Windows): influa.Tensor (examples, steps, series)
+
+--- `predict` gives (examples, wanted horizons, series).
+---@class influa.Strategy
+---@field fit fun(teacher: influa.Teacher, windows: influa.Windows, future: influa.Tensor): table[] states
+---@field predict fun(teacher: influa.Teacher, states: table[], windows: influa.Windows): influa.Tensor
+
+---@type table<string, influa.Strategy>
+return {
+  msp = require "influa.windows.strategies.msp",
+  amsp = require "influa.windows.strategies.amsp",
+  msop = require "influa.windows.strategies.msop",
+  mop = require "influa.windows.strategies.mop",
+}

@@ -143,7 +143,7 @@ end
 
 --- A new table; later arguments win.
 ---@param ... table?
----@return table
+---@return any
 function list.merge(...)
   local out = {}
   for i = 1, select("#", ...) do

@@ -167,7 +167,7 @@ end
 ---@param owner string who the options are for
 ---@param given table?
 ---@param rules table<string, influa.Rule>
----@return table
+---@return any
 function options.check(owner, given, rules)
   if given == nil then given = {} end
   if type(given) ~= "table" then fail("%s: options must be a table, not %s", owner, options.show(given)) end

@@ -10,6 +10,8 @@ local text = require "influa.base.text"
 local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
 
+require "influa.models" -- offers the built-in ones
+
 local arguments = {}
 
 local READING = {

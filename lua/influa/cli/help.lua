@@ -5,6 +5,8 @@ local options = require "influa.base.options"
 local registry = require "influa.model.registry"
 local text = require "influa.base.text"
 
+require "influa.models" -- offers the built-in ones
+
 local help = {}
 
 local LIBRARY = debug.getinfo(1, "S").source:match("^@(.*/)cli/")

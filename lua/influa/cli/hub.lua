@@ -2,15 +2,14 @@ local Forecast = require "influa.data.forecast"
 local Model = require "influa.model"
 local Result = require "influa.evaluate.result"
 local arguments = require "influa.cli.arguments"
-local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local finish = require "influa.cli.finish"
 local geography = require "influa.data.geography"
 local hub = require "influa.hub"
-local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local origins = require "influa.model.origins"
 local read = require("influa.read").read
 local rules = require "influa.hub.rules"
 local submission = require "influa.hub.submission"
@@ -77,7 +76,39 @@ local function state_names()
   return names
 end
 
---- Writes a submission for each reference date. One that fails costs only itself.
+--- Makes each reference date's submission, from what had been released by then. One that fails costs only itself.
+---@param data influa.Panel
+---@param days integer[]
+---@param shared table the options of `hub.forecast` that are the same for all
+---@param parsed table
+---@return table[] made
+---@return influa.Failure[] failures
+---@return string[] warnings
+local function make_rounds(data, days, shared, parsed)
+  local rounds = list.map(days, function(day) return { origins = { submission.origin(data, day) } } end)
+  local function make_round(known, origin)
+    local settings = list.merge(shared, { data = known, reference_date = origin.name })
+    local week = list.merge(hub.forecast(settings), { path = hub.path(parsed.out, parsed.name, origin.name) })
+    if #days > 1 and week.forecast and shared.model.name ~= "baseline" then -- for the report to compare with
+      week.baseline = hub.forecast(list.merge(settings, { model = "baseline", targets = { "admissions" } })).forecast
+    end
+    return week
+  end
+  local all = origins.gather(origins.walk(data, rounds, {
+    label = "weeks",
+    key = { shared, parsed.name, parsed.out },
+    visitor = function() return make_round end,
+    combine = function(values) return values[1] end,
+  }))
+  local warnings = origins.condense(all.warnings)
+  log.replay(warnings)
+  if #days == 1 and all.failures[1] then error(errors.new(all.failures[1])) end
+  for _, failure in ipairs(all.failures) do log.warn_of(failure, "%s failed", failure.origin) end
+  if #all.values == 0 then errors.fail("no submission could be made") end
+  return all.values, all.failures, warnings
+end
+
+--- Writes a submission for each reference date.
 ---@param parsed table
 ---@param days integer[]
 ---@return integer status
@@ -89,39 +120,26 @@ local function submit(parsed, days)
     visits = read(parsed.ed_visits, { location = "location_name" })
   end
   local shared = {
-    data = data, model = model, targets = parsed.targets, seed = parsed.seed, ed_visits = visits,
+    model = model, targets = parsed.targets, seed = parsed.seed, ed_visits = visits,
     populations = hub.populations(parsed.locations, parsed.file),
   }
   if not data.releases and data:day(#data) >= days[1] then
     log.warn("the data have no as_of column, so past weeks are seen as since revised")
   end
-  local failures, checksum = 0, files.checksum(codec.encode(shared))
-  local made, warnings = log.collect(jobs.map, list.map(days, weeks.date), function(date)
-    local settings = list.merge(shared, { reference_date = date })
-    local week = list.merge(hub.forecast(settings), { path = hub.path(parsed.out, parsed.name, date) })
-    if #days > 1 and week.forecast and model.name ~= "baseline" then -- for the report to compare with
-      week.baseline = hub.forecast(list.merge(settings, { model = "baseline", targets = { "admissions" } })).forecast
-    end
-    return week
-  end, { label = "weeks", name = tostring, key = function(date) return { checksum, date, parsed.name, parsed.out } end,
-    on_failure = #days > 1 and function(message, date)
-    failures = failures + 1
-    log.warn("%s failed: %s", date, message)
-    return {}
-  end or nil })
-  log.replay(warnings)
-  if failures == #days then errors.fail("no submission could be made") end
+  local made, failures, warnings = make_rounds(data, days, shared, parsed)
   local metadata = ("%s/model-metadata/%s.yml"):format(parsed.out, parsed.name)
   if not files.kind(metadata) then files.write(metadata, hub.metadata(parsed.name, model)) end
-  for _, week in ipairs(list.filter(made, function(week) return week.path end)) do
+  for _, week in ipairs(made) do
     files.write(week.path, week.csv)
     arguments.output(week.path)
   end
   local result = result_of(data, made, parsed, model)
   if result and parsed.out ~= "." then
+    result.warnings = list.map(warnings, function(message) return { model = parsed.name, message = message } end)
+    result.failures = list.map(failures, function(failure) return list.merge(failure, { model = parsed.name }) end)
     finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name, names = state_names() })
   end
-  return failures > 0 and 1 or 0
+  return #failures > 0 and 1 or 0
 end
 
 ---@param word string

@@ -4,7 +4,9 @@ local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
+local paths = require "influa.data.paths"
 local random = require "influa.tensor.random"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
@@ -19,6 +21,7 @@ local weeks = require "influa.data.weeks"
 ---@field parts? table<string, influa.Tensor> what each stage of a corrected model gave
 ---@field levels? number[]
 ---@field quantiles? influa.Tensor origins x locations x horizons x levels
+---@field inputs? table<string, string> the checksum of each file, besides the data, that the model learnt from
 local Forecast = {}
 Forecast.__index = Forecast
 codec.register("Forecast", Forecast)
@@ -28,77 +31,108 @@ Forecast.COLUMNS = { "model", "location", "origin", "horizon", "date", "quantile
 --- Makes 3 * 0.05 the same level as 0.15.
 ---@param level number
 ---@return number
-function Forecast.round_level(level) return tonumber(("%.10g"):format(level)) end
+function Forecast.round_level(level) return tonumber(("%.10g"):format(level)) or level end
 
-Forecast.LEVELS = { 0.01, 0.025 } -- FluSight's 23
-for k = 1, 19 do table.insert(Forecast.LEVELS, Forecast.round_level(k * 0.05)) end
-list.extend(Forecast.LEVELS, { 0.975, 0.99 })
-
---- A forecast whose tensors each come from `make(get)`, where get(forecast) is that same tensor of any forecast.
----@param like influa.Forecast
----@param changes table
----@param make fun(get: fun(forecast: influa.Forecast): influa.Tensor?): influa.Tensor?
----@return influa.Forecast
-local function rebuilt(like, changes, make)
-  local new = list.merge(like, changes, { parts = like.parts and {} })
-  new.values, new.quantiles = make(function(f) return f.values end), like.quantiles and make(function(f)
-    return f.quantiles
-  end)
-  for name in pairs(like.parts or {}) do new.parts[name] = make(function(f) return f.parts and f.parts[name] end) end
-  new.levels = new.quantiles and new.levels
-  return setmetatable(new, Forecast)
-end
-
---- Joins tensors along a dimension, or gives nil when one is absent.
----@param forecasts influa.Forecast[]
----@param dim integer
----@param get fun(forecast: influa.Forecast): influa.Tensor?
----@return influa.Tensor?
-local function joined(forecasts, dim, get)
-  local tensors = list.map(forecasts, function(forecast) return get(forecast) or false end)
-  return not list.positions(tensors)[false] and tensor.concat(tensors, dim) or nil
-end
+local TWENTIETHS = list.map(list.range(1, 19), function(k) return Forecast.round_level(k * 0.05) end)
+Forecast.LEVELS = list.concat({ 0.01, 0.025 }, TWENTIETHS, { 0.975, 0.99 }) -- FluSight's 23
 
 ---@param fields table
 ---@return influa.Forecast
 function Forecast.new(fields) return setmetatable(fields, Forecast) end
 
+--- A forecast made of others, tensor by tensor. It has only the tensors that all of them have.
+---@param sources influa.Forecast[]
+---@param changes table its other fields, where they differ from the first source's
+---@param combine fun(tensors: influa.Tensor[]): influa.Tensor gets the same tensor of each source
+---@return influa.Forecast
+local function combined(sources, changes, combine)
+  local function combine_field(holders, field)
+    if not list.all(holders, function(holder) return holder[field] end) then return nil end
+    return combine(list.pluck(holders, field))
+  end
+  local new = list.merge(sources[1], changes)
+  new.values = combine_field(sources, "values")
+  new.quantiles = combine_field(sources, "quantiles")
+  if not new.quantiles then new.levels = nil end
+  if new.parts then
+    local all_parts = list.map(sources, function(source) return source.parts or {} end)
+    new.parts = {}
+    for name in pairs(all_parts[1]) do new.parts[name] = combine_field(all_parts, name) end
+  end
+  for _, source in ipairs(sources) do
+    if source.inputs then new.inputs = list.merge(new.inputs, source.inputs) end
+  end
+  return Forecast.new(new)
+end
+
+---@param parts influa.Forecast[]
+---@param field string
+local function check_same(parts, field)
+  local first = parts[1][field]
+  for _, part in ipairs(parts) do
+    local own = part[field]
+    if own and first and own ~= first and table.concat(own, "\0") ~= table.concat(first, "\0") then
+      fail("the forecasts of %s cannot be put together, because their %s differ", part.model, field)
+    end
+  end
+end
+
 --- One forecast of all the parts' origins.
 ---@param parts influa.Forecast[]
 ---@return influa.Forecast
 function Forecast.join(parts)
+  for _, field in ipairs { "locations", "horizons", "levels" } do check_same(parts, field) end
   local origins = {}
   for _, part in ipairs(parts) do list.extend(origins, part.origins) end
-  return rebuilt(parts[1], { origins = origins }, function(get) return joined(parts, 1, get) end)
+  return combined(parts, { origins = origins }, function(tensors) return tensor.concat(tensors, 1) end)
 end
 
---- One forecast of parts with different horizons, over all their origins. It has quantiles only if all of them do.
+--- For each wanted item, its position among those that there are, or 0.
+---@param wanted any[]
+---@param present any[]
+---@return integer[]
+local function positions_among(wanted, present)
+  local positions = list.positions(present)
+  return list.map(wanted, function(item) return positions[item] or 0 end)
+end
+
+--- One forecast over all the parts' origins and horizons. Where several made the same forecast, the first counts.
+--- It has quantiles only if all of them do.
 ---@param parts influa.Forecast[]
 ---@return influa.Forecast
 function Forecast.overlay(parts)
+  for _, field in ipairs { "locations", "levels" } do check_same(parts, field) end
   local days, horizons = {}, {}
   for _, part in ipairs(parts) do
-    days, horizons = list.merge(days, list.positions(part.origins)), list.extend(horizons, part.horizons)
+    list.extend(days, part.origins)
+    list.extend(horizons, part.horizons)
   end
-  local origins = list.keys(days)
-  return rebuilt(parts[1], { origins = origins, horizons = horizons }, function(get)
-    return joined(parts, 3, function(part)
-      local own, values = list.positions(part.origins), get(part)
-      return values and tensor.concat({ values, values:slice(1, 1, 1) * (0 / 0) }, 1)
-        :take(1, list.map(origins, function(day) return own[day] or #values + 1 end))
-    end)
+  local whole = { origins = list.keys(list.positions(days)), horizons = list.distinct(horizons) }
+  return combined(parts, whole, function(tensors)
+    local laid = tensor.new(tensor.NAN)
+    for i, part in ipairs(parts) do
+      local by_origin = tensors[i]:take_or_missing(1, positions_among(whole.origins, part.origins))
+      laid = laid:fill_missing(by_origin:take_or_missing(3, positions_among(whole.horizons, part.horizons)))
+    end
+    return laid
   end)
+end
+
+---@param forecast influa.Forecast
+---@param horizon integer
+---@return integer
+local function horizon_position(forecast, horizon)
+  local position = list.positions(forecast.horizons)[horizon]
+  if position then return position end
+  return fail("%s has no horizon %s, only %s", forecast.model, horizon, text.listing(forecast.horizons, 20))
 end
 
 --- The forecast at some of its horizons.
 ---@param horizons integer[]
 ---@return influa.Forecast
 function Forecast:at_horizons(horizons)
-  local known = list.positions(self.horizons)
-  local at = list.map(horizons, function(horizon)
-    return known[horizon] or fail("%s has no horizon %d, only %s", self.model, horizon, text.listing(self.horizons, 20))
-  end)
-  return rebuilt(self, { horizons = horizons }, function(get) return get(self):take(3, at) end)
+  local at = list.map(horizons, function(horizon) return horizon_position(self, horizon) end)
+  return combined({ self }, { horizons = horizons }, function(tensors) return tensors[1]:take(3, at) end)
 end
 
 --- One point forecast, from the last origin unless a date is given.
@@ -107,45 +141,54 @@ end
 ---@param origin? string
 ---@return number
 function Forecast:get(location, horizon, origin)
-  return self.values:get(origin and options.pick("origin", origin, list.positions(list.map(self.origins, weeks.date)))
-    or -1,
-    options.pick("location", location, list.positions(self.locations)),
-    list.positions(self.horizons)[horizon] or fail("get: the horizons are %s", text.listing(self.horizons, 20)))
+  local o = #self.origins
+  if origin then o = options.pick("origin", origin, list.positions(list.map(self.origins, weeks.date))) end
+  local l = options.pick("location", location, list.positions(self.locations))
+  return self.values:get(o, l, horizon_position(self, horizon))
 end
 
 --- The day of each target week: origins x 1 x horizons.
 ---@return influa.Tensor
-function Forecast:target_days() return tensor.new(self.origins):reshape { -1, 1, 1 } + 7 * tensor.new(self.horizons) end
+function Forecast:target_days()
+  local origins = tensor.new(self.origins):reshape { -1, 1, 1 }
+  return origins + 7 * tensor.new(self.horizons)
+end
 
 --- What a panel says happened, shaped like `values`; NaN where it does not say.
 ---@param panel influa.Panel
 ---@return influa.Tensor
 function Forecast:truth(panel)
-  local known = list.positions(panel.locations)
-  local positions = ((self:target_days():reshape { -1 } - panel.first + 3) / 7):floor() + 1
-  local inside = positions:ge(1) * positions:le(#panel)
-  local picked = panel:target():take(1, positions:clamp(1, #panel))
-    :take(2, list.map(self.locations, function(name) return known[name] or 1 end))
-  local present = inside:unsqueeze(2) * tensor.new(list.map(self.locations, function(name) return known[name] or 0 end))
-  return tensor.where(present, picked, 0 / 0):reshape({ #self.origins, #self.horizons, -1 }):transpose()
+  local nearest_weeks = ((self:target_days():vector() - panel.first + 3) / 7):floor() + 1
+  local rows = panel:target():take_or_missing(1, nearest_weeks)
+  local cells = rows:take_or_missing(2, positions_among(self.locations, panel.locations))
+  return cells:reshape({ #self.origins, #self.horizons, -1 }):transpose()
+end
+
+--- The dates of a forecast's origins and target weeks, by day.
+---@param forecast influa.Forecast
+---@return table<integer, string>
+local function dates_of(forecast)
+  local dates = {}
+  for _, day in ipairs(list.concat(forecast.origins, forecast:target_days():integers())) do
+    dates[day] = dates[day] or weeks.date(day)
+  end
+  return dates
 end
 
 --- Lines of forecasts.csv, without the header: for each forecast its point, then its quantiles.
 ---@param panel? influa.Panel supplies the truth
 ---@return string
 function Forecast:csv_lines(panel)
-  local lines, values, truths = {}, self.values:totable(), panel and self:truth(panel):totable()
+  local values = self.values:totable()
+  local truths = panel and self:truth(panel):totable()
   local levels = list.map(self.levels or {}, function(level) return ("%.10g"):format(level) end)
-  local dates = setmetatable({}, { __index = function(known, day)
-    known[day] = weeks.date(day)
-    return known[day]
-  end })
+  local dates, lines = dates_of(self), {}
   for l, location in ipairs(self.locations) do
     local names = csv.cell(self.model) .. "," .. csv.cell(location)
     for o, origin in ipairs(self.origins) do
-      local quantiles = self.quantiles and self.quantiles[o][l]:totable()
+      local quantiles = self.quantiles and self.quantiles[o][l]:totable() or {}
       for h, horizon in ipairs(self.horizons) do
-        if values[o][l][h] == values[o][l][h] then
+        if numbers.is_known(values[o][l][h]) then
           local start = ("%s,%s,%d,%s"):format(names, dates[origin], horizon, dates[origin + 7 * horizon])
           local truth = truths and csv.cell(truths[o][l][h]) or ""
           lines[#lines + 1] = ("%s,,%.10g,%s\n"):format(start, values[o][l][h], truth)
@@ -170,36 +213,42 @@ function Forecast:to_csv(panel) return csv.format(Forecast.COLUMNS, {}) .. self:
 ---@param seed? integer
 ---@return influa.Tensor
 function Forecast:paths(count, seed)
-  if not self.quantiles or #self.levels < 2 then fail("paths: the forecast has no quantiles") end
-  local levels, at = tensor.new(self.levels), (tensor.range(1, count) - 0.5) / count
-  local below = at:unsqueeze(2):ge(levels):sum(2):clamp(1, #levels - 1) -- the outer segments run on into the tails
-  local share = (at - levels:take(1, below)) / (levels:take(1, below + 1) - levels:take(1, below))
-  local low, high = self.quantiles[-1]:take(3, below), self.quantiles[-1]:take(3, below + 1)
-  local sorted = tensor.where(low:ge(0), (low + (high - low) * share):maximum(0), low + (high - low) * share)
-  local longest, horizons = self.horizons[#self.horizons], tensor.new(self.horizons):unsqueeze(2)
-  local shocks = random.with_seed(seed or 1, tensor.normal, { #self.locations, longest + 1, count })
-  local ranks = tensor.concat({ horizons:ge(tensor.range(1, longest)), horizons:minimum(4) / 2 },
-    2):matmul(shocks):argsort():argsort()
-  local starts = tensor.range(0, ranks:size() // count - 1):unsqueeze(2) * count
-  return sorted:reshape({ -1 }):take(1, (ranks:reshape { -1, count } + starts):reshape { -1 }):reshape(ranks:shape())
+  local quantiles, levels = self.quantiles, self.levels or {}
+  if not quantiles or #levels < 2 then return fail("paths: the forecast has no quantiles") end
+  local sorted = paths.evenly_spaced(quantiles[-1], levels, count)
+  local walks = random.with_seed(seed or 1, paths.random_walks, #self.locations, self.horizons, count)
+  return paths.ordered_like(sorted, walks)
 end
 
+--- One cell of the printed table: the point forecast, with its 95% interval if that is wanted.
+---@param forecast influa.Forecast
+---@param l integer
+---@param h integer
+---@param bounds? integer[] the positions of the interval's levels
+---@return string|number
+local function printed_cell(forecast, l, h, bounds)
+  local value = forecast.values:get(-1, l, h)
+  if not bounds or not numbers.is_known(value) then return value end
+  local low, high = forecast.quantiles:get(-1, l, h, bounds[1]), forecast.quantiles:get(-1, l, h, bounds[2])
+  return ("%s (%s to %s)"):format(text.number(value), text.number(low), text.number(high))
+end
+
+---@return string
 function Forecast:__tostring()
-  local origin, values = self.origins[#self.origins], self.values[-1]:totable()
-  local level = list.positions(self.levels or {})
-  local ranged = level[0.025] and level[0.975] and #self.horizons <= 4
-  local header = list.map(self.horizons, function(horizon) return weeks.date(origin + 7 * horizon) end)
+  local origin, level = self.origins[#self.origins], list.positions(self.levels or {})
+  local heading = ("Forecast by %s from %s"):format(self.model, weeks.date(origin))
+  if #self.origins > 1 then heading = ("%s, the last of %d origins"):format(heading, #self.origins) end
+  local bounds
+  if level[0.025] and level[0.975] and #self.horizons <= 4 then
+    bounds = { level[0.025], level[0.975] }
+    heading = heading .. ", with 95% intervals"
+  end
+  local dates = list.map(self.horizons, function(horizon) return weeks.date(origin + 7 * horizon) end)
   local rows = list.map(self.locations, function(location, l)
-    return list.extend({ location }, list.map(values[l], function(value, h)
-      local function bound(q) return text.number(self.quantiles:get(-1, l, h, level[q])) end
-      return ranged and value == value and ("%s (%s to %s)"):format(text.number(value), bound(0.025), bound(0.975))
-        or value
-    end))
+    local cells = list.map(self.horizons, function(_, h) return printed_cell(self, l, h, bounds) end)
+    return list.concat({ location }, cells)
   end)
-  return ("Forecast by %s from %s%s%s\n%s"):format(self.model, weeks.date(origin),
-    #self.origins > 1 and (", the last of %d origins"):format(#self.origins) or "", ranged and ", with 95% intervals"
-      or "",
-    text.table(list.extend({ "location" }, header), rows))
+  return heading .. "\n" .. text.table(list.concat({ "location" }, dates), rows)
 end
 
 return Forecast

@@ -1,8 +1,7 @@
 --- US states, and which places are neighbours.
 local fail = require("influa.base.errors").fail
-local files = require "influa.base.files"
 local list = require "influa.base.list"
-local records = require "influa.read.records"
+local text = require "influa.base.text"
 
 local geography = {}
 
@@ -14,40 +13,41 @@ local geography = {}
 ---@field hhs_region integer
 ---@field borders string[] abbreviations
 
-local states, by_key
+---@type influa.State[]
+local states = list.map(require "influa.data.us_states", function(row)
+  local name, abbreviation, fips, kind, hhs_region, borders = table.unpack(row)
+  return {
+    name = name,
+    abbreviation = abbreviation,
+    fips = fips,
+    kind = kind,
+    hhs_region = hhs_region,
+    borders = text.split(borders, " "),
+  }
+end)
+
+local by_key = {}
+for _, state in ipairs(states) do
+  for _, key in ipairs { state.name, state.abbreviation, state.fips } do by_key[key:lower()] = state end
+end
 
 --- The 50 states, the District of Columbia, Puerto Rico and the Virgin Islands.
 ---@return influa.State[]
-function geography.states()
-  if states then return states end
-  by_key, states = {}, list.map(records(files.bundled("data/us-states.csv")), function(row)
-    local state = { name = row.name, abbreviation = row.abbreviation, fips = row.fips, kind = row.kind, borders = {} }
-    state.hhs_region = tonumber(row.hhs_region)
-    for other in row.borders:gmatch("%u+") do table.insert(state.borders, other) end
-    return state
-  end)
-  for _, state in ipairs(states) do
-    by_key[state.name:lower()], by_key[state.abbreviation:lower()], by_key[state.fips] = state, state, state
-  end
-  return states
-end
+function geography.states() return states end
 
 --- A state by its name, abbreviation or FIPS code.
 ---@param key string
 ---@return influa.State?
-function geography.state(key)
-  geography.states()
-  return by_key[key:lower()]
-end
+function geography.state(key) return by_key[key:lower()] end
 
 --- The states that a location covers: one, or those of an HHS region ("Region 4", "hhs4").
 ---@param location string
 ---@return influa.State[]
 function geography.states_of(location)
-  local region = tonumber(location:lower():match("^h*s? ?region ?(%d+)$") or location:lower():match("^hhs ?(%d+)$")
-    or "")
-  if not region then return { geography.state(location) } end
-  return list.filter(geography.states(), function(state) return state.hhs_region == region end)
+  local name = location:lower()
+  local number = name:match("^h*s? ?region ?(%d+)$") or name:match("^hhs ?(%d+)$")
+  if not number then return { geography.state(location) } end
+  return list.filter(states, function(state) return state.hhs_region == tonumber(number) end)
 end
 
 --- For each US state or HHS region, those of the others that share a land border with it.
@@ -59,12 +59,22 @@ function geography.bordering(locations)
   for _, location in ipairs(locations) do
     local touching = {}
     for _, state in ipairs(covered[location]) do touching = list.merge(touching, list.positions(state.borders)) end
+    local function touches(state) return touching[state.abbreviation] end
     neighbours[location] = list.filter(locations, function(other)
-      return other ~= location
-        and list.filter(covered[other], function(state) return touching[state.abbreviation] end)[1]
+      return other ~= location and list.find(covered[other], touches)
     end)
   end
   return neighbours
+end
+
+--- The cosine of the angle between two points on the globe.
+---@param here number[]
+---@param there number[]
+---@return number
+local function closeness_of(here, there)
+  local a, b = math.rad(here[1]), math.rad(there[1])
+  local longitudes_apart = math.rad(here[2] - there[2])
+  return math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b) * math.cos(longitudes_apart)
 end
 
 --- For each place, the `count` others nearest to it on the globe.
@@ -80,15 +90,14 @@ function geography.nearest(coordinates, count)
     end
   end
   for _, place in ipairs(places) do
-    local here, closeness = coordinates[place], {}
     local others = list.filter(places, function(other) return other ~= place end)
-    for _, other in ipairs(others) do -- the cosine of the angle between them
-      local a, b = math.rad(here[1]), math.rad(coordinates[other][1])
-      closeness[other] = math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b)
-        * math.cos(math.rad(here[2] - coordinates[other][2]))
-    end
-    table.sort(others, function(a, b) return closeness[a] > closeness[b] or closeness[a] == closeness[b] and a < b end)
-    neighbours[place] = table.move(others, 1, count, 1, {})
+    local closeness = {}
+    for _, other in ipairs(others) do closeness[other] = closeness_of(coordinates[place], coordinates[other]) end
+    table.sort(others, function(a, b)
+      if closeness[a] == closeness[b] then return a < b end
+      return closeness[a] > closeness[b]
+    end)
+    neighbours[place] = list.copy(others, count)
   end
   return neighbours
 end

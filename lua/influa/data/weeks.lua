@@ -7,6 +7,8 @@ local weeks = {}
 
 ---@alias influa.Calendar "mmwr"|"iso"
 
+local DAYS_BEFORE_1970, DAYS_IN_400_YEARS = 719468, 146097
+local WEEKDAY_OF_DAY_ZERO = 4 -- a Thursday
 local LAST_WEEKDAY = { mmwr = 6, iso = 0 }
 local WEEKDAYS = { [0] = "Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday" }
 
@@ -15,8 +17,13 @@ local WEEKDAYS = { [0] = "Sunday", "Monday", "Tuesday", "Wednesday", "Thursday",
 ---@param month integer 1 to 13
 ---@return integer
 local function first_of(year, month)
-  if month <= 2 then year, month = year - 1, month + 12 end
-  return 365 * year + year // 4 - year // 100 + year // 400 + (153 * (month - 3) + 2) // 5 - 719468
+  if month <= 2 then
+    year = year - 1
+    month = month + 12
+  end
+  local leap_days = year // 4 - year // 100 + year // 400
+  local days_since_march = (153 * (month - 3) + 2) // 5 -- any five months from March on have 153 days
+  return 365 * year + leap_days + days_since_march - DAYS_BEFORE_1970
 end
 
 --- The day of a calendar date, or nil when there is no such date.
@@ -27,7 +34,8 @@ end
 function weeks.day(year, month, day_of_month)
   if month < 1 or month > 12 or day_of_month < 1 then return nil end
   local day = first_of(year, month) + day_of_month - 1
-  return day < first_of(year, month + 1) and day or nil
+  if day >= first_of(year, month + 1) then return nil end
+  return day
 end
 
 --- The calendar date of a day.
@@ -36,7 +44,7 @@ end
 ---@return integer month
 ---@return integer day_of_month
 function weeks.civil(day)
-  local year = 1971 + day * 400 // 146097
+  local year = 1971 + day * 400 // DAYS_IN_400_YEARS -- never too early
   while first_of(year, 1) > day do year = year - 1 end
   local month = math.min(12, (day - first_of(year, 1)) // 28 + 1)
   while first_of(year, month) > day do month = month - 1 end
@@ -51,22 +59,29 @@ function weeks.date(day) return ("%04d-%02d-%02d"):format(weeks.civil(day)) end
 --- "Saturday"
 ---@param day integer
 ---@return string
-function weeks.weekday(day) return WEEKDAYS[(day + 4) % 7] end
+function weeks.weekday(day) return WEEKDAYS[(day + WEEKDAY_OF_DAY_ZERO) % 7] end
 
 --- The last day of the week that holds this day.
 ---@param day integer
 ---@param calendar? influa.Calendar default "mmwr"
 ---@return integer
 function weeks.week_end(day, calendar)
-  return day + (options.pick("calendar", calendar or "mmwr", LAST_WEEKDAY) - day - 4) % 7
+  local last_weekday = options.pick("calendar", calendar or "mmwr", LAST_WEEKDAY)
+  return day + (last_weekday - day - WEEKDAY_OF_DAY_ZERO) % 7
 end
+
+--- The last day of a year's week 1.
+---@param year integer
+---@param calendar? influa.Calendar
+---@return integer
+local function end_of_week_one(year, calendar) return weeks.week_end(first_of(year, 1) + 3, calendar) end
 
 --- 52 or 53
 ---@param year integer
 ---@param calendar? influa.Calendar
 ---@return integer
 function weeks.in_year(year, calendar)
-  return (weeks.week_end(first_of(year + 1, 1) + 3, calendar) - weeks.week_end(first_of(year, 1) + 3, calendar)) // 7
+  return (end_of_week_one(year + 1, calendar) - end_of_week_one(year, calendar)) // 7
 end
 
 --- The last day of a numbered week.
@@ -78,7 +93,7 @@ function weeks.last_day(year, week, calendar)
   if week < 1 or week > weeks.in_year(year, calendar) then
     fail("%s year %d has no week %d", (calendar or "mmwr"):upper(), year, week)
   end
-  return weeks.week_end(first_of(year, 1) + 3, calendar) + 7 * (week - 1)
+  return end_of_week_one(year, calendar) + 7 * (week - 1)
 end
 
 --- The numbered week that holds a day.
@@ -99,7 +114,7 @@ end
 function weeks.label(day, calendar) return ("%dw%02d"):format(weeks.number(day, calendar)) end
 
 --- The first and last day meant by "2024-01-06" (one day), or by "2024w01", "2024-W01" or "202401" (seven).
----@param when string
+---@param when string|integer
 ---@param calendar? influa.Calendar
 ---@return integer first
 ---@return integer last
@@ -119,6 +134,9 @@ end
 ---@param when string
 ---@param calendar? influa.Calendar
 ---@return integer
-function weeks.parse(when, calendar) return (select(2, weeks.span(when, calendar))) end
+function weeks.parse(when, calendar)
+  local _, last = weeks.span(when, calendar)
+  return last
+end
 
 return weeks

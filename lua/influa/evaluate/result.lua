@@ -15,9 +15,11 @@ local weeks = require "influa.data.weeks"
 ---@class influa.Result
 ---@field data influa.Panel
 ---@field forecasts influa.Forecast[]
----@field failures { model: string, origin: string, message: string }[]
+---@field failures { model: string, origin: string, kind: string, message: string, traceback: string[]? }[]
+---@field warnings { model: string, message: string }[]
 ---@field settings table
----@field models { label: string, model: influa.Model }[]
+---@field models influa.Entry[]
+---@field protocol? string how the forecasts were made, if not in real time
 local Result = {}
 Result.__index = Result
 
@@ -39,8 +41,9 @@ local RULES = {
 ---@return influa.Result
 function Result.new(settings, models)
   local kept = list.merge(settings)
-  kept.data, kept.models, kept.jobs = nil, nil, nil
-  return setmetatable({ data = settings.data, settings = kept, models = models, forecasts = {}, failures = {} }, Result)
+  for _, key in ipairs { "data", "models", "jobs" } do kept[key] = nil end
+  local result = { data = settings.data, settings = kept, models = models, forecasts = {}, failures = {}, warnings = {} }
+  return setmetatable(result, Result)
 end
 
 --- One result of several backtests on the same target that differ only in their horizons or models.
@@ -48,20 +51,22 @@ end
 ---@param results influa.Result[]
 ---@return influa.Result
 function Result.merge(results)
-  local merged, parts, labels = Result.new(list.merge(results[1].settings, { data = results[1].data }), {}), {}, {}
+  local merged = Result.new(list.merge(results[1].settings, { data = results[1].data }), {})
+  local parts = {} -- forecasts, by label
   for _, result in ipairs(results) do
     list.extend(merged.failures, result.failures)
+    list.extend(merged.warnings, result.warnings)
     for _, entry in ipairs(result.models) do
-      if not parts[entry.label] then
-        parts[entry.label], labels[#labels + 1], merged.models[#labels + 1] = {}, entry.label, entry
-      end
+      if not parts[entry.label] then table.insert(merged.models, entry) end
+      parts[entry.label] = parts[entry.label] or {}
     end
     for _, forecast in ipairs(result.forecasts) do table.insert(parts[forecast.model], forecast) end
   end
-  for _, label in ipairs(labels) do
-    merged.forecasts[#merged.forecasts + 1] = parts[label][1] and Forecast.overlay(parts[label])
+  for _, entry in ipairs(merged.models) do
+    if #parts[entry.label] > 0 then table.insert(merged.forecasts, Forecast.overlay(parts[entry.label])) end
   end
-  merged.settings.horizons, merged.settings.horizon = merged.forecasts[1].horizons, nil
+  merged.settings.horizons = merged.forecasts[1].horizons
+  merged.settings.horizon = nil
   return merged
 end
 
@@ -69,16 +74,33 @@ end
 ---@param label string
 ---@return influa.Forecast
 function Result:forecast(label)
-  return self.forecasts[options.pick("model", label,
-    list.positions(list.map(self.forecasts, function(f) return f.model end)))]
+  local positions = list.positions(list.pluck(self.forecasts, "model"))
+  return self.forecasts[options.pick("model", label, positions)]
 end
 
 --- The result with only these models' forecasts.
 ---@param labels string[]
 ---@return influa.Result
 function Result:only(labels)
-  return setmetatable(list.merge(self,
-    { forecasts = list.map(labels, function(label) return self:forecast(label) end) }), Result)
+  if type(labels) == "string" then labels = { labels } end
+  local forecasts = list.map(labels, function(label) return self:forecast(label) end)
+  return setmetatable(list.merge(self, { forecasts = forecasts }), Result)
+end
+
+--- Every file that shaped the forecasts, with its checksum: the data, their covariates, and what a model learnt from.
+---@return { file: string, sha256: string, model: string? }[]
+function Result:inputs()
+  local found = {}
+  for _, source in ipairs(list.concat({ self.data.source }, self.data.joined or {})) do
+    table.insert(found, { file = source.file, sha256 = source.sha256 })
+  end
+  for _, forecast in ipairs(self.forecasts) do
+    local checksums = forecast.inputs or {}
+    for _, file in ipairs(list.keys(checksums)) do
+      table.insert(found, { file = file, sha256 = checksums[file], model = forecast.model })
+    end
+  end
+  return found
 end
 
 --- Calls `visit(keys, parts)` for each combination of the `by` dimensions, with that slice of each tensor.

@@ -8,10 +8,13 @@ local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
+local origins = require "influa.model.origins"
 local rules = require "influa.hub.rules"
 local targets = require "influa.hub.targets"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
+
+require "influa.models" -- offers the built-in ones
 
 local submission = {}
 
@@ -37,11 +40,18 @@ function submission.with_codes(panel)
     log.warn("left out, because the hub has no such places: %s",
       text.listing(list.filter(panel.locations, function(name) return not rules.location_code(name) end)))
   end
-  local function coded(names) return list.map(names, function(name) return rules.location_code(name) or name end) end
-  panel = panel:select { locations = kept }
-  return panel:with {
-    locations = coded(kept),
-    releases = panel.releases and list.merge(panel.releases, { locations = coded(panel.releases.locations) }),
+  return panel:select({ locations = kept }):with { locations = list.map(kept, rules.location_code) }
+end
+
+--- What a round may see: the weeks before its reference date, as released by its deadline.
+---@param panel influa.Panel
+---@param day integer the reference date
+---@return influa.Origin
+function submission.origin(panel, day)
+  return {
+    name = weeks.date(day),
+    position = panel:position(weeks.label(day - 7)),
+    released_by = weeks.date(day - rules.DAYS_BEFORE),
   }
 end
 
@@ -51,8 +61,7 @@ end
 ---@return influa.Panel
 ---@return integer delay
 local function known_at(panel, day)
-  local known = (panel.releases and panel:as_of(weeks.date(day - rules.DAYS_BEFORE)) or panel):slice(1,
-    weeks.label(day - 7))
+  local known = origins.known_at(panel, submission.origin(panel, day))
   local delay = (day - 7 - weeks.week_end(known:day(#known))) // 7
   if delay > MOST_DELAY then
     errors.fail("the data end on %s, too long before the reference date %s", known:date(), weeks.date(day))
@@ -101,7 +110,8 @@ local function parts_of(settings, day)
   local remaining = known:position(weeks.date(rules.peak_weeks(day)[27])) - #known
   parts[#parts + 1] = wanted.peak and function(rows)
     -- There are too few past seasons to calibrate a forecast that reaches this far.
-    local forecast = forecast_of(model:with { calibrate = false }, known, math.max(1, remaining), settings.seed)
+    local uncalibrated = model:has_own_quantiles() and model:with { calibrate = false } or model
+    local forecast = forecast_of(uncalibrated, known, math.max(1, remaining), settings.seed)
     targets.peak(list.merge(hub, { forecast = forecast, known = correct_revisions(known) }), rows)
   end or nil
   parts[#parts + 1] = wanted["ed-visits"] and settings.ed_visits and function(rows)

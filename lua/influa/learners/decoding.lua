@@ -10,7 +10,8 @@ local decoding = {}
 ---@return influa.Tensor
 function decoding.start(x, shape, options)
   local last = x:slice(2, -1):slice(3, 1, shape.series)
-  return options.target == "change" and last * 0 or last
+  if options.target == "change" then return tensor.zeros(last:shape(), last:dtype()) end
+  return last
 end
 
 --- Teacher forcing: the true targets, one step late. (batch, steps, series)
@@ -18,7 +19,8 @@ end
 ---@param targets influa.Tensor (batch, outputs)
 ---@return influa.Tensor
 function decoding.forced(start, targets)
-  return tensor.concat({ start, targets:reshape { #start, -1, start:size(3) } }, 2):slice(2, 1, -2)
+  local by_step = targets:reshape { #start, -1, start:size(3) }
+  return tensor.concat({ start, by_step }, 2):slice(2, 1, -2)
 end
 
 return decoding

@@ -26,7 +26,7 @@ end
 ---@param request { location: string, horizon: integer }
 ---@return influa.Rows
 local function explain(definition, state, panel, settings, request)
-  local recent = panel:slice(#panel - Windows.span(state.layout) - RECENT_WEEKS + 1)
+  local recent = panel:without_releases():slice(-Windows.span(state.layout) - RECENT_WEEKS)
   local l = options.pick("location", request.location, list.positions(panel.locations))
   local group = list.filter(groups.split(transforms.apply(state.transform, recent), settings.places, state.locations),
     function(part)

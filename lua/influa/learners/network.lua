@@ -77,7 +77,7 @@ local function fit(definition, examples, settings)
     local history = nn.train(built, {
       data = data, validation = validation, loss = settings.loss, label = definition.name,
       optimizer = optimizer_for(built:parameters(), steps, settings),
-      epochs = epochs, batch = settings.batch, shuffle = settings.shuffle, patience = settings.patience,
+      epochs = epochs, batch = settings.batch, shuffle = settings.shuffle, patience = validation and settings.patience,
     })
     return { weights = built:weights(), history = history }
   end, { label = definition.name })

@@ -13,25 +13,39 @@ local OPTIONS = {
 }
 
 ---@param cell "lstm"|"gru"
+---@param shape influa.WindowShape
+---@param options table
+---@return influa.Module
+local function build(cell, shape, options)
+  local size = shape.window * shape.features
+  local width = options.one_step and size or shape.features
+  local function as_steps(x)
+    if options.one_step then return x:reshape { -1, 1, size } end
+    return x
+  end
+  local steps = { as_steps, nn.dropout(options.input_dropout) }
+  for i, hidden in ipairs(options.hidden) do
+    table.insert(steps, nn[cell] { input = width, hidden = hidden, layers = options.layers })
+    if i == #options.hidden then table.insert(steps, nn.last_step()) end
+    table.insert(steps, nn.dropout(options.dropout))
+    width = hidden
+  end
+  table.insert(steps, nn.linear(width, shape.outputs))
+  local stack = nn.sequential(steps)
+  if not options.skip then return stack end
+  local shortcut = nn.sequential { nn.flatten(), nn.linear(size, shape.outputs) }
+  return nn.sum { stack, shortcut }
+end
+
+--- Registers the model and returns its constructor.
+---@param cell "lstm"|"gru"
 ---@return fun(options?: table): influa.Model
-return function(cell)
+local function define(cell)
   return network.define {
     name = cell,
     options = OPTIONS,
-    network = function(shape, options)
-      local size = shape.window * shape.features
-      local width = options.one_step and size or shape.features
-      local steps = {
-        function(x) return options.one_step and x:reshape { -1, 1, size } or x end, nn.dropout(options.input_dropout),
-      }
-      for i, hidden in ipairs(options.hidden) do
-        steps[#steps + 1], width = nn[cell] { input = width, hidden = hidden, layers = options.layers }, hidden
-        if i == #options.hidden then steps[#steps + 1] = nn.last_step() end
-        steps[#steps + 1] = nn.dropout(options.dropout)
-      end
-      steps[#steps + 1] = nn.linear(width, shape.outputs)
-      local stack = nn.sequential(steps)
-      return options.skip and nn.sum { stack, nn.sequential { nn.flatten(), nn.linear(size, shape.outputs) } } or stack
-    end,
+    network = function(shape, options) return build(cell, shape, options) end,
   }
 end
+
+return define

@@ -89,7 +89,7 @@ local function fit(definition, panel, settings, previous)
     locations = groups.usable_locations(panel, settings.places),
   }
   state.layout.series, state.parts = settings.places == "joint" and #state.locations or 1, {}
-  local all, left_out = groups.split(transforms.apply(state.transform, panel), settings.places, state.locations), 0
+  local all, left_out = groups.split(transforms.apply(state.transform, panel:without_releases()), settings.places, state.locations), 0
   for i, part in ipairs(jobs.map(all, function(group)
     return fit_group(definition, group, panel.first, state.layout, settings, previous and previous.parts[group.name])
   end, { label = "locations", name = function(group) return group.name end })) do
@@ -114,7 +114,7 @@ end
 local function predict(definition, state, panel, settings)
   local span, horizons = Windows.span(state.layout), #settings.horizons
   if #panel < span then fail("too few weeks: the window needs %d, but there are %d", span, #panel) end
-  local recent = transforms.apply(state.transform, panel:slice(#panel - span - GAP_FILL_WEEKS + 1))
+  local recent = transforms.apply(state.transform, panel:without_releases():slice(-span - GAP_FILL_WEEKS))
   local values = tensor.full({ horizons, #panel.locations }, 0 / 0)
   for _, group in ipairs(groups.split(recent, settings.places, state.locations)) do
     local part = state.parts[group.name]

@@ -7,17 +7,26 @@ local tensor = require "influa.tensor"
 local calibration = {}
 
 local DEGREES = { 2, 1, 4 } -- of the root; the one that scores best is used
+local WIDENING_DEGREE = 4
 local WIDENINGS = { 1, 0.7, 0.85, 1.1, 1.2, 1.35, 1.5, 1.75, 2, 2.5, 3.2, 4, 6 }
 local PRIOR_ERRORS = 100 -- with few errors, a model's own quantiles are changed less
 
+--- The root of a degree that is a power of two, keeping the sign.
 ---@param values influa.Tensor
----@param power number
+---@param degree integer
 ---@return influa.Tensor
-local function raised(values, power)
-  if power == 1 then return values end
-  local size = values:abs()
-  return values:sign() * (power == 0.5 and size:sqrt() or power == 0.25 and size:sqrt():sqrt()
-    or power == 2 and size:square() or size:square():square())
+local function root(values, degree)
+  if degree == 1 then return values end
+  return root(values:sign() * values:abs():sqrt(), degree // 2)
+end
+
+--- The inverse of `root`.
+---@param values influa.Tensor
+---@param degree integer
+---@return influa.Tensor
+local function power(values, degree)
+  if degree == 1 then return values end
+  return power(values * values:abs(), degree // 2)
 end
 
 --- The quantiles (..., locations, horizons, levels) around points (..., locations, horizons).
@@ -27,28 +36,29 @@ end
 ---@param locations string[]
 ---@return influa.Tensor
 function calibration.apply(learnt, points, own, locations)
-  local centre = raised(points, 1 / learnt.degree):unsqueeze(-1)
+  local centre = root(points, learnt.degree):unsqueeze(-1)
+  local offsets
   if own then
-    return raised(centre + (raised(own, 1 / learnt.degree) - centre) * learnt.widening:unsqueeze(2), learnt.degree)
+    offsets = (root(own, learnt.degree) - centre) * learnt.widening:unsqueeze(2)
+  else
+    local spreads = tensor.new(list.map(locations, function(name) return learnt.spreads[name] or tensor.NAN end))
+    offsets = spreads:fill_missing(learnt.usual_spread):reshape { -1, 1, 1 } * learnt.errors
   end
-  local spreads = tensor.new(list.map(locations, function(location)
-    return { { learnt.spreads[location] or 0 / 0 } }
-  end))
-  return raised(centre + spreads:fill_missing(learnt.usual_spread) * learnt.errors, learnt.degree)
+  return power(centre + offsets, learnt.degree)
 end
 
---- Mean WIS by horizon, with each place weighed by its own size.
+--- Mean WIS by horizon on the square-root scale, with each place weighed by its own size.
 ---@param learnt table
 ---@param past influa.Forecast
 ---@param truth influa.Tensor
 ---@param levels number[]
 ---@return influa.Tensor
 local function loss_of(learnt, past, truth, levels)
-  local quantiles = raised(calibration.apply(learnt, past.values, past.quantiles, past.locations), 0.5)
-  local wis = intervals.wis(quantiles:reshape { -1, #levels }, raised(truth, 0.5):reshape { -1 },
-    levels):reshape(truth:shape())
+  local quantiles = root(calibration.apply(learnt, past.values, past.quantiles, past.locations), 2)
+  local wis = intervals.wis(quantiles:reshape { -1, #levels }, root(truth, 2):vector(), levels)
   local size = truth:abs():sqrt():known_mean(1):known_mean(2, true)
-  return (wis / tensor.where(size:gt(0), size, 0 / 0)):reshape({ -1, truth:size(3) }):known_mean(1):fill_missing(0)
+  local relative = wis:reshape(truth:shape()) / tensor.where(size:gt(0), size, tensor.NAN)
+  return relative:reshape({ -1, truth:size(3) }):known_mean(1):fill_missing(0)
 end
 
 --- Errors are pooled over the places, each in units of its own mean error, and over signs, since a past bias
@@ -59,16 +69,35 @@ end
 ---@param degree integer
 ---@return table
 local function from_errors(past, truth, levels, degree)
-  local errors = raised(truth, 1 / degree) - raised(past.values, 1 / degree)
-  local sizes, spreads = errors:abs():known_mean(1):known_mean(2), {}
+  local errors = root(truth, degree) - root(past.values, degree)
+  local sizes = errors:abs():known_mean(1):known_mean(2)
+  local spreads = {}
   for l, location in ipairs(past.locations) do spreads[location] = sizes[l] end
   local pooled = (errors / sizes:unsqueeze(2)):reshape({ -1, #past.horizons }):transpose()
   local quantiles = tensor.concat({ pooled, -pooled }, 2):quantile(levels):clone()
   for h = 2, #past.horizons do quantiles[h]:assign(quantiles[h]:fill_missing(quantiles[h - 1])) end
   return {
-    degree = degree, spreads = spreads, usual_spread = sizes:known_mean():fill_missing(0):item(),
+    degree = degree,
+    spreads = spreads,
+    usual_spread = sizes:known_mean():fill_missing(0):item(),
     errors = quantiles:fill_missing(0),
   }
+end
+
+--- For each horizon, the factor on the model's own intervals that would have scored best.
+---@param past influa.Forecast
+---@param truth influa.Tensor
+---@param levels number[]
+---@return table
+local function best_widening(past, truth, levels)
+  local losses = list.map(WIDENINGS, function(factor)
+    local tried = { degree = WIDENING_DEGREE, widening = tensor.full({ #past.horizons }, factor) }
+    return loss_of(tried, past, truth, levels)
+  end)
+  local best = tensor.stack(losses, 2):argsort():select(2, 1)
+  local count = (truth:known() * past.values:known()):sum(1):sum(1)
+  local trust = count / (count + PRIOR_ERRORS)
+  return { degree = WIDENING_DEGREE, widening = tensor.new(WIDENINGS):take(1, best) ^ trust }
 end
 
 --- Learns from out-of-sample forecasts of the panel's own weeks.
@@ -78,19 +107,11 @@ end
 ---@return table plain data
 function calibration.learn(past, panel, levels)
   local truth = past:truth(panel)
-  if not past.quantiles then
-    local candidates = list.map(DEGREES, function(degree) return from_errors(past, truth, levels, degree) end)
-    local losses = list.map(candidates, function(learnt) return loss_of(learnt, past, truth, levels):sum():item() end)
-    return candidates[tensor.new(losses):argsort():integers()[1]]
-  end
-  local losses = tensor.stack(list.map(WIDENINGS, function(factor)
-    return loss_of({ degree = 4, widening = tensor.full({ #past.horizons }, factor) }, past, truth, levels)
-  end), 2)
-  local count = (truth + past.values):known():sum(1):sum(1)
-  return {
-    degree = 4,
-    widening = tensor.new(WIDENINGS):take(1, losses:argsort():select(2, 1)) ^ (count / (count + PRIOR_ERRORS)),
-  }
+  if past.quantiles then return best_widening(past, truth, levels) end
+  local candidates = list.map(DEGREES, function(degree) return from_errors(past, truth, levels, degree) end)
+  local losses = list.map(candidates, function(learnt) return loss_of(learnt, past, truth, levels):sum():item() end)
+  local best = tensor.new(losses):argsort():integers()[1]
+  return candidates[best]
 end
 
 return calibration

@@ -5,10 +5,10 @@ local calibration = require "influa.model.calibration"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local limits = require "influa.model.limits"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local random = require "influa.tensor.random"
-local registry = require "influa.model.registry"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -20,119 +20,175 @@ local weeks = require "influa.data.weeks"
 ---@field leads? table<string, integer>
 ---@field calibration? table how to make or adjust quantiles
 ---@field last_day integer dates the last week it was fitted on
+---@field inputs? table<string, string> the checksum of each file, besides the data, that it learnt from
 local Fitted = {}
 Fitted.__index = Fitted
 codec.register("Fitted", Fitted)
 
 local FORMAT, FORMAT_VERSION = "influa-model", 1
+local DEEPEST_PART = 3 -- how far inside a state other fitted models are looked for
 
 ---@param fields table
 ---@return influa.Fitted
 function Fitted.new(fields) return setmetatable(fields, Fitted) end
 
---- Three things hold for every model. Quantiles are in order. A series that has never been negative is not forecast to
---- be. One that has never changed is forecast to stay as it is.
----@param values influa.Tensor (locations, horizons, levels)
----@param panel influa.Panel
----@return influa.Tensor
-local function within_reason(values, panel)
-  local low, high = panel:bounds()
-  low, high = low:reshape { -1, 1, 1 }, high:reshape { -1, 1, 1 }
-  local finite = values:abs():lt(math.huge):min(3, true)
-  values = tensor.where(low:eq(high), low, tensor.where(low:ge(0), values:maximum(0), values))
-  return tensor.where(finite * low:le(high), values, 0 / 0):sort()
+--- The inputs of a fit, with those of the fitted models in its state.
+---@param fitted influa.Fitted
+---@return table<string, string>?
+function Fitted.inputs_within(fitted)
+  local found = list.merge(fitted.inputs)
+  local function search(value, depth)
+    if getmetatable(value) == Fitted then
+      found = list.merge(found, value.inputs)
+    elseif type(value) == "table" and depth < DEEPEST_PART then
+      for _, part in next, value do search(part, depth + 1) end
+    end
+  end
+  search(fitted.state, 0)
+  if next(found) then return found end
+  return nil
 end
 
----@param name string
 ---@param values any what `predict` gave
 ---@param expected integer[]
 ---@return influa.Tensor
-local function checked(name, values, expected)
-  values = tensor.is_tensor(values) and values:to("float64") or errors.within(name .. ": predict", tensor.new, values)
+local function checked(values, expected)
+  local dimensions = #expected == 3 and "(locations, horizons, levels)" or "(locations, horizons)"
+  if values == nil then errors.fail("predict gave nothing for %s", dimensions) end
+  local given = errors.within("predict", tensor.from, values):to("float64")
   local shape = "(" .. table.concat(expected, ", ") .. ")"
-  if values:shape_text() ~= shape then
-    errors.fail("%s: predict gave shape %s, but (locations, horizons%s) is %s", name, values:shape_text(),
-      expected[3] and ", levels" or "", shape)
+  if given:shape_text() ~= shape then
+    errors.fail("predict gave shape %s, but %s is %s", given:shape_text(), dimensions, shape)
   end
-  return values
+  return given
 end
 
----@param name string
----@param values influa.Tensor
+---@param forecast influa.Forecast
 ---@param panel influa.Panel
-local function report_skipped(name, values, panel)
-  local skipped = values:known():min(2):eq(0):nonzero():integers()
+local function warn_of_skipped(forecast, panel)
+  local skipped = forecast.values[1]:known():min(2):eq(0):nonzero():integers()
   if #skipped == 0 then return end
   local last_known = panel:last_known()
-  log.warn("%s: no forecast from %s for %s", name, panel:date(), text.listing(list.map(skipped, function(l)
-    local reason = last_known[l] == 0 and "no values"
-      or last_known[l] < #panel and "last value " .. panel:date(last_known[l])
-    return ("%s (%s)"):format(panel.locations[l], reason or "too little usable history")
-  end), 20))
+  local places = list.map(skipped, function(l)
+    local reason = "too little usable history"
+    if last_known[l] == 0 then
+      reason = "no values"
+    elseif last_known[l] < #panel then
+      reason = "last value " .. panel:date(last_known[l])
+    end
+    return ("%s (%s)"):format(panel.locations[l], reason)
+  end)
+  log.warn("%s: no forecast from %s for %s", forecast.model, panel:date(), text.listing(places, 20))
 end
 
 --- The panel with the variables that the model was fitted on, in their order.
 ---@param panel influa.Panel
 ---@return influa.Panel
 function Fitted:aligned(panel)
-  for _, name in ipairs(self.variables) do
-    local fitted_lead, lead = (self.leads or {})[name] or 0, (panel.leads or {})[name] or 0
-    if lead ~= fitted_lead then
-      errors.fail("it was fitted with '%s' at a lead of %d, not %d", name, fitted_lead, lead)
+  if #self.variables > 1 or #panel.variables > 1 then
+    local extra = list.filter(panel.variables, function(name) return not list.contains(self.variables, name) end)
+    if table.concat(panel.variables, "\0") ~= table.concat(self.variables, "\0") then
+      panel = panel:select { variables = self.variables }
+    end
+    if #extra > 0 then
+      log.warn("%s: it does not use the covariates (%s), since it was fitted without them", self.model.name,
+        text.listing(extra))
     end
   end
-  local same = panel.variables == self.variables or #self.variables == 1 and #panel.variables == 1
-  return same and panel or panel:select { variables = self.variables }
+  for _, name in ipairs(self.variables) do
+    local fitted_lead = self.leads and self.leads[name] or 0
+    if panel:lead(name) ~= fitted_lead then
+      errors.fail("it was fitted with '%s' at a lead of %d, not %d", name, fitted_lead, panel:lead(name))
+    end
+  end
+  return panel
+end
+
+--- What the model's own `predict` gives, checked. A model that wraps another may pass that one's Forecast on.
+---@param fitted influa.Fitted
+---@param panel influa.Panel
+---@return { points: influa.Tensor, quantiles: influa.Tensor?, inner: influa.Forecast? }
+local function raw_forecast(fitted, panel)
+  local model, raw = fitted.model, {}
+  local settings = model.options
+  local points, quantiles = model:definition().predict(fitted.state, panel, settings)
+  if getmetatable(points) == Forecast then
+    raw.inner = points
+    points = raw.inner.values[1]
+    quantiles = raw.inner.quantiles and raw.inner.quantiles[1]
+  end
+  raw.points = checked(points, { #panel.locations, #settings.horizons })
+  if settings.levels and model:has_own_quantiles() then
+    raw.quantiles = checked(quantiles, { #panel.locations, #settings.horizons, #settings.levels }):sort()
+  end
+  return raw
+end
+
+--- Like `predict`, but with no warning of the places that get no forecast: for a model inside another.
+---@param panel influa.Panel
+---@return influa.Forecast
+function Fitted:predict_as_part(panel)
+  Panel.check(panel, "predict")
+  local name, settings = self.model.name, self.model.options
+  if panel:day(#panel) < self.last_day - 6 then
+    local template = "%s: it was fitted on weeks through %s, so a forecast from %s would look ahead"
+    errors.fail(template, name, weeks.date(self.last_day), panel:date())
+  end
+  panel = errors.within(name, self.aligned, self, panel)
+  local seed = random.derive(settings.seed, panel:date())
+  local raw = errors.within(name, tensor.no_grad, random.with_seed, seed, raw_forecast, self, panel)
+  local quantiles = raw.quantiles
+  if self.calibration then quantiles = calibration.apply(self.calibration, raw.points, quantiles, panel.locations) end
+  local points = limits.clamp_to_bounds(raw.points:unsqueeze(3), panel):select(3, 1)
+  local forecast = Forecast.new {
+    model = name,
+    origins = { panel:day(#panel) },
+    locations = panel.locations,
+    horizons = settings.horizons,
+    values = points:unsqueeze(1),
+    parts = raw.inner and raw.inner.parts,
+    inputs = self.inputs,
+  }
+  if quantiles then
+    quantiles = limits.blank_where_missing(quantiles, points)
+    forecast.quantiles = limits.clamp_to_bounds(quantiles, panel):unsqueeze(1)
+    forecast.levels = settings.levels
+  end
+  return forecast
 end
 
 --- Forecasts from the panel's last week. Locations that get no forecast are NaN, and are listed in a warning.
 ---@param panel influa.Panel
 ---@return influa.Forecast
 function Fitted:predict(panel)
-  Panel.check(panel, "predict")
-  local name, settings = self.model.name, self.model.options
-  if panel:day(#panel) < self.last_day - 6 then
-    errors.fail("%s: it was fitted on weeks through %s, so a forecast from %s would look ahead", name,
-      weeks.date(self.last_day), panel:date())
-  end
-  panel = errors.within(name, self.aligned, self, panel)
-  local seed = random.derive(settings.seed, panel:date())
-  local definition, levels, shape = registry.definition(name), settings.levels, { #panel.locations, #settings.horizons }
-  local given = errors.within(name, tensor.no_grad, random.with_seed, seed, function()
-    return { definition.predict(self.state, panel, settings) }
-  end)
-  local inner = getmetatable(given[1]) == Forecast and given[1] -- a model that wraps another may pass its forecast on
-  if inner then given = { inner.values[1], inner.quantiles and inner.quantiles[1] } end
-  local values = checked(name, given[1], shape)
-  local quantiles = levels and definition.own_quantiles
-    and checked(name, given[2], { shape[1], shape[2], #levels }):sort()
-  if self.calibration then
-    quantiles = calibration.apply(self.calibration, values, quantiles or nil, panel.locations)
-  end
-  values = within_reason(values:unsqueeze(3), panel)
-  report_skipped(name, values:select(3, 1), panel)
-  return Forecast.new {
-    model = name, origins = { panel:day(#panel) }, locations = panel.locations, horizons = settings.horizons,
-    values = values:select(3, 1):unsqueeze(1), parts = inner and inner.parts or nil, levels = quantiles and levels
-      or nil,
-    quantiles = quantiles and within_reason(quantiles + 0 * values, panel):unsqueeze(1) or nil,
-  }
+  local forecast = self:predict_as_part(panel)
+  warn_of_skipped(forecast, panel)
+  return forecast
 end
 
 --- Writes a safetensors file with the weights, scalers and options. It holds no code.
 ---@param path string
 function Fitted:save(path)
   if type(path) ~= "string" then errors.fail("save: needs a path") end
-  files.write(path, codec.encode(self, { format = FORMAT, format_version = tostring(FORMAT_VERSION) }, "fitted"))
+  local metadata = { format = FORMAT, format_version = tostring(FORMAT_VERSION) }
+  files.write(path, codec.encode(self, metadata, "fitted"))
 end
 
 ---@param metadata table<string, string>
 local function check_format(metadata)
   if metadata.format ~= FORMAT then errors.fail("it is not an Influa model") end
   if metadata.format_version ~= tostring(FORMAT_VERSION) then
-    errors.fail("it has format version %s, but this Influa reads version %d",
-      tostring(metadata.format_version), FORMAT_VERSION)
+    local found = tostring(metadata.format_version)
+    errors.fail("it has format version %s, but this Influa reads version %d", found, FORMAT_VERSION)
   end
+end
+
+---@param fitted any
+---@return boolean
+local function is_whole(fitted)
+  if getmetatable(fitted) ~= Fitted or type(fitted.model) ~= "table" then return false end
+  local has_model = getmetatable(fitted.model) and fitted.model.definition
+  return has_model and list.is_list(fitted.variables) and math.type(fitted.last_day) == "integer"
 end
 
 --- A fitted model from the bytes of a saved one.
@@ -140,9 +196,7 @@ end
 ---@return influa.Fitted
 function Fitted.decode(bytes)
   local fitted = codec.decode(bytes, check_format)
-  local whole = getmetatable(fitted) == Fitted and getmetatable(fitted.model) and type(fitted.model) == "table"
-    and fitted.model.options and list.is_list(fitted.variables) and math.type(fitted.last_day) == "integer"
-  if not whole then errors.fail("the model in it is damaged") end
+  if not is_whole(fitted) then errors.fail("the model in it is damaged") end
   return fitted
 end
 
@@ -154,6 +208,7 @@ function Fitted.load(path)
   return errors.within("cannot load " .. path, Fitted.decode, files.read(path))
 end
 
+---@return string
 function Fitted:__tostring() return ("%s, fitted on weeks through %s"):format(self.model, weeks.date(self.last_day)) end
 
 return Fitted

@@ -1,44 +1,84 @@
 --- Models by name. The built-in ones are loaded when first asked for.
+--- A user's model may take a name that a later release builds in. It then hides that one from the user alone.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local text = require "influa.base.text"
 
 local registry = {}
 
-local BUILT_IN = list.positions {
-  "persistence", "seasonal_naive", "ridge", "mlp", "lstm", "gru", "seq2seq", "transformer", "arima", "ar", "network_ar",
-  "forest", "tuned", "eakf", "corrected", "baseline", "ensemble", "quantile_network", "quantile_linear", "auto",
+---@class influa.Definition
+---@field name string
+---@field rules table<string, influa.Rule>
+---@field constructor fun(options?: table): influa.Model
+---@field built_in boolean
+---@field fit function
+---@field predict function
+---@field explain? function
+---@field own_quantiles boolean|fun(options: table): boolean
+---@field covariates boolean|fun(options: table): boolean|string[] whether it uses them, or which
+---@field unused? fun(options: table, panel: influa.Panel): table<string, string> why options have no effect
+---@field find_inputs? fun(options: table, found: table?): table? reads the files that `fit` needs
+
+--- The first release's models. No user's model was ever allowed these names, and its saved files rely on that.
+local RESERVED = list.positions {
+  "ar", "arima", "auto", "baseline", "corrected", "eakf", "ensemble", "forest", "gru", "lstm", "mlp", "network_ar",
+  "persistence", "quantile_linear", "quantile_network", "ridge", "seasonal_naive", "seq2seq", "transformer", "tuned",
 }
-local definitions, loading = {}, {}
+
+local loaders, loading = {}, {} -- of built-in models
+local ours, users = {}, {} -- definitions
+
+--- Announces a built-in model.
+---@param name string
+---@param load fun() defines it
+function registry.offer(name, load) loaders[name] = load end
 
 --- The names of the models that come with Influa, sorted.
 ---@return string[]
-function registry.built_in() return list.keys(BUILT_IN) end
+function registry.built_in() return list.keys(loaders) end
 
 --- The names of all models, sorted.
 ---@return string[]
-function registry.names() return list.keys(list.merge(BUILT_IN, definitions)) end
+function registry.names() return list.keys(list.merge(loaders, users)) end
+
+--- Whether a name always means the built-in model.
+---@param name string
+---@return boolean
+function registry.is_reserved(name) return RESERVED[name] ~= nil end
 
 ---@param name string
----@return table
-function registry.definition(name)
-  if BUILT_IN[name] and not definitions[name] then
+---@return influa.Definition?
+local function built_in_definition(name)
+  if loaders[name] and not ours[name] then
     loading[name] = true
-    require("influa.models." .. name)
+    loaders[name]()
     loading[name] = nil
   end
-  return definitions[name] or fail("unknown model '%s'; %s", tostring(name), text.suggest(name, registry.names()))
+  return ours[name]
 end
 
---- A user's model may be defined again, as happens in the REPL. A built-in name may not.
----@param definition table
----@param constructor function
----@return function constructor
-function registry.add(definition, constructor)
+---@param name string
+---@param built_in? boolean whose model is meant; by default the user's, if there is one
+---@return influa.Definition
+function registry.definition(name, built_in)
+  if users[name] and not built_in then return users[name] end
+  if built_in == false then fail("unknown model '%s'; if it is one of your own, define it first", tostring(name)) end
+  local definition = built_in_definition(name)
+  return definition or fail("unknown model '%s'; %s", tostring(name), text.suggest(name, registry.names()))
+end
+
+--- A user's model may be defined again, as happens in the REPL.
+---@param definition influa.Definition
+function registry.add(definition)
   local name = definition.name
-  if BUILT_IN[name] and not loading[name] then fail("define: '%s' is a built-in model; choose another name", name) end
-  definition.constructor, definitions[name] = constructor, definition
-  return constructor
+  definition.built_in = loading[name] == true
+  if definition.built_in then
+    ours[name] = definition
+  elseif RESERVED[name] then
+    fail("define: '%s' is a built-in model; choose another name", name)
+  else
+    users[name] = definition
+  end
 end
 
 return registry

@@ -11,18 +11,23 @@ return Model.define {
   name = "arima",
   options = list.merge(arima.RULES, { transform = transforms.rule {} }),
   own_quantiles = true,
+  covariates = false,
+  unused = function(options)
+    if options.order == "auto" then return {} end
+    return { criterion = "the order is given", max_order = "the order is given" }
+  end,
   fit = function(panel, options)
     local transform, settings = transforms.fit(panel, options.transform), {}
     for key in pairs(arima.RULES) do settings[key] = options[key] end
-    local places = each_place("arima", transforms.apply(transform, panel), function(series)
-      return arima.fit(series, settings)
+    local places = each_place("arima", transforms.apply(transform, panel:without_releases()), function(values)
+      return arima.fit(values:select(2, 1), settings)
     end)
     return { transform = transform, places = places }
   end,
   predict = function(state, panel, options)
-    local values = transforms.apply(state.transform, panel):target()
+    local values = transforms.apply(state.transform, panel:without_releases()):target()
     local scores = normal.quantiles(list.extend({ 0.5 }, options.levels or {}))
-    local quantiles = tensor.full({ options.horizon, #scores, #panel.locations }, 0 / 0)
+    local quantiles = tensor.full({ options.horizon, #scores, #panel.locations }, tensor.NAN)
     for l, location in ipairs(panel.locations) do
       if state.places[location] then
         local means, variances = arima.forecast(state.places[location], values:select(2, l), options.horizon)

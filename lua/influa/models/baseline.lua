@@ -1,6 +1,7 @@
 --- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add shuffled
 --- draws of them, recentred on the last value.
 local Model = require "influa.model"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
@@ -11,14 +12,17 @@ local DRAWS = 2000
 ---@param options table
 ---@return influa.Tensor (locations, draws) evenly spaced quantiles of the changes
 local function changes_of(panel, options)
-  local weeks, values = tensor.range(1, #panel), panel:target()
+  local weeks = tensor.range(1, #panel)
   local used = weeks:ge(panel:position(options.since or 1, true))
   if options.pause then
-    used = used * (weeks:lt(panel:position(options.pause[1], true)) + weeks:gt(panel:position(options.pause[2])))
+    local before = weeks:lt(panel:position(options.pause[1], true))
+    local after = weeks:gt(panel:position(options.pause[2]))
+    used = used * (before + after)
   end
-  values = tensor.concat({ values:slice(1, 1, 1) * (0 / 0), tensor.where(used:unsqueeze(2), values, 0 / 0) }, 1)
-  local changes = (values:slice(1, 2) - values:slice(1, 1, -2)):transpose()
-  return tensor.concat({ changes, -changes }, 2):quantile((tensor.range(1, DRAWS) - 1) / (DRAWS - 1)):fill_missing(0)
+  local values = tensor.where(used:unsqueeze(2), panel:target(), tensor.NAN)
+  local changes = (values - values:shifted(1)):transpose()
+  local levels = tensor.range(0, DRAWS - 1) / (DRAWS - 1)
+  return tensor.concat({ changes, -changes }, 2):quantile(levels):fill_missing(0)
 end
 
 return Model.define {
@@ -29,17 +33,27 @@ return Model.define {
     calibrate = false,
   },
   own_quantiles = true,
-  fit = function() return {} end,
+  covariates = false,
+  unused = function(options)
+    if options.levels then return {} end
+    return { since = "there are no quantiles", pause = "there are no quantiles" }
+  end,
+  fit = function(_, options)
+    if options.pause and #options.pause ~= 2 then fail("'pause' must be its first and last week") end
+    return {}
+  end,
   predict = function(_, panel, options)
     local last = panel:last_values():unsqueeze(2)
     local points = last:expand { #last, #options.horizons }
     if not options.levels then return points end
-    local changes, drawn = changes_of(panel, options), 0
-    local quantiles = tensor.stack(list.map(list.range(1, options.horizon), function(horizon)
-      drawn = drawn + (horizon == 1 and changes or changes:take(2, tensor.permutation(DRAWS)))
-      local found = drawn:quantile(list.extend({ 0.5 }, options.levels))
-      return last + found:slice(2, 2) - found:slice(2, 1, 1)
-    end), 2)
-    return points, quantiles:take(2, options.horizons)
+    local changes = changes_of(panel, options)
+    local total, by_horizon = changes, {}
+    for horizon = 1, options.horizon do
+      if horizon > 1 then total = total + changes:take(2, tensor.permutation(DRAWS)) end
+      local found = total:quantile(list.concat({ 0.5 }, options.levels))
+      local median, quantiles = found:slice(2, 1, 1), found:slice(2, 2)
+      by_horizon[horizon] = last + quantiles - median
+    end
+    return points, tensor.stack(by_horizon, 2):take(2, options.horizons)
   end,
 }

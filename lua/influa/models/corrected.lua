@@ -14,6 +14,7 @@ local transforms = require "influa.windows.transforms"
 local widrow_hoff = require "influa.stats.widrow_hoff"
 
 local FEWEST_ERRORS = 12
+local WEEKS_BEYOND_LAG = 5 -- that the stages' terms reach back
 
 ---@param panel influa.Panel
 ---@return influa.Panel
@@ -25,63 +26,108 @@ local function target_only(panel) return panel:select { variables = panel.variab
 ---@return influa.Panel
 local function rescaled(transform, panel)
   local values = panel.values:clone()
-  values:slice(3, 1, 1):assign(transforms.apply(transform, target_only(panel)).values)
-  return panel:with { values = values }
+  values:select(3, 1):assign(transforms.forward(transform, panel:target(), panel.locations))
+  return panel:without_releases():with { values = values }
+end
+
+--- The error on the last third of the examples after each pass over the others, relative to no correction.
+---@param examples { x: influa.Tensor, y: influa.Tensor }
+---@param options table
+---@return influa.Tensor (passes + 1)
+local function loss_by_passes(examples, options)
+  local x, y = examples.x, examples.y
+  local split = #y * 2 // 3
+  local tried = widrow_hoff(x:slice(1, 1, split), y:slice(1, 1, split), options.rate, options.passes)
+  local misses = x:slice(1, split + 1):matmul(tried) - y:slice(1, split + 1):unsqueeze(2)
+  local loss = misses:abs():sum(1)
+  return (loss / loss[1]):fill_missing(1)
 end
 
 --- Learns one horizon's weights for every place, and takes what they explain out of the errors. How long to learn,
---- possibly not at all, is settled for all places together on the last third of the errors.
+--- possibly not at all, is settled for all places together.
 ---@param inputs table<string, influa.Tensor> (origins, terms), by place
 ---@param errors table<string, influa.Tensor> (origins), by place
 ---@param options table
 ---@return table<string, influa.Tensor>
 local function learn(inputs, errors, options)
-  local known, losses, weights = {}, tensor.zeros { options.passes + 1 }, {}
+  local examples, losses = {}, tensor.zeros { options.passes + 1 }
   for _, place in ipairs(list.keys(inputs)) do
     local rows = errors[place]:known():nonzero()
     if #rows >= FEWEST_ERRORS then
-      local x, y, split = inputs[place]:take(1, rows), errors[place]:take(1, rows), #rows * 2 // 3
-      local tried = widrow_hoff(x:slice(1, 1, split), y:slice(1, 1, split), options.rate, options.passes)
-      local loss = (x:slice(1, split + 1):matmul(tried) - y:slice(1, split + 1):unsqueeze(2)):abs():sum(1)
-      known[place], losses = { x, y }, losses + (loss / loss[1]):fill_missing(1)
+      examples[place] = { x = inputs[place]:take(1, rows), y = errors[place]:take(1, rows) }
+      losses = losses + loss_by_passes(examples[place], options)
     end
   end
-  for place, examples in pairs(known) do
-    weights[place] = widrow_hoff(examples[1],
-      examples[2], options.rate, losses:argsort():integers()[1] - 1):select(2, -1)
+  local passes = losses:argsort():integers()[1] - 1
+  local weights = {}
+  for place, own in pairs(examples) do
+    weights[place] = widrow_hoff(own.x, own.y, options.rate, passes):select(2, -1)
     errors[place] = errors[place] - inputs[place]:matmul(weights[place])
   end
   return weights
+end
+
+---@param name string
+---@param scaled influa.Panel
+---@param origins influa.Tensor positions
+---@param errors table<string, influa.Tensor>[] by horizon and place; what the stage explains is taken out
+---@param options table
+---@return table
+local function fit_stage(name, scaled, origins, errors, options)
+  local learnt, terms = stages[name].fit(scaled, options), {}
+  for place, own in pairs(learnt) do terms[place] = stages[name].terms(own, scaled, place) end
+  local weights = list.map(options.horizons, function(horizon, h)
+    local inputs = {}
+    for place, terms_at in pairs(terms) do inputs[place] = terms_at(horizon):take(1, origins):fill_missing(0) end
+    return learn(inputs, errors[h], options)
+  end)
+  return { name = name, learnt = learnt, weights = weights }
 end
 
 ---@param panel influa.Panel
 ---@param options table
 ---@return table
 local function fit(panel, options)
-  local base, target = options.model:for_run(list.merge(options, { quantiles = false })), target_only(panel)
+  local base = options.model:for_run(list.merge(options, { quantiles = false }))
+  local target = target_only(panel)
   local state = { base = base:fit(target), transform = transforms.fit(target, options.transform), stages = {} }
-  local past = hindcast(base, target, math.floor(#panel * (1 - options.holdout)), options.folds)
+  local first = math.floor(#panel * (1 - options.holdout))
+  local past, problem = hindcast(base, target, { first = first, folds = options.folds, purpose = "corrections" })
   if not past then
-    log.warn("corrected: there are too few weeks to learn corrections from")
+    log.warn_of(problem, "corrected: there are too few weeks to learn corrections from")
     return state
   end
-  local scaled, origins = rescaled(state.transform, panel), (tensor.new(past.origins) - panel.first) / 7 + 1
+  local scaled = rescaled(state.transform, panel)
+  local origins = (tensor.new(past.origins) - panel.first) / 7 + 1
   local misses = past:truth(scaled):transpose() - transforms.forward(state.transform, past.values:transpose())
   local errors = list.map(options.horizons, function(_, h)
     local by_place = {}
     for l, location in ipairs(panel.locations) do by_place[location] = misses:select(2, h):select(2, l) end
     return by_place
   end)
-  for i, name in ipairs(options.stages) do
-    local learnt, terms = stages[name].fit(scaled, options), {}
-    for place, own in pairs(learnt) do terms[place] = stages[name].terms(own, scaled, place) end
-    state.stages[i] = { name = name, learnt = learnt, weights = list.map(options.horizons, function(horizon, h)
-      local inputs = {}
-      for place, at in pairs(terms) do inputs[place] = at(horizon):take(1, origins):fill_missing(0) end
-      return learn(inputs, errors[h], options)
-    end) }
-  end
+  for i, name in ipairs(options.stages) do state.stages[i] = fit_stage(name, scaled, origins, errors, options) end
   return state
+end
+
+--- What one stage adds, on the corrections' scale: (horizons, locations).
+---@param stage table
+---@param recent influa.Panel
+---@param horizons integer[]
+---@return influa.Tensor
+local function correction_of(stage, recent, horizons)
+  local correction = tensor.zeros { #horizons, #recent.locations }
+  for l, location in ipairs(recent.locations) do
+    local learnt = stage.learnt[location]
+    local terms_at = learnt and stages[stage.name].terms(learnt, recent, location)
+    for h, horizon in ipairs(horizons) do
+      local weights = stage.weights[h][location]
+      if terms_at and weights then
+        local terms = terms_at(horizon)[-1]:fill_missing(0)
+        correction:set(h, l, terms:matmul(weights):item())
+      end
+    end
+  end
+  return correction
 end
 
 ---@param state table
@@ -89,24 +135,33 @@ end
 ---@param options table
 ---@return influa.Forecast
 local function predict(state, panel, options)
-  local forecast = log.collect(state.base.predict, state.base, target_only(panel)) -- we report our own skips
-  local recent = rescaled(state.transform, panel:slice(#panel - options.max_lag - 4))
+  local forecast = state.base:predict_as_part(target_only(panel))
+  local recent = rescaled(state.transform, panel:slice(-options.max_lag - WEEKS_BEYOND_LAG))
   local values, parts = forecast.values, { base = forecast.values }
-  local scaled = transforms.forward(state.transform, values[1]:transpose(), panel.locations):clone()
+  local scaled = transforms.forward(state.transform, values[1]:transpose(), panel.locations)
   for _, stage in ipairs(state.stages) do
-    for l, location in ipairs(panel.locations) do
-      local terms = stage.learnt[location] and stages[stage.name].terms(stage.learnt[location], recent, location)
-      for h, horizon in ipairs(terms and options.horizons or {}) do
-        local weights = stage.weights[h][location]
-        if weights then
-          scaled:set(h, l, scaled:get(h, l) + terms(horizon)[-1]:fill_missing(0):matmul(weights):item())
-        end
-      end
-    end
-    local corrected = transforms.invert(state.transform, scaled, panel.locations):transpose():unsqueeze(1):clone()
-    values, parts[stage.name] = corrected, corrected - values
+    scaled = scaled + correction_of(stage, recent, options.horizons)
+    local corrected = transforms.invert(state.transform, scaled, panel.locations):transpose():unsqueeze(1)
+    parts[stage.name] = corrected - values
+    values = corrected
   end
   return Forecast.new(list.merge(forecast, { values = values, parts = parts }))
+end
+
+---@param options table
+---@param panel influa.Panel
+---@return table<string, string>
+local function unused(options, panel)
+  local reasons = {}
+  if not list.contains(options.stages, "weather") or #panel.variables == 1 then
+    for key in pairs(symbols.LAG_RULES) do reasons[key] = "it is for the weather stage, with covariates" end
+  end
+  if options.neighbours then reasons.coordinates = "the neighbours are given" end
+  if not list.contains(options.stages, "neighbours") then
+    reasons.neighbours = "there is no neighbours stage"
+    reasons.coordinates = reasons.neighbours
+  end
+  return reasons
 end
 
 return Model.define {
@@ -122,6 +177,8 @@ return Model.define {
     rate = rules.number(0.002),
     passes = rules.integer(10),
   }),
+  covariates = function(options) return list.contains(options.stages, "weather") end,
+  unused = unused,
   fit = fit,
   predict = predict,
 }

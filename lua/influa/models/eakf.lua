@@ -3,50 +3,55 @@
 local Model = require "influa.model"
 local eakf = require "influa.stats.eakf"
 local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
 local random = require "influa.tensor.random"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 
 local YEAR, RECENT_WEEKS, DAYS_BEFORE_PEAK = 365.2425, 156, 120
+local UNKNOWN_PLACE = { background = tensor.NAN, scale = tensor.NAN, humidity = tensor.zeros { 3 } }
 
 --- (weeks, 3): 1, and the cosine and sine of the time of year.
 ---@param days influa.Tensor
 ---@return influa.Tensor
 local function harmonic(days)
   local angle = days * (2 * math.pi / YEAR)
-  return tensor.stack({ angle * 0 + 1, angle:cos(), angle:sin() }, 2)
+  return tensor.stack({ tensor.ones { #days }, angle:cos(), angle:sin() }, 2)
 end
 
---- The three coefficients of `harmonic` that best fit a series with gaps.
+--- The three coefficients of `harmonic` that best fit a series with gaps, by ridge regression.
 ---@param series influa.Tensor
 ---@param days influa.Tensor
 ---@return influa.Tensor
 local function yearly_wave(series, days)
-  local x, mean = harmonic(days) * series:known():unsqueeze(2), series:known_mean()
-  local wave = (x:transpose():matmul(x) + 0.01
-    * tensor.eye(3)):solve(x:transpose():matmul((series - mean):fill_missing(0):unsqueeze(2)))
-  return wave:select(2, 1) + mean * tensor.new { 1, 0, 0 }
+  local mean = series:known_mean()
+  local x = harmonic(days) * series:known():unsqueeze(2)
+  local y = (series - mean):fill_missing(0):unsqueeze(2)
+  local gram = x:transpose():matmul(x) + 0.01 * tensor.eye(3)
+  local wave = gram:solve(x:transpose():matmul(y)):select(2, 1)
+  return wave + mean * tensor.new { 1, 0, 0 }
 end
 
 ---@param panel influa.Panel
 ---@param options table
 ---@return table
 local function fit(panel, options)
-  local days, recent = panel.first + 7 * tensor.range(0, #panel - 1), panel:slice(#panel - RECENT_WEEKS + 1)
-  local wave = yearly_wave((panel:target() / panel:target():abs():known_mean(1)):known_mean(2), days):fill_missing(0)
+  local days, recent = panel:days(), panel:slice(-RECENT_WEEKS)
+  local relative = panel:target() / panel:target():abs():known_mean(1)
+  local wave = yearly_wave(relative:known_mean(2), days):fill_missing(0)
   local peak = math.atan(wave[3], wave[2])
   local temperate = tensor.new { 9, -5 * math.cos(peak), -5 * math.sin(peak) } -- driest when cases peak
   local places = {}
   for _, location in ipairs(panel.locations) do
     local series = recent:series(location)
     local background = series:quantile({ 0.2 })[1]
-    local humidity = options.humidity and yearly_wave(panel:series(location, options.humidity), days)
-    places[location] = {
-      background = background,
-      -- Over a year, what exceeds the background stands for `attack_rate` of the people being infected.
-      scale = 52 * (series - background):maximum(0):known_mean():item() / options.attack_rate,
-      humidity = humidity and humidity[1] == humidity[1] and humidity or temperate,
-    }
+    -- Over a year, what exceeds the background stands for `attack_rate` of the people being infected.
+    local yearly_excess = 52 * (series - background):maximum(0):known_mean():item()
+    places[location] = { background = background, scale = yearly_excess / options.attack_rate, humidity = temperate }
+    if options.humidity then
+      local humidity = yearly_wave(panel:series(location, options.humidity), days)
+      if numbers.is_known(humidity[1]) then places[location].humidity = humidity end
+    end
   end
   return { places = places, season_start = peak / (2 * math.pi) * YEAR - DAYS_BEFORE_PEAK }
 end
@@ -57,25 +62,30 @@ end
 ---@param options table
 ---@return influa.Tensor
 local function paths(state, panel, options)
-  local unknown = { background = 0 / 0, scale = 0 / 0, humidity = tensor.zeros { 3 } }
-  local places = list.map(panel.locations, function(location) return state.places[location] or unknown end)
-  local function column(name) return tensor.new(list.map(places, function(place) return { place[name] } end)) end
+  local places = list.map(panel.locations, function(location) return state.places[location] or UNKNOWN_PLACE end)
+  local function column(name) return tensor.new(list.pluck(places, name)):unsqueeze(2) end
   local reporting = { scale = column("scale"), background = column("background") }
-  local waves = tensor.stack(list.map(places, function(place) return place.humidity end))
-  local function humidity(week) return waves:matmul(harmonic(tensor.new { panel:day(week) }):transpose()):maximum(0) end
+  local waves = tensor.stack(list.pluck(places, "humidity"))
+  local function humidity(week)
+    local time_of_year = harmonic(tensor.new { panel:day(week) }):transpose()
+    return waves:matmul(time_of_year):maximum(0)
+  end
 
-  local first = math.max(1, #panel - math.floor((panel:day(#panel) - state.season_start) % YEAR / 7))
+  local weeks_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / 7)
   local ensemble = random.with_seed(options.seed, eakf.prior, #places, options.members)
-  for week = first, #panel do
+  for week = math.max(1, #panel - weeks_into_season), #panel do
     local level = panel:target():slice(1, math.max(1, week - 2), week):known_mean(1):unsqueeze(2)
     local variance = (options.noise * level):square() + (reporting.scale * 1e-4):square()
-    ensemble = eakf.assimilate(eakf.advance(ensemble, humidity(week)), panel:target()[week]:unsqueeze(2), variance,
-      reporting, options.inflation)
+    local observed = panel:target()[week]:unsqueeze(2)
+    ensemble = eakf.advance(ensemble, humidity(week))
+    ensemble = eakf.assimilate(ensemble, observed, variance, reporting, options.inflation)
   end
-  return tensor.stack(list.map(list.range(1, options.horizon), function(horizon)
+  local expected = {}
+  for horizon = 1, options.horizon do
     ensemble = eakf.advance(ensemble, humidity(#panel + horizon))
-    return eakf.expected(ensemble, reporting)
-  end), 2):take(2, options.horizons)
+    expected[horizon] = eakf.expected(ensemble, reporting)
+  end
+  return tensor.stack(expected, 2):take(2, options.horizons)
 end
 
 return Model.define {
@@ -88,6 +98,7 @@ return Model.define {
     humidity = rules.of_type("string"), -- a covariate of absolute humidity in g/m3
   },
   own_quantiles = true,
+  covariates = function(options) return { options.humidity } end,
   fit = fit,
   predict = function(state, panel, options)
     local members = paths(state, panel, options)

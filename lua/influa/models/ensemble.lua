@@ -1,4 +1,5 @@
---- The mean or median of other models' forecasts, quantile by quantile. One that skips a place is left out there.
+--- The weighted mean or median of other models' forecasts, quantile by quantile. One that skips a place is left out
+--- there.
 local Model = require "influa.model"
 local fail = require("influa.base.errors").fail
 local jobs = require "influa.jobs"
@@ -6,15 +7,47 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
+local text = require "influa.base.text"
+
+--- The value with half of the weight on each side; the mean of the two when the halves part between them.
+---@param values influa.Tensor (..., members)
+---@param weights influa.Tensor of the same shape, 0 where a value is missing
+---@return influa.Tensor
+local function weighted_median(values, weights)
+  local order, count = values:argsort(), values:size(-1)
+  local member = tensor.range(1, count)
+  local weight_so_far = weights:gather(-1, order):matmul(member:unsqueeze(2):le(member))
+  local half = weights:sum(-1, true) / 2
+  local function first_where(reached)
+    local position = (count + 1 - reached:sum(-1, true)):minimum(count)
+    return values:gather(-1, order:gather(-1, position)):select(-1, 1)
+  end
+  local lower = first_where(weight_so_far:ge(half * (1 - 1e-12)))
+  local upper = first_where(weight_so_far:gt(half * (1 + 1e-12)))
+  return tensor.where(half:select(-1, 1), (lower + upper) / 2, tensor.NAN)
+end
 
 ---@param parts influa.Tensor[]
 ---@param options table
 ---@return influa.Tensor
 local function combine(parts, options)
-  local stacked = tensor.stack(parts, -1)
-  if options.method == "median" then return stacked:quantile({ 0.5 }):select(-1, 1) end
+  local values = tensor.stack(parts, -1)
   local weights = tensor.new(options.weights or 1)
-  return (stacked:fill_missing(0) * weights):sum(-1) / (stacked:known() * weights):sum(-1)
+  if options.method == "median" then return weighted_median(values, values:known() * weights) end
+  return (values:fill_missing(0) * weights):sum(-1) / (values:known() * weights):sum(-1)
+end
+
+--- Warns where a member is left out of a forecast that the others make.
+---@param forecasts influa.Forecast[]
+---@param points influa.Tensor the ensemble's
+local function warn_of_absent(forecasts, points)
+  for _, forecast in ipairs(forecasts) do
+    local absent = points:known():gt(forecast.values[1]:known()):max(2):nonzero():integers()
+    local places = list.map(absent, function(l) return forecast.locations[l] end)
+    if #places > 0 then
+      log.warn("ensemble: %s has no forecast for %s, so is left out there", forecast.model, text.listing(places))
+    end
+  end
 end
 
 return Model.define {
@@ -22,23 +55,25 @@ return Model.define {
   options = {
     models = rules.list(Model.rule(), { "persistence", "ridge" }),
     method = rules.choice("mean", { "mean", "median" }),
-    weights = rules.list(rules.number()), -- for the mean
+    weights = rules.list(rules.number()),
     calibrate = false, -- the members are calibrated
   },
   own_quantiles = true,
   fit = function(panel, options, previous)
-    if #options.models == 0 or #(options.weights or options.models) ~= #options.models then
-      fail("needs models, and a weight for each if any")
+    if #options.models == 0 then fail("needs models, and a weight for each if any") end
+    if options.weights and (#options.weights ~= #options.models or list.sum(options.weights) == 0) then
+      fail("needs a weight for each of its %s, and not all zero", text.count(#options.models, "model"))
     end
-    return jobs.map(options.models,
-      function(model, i) return model:for_run(options):fit(panel, previous and previous[i]) end, { label = "members" })
+    local function fit_member(model, i) return model:for_run(options):fit(panel, previous and previous[i]) end
+    return jobs.map(options.models, fit_member, { label = "members" })
   end,
   predict = function(members, panel, options)
-    -- we report our own skips
-    local forecasts = log.collect(list.map, members, function(fitted) return fitted:predict(panel) end)
-    local function all(field)
+    local forecasts = list.map(members, function(fitted) return fitted:predict_as_part(panel) end)
+    local function combine_field(field)
       return combine(list.map(forecasts, function(forecast) return forecast[field][1] end), options)
     end
-    return all("values"), options.levels and all("quantiles")
+    local points = combine_field("values")
+    warn_of_absent(forecasts, points)
+    return points, options.levels and combine_field("quantiles")
   end,
 }

@@ -4,17 +4,22 @@ local rules = require "influa.base.options"
 local tabular = require "influa.learners.tabular"
 local tensor = require "influa.tensor"
 
-return tabular.define("forest", {
+---@type influa.Regression
+local FOREST = {
   settings = function(options) return tensor.new(options.depth):sort():integers() end,
   fit = function(x, y, depths, options)
     return regression.forest(x, y, {
-      trees = options.trees, depth = depths[#depths], min_leaf = options.min_leaf,
+      trees = options.trees,
+      depth = depths[#depths],
+      min_leaf = options.min_leaf,
       columns_tried = options.columns_tried,
     })
   end,
   predict = regression.forest_predict,
   weights = function(forest) return forest.importances end,
-}, {
+}
+
+return tabular.define("forest", FOREST, {
   places = "joint",
   predictors = tabular.counts { 10, 20, 40 },
   covariate_predictors = tabular.counts { 10, 20, 40 },

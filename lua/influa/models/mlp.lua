@@ -13,9 +13,10 @@ return network.define {
   network = function(shape, options)
     local layers, width = { nn.flatten() }, shape.window * shape.features
     for _, hidden in ipairs(options.hidden) do
-      layers[#layers + 1], width = nn.linear(width, hidden, { activation = options.activation }), hidden
+      table.insert(layers, nn.linear(width, hidden, { activation = options.activation }))
+      width = hidden
     end
-    layers[#layers + 1] = nn.linear(width, shape.outputs)
+    table.insert(layers, nn.linear(width, shape.outputs))
     return nn.sequential(layers)
   end,
 }

@@ -3,6 +3,7 @@ local Model = require "influa.model"
 
 return Model.define {
   name = "persistence",
+  covariates = false,
   fit = function() return {} end,
   predict = function(_, panel, options)
     return panel:last_values():unsqueeze(2):expand { #panel.locations, #options.horizons }

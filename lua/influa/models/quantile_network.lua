@@ -6,7 +6,8 @@ local rules = require "influa.base.options"
 return pooled.define("quantile_network", function(inputs, outputs, options)
   local gelu = { activation = "gelu" }
   return nn.sequential {
-    nn.dropout(options.dropout), nn.linear(inputs, options.hidden, gelu),
+    nn.dropout(options.dropout),
+    nn.linear(inputs, options.hidden, gelu),
     nn.linear(options.hidden, options.hidden, gelu),
     nn.linear(options.hidden, outputs),
   }

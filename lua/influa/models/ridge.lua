@@ -6,7 +6,9 @@ local tensor = require "influa.tensor"
 return learner.define {
   name = "ridge",
   options = {
-    penalty = rules.number(0.01, 1e-12), covariates = rules.choice("window", { "window" }), strategy = "msop",
+    penalty = rules.number(0.01, 1e-12),
+    covariates = rules.choice("window", { "window" }),
+    strategy = "msop",
     features = { { "season", harmonics = 3 } },
   },
   fit = function(examples, options)

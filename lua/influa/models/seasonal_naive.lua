@@ -3,6 +3,7 @@
 local Model = require "influa.model"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local numbers = require "influa.base.numbers"
 local rules = require "influa.base.options"
 
 ---@param panel influa.Panel
@@ -12,14 +13,17 @@ local rules = require "influa.base.options"
 ---@return number?
 local function same_week_before(panel, location, target, period)
   for week = target - period, 1, -period do
-    local value = week <= #panel and panel.values:get(week, location, 1)
-    if value and value == value then return value end
+    if week <= #panel then
+      local value = panel.values:get(week, location, 1)
+      if numbers.is_known(value) then return value end
+    end
   end
 end
 
 return Model.define {
   name = "seasonal_naive",
   options = { period = rules.integer(52) },
+  covariates = false,
   fit = function(panel, options)
     if #panel < options.period then
       log.warn("seasonal_naive: with under %d weeks it repeats the last value", options.period)
@@ -27,10 +31,9 @@ return Model.define {
     return {}
   end,
   predict = function(_, panel, options)
-    return list.map(panel:last_known(), function(last, l)
+    return list.map(panel:last_values():totable(), function(last, l)
       return list.map(options.horizons, function(horizon)
-        return same_week_before(panel, l, #panel + horizon, options.period)
-          or last > 0 and panel.values:get(last, l, 1) or 0 / 0
+        return same_week_before(panel, l, #panel + horizon, options.period) or last
       end)
     end)
   end,

@@ -7,6 +7,7 @@ local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local grid = require "influa.read.grid"
+local join = require "influa.data.join"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
@@ -134,6 +135,20 @@ local function lay_out(records, week_days, daily, release_column, settings)
   return { first = first, values = grid.fill(records, columns, first, count, 7) }
 end
 
+--- Which day of its week a date is, if the column's heading says.
+---@param heading string
+---@return "start"|"end"|nil
+local function dated_by(heading)
+  local words = heading:gsub("(%l)(%u)", "%1 %2"):lower()
+  for _, pattern in ipairs { "%f[%a]end%f[%A]", "ending", "ended", "weekend", "enddate" } do
+    if words:find(pattern) then return "end" end
+  end
+  for _, pattern in ipairs { "start", "begin", "commenc" } do
+    if words:find(pattern) then return "start" end
+  end
+  return nil
+end
+
 ---@param bytes string
 ---@param settings table
 ---@return influa.Panel
@@ -165,6 +180,7 @@ local function parse(bytes, settings)
     locations = found.wide and headings or locations,
     variables = not found.wide and headings or nil,
     calendar = when.calendar or settings.calendar,
+    dated_by = (daily or when.calendar) and "end" or dated_by(sheet.header[chosen[1]] or ""),
   }):with { releases = laid.releases }
   if settings.as_of then panel = panel:as_of(settings.as_of) end
   if found.wide then panel = panel:select { locations = text.sort_naturally(list.extend({}, headings)) } end
@@ -172,6 +188,20 @@ local function parse(bytes, settings)
     encoding = encoding, delimiter = sheet.delimiter, time = sheet:listing(chosen), daily = daily, wide = found.wide,
     location = sheet.header[found.location], rows = #sheet.rows,
   } }
+end
+
+--- Lets a join make the weeks of daily data again, to end on the same weekday as those it joins them to.
+---@param panel influa.Panel
+---@param bytes string
+---@param settings table
+---@return influa.Panel panel
+local function with_regrouping(panel, bytes, settings)
+  local source = panel.source
+  if not source or not source.daily then return panel end
+  join.regroupers[panel] = function(last_day)
+    return log.quietly(parse, bytes, list.merge(settings, { last_day = last_day })):with { source = source }
+  end
+  return panel
 end
 
 --- Reads a table of weekly values from a path, "-" (standard input) or a data set's name.
@@ -194,13 +224,16 @@ function reader.read(file, given)
   if entry and entry.live and not settings.as_of and age > LATE_DAYS then
     log.warn("%s ends on %s, %s ago; the feed may have stopped", file, panel:date(), text.count(age // 7, "week"))
   end
-  return panel
+  return with_regrouping(panel, bytes, settings)
 end
 
 --- Reads a table from its bytes, with the options of `read`.
 ---@param bytes string
 ---@param given? table
 ---@return influa.Panel
-function reader.read_bytes(bytes, given) return parse(bytes, options.check("read_bytes", given, RULES)) end
+function reader.read_bytes(bytes, given)
+  local settings = options.check("read_bytes", given, RULES)
+  return with_regrouping(parse(bytes, settings), bytes, settings)
+end
 
 return reader

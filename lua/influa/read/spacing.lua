@@ -19,7 +19,7 @@ end
 
 ---@param sheet influa.Sheet
 ---@param times influa.Times
----@param settings { aggregate: string?, calendar: influa.Calendar? }
+---@param settings { aggregate: string?, calendar: influa.Calendar?, last_day: integer? } `last_day` ends some week
 ---@return integer[] week_days the day that dates the week of each of `times.days`
 ---@return boolean daily
 local function spacing(sheet, times, settings)
@@ -40,7 +40,8 @@ local function spacing(sheet, times, settings)
     if not settings.aggregate then
       fail("the data are daily; say how to make weeks of them with --aggregate sum or mean")
     end
-    return list.map(times.days, function(day) return weeks.week_end(day, settings.calendar) end), true
+    local a_last_day = settings.last_day or weeks.week_end(0, settings.calendar)
+    return list.map(times.days, function(day) return day + (a_last_day - day) % 7 end), true
   end
   if #steps > 1 and math.min(table.unpack(steps, 1, math.min(#steps, 1000))) > 13 then
     fail("the data are %s, but Influa needs weeks or days", usual >= 28 and usual <= 31 and "monthly"

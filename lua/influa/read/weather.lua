@@ -43,7 +43,8 @@ function weather.weekly(given)
   local settings = options.check("weather.weekly", given, RULES)
   local like, places = Panel.check(settings.like, "weather.weekly"), list.keys(settings.stations)
   local grid = Panel.new {
-    values = tensor.zeros { #like }, start = like:date(1), calendar = like.calendar, variables = "week",
+    values = tensor.zeros { #like }, start = like:date(1), calendar = like.calendar, dated_by = like.dated_by,
+    variables = "week",
   }
   local values = jobs.map(places, function(place)
     local paths = options.list(options.of_type("string")).convert(settings.stations[place])
@@ -59,7 +60,7 @@ function weather.weekly(given)
   end, { label = "stations" })
   return Panel.new {
     values = tensor.stack(values, 2), start = like:date(1), calendar = like.calendar, locations = places,
-    variables = settings.variables,
+    variables = settings.variables, dated_by = like.dated_by,
   }
 end
 

@@ -47,7 +47,7 @@ end
 ---@param folder string
 ---@param given? table
 function report.write(result, folder, given)
-  local settings, source = check("write", result, folder, given), result.data.source
+  local settings = check("write", result, folder, given)
   local scores = settings.scores or result:score(list.merge(result:metrics(), { by = "horizon" }))
   files.write_all {
     [folder .. "/forecasts.csv"] = result:to_csv(),
@@ -61,9 +61,8 @@ function report.write(result, folder, given)
       models = list.map(result.models, function(entry)
         return { label = entry.label, name = entry.model.name, options = entry.model.options }
       end),
-      inputs = list.map(list.extend({ source }, result.data.joined or {}), function(input)
-        return { file = input.file, sha256 = input.sha256 }
-      end),
+      inputs = result:inputs(),
+      warnings = result.warnings,
       failures = result.failures,
     }, "") .. "\n",
   }

@@ -82,6 +82,17 @@ local function method(result)
   for _, entry in ipairs(result.models) do
     terms[#terms + 1] = { entry.label, entry.model.name .. " " .. options.show(entry.model.options) }
   end
+  for _, input in ipairs(result:inputs()) do
+    local description = ("%s. SHA-256 %s"):format(input.file, input.sha256)
+    if input.model then
+      table.insert(terms, { input.model .. " also learnt from", description })
+    elseif input.file and input.file ~= (source and source.file) then
+      table.insert(terms, { "Covariates", description })
+    end
+  end
+  for _, warning in ipairs(list.copy(result.warnings, 20)) do
+    table.insert(terms, { "Warning: " .. warning.model, warning.message })
+  end
   for i = 1, math.min(#result.failures, 20) do
     local failure = result.failures[i]
     terms[#terms + 1] = { ("Failure: %s at %s"):format(failure.model, failure.origin), failure.message }

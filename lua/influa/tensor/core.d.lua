@@ -1,7 +1,18 @@
 ---@meta influa.core.tensor
 --- The tensor functions that are written in C, for `help`, the API reference and editors. This file is never run.
 
----@class influa.Tensor
+---@alias influa.Operand influa.Tensor|number
+
+---@class (partial) influa.Tensor
+---@field [integer] any a row, or for a vector a number
+---@operator add(influa.Operand): influa.Tensor
+---@operator sub(influa.Operand): influa.Tensor
+---@operator mul(influa.Operand): influa.Tensor
+---@operator div(influa.Operand): influa.Tensor
+---@operator pow(influa.Operand): influa.Tensor
+---@operator unm: influa.Tensor
+---@operator len: integer
+---@overload fun(values: number|table, dtype?: influa.DType): influa.Tensor
 local tensor = {}
 
 --- A tensor of a number or of nested lists. `influa.tensor(values)` is the same.
@@ -102,7 +113,7 @@ function tensor.freeze(t) end
 
 --- The elements as nested lists.
 ---@param t influa.Tensor
----@return table|number
+---@return any
 function tensor.totable(t) end
 
 --- The elements' bytes, row by row.

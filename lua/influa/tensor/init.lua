@@ -7,7 +7,7 @@ local gradients = require "influa.tensor.gradients"
 local list = require "influa.base.list"
 local show = require "influa.tensor.show"
 
----@class influa.Tensor
+---@class (partial) influa.Tensor
 local tensor = core
 
 ---@alias influa.DType "float32"|"float64"
@@ -169,21 +169,27 @@ function tensor.take_or_missing(t, dim, positions)
   return with_blank:take(dim, core.where(inside, wanted, size + 1))
 end
 
---- For each row along the last dimension, the number of elements before it: (rows, 1).
+--- Picks along a dimension, each row by its own positions, such as `argsort` gives. The positions' other dimensions
+--- are the tensor's.
 ---@param t influa.Tensor
----@return influa.Tensor
-local function row_offsets(t)
-  local width = t:size(-1)
-  return core.range(0, t:size() // width - 1):unsqueeze(2) * width
-end
-
---- Picks from each row along the last dimension by that row's own positions, as `argsort` gives them.
----@param t influa.Tensor (..., width)
----@param positions influa.Tensor (..., any)
----@return influa.Tensor
-local function take_by_row(t, positions)
-  local in_whole = positions:reshape { -1, positions:size(-1) } + row_offsets(t)
-  return t:vector():take(1, in_whole:vector()):reshape(positions:shape())
+---@param dim integer
+---@param positions influa.Tensor|table
+---@return influa.Tensor shaped like the positions
+function tensor.gather(t, dim, positions)
+  local rows, wanted = core.transpose(t, dim, -1), tensor.from(positions):to("float64"):transpose(dim, -1)
+  local width, shape = rows:size(-1), rows:shape()
+  shape[#shape] = wanted:size(-1)
+  if table.concat(shape, " ") ~= table.concat(wanted:shape(), " ") then
+    local template = "gather: positions of shape %s do not fit shape %s outside dimension %d"
+    errors.fail(template, tensor.from(positions):shape_text(), t:shape_text(), dim)
+  end
+  if wanted:size() == 0 then return core.full(shape, 0, t:dtype()):transpose(dim, -1) end
+  if wanted:min():item() < 1 or wanted:max():item() > width then
+    errors.fail("gather: the positions must be from 1 to %d", width)
+  end
+  local before_row = core.range(0, rows:size() // width - 1):unsqueeze(2) * width
+  local in_whole = wanted:reshape { -1, wanted:size(-1) } + before_row
+  return rows:vector():take(1, in_whole:vector()):reshape(shape):transpose(dim, -1)
 end
 
 --- Ascending along the last dimension, NaN last.
@@ -191,7 +197,7 @@ end
 ---@return influa.Tensor
 function tensor.sort(t)
   if core.size(t) == 0 then return t end
-  return take_by_row(t, t:argsort())
+  return t:gather(-1, t:argsort())
 end
 
 --- Quantiles along the last dimension, which they replace, interpolated as NumPy and R do. NaN is left out.
@@ -210,8 +216,8 @@ function tensor.quantile(t, levels)
   local last = (sorted:known():to("float64"):sum(2, true) - 1):maximum(0) -- counted from 0
   local position = last * levels
   local whole = position:floor()
-  local below = take_by_row(sorted, whole + 1)
-  local above = take_by_row(sorted, (whole + 1):minimum(last) + 1)
+  local below = sorted:gather(2, whole + 1)
+  local above = sorted:gather(2, (whole + 1):minimum(last) + 1)
   return (below + (above - below) * (position - whole)):reshape(shape)
 end
 
@@ -232,4 +238,6 @@ local metatable = getmetatable(core.new(0))
 metatable.__len = function(t) return t:size(1) end
 metatable.__tostring = show
 
-return setmetatable(tensor, { __call = function(_, values, dtype) return core.new(values, dtype) end })
+setmetatable(tensor, { __call = function(_, values, dtype) return core.new(values, dtype) end })
+
+return tensor

@@ -27,7 +27,10 @@ features.kinds = kinds
 ---@param series influa.Tensor
 ---@param lag integer
 ---@return influa.Tensor
-local function delayed(series, lag) return series:take(2, (tensor.range(1, series:size(2)) - lag):maximum(1)) end
+local function delayed(series, lag)
+  local earlier = tensor.range(1, series:size(2)) - lag
+  return series:take(2, earlier:maximum(1))
+end
 
 --- The change from the week before; with `order = 2`, the change in that. Zero where the window has no such week.
 kinds.difference = {
@@ -35,7 +38,8 @@ kinds.difference = {
   compute = function(input, step)
     local series = input.series
     for _ = 1, step.order do series = series - delayed(series, 1) end
-    return series * tensor.range(1, series:size(2)):gt(step.order):unsqueeze(2)
+    local has_earlier_weeks = tensor.range(1, series:size(2)):gt(step.order)
+    return series * has_earlier_weeks:unsqueeze(2)
   end,
 }
 
@@ -46,7 +50,8 @@ kinds.difference = {
 local function by_week(days, compute)
   local first, last = days:min():item(), days:max():item()
   local values = compute(first + 7 * tensor.range(0, math.floor(last - first) // 7))
-  return values:take(1, (days:reshape { -1 } - first) / 7 + 1):reshape { #days, days:size(2), -1 }
+  local rows = (days:vector() - first) / 7 + 1
+  return values:take(1, rows):reshape { #days, days:size(2), -1 }
 end
 
 --- Sines and cosines of the time of year.
@@ -64,7 +69,10 @@ kinds.season = {
 kinds.week = {
   compute = function(input)
     return by_week(input.days, function(days)
-      local numbers = list.map(days:integers(), function(day) return select(2, weeks.number(day, input.calendar)) end)
+      local numbers = list.map(days:integers(), function(day)
+        local _, number = weeks.number(day, input.calendar)
+        return number
+      end)
       return tensor.new(numbers):unsqueeze(2) / 53
     end)
   end,
@@ -77,7 +85,8 @@ kinds.mean = {
   compute = function(input, step)
     local span = input.series:size(2)
     local age = tensor.range(1, span):unsqueeze(2) - tensor.range(1, span)
-    return (age:ge(0) * age:lt(step.weeks) / step.weeks):matmul(input.series)
+    local weights = age:ge(0) * age:lt(step.weeks) / step.weeks
+    return weights:matmul(input.series)
   end,
 }
 
@@ -87,7 +96,8 @@ kinds.median = {
   lookback = kinds.mean.lookback,
   compute = function(input, step)
     local sorted = input.series:windows(2, step.weeks):transpose():sort()
-    return (sorted:select(4, (step.weeks + 1) // 2) + sorted:select(4, step.weeks // 2 + 1)) / 2
+    local below, above = sorted:select(4, (step.weeks + 1) // 2), sorted:select(4, step.weeks // 2 + 1)
+    return (below + above) / 2
   end,
 }
 
@@ -113,7 +123,7 @@ function features.lookback(chosen)
   local most = 0
   for _, step in ipairs(chosen) do
     local lookback = options.pick("feature", step[1], kinds).lookback
-    most = math.max(most, lookback and lookback(step) or 0)
+    if lookback then most = math.max(most, lookback(step)) end
   end
   return most
 end

@@ -11,14 +11,15 @@ local steps = {}
 ---@param default any[]
 ---@return influa.Rule
 function steps.rule(kind, registry, default)
-  return options.list(options.rule(nil, ("the name of a %s"):format(kind), function(step)
-    local given = type(step) == "table" and list.merge(step) or { step }
-    local name = given[1]
-    if type(name) ~= "string" then return nil end
-    given[1] = nil
+  local one_step = options.rule(nil, ("the name of a %s"):format(kind), function(step)
+    if type(step) ~= "table" then step = { step } end
+    local names, given = options.split_list(step)
+    local name = names[1]
+    if type(name) ~= "string" or #names > 1 then return nil end
     local rules = options.with_defaults({}, options.pick(kind, name, registry).options or {})
     return list.merge(options.check(name, given, rules), { name })
-  end), default)
+  end)
+  return options.list(one_step, default)
 end
 
 return steps

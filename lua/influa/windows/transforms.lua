@@ -3,6 +3,7 @@
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local releases = require "influa.data.releases"
 local steps = require "influa.windows.steps"
 local tensor = require "influa.tensor"
 
@@ -26,8 +27,10 @@ local function scaler(measure)
   return {
     options = { pooled = false },
     fit = function(values, step)
-      local shift, scale = measure(step.pooled and values:reshape { -1, 1, values:size(3) } or values)
-      return { shift = shift, scale = tensor.where(scale:gt(1e-12 * shift:abs()), scale, 1) }
+      if step.pooled then values = values:reshape { -1, 1, values:size(3) } end
+      local shift, scale = measure(values)
+      local has_spread = scale:gt(1e-12 * shift:abs())
+      return { shift = shift, scale = tensor.where(has_spread, scale, 1) }
     end,
     apply = function(values, learnt) return (values - learnt.shift) / learnt.scale end,
     invert = function(values, learnt) return values * learnt.scale + learnt.shift end,
@@ -41,7 +44,7 @@ end)
 
 kinds.minmax = scaler(function(values)
   local low, high = values:fill_missing(math.huge):min(1), values:fill_missing(-math.huge):max(1)
-  return tensor.where(low:le(high), low, 0 / 0), high - low
+  return tensor.where(low:le(high), low, tensor.NAN), high - low
 end)
 
 --- log(x + offset). Unless given, the offset is 0 for a series that has always been positive, and otherwise
@@ -50,12 +53,12 @@ kinds.log = {
   options = { offset = options.number() },
   fit = function(values, step)
     local lowest = values:fill_missing(math.huge):min(1)
-    if lowest:le(-(step.offset or 1e-300)):sum():item() > 0 then
-      fail("the log transform cannot take the value %g", lowest:min():item())
-    end
+    local too_low = step.offset and lowest:le(-step.offset) or lowest:lt(0)
+    if too_low:any() then fail("the log transform cannot take the value %g", lowest:min():item()) end
     local smallest = tensor.where(values:gt(0), values, math.huge):min(1)
     smallest = tensor.where(smallest:lt(math.huge), smallest, 2)
-    local offset = step.offset and tensor.full(lowest:shape(), step.offset) or lowest:eq(0) * smallest / 2
+    local offset = tensor.where(lowest:eq(0), smallest / 2, 0)
+    if step.offset then offset = tensor.full(lowest:shape(), step.offset) end
     return { offset = offset, floor = (lowest:minimum(smallest) + offset) / 100 }
   end,
   apply = function(values, learnt) return (values + learnt.offset):maximum(learnt.floor):log() end,
@@ -66,7 +69,8 @@ kinds.log = {
 kinds.root = {
   options = { degree = options.number(2, 1) },
   apply = function(values, _, step)
-    return values:sign() * (step.degree == 2 and values:abs():sqrt() or values:abs() ^ (1 / step.degree))
+    if step.degree == 2 then return values:sign() * values:abs():sqrt() end -- faster
+    return values:sign() * values:abs() ^ (1 / step.degree)
   end,
   invert = function(values, _, step) return values:sign() * values:abs() ^ step.degree end,
 }
@@ -87,7 +91,8 @@ function transforms.rule(default) return steps.rule("transform", kinds, default)
 ---@return influa.FittedTransform
 function transforms.fit(panel, chosen)
   local fitted = options.check("transforms.fit", { steps = chosen }, { steps = transforms.rule {} })
-  fitted.locations, fitted.learnt = panel.locations, {}
+  fitted.locations = panel.locations
+  fitted.learnt = {}
   local values = panel.values
   for i, step in ipairs(fitted.steps) do
     local kind = kinds[step[1]]
@@ -105,23 +110,38 @@ end
 local function learnt_for(fitted, i, locations)
   if fitted.steps[i].pooled or locations == fitted.locations then return list.merge(fitted.learnt[i]) end
   local known, learnt = list.positions(fitted.locations), {}
-  local rows = list.map(locations, function(name) return known[name] or #fitted.locations + 1 end)
-  for name, values in pairs(fitted.learnt[i]) do
-    learnt[name] = tensor.concat({ values, tensor.full({ 1, values:size(2) }, 0 / 0) }, 1):take(1, rows)
-  end
+  local rows = list.map(locations, function(name) return known[name] or 0 end)
+  for name, values in pairs(fitted.learnt[i]) do learnt[name] = values:take_or_missing(1, rows) end
   return learnt
 end
 
---- The panel on the transformed scale.
+--- All of a panel's values on the transformed scale: (weeks, locations, variables).
+---@param fitted influa.FittedTransform
+---@param panel influa.Panel
+---@return influa.Tensor
+function transforms.values(fitted, panel)
+  local values = panel.values
+  for i, step in ipairs(fitted.steps) do
+    local kind = options.pick("transform", step[1], kinds)
+    values = kind.apply(values, learnt_for(fitted, i, panel.locations), step)
+  end
+  return values
+end
+
+--- The panel on the transformed scale, with its releases if it has any.
 ---@param fitted influa.FittedTransform
 ---@param panel influa.Panel
 ---@return influa.Panel
 function transforms.apply(fitted, panel)
-  local values = panel.values
-  for i, step in ipairs(fitted.steps) do
-    values = options.pick("transform", step[1], kinds).apply(values, learnt_for(fitted, i, panel.locations), step)
+  local changes, all = { values = transforms.values(fitted, panel) }, panel.releases
+  if all then
+    changes.releases = releases.rebuilt(all, panel.first, panel.locations, function(count)
+      local values = panel.values:clone()
+      values:select(3, 1):assign(releases.target(all, count, panel))
+      return transforms.values(fitted, panel:without_releases():with { values = values }):select(3, 1)
+    end)
   end
-  return panel:with { values = values }
+  return panel:with(changes)
 end
 
 --- Runs the steps, or their inverses in reverse, on values of the target alone.
@@ -135,7 +155,8 @@ local function on_target(direction, fitted, values, locations)
     local i = direction == "apply" and k or #fitted.steps + 1 - k
     local learnt = learnt_for(fitted, i, locations or fitted.locations)
     for name, part in pairs(learnt) do learnt[name] = part:select(2, 1) end
-    values = options.pick("transform", fitted.steps[i][1], kinds)[direction](values, learnt, fitted.steps[i])
+    local kind = options.pick("transform", fitted.steps[i][1], kinds)
+    values = kind[direction](values, learnt, fitted.steps[i])
   end
   return values
 end

@@ -90,7 +90,9 @@ describe("a backtest", function()
       data = panel, models = { flaky = counter { fails_at = 5 } }, from = 3, to = 7,
     })
     assert.equal(4, #result:forecast("flaky").origins)
-    assert.same({ { model = "flaky", origin = "2025-12-27", message = "counter: bad week" } }, result.failures)
+    local failure = result.failures[1]
+    assert.same({ 1, "flaky", "2025-12-27" }, { #result.failures, failure.model, failure.origin })
+    assert.equal("counter: bad week", failure.message)
     support.contains(warnings, "flaky failed at 1 origin")
   end)
 

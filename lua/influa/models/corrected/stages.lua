@@ -6,84 +6,104 @@ local regression = require "influa.stats.regression"
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
 
-local stages = {}
-
 local NEAREST, CHANGE_WEEKS = 3, 3
 
---- The rows at these positions; NaN before the first.
----@param values influa.Tensor
----@param positions influa.Tensor
----@return influa.Tensor
-local function at(values, positions)
-  return tensor.concat({ values:slice(1, 1, 1) * (0 / 0), values }, 1):take(1, positions:maximum(0) + 1)
-end
-
 --- Each covariate's relative change, at the lag that its situation and the flu's call for.
-stages.weather = {
-  fit = function(panel, options)
-    local tables, settings = {}, {
-      max_lag = options.max_lag, support = options.support, confidence = options.confidence,
-    }
-    for l, location in ipairs(panel.locations) do
-      tables[location] = {}
-      for v = 2, #panel.variables do
-        local cause, name = panel.values:select(2, l):select(2, v), panel.variables[v]
-        if cause:known():sum():item() > 0 then
-          tables[location][name] = symbols.lag_table(cause, panel:target():select(2, l), settings)
-        end
+local weather = {}
+
+---@param panel influa.Panel
+---@param options table
+---@return table<string, table> tables of lags, by place and covariate
+function weather.fit(panel, options)
+  local settings = { max_lag = options.max_lag, support = options.support, confidence = options.confidence }
+  local tables = {}
+  for _, location in ipairs(panel.locations) do
+    tables[location] = {}
+    for v = 2, #panel.variables do
+      local name = panel.variables[v]
+      local cause = panel:series(location, name)
+      if cause:known():any() then
+        tables[location][name] = symbols.lag_table(cause, panel:series(location), settings)
       end
     end
-    return tables
-  end,
-  terms = function(tables, panel, location)
-    local weeks, flu = tensor.range(1, #panel), panel:series(location)
-    local parts = list.map(list.keys(tables), function(name)
-      local series = panel:series(location, name)
-      local before = at(series, weeks - 1)
-      local divisor = series:maximum(before)
-      return {
-        impact = tensor.where(divisor, (series - before) / divisor, 0),
-        lags = tensor.new(tables[name]:lags(series, flu)),
-      }
+  end
+  return tables
+end
+
+---@param tables table<string, table>
+---@param panel influa.Panel
+---@param location string
+---@return (fun(horizon: integer): influa.Tensor)?
+function weather.terms(tables, panel, location)
+  if not next(tables) then return nil end
+  local weeks, flu = tensor.range(1, #panel), panel:series(location)
+  local causes = list.map(list.keys(tables), function(name)
+    local series = panel:series(location, name)
+    local before = series:shifted(1)
+    local larger = series:maximum(before)
+    return {
+      impact = tensor.where(larger, (series - before) / larger, 0),
+      lags = tensor.new(tables[name]:lags(series, flu)),
+    }
+  end)
+  return function(horizon)
+    local terms = list.map(causes, function(cause)
+      local weeks_back = (cause.lags - horizon):maximum(0) -- never a week after the origin
+      return cause.impact:take_or_missing(1, weeks - weeks_back)
     end)
-    return parts[1] and function(horizon)
-      return tensor.stack(list.map(parts,
-        function(part) return at(part.impact, weeks + (horizon - part.lags):minimum(0)) end), 2)
-    end
-  end,
-}
+    return tensor.stack(terms, 2)
+  end
+end
 
 --- The places that move most like each place, for when nothing says where they lie.
 ---@param panel influa.Panel
 ---@return table<string, string[]>
 local function most_alike(panel)
-  local values, neighbours = panel:target(), {}
+  local values = panel:target()
   values = values:fill_missing(values:known_mean(1):fill_missing(0))
-  local alike = tensor.where(tensor.eye(#panel.locations), 0 / 0, regression.correlations(values, values):maximum(0))
+  local correlations = regression.correlations(values, values):maximum(0)
+  local with_others = tensor.where(tensor.eye(#panel.locations), tensor.NAN, correlations)
+  local alike = {}
   for l, location in ipairs(panel.locations) do
-    neighbours[location] = list.map(regression.strongest(alike[l], NEAREST):integers(), function(other)
-      return panel.locations[other]
-    end)
+    local strongest = regression.strongest(with_others[l], NEAREST):integers()
+    alike[location] = list.map(strongest, function(other) return panel.locations[other] end)
   end
-  return neighbours
+  return alike
+end
+
+---@param panel influa.Panel
+---@param options table
+---@return table<string, string[]>
+local function choose_neighbours(panel, options)
+  if options.neighbours then return options.neighbours end
+  if options.coordinates then return geography.nearest(options.coordinates, NEAREST) end
+  local on_map = list.filter(panel.locations, function(location) return geography.states_of(location)[1] end)
+  if 2 * #on_map > #panel.locations then return geography.bordering(panel.locations) end
+  return most_alike(panel)
 end
 
 --- The mean of each neighbour's last three weekly changes.
-stages.neighbours = {
-  fit = function(panel, options)
-    local neighbours = options.neighbours or options.coordinates and geography.nearest(options.coordinates, NEAREST)
-    local on_map = list.filter(panel.locations, function(location) return geography.states_of(location)[1] end)
-    neighbours = neighbours or (2 * #on_map > #panel.locations and geography.bordering(panel.locations)
-      or most_alike(panel))
-    for place, others in pairs(neighbours) do panel:find("locations", list.extend({ place }, others)) end
-    return neighbours
-  end,
-  terms = function(others, panel)
-    if #others == 0 then return nil end
-    local values = panel:select({ locations = others }):target()
-    local changes = (values - at(values, tensor.range(1, #panel) - CHANGE_WEEKS)) / CHANGE_WEEKS
-    return function() return changes end
-  end,
-}
+local neighbours = {}
 
-return stages
+---@param panel influa.Panel
+---@param options table
+---@return table<string, string[]>
+function neighbours.fit(panel, options)
+  local chosen = choose_neighbours(panel, options)
+  for place, others in pairs(chosen) do
+    panel:find("locations", list.concat({ place }, others)) -- fails on a name that the panel lacks
+  end
+  return chosen
+end
+
+---@param others string[]
+---@param panel influa.Panel
+---@return (fun(horizon: integer): influa.Tensor)?
+function neighbours.terms(others, panel)
+  if #others == 0 then return nil end
+  local values = panel:select({ locations = others }):target()
+  local changes = (values - values:shifted(CHANGE_WEEKS)) / CHANGE_WEEKS
+  return function() return changes end
+end
+
+return { weather = weather, neighbours = neighbours }

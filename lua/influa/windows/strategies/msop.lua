@@ -10,9 +10,9 @@ local msop = {}
 ---@param future influa.Tensor
 ---@return table[]
 function msop.fit(teacher, windows, future)
-  return jobs.map(teacher.horizons, function(horizon)
-    return teacher.fit(windows, future:slice(2, horizon, horizon), horizon)
-  end, { label = "horizons", name = function(horizon) return "horizon " .. horizon end })
+  local function fit_horizon(horizon) return teacher.fit(windows, future:slice(2, horizon, horizon), horizon) end
+  local function name(horizon) return "horizon " .. horizon end
+  return jobs.map(teacher.horizons, fit_horizon, { label = "horizons", name = name })
 end
 
 ---@param teacher influa.Teacher
@@ -20,7 +20,8 @@ end
 ---@param windows influa.Windows
 ---@return influa.Tensor
 function msop.predict(teacher, states, windows)
-  return tensor.concat(list.map(states, function(state) return teacher.predict(state, windows) end), 2)
+  local steps = list.map(states, function(state) return teacher.predict(state, windows) end)
+  return tensor.concat(steps, 2)
 end
 
 return msop

@@ -1,0 +1,107 @@
+#!/usr/bin/env python3
+"""Checks the LuaCATS annotations with EmmyLua's language server, and prints what it finds.
+
+    check_types.py SERVER [PATH...]
+
+The server has no batch mode, so this speaks just enough of the Language Server Protocol to ask it about each file.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from typing import IO, Any
+
+WARNING = 2  # the least severity that counts; larger numbers are hints
+KNOWN_MISTAKE = "scripts/support/known_mistake.lua"
+Message = dict[str, Any]
+
+
+class Server:
+    def __init__(self, program: str) -> None:
+        self.process = subprocess.Popen(
+            [program, "--resources-path", str(Path("build/emmylua").resolve()), "--log-level", "error"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        assert self.process.stdin and self.process.stdout
+        self.requests: IO[bytes] = self.process.stdin
+        self.replies: IO[bytes] = self.process.stdout
+        self.asked = 0
+
+    def send(self, message: Message) -> None:
+        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+        self.requests.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
+        self.requests.flush()
+
+    def receive(self) -> Message:
+        length = None
+        while line := self.replies.readline().strip():
+            if line.lower().startswith(b"content-length:"):
+                length = int(line.split(b":")[1])
+        if length is None:
+            sys.exit("check_types: the language server stopped")
+        message: Message = json.loads(self.replies.read(length))
+        return message
+
+    def ask(self, method: str, params: Message) -> Any:
+        self.asked += 1
+        self.send({"id": self.asked, "method": method, "params": params})
+        while True:
+            message = self.receive()
+            if "method" in message and "id" in message:  # its own questions get no settings
+                self.send({"id": message["id"], "result": None})
+            elif message.get("id") == self.asked:
+                if "error" in message:
+                    sys.exit(f"check_types: {method} failed: {message['error']}")
+                return message["result"]
+
+
+def lua_files(paths: list[str]) -> list[Path]:
+    found: list[Path] = []
+    for path in map(Path, paths):
+        found += sorted(path.rglob("*.lua")) if path.is_dir() else [path]
+    return found
+
+
+def problems_in(server: Server, path: Path) -> list[str]:
+    report = server.ask("textDocument/diagnostic", {"textDocument": {"uri": path.resolve().as_uri()}})
+    return [
+        f"{path}:{item['range']['start']['line'] + 1}: {' '.join(item['message'].split())} [{item.get('code')}]"
+        for item in report["items"]
+        if item.get("severity", WARNING) <= WARNING
+    ]
+
+
+def main() -> int:
+    root = Path.cwd()
+    server = Server(sys.argv[1])
+    server.ask(
+        "initialize",
+        {
+            "processId": None,
+            "rootUri": root.as_uri(),
+            "workspaceFolders": [{"uri": root.as_uri(), "name": root.name}],
+            "capabilities": {
+                "textDocument": {"diagnostic": {}},
+                "window": {"workDoneProgress": True},
+                "workspace": {"configuration": True, "workspaceFolders": True},
+            },
+        },
+    )
+    server.send({"method": "initialized", "params": {}})
+    if not problems_in(server, root / KNOWN_MISTAKE):  # a server that has not loaded the project finds nothing
+        sys.exit(f"check_types: the language server missed the mistake in {KNOWN_MISTAKE}")
+    problems = []
+    for path in lua_files(sys.argv[2:] or ["lua", "scripts"]):
+        if path != Path(KNOWN_MISTAKE):
+            problems += problems_in(server, path)
+    for problem in problems:
+        print(problem)
+    server.process.kill()
+    return 1 if problems else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -83,7 +83,7 @@ for _, isa in ipairs(fused.supported_isas()) do
           end
         end
         support.close(expected[1], kernel(table.unpack(inputs)), TOLERANCES.float64, "without gradients")
-        if inputs[1]:size() < 30 then gradients.check(kernel, inputs) end
+        if inputs[1]:size() < 30 then gradients.check_on_views(kernel, inputs) end
       end)
     end
 

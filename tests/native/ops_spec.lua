@@ -59,6 +59,14 @@ local CASES = {
   {
     "take windows", function(x) return x:windows(1, 2):take(1, { 2 }) end, { { 4, 2 } }, { { 1, 2, 3 } }, { { 2, 3 } },
   },
+  { "vector", T.vector, { { 2, 3 } }, { M }, { 1, 2, 3, 4, 5, 6 } },
+  { "quantile", function(x) return x:quantile({ 0.25 }):to(x:dtype()) end, { { 2, 5 } }, { M }, { { 1.5 }, { 4.5 } } },
+  { "shifted", function(x) return x:shifted(1):fill_missing(7) end, { { 3, 2 } }, { { 1, 2, 3 } }, { 7, 1, 2 } },
+  {
+    "take_or_missing", function(x) return x:take_or_missing(-1, { 0, 2, 9 }):fill_missing(7) end, { { 2, 3 } }, { M },
+    { { 7, 2, 7 }, { 7, 5, 7 } },
+  },
+  { "gather", function(x) return x:gather(1, { { 2, 1, 2 } }) end, { { 2, 3 } }, { M }, { { 4, 2, 6 } } },
   { "scatter", function(x) return x:scatter(1, { 2, 2, 1 }, 3) end, { { 3, 2 } }, { { 1, 2, 4 } }, { 4, 3, 0 } },
   {
     "concat", function(a, b) return T.concat({ a, b, a }, -1) end, { { 2, 1 }, { 2, 3 } }, { { 1 }, { 2 } },
@@ -96,8 +104,16 @@ describe("op", function()
         support.close(expected, result, tolerance)
       end
     end)
-    it(name .. " has the right gradient", function() gradients.check(op, gradients.inputs(shapes, case.positive)) end)
+    it(name .. " has the right gradient, of views too", function()
+      gradients.check(op, gradients.inputs(shapes, case.positive))
+      gradients.check_on_views(op, gradients.inputs(shapes, case.positive))
+    end)
   end
+
+  it("a product so large that it goes in tiles is still right #slow", function()
+    local a, b, v = T.normal { 1700, 1600 }, T.normal { 1650, 1600 }, T.normal { 1650 }
+    support.close(a:matmul(b:transpose():matmul(v)), a:matmul(b:transpose()):matmul(v), 1e-9)
+  end)
 
   it("comparisons give 0 or 1, and NaN equals nothing", function()
     local x = T { 1, 2, 3, 0 / 0 }

@@ -40,4 +40,16 @@ function gradients.check(op, inputs)
   end
 end
 
+--- The same, with each input handed to the op as a view that is offset, strided and turned about.
+function gradients.check_on_views(op, inputs)
+  local function scattered(t)
+    if t:rank() == 0 then return tensor.stack({ t * 0, t }):select(1, 2) end
+    local turned = tensor.stack({ t * 0, t }, -1):transpose(1, -2):clone()
+    return turned:select(-1, 2):transpose(1, -1)
+  end
+  local function on_views(...) return op(table.unpack(list.map({ ... }, scattered))) end
+  support.close(op(table.unpack(inputs)), on_views(table.unpack(inputs)))
+  gradients.check(on_views, inputs)
+end
+
 return gradients

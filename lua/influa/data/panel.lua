@@ -140,8 +140,8 @@ function Panel.check(value, owner)
 end
 
 --- A panel like this one, with some fields replaced: values, locations, variables, first, calendar. New names for as
---- many places or variables rename them. New values for the target cost versioned data their releases, with a
---- warning; `derive` keeps them.
+--- many places or variables rename them. Versioned data keep their releases if each place is only
+--- rescaled. Any other change to the target drops them, with a warning; `derive` does not.
 ---@param changes table
 ---@return influa.Panel
 function Panel:with(changes)
@@ -151,13 +151,10 @@ function Panel:with(changes)
   if not changes.leads then fields.leads = leads_after_renaming(self, fields.variables) end
   if not self.releases or changes.releases then return make("with", fields) end
 
-  local carried = self.releases
-  if #fields.locations == #self.locations then carried = releases.renamed(carried, self.locations, fields.locations) end
   fields.releases = nil
   local panel = make("with", fields)
-  if releases.agree(carried, panel) then
-    return make("with", list.merge(panel, { releases = releases.through(carried, panel:day(#panel)) }))
-  end
+  local carried = releases.carried_over(self.releases, self, panel)
+  if carried then return make("with", list.merge(panel, { releases = carried })) end
   log.warn("with: the releases of %s no longer fit its values, and were dropped, so a backtest will see revised "
     .. "values; panel:derive keeps them", self.variables[1])
   return panel

@@ -102,7 +102,7 @@ end
 ---@param old string[]
 ---@param new string[]
 ---@return influa.Releases
-function releases.renamed(all, old, new)
+local function renamed(all, old, new)
   local position = list.positions(old)
   local names = list.map(all.locations, function(name) return new[position[name]] or false end)
   return list.merge(all, { locations = names })
@@ -123,6 +123,43 @@ function releases.rebuilt(all, first, locations, target_after)
     return { day = release.day, newest = release.newest, slots = slots, values = now:take(1, slots) }
   end)
   return { first = first, weeks = #before // #locations, locations = locations, list = rebuilt }
+end
+
+--- The slope and intercept, for each place, of the straight line that turns old values into new ones, if there is one.
+---@param old influa.Tensor (weeks, locations)
+---@param new influa.Tensor
+---@return influa.Tensor? slope
+---@return influa.Tensor? intercept
+local function rescaling(old, new)
+  if old:known():ne(new:known()):any() then return nil end
+  local old_mean, new_mean = old:known_mean(1), new:known_mean(1)
+  local spread = (old - old_mean):square():known_mean(1)
+  local slope = ((old - old_mean) * (new - new_mean)):known_mean(1) / spread
+  local plain_ratio = tensor.where(old_mean, new_mean / old_mean, 0) -- for a place that never changes
+  slope = tensor.where(spread, slope, plain_ratio)
+  local intercept = new_mean - slope * old_mean
+  local miss = (old * slope + intercept - new):abs()
+  if miss:gt(1e-9 * new:abs():known_mean(1)):any() then return nil end
+  return slope, intercept
+end
+
+--- The releases of one panel for another, if that has the same weeks, and each of its places is the same or is only
+--- rescaled, as counts are to make a rate.
+---@param all influa.Releases
+---@param old influa.Panel
+---@param new influa.Panel
+---@return influa.Releases?
+function releases.carried_over(all, old, new)
+  local has_same_places = #new.locations == #old.locations
+  local named = has_same_places and renamed(all, old.locations, new.locations) or all
+  if releases.agree(named, new) then return releases.through(named, new:day(#new)) end
+  if not has_same_places or new.first ~= old.first or #new ~= #old then return nil end
+  local slope, intercept = rescaling(old:target(), new:target())
+  if not slope or not intercept then return nil end
+  return releases.rebuilt(all, new.first, new.locations, function(count)
+    local as_it_stood = releases.target(all, count, old)
+    return tensor.where(as_it_stood:eq(old:target()), new:target(), as_it_stood * slope + intercept)
+  end)
 end
 
 --- The first release that reached a week.

@@ -1,0 +1,203 @@
+-- Versioned data and covariates stay in step through every verb.
+local influa = require "influa"
+local support = require "tests.support"
+
+local close, list, quietly, tensor, weeks = support.close, influa.list, support.quietly, influa.tensor, influa.weeks
+local FIRST = weeks.parse("2024w01")
+
+-- Week w of place p is worth w + p / 10 + 1000 r in release r, which comes four days after week r and revises the
+-- three weeks before. So a value tells its week, its place and its release.
+local function versioned(count)
+  local lines = { "location,date,as_of,value" }
+  for release = 3, count do
+    for week = release == 3 and 1 or release - 3, release do
+      for p, place in ipairs { "a", "b", "c" } do
+        local dates = weeks.date(FIRST + 7 * (week - 1)) .. "," .. weeks.date(FIRST + 7 * (release - 1) + 4)
+        table.insert(lines, ("%s,%s,%.1f"):format(place, dates, week + p / 10 + 1000 * release))
+      end
+    end
+  end
+  return influa.read_bytes(table.concat(lines, "\n"))
+end
+
+describe("versioned data", function()
+  local counts = versioned(12)
+
+  local function persistence_from_week_six(data)
+    local run = { data = data, models = "persistence", from = 6, to = 6, horizon = 1, quantiles = false }
+    return influa.backtest(run):forecast("persistence"):get("a", 1)
+  end
+
+  it("keep their releases, on the new scale, when each place is rescaled", function()
+    local rates = counts:with { values = counts.values / tensor { { 1000 }, { 7 }, { 3 } } + 1 }
+    close(7.0061, persistence_from_week_six(rates))
+  end)
+
+  it("lose them, with a warning, when given any other values", function()
+    local logs, warnings = quietly(counts.with, counts, { values = counts.values:log() })
+    support.contains(warnings, "the releases of value no longer fit")
+    close(math.log(9006.1), persistence_from_week_six(logs))
+  end)
+
+  it("keep them under new names, and through a transform", function()
+    close(6006.2, counts:with({ locations = { "c", "x", "a" } }):at_origin(6):series("x")[-1])
+    local rooted = influa.transforms.apply(influa.transforms.fit(counts, "root"), counts)
+    close(6006.2 ^ 0.5, rooted:at_origin(6):series("b")[-1])
+  end)
+
+  it("are joined as first reported", function()
+    local plain = influa.panel { values = tensor.zeros { 12 }, start = "2024w01", locations = "a", variables = "cases" }
+    local joined, warnings = quietly(plain.join, plain, counts)
+    close({ 3002.1, 3003.1, 4004.1, 5005.1 }, joined:series("a", "value"):slice(1, 2, 5))
+    support.contains(warnings, "as it was first reported")
+  end)
+
+  it("show an origin before the first release only that release", function()
+    close({ 3001.1, 3002.1 }, counts:at_origin(2):series("a"))
+  end)
+end)
+
+describe("a chain of random verbs", function()
+  local function draw(count) return math.floor(tensor.uniform({ 1 })[1] * count) + 1 end
+  local function some(names) return list.map(list.copy(tensor.permutation(#names):integers(), draw(#names)), function(i) return names[i] end) end
+  local made = 0
+  local function fresh(name)
+    made = made + 1
+    return name .. "_" .. made
+  end
+
+  -- Each takes the panel and what is expected of it: the last release that it may show, and each variable's lead.
+  local VERBS = {
+    function(panel) return panel:slice(draw(math.min(3, #panel))) end,
+    function(panel) return panel:slice(1, -draw(math.min(3, #panel))) end,
+    function(panel) return panel:slice(-#panel - 2 + draw(math.min(4, #panel))) end,
+    function(panel) return #panel > 3 and panel:split(0.8) or panel end,
+    function(panel) return panel:select { locations = some(panel.locations) } end,
+    function(panel)
+      local covariates = table.move(panel.variables, 2, #panel.variables, 1, {})
+      return panel:select { variables = list.concat({ panel.variables[1] }, covariates[1] and some(covariates) or {}) }
+    end,
+    function(panel) return panel:with { locations = list.map(panel.locations, fresh) } end,
+    function(panel) return panel:with { variables = list.map(panel.variables, fresh) } end,
+    function(panel) return panel:with { values = panel.values:clone() } end,
+    function(panel) return influa.transforms.apply(influa.transforms.fit(panel, {}), panel) end,
+    function(panel)
+      local lead = draw(5) - 3 -- the covariate is minus its own week
+      local other = influa.panel { values = -tensor.range(-4, 50), start = FIRST - 35 }
+      return panel:join(other, { lead = lead, name = fresh("lead " .. lead .. " ") })
+    end,
+    function(panel, expected)
+      local position = math.max(1, #panel - draw(3) + 1)
+      expected.release = math.min(expected.release, math.max(3, (panel:day(position) - FIRST) // 7 + 1))
+      return panel:at_origin(position)
+    end,
+    function(panel, expected)
+      local release = math.max(3, (panel:day(#panel) - FIRST) // 7 + draw(3))
+      expected.release = math.min(expected.release, release)
+      return panel:as_of(weeks.date(FIRST + 7 * (release - 1) + 4))
+    end,
+  }
+
+  local function check(panel, expected)
+    assert.same({ #panel, #panel.locations, #panel.variables }, panel.values:shape())
+    support.fails("read-only", tensor.assign, panel.values, 0)
+    local week = ((panel:days() - FIRST) / 7 + 1):unsqueeze(2)
+    local place = tensor(list.map(panel.locations, function(name) return name:byte() - 96 end))
+    local release = (week + 3):minimum(expected.release)
+    close(week + place / 10 + 1000 * release, panel:target())
+    for v = 2, #panel.variables do
+      local name = panel.variables[v]
+      local lead = tonumber(name:match("^lead (%S+)"))
+      assert.equal(lead, panel.leads[name])
+      close((-week - lead):expand { #panel, #panel.locations }, panel.values:select(3, v))
+    end
+    assert.equal(#panel.variables - 1, #list.keys(panel.leads or {}))
+    for _, each in ipairs(panel.releases.list) do
+      assert.is_true(each.day <= FIRST + 7 * (expected.release - 1) + 4)
+      for _, value in ipairs(each.values:totable()) do
+        assert.is_false(value % 1000 > week:max():item() + 1 or value // 1000 > expected.release)
+      end
+    end
+  end
+
+  it("leaves every field consistent, and no later week or release visible", function()
+    local start = versioned(40)
+    for seed = 1, 60 do
+      influa.random.with_seed(seed, function()
+        local panel, expected = start, { release = 40 }
+        for _ = 1, 10 do
+          local warnings
+          panel, warnings = quietly(VERBS[draw(#VERBS)], panel, expected)
+          assert.equal("", warnings)
+          check(panel, expected)
+        end
+      end)
+    end
+  end)
+end)
+
+describe("a panel's fields", function()
+  local panel = support.panel(6, 2)
+
+  it("cannot be put out of step", function()
+    support.fails("with: the values have 1 location, but 2 names", panel.with, panel, { values = panel.values:sum(2, true) })
+    support.fails("1 variable, but 2 names", panel.with, panel, { variables = { "a", "b" } })
+    support.fails("named twice", panel.with, panel, { locations = { "a", "a" } })
+    support.fails("infinite", panel.with, panel, { values = panel.values / 0 })
+    support.fails("'rain' has a lead, but is no variable", panel.with, panel, { leads = { rain = 1 } })
+    support.fails("did you mean 'values'", panel.with, panel, { value = 1 })
+    support.fails("the releases do not end", panel.with, panel, { releases = versioned(6).releases })
+    support.fails("outside the data", panel.at_origin, panel, 7)
+  end)
+
+  it("are counted from the end by a negative position", function()
+    assert.same({ 3, panel:date(4) }, { #panel:slice(-3), panel:slice(-3):date(1) })
+    assert.same({ 5, 6 }, { #panel:slice(1, -2), #panel:slice(-100) })
+    assert.equal(4, #panel:split(-3))
+  end)
+end)
+
+describe("a joined covariate", function()
+  local function series(heading, first, step, count)
+    local lines = { heading .. ",x" }
+    for i = 0, count - 1 do table.insert(lines, ("%s,%d"):format(weeks.date(first + step * i), first + step * i)) end
+    return table.concat(lines, "\n")
+  end
+  local MONDAY = weeks.parse("2024-01-08")
+
+  it("covers no day after the target's week, and is at most six days older, however either is dated", function()
+    local HEADINGS = { week_ending = 0, week_start = 6 } -- days from the date to the week's end
+    for target_heading, target_rest in pairs(HEADINGS) do
+      for other_heading, other_rest in pairs(HEADINGS) do
+        for shift = 0, 48 do
+          local target = influa.read_bytes(series(target_heading, MONDAY + shift % 7, 7, 3))
+          local other = influa.read_bytes(series(other_heading, MONDAY - 21 + shift // 7, 7, 9))
+          local joined = quietly(target.join, target, other, { name = "other" })
+          local age = target.first + target_rest - (joined.values:get(1, 1, 2) + other_rest)
+          assert.is_true(age >= 0 and age <= 6)
+        end
+      end
+    end
+  end)
+
+  it("that starts its weeks on Sunday is taken from before an ISO week's last day", function()
+    local target = influa.read_bytes("week,cases\n2024-W02,1\n2024-W03,2", { calendar = "iso" })
+    local joined, warnings = quietly(target.join, target, influa.read_bytes(series("Week", MONDAY - 8, 7, 4)), { name = "y" })
+    assert.equal("2024-01-07", weeks.date(math.floor(joined.values:get(1, 1, 2))))
+    support.contains(warnings, "end on another day")
+  end)
+
+  it("of days is averaged over the target's own weeks", function()
+    for shift = 0, 6 do
+      local target = influa.read_bytes(series("week_ending", MONDAY + shift, 7, 2))
+      local daily = quietly(influa.read_bytes, series("date", MONDAY - 20, 1, 50), { aggregate = "mean", value = "x" })
+      close(target.first - 3, target:join(daily, { name = "y" }).values:get(1, 1, 2))
+    end
+  end)
+
+  it("adds its own lead to the join's", function()
+    local panel = support.panel(8, 1)
+    local twice = panel:join(panel:join(panel, { lead = 2, name = "x" }), { lead = 1, name = "again" })
+    assert.same({ ["again: value"] = 1, ["again: x"] = 3 }, twice.leads)
+  end)
+end)

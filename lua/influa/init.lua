@@ -31,6 +31,10 @@ return {
   define = Model.define,
   define_learner = require("influa.learners.window").define,
   define_network = require("influa.learners.network").define,
+  define_loss = require("influa.nn.objective").define_loss,
+  define_feature = require("influa.windows.features").define,
+  define_transform = require("influa.windows.transforms").define,
+  define_metric = require("influa.stats.scores").define,
   build_network = require("influa.learners.network").build,
   stats = require "influa.stats",
 

@@ -1,13 +1,9 @@
-// General matrix products and linear systems, on OpenBLAS.
+// General matrix products, on OpenBLAS.
 #include <cblas.h>
 
 #include "autodiff/ops.h"
 #include "tensor/copy.h"
 #include "tensor/rows.h"
-
-// LAPACK's LU solver, which OpenBLAS includes. Its matrices are column-major.
-void dgesv_(const int *n, const int *columns, double *a, const int *a_stride, int *pivots, double *b,
-            const int *b_stride, int *status);
 
 typedef struct Operand {
   Tensor *corners; // the first element of each matrix in the batch
@@ -109,26 +105,4 @@ Tensor *op_matmul(Tensor *a, Tensor *b) {
       multiply_matrices(rank_of(a) == 1 ? op_unsqueeze(a, 0) : a, rank_of(b) == 1 ? op_unsqueeze(b, 1) : b);
   if (rank_of(a) == 1) y = op_select(y, rank_of(y) - 2, 0);
   return rank_of(b) == 1 ? op_select(y, rank_of(y) - 1, 0) : y;
-}
-
-// d_b = a'^-1 d_x and d_a = -d_b x'
-static void solve_backward(const Node *node, Tensor *x, Tensor *grad) {
-  Tensor *a = node->inputs[0], *d_b = op_solve(transposed(a), grad);
-  add_grad(node->inputs[1], d_b);
-  if (wants_grad(a)) add_grad(a, op_unary(OP_NEG, op_matmul(d_b, transposed(x))));
-}
-
-// The x of a x = b, for a (n, n) and b (n, columns)
-Tensor *op_solve(Tensor *a, Tensor *b) {
-  if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(a, 1) ||
-      size_of(a, 0) != size_of(b, 0) || count_of(b) == 0)
-    fail("needs shapes (n, n) and (n, columns), not %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
-  int n = (int)size_of(a, 0), columns = (int)size_of(b, 1), status = 0;
-  Tensor *factors = tensor_clone(transposed(a), FLOAT64), *solution = tensor_clone(transposed(b), FLOAT64);
-  int *pivots = data_of(tensor_empty(FLOAT32, SHAPE(n)));
-  dgesv_(&n, &columns, data_of(factors), &n, pivots, data_of(solution), &n, &status);
-  if (status != 0) fail("the matrix is singular");
-  Tensor *x = tensor_clone(transposed(solution), wider_type(a, b));
-  RECORD(x, solve_backward, a, b);
-  return x;
 }

@@ -17,6 +17,7 @@ static inline DType wider_type(const Tensor *a, const Tensor *b) {
 
 // reduce.c. Folds with OP_ADD, OP_MAXIMUM or OP_MINIMUM down to a shape that broadcasts to x's.
 Tensor *op_reduce(BinaryOp op, Tensor *x, Layout shape);
+Tensor *op_cumsum(Tensor *x, int dim);
 
 // view.c. Results share x's storage; a reshape does so when x is dense.
 Tensor *op_reshape(Tensor *x, Layout shape);
@@ -34,7 +35,11 @@ Tensor *op_concat(int count, Tensor *const *parts, int dim);
 
 // matmul.c, on OpenBLAS
 Tensor *op_matmul(Tensor *a, Tensor *b);
+
+// linear_algebra.c, on LAPACK
 Tensor *op_solve(Tensor *a, Tensor *b);
+Tensor *op_cholesky(Tensor *a);
+Tensor *op_least_squares(Tensor *a, Tensor *b);
 
 // Fused layers, one file each. They compute in their weights' type. Optional inputs may be NULL.
 Tensor *op_linear(Tensor *x, Tensor *weight, Tensor *bias, bool relu);

@@ -25,3 +25,31 @@ Tensor *op_reduce(BinaryOp op, Tensor *x, Layout shape) {
   RECORD(y, op == OP_ADD ? sum_backward : extreme_backward, x);
   return y;
 }
+
+// Running sums along a dimension, from its start or from its end.
+static Tensor *running_sums(Tensor *x, int dim, bool backwards) {
+  Tensor *y = tensor_clone(x, x->dtype);
+  Index length = size_of(y, dim), stride = y->layout.strides[dim], step = backwards ? -stride : stride;
+  for (Index block = 0; block < count_of(y); block += length * stride) {
+    for (Index lane = 0; lane < stride; lane++) {
+      Index at = block + lane + (backwards ? (length - 1) * stride : 0);
+      double sum = 0;
+      for (Index i = 0; i < length; i++, at += step) {
+        sum += tensor_read(y, at);
+        tensor_write(y, at, sum);
+      }
+    }
+  }
+  return y;
+}
+
+static void cumsum_backward(const Node *node, Tensor *y, Tensor *grad) {
+  (void)y;
+  add_grad(node->inputs[0], running_sums(grad, node->dim, true));
+}
+
+Tensor *op_cumsum(Tensor *x, int dim) {
+  Tensor *y = running_sums(x, dim, false);
+  RECORD(y, cumsum_backward, x)->dim = dim;
+  return y;
+}

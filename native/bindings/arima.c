@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "bindings/binding.h"
+#include "stats/whiten.h"
+#include "tensor/copy.h"
 
 static int read_coefficients(lua_State *L, const char *name, double *out) {
   if (lua_getfield(L, 2, name) != LUA_TTABLE) fail("'%s' must be a list of numbers", name);
@@ -71,6 +73,19 @@ static int optimise(lua_State *L) {
   return push_model(L, &model, log_likelihood);
 }
 
+// (series (count, n), ar, ma) gives the series whitened, and the log-determinant of their covariance.
+static int whiten(lua_State *L) {
+  Tensor *series = tensor_clone(check_tensor(L, 1), FLOAT64);
+  if (rank_of(series) != 2 || count_of(series) == 0)
+    fail("needs shape (count, n), not %s", SHAPE_TEXT(series));
+  double log_determinant = arma_whiten(series, check_vector(L, 2), check_vector(L, 3));
+  push_tensor(L, series);
+  lua_pushnumber(L, log_determinant);
+  return 2;
+}
+
 void add_arima(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"arima_filter", filter}, {"arima_optimise", optimise}, {NULL, NULL}});
+  set_functions(
+      L, (const luaL_Reg[]){
+             {"arima_filter", filter}, {"arima_optimise", optimise}, {"arma_whiten", whiten}, {NULL, NULL}});
 }

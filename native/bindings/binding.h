@@ -39,6 +39,7 @@ void add_constructors(lua_State *L);
 void add_accessors(lua_State *L);
 void add_math(lua_State *L);
 void add_views(lua_State *L);
+void add_sampling(lua_State *L);
 void add_autodiff(lua_State *L);
 int index_tensor(lua_State *L);
 
@@ -49,6 +50,8 @@ void note_number(lua_State *L, int arg, Tensor *holder); // the holder has been 
 // The parts of the stats module.
 void add_arima(lua_State *L);
 void add_regression(lua_State *L);
+void add_quantiles(lua_State *L);
+void add_minimise(lua_State *L);
 
 MODULE luaopen_influa_core_tensor(lua_State *L);
 MODULE luaopen_influa_core_fused(lua_State *L);

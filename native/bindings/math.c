@@ -3,9 +3,11 @@
 #include "bindings/binding.h"
 
 static const char *const unary_names[] = {
-    [OP_NEG] = "neg",   [OP_ABS] = "abs",   [OP_SQRT] = "sqrt",   [OP_EXP] = "exp",
-    [OP_LOG] = "log",   [OP_SIN] = "sin",   [OP_COS] = "cos",     [OP_TANH] = "tanh",
-    [OP_RELU] = "relu", [OP_GELU] = "gelu", [OP_FLOOR] = "floor", [OP_SIGMOID] = "sigmoid"};
+    [OP_NEG] = "neg",       [OP_ABS] = "abs",        [OP_SQRT] = "sqrt",         [OP_EXP] = "exp",
+    [OP_LOG] = "log",       [OP_SIN] = "sin",        [OP_COS] = "cos",           [OP_TANH] = "tanh",
+    [OP_RELU] = "relu",     [OP_GELU] = "gelu",      [OP_FLOOR] = "floor",       [OP_SIGMOID] = "sigmoid",
+    [OP_LOG1P] = "log1p",   [OP_EXPM1] = "expm1",    [OP_SOFTPLUS] = "softplus", [OP_ERF] = "erf",
+    [OP_LGAMMA] = "lgamma", [OP_DIGAMMA] = "digamma"};
 
 static const char *const binary_names[] = {
     [OP_ADD] = "add", [OP_SUB] = "sub",         [OP_MUL] = "mul",        [OP_DIV] = "div", [OP_POW] = "pow",
@@ -39,7 +41,24 @@ static int reduce(lua_State *L) {
 }
 
 static int matmul(lua_State *L) { return push_tensor(L, op_matmul(check_tensor(L, 1), check_tensor(L, 2))); }
-static int solve(lua_State *L) { return push_tensor(L, op_solve(check_tensor(L, 1), check_tensor(L, 2))); }
+static int cholesky(lua_State *L) { return push_tensor(L, op_cholesky(check_tensor(L, 1))); }
+
+// (a, b), where b may be a vector
+static int solve_with(lua_State *L, Tensor *(*solver)(Tensor *, Tensor *)) {
+  Tensor *a = check_tensor(L, 1), *b = check_tensor(L, 2);
+  if (rank_of(b) == 1) return push_tensor(L, op_select(solver(a, op_unsqueeze(b, 1)), 1, 0));
+  return push_tensor(L, solver(a, b));
+}
+
+static int solve(lua_State *L) { return solve_with(L, op_solve); }
+static int least_squares(lua_State *L) { return solve_with(L, op_least_squares); }
+
+// (t) sums along the first dimension
+static int cumsum(lua_State *L) {
+  Tensor *t = check_tensor(L, 1);
+  if (rank_of(t) == 0) fail("a scalar has no dimension to sum along");
+  return push_tensor(L, op_cumsum(t, lua_isnoneornil(L, 2) ? 0 : check_dim(L, 2, t, 0)));
+}
 
 static int clone(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
@@ -52,7 +71,12 @@ void add_math(lua_State *L) {
   set_variant(L, "sum", reduce, OP_ADD);
   set_variant(L, "max", reduce, OP_MAXIMUM);
   set_variant(L, "min", reduce, OP_MINIMUM);
-  set_functions(L,
-                (const luaL_Reg[]){
-                    {"where", where}, {"matmul", matmul}, {"solve", solve}, {"clone", clone}, {NULL, NULL}});
+  set_functions(L, (const luaL_Reg[]){{"where", where},
+                                      {"matmul", matmul},
+                                      {"solve", solve},
+                                      {"cholesky", cholesky},
+                                      {"least_squares", least_squares},
+                                      {"cumsum", cumsum},
+                                      {"clone", clone},
+                                      {NULL, NULL}});
 }

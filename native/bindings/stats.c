@@ -13,6 +13,8 @@ int luaopen_influa_core_stats(lua_State *L) {
   lua_newtable(L);
   add_arima(L);
   add_regression(L);
+  add_quantiles(L);
+  add_minimise(L);
   set_functions(L, (const luaL_Reg[]){{"normal_cdf", normal_cdf}, {NULL, NULL}});
   return 1;
 }

@@ -55,6 +55,7 @@ int luaopen_influa_core_tensor(lua_State *L) {
   add_accessors(L);
   add_math(L);
   add_views(L);
+  add_sampling(L);
   add_autodiff(L);
   lua_pushcfunction(L, is_tensor);
   lua_setfield(L, -2, "is_tensor");

@@ -10,4 +10,7 @@ Random *random_current(void); // the stream that tensors and dropout draw from
 uint64_t random_bits(Random *stream);
 double random_uniform(Random *stream); // in [0, 1)
 double random_normal(Random *stream);
+double random_gamma(Random *stream, double shape); // of scale 1
+double random_poisson(Random *stream, double mean);
+double random_binomial(Random *stream, double trials, double chance);
 Index random_below(Random *stream, Index limit); // limit < 2^32

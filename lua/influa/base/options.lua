@@ -11,7 +11,14 @@ local options = {}
 ---@field expected string finishes the sentence "must be ..."
 ---@field convert fun(value: any): any gives nil for a value that it does not accept
 ---@field required? boolean
+---@field meaning? string what the option does
 local Rule = {}
+Rule.__index = Rule
+
+--- The same rule, with a sentence on what the option does, for `help` and `influa models`.
+---@param meaning? string
+---@return influa.Rule
+function Rule:means(meaning) return setmetatable(list.merge(self, { meaning = meaning }), Rule) end
 
 --- A rule of your own.
 ---@param default any
@@ -117,7 +124,7 @@ function options.with_defaults(rules, defaults)
   local out = list.merge(rules)
   for key, default in pairs(defaults) do
     if getmetatable(default) == Rule then
-      out[key] = default
+      out[key] = default:means(default.meaning or (rules[key] and rules[key].meaning))
     elseif rules[key] then
       out[key] = setmetatable(list.merge(rules[key], { default = default }), Rule)
     else

@@ -21,6 +21,9 @@ local weeks = require "influa.data.weeks"
 ---@field parts? table<string, influa.Tensor> what each stage of a corrected model gave
 ---@field levels? number[]
 ---@field quantiles? influa.Tensor origins x locations x horizons x levels
+---@field samples? influa.Tensor the model's own paths from the last origin: locations x horizons x paths
+---@field dependence? influa.Dependence
+---@field counts? boolean whether only whole numbers can happen
 ---@field inputs? table<string, string> the checksum of each file, besides the data, that the model learnt from
 local Forecast = {}
 Forecast.__index = Forecast
@@ -84,7 +87,10 @@ function Forecast.join(parts)
   for _, field in ipairs { "locations", "horizons", "levels" } do check_same(parts, field) end
   local origins = {}
   for _, part in ipairs(parts) do list.extend(origins, part.origins) end
-  return combined(parts, { origins = origins }, function(tensors) return tensor.concat(tensors, 1) end)
+  local joined = combined(parts, { origins = origins }, function(tensors) return tensor.concat(tensors, 1) end)
+  joined.samples = parts[#parts].samples
+  joined.dependence = parts[#parts].dependence
+  return joined
 end
 
 --- For each wanted item, its position among those that there are, or 0.
@@ -108,7 +114,7 @@ function Forecast.overlay(parts)
     list.extend(horizons, part.horizons)
   end
   local whole = { origins = list.keys(list.positions(days)), horizons = list.distinct(horizons) }
-  return combined(parts, whole, function(tensors)
+  local overlaid = combined(parts, whole, function(tensors)
     local laid = tensor.new(tensor.NAN)
     for i, part in ipairs(parts) do
       local by_origin = tensors[i]:take_or_missing(1, positions_among(whole.origins, part.origins))
@@ -116,6 +122,11 @@ function Forecast.overlay(parts)
     end
     return laid
   end)
+  if #parts > 1 then -- paths cannot be put together
+    overlaid.samples = nil
+    overlaid.dependence = nil
+  end
+  return overlaid
 end
 
 ---@param forecast influa.Forecast
@@ -132,7 +143,9 @@ end
 ---@return influa.Forecast
 function Forecast:at_horizons(horizons)
   local at = list.map(horizons, function(horizon) return horizon_position(self, horizon) end)
-  return combined({ self }, { horizons = horizons }, function(tensors) return tensors[1]:take(3, at) end)
+  local changes = { horizons = horizons, samples = self.samples and self.samples:take(2, at) }
+  if self.dependence then changes.dependence = { weeks = self.dependence.weeks:take(1, at) } end
+  return combined({ self }, changes, function(tensors) return tensors[1]:take(3, at) end)
 end
 
 --- One point forecast, from the last origin unless a date is given.
@@ -207,17 +220,17 @@ end
 ---@return string
 function Forecast:to_csv(panel) return csv.format(Forecast.COLUMNS, {}) .. self:csv_lines(panel) end
 
---- Sample paths from the last origin: (locations, horizons, count). Each horizon has the forecast's quantiles, and
---- the horizons are tied together like the steps of a random walk whose drift is unknown.
+--- Sample paths from the last origin: (locations, horizons, count). They are the model's own if it drew any.
+--- Otherwise each horizon has the forecast's quantiles, and the horizons are tied together as the model's past errors
+--- were, or failing that like the steps of a random walk whose drift is unknown.
 ---@param count integer
 ---@param seed? integer
 ---@return influa.Tensor
 function Forecast:paths(count, seed)
   local quantiles, levels = self.quantiles, self.levels or {}
   if not quantiles or #levels < 2 then return fail("paths: the forecast has no quantiles") end
-  local sorted = paths.evenly_spaced(quantiles[-1], levels, count)
-  local walks = random.with_seed(seed or 1, paths.random_walks, #self.locations, self.horizons, count)
-  return paths.ordered_like(sorted, walks)
+  options.check("paths", { count = count }, { count = options.required(options.integer()) })
+  return random.with_seed(seed or 1, paths.draw, self, quantiles[-1], levels, count)
 end
 
 --- One cell of the printed table: the point forecast, with its 95% interval if that is wanted.

@@ -1,6 +1,7 @@
 --- US states, and which places are neighbours.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
 local geography = {}
@@ -65,6 +66,26 @@ function geography.bordering(locations)
     end)
   end
   return neighbours
+end
+
+--- (places, places): 1 where two are neighbours, as `nn.graph_conv` takes it. `neighbours` lists each place's, as
+--- `nearest` gives them; by default they are the US states' or regions' land borders. Those not in `locations` are
+--- left out.
+---@param locations string[]
+---@param neighbours? table<string, string[]>
+---@return influa.Tensor
+function geography.adjacency(locations, neighbours)
+  if not neighbours and not list.find(locations, function(name) return geography.states_of(name)[1] end) then
+    fail("adjacency: none of %s is a US state or region; give each place's neighbours", text.listing(locations, 3))
+  end
+  neighbours = neighbours or geography.bordering(locations)
+  local position, links = list.positions(locations), tensor.zeros { #locations, #locations }
+  for l, location in ipairs(locations) do
+    for _, other in ipairs(neighbours[location] or {}) do
+      if position[other] then links:set(l, position[other], 1) end
+    end
+  end
+  return links:maximum(links:transpose())
 end
 
 --- The cosine of the angle between two points on the globe.

@@ -16,7 +16,7 @@ local weeks = require "influa.data.weeks"
 
 local fail = errors.fail
 
----@class influa.Panel
+---@class (partial) influa.Panel
 ---@field values influa.Tensor read-only
 ---@field first integer the day that dates the first week
 ---@field locations string[]
@@ -29,6 +29,8 @@ local fail = errors.fail
 ---@field source? table how it was read
 local Panel = {}
 Panel.__index = Panel
+
+for name, verb in pairs(require "influa.data.deriving") do Panel[name] = verb end
 
 local LARGEST_POSITION = 100000 -- a larger integer is a week, such as 202401
 local NAMES = options.list(options.of_type("string"))
@@ -214,6 +216,23 @@ function Panel:slice(from, to)
   if self.releases and last < #self then fields.releases = releases.through(self.releases, self:day(last)) end
   return make("slice", fields)
 end
+
+---@param owner string
+---@param count? integer
+---@return integer
+local function weeks_wanted(owner, count)
+  return options.check(owner, { weeks = count }, { weeks = options.integer(6) }).weeks
+end
+
+--- The first weeks, by default six.
+---@param count? integer
+---@return influa.Panel
+function Panel:head(count) return self:slice(1, math.min(#self, weeks_wanted("head", count))) end
+
+--- The last weeks, by default six.
+---@param count? integer
+---@return influa.Panel
+function Panel:tail(count) return self:slice(-weeks_wanted("tail", count)) end
 
 --- Two panels: the first `at` (a fraction) of the weeks, or those through week `at`; and the rest.
 ---@param at number|string

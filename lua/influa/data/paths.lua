@@ -3,19 +3,36 @@ local tensor = require "influa.tensor"
 
 local paths = {}
 
---- Values at evenly spaced levels, ascending. The outer segments run on into the tails, but not below zero.
+--- How a forecast's weeks go together.
+---@class influa.Dependence
+---@field weeks influa.Tensor (horizons, any): past paths of errors, of any place
+
+--- The values at other levels, by straight lines between the quantiles. The outer lines run on into the tails.
 ---@param quantiles influa.Tensor (locations, horizons, levels)
 ---@param given_levels number[]
+---@param wanted influa.Tensor (count), or (locations, horizons, count)
+---@return influa.Tensor (locations, horizons, count)
+function paths.at_levels(quantiles, given_levels, wanted)
+  local levels = tensor.new(given_levels)
+  local below = wanted:unsqueeze(-1):ge(levels):sum(-1):clamp(1, #levels - 1)
+  local function level_at(positions) return levels:take(1, positions:vector()):reshape(positions:shape()) end
+  local function value_at(positions)
+    if positions:rank() == 1 then return quantiles:take(3, positions) end
+    return quantiles:gather(3, positions)
+  end
+  local share = (wanted - level_at(below)) / (level_at(below + 1) - level_at(below))
+  local low, high = value_at(below), value_at(below + 1)
+  return low + (high - low) * share
+end
+
+--- Values at evenly spaced levels, ascending. None is below zero unless a quantile is.
+---@param quantiles influa.Tensor (locations, horizons, levels)
+---@param levels number[]
 ---@param count integer
 ---@return influa.Tensor (locations, horizons, count)
-function paths.evenly_spaced(quantiles, given_levels, count)
-  local levels = tensor.new(given_levels)
-  local wanted = (tensor.range(1, count) - 0.5) / count
-  local below = wanted:unsqueeze(2):ge(levels):sum(2):clamp(1, #levels - 1)
-  local share = (wanted - levels:take(1, below)) / (levels:take(1, below + 1) - levels:take(1, below))
-  local low, high = quantiles:take(3, below), quantiles:take(3, below + 1)
-  local values = low + (high - low) * share
-  return tensor.where(low:ge(0), values:maximum(0), values)
+local function evenly_spaced(quantiles, levels, count)
+  local values = paths.at_levels(quantiles, levels, (tensor.range(1, count) - 0.5) / count)
+  return tensor.where(quantiles:slice(3, 1, 1):ge(0), values:maximum(0), values)
 end
 
 --- Random walks with a random drift, which acts for the first four weeks.
@@ -23,7 +40,7 @@ end
 ---@param given_horizons integer[]
 ---@param count integer
 ---@return influa.Tensor (places, horizons, count)
-function paths.random_walks(places, given_horizons, count)
+local function random_walks(places, given_horizons, count)
   local longest = given_horizons[#given_horizons]
   local horizons = tensor.new(given_horizons):unsqueeze(2)
   local steps_taken = horizons:ge(tensor.range(1, longest))
@@ -32,13 +49,45 @@ function paths.random_walks(places, given_horizons, count)
   return tensor.concat({ steps_taken, drift }, 2):matmul(shocks)
 end
 
---- The sorted values, rearranged so that each path has the rank that it has in the model paths.
----@param sorted influa.Tensor (..., count)
----@param model influa.Tensor of the same shape
+--- Past paths of errors, drawn afresh for each place.
+---@param dependence influa.Dependence
+---@param places integer
+---@param count integer
+---@return influa.Tensor (places, horizons, count)
+local function past_paths(dependence, places, count)
+  local past = dependence.weeks
+  local drawn = (tensor.uniform { places * count } * past:size(2)):floor() + 1
+  return past:take(2, drawn):reshape({ #past, places, count }):transpose(1, 2)
+end
+
+--- Some of a model's own paths, each once before any comes twice.
+---@param samples influa.Tensor (locations, horizons, any)
+---@param count integer
 ---@return influa.Tensor
-function paths.ordered_like(sorted, model)
+local function resampled(samples, count)
+  local own = samples:size(3)
+  local rounds = tensor.permutation(own):expand { math.ceil(count / own), own }
+  return samples:take(3, rounds:vector():slice(1, 1, count))
+end
+
+--- Paths from a forecast's last origin: (locations, horizons, count).
+---@param forecast influa.Forecast
+---@param quantiles influa.Tensor (locations, horizons, levels)
+---@param levels number[]
+---@param count integer
+---@return influa.Tensor
+function paths.draw(forecast, quantiles, levels, count)
+  if forecast.samples then return resampled(forecast.samples, count) end
+  local model
+  if forecast.dependence then
+    model = past_paths(forecast.dependence, #forecast.locations, count)
+  else
+    model = random_walks(#forecast.locations, forecast.horizons, count)
+  end
   local ranks = model:argsort():argsort()
-  return sorted:gather(-1, ranks)
+  local values = evenly_spaced(quantiles, levels, count):gather(3, ranks)
+  if forecast.counts then return values:round() end
+  return values
 end
 
 return paths

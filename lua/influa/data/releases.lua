@@ -58,6 +58,17 @@ function releases.target(all, count, panel)
   return rows:take(2, list.map(panel.locations, function(name) return columns[name] end))
 end
 
+--- The panel with its target as it stood after `count` releases, and without them. It keeps all its weeks.
+---@param all influa.Releases
+---@param count integer
+---@param panel influa.Panel
+---@return influa.Panel
+function releases.panel_after(all, count, panel)
+  local values = panel.values:clone()
+  values:select(3, 1):assign(releases.target(all, count, panel))
+  return panel:without_releases():with { values = values }
+end
+
 --- 1 where two tensors differ. A missing value equals another.
 ---@param a influa.Tensor
 ---@param b influa.Tensor

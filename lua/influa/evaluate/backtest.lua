@@ -23,12 +23,14 @@ local COMMON = {
   horizons = options.list(options.integer()),
   seed = options.integer(1, 0),
   quantiles = options.rule(nil, Model.QUANTILES.expected, Model.QUANTILES.convert),
+  training_weeks = options.integer(),
   jobs = options.integer(),
 }
 local RULES = list.merge(COMMON, {
   from = options.any(),
   to = options.any(),
   restart = options.integer(),
+  seeds = options.integer(),
   refit = options.rule(13, "a number of weeks, 0 for never, or a list of weeks", function(value)
     if list.is_list(value) then return value end
     return options.integer(nil, 0).convert(value)
@@ -149,6 +151,42 @@ local function report_failures(result)
   if #result.forecasts == 0 then error(errors.new(errors.to_data(last))) end
 end
 
+--- The model with its seed moved on by so many. A fitted one stays as it is.
+---@param entry influa.Entry
+---@param offset integer
+---@return influa.Entry
+local function reseeded(entry, offset)
+  if offset == 0 or entry.fitted then return entry end
+  return list.merge(entry, { model = entry.model:with { seed = entry.model.options.seed + offset } })
+end
+
+--- One stretch for each seed, model and block, in that order.
+---@param entries influa.Entry[]
+---@param blocks influa.Origin[][]
+---@param settings table
+---@return influa.Stretch[]
+local function stretches_of(entries, blocks, settings)
+  local shared, stretches = { horizons = settings.horizons, training_weeks = settings.training_weeks }, {}
+  for offset = 0, (settings.seeds or 1) - 1 do
+    for _, entry in ipairs(entries) do
+      local seeded = reseeded(entry, offset)
+      for _, block in ipairs(blocks) do table.insert(stretches, list.merge(seeded, shared, { origins = block })) end
+    end
+  end
+  return stretches
+end
+
+--- Adds a later seed's forecasts and failures. Its warnings would be those of the first.
+---@param result influa.Result
+---@param seed integer
+---@param outcomes_of fun(): influa.Outcome[] gives each model's in turn
+local function add_repeat(result, seed, outcomes_of)
+  local alone = Result.new(result.settings, result.models)
+  for _, entry in ipairs(result.models) do log.quietly(add_outcomes, alone, entry.label, outcomes_of()) end
+  for _, failure in ipairs(alone.failures) do table.insert(result.failures, list.merge(failure, { seed = seed })) end
+  result.repeats = list.concat(result.repeats or {}, { { seed = seed, forecasts = alone.forecasts } })
+end
+
 ---@param owner string
 ---@param settings table
 ---@param blocks influa.Origin[][]
@@ -156,24 +194,27 @@ end
 local function run(owner, settings, blocks)
   local entries = label_models(owner, settings.models)
   fit_to_run(owner, entries, settings)
-  local stretches = {}
-  for _, entry in ipairs(entries) do
-    for _, block in ipairs(blocks) do
-      table.insert(stretches, list.merge(entry, { origins = block, horizons = settings.horizons }))
-    end
+  local last_block = blocks[#blocks]
+  if settings.training_weeks and settings.training_weeks >= last_block[#last_block].position then
+    log.warn("%s: option 'training_weeks' has no effect: no origin has more weeks than that", owner)
   end
-  local outcomes = origins.forecast(settings.data, stretches, { label = owner, jobs = settings.jobs, key = owner })
+  local walk = { label = owner, jobs = settings.jobs, key = owner }
+  local outcomes = origins.forecast(settings.data, stretches_of(entries, blocks, settings), walk)
+  local used = 0
+  local function next_outcomes()
+    used = used + #blocks
+    return table.move(outcomes, used - #blocks + 1, used, 1, {})
+  end
   local result = Result.new(settings, entries)
-  for e, entry in ipairs(entries) do
-    local own = table.move(outcomes, (e - 1) * #blocks + 1, e * #blocks, 1, {})
-    add_outcomes(result, entry.label, own)
-  end
+  for _, entry in ipairs(entries) do add_outcomes(result, entry.label, next_outcomes()) end
+  for offset = 1, (settings.seeds or 1) - 1 do add_repeat(result, settings.seed + offset, next_outcomes) end
   report_failures(result)
   return result
 end
 
 --- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
 --- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
+--- `training_weeks = N` fits on a rolling window of the last N weeks. `seeds = N` runs every model with N seeds.
 --- With `restart = N` a fit is cold only every N weeks, and those between are warm starts from the one before.
 --- A fitted model is used as it is, from origins no earlier than its last training week.
 --- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
@@ -187,7 +228,7 @@ function backtest.backtest(given)
 end
 
 --- Fits several models on all the data, in parallel, and forecasts from the last week.
---- Options: data, models, horizon or horizons, seed, jobs.
+--- Options: data, models, horizon or horizons, training_weeks, seed, jobs.
 ---@param given table
 ---@return influa.Result
 function backtest.forecast(given)

@@ -1,13 +1,12 @@
 --- What a backtest gives: each model's Forecast, the data to judge them by, and what failed.
 local Forecast = require "influa.data.forecast"
-local Rows = require "influa.base.rows"
+local compare = require "influa.evaluate.compare"
 local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
-local intervals = require "influa.stats.intervals"
 local list = require "influa.base.list"
-local metrics = require "influa.stats.metrics"
 local options = require "influa.base.options"
 local relative_skill = require "influa.evaluate.skill"
+local scoring = require "influa.evaluate.scoring"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -19,22 +18,16 @@ local weeks = require "influa.data.weeks"
 ---@field warnings { model: string, message: string }[]
 ---@field settings table
 ---@field models influa.Entry[]
+---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
 ---@field protocol? string how the forecasts were made, if not in real time
 local Result = {}
 Result.__index = Result
 
-local USUAL_METRICS = { "mae", "rmse", "mape", "pearson" }
-local USUAL_INTERVAL_METRICS = { "wis", "mae", "rmse", "mape", "coverage_50", "coverage_95" }
+local POINT_METRICS = { "mae", "rmse", "mape", "rmspe", "pearson" }
 local INTERVAL_METRICS = {
   "wis", "dispersion", "overprediction", "underprediction", "log_wis", "coverage_50", "coverage_95",
 }
-local DIMS = { origin = 1, location = 2, horizon = 3 }
-local RULES = {
-  by = options.list(options.choice(nil, { "horizon", "location", "origin" }), {}),
-  from = options.any(),
-  to = options.any(),
-  scale = options.choice("natural", { "natural", "log" }),
-}
+local USUAL_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
 
 ---@param settings table
 ---@param models table[]
@@ -44,6 +37,21 @@ function Result.new(settings, models)
   for _, key in ipairs { "data", "models", "jobs" } do kept[key] = nil end
   local result = { data = settings.data, settings = kept, models = models, forecasts = {}, failures = {}, warnings = {} }
   return setmetatable(result, Result)
+end
+
+--- The later seeds of several results, merged seed by seed.
+---@param results influa.Result[]
+---@return table[]?
+local function merged_repeats(results)
+  local seeds = results[1]:seeds()
+  for _, result in ipairs(results) do
+    if #result:seeds() ~= #seeds then fail("merge: the results have different numbers of seeds") end
+  end
+  if #seeds == 1 then return nil end
+  return list.map(list.range(2, #seeds), function(k)
+    local alone = list.map(results, function(result) return result:for_seed(result:seeds()[k]) end)
+    return { seed = seeds[k], forecasts = Result.merge(alone).forecasts }
+  end)
 end
 
 --- One result of several backtests on the same target that differ only in their horizons or models.
@@ -67,6 +75,7 @@ function Result.merge(results)
   end
   merged.settings.horizons = merged.forecasts[1].horizons
   merged.settings.horizon = nil
+  merged.repeats = merged_repeats(results)
   return merged
 end
 
@@ -79,12 +88,16 @@ function Result:forecast(label)
 end
 
 --- The result with only these models' forecasts.
----@param labels string[]
+---@param labels string|string[]
 ---@return influa.Result
 function Result:only(labels)
   if type(labels) == "string" then labels = { labels } end
   local forecasts = list.map(labels, function(label) return self:forecast(label) end)
-  return setmetatable(list.merge(self, { forecasts = forecasts }), Result)
+  local repeats = self.repeats and list.map(self.repeats, function(run)
+    local kept = list.filter(run.forecasts, function(forecast) return list.contains(labels, forecast.model) end)
+    return { seed = run.seed, forecasts = kept }
+  end)
+  return setmetatable(list.merge(self, { forecasts = forecasts, repeats = repeats }), Result)
 end
 
 --- Every file that shaped the forecasts, with its checksum: the data, their covariates, and what a model learnt from.
@@ -103,19 +116,21 @@ function Result:inputs()
   return found
 end
 
---- Calls `visit(keys, parts)` for each combination of the `by` dimensions, with that slice of each tensor.
----@param forecast influa.Forecast
----@param by string[]
----@param keys table
----@param parts influa.Tensor[]
----@param visit function
-local function each_group(forecast, by, keys, parts, visit)
-  local name = list.filter(by, function(key) return keys[key] == nil end)[1]
-  if not name then return visit(keys, parts) end
-  for i, key in ipairs(forecast[name .. "s"]) do
-    local sliced = list.map(parts, function(part) return part:slice(DIMS[name], i, i) end)
-    each_group(forecast, by, list.merge(keys, { [name] = name == "origin" and weeks.date(key) or key }), sliced, visit)
-  end
+--- The seeds that the models were run with.
+---@return integer[]
+function Result:seeds() return list.concat({ self.settings.seed or 1 }, list.pluck(self.repeats or {}, "seed")) end
+
+--- The result of one of the seeds alone. Without this, scores and forecasts are the first seed's.
+---@param seed integer
+---@return influa.Result
+function Result:for_seed(seed)
+  local position = list.positions(self:seeds())[seed]
+  if not position then fail("for_seed: the seeds are %s, not %s", text.listing(self:seeds(), 20), tostring(seed)) end
+  local alone = list.merge(self, { settings = list.merge(self.settings, { seed = seed }) })
+  if position > 1 then alone.forecasts = alone.repeats[position - 1].forecasts end
+  alone.repeats = nil
+  alone.settings.seeds = nil
+  return setmetatable(alone, Result)
 end
 
 --- The truth, with NaN outside the target weeks that are to be scored.
@@ -125,63 +140,40 @@ end
 ---@return influa.Tensor
 function Result:truth(forecast, from, to)
   local panel, days = self.data, forecast:target_days()
-  local inside = days:ge(panel:day(panel:position(from or 1, true))) * days:le(panel:day(panel:position(to or #panel)))
-  return tensor.where(inside, forecast:truth(panel), 0 / 0)
-end
-
---- One group's scores, added to its row. Nil when it has no forecast with a truth.
----@param row table
----@param names string[]
----@param parts influa.Tensor[] points, truth, and quantiles if there are any
----@param levels? number[]
----@return table?
-local function score_group(row, names, parts, levels)
-  local scored = (parts[1] + parts[2]):known():reshape({ -1 }):nonzero()
-  if #scored == 0 then return nil end
-  local values, truth = parts[1]:reshape({ -1 }):take(1, scored), parts[2]:reshape({ -1 }):take(1, scored)
-  local quantiles = parts[3] and parts[3]:reshape({ -1, #levels }):take(1, scored)
-  row.n = #scored
-  for _, name in ipairs(names) do
-    local value, left_out = 0 / 0, nil
-    if metrics[name] then
-      value, left_out = metrics[name](values, truth)
-    elseif quantiles then
-      value = intervals[name](quantiles, truth, levels):mean():item()
-    end
-    row[name], row.zeros = value, left_out or row.zeros
-  end
-  return row
+  local first, last = panel:position(from or 1, true), panel:position(to or #panel)
+  local inside = days:ge(panel:day(first)) * days:le(panel:day(last))
+  return tensor.where(inside, forecast:truth(panel), tensor.NAN)
 end
 
 --- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. `by` is horizon, location, origin or a list of
 --- them. `from` and `to` bound the target weeks, and `scale = "log"` scores log(1 + x). `n` counts the forecasts
---- scored, and `zeros` those of them that MAPE and RMSPE had to leave out.
+--- scored, and `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
 ---@param given? table
 ---@return influa.Rows
-function Result:score(given)
-  if given ~= nil and type(given) ~= "table" then fail('score: needs a table, such as { "rmse", by = "horizon" }') end
-  local names, rest = list.extend({}, given or {}), list.merge(given)
-  for i, name in ipairs(names) do rest[i] = options.pick("metric", name, list.merge(metrics, intervals)) and nil end
-  local settings, rows = options.check("score", rest, RULES), {}
-  if #names == 0 then names = self:has_intervals() and USUAL_INTERVAL_METRICS or USUAL_METRICS end
-  for _, forecast in ipairs(self.forecasts) do
-    local parts = { forecast.values, self:truth(forecast, settings.from, settings.to), forecast.quantiles }
-    if settings.scale == "log" then parts = list.map(parts, function(part) return (part + 1):log() end) end
-    each_group(forecast, settings.by, { model = forecast.model }, parts, function(row, sliced)
-      rows[#rows + 1] = score_group(row, names, sliced, forecast.levels)
-    end)
-  end
-  local counts = { "n", rows[1] and rows[1].zeros and "zeros" or nil }
-  return Rows.new(list.extend({ "model" }, settings.by), list.extend(list.extend({}, names), counts), rows)
-end
+function Result:score(given) return scoring.score(self, given) end
+
+--- After a backtest with several seeds: each score's mean, standard deviation and range over them. It takes what
+--- `score` takes.
+---@param given? table
+---@return influa.Rows
+function Result:spread(given) return scoring.spread(self, given) end
+
+--- One model against another, on the forecasts that both made: their scores (the means over any seeds), the
+--- `difference`, a block-bootstrap interval for it from `low` to `high`, and the `p` of a Diebold-Mariano test.
+--- Options: metric (wis, or mae without quantiles), by (horizon, location), from, to, scale, level (0.95), resamples
+--- (1000), block (origins that stay together; by default at least the horizon), seed.
+---@param label string
+---@param other string
+---@param given? table
+---@return influa.Rows
+function Result:compare(label, other, given) return compare(self, label, other, given) end
 
 --- Whether every model has the quantiles of the usual intervals.
 ---@return boolean
 function Result:has_intervals()
-  return #list.filter(self.forecasts, function(forecast)
-    local has = list.positions(forecast.levels or {})
-    return has[0.025] and has[0.25] and has[0.5] and has[0.75] and has[0.975]
-  end) == #self.forecasts
+  return list.all(self.forecasts, function(forecast)
+    return list.all(USUAL_LEVELS, function(level) return list.contains(forecast.levels or {}, level) end)
+  end)
 end
 
 --- Pairwise relative skill, as FluSight ranks: the geometric mean of a model's score ratios to every model, each on the
@@ -192,24 +184,29 @@ function Result:relative_skill(given) return relative_skill(self, given) end
 
 --- The metrics that scores.csv holds.
 ---@return string[]
-function Result:metrics()
-  return list.extend({ "mae", "rmse", "mape", "rmspe", "pearson" }, self:has_intervals() and INTERVAL_METRICS or {})
-end
+function Result:metrics() return list.concat(POINT_METRICS, self:has_intervals() and INTERVAL_METRICS or {}) end
 
 --- The text of forecasts.csv.
 ---@return string
 function Result:to_csv()
-  return csv.format(Forecast.COLUMNS, {})
-    .. table.concat(list.map(self.forecasts, function(forecast) return forecast:csv_lines(self.data) end))
+  local lines = list.map(self.forecasts, function(forecast) return forecast:csv_lines(self.data) end)
+  return csv.format(Forecast.COLUMNS, {}) .. table.concat(lines)
 end
 
+---@return string
 function Result:__tostring()
   local scores, first = self:score(), self.forecasts[1]
   if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
-  return ("Backtest from %s to %s, %s, horizons %s%s\n%s"):format(weeks.date(first.origins[1]),
-    weeks.date(first.origins[#first.origins]), text.count(#first.locations, "location"),
-    text.listing(first.horizons, 13),
-    #self.failures > 0 and ", " .. text.count(#self.failures, "failure") or "", scores)
+  local facts = {
+    ("Backtest from %s to %s"):format(weeks.date(first.origins[1]), weeks.date(first.origins[#first.origins])),
+    text.count(#first.locations, "location"),
+    "horizons " .. text.listing(first.horizons, 13),
+  }
+  if #self.failures > 0 then table.insert(facts, text.count(#self.failures, "failure")) end
+  local summary = ("%s\n%s"):format(table.concat(facts, ", "), scores)
+  if #self:seeds() == 1 then return summary end
+  local spread = self:spread { scores.values[1] }
+  return ("%s\n\nThat is the first seed. Over all %d:\n%s"):format(summary, #self:seeds(), spread)
 end
 
 return Result

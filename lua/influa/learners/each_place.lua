@@ -5,7 +5,7 @@ local text = require "influa.base.text"
 
 ---@param name string the model's, for warnings
 ---@param panel influa.Panel
----@param fit fun(values: influa.Tensor, location: string): any gets the place's (weeks, variables)
+---@param fit fun(position: integer): any gets the place's position in the panel
 ---@return table<string, any> states by location
 local function each_place(name, panel, fit)
   local skipped, first_problem = {}, nil
@@ -13,7 +13,7 @@ local function each_place(name, panel, fit)
     table.insert(skipped, location)
     first_problem = first_problem or problem
   end
-  local function fit_place(location, l) return fit(panel.values:select(2, l), location) end
+  local function fit_place(_, l) return fit(l) end
   local fits = jobs.map(panel.locations, fit_place, { label = name, name = tostring, on_failure = skip })
   if #skipped == #panel.locations then error(first_problem) end
   if first_problem then log.warn_of(first_problem, "%s: could not fit %s", name, text.listing(skipped)) end

@@ -13,37 +13,46 @@ local tabular = {}
 ---@class influa.Regression
 ---@field settings fun(options: table): number[] to choose from, simplest first
 ---@field fit fun(x: influa.Tensor, y: influa.Tensor, settings: number[], options: table, start: influa.Tensor?): table
----@field predict fun(state: table, x: influa.Tensor, settings: number[]): influa.Tensor (rows, settings)
+---@field predict fun(state: any, x: influa.Tensor, settings: any): influa.Tensor (rows, settings)
 ---@field weights fun(state: table): influa.Tensor what each column contributes
 
-local COUNTS = options.list(options.integer())
+--- A rule for how many predictors to keep.
+---@param default? integer[]
+---@return influa.Rule
+function tabular.counts(default) return options.list(options.integer(), default) end
+
 local RULES = {
-  predictors = COUNTS, -- how many (series, lag) columns to keep; all when absent
-  covariate_predictors = COUNTS, -- the same for the covariates' latest values
-  folds = options.integer(4, 2),
-  strategy = "msop", target = "level", features = {}, covariates = "latest",
+  predictors = tabular.counts():means "How many (series, lag) columns to keep, or a list to choose from; else all.",
+  covariate_predictors = tabular.counts():means "The same, for the covariates' latest values.",
+  folds = options.integer(4, 2):means "Blocks of weeks in the cross-validation that chooses from lists.",
 }
+local DEFAULTS = { strategy = "msop", target = "level", features = {}, covariates = "latest" }
 
 ---@param x influa.Tensor (examples, window, channels)
 ---@param latest? influa.Tensor (examples, covariates)
 ---@return influa.Tensor
-local function columns_of(x, latest) return latest and tensor.concat({ x:flatten(), latest }, 2) or x:flatten() end
+local function columns_of(x, latest)
+  if latest then return tensor.concat({ x:flatten(), latest }, 2) end
+  return x:flatten()
+end
 
---- For each output, a function from a count to those columns of one source.
----@param source? influa.Tensor
----@param y influa.Tensor
+--- One source's columns, the best correlated with an output first; or with no counts, all that vary.
+---@param correlations? influa.Tensor (outputs, columns)
+---@param output integer
 ---@param counts? integer[]
----@param offset integer columns before this source's
----@return fun(output: integer): fun(count: integer): influa.Tensor
-local function ranking(source, y, counts, offset)
-  local correlations = source and regression.correlations(source, y)
-  return function(output)
-    if not correlations then return function() return tensor.zeros { 0 } end end
-    local own = correlations[output]
-    local best = (counts and regression.strongest(own, math.max(table.unpack(counts))) or own:known():nonzero())
-      + offset
-    return function(count) return counts and count < #best and best:slice(1, 1, count) or best end
-  end
+---@return influa.Tensor
+local function ranked(correlations, output, counts)
+  if not correlations then return tensor.zeros { 0 } end
+  if not counts then return correlations[output]:known():nonzero() end
+  return regression.strongest(correlations[output], math.max(table.unpack(counts)))
+end
+
+---@param columns influa.Tensor
+---@param count integer 0 for all
+---@return influa.Tensor
+local function first_of(columns, count)
+  if count == 0 or count >= #columns then return columns end
+  return columns:slice(1, 1, count)
 end
 
 --- The summed squared error of each setting on held-out blocks.
@@ -53,11 +62,13 @@ end
 ---@param settings table
 ---@return influa.Tensor
 function tabular.cross_validate(method, x, y, settings)
-  local total, values = 0, method.settings(settings)
+  local values = method.settings(settings)
+  local total = tensor.zeros { #values }
   for _, fold in ipairs(regression.folds(#x, settings.folds)) do
     local state = method.fit(x:take(1, fold.training), y:take(1, fold.training), values, settings)
-    total = total + (method.predict(state, x:take(1, fold.held_out), values)
-      - y:take(1, fold.held_out):unsqueeze(2)):square():sum(1)
+    local predicted = method.predict(state, x:take(1, fold.held_out), values)
+    local misses = predicted - y:take(1, fold.held_out):unsqueeze(2)
+    total = total + misses:square():sum(1)
   end
   return total
 end
@@ -70,14 +81,33 @@ end
 ---@param settings table
 ---@return table choice
 local function choose(method, x, y, pick, grid, settings)
-  local values, best, least = method.settings(settings), nil, math.huge
-  if #grid * #values == 1 or #x < 2 then return list.merge(grid[1], { setting = values[1] }) end
+  local values = method.settings(settings)
+  local best, least = list.merge(grid[1], { setting = values[1] }), math.huge
+  if #grid * #values == 1 or #x < 2 then return best end
   for _, counts in ipairs(grid) do
-    for i, loss in ipairs(tabular.cross_validate(method, x:take(2, pick(counts)), y, settings):totable()) do
-      if not best or loss < least then best, least = list.merge(counts, { setting = values[i] }), loss end
+    local losses = tabular.cross_validate(method, x:take(2, pick(counts)), y, settings)
+    for i, loss in ipairs(losses:totable()) do
+      if loss < least then
+        best = list.merge(counts, { setting = values[i] })
+        least = loss
+      end
     end
   end
   return best
+end
+
+--- Each pair of a count of lags and a count of covariates, where 0 is all.
+---@param examples influa.TrainingSet
+---@param settings table
+---@return integer[][]
+local function grid_of(examples, settings)
+  local grid = {}
+  for _, lags in ipairs(settings.predictors or { 0 }) do
+    for _, covariates in ipairs(examples.latest and settings.covariate_predictors or { 0 }) do
+      table.insert(grid, { lags, covariates })
+    end
+  end
+  return grid
 end
 
 ---@param method influa.Regression
@@ -85,29 +115,43 @@ end
 ---@param settings table
 ---@return table
 local function fit(method, examples, settings)
-  local x, grid = columns_of(examples.x, examples.latest), {}
-  local lags = ranking(examples.x:flatten(), examples.y, settings.predictors, 0)
-  local covariates = ranking(examples.latest, examples.y, settings.covariate_predictors, examples.x[1]:size())
-  for _, lag_count in ipairs(settings.predictors or { 0 }) do
-    for _, count in ipairs(examples.latest and settings.covariate_predictors or { 0 }) do
-      grid[#grid + 1] = { lag_count, count }
-    end
-  end
-  return list.map(list.range(1, examples.shape.outputs), function(output)
-    local own_lags, own_covariates, y = lags(output), covariates(output), examples.y:select(2, output):clone()
+  local lagged, x = examples.x:flatten(), columns_of(examples.x, examples.latest)
+  local lag_correlations = regression.correlations(lagged, examples.y)
+  local covariate_correlations = examples.latest and regression.correlations(examples.latest, examples.y)
+  local grid = grid_of(examples, settings)
+
+  local function fit_output(output)
+    local y = examples.y:select(2, output):clone()
+    local lags = ranked(lag_correlations, output, settings.predictors)
+    local covariates = ranked(covariate_correlations, output, settings.covariate_predictors) + lagged:size(2)
     local function pick(counts)
-      local columns = tensor.concat({ own_lags(counts[1]), own_covariates(counts[2]) }, 1)
-      return #columns > 0 and columns or tensor.ones { 1 } -- everything is constant
+      local columns = tensor.concat({ first_of(lags, counts[1]), first_of(covariates, counts[2]) }, 1)
+      if #columns == 0 then return tensor.ones { 1 } end -- everything is constant
+      return columns
     end
     local before = examples.previous and examples.previous[output]
     local choice = before and before.choice or choose(method, x, y, pick, grid, settings)
     local columns = pick(choice)
     local start = before and method.weights(before.state):scatter(1, before.columns, x:size(2)):take(1, columns)
-    return {
-      choice = choice, columns = columns,
-      state = method.fit(x:take(2, columns), y, { choice.setting }, settings, start),
-    }
-  end)
+    local state = method.fit(x:take(2, columns), y, { choice.setting }, settings, start)
+    return { choice = choice, columns = columns, state = state }
+  end
+  return list.map(list.range(1, examples.shape.outputs), fit_output)
+end
+
+---@param method influa.Regression
+---@param settings table
+---@param panel influa.Panel
+---@return table<string, string>
+local function unused(method, settings, panel)
+  local reasons = {}
+  local has_latest = #panel.variables > 1 and settings.covariates == "latest"
+  if not has_latest then reasons.covariate_predictors = "no covariates come as their latest values" end
+  local covariate_choices = has_latest and #(settings.covariate_predictors or {}) or 0
+  if math.max(#method.settings(settings), #(settings.predictors or {}), covariate_choices) == 1 then
+    reasons.folds = "there is nothing to choose between"
+  end
+  return reasons
 end
 
 --- Registers the model and returns its constructor.
@@ -116,28 +160,27 @@ end
 ---@param defaults table options, and other defaults
 ---@return fun(options?: table): influa.Model
 function tabular.define(name, method, defaults)
-  local rules = list.merge(RULES, defaults)
-  return learner.define {
-    name = name,
-    window = 52,
-    options = rules,
-    fit = function(examples, settings) return fit(method, examples, settings) end,
-    predict = function(outputs, x, _, latest)
-      x = columns_of(x, latest)
-      return tensor.concat(list.map(outputs, function(output)
-        return method.predict(output.state, x:take(2, output.columns), { output.choice.setting })
-      end), 2)
-    end,
-    explain = function(outputs, x, output, _, latest)
-      return method.weights(outputs[output].state):scatter(1, outputs[output].columns, columns_of(x, latest):size(2))
-    end,
-  }
+  local definition = { name = name, window = 52, options = list.merge(RULES, DEFAULTS, defaults) }
+  for key, rule in pairs(RULES) do definition.options[key] = definition.options[key]:means(rule.meaning) end
+  function definition.fit(examples, settings) return fit(method, examples, settings) end
+  function definition.predict(outputs, x, _, latest)
+    local columns = columns_of(x, latest)
+    local predictions = list.map(outputs, function(output)
+      return method.predict(output.state, columns:take(2, output.columns), { output.choice.setting })
+    end)
+    return tensor.concat(predictions, 2)
+  end
+  function definition.explain(outputs, x, output, _, latest)
+    local own = outputs[output]
+    return method.weights(own.state):scatter(1, own.columns, columns_of(x, latest):size(2))
+  end
+  return learner.define_with(definition, { unused = function(...) return unused(method, ...) end })
 end
 
 --- The lasso, for `define`. Its setting is the option `penalty`.
 ---@type influa.Regression
 tabular.LASSO = {
-  settings = function(settings) return (-(-tensor.new(settings.penalty)):sort()):totable() end,
+  settings = function(settings) return tensor.new(settings.penalty):sort():flip():totable() end,
   fit = function(x, y, penalties, _, start)
     local weights, intercepts = regression.lasso(x, y, penalties, { start = start })
     return { weights = weights, intercepts = intercepts }
@@ -146,10 +189,6 @@ tabular.LASSO = {
   weights = function(state) return state.weights:select(2, 1) end,
 }
 tabular.PENALTIES = options.list(options.number(), { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 })
-
---- A rule for how many predictors to keep.
----@param default integer[]
----@return influa.Rule
-function tabular.counts(default) return options.list(options.integer(), default) end
+  :means "The lasso's L1 penalty, or a list to choose from."
 
 return tabular

@@ -107,19 +107,28 @@ end
 --- What the model's own `predict` gives, checked. A model that wraps another may pass that one's Forecast on.
 ---@param fitted influa.Fitted
 ---@param panel influa.Panel
----@return { points: influa.Tensor, quantiles: influa.Tensor?, inner: influa.Forecast? }
+---@return table raw points, and perhaps quantiles, samples, dependence, parts and counts
 local function raw_forecast(fitted, panel)
-  local model, raw = fitted.model, {}
+  local model, definition = fitted.model, fitted.model:definition()
   local settings = model.options
-  local points, quantiles = model:definition().predict(fitted.state, panel, settings)
+  local points, quantiles, paths = definition.predict(fitted.state, panel, settings)
+  local raw = { counts = definition.counts }
+  if type(raw.counts) == "function" then raw.counts = raw.counts(settings) end
   if getmetatable(points) == Forecast then
-    raw.inner = points
-    points = raw.inner.values[1]
-    quantiles = raw.inner.quantiles and raw.inner.quantiles[1]
+    local inner = points
+    raw = { parts = inner.parts, counts = raw.counts or (inner.counts and not inner.parts) }
+    points = inner.values[1]
+    quantiles = inner.quantiles and inner.quantiles[1]
+    paths = inner.samples or inner.dependence
   end
-  raw.points = checked(points, { #panel.locations, #settings.horizons })
-  if settings.levels and model:has_own_quantiles() then
-    raw.quantiles = checked(quantiles, { #panel.locations, #settings.horizons, #settings.levels }):sort()
+  local places, horizons = #panel.locations, #settings.horizons
+  raw.points = checked(points, { places, horizons })
+  if not settings.levels or not model:has_own_quantiles() then return raw end
+  raw.quantiles = checked(quantiles, { places, horizons, #settings.levels }):sort()
+  if tensor.is_tensor(paths) then
+    raw.samples = checked(paths, { places, horizons, paths:size(-1) })
+  elseif type(paths) == "table" and paths.weeks then
+    raw.dependence = paths
   end
   return raw
 end
@@ -137,23 +146,31 @@ function Fitted:predict_as_part(panel)
   panel = errors.within(name, self.aligned, self, panel)
   local seed = random.derive(settings.seed, panel:date())
   local raw = errors.within(name, tensor.no_grad, random.with_seed, seed, raw_forecast, self, panel)
-  local quantiles = raw.quantiles
-  if self.calibration then quantiles = calibration.apply(self.calibration, raw.points, quantiles, panel.locations) end
-  local points = limits.clamp_to_bounds(raw.points:unsqueeze(3), panel):select(3, 1)
+  if self.calibration then
+    raw.quantiles = calibration.apply(self.calibration, raw.points, raw.quantiles, panel.locations)
+    raw.samples = raw.samples and calibration.apply(self.calibration, raw.points, raw.samples, panel.locations)
+  end
+  local function within_limits(values)
+    values = limits.clamp_to_bounds(values, panel)
+    return raw.counts and values:round() or values
+  end
+  local points = within_limits(raw.points:unsqueeze(3)):select(3, 1)
   local forecast = Forecast.new {
     model = name,
     origins = { panel:day(#panel) },
     locations = panel.locations,
     horizons = settings.horizons,
     values = points:unsqueeze(1),
-    parts = raw.inner and raw.inner.parts,
+    parts = raw.parts,
+    dependence = raw.dependence,
+    counts = raw.counts or nil,
     inputs = self.inputs,
   }
-  if quantiles then
-    quantiles = limits.blank_where_missing(quantiles, points)
-    forecast.quantiles = limits.clamp_to_bounds(quantiles, panel):unsqueeze(1)
+  if raw.quantiles then
+    forecast.quantiles = within_limits(limits.blank_where_missing(raw.quantiles, points)):sort():unsqueeze(1)
     forecast.levels = settings.levels
   end
+  if raw.samples then forecast.samples = within_limits(limits.blank_where_missing(raw.samples, points)) end
   return forecast
 end
 

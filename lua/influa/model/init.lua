@@ -43,11 +43,12 @@ local function boolean_or_function(default)
 end
 
 local COMMON = {
-  horizon = options.integer(),
-  horizons = options.list(options.integer()),
-  seed = options.integer(1, 0),
-  quantiles = Model.QUANTILES,
-  calibrate = options.of_type("boolean", true),
+  horizon = options.integer():means "The furthest week to forecast (4).",
+  horizons = options.list(options.integer()):means "The weeks ahead that are wanted; by default all up to the horizon.",
+  seed = options.integer(1, 0):means "Settles every random draw, in a model that makes any.",
+  quantiles = Model.QUANTILES:means "The levels to forecast: FluSight's 23, none, or a list.",
+  calibrate = options.of_type("boolean", true)
+    :means "Widens or narrows the model's own quantiles to match its past errors. A distribution's only if given.",
 }
 local DEFINITION = {
   name = options.required(options.of_type("string")),
@@ -57,6 +58,8 @@ local DEFINITION = {
   explain = options.of_type("function"),
   own_quantiles = boolean_or_function(false),
   covariates = boolean_or_function(true),
+  counts = boolean_or_function(false),
+  settle = options.of_type("function"),
   unused = options.of_type("function"),
   find_inputs = options.of_type("function"),
 }
@@ -88,6 +91,7 @@ local function build(definition, given, found)
   settings.levels = settings.quantiles or nil
   if settings.quantiles == true then settings.levels = Forecast.LEVELS end
   Model.settle_horizons(definition.name, settings)
+  if definition.settle then definition.settle(settings, given or {}) end
   local model = { name = definition.name, built_in = definition.built_in, given = list.merge(given) }
   model.options = settings
   if definition.find_inputs then model.inputs = definition.find_inputs(settings, found) end
@@ -108,7 +112,8 @@ function Model.part(name, given, found) return build(registry.definition(name, t
 
 --- Registers a model and returns its constructor. `fit(panel, options, previous_state?)` returns plain data, and
 --- `predict(state, panel, options)` a tensor or nested lists: locations x `options.horizons`.
---- With `own_quantiles`, `predict` also returns (locations, horizons, `options.levels`) when there are levels.
+--- With `own_quantiles`, `predict` also returns (locations, horizons, `options.levels`) when there are levels, and
+--- may add sample paths (locations, horizons, any). `counts = true` rounds them all to whole numbers.
 --- `options` gives each option's default, or a rule from `influa.options`. `covariates = false` says that the model
 --- uses none, so that a user who gives some is warned.
 ---@param given table

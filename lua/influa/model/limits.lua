@@ -4,8 +4,8 @@ local tensor = require "influa.tensor"
 local limits = {}
 
 --- A series that has never been negative is not forecast to be, and one that has never changed is forecast to stay.
---- A place without any value gets no forecast, and neither does one that is not finite. Levels are put in order.
----@param values influa.Tensor (locations, horizons, levels)
+--- A place without any value gets no forecast, and neither does one that is not finite.
+---@param values influa.Tensor (locations, horizons, levels or paths)
 ---@param panel influa.Panel
 ---@return influa.Tensor
 function limits.clamp_to_bounds(values, panel)
@@ -16,7 +16,7 @@ function limits.clamp_to_bounds(values, panel)
   local has_values = lowest:le(highest)
   values = tensor.where(lowest:ge(0), values:maximum(0), values)
   values = tensor.where(lowest:eq(highest), lowest, values)
-  return tensor.where(is_finite * has_values, values, tensor.NAN):sort()
+  return tensor.where(is_finite * has_values, values, tensor.NAN)
 end
 
 --- No quantiles where there is no point forecast.

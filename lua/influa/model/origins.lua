@@ -100,8 +100,9 @@ function origins.walk(panel, stretches, walk)
   return jobs.map(stretches, function(stretch) return visit_all(panel, stretch, walk) end, settings)
 end
 
---- The visitor that forecasts. A stretch has a `model`, which is fitted where an origin says `refit`, or else a
---- `fitted` one. If a fit fails, the next origin tries it again, unless the stretch says `fit_once`.
+--- The visitor that forecasts. A stretch has a `model`, which is fitted where an origin says `refit`, on its last
+--- `training_weeks` if there is such a limit; or else a `fitted` one.
+--- If a fit fails, the next origin tries it again, unless the stretch says `fit_once`.
 ---@param stretch influa.Stretch
 ---@return fun(known: influa.Panel, origin: influa.Origin): influa.Forecast
 local function forecaster(stretch)
@@ -110,7 +111,8 @@ local function forecaster(stretch)
     if problem and stretch.fit_once then error(problem) end
     is_due = is_due or (origin.refit and not stretch.fitted)
     if is_due then
-      local ok, result = errors.try(stretch.model.fit, stretch.model, known, fitted)
+      local training = stretch.training_weeks and known:tail(stretch.training_weeks) or known
+      local ok, result = errors.try(stretch.model.fit, stretch.model, training, fitted)
       if not ok then
         problem = result
         error(problem)

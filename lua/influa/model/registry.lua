@@ -16,6 +16,8 @@ local registry = {}
 ---@field explain? function
 ---@field own_quantiles boolean|fun(options: table): boolean
 ---@field covariates boolean|fun(options: table): boolean|string[] whether it uses them, or which
+---@field counts boolean|fun(options: table): boolean whether it forecasts only whole numbers
+---@field settle? fun(options: table, given: table) changes defaults that depend on other options
 ---@field unused? fun(options: table, panel: influa.Panel): table<string, string> why options have no effect
 ---@field find_inputs? fun(options: table, found: table?): table? reads the files that `fit` needs
 

@@ -37,7 +37,7 @@ function unused.warn(model, panel)
   local reasons = definition.unused and definition.unused(settings, panel) or {}
   if settings.levels and not settings.calibrate and not model:has_own_quantiles() then
     reasons.calibrate = "the model has no quantiles but those from its past errors; quantiles = false turns them off"
-  elseif settings.calibrate and not settings.levels then
+  elseif model.given.calibrate and not settings.levels then
     reasons.calibrate = "there are no quantiles"
   end
   options.warn_unused(model.name, changed_options(model), reasons)

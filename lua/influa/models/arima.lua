@@ -1,41 +1,65 @@
---- An ARIMA model for each place. Between fits, the parameters are applied to the later data as they are.
+--- An ARIMA model for each place, with seasonal terms and a regression on covariates if wanted. Between fits, the
+--- parameters are applied to the later data as they are.
 local Model = require "influa.model"
 local arima = require "influa.stats.arima"
+local distributions = require "influa.nn.distributions"
 local each_place = require "influa.learners.each_place"
 local list = require "influa.base.list"
-local normal = require "influa.stats.normal"
+local regressors = require "influa.models.arima.regressors"
+local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 local transforms = require "influa.windows.transforms"
 
+---@param panel influa.Panel
+---@param options table
+---@return table
+local function fit(panel, options)
+  local transform = transforms.fit(panel:select { variables = panel.variables[1] }, options.transform)
+  local values = transforms.forward(transform, panel:target())
+  local places = each_place("arima", panel, function(l)
+    local y = values:select(2, l)
+    local lags = regressors.choose_lags(y, panel, l, options)
+    local model = arima.estimate(y, regressors.columns(panel, l, lags, 0, options), options)
+    return list.merge(model, { lags = lags })
+  end)
+  return { transform = transform, places = places }
+end
+
+---@param state table
+---@param panel influa.Panel
+---@param options table
+---@return influa.Tensor points
+---@return influa.Tensor? quantiles
+local function predict(state, panel, options)
+  local values = transforms.forward(state.transform, panel:target(), panel.locations)
+  local levels = list.concat({ 0.5 }, options.levels or {})
+  local scaled = tensor.full({ options.horizon, #levels, #panel.locations }, tensor.NAN)
+  for l, location in ipairs(panel.locations) do
+    local model = state.places[location]
+    if model then
+      local x = regressors.columns(panel, l, model.lags or {}, options.horizon, options)
+      local means, variances = arima.forecast(model, values:select(2, l), options.horizon, x)
+      scaled:select(3, l):assign(distributions.normal(means, variances:sqrt()):quantiles(levels))
+    end
+  end
+  local wanted = scaled:take(1, options.horizons)
+  local quantiles = transforms.invert(state.transform, wanted, panel.locations):permute { 3, 1, 2 }
+  return quantiles:select(3, 1), options.levels and quantiles:slice(3, 2)
+end
+
 return Model.define {
   name = "arima",
-  options = list.merge(arima.RULES, { transform = transforms.rule {} }),
+  options = list.merge(arima.RULES, regressors.RULES, {
+    transform = transforms.rule({}):means "Steps that rescale the target, such as log or root.",
+  }),
   own_quantiles = true,
-  covariates = false,
-  unused = function(options)
-    if options.order == "auto" then return {} end
-    return { criterion = "the order is given", max_order = "the order is given" }
+  covariates = function(options) return options.covariates end,
+  unused = function(options, panel)
+    local reasons = arima.unused(options)
+    if #panel.variables == 1 then reasons.covariates = "the data have no covariates" end
+    if #panel.variables == 1 or not options.covariates then reasons.covariate_lags = "no covariates are used" end
+    return reasons
   end,
-  fit = function(panel, options)
-    local transform, settings = transforms.fit(panel, options.transform), {}
-    for key in pairs(arima.RULES) do settings[key] = options[key] end
-    local places = each_place("arima", transforms.apply(transform, panel:without_releases()), function(values)
-      return arima.fit(values:select(2, 1), settings)
-    end)
-    return { transform = transform, places = places }
-  end,
-  predict = function(state, panel, options)
-    local values = transforms.apply(state.transform, panel:without_releases()):target()
-    local scores = normal.quantiles(list.extend({ 0.5 }, options.levels or {}))
-    local quantiles = tensor.full({ options.horizon, #scores, #panel.locations }, tensor.NAN)
-    for l, location in ipairs(panel.locations) do
-      if state.places[location] then
-        local means, variances = arima.forecast(state.places[location], values:select(2, l), options.horizon)
-        quantiles:select(3, l):assign(means:unsqueeze(2) + variances:sqrt():unsqueeze(2) * scores)
-      end
-    end
-    quantiles = transforms.invert(state.transform,
-      quantiles:take(1, options.horizons), panel.locations):transpose(1, 3):transpose()
-    return quantiles:select(3, 1), options.levels and quantiles:slice(3, 2)
-  end,
+  fit = fit,
+  predict = predict,
 }

@@ -10,7 +10,10 @@ local function target_only(panel) return panel:select { variables = panel.variab
 
 return Model.define {
   name = "auto",
-  options = { borrow = borrowing.RULE, examples = rules.integer() },
+  options = {
+    borrow = borrowing.RULE,
+    examples = rules.integer():means "How many examples each member draws for training (65536).",
+  },
   own_quantiles = true,
   covariates = false,
   find_inputs = borrowing.find_inputs,

@@ -28,8 +28,8 @@ end
 return Model.define {
   name = "baseline",
   options = {
-    since = rules.of_type("string"), -- the first week whose changes count
-    pause = rules.list(rules.of_type("string")), -- { first, last } weeks to leave out
+    since = rules.of_type("string"):means "The first week whose changes count.",
+    pause = rules.list(rules.of_type("string")):means "The first and last week of a stretch to leave out.",
     calibrate = false,
   },
   own_quantiles = true,

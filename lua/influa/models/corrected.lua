@@ -166,17 +166,21 @@ end
 
 return Model.define {
   name = "corrected",
-  options = list.merge(symbols.LAG_RULES, {
-    model = Model.rule("ridge"),
-    stages = rules.list(rules.choice(nil, list.keys(stages)), { "weather", "neighbours" }),
-    neighbours = rules.of_type("table"), -- { place = { other, ... } }
-    coordinates = rules.of_type("table"), -- { place = { latitude, longitude } }
-    transform = transforms.rule { { "root", degree = 4 } },
-    holdout = rules.number(0.5, 0.05, 1), -- the share of the weeks whose errors are learnt from
-    folds = rules.integer(2),
-    rate = rules.number(0.002),
-    passes = rules.integer(10),
-  }),
+  options = {
+    model = Model.rule("ridge"):means "The model to correct.",
+    stages = rules.list(rules.choice(nil, list.keys(stages)), { "weather", "neighbours" })
+      :means "The corrections, in their order.",
+    max_lag = symbols.LAG_RULES.max_lag:means "The most weeks by which the weather may lead.",
+    support = symbols.LAG_RULES.support:means "The least share of the weeks on which a rule about lags rests.",
+    confidence = symbols.LAG_RULES.confidence:means "The least share of those in which it holds.",
+    neighbours = rules.of_type("table"):means "Each place's neighbours, as { place = { other, ... } }.",
+    coordinates = rules.of_type("table"):means "{ place = { latitude, longitude } }, to find the nearest three.",
+    transform = transforms.rule({ { "root", degree = 4 } }):means "The scale on which corrections are added.",
+    holdout = rules.number(0.5, 0.05, 1):means "The latest share of the weeks, whose errors are learnt from.",
+    folds = rules.integer(2):means "Fits of the base model that make those errors.",
+    rate = rules.number(0.002):means "Widrow-Hoff's learning rate.",
+    passes = rules.integer(10):means "The most passes over the errors.",
+  },
   covariates = function(options) return list.contains(options.stages, "weather") end,
   unused = unused,
   fit = fit,

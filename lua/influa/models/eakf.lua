@@ -91,11 +91,11 @@ end
 return Model.define {
   name = "eakf",
   options = {
-    members = rules.integer(200, 2),
-    inflation = rules.number(1.12, 1),
-    noise = rules.number(0.15), -- an observation's error, as a share of the recent level
-    attack_rate = rules.number(0.5, 0.001, 1),
-    humidity = rules.of_type("string"), -- a covariate of absolute humidity in g/m3
+    members = rules.integer(200, 2):means "The size of the ensemble.",
+    inflation = rules.number(1.12, 1):means "The factor by which the ensemble is spread out each week.",
+    noise = rules.number(0.15):means "An observation's error, as a share of the recent level.",
+    attack_rate = rules.number(0.5, 0.001, 1):means "The share of people infected in a usual year.",
+    humidity = rules.of_type("string"):means "The name of a covariate of absolute humidity, in g/m3.",
   },
   own_quantiles = true,
   covariates = function(options) return { options.humidity } end,

@@ -53,9 +53,9 @@ end
 return Model.define {
   name = "ensemble",
   options = {
-    models = rules.list(Model.rule(), { "persistence", "ridge" }),
-    method = rules.choice("mean", { "mean", "median" }),
-    weights = rules.list(rules.number()),
+    models = rules.list(Model.rule(), { "persistence", "ridge" }):means "The members.",
+    method = rules.choice("mean", { "mean", "median" }):means "How their forecasts are combined.",
+    weights = rules.list(rules.number()):means "A weight for each member; by default they are equal.",
     calibrate = false, -- the members are calibrated
   },
   own_quantiles = true,

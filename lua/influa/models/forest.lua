@@ -23,8 +23,8 @@ return tabular.define("forest", FOREST, {
   places = "joint",
   predictors = tabular.counts { 10, 20, 40 },
   covariate_predictors = tabular.counts { 10, 20, 40 },
-  trees = rules.integer(50),
-  depth = tabular.counts { 2, 4, 8, 16 },
-  min_leaf = rules.integer(1),
-  columns_tried = rules.integer(),
+  trees = rules.integer(50):means "How many trees are averaged.",
+  depth = tabular.counts({ 2, 4, 8, 16 }):means "The trees' greatest depth, or a list to choose from.",
+  min_leaf = rules.integer(1):means "The fewest examples in a leaf.",
+  columns_tried = rules.integer():means "How many columns each split tries; by default all.",
 })

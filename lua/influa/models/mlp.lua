@@ -6,8 +6,8 @@ local rules = require "influa.base.options"
 return network.define {
   name = "mlp",
   options = {
-    hidden = rules.list(rules.integer(), { 64, 64 }),
-    activation = rules.choice("relu", { "relu", "gelu", "tanh", "sigmoid" }),
+    hidden = rules.list(rules.integer(), { 64, 64 }):means "The hidden layers' widths.",
+    activation = rules.choice("relu", { "relu", "gelu", "tanh", "sigmoid" }):means "What follows each hidden layer.",
     rate = 0.001,
   },
   network = function(shape, options)

@@ -3,7 +3,11 @@ local nn = require "influa.nn"
 local pooled = require "influa.learners.pooled"
 local rules = require "influa.base.options"
 
-return pooled.define("quantile_network", function(inputs, outputs, options)
+---@param inputs integer
+---@param outputs integer
+---@param options table
+---@return influa.Module
+local function build(inputs, outputs, options)
   local gelu = { activation = "gelu" }
   return nn.sequential {
     nn.dropout(options.dropout),
@@ -11,4 +15,10 @@ return pooled.define("quantile_network", function(inputs, outputs, options)
     nn.linear(options.hidden, options.hidden, gelu),
     nn.linear(options.hidden, outputs),
   }
-end, { hidden = rules.integer(64), dropout = rules.number(0.1, 0, 1), members = 2 })
+end
+
+return pooled.define("quantile_network", build, {
+  hidden = rules.integer(64):means "The width of both hidden layers.",
+  dropout = rules.number(0.1, 0, 1):means "The share of the inputs dropped in training.",
+  members = 2,
+})

@@ -6,7 +6,7 @@ local tensor = require "influa.tensor"
 return learner.define {
   name = "ridge",
   options = {
-    penalty = rules.number(0.01, 1e-12),
+    penalty = rules.number(0.01, 1e-12):means "The L2 penalty on the weights.",
     covariates = rules.choice("window", { "window" }),
     strategy = "msop",
     features = { { "season", harmonics = 3 } },

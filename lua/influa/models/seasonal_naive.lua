@@ -22,7 +22,7 @@ end
 
 return Model.define {
   name = "seasonal_naive",
-  options = { period = rules.integer(52) },
+  options = { period = rules.integer(52):means "Weeks in a season." },
   covariates = false,
   fit = function(panel, options)
     if #panel < options.period then

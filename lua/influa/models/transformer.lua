@@ -1,6 +1,6 @@
 --- The encoder-decoder Transformer of Wu et al. (2020), normalised after each residual sum.
 --- In training the decoder is fed the true weeks, behind a look-ahead mask; afterwards, its own outputs.
-local decoding = require "influa.learners.decoding"
+local decoding = require "influa.learners.network.decoding"
 local list = require "influa.base.list"
 local network = require "influa.learners.network"
 local nn = require "influa.nn"
@@ -13,7 +13,9 @@ local tensor = require "influa.tensor"
 ---@return influa.Module
 local function residual(layer, options)
   return nn.module {
-    layer = layer, dropout = nn.dropout(options.dropout), norm = nn.layer_norm(options.width),
+    layer = layer,
+    dropout = nn.dropout(options.dropout),
+    norm = nn.layer_norm(options.width),
     forward = function(self, x, memory) return self.norm(self.dropout(self.layer(x, memory), x)) end,
   }
 end
@@ -23,14 +25,16 @@ end
 ---@param is_decoder boolean
 ---@return influa.Module
 local function block(options, is_decoder)
-  local width, heads, wide = options.width, options.heads, options.feed_forward or 4 * options.width
+  local width, heads = options.width, options.heads
+  local wide = options.feed_forward or 4 * width
   return nn.module {
     own = residual(nn.attention { width = width, heads = heads, causal = is_decoder }, options),
     cross = is_decoder and residual(nn.attention { width = width, heads = heads }, options),
     feed = residual(nn.sequential { nn.linear(width, wide, { activation = "relu" }), nn.linear(wide, width) }, options),
     forward = function(self, x, memory)
       x = self.own(x)
-      return self.feed(self.cross and self.cross(x, memory) or x)
+      if self.cross then x = self.cross(x, memory) end
+      return self.feed(x)
     end,
   }
 end
@@ -54,19 +58,28 @@ end
 return network.define {
   name = "transformer",
   options = {
-    width = rules.integer(32), heads = rules.integer(4), layers = rules.integer(2), feed_forward = rules.integer(),
-    dropout = rules.number(0.1, 0, 1), rate = 0.001, epochs = 50,
+    width = rules.integer(32):means "Channels in every layer.",
+    heads = rules.integer(4):means "Attention heads; they must divide the width.",
+    layers = rules.integer(2):means "Blocks in the encoder, and as many in the decoder.",
+    feed_forward = rules.integer():means "The width inside each block's feed-forward network; by default 4 * width.",
+    dropout = rules.number(0.1, 0, 1):means "The share of each layer's outputs dropped in training.",
+    rate = 0.001,
+    epochs = 50,
   },
   network = function(shape, options)
     return nn.module {
       encoder = stack(shape.features, options, false),
       decoder = stack(shape.series, options, true),
-      head = nn.linear(options.width, shape.series),
+      head = nn.linear(options.width, shape.series * shape.parameters),
       forward = function(self, x, targets)
         local memory, start = self.encoder(x), decoding.start(x, shape, options)
-        if targets then return self.head(self.decoder(decoding.forced(start, targets), memory)):flatten() end
+        local function decode(fed) return self.head(self.decoder(fed, memory)) end
+        if not decoding.feeds_back(shape) then
+          return decode(start:expand { #x, shape.steps, shape.series }):flatten()
+        end
+        if targets then return decode(decoding.forced(start, targets)):flatten() end
         local fed = start
-        for _ = 1, shape.steps do fed = tensor.concat({ start, self.head(self.decoder(fed, memory)) }, 2) end
+        for _ = 1, shape.steps do fed = tensor.concat({ start, decode(fed) }, 2) end
         return fed:slice(2, 2):flatten()
       end,
     }

@@ -1,12 +1,13 @@
 --- The training loop: shuffled minibatches, validation after each epoch, early stopping.
 local errors = require "influa.base.errors"
+local examples = require "influa.nn.examples"
 local fused = require "influa.core.fused"
 local gradients = require "influa.tensor.gradients"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local losses = require "influa.nn.losses"
 local module = require "influa.nn.module"
 local numbers = require "influa.base.numbers"
+local objective = require "influa.nn.objective"
 local optimizers = require "influa.nn.optimizers"
 local options = require "influa.base.options"
 local progress = require "influa.base.progress"
@@ -15,22 +16,24 @@ local text = require "influa.base.text"
 
 local EVALUATION_BATCH = 512
 
----@class influa.Examples
----@field x influa.Tensor one example a row
----@field y influa.Tensor
-
 ---@class influa.History
 ---@field training number[] the mean loss of each epoch
 ---@field validation number[]
 ---@field best_epoch integer whose weights the network is left with
 
-local EXAMPLES = options.rule(nil, "a table of tensors { x = ..., y = ... }", function(value)
-  if type(value) == "table" and tensor.is_tensor(value.x) and tensor.is_tensor(value.y) then return value end
-end)
+--- One training run.
+---@class influa.Training
+---@field network influa.Module
+---@field loss function
+---@field optimizer influa.Optimizer
+---@field settings table
+---@field unchecked? influa.Tensor[] the parameters, until the first step
+---@field steps integer
+---@field stopped boolean whether a callback has asked for that
 
 local RULES = {
-  data = options.required(EXAMPLES),
-  validation = EXAMPLES,
+  data = options.required(examples.RULE),
+  validation = examples.RULE,
   loss = options.any("mse"),
   optimizer = options.of_type("table"),
   epochs = options.integer(100),
@@ -38,19 +41,9 @@ local RULES = {
   shuffle = options.of_type("boolean", true),
   patience = options.integer(),
   label = options.of_type("string", "training"),
+  on_step = options.of_type("function"),
+  on_epoch = options.of_type("function"),
 }
-
----@param examples influa.Examples
----@param dtype influa.DType
----@return influa.Examples
-local function prepare(examples, dtype)
-  local x, y = examples.x, examples.y
-  if x:rank() == 0 or y:rank() == 0 or #x ~= #y or #x == 0 then
-    local template = "nn.train: x has shape %s and y %s, but they need the same rows, at least one"
-    errors.fail(template, x:shape_text(), y:shape_text())
-  end
-  return { x = x:to(dtype), y = y:to(dtype) }
-end
 
 --- Runs the first backward pass, and warns if it reaches parameters that nothing will train.
 ---@param value influa.Tensor the loss
@@ -66,45 +59,62 @@ local function first_backward(value, trained)
   log.warn_once(template, text.count(strays, "parameter"))
 end
 
---- What stays the same through training.
----@class influa.Training
----@field network influa.Module
----@field loss function
----@field optimizer influa.Optimizer
----@field batch integer
----@field shuffle boolean
----@field unchecked? influa.Tensor[] the parameters, until the first step
+--- Calls a callback, if there is one. Nothing that it does is recorded for gradients, and dropout is off.
+---@param run influa.Training
+---@param name "on_step"|"on_epoch"
+---@param state table
+local function notify(run, name, state)
+  local callback = run.settings[name]
+  if not callback then return end
+  local answer = tensor.no_grad(callback, list.merge(state, { network = run.network, step = run.steps }))
+  if answer == "stop" then run.stopped = true end
+end
 
 --- The network also gets the targets, for teacher forcing. Validation never passes them.
 ---@param run influa.Training
+---@param batch influa.Examples
+---@return number loss
+local function take_step(run, batch)
+  local value = run.loss(module.apply(run.network, batch.x, batch.y, batch.extra), batch)
+  local loss = value:item()
+  if not numbers.is_known(loss) then return loss end
+  if run.unchecked then first_backward(value, run.unchecked) else value:backward() end
+  run.unchecked = nil
+  run.optimizer:step()
+  run.steps = run.steps + 1
+  return loss
+end
+
+---@param run influa.Training
 ---@param data influa.Examples
+---@param epoch integer
 ---@return number
-local function train_epoch(run, data)
-  local count, total = #data.x, 0
-  local order = run.shuffle and tensor.permutation(count) or tensor.range(1, count)
+local function train_epoch(run, data, epoch)
+  local count, size = #data.x, run.settings.batch
+  local order = run.settings.shuffle and tensor.permutation(count) or tensor.range(1, count)
+  local total, seen = 0.0, 0
   gradients.forget_cuts()
-  for first = 1, count, run.batch do
-    local rows = order:slice(1, first, math.min(first + run.batch - 1, count))
-    local x, y = data.x:take(1, rows), data.y:take(1, rows)
-    local value = run.loss(module.apply(run.network, x, y), y)
-    total = total + value:item() * #rows
-    if not numbers.is_known(total) then break end
-    if run.unchecked then first_backward(value, run.unchecked) else value:backward() end
-    run.unchecked = nil
-    run.optimizer:step()
+  while seen < count and numbers.is_known(total) and not run.stopped do
+    local rows = order:slice(1, seen + 1, math.min(seen + size, count))
+    local batch = examples.map(data, function(values) return values:take(1, rows) end)
+    local loss = module.training(take_step, run, batch)
+    total = total + loss * #rows
+    seen = seen + #rows
+    if run.settings.on_step then notify(run, "on_step", { epoch = epoch, loss = loss }) end
   end
-  return total / count
+  return total / seen
 end
 
 ---@param run influa.Training
 ---@param data influa.Examples
 ---@return number
 local function mean_loss(run, data)
-  local count, total = #data.x, 0
+  local count, total = #data.x, 0.0
   for first = 1, count, EVALUATION_BATCH do
     local last = math.min(first + EVALUATION_BATCH - 1, count)
-    local x, y = data.x:slice(1, first, last), data.y:slice(1, first, last)
-    total = total + run.loss(run.network(x), y):item() * #x
+    local batch = examples.map(data, function(values) return values:slice(1, first, last) end)
+    local prediction = module.apply(run.network, batch.x, nil, batch.extra)
+    total = total + run.loss(prediction, batch):item() * #batch.x
   end
   return total / count
 end
@@ -121,37 +131,37 @@ end
 ---@param run influa.Training
 ---@param data influa.Examples
 ---@param held_out? influa.Examples
----@param settings table
 ---@return influa.History
-local function train_epochs(run, data, held_out, settings)
+local function train_epochs(run, data, held_out)
+  local settings = run.settings
   local bar <close> = progress.start(settings.label, settings.epochs)
   local history = { training = {}, validation = {}, best_epoch = 0 }
   local least_loss, best_weights = math.huge, nil
   for epoch = 1, settings.epochs do
-    local loss = check_finite(module.training(train_epoch, run, data), epoch)
-    history.training[epoch] = loss
-    if held_out then
-      loss = check_finite(tensor.no_grad(mean_loss, run, held_out), epoch)
-      history.validation[epoch] = loss
-    end
-    if not held_out then
+    history.training[epoch] = check_finite(train_epoch(run, data, epoch), epoch)
+    local validation = held_out and check_finite(tensor.no_grad(mean_loss, run, held_out), epoch)
+    history.validation[epoch] = validation
+    if not validation then
       history.best_epoch = epoch
-    elseif loss < least_loss then
+    elseif validation < least_loss then
       history.best_epoch = epoch
-      least_loss = loss
+      least_loss = validation
       best_weights = run.network:weights()
-    elseif settings.patience and epoch - history.best_epoch >= settings.patience then
-      break
     end
-    bar:update(epoch, ("loss %.4g"):format(loss))
+    notify(run, "on_epoch", { epoch = epoch, loss = history.training[epoch], validation = validation })
+    if run.stopped or epoch - history.best_epoch >= (settings.patience or math.huge) then break end
+    bar:update(epoch, ("loss %.4g"):format(validation or history.training[epoch]))
   end
   if best_weights then run.network:load(best_weights) end
   return history
 end
 
---- Trains a network in place. With `validation` it ends with the weights of its best epoch, and stops after
---- `patience` epochs without a better one. Options: data = { x, y }, validation = { x, y }, loss (a name or a
---- function), optimizer (Adam by default), epochs, batch, shuffle, patience, label.
+--- Trains a network in place. `data` and `validation` are `{ x, y, weights?, extra? }`: a target that is NaN is left
+--- out, `weights` has one for each example, and `extra` is a table of more tensors with a row for each. The network is
+--- called as `network(x, y, extra)`, without y outside training, and a loss of your own as
+--- `loss(prediction, y, extra)`. With `validation` the network ends with the weights of its best epoch, and stops after
+--- `patience` epochs without a better one. `on_step` and `on_epoch` get `{ network, epoch, step, loss, validation }`,
+--- and may return "stop". Other options: loss (a name or a function), optimizer (Adam), epochs, batch, shuffle, label.
 ---@param network influa.Module
 ---@param given table
 ---@return influa.History
@@ -161,11 +171,9 @@ local function train(network, given)
   if not settings.validation then options.warn_unused("nn.train", given, { patience = "there is no validation" }) end
   local parameters = network:parameters()
   local optimizer = settings.optimizer or optimizers.adam(parameters)
-  local loss = settings.loss
-  if type(loss) ~= "function" then loss = options.pick("loss", loss, losses) end
   local dtype = parameters[1] and parameters[1]:dtype() or "float32"
-  local data = prepare(settings.data, dtype)
-  local held_out = settings.validation and prepare(settings.validation, dtype)
+  local data = examples.prepare(settings.data, dtype)
+  local held_out = settings.validation and examples.prepare(settings.validation, dtype)
 
   local was_flushing = fused.flush_denormals(true)
   local was_recording = tensor.set_recording(true)
@@ -175,13 +183,14 @@ local function train(network, given)
   end)
   local run = {
     network = network,
-    loss = loss,
+    loss = objective.new(settings.loss, list.all({ data, held_out }, examples.are_plain)),
     optimizer = optimizer,
-    batch = settings.batch,
-    shuffle = settings.shuffle,
+    settings = settings,
     unchecked = list.distinct(list.concat(parameters, optimizer.parameters or {})),
+    steps = 0,
+    stopped = false,
   }
-  return train_epochs(run, data, held_out, settings)
+  return train_epochs(run, data, held_out)
 end
 
 return train

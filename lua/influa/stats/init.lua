@@ -1,11 +1,14 @@
 --- `influa.stats`: the statistical methods behind the models, on plain series and matrices.
 local epidemic = require "influa.stats.epidemic"
 local list = require "influa.base.list"
+local paired = require "influa.stats.paired"
 local symbols = require "influa.stats.symbols"
 
 return list.merge(require "influa.stats.regression", {
   arima = require "influa.stats.arima",
   wilcoxon = require "influa.stats.wilcoxon",
+  diebold_mariano = paired.diebold_mariano,
+  bootstrap = paired.bootstrap,
   apriori = require "influa.stats.apriori",
   symbols = symbols.encode,
   lag_table = symbols.lag_table,

@@ -53,6 +53,23 @@ function tensor.uniform(shape, dtype) end
 ---@return influa.Tensor
 function tensor.normal(shape, dtype) end
 
+--- A Poisson count for each mean. NaN gives NaN, here and in the other draws.
+---@param mean influa.Operand
+---@return influa.Tensor
+function tensor.poisson(mean) end
+
+--- The number of successes in so many trials, each with this chance.
+---@param trials influa.Operand
+---@param chance influa.Operand
+---@return influa.Tensor
+function tensor.binomial(trials, chance) end
+
+--- A draw from each gamma distribution. Its mean is shape * scale.
+---@param shape influa.Operand
+---@param scale? influa.Operand default 1
+---@return influa.Tensor
+function tensor.gamma(shape, scale) end
+
 --- 1 to n in random order.
 ---@param n integer
 ---@return influa.Tensor
@@ -192,6 +209,36 @@ function tensor.relu(t) end
 ---@return influa.Tensor
 function tensor.gelu(t) end
 
+--- log(1 + t), exact for small t.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.log1p(t) end
+
+--- e^t - 1, exact for small t.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.expm1(t) end
+
+--- log(1 + e^t): a smooth way to make a number positive.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.softplus(t) end
+
+--- The error function.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.erf(t) end
+
+--- The logarithm of the gamma function's size.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.lgamma(t) end
+
+--- The derivative of `lgamma`.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.digamma(t) end
+
 --- Rounds down.
 ---@param t influa.Tensor
 ---@return influa.Tensor
@@ -296,6 +343,12 @@ function tensor.max(t, dim, keep) end
 ---@return influa.Tensor
 function tensor.min(t, dim, keep) end
 
+--- Running sums along a dimension, by default the first.
+---@param t influa.Tensor
+---@param dim? integer
+---@return influa.Tensor
+function tensor.cumsum(t, dim) end
+
 --- a where the test is not zero, and b elsewhere.
 ---@param test influa.Tensor
 ---@param a influa.Tensor|number
@@ -309,11 +362,22 @@ function tensor.where(test, a, b) end
 ---@return influa.Tensor
 function tensor.matmul(a, b) end
 
---- The x for which a x = b.
+--- The x for which a x = b, where b is a matrix or a vector.
 ---@param a influa.Tensor
 ---@param b influa.Tensor
 ---@return influa.Tensor
 function tensor.solve(a, b) end
+
+--- The lower triangle l for which l l' is this symmetric, positive definite matrix.
+---@param a influa.Tensor
+---@return influa.Tensor
+function tensor.cholesky(a) end
+
+--- The x that brings a x nearest to b, a matrix or a vector. If several do, the shortest.
+---@param a influa.Tensor
+---@param b influa.Tensor
+---@return influa.Tensor
+function tensor.least_squares(a, b) end
 
 --- The same elements in another shape. One size may be -1.
 ---@param t influa.Tensor

@@ -1,6 +1,6 @@
 --- Features are extra input channels, computed from a window whenever it is used. So they are recomputed as
 --- predictions are fed back, and can hold nothing from after the origin.
---- To add one, put { compute, lookback?, options? } in `features.kinds`.
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local steps = require "influa.windows.steps"
@@ -11,6 +11,7 @@ local features = {}
 
 ---@class influa.FeatureInput
 ---@field series influa.Tensor (examples, steps, series): the transformed target, with the lookback before it
+---@field channels influa.Tensor the same, with the covariates after it
 ---@field days influa.Tensor (examples, steps, 1)
 ---@field calendar influa.Calendar
 
@@ -110,6 +111,40 @@ kinds.delay = {
     return tensor.concat(list.map(lags, function(lag) return delayed(input.series, lag) end), 3)
   end,
 }
+
+local BUILT_IN = list.merge(kinds)
+local DEFINITION = {
+  name = options.required(options.of_type("string")),
+  options = options.of_type("table"),
+  lookback = options.rule(nil, "a number of weeks, or a function of the options", function(value)
+    if type(value) == "function" then return value end
+    local count = options.integer(nil, 0).convert(value)
+    return count and function() return count end
+  end),
+  compute = options.required(options.of_type("function")),
+}
+
+--- Registers a feature under a name, for any window model's `features` option. `compute(input, options)` returns
+--- (examples, steps, channels). `input.series` is the transformed target (examples, steps, series), `input.channels`
+--- has the covariates too, and `input.days` (examples, steps, 1) dates the steps. `lookback` asks for that many steps
+--- before the window; only the window's own are kept of the result. `options` gives the defaults of its own options.
+---@param given table
+function features.define(given) steps.register("feature", kinds, BUILT_IN, DEFINITION, given) end
+
+--- One feature of some windows: (examples, window, channels).
+---@param step table
+---@param input influa.FeatureInput
+---@param window integer
+---@return influa.Tensor
+function features.compute(step, input, window)
+  local values = options.pick("feature", step[1], kinds).compute(input, step)
+  if tensor.is_tensor(values) and values:rank() == 2 then values = values:unsqueeze(3) end
+  if not tensor.is_tensor(values) or values:rank() ~= 3 or #values ~= #input.series or values:size(2) < window then
+    local template = "feature '%s' gave %s, but (examples, steps, channels) must be (%d, at least %d, any)"
+    fail(template, step[1], options.show(values), #input.series, window)
+  end
+  return values:slice(2, -window)
+end
 
 --- The option rule for a list of features.
 ---@param default any[]

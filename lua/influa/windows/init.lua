@@ -8,6 +8,8 @@ local tensor = require "influa.tensor"
 ---@field starts influa.Tensor (examples): which stretch each is. Stretches overlap in memory, and are copied as needed
 ---@field latest? influa.Tensor (examples, covariates) at the origin, when they are not among the channels
 ---@field days influa.Tensor (examples): each origin
+---@field places influa.Tensor (examples): each one's position among the places
+---@field advanced integer how many of the last weeks are predictions
 ---@field layout influa.WindowLayout
 local Windows = {}
 Windows.__index = Windows
@@ -20,6 +22,10 @@ local FEATURE_BLOCK = 1024
 ---@field latest_only boolean whether covariates come without their history
 ---@field features table[]
 ---@field calendar influa.Calendar
+
+---@param fields table
+---@return influa.Windows
+local function new(fields) return setmetatable(fields, Windows) end
 
 --- The weeks that one window needs.
 ---@param layout influa.WindowLayout
@@ -50,46 +56,44 @@ end
 ---@return integer left_out windows with gaps, not counting places that had not begun or had ended
 function Windows.training(values, first, layout, horizon)
   local span, places = Windows.span(layout), values:size(2)
-  local covariates
-  values, covariates = part_channels(values, layout)
-  covariates = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
+  local lagged, covariates = part_channels(values, layout)
+  local latest = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
+
   -- The places' series lie end to end, so that a window is a run of rows.
-  local padded = tensor.concat({ values, tensor.full({ horizon, places, values:size(3) }, 0 / 0) }, 1)
-  local joined = padded:transpose(1, 2):reshape { -1, values:size(3) }
-  local starts = (tensor.range(1, #values - span):unsqueeze(2) + #padded * tensor.range(0, places - 1)):reshape { -1 }
-  local complete = Windows.complete(joined):windows(1, span):min(2):take(1, starts)
-    * (covariates and Windows.complete(covariates) or 1)
-  local begun = joined:select(2, 1):known():windows(1, span):max(2):take(1, starts)
-  local rows = complete:nonzero()
-  starts = starts:take(1, rows)
-  local windows = {
-    stretches = joined:windows(1, span), starts = starts, latest = covariates and covariates:take(1, rows),
-    days = first + 7 * (((rows - 1) / places):floor() + span - 1), layout = layout,
+  local padded = lagged:pad(1, 0, horizon, tensor.NAN)
+  local joined = padded:transpose(1, 2):reshape { -1, lagged:size(3) }
+  local rows_before_place = #padded * tensor.range(0, places - 1)
+  local all_starts = (tensor.range(1, #values - span):unsqueeze(2) + rows_before_place):vector()
+
+  local has_any_value = joined:select(2, 1):known():windows(1, span):max(2):take(1, all_starts)
+  local is_complete = Windows.complete(joined):windows(1, span):min(2):take(1, all_starts)
+  if latest then is_complete = is_complete * Windows.complete(latest) end
+  local kept = is_complete:nonzero()
+  local starts, weeks_in = all_starts:take(1, kept), ((kept - 1) / places):floor()
+
+  local windows = new {
+    stretches = joined:windows(1, span),
+    starts = starts,
+    latest = latest and latest:take(1, kept),
+    days = first + 7 * (weeks_in + span - 1),
+    places = kept - weeks_in * places,
+    advanced = 0,
+    layout = layout,
   }
   local future = joined:slice(2, 1, layout.series):clone():windows(1, horizon):take(1, starts + span)
-  return setmetatable(windows, Windows), future, math.floor((begun - complete):sum():item())
+  local left_out = (has_any_value - is_complete):sum():item()
+  return windows, future, math.floor(left_out)
 end
 
 --- Carries each value forwards over the gaps after it, and the first value back over a gap before it.
 ---@param values influa.Tensor (weeks, ...)
 ---@return influa.Tensor
-local function fill_gaps(values)
-  if values:sum():known():item() == 1 then return values end
-  local rows = list.map(list.range(1, #values), function(week) return values[week] end)
+function Windows.fill_gaps(values)
+  if values:sum():known():any() then return values end
+  local rows = list.map(list.range(1, #values), function(week) return values:select(1, week) end)
   for week = 2, #rows do rows[week] = rows[week]:fill_missing(rows[week - 1]) end
   for week = #rows - 1, 1, -1 do rows[week] = rows[week]:fill_missing(rows[week + 1]) end
   return tensor.stack(rows)
-end
-
----@param history influa.Tensor (examples, lookback + window, channels)
----@param latest? influa.Tensor
----@param days influa.Tensor
----@param layout influa.WindowLayout
----@return influa.Windows
-local function of_history(history, latest, days, layout)
-  local windows = { stretches = history, starts = tensor.range(1, #history), latest = latest, days = days }
-  windows.layout = layout
-  return setmetatable(windows, Windows)
 end
 
 --- The last window of each place, with its gaps filled.
@@ -98,10 +102,17 @@ end
 ---@param layout influa.WindowLayout
 ---@return influa.Windows
 function Windows.at_origin(values, origin, layout)
-  local lagged, covariates = part_channels(fill_gaps(values), layout)
-  local history = lagged:slice(1, -Windows.span(layout)):transpose(1, 2)
-  local days = tensor.full({ #history }, origin)
-  return of_history(history, covariates and covariates[-1], days, layout)
+  local lagged, covariates = part_channels(Windows.fill_gaps(values), layout)
+  local places = tensor.range(1, values:size(2))
+  return new {
+    stretches = lagged:slice(1, -Windows.span(layout)):transpose(1, 2),
+    starts = places,
+    latest = covariates and covariates[-1],
+    days = tensor.full({ #places }, origin),
+    places = places,
+    advanced = 0,
+    layout = layout,
+  }
 end
 
 --- These rows of a tensor. An unbroken run of them is not copied.
@@ -109,38 +120,39 @@ end
 ---@param rows influa.Tensor
 ---@return influa.Tensor
 function Windows.rows_of(t, rows)
-  local unbroken = #rows > 0 and (rows - tensor.range(0, #rows - 1)):eq(rows[1]):min():item() == 1
-  return unbroken and t:slice(1, math.floor(rows[1]), math.floor(rows[-1])) or t:take(1, rows)
+  if #rows == 0 or rows:ne(rows[1] + tensor.range(0, #rows - 1)):any() then return t:take(1, rows) end
+  return t:slice(1, math.floor(rows[1]), math.floor(rows[-1]))
 end
 
---- Some of the examples, in their order.
+--- Some of the examples, in this order.
 ---@param rows influa.Tensor
 ---@return influa.Windows
 function Windows:take(rows)
-  local taken = { stretches = self.stretches, layout = self.layout }
-  for _, name in ipairs { "starts", "days", "latest" } do
-    taken[name] = self[name] and Windows.rows_of(self[name], rows)
+  local taken = list.merge(self)
+  for _, name in ipairs { "starts", "days", "places", "latest" } do
+    taken[name] = taken[name] and Windows.rows_of(taken[name], rows)
   end
-  return setmetatable(taken, Windows)
+  return new(taken)
 end
 
 --- (examples, lookback + window, channels)
 ---@return influa.Tensor
 function Windows:history() return self.stretches:take(1, self.starts) end
 
---- The channels and then the features, each (examples, at least the window, some).
+--- The channels and then the features: (examples, window, all of them).
 ---@param windows influa.Windows
----@return influa.Tensor[]
-local function input_parts(windows)
+---@return influa.Tensor
+local function with_features(windows)
   local layout, history = windows.layout, windows:history()
-  local parts = { history }
+  local days = windows.days:unsqueeze(2) + 7 * tensor.range(1 - history:size(2), 0)
   local input = {
     series = history:slice(3, 1, layout.series),
-    days = (windows.days:unsqueeze(2) + 7 * tensor.range(1 - history:size(2), 0)):unsqueeze(3),
+    channels = history,
+    days = days:unsqueeze(3),
     calendar = layout.calendar,
   }
-  for i, step in ipairs(layout.features) do parts[i + 1] = features.kinds[step[1]].compute(input, step) end
-  return parts
+  local parts = list.map(layout.features, function(step) return features.compute(step, input, layout.window) end)
+  return tensor.concat(list.concat({ history:slice(2, -layout.window) }, parts), 3)
 end
 
 --- What a learner sees: (examples, window, channels and features). Features are computed for a block of examples at
@@ -149,13 +161,13 @@ end
 ---@return influa.Tensor
 function Windows:inputs(dtype)
   if #self.layout.features == 0 then return self:history():to(dtype or "float64") end
-  local count, window, inputs = #self.days, self.layout.window, nil
+  local count = #self.days
+  if count <= FEATURE_BLOCK then return with_features(self):to(dtype or "float64") end
+  local channels = with_features(self:take(tensor.range(1, 1))):size(3)
+  local inputs = tensor.zeros({ count, self.layout.window, channels }, dtype)
   for first = 1, count, FEATURE_BLOCK do
     local last = math.min(first + FEATURE_BLOCK - 1, count)
-    local parts = input_parts(self:take(tensor.range(first, last)))
-    local block = tensor.concat(list.map(parts, function(part) return part:slice(2, -window) end), 3)
-    inputs = inputs or tensor.zeros({ count, window, block:size(3) }, dtype)
-    inputs:slice(1, first, last):assign(block)
+    inputs:slice(1, first, last):assign(with_features(self:take(tensor.range(first, last))))
   end
   return inputs
 end
@@ -171,7 +183,12 @@ function Windows:advance(prediction)
   local history = self:history()
   history = tensor.concat({ history, history:slice(2, -1) }, 2):slice(2, 2)
   history:slice(2, -1):slice(3, 1, self.layout.series):assign(prediction)
-  return of_history(history, self.latest, self.days + 7, self.layout)
+  return new(list.merge(self, {
+    stretches = history,
+    starts = tensor.range(1, #history),
+    days = self.days + 7,
+    advanced = self.advanced + 1,
+  }))
 end
 
 return Windows

@@ -20,7 +20,7 @@ end))
 borrowing.RULE = options.rule("auto", '"auto", "ilinet", false, or a list of panels', function(value)
   if value == "auto" or value == "ilinet" or value == false then return value end
   return PANELS.convert(value)
-end)
+end):means "Other series to learn from. By default ILINet's older seasons, for counts in US states."
 
 --- When a model is built: reads the older seasons that are on this machine, if it may want them.
 ---@param settings table

@@ -21,15 +21,14 @@ local BATCH, FEWEST_WEEKS = 256, 8
 
 local RULES = {
   borrow = borrowing.RULE,
-  borrowed_share = options.number(0.8, 0, 1),
-  -- examples are scaled up or down by as much as e^stretch, since seasons differ in size
-  stretch = options.number(0.25),
-  examples = options.integer(65536),
-  epochs = options.integer(8),
-  members = options.integer(1),
-  rate = options.number(0.005),
-  weight_decay = options.number(0.1),
-  prior_weeks = options.number(2000), -- adds this, over the number of distinct examples, to the weight decay
+  borrowed_share = options.number(0.8, 0, 1):means "The share of the examples that are borrowed.",
+  stretch = options.number(0.25):means "Examples are scaled up or down by as much as e^stretch, as seasons differ.",
+  examples = options.integer(65536):means "How many examples are drawn for training.",
+  epochs = options.integer(8):means "Passes over the examples.",
+  members = options.integer(1):means "Networks trained from different seeds, and averaged.",
+  rate = options.number(0.005):means "The learning rate.",
+  weight_decay = options.number(0.1):means "How strongly the weights are pulled towards zero.",
+  prior_weeks = options.number(2000):means "Adds this, over the number of distinct examples, to the weight decay.",
 }
 
 --- FluSight's levels are always trained, so that the point forecast does not depend on which are wanted.

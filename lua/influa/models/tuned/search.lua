@@ -4,25 +4,9 @@ local hindcast = require "influa.model.hindcast"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local metrics = require "influa.stats.metrics"
-local numbers = require "influa.base.numbers"
 local rules = require "influa.base.options"
-
---- Every combination of the grid's values.
----@param grid table<string, any[]>
----@return table[]
-local function combinations(grid)
-  local all = { {} }
-  for _, key in ipairs(list.keys(grid)) do
-    if not list.is_list(grid[key]) or #grid[key] == 0 then errors.fail("the grid must list values for '%s'", key) end
-    local longer = {}
-    for _, chosen in ipairs(all) do
-      for _, value in ipairs(grid[key]) do table.insert(longer, list.merge(chosen, { [key] = value })) end
-    end
-    all = longer
-  end
-  return all
-end
+local samples = require "influa.data.samples"
+local scores = require "influa.stats.scores"
 
 --- Each candidate's forecasts of past weeks. One that makes none is left out, with a warning.
 ---@param base influa.Model
@@ -31,7 +15,8 @@ end
 ---@param options table
 ---@return { options: table, position: integer, forecast: influa.Forecast }[]
 local function forecast_all(base, panel, candidates, options)
-  local models = list.map(candidates, function(changes) return base:with(changes):with { quantiles = false } end)
+  local quantiles = scores.needs_quantiles(options.metric) and (options.levels or true)
+  local models = list.map(candidates, function(changes) return base:with(changes):with { quantiles = quantiles } end)
   local plan = { first = #panel // 2, folds = options.folds, purpose = "tuning" }
   local outcomes = jobs.map(models, function(model) return { hindcast(model, panel, plan) } end, { label = "tuning" })
   local tried = {}
@@ -48,46 +33,36 @@ end
 --- Scores the candidates on the forecasts that all of them made.
 ---@param tried table[]
 ---@param panel influa.Panel
----@param metric function
+---@param metric string
 ---@return { options: table, position: integer, score: number }[]
 local function score_all(tried, panel, metric)
-  local origins = tried[1].forecast.origins
-  for _, trial in ipairs(tried) do
-    local own = list.positions(trial.forecast.origins)
-    origins = list.filter(origins, function(day) return own[day] end)
-  end
-  local function at_shared_origins(forecast, values)
-    local position = list.positions(forecast.origins)
-    return values:take(1, list.map(origins, function(day) return position[day] end)):vector()
-  end
-  local truth = at_shared_origins(tried[1].forecast, tried[1].forecast:truth(panel))
-  local points = list.map(tried, function(trial) return at_shared_origins(trial.forecast, trial.forecast.values) end)
-  local shared = truth:known()
-  for _, own in ipairs(points) do shared = shared * own:known() end
-  local rows = shared:nonzero()
-  if #rows == 0 then errors.fail("the candidates have no past forecast in common, so they cannot be compared") end
+  local forecasts = samples.on_shared_grid(list.pluck(tried, "forecast"))
+  local scorables = list.map(forecasts, function(forecast)
+    return samples.scorable(forecast, panel, { names = { metric } })
+  end)
+  local shared = samples.can_be_scored(scorables[1])
+  for _, scorable in ipairs(scorables) do shared = shared * samples.can_be_scored(scorable) end
+  if not shared:any() then errors.fail("the candidates have no past forecast in common, so they cannot be compared") end
   return list.map(tried, function(trial, i)
-    local score = metric(points[i]:take(1, rows), truth:take(1, rows))
+    local score = scores.compute(metric, samples.flatten(scorables[i], shared, forecasts[i].levels))
     return { options = trial.options, position = trial.position, score = score }
   end)
 end
 
 ---@param base influa.Model
 ---@param panel influa.Panel
----@param grid table
+---@param candidates table[]
 ---@param options table
 ---@return { options: table, score: number }[] trials best first
-local function search(base, panel, grid, options)
-  local metric = rules.pick("metric", options.metric, metrics)
-  local trials = score_all(forecast_all(base, panel, combinations(grid), options), panel, metric)
-  local function cost(trial)
-    if not numbers.is_known(trial.score) then return math.huge end
-    return options.metric == "pearson" and -trial.score or trial.score
-  end
+local function search(base, panel, candidates, options)
+  scores.check(options.metric)
+  local trials = score_all(forecast_all(base, panel, candidates, options), panel, options.metric)
+  local function cost(trial) return scores.cost(options.metric, trial.score) end
   table.sort(trials, function(a, b)
     if cost(a) == cost(b) then return a.position < b.position end
     return cost(a) < cost(b)
   end)
+  if cost(trials[1]) == math.huge then log.warn("tuned: no candidate has a %s, so the first is taken", options.metric) end
   return trials
 end
 

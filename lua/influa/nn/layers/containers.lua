@@ -41,4 +41,20 @@ function containers.sum(branches)
   end)
 end
 
+--- x + layer(x). Where the layer changes the shape, `shortcut` takes x there too: shortcut(x) + layer(x).
+---@param layer influa.Module|function
+---@param shortcut? influa.Module|function
+---@return influa.Module
+function containers.residual(layer, shortcut)
+  return container("nn.residual", { layer, shortcut }, function(self, x)
+    local change = self[1](x)
+    local base = self[2] and self[2](x) or x
+    if change:shape_text() ~= base:shape_text() then
+      local template = "nn.residual: the layer gives shape %s, but it is added to %s; give a shortcut such as nn.linear"
+      fail(template, change:shape_text(), base:shape_text())
+    end
+    return base + change
+  end)
+end
+
 return containers

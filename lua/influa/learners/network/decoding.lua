@@ -16,11 +16,17 @@ end
 
 --- Teacher forcing: the true targets, one step late. (batch, steps, series)
 ---@param start influa.Tensor
----@param targets influa.Tensor (batch, outputs)
+---@param targets influa.Tensor (batch, steps * series)
 ---@return influa.Tensor
 function decoding.forced(start, targets)
   local by_step = targets:reshape { #start, -1, start:size(3) }
   return tensor.concat({ start, by_step }, 2):slice(2, 1, -2)
 end
+
+--- Whether the decoder's outputs are the targets themselves, and so can be fed back to it. A distribution's are not:
+--- its decoder is fed the first input at every step, so that the spread at each horizon is learnt from the origin.
+---@param shape influa.WindowShape
+---@return boolean
+function decoding.feeds_back(shape) return (shape.parameters or 1) == 1 end
 
 return decoding

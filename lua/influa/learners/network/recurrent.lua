@@ -4,12 +4,12 @@ local nn = require "influa.nn"
 local rules = require "influa.base.options"
 
 local OPTIONS = {
-  hidden = rules.list(rules.integer(), { 32 }), -- several widths are stacked in turn
-  layers = rules.integer(1), -- of each width
-  dropout = rules.number(0, 0, 1), -- after each width's layers
-  input_dropout = rules.number(0, 0, 1),
-  skip = false, -- adds a linear path around the network
-  one_step = false, -- feeds the whole window as a single time step
+  hidden = rules.list(rules.integer(), { 32 }):means "The layers' width. Several widths are stacked in turn.",
+  layers = rules.integer(1):means "How many layers there are of each width.",
+  dropout = rules.number(0, 0, 1):means "The share dropped in training, after each width's layers.",
+  input_dropout = rules.number(0, 0, 1):means "The share of the inputs dropped in training.",
+  skip = rules.of_type("boolean", false):means "Adds a linear path around the network.",
+  one_step = rules.of_type("boolean", false):means "Feeds the whole window as a single time step.",
 }
 
 ---@param cell "lstm"|"gru"

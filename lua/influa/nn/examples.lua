@@ -1,0 +1,80 @@
+--- A set of examples: tensors that have a row for each.
+local fail = require("influa.base.errors").fail
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local tensor = require "influa.tensor"
+local text = require "influa.base.text"
+
+local examples = {}
+
+local FIELDS = { "x", "y", "weights", "extra" }
+
+---@class influa.Examples
+---@field x influa.Tensor
+---@field y influa.Tensor NaN where a target is missing
+---@field weights? influa.Tensor
+---@field extra? table<string, influa.Tensor> more inputs, by name
+
+examples.RULE = options.rule(nil, "a table of tensors { x = ..., y = ... }", function(value)
+  if type(value) == "table" and tensor.is_tensor(value.x) and tensor.is_tensor(value.y) then return value end
+end)
+
+--- The examples with a function applied to each of their tensors.
+---@param data influa.Examples
+---@param change fun(t: influa.Tensor, name: string): influa.Tensor
+---@return influa.Examples
+function examples.map(data, change)
+  local changed = { x = change(data.x, "x"), y = change(data.y, "y") }
+  if data.weights then changed.weights = change(data.weights, "weights") end
+  if data.extra then
+    changed.extra = {}
+    for name, values in pairs(data.extra) do changed.extra[name] = change(values, name) end
+  end
+  return changed
+end
+
+--- Weights whose mean is 1, so that they change neither the size of the loss nor that of a step.
+---@param weights influa.Tensor
+---@return influa.Tensor
+local function normalised(weights)
+  if weights:ge(0):eq(0):any() or not weights:any() then fail("nn.train: weights must be 0 or more, and not all 0") end
+  return weights / weights:mean()
+end
+
+--- Checks the examples, and gives x, y and the weights the network's type.
+---@param data influa.Examples
+---@param dtype influa.DType
+---@return influa.Examples
+function examples.prepare(data, dtype)
+  local x, y = data.x, data.y
+  if x:rank() == 0 or y:rank() == 0 or #x ~= #y or #x == 0 then
+    local template = "nn.train: x has shape %s and y %s, but they need the same rows, at least one"
+    fail(template, x:shape_text(), y:shape_text())
+  end
+  if not y:known():any() then fail("nn.train: every target is missing") end
+  if not getmetatable(data) then -- a learner's training set has more fields
+    local others = list.filter(list.keys(data), function(key) return not list.contains(FIELDS, key) end)
+    for _, key in ipairs(others) do
+      log.warn("nn.train: the examples' '%s' has no effect; %s", key, text.suggest(key, FIELDS))
+    end
+  end
+  local prepared = examples.map(data, function(values, name)
+    local rows = tensor.from(values)
+    if rows:rank() == 0 or #rows ~= #x then
+      fail("nn.train: %s has shape %s, but needs a row for each of %d examples", name, rows:shape_text(), #x)
+    end
+    return rows
+  end)
+  prepared.x = x:to(dtype)
+  prepared.y = y:to(dtype)
+  if prepared.weights then prepared.weights = normalised(prepared.weights):to(dtype) end
+  return prepared
+end
+
+--- Whether there are neither weights nor missing targets.
+---@param data influa.Examples
+---@return boolean
+function examples.are_plain(data) return not data.weights and not data.y:known():eq(0):any() end
+
+return examples

@@ -12,25 +12,51 @@ local options = require "influa.base.options"
 
 local datasets = {}
 
+---@class influa.DataSet
+---@field about string
+---@field main string the file that the set's name stands for
+---@field sources? { url: string, files: table<string, string|false>, token: string? }[] with each file's checksum
+---@field read? table the options to read it with
+---@field bundled? boolean
+---@field live? boolean
+
+---@class influa.RemoteFile
+---@field url string
+---@field sha256? string if it is pinned
+---@field member? string if the address is that of a zip archive
+---@field token? string the environment variable that may hold a key
+
 local LIVE_SECONDS = 12 * 3600
-local catalogue ---@type table<string, table>?
+local catalogue ---@type table<string, influa.DataSet>?
 
 --- The entries of data/catalogue.json, by name. Each has `sources`: an address, and the files that are under it.
----@return table<string, table>
+---@return table<string, influa.DataSet>
 function datasets.catalogue()
   catalogue = catalogue or json.decode(files.read(files.bundled("data/catalogue.json")))
   return catalogue
 end
 
+---@param name string
+---@return influa.DataSet
+local function entry_of(name) return options.pick("data set", name, datasets.catalogue()) end
+
+---@param name string
+---@param file string
+---@return string path
+local function in_cache(name, file) return files.cached(name .. "/" .. file) end
+
 --- Each file's url, and its sha256 and zip member if it has them.
 ---@param name string
----@return table<string, { url: string, sha256: string?, member: string?, token: string? }>
+---@return table<string, influa.RemoteFile>
 function datasets.files(name)
   local found = {}
-  for _, source in ipairs(options.pick("data set", name, datasets.catalogue()).sources or {}) do
+  for _, source in ipairs(entry_of(name).sources or {}) do
     for file, sha256 in pairs(source.files) do
-      local url = source.url:find("/$") and source.url .. file:match("[^/]*$") or source.url
-      found[file] = { url = url, sha256 = sha256 or nil, member = url:find("%.zip$") and file, token = source.token }
+      local remote = { url = source.url, token = source.token }
+      if source.url:find("/$") then remote.url = source.url .. file:match("[^/]*$") end
+      if remote.url:find("%.zip$") then remote.member = file end
+      if sha256 then remote.sha256 = sha256 end -- false for a live file
+      found[file] = remote
     end
   end
   return found
@@ -41,11 +67,47 @@ end
 ---@param file? string by default the set's main file
 ---@return string?
 function datasets.find(name, file)
-  local entry, root = options.pick("data set", name, datasets.catalogue()), os.getenv("INFLUA_DATA")
-  local relative = name .. "/" .. (file or entry.main)
-  if entry.bundled then return files.bundled("data/" .. (file or entry.main)) end
-  if root and root ~= "" and files.exists(root .. "/" .. relative) then return root .. "/" .. relative end
-  return files.exists(files.cached(relative)) and files.cached(relative) or nil
+  local entry = entry_of(name)
+  local wanted = file or entry.main
+  if entry.bundled then return files.bundled("data/" .. wanted) end
+  local root = os.getenv("INFLUA_DATA") or ""
+  local in_root = ("%s/%s/%s"):format(root, name, wanted)
+  if root ~= "" and files.exists(in_root) then return in_root end
+  if files.exists(in_cache(name, wanted)) then return in_cache(name, wanted) end
+  return nil
+end
+
+--- The file's address, with the user's key if there is one.
+---@param remote influa.RemoteFile
+---@return string
+local function url_with_token(remote)
+  local token = remote.token and os.getenv(remote.token) or ""
+  if token == "" then return remote.url end
+  local escaped = token:gsub("%W", function(character) return ("%%%02X"):format(character:byte()) end)
+  return remote.url .. "&token=" .. escaped
+end
+
+--- A live file has no checksum, but it should at least not be a web page.
+---@param bytes string
+---@param file string
+---@return boolean
+local function looks_right(bytes, file)
+  if file:find("json$") then return bytes:find("^%s*{") ~= nil end
+  return bytes:find("^[^\n<{]*,[^\n]*\n.") ~= nil -- a header with a comma, and another line
+end
+
+---@param remote influa.RemoteFile
+---@param file string
+---@param path string
+local function download_to(remote, file, path)
+  local bytes = download.get(url_with_token(remote))
+  if remote.member then bytes = archive.extract(bytes, remote.member, files.MAX_BYTES) end
+  if remote.sha256 then
+    if files.checksum(bytes) ~= remote.sha256 then errors.fail("what came has the wrong checksum") end
+  elseif not looks_right(bytes, file) then
+    errors.fail("what came is not the table that was asked for")
+  end
+  files.write(path, bytes)
 end
 
 --- Downloads one file into the cache. What was there stays unless the new one is whole and right.
@@ -53,24 +115,31 @@ end
 ---@param file string
 ---@return string path
 function datasets.download(name, file)
-  local source, path = options.pick("file", file, datasets.files(name)), files.cached(name .. "/" .. file)
-  local token = source.token and os.getenv(source.token) or ""
-  local ok, problem = errors.try(function()
-    local query = token ~= "" and "&token=" .. token:gsub("%W", function(c) return ("%%%02X"):format(c:byte()) end)
-      or ""
-    local bytes = download.get(source.url .. query)
-    if source.member then bytes = archive.extract(bytes, source.member, files.MAX_BYTES) end
-    if source.sha256 and files.checksum(bytes) ~= source.sha256 then errors.fail("what came has the wrong checksum") end
-    if not source.sha256 and not bytes:find(file:find("json$") and "^%s*{" or "^[^\n<{]*,[^\n]*\n.") then
-      errors.fail("what came is not the table that was asked for")
-    end
-    files.write(path, bytes)
-  end)
-  if not ok then
-    errors.fail("%s. To get it by hand, save %s%s as %s",
-      problem.message, source.member and source.member .. " from " or "", source.url, path)
-  end
-  return path
+  local remote = options.pick("file", file, datasets.files(name))
+  local path = in_cache(name, file)
+  local ok, problem = errors.try(download_to, remote, file, path)
+  if ok then return path end
+  local wanted = remote.url
+  if remote.member then wanted = remote.member .. " from " .. remote.url end
+  return errors.fail("%s. To get it by hand, save %s as %s", problem.message, wanted, path)
+end
+
+---@param name string
+---@param file string
+---@return string path
+local function download_with_notice(name, file)
+  log.warn("downloading %s/%s", name, file)
+  return datasets.download(name, file)
+end
+
+--- Downloads a cached live file again if it is old. Should that fail, the old copy stays.
+---@param name string
+---@param file string
+local function renew_if_stale(name, file)
+  local modified = lfs.attributes(in_cache(name, file), "modification")
+  if not modified or os.time() - modified <= LIVE_SECONDS then return end
+  local ok, problem = errors.try(download_with_notice, name, file)
+  if not ok then log.warn("the copy of %s is used; %s", os.date("%Y-%m-%d", modified), problem.message) end
 end
 
 --- The path of a data set's file, downloading it if need be.
@@ -78,34 +147,35 @@ end
 ---@param file? string by default the set's main file
 ---@return string
 function datasets.path(name, file)
-  local path, entry = datasets.find(name, file), datasets.catalogue()[name]
-  file = file or entry.main
-  local stale = entry.live and path == files.cached(name .. "/" .. file) and os.time()
-    - (lfs.attributes(path, "modification") or os.time()) > LIVE_SECONDS
-  if path and not stale then return path end
-  log.warn("downloading %s/%s", name, file)
-  local ok, outcome = errors.try(datasets.download, name, file)
-  if not ok and not path then error(outcome) end
-  if not ok then
-    log.warn("the copy of %s is used; %s", os.date("%Y-%m-%d", lfs.attributes(path, "modification")), outcome.message)
+  local entry = entry_of(name)
+  local wanted = file or entry.main
+  local path = datasets.find(name, wanted)
+  if not path then return download_with_notice(name, wanted) end
+  if entry.live and path == in_cache(name, wanted) then renew_if_stale(name, wanted) end
+  return path
+end
+
+--- A pinned file that is here and right stays. Any other is downloaded.
+---@param name string
+---@param file string
+---@param sha256? string
+---@return string path
+local function fetch_file(name, file, sha256)
+  local path = sha256 and datasets.find(name, file)
+  if path then
+    if files.checksum(files.read(path)) == sha256 then return path end
+    if path ~= in_cache(name, file) then errors.fail("%s has the wrong checksum, and would be read first", path) end
   end
-  return path or outcome
+  return datasets.download(name, file)
 end
 
 --- Makes sure that all of a data set is on this machine: live files afresh, and pinned ones with the right checksum.
 ---@param name string
 ---@return string[] paths
 function datasets.fetch(name)
-  local sources = datasets.files(name)
-  if not next(sources) then return { datasets.find(name) } end
-  return list.map(list.keys(sources), function(file)
-    local path = sources[file].sha256 and datasets.find(name, file)
-    if path and files.checksum(files.read(path)) == sources[file].sha256 then return path end
-    if path and path ~= files.cached(name .. "/" .. file) then
-      errors.fail("%s has the wrong checksum, and would be read first", path)
-    end
-    return datasets.download(name, file)
-  end)
+  if entry_of(name).bundled then return { datasets.path(name) } end
+  local remotes = datasets.files(name)
+  return list.map(list.keys(remotes), function(file) return fetch_file(name, file, remotes[file].sha256) end)
 end
 
 return datasets

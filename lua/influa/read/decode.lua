@@ -3,9 +3,12 @@ local errors = require "influa.base.errors"
 local log = require "influa.base.log"
 local system = require "influa.core.system"
 
-local MARKS = { -- longest first
-  { "\xFF\xFE\0\0", "UTF-32LE" }, { "\0\0\xFE\xFF", "UTF-32BE" }, { "\xEF\xBB\xBF", "UTF-8" },
-  { "\xFF\xFE", "UTF-16LE" }, { "\xFE\xFF", "UTF-16BE" },
+local BYTE_ORDER_MARKS = { -- longest first
+  { bytes = "\xFF\xFE\0\0", encoding = "UTF-32LE" },
+  { bytes = "\0\0\xFE\xFF", encoding = "UTF-32BE" },
+  { bytes = "\xEF\xBB\xBF", encoding = "UTF-8" },
+  { bytes = "\xFF\xFE", encoding = "UTF-16LE" },
+  { bytes = "\xFE\xFF", encoding = "UTF-16BE" },
 }
 local NOT_TEXT = {
   ["\x1F\x8B"] = "it is compressed with gzip; unpack it first",
@@ -13,46 +16,78 @@ local NOT_TEXT = {
   ["PAR1"] = "it is a Parquet file; save it as CSV",
   ["%PDF"] = "it is a PDF file, not a table",
 }
+local DOS_ENDING = "\n\x1A"
+
+-- What spreadsheets, web pages and the joining of files leave behind.
+local PLAIN_CHARACTERS = {
+  ["\u{A0}"] = " ", -- no-break space
+  ["\u{202F}"] = " ", -- narrow no-break space
+  ["\u{2212}"] = "-", -- minus sign
+  ["\u{FEFF}"] = "", -- byte-order mark
+  ["\u{200B}"] = "", -- zero-width space
+}
 
 ---@param bytes string
+---@param start string
+---@return boolean
+local function starts_with(bytes, start) return bytes:sub(1, #start) == start end
+
+---@param bytes string without a byte-order mark
 ---@return string encoding
----@return integer mark_length
-local function encoding_of(bytes)
-  for _, mark in ipairs(MARKS) do
-    if bytes:sub(1, #mark[1]) == mark[1] then return mark[2], #mark[1] end
+local function guess_encoding(bytes)
+  if bytes:find("^[^\0]\0[^\0]\0") then return "UTF-16LE" end
+  if bytes:find("^\0[^\0]\0[^\0]") then return "UTF-16BE" end
+  return utf8.len(bytes) and "UTF-8" or "WINDOWS-1252"
+end
+
+---@param bytes string
+---@param encoding string
+---@return string
+local function convert(bytes, encoding)
+  if encoding == "UTF-8" and utf8.len(bytes) then return bytes end
+  return errors.within("its encoding is unclear (name it with --encoding)", system.to_utf8, bytes, encoding)
+end
+
+--- A byte-order mark counts for more than what is declared, and that for more than a guess.
+---@param bytes string
+---@param declared? string
+---@return string content
+---@return string encoding
+local function to_utf8(bytes, declared)
+  for _, mark in ipairs(BYTE_ORDER_MARKS) do
+    if starts_with(bytes, mark.bytes) then return convert(bytes:sub(#mark.bytes + 1), mark.encoding), mark.encoding end
   end
-  if bytes:find("^[^\0]\0[^\0]\0") then return "UTF-16LE", 0 end
-  if bytes:find("^\0[^\0]\0[^\0]") then return "UTF-16BE", 0 end
-  return utf8.len(bytes) and "UTF-8" or "WINDOWS-1252", 0
+  if declared then return convert(bytes, declared), declared end
+  local guess = guess_encoding(bytes)
+  if guess == "UTF-8" then return bytes, guess end
+  return convert(bytes, guess), guess
+end
+
+---@param content string
+local function check_no_zero(content)
+  local zero = content:find("\0", 1, true)
+  if not zero then return end
+  local _, lines_before = content:sub(1, zero):gsub("\n", "")
+  errors.fail("it is not a text file: line %d has a zero byte", lines_before + 1)
 end
 
 ---@param bytes string
 ---@param declared? string an iconv name, for a file with no byte-order mark
----@return string text
+---@return string content
 ---@return string encoding
 local function decode(bytes, declared)
   for start, reason in pairs(NOT_TEXT) do
-    if bytes:sub(1, #start) == start then errors.fail("%s", reason) end
+    if starts_with(bytes, start) then errors.fail("%s", reason) end
   end
-  bytes = bytes:sub(-2) == "\n\x1A" and bytes:sub(1, -2) or bytes -- the end-of-file mark of DOS
+  if bytes:sub(-2) == DOS_ENDING then bytes = bytes:sub(1, -2) end
   if not declared and system.is_ascii(bytes) then return bytes, "UTF-8" end
-  local encoding, mark_length = encoding_of(bytes)
-  if declared and mark_length == 0 then encoding = declared end
-  local content = mark_length > 0 and bytes:sub(mark_length + 1) or bytes
-  if encoding ~= "UTF-8" or ((declared or mark_length > 0) and not utf8.len(content)) then
-    content = errors.within("its encoding is unclear (name it with --encoding)", system.to_utf8, content, encoding)
-  end
-  local zero = content:find("\0", 1, true)
-  if zero then
-    errors.fail("it is not a text file: line %d has a zero byte", select(2, content:sub(1, zero):gsub("\n", "")) + 1)
-  end
+  local content, encoding = to_utf8(bytes, declared)
+  check_no_zero(content)
   if encoding == "WINDOWS-1252" and not declared then
     log.warn("the file is not UTF-8, so it was read as Windows-1252; --encoding names another")
   end
-  -- Spreadsheets and web pages leave no-break spaces and typographic minus signs, and joined files leave marks.
-  for odd, usual in pairs({ ["\u{A0}"] = " ", ["\u{202F}"] = " ", ["\u{2212}"] = "-", ["\u{FEFF}"] = "",
-    ["\u{200B}"] = "" }) do
-    if content:find(odd, 1, true) then content = content:gsub(odd, usual) end
+  for odd, plain in pairs(PLAIN_CHARACTERS) do
+    if content:find(odd, 1, true) then content = content:gsub(odd, plain) end
   end
   return content, encoding
 end

@@ -1,31 +1,69 @@
 --- Downloads, with time-outs and a few retries. libcurl honours the usual proxy variables.
 local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
+local list = require "influa.base.list"
 local log = require "influa.base.log"
 local process = require "influa.core.process"
 
 local download = { attempts = 4, stall_seconds = 30, first_wait = 1, longest_wait = 120 }
 
-local TRANSIENT = { [408] = true, [429] = true, [500] = true, [502] = true, [503] = true, [504] = true }
+local OK = 200
+local TRANSIENT_STATUSES = { 408, 429, 500, 502, 503, 504 }
 
---- The reply's body. No message holds the query or a password, where a token could be.
+---@class influa.Attempt
+---@field body? string if it succeeded
+---@field reason? string if it failed
+---@field is_transient? boolean whether trying again might help
+---@field retry_after? integer seconds, if the server said
+
+---@param url string
+---@return influa.Attempt
+local function try_once(url)
+  local http = require "influa.core.http" -- only now, because libcurl is slow to load
+  local status, body, advice = http.get(url, download.stall_seconds, files.MAX_BYTES)
+  if not status then
+    local reason = body:gsub("^%u%l", string.lower)
+    return { reason = reason, is_transient = advice == true }
+  end
+  if status == OK and #body > 0 then return { body = body } end
+  ---@type influa.Attempt
+  local failure = { reason = "the reply was empty", is_transient = true }
+  if status ~= OK then
+    failure = { reason = "the server answered " .. status, is_transient = list.contains(TRANSIENT_STATUSES, status) }
+  end
+  if type(advice) == "number" and advice > 0 then failure.retry_after = advice end
+  return failure
+end
+
+--- An address without its query or password, where a token could be.
+---@param url string
+---@return string
+local function without_secrets(url)
+  local without_query = url:gsub("%?.*", "")
+  local without_password = without_query:gsub("//[^/]*@", "//")
+  return without_password
+end
+
+---@param seconds number
+local function sleep(seconds) process.first_ready({}, seconds) end
+
+--- The reply's body. No message holds the query or a password.
 ---@param url string
 ---@return string
 function download.get(url)
-  local shown = url:gsub("%?.*", ""):gsub("//[^/]*@", "//")
-  for attempt = 1, download.attempts do
-    local status, body, more = require("influa.core.http").get(url, download.stall_seconds, files.MAX_BYTES)
-    if status == 200 and #body > 0 then return body end
-    local problem = not status and body:gsub("^%u%l", string.lower) or status == 200 and "the reply was empty"
-      or "the server answered " .. status
-    local transient = not status and more or status == 200 or TRANSIENT[status]
-    local wait = status and more > 0 and more or download.first_wait * 2 ^ (attempt - 1)
-    if not transient or attempt == download.attempts then fail("cannot download %s: %s", shown, problem) end
-    if wait > download.longest_wait then
-      fail("cannot download %s: %s, and asks us to wait %d seconds", shown, problem, wait)
+  local shown = without_secrets(url)
+  for count = 1, download.attempts do
+    local attempt = try_once(url)
+    if attempt.body then return attempt.body end
+    if not attempt.is_transient or count == download.attempts then
+      fail("cannot download %s: %s", shown, attempt.reason)
     end
-    log.warn("%s: %s; trying again in %g s", shown, problem, wait)
-    process.first_ready({}, wait)
+    local wait = attempt.retry_after or download.first_wait * 2 ^ (count - 1)
+    if wait > download.longest_wait then
+      fail("cannot download %s: %s, and asks us to wait %d seconds", shown, attempt.reason, wait)
+    end
+    log.warn("%s: %s; trying again in %g s", shown, attempt.reason, wait)
+    sleep(wait)
   end
   return fail("cannot download %s", shown)
 end

@@ -1,84 +1,147 @@
 --- How a file was understood, and what in it deserves a second look.
 local Rows = require "influa.base.rows"
+local grid = require "influa.read.grid"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 
-local MOST_LISTED, SPIKE_RATIO, STUCK_WEEKS = 60, 10, 6
+local MOST_LISTED = 60
+local SPIKE_RATIO = 10
+local STUCK_WEEKS = 6
+local LOW_AND_HIGH = { 0.25, 0.9 } -- the quantiles that show a series' usual sizes
 local DELIMITERS = { [","] = "commas", [";"] = "semicolons", ["\t"] = "tabs", ["|"] = "bars" }
+
+--- The values `lag` weeks earlier. Beyond the ends, the first or last week stands in.
+---@param values influa.Tensor
+---@param lag integer
+---@return influa.Tensor
+local function earlier(values, lag)
+  local positions = tensor.range(1, #values) - lag
+  return values:take(1, positions:clamp(1, #values))
+end
+
+--- Marks the weeks that end a long run of one value other than zero.
+---@param values influa.Tensor
+---@return influa.Tensor
+local function stuck_weeks(values)
+  local is_late_enough = tensor.range(1, #values):ge(STUCK_WEEKS):unsqueeze(2)
+  local is_stuck = values:ne(0) * is_late_enough
+  for lag = 1, STUCK_WEEKS - 1 do is_stuck = is_stuck * values:eq(earlier(values, lag)) end
+  return is_stuck
+end
 
 --- Each check gives (weeks, locations), not zero where a value is suspicious.
 ---@param values influa.Tensor
 ---@return table<string, influa.Tensor>
 local function checks(values)
-  local function shifted(lag) return values:take(1, (tensor.range(1, #values) - lag):clamp(1, #values)) end
-  local before, after, typical = shifted(1), shifted(-1), values:abs():transpose():quantile({ 0.25, 0.9 }):transpose()
-  local stuck = values:ne(0) * tensor.range(1, #values):ge(STUCK_WEEKS):unsqueeze(2)
-  for lag = 1, STUCK_WEEKS - 1 do stuck = stuck * values:eq(shifted(lag)) end
+  local usual_sizes = values:abs():transpose():quantile(LOW_AND_HIGH)
+  local low, high = usual_sizes:select(2, 1), usual_sizes:select(2, 2)
+  local neighbours = earlier(values, 1):maximum(earlier(values, -1))
+  local is_large = values:gt(high) * values:gt(SPIKE_RATIO)
   return {
     ["negative"] = values:lt(0),
-    ["over ten times the weeks on both sides"] = values:gt(SPIKE_RATIO * before:maximum(after)) * values:gt(typical[2])
-      * values:gt(SPIKE_RATIO),
-    ["zero in a series that is usually well above it"] = values:eq(0) * typical[1]:gt(typical[2] / 10),
-    ["the same for six weeks or more"] = stuck,
+    ["over ten times the weeks on both sides"] = values:gt(SPIKE_RATIO * neighbours) * is_large,
+    ["zero in a series that is usually well above it"] = values:eq(0) * low:gt(high / 10),
+    ["the same for six weeks or more"] = stuck_weeks(values),
   }
 end
 
 ---@param panel influa.Panel
----@return string[]
-local function suspicions(panel)
-  local lines, found = {}, checks(panel:target())
-  for _, reason in ipairs(list.keys(found)) do
-    local cells = found[reason]:reshape({ -1 }):nonzero()
-    if #cells > 0 then
-      local week, l = math.floor(cells[1] - 1) // #panel.locations + 1, math.floor(cells[1] - 1) % #panel.locations + 1
-      lines[#lines + 1] = ("  %s: %s; the first is %s for %s on %s"):format(reason, text.count(#cells, "value"),
-        text.exact(panel.values:get(week, l, 1)), text.printable(panel.locations[l]), panel:date(week))
+---@return string
+local function suspicious_values(panel)
+  local marks = checks(panel:target())
+  local lines = {}
+  for _, reason in ipairs(list.keys(marks)) do
+    local count, week, place = grid.first_marked(marks[reason])
+    if count > 0 then
+      local value = text.exact(panel.values:get(week, place, 1))
+      local first = ("%s for %s on %s"):format(value, text.printable(panel.locations[place]), panel:date(week))
+      table.insert(lines, ("  %s: %s; the first is %s"):format(reason, text.count(count, "value"), first))
     end
   end
-  return lines
+  if #lines == 0 then return "Suspicious values: none" end
+  return "Suspicious values:\n" .. table.concat(lines, "\n")
 end
 
 ---@param panel influa.Panel
 ---@return influa.Rows
-local function places(panel)
-  local low, high = panel:bounds()
-  return Rows.new({ "location", "first", "last" }, { "weeks", "gaps", "lowest", "highest" },
-    list.map(table.move(panel.locations, 1, MOST_LISTED, 1, {}), function(name, l)
-    local known = panel:target():select(2, l):known():nonzero():integers()
-    if #known == 0 then return { location = name, first = "-", last = "-", weeks = 0 } end
-    return { location = name, first = panel:date(known[1]), last = panel:date(known[#known]), weeks = #known,
-      gaps = known[#known] - known[1] + 1 - #known, lowest = low[l], highest = high[l] }
-  end))
+local function place_summaries(panel)
+  local lowest, highest = panel:bounds()
+  local rows = {}
+  for place, name in ipairs(list.copy(panel.locations, MOST_LISTED)) do
+    local known_weeks = panel:target():select(2, place):known():nonzero():integers()
+    local row = { location = name, first = "-", last = "-", weeks = #known_weeks }
+    if #known_weeks > 0 then
+      local first, last = known_weeks[1], known_weeks[#known_weeks]
+      row.first = panel:date(first)
+      row.last = panel:date(last)
+      row.gaps = last - first + 1 - #known_weeks
+      row.lowest = lowest[place]
+      row.highest = highest[place]
+    end
+    rows[place] = row
+  end
+  return Rows.new({ "location", "first", "last" }, { "weeks", "gaps", "lowest", "highest" }, rows)
+end
+
+--- What the file was like, and which of its columns were used.
+---@param source? table
+---@return string[][] facts each a name and a text
+local function facts_of_source(source)
+  if not source then return {} end
+  local delimiter = DELIMITERS[source.delimiter] or source.delimiter
+  local time = source.time
+  if time == "" then time = "counted from --start" end
+  if source.daily then time = time .. " (days, made into weeks)" end
+  local location = source.location or "a single series"
+  if source.wide then location = "one for each column" end
+  return {
+    { "Format", ("%s, %s, %s"):format(source.encoding, delimiter, text.count(source.rows, "row")) },
+    { "Time", time },
+    { "Location", location },
+  }
+end
+
+--- "2024-01-06 (2024w01)"
+---@param panel influa.Panel
+---@param position integer
+---@return string
+local function date_and_week(panel, position)
+  return ("%s (%s)"):format(panel:date(position), weeks.label(panel:day(position), panel.calendar))
+end
+
+---@param panel influa.Panel
+---@return string[][] facts each a name and a text
+local function facts_of_panel(panel)
+  local calendar = tostring(panel.calendar):upper()
+  local span = ("%s to %s"):format(date_and_week(panel, 1), date_and_week(panel, #panel))
+  local places = tostring(#panel.locations)
+  if #panel.locations > MOST_LISTED then
+    places = ("%s, of which the first %d are listed"):format(places, MOST_LISTED)
+  end
+  local facts = {
+    { "Value", text.listing(panel.variables) },
+    { "Calendar", ("%s weeks, dated by their %s"):format(calendar, weeks.weekday(panel.first)) },
+    { "Span", text.count(#panel, "week") .. ", " .. span },
+    { "Places", places },
+  }
+  if panel.releases then
+    local all = panel.releases.list
+    local first, last = weeks.date(all[1].day), weeks.date(all[#all].day)
+    table.insert(facts, { "Releases", ("%d, from %s to %s"):format(#all, first, last) })
+  end
+  return facts
 end
 
 --- The columns chosen, the calendar, span, places, gaps and suspicious values of a panel, as text.
 ---@param panel influa.Panel
 ---@return string
 local function inspect(panel)
-  local source, facts = panel.source, {}
-  local function add(name, template, ...) facts[#facts + 1] = { name, template:format(...) } end
-  if source then
-    add("Format", "%s, %s, %s", source.encoding, DELIMITERS[source.delimiter] or source.delimiter,
-      text.count(source.rows, "row"))
-    add("Time", "%s%s", source.time ~= "" and source.time or "counted from --start",
-      source.daily and " (days, made into weeks)" or "")
-    add("Location", "%s", source.wide and "one for each column" or source.location or "a single series")
-  end
-  add("Value", "%s", text.listing(panel.variables))
-  add("Calendar", "%s weeks, dated by their %s", panel.calendar:upper(), weeks.weekday(panel.first))
-  add("Span", "%s, %s (%s) to %s (%s)", text.count(#panel, "week"), panel:date(1),
-    weeks.label(panel.first, panel.calendar), panel:date(), weeks.label(panel:day(#panel), panel.calendar))
-  add("Places", "%d%s", #panel.locations,
-    #panel.locations > MOST_LISTED and (", of which the first %d are listed"):format(MOST_LISTED) or "")
-  if panel.releases then
-    local all = panel.releases.list
-    add("Releases", "%d, from %s to %s", #all, weeks.date(all[1].day), weeks.date(all[#all].day))
-  end
-  local found = suspicions(panel)
-  return ("%s\n\n%s\n\nSuspicious values:%s"):format(text.table(table.remove(facts, 1), facts), places(panel),
-    #found > 0 and "\n" .. table.concat(found, "\n") or " none")
+  local facts = list.concat(facts_of_source(panel.source), facts_of_panel(panel))
+  local first_fact = table.remove(facts, 1) -- it takes the place of the table's header
+  local sections = { text.table(first_fact, facts), tostring(place_summaries(panel)), suspicious_values(panel) }
+  return table.concat(sections, "\n\n")
 end
 
 return inspect

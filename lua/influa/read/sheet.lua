@@ -1,19 +1,23 @@
---- Finds the table in a text: its delimiter, its header below any preamble, and the rows after that.
+--- The table in a text: its delimiter, its header below any preamble, and the rows after that.
 local core_table = require "influa.core.table"
-local csv = require "influa.base.csv"
 local fail = require("influa.base.errors").fail
+local header = require "influa.read.header"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
-local stamps = require "influa.read.stamps"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
-local SAMPLE_BYTES, SAMPLE_ROWS, MAX_COLUMNS, MAX_LINE_BYTES = 1 << 18, 200, 100000, 1 << 23
+local SAMPLE_BYTES = 1 << 18
+local SAMPLE_ROWS = 200 -- searched for the header
+local FIRST_ROWS = 20 -- of data, which show what a column holds
+local MAX_COLUMNS = 100000
+local MAX_LINE_BYTES = 1 << 23
 local DELIMITERS = { "\t", ";", "|", "," } -- the comma last, because decimal commas look like it
+local CLEARLY_BETTER = 1.5 -- by this factor a later delimiter must beat an earlier one
 
 ---@class influa.Sheet
----@field cells userdata the core's table
+---@field cells influa.Cells
 ---@field delimiter string
 ---@field header string[]
 ---@field header_row integer 0 when there is none
@@ -21,148 +25,123 @@ local DELIMITERS = { "\t", ";", "|", "," } -- the comma last, because decimal co
 local Sheet = {}
 Sheet.__index = Sheet
 
----@param cells string[]
----@return integer
-local function used_width(cells)
-  local width = #cells
-  while cells[width] == "" do width = width - 1 end
-  return width
-end
-
---- The first column that holds a time, or a year with a week beside it.
----@param cells string[]
----@return integer?
-local function time_column(cells)
-  for c = 1, math.min(#cells, 50) do
-    if stamps.parse(cells[c]) then return c end
-    if stamps.whole(cells[c], 1800, 2200) then
-      for near = math.max(1, c - 2), math.min(#cells, c + 2) do
-        if stamps.whole(cells[near]:gsub("^%a+ ?", ""), 1, 53) then return c end
-      end
-    end
-  end
-end
-
----@param cells string[]
----@return boolean
-local function has_number(cells)
-  return #list.filter(cells, function(cell) return cell:find("^[-+]?[%d.,]+$") end) > 0
-end
-
---- The header is the last row before the data that is as wide as they are. Data rows are those with a time
---- where most rows have it; in a table without times, those with a number.
----@param rows string[][]
----@return integer header 0 when the data start at once
----@return integer data how many of the rows look like data
-local function find_header(rows)
-  local marks, counts, usual = {}, { [0] = 0 }, 0
-  for r, cells in ipairs(rows) do
-    marks[r] = #cells > 1 and time_column(cells) or false
-    if marks[r] then counts[marks[r]] = (counts[marks[r]] or 0) + 1 end
-    if marks[r] and counts[marks[r]] >= counts[usual] then usual = marks[r] end
-  end
-  local timed = counts[usual] * 4 >= #rows - 40 and usual > 0
-  local function is_data(r)
-    if timed then return marks[r] and marks[r] <= usual and rows[r][usual] ~= "" and #rows[r] >= usual end
-    return #rows[r] > 1 and has_number(rows[r])
-  end
-  for r = 1, #rows do
-    if is_data(r) and (r == #rows or is_data(r + 1) or r + 2 <= #rows and is_data(r + 2)) then
-      local header = r - 1
-      while header > 0 and used_width(rows[header]) < 2 do header = header - 1 end
-      -- A first row with a mistyped date is still not the header.
-      while header > 1 and has_number(rows[header]) and not has_number(rows[header - 1])
-        and used_width(rows[header - 1]) >= used_width(rows[header]) do
-        header = header - 1
-      end
-      local preamble = r < #rows and not is_data(r + 1) and used_width(rows[r + 1]) > 1 and not has_number(rows[r + 1])
-      if not preamble then return header, timed and counts[usual] or 0 end
-    end
-  end
-  return 1, 0
-end
-
----@param cells userdata
+---@param cells influa.Cells
 ---@return string[][]
 local function first_rows(cells)
-  return list.map(list.range(1, math.min(cells:row_count(), SAMPLE_ROWS)), function(r) return (cells:row(r)) end)
+  local rows = {}
+  for r = 1, math.min(cells:row_count(), SAMPLE_ROWS) do rows[r] = cells:row(r) end
+  return rows
 end
 
---- Whether a row gives the units of the header above it: it has none of the usual names, and the row above has one.
----@param cells string[]
----@param above string[]
----@return boolean
-local function holds_units(cells, above)
-  local function names_a_time(row)
-    return list.filter(row, function(cell) return names.TIME[names.key(cell)]
-      or names.WEEK[names.key(cell)] end)[1] ~= nil
-  end
-  return used_width(above) >= used_width(cells) and names_a_time(above) and not names_a_time(cells)
+--- A point for each row that the delimiter splits, and another for each in which it then finds a time.
+---@param sample string
+---@param delimiter string
+---@return integer
+local function delimiter_score(sample, delimiter)
+  if not sample:find(delimiter, 1, true) then return 0 end
+  local cells = core_table.parse(sample, delimiter)
+  local rows = first_rows(cells)
+  local split_rows = list.filter(rows, function(row) return header.used_width(row) > 1 end)
+  local _, timed = header.row_above_data(rows)
+  return #split_rows + timed
 end
 
---- The delimiter that finds most rows with a time in them; failing that, most rows with several cells.
 ---@param content string
 ---@return string
 local function find_delimiter(content)
-  local sample, best, most = content:sub(1, SAMPLE_BYTES), ",", 0
+  local declared = content:match('^"?sep=(.)"?[\r\n]') -- Excel's hint
+  if declared then return declared end
+  local sample = content:sub(1, SAMPLE_BYTES)
+  local best, best_score = ",", 0
   for _, delimiter in ipairs(DELIMITERS) do
-    if sample:find(delimiter, 1, true) then
-      local rows = first_rows((core_table.parse(sample, delimiter)))
-      local split = #list.filter(rows, function(cells) return used_width(cells) > 1 end)
-      local score = split + select(2, find_header(rows))
-      if score > most * 1.5 then best, most = delimiter, score end
+    local score = delimiter_score(sample, delimiter)
+    if score > best_score * CLEARLY_BETTER then
+      best = delimiter
+      best_score = score
     end
   end
   return best
 end
 
----@param content string UTF-8
----@return influa.Sheet
-function Sheet.parse(content)
-  for start = 1, #content - MAX_LINE_BYTES, MAX_LINE_BYTES do -- probes, so a line up to twice the limit may pass
-    if (content:find("[\r\n]", start) or #content) - start > MAX_LINE_BYTES then
-      fail("a line is longer than the limit of %d MB", MAX_LINE_BYTES >> 20)
-    end
+--- This only probes, so a line of up to twice the limit may pass.
+---@param content string
+local function check_line_lengths(content)
+  for start = 1, #content - MAX_LINE_BYTES, MAX_LINE_BYTES do
+    local line_end = content:find("[\r\n]", start) or #content
+    if line_end - start > MAX_LINE_BYTES then fail("a line is longer than the limit of %d MB", MAX_LINE_BYTES >> 20) end
   end
-  local declared = content:match('^"?sep=(.)"?[\r\n]') -- Excel's hint
-  local delimiter = declared or find_delimiter(content)
+end
+
+--- A text's cells, of which there must be some.
+---@param content string
+---@param delimiter string
+---@return influa.Cells
+function Sheet.split(content, delimiter)
   local cells, unclosed = core_table.parse(content, delimiter)
   if unclosed then fail("a quotation mark on line %d is never closed", unclosed) end
   if cells:row_count() == 0 then fail("the file is empty") end
-  local rows = first_rows(cells)
-  local header_row = find_header(rows)
-  if header_row == 0 and names.TIME[names.key(rows[1][1])] then header_row = 1 end -- places with numbers for names
-  local first_row = header_row + 1
-  if header_row > 1 and holds_units(rows[header_row], rows[header_row - 1]) then header_row = header_row - 1 end
-  if first_row > cells:row_count() then fail("the file has no rows of data") end
-  local header = list.map(rows[math.max(header_row, 1)], function(name, c)
-    if header_row == 0 then return "column " .. c end
-    local above = name == "" and header_row > 1 and used_width(rows[header_row - 1]) > 1 and rows[header_row - 1][c]
-    return csv.unguard(above or name):gsub("^# ?", ""):gsub("%s+", " ") .. ""
-  end)
-  if #header > MAX_COLUMNS then fail("the table has %d columns, over the limit of %d", #header, MAX_COLUMNS) end
-  if #header < 2 and header_row > 0 then
-    fail("found one column ('%s') and no rows with both a time and a value", text.printable(header[1]):sub(1, 60))
-  end
-  return setmetatable({ cells = cells, delimiter = delimiter, header = header, header_row = header_row,
-    rows = tensor.range(first_row, cells:row_count()) }, Sheet)
+  return cells
 end
+
+---@param content string UTF-8
+---@return influa.Sheet
+function Sheet.parse(content)
+  check_line_lengths(content)
+  local delimiter = find_delimiter(content)
+  local cells = Sheet.split(content, delimiter)
+  local rows = first_rows(cells)
+  local header_row, first_data_row = header.find(rows)
+  if first_data_row > cells:row_count() then fail("the file has no rows of data") end
+  local headings = header.headings(rows, header_row)
+  if #headings > MAX_COLUMNS then fail("the table has %d columns, over the limit of %d", #headings, MAX_COLUMNS) end
+  if #headings < 2 and header_row > 0 then
+    fail("found one column ('%s') and no rows with both a time and a value", Sheet.excerpt(headings[1]))
+  end
+  local sheet = {
+    cells = cells,
+    delimiter = delimiter,
+    header = headings,
+    header_row = header_row,
+    rows = tensor.range(first_data_row, cells:row_count()),
+  }
+  return setmetatable(sheet, Sheet)
+end
+
+--- As much of a cell as a message should quote.
+---@param cell string
+---@return string
+function Sheet.excerpt(cell) return text.printable(cell):sub(1, 60) end
 
 --- The line in the file on which a row starts.
 ---@param row number
 ---@return integer
-function Sheet:line(row) return (select(2, self.cells:row(row))) end
+function Sheet:line(row)
+  local _, line = self.cells:row(row)
+  return line
+end
 
---- The column with this name.
+--- The position of every column.
+---@return integer[]
+function Sheet:columns() return list.range(1, #self.header) end
+
+--- A column's name, in the form in which names are compared.
+---@param column integer
+---@return string
+function Sheet:key(column) return names.key(self.header[column]) end
+
+--- The column with exactly this name, or else with this name apart from case, spaces and punctuation.
 ---@param name string
 ---@return integer
 function Sheet:column(name)
-  for _, key in ipairs { tostring, names.key } do
-    local found = list.filter(list.range(1, #self.header), function(c) return key(self.header[c]) == key(name) end)
-    if #found > 1 then fail("columns %s are all named '%s'", text.listing(found), name) end
-    if found[1] then return found[1] end
+  name = tostring(name) -- a key of `where` may be a number
+  local found = list.filter(self:columns(), function(column) return self.header[column] == name end)
+  if #found == 0 then
+    local key = names.key(name)
+    found = list.filter(self:columns(), function(column) return self:key(column) == key end)
   end
-  return fail("there is no column '%s'; %s", name, text.suggest(name, self.header))
+  if #found == 0 then fail("there is no column '%s'; %s", name, text.suggest(name, self.header)) end
+  if #found > 1 then fail("columns %s are all named '%s'", text.listing(found), name) end
+  return found[1]
 end
 
 --- Of these columns, the one whose name ranks best.
@@ -171,17 +150,27 @@ end
 ---@return integer?
 function Sheet:best_named(ranks, columns)
   local best, best_rank = nil, math.huge
-  for _, c in ipairs(columns or list.range(1, #self.header)) do
-    local rank = ranks[names.key(self.header[c])]
-    if rank and rank < best_rank then best, best_rank = c, rank end
+  for _, column in ipairs(columns or self:columns()) do
+    local rank = ranks[self:key(column)]
+    if rank and rank < best_rank then
+      best = column
+      best_rank = rank
+    end
   end
   return best
+end
+
+--- The names of these columns.
+---@param columns integer[]
+---@return string[]
+function Sheet:headings(columns)
+  return list.map(columns, function(column) return self.header[column] end)
 end
 
 --- The names of these columns, for a message.
 ---@param columns integer[]
 ---@return string
-function Sheet:listing(columns) return text.listing(list.map(columns, function(c) return self.header[c] end), 12) end
+function Sheet:listing(columns) return text.listing(self:headings(columns), 12) end
 
 --- A column's distinct texts, each row's position among them, and the first row with each.
 ---@param column integer
@@ -190,24 +179,62 @@ function Sheet:listing(columns) return text.listing(list.map(columns, function(c
 ---@return integer[] first_rows
 function Sheet:factor(column) return self.cells:factor(column, self.rows) end
 
+--- A column's distinct texts.
+---@param column integer
+---@return string[]
+function Sheet:texts(column)
+  local _, texts = self:factor(column)
+  return texts
+end
+
+--- The distinct texts of a column's first rows.
+---@param column integer
+---@return string[]
+function Sheet:first_texts(column)
+  local rows = self.rows:slice(1, 1, math.min(#self.rows, FIRST_ROWS))
+  local _, texts = self.cells:factor(column, rows)
+  return texts
+end
+
 --- Keeps the rows where `keep` is not zero.
 ---@param keep influa.Tensor
 function Sheet:keep(keep) self.rows = self.rows:take(1, keep:nonzero()) end
 
+--- Keeps the rows that have, in each of the named columns, the value or one of the values.
+---@param where table<string, any>
+function Sheet:keep_where(where)
+  for _, name in ipairs(list.keys(where)) do
+    local codes, texts = self:factor(self:column(name))
+    local values = where[name]
+    if type(values) ~= "table" then values = { values } end
+    if #values == 0 then fail("option 'where' gives no value for column '%s'", name) end
+    local code_of = list.positions(texts)
+    local is_wanted = tensor.zeros { #texts }
+    for _, value in ipairs(values) do
+      local code = code_of[tostring(value)]
+      if not code then fail("no row has %s=%s; %s", name, value, text.suggest(value, texts)) end
+      is_wanted:set(code, 1)
+    end
+    self:keep(is_wanted:take(1, codes))
+  end
+end
+
 --- More cells than names means that the columns have shifted, and any value could be the wrong one.
 function Sheet:check_widths()
-  local all, used = self.cells:widths()
-  local named = self.header_row > 0 and used_width(self.header) or #self.header
-  if used:max():item() <= named and all:min():item() >= named then return end
-  local long, short = used:take(1, self.rows):gt(named):nonzero(), all:take(1, self.rows):lt(named):nonzero()
-  if #long > 0 then
-    local row = self.rows[long[1]]
-    fail("line %d has %d cells, but the header has %d; a cell that holds '%s' needs quotation marks", self:line(row),
-      used[row], named, self.delimiter)
+  local widths, used_widths = self.cells:widths()
+  local named = self.header_row > 0 and header.used_width(self.header) or #self.header
+  if used_widths:max():item() <= named and widths:min():item() >= named then return end
+  local too_long = used_widths:take(1, self.rows):gt(named):nonzero()
+  if #too_long > 0 then
+    local row = self.rows[too_long[1]]
+    local template = "line %d has %d cells, but the header has %d; a cell that holds '%s' needs quotation marks"
+    fail(template, self:line(row), used_widths[row], named, self.delimiter)
   end
-  if #short > 0 then
-    log.warn("line %d has fewer cells than the header, so the rest are missing (%s in all)",
-      self:line(self.rows[short[1]]), text.count(#short, "such line"))
+  local too_short = widths:take(1, self.rows):lt(named):nonzero()
+  if #too_short > 0 then
+    local row = self.rows[too_short[1]]
+    local template = "line %d has fewer cells than the header, so the rest are missing (%s in all)"
+    log.warn(template, self:line(row), text.count(#too_short, "such line"))
   end
 end
 

@@ -1,10 +1,12 @@
 --- Checks that a file's days are weekly or daily, and gives each its week.
+local cite_time = require("influa.read.times").cite
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 
 local LONGEST_GAP = 10 * 365
+local LONGEST_WEEKLY_STEP = 13
+local SAMPLE_STEPS = 1000
 
 ---@param numbers integer[]
 ---@return integer
@@ -17,43 +19,77 @@ local function commonest(numbers)
   return best
 end
 
+--- Refuses a date or two at either end that lie years from the rest.
+---@param days integer[] sorted
+---@param cite fun(day: integer): string
+local function check_for_strays(days, cite)
+  for i = 2, #days do
+    local gap = days[i] - days[i - 1]
+    local is_near_end = i <= 3 or i >= #days - 1
+    if gap > LONGEST_GAP and is_near_end then
+      local is_in_later_half = i > #days / 2 + 1
+      local stray = is_in_later_half and days[i] or days[i - 1]
+      fail("%s lies %d years from the other dates; is it mistyped?", cite(stray), gap // 365)
+    end
+  end
+end
+
+--- One or two short steps are more likely mistyped weeks, unless they are of a single day.
+---@param steps integer[]
+---@return boolean
+local function are_daily(steps)
+  if #steps == 0 then return false end
+  local usual = commonest(steps)
+  if #steps <= 2 then return usual == 1 end
+  return usual < 7
+end
+
+--- Refuses data that are never a week apart.
+---@param steps integer[]
+local function check_not_sparser(steps)
+  if #steps < 2 then return end
+  local are_all_long = list.all(list.copy(steps, SAMPLE_STEPS), function(step) return step > LONGEST_WEEKLY_STEP end)
+  if not are_all_long then return end
+  local usual = commonest(steps)
+  if usual >= 28 and usual <= 31 then fail("the data are monthly, but Influa needs weeks or days") end
+  fail("the data are %d days apart, but Influa needs weeks or days", usual)
+end
+
+---@param days integer[]
+---@param cite fun(day: integer): string
+local function check_same_weekday(days, cite)
+  local weekdays = list.map(days, function(day) return day % 7 end)
+  local usual = commonest(weekdays)
+  for i, day in ipairs(days) do
+    if weekdays[i] ~= usual then
+      fail("%s is a %s, but the other weeks are dated by their %s", cite(day), weeks.weekday(day), weeks.weekday(usual))
+    end
+  end
+end
+
 ---@param sheet influa.Sheet
 ---@param times influa.Times
----@param settings { aggregate: string?, calendar: influa.Calendar?, last_day: integer? } `last_day` ends some week
+---@param settings influa.ReadSettings
 ---@return integer[] week_days the day that dates the week of each of `times.days`
 ---@return boolean daily
 local function spacing(sheet, times, settings)
   local position = list.positions(times.days)
-  local function place(day)
-    return ("line %d: '%s'"):format(sheet:line(times.rows[position[day]]), text.printable(times.texts[position[day]]))
-  end
-  local sorted, steps = list.keys(position), {}
-  for i = 2, #sorted do
-    steps[i - 1] = sorted[i] - sorted[i - 1]
-    if steps[i - 1] > LONGEST_GAP and (i <= 3 or i >= #sorted - 1) then
-      fail("%s lies %d years from the other dates; is it mistyped?",
-        place(sorted[i > #sorted / 2 + 1 and i or i - 1]), steps[i - 1] // 365)
-    end
-  end
-  local usual = #steps > 0 and commonest(steps) or 7
-  if usual < 7 and (#steps > 2 or usual == 1) then
+  local function cite(day) return cite_time(sheet, times, position[day]) end
+  local days = list.distinct(times.days)
+  table.sort(days)
+  check_for_strays(days, cite)
+  local steps = {}
+  for i = 2, #days do steps[i - 1] = days[i] - days[i - 1] end
+  if are_daily(steps) then
     if not settings.aggregate then
       fail("the data are daily; say how to make weeks of them with --aggregate sum or mean")
     end
-    local a_last_day = settings.last_day or weeks.week_end(0, settings.calendar)
-    return list.map(times.days, function(day) return day + (a_last_day - day) % 7 end), true
+    local some_week_end = settings.last_day or weeks.week_end(0, settings.calendar)
+    local week_ends = list.map(times.days, function(day) return day + (some_week_end - day) % 7 end)
+    return week_ends, true
   end
-  if #steps > 1 and math.min(table.unpack(steps, 1, math.min(#steps, 1000))) > 13 then
-    fail("the data are %s, but Influa needs weeks or days", usual >= 28 and usual <= 31 and "monthly"
-      or usual .. " days apart")
-  end
-  local weekday = commonest(list.map(sorted, function(day) return day % 7 end))
-  for _, day in ipairs(sorted) do
-    if day % 7 ~= weekday then
-      fail("%s is a %s, but the other weeks are dated by their %s", place(day), weeks.weekday(day),
-        weeks.weekday(weekday))
-    end
-  end
+  check_not_sparser(steps)
+  check_same_weekday(days, cite)
   return times.days, false
 end
 

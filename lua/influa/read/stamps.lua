@@ -1,72 +1,137 @@
 --- One cell that tells a time, taken apart but not yet checked against a calendar.
-local stamps = {}
+local list = require "influa.base.list"
+local names = require "influa.read.names"
+local weeks = require "influa.data.weeks"
+
+local stamps = { FIRST_YEAR = 1800, LAST_YEAR = 2200 } -- of a believable date
+
+--- The day that a spreadsheet's serial numbers count from.
+stamps.EXCEL_DAY_ZERO = -25569
+
+---@alias influa.StampKind
+---| "date"
+---| "either" a date whose day and month could be swapped; its fields read it as month first
+---| "week"
+---| "month"
 
 ---@class influa.Stamp
----@field kind "date"|"either"|"week"|"month" "either" is a date whose day and month could be swapped
+---@field kind influa.StampKind
 ---@field year integer
----@field a integer the month or week; for "either", the first number
----@field b? integer the day; for "either", the second number
+---@field number integer of the month or the week
+---@field day? integer of the month
 ---@field iso? boolean written in ISO 8601's week notation
 ---@field bare? boolean a week with no "w", which might be a month
 
-local MONTHS = {}
-for i, name in ipairs { "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec" } do
-  MONTHS[name] = i
-end
+--- A way of writing a time, in lower case.
+---@class influa.StampForm
+---@field pattern string
+---@field parts string[] what its captures are: year, month, month_name, week or day
+---@field kind influa.StampKind
+---@field iso? boolean
+---@field bare? boolean
 
----@param kind string
----@param year string
----@param a string|integer|nil
----@param b? string
----@return influa.Stamp?
-local function stamp(kind, year, a, b)
-  if not a or (#year ~= 2 and #year ~= 4) then return nil end
-  local full = tonumber(year) + (#year == 4 and 0 or tonumber(year) < 69 and 2000 or 1900) -- as POSIX does
-  return { kind = kind, year = full, a = tonumber(a), b = tonumber(b) }
+local LONGEST_CELL = 60
+local FIRST_SERIAL, LAST_SERIAL = 20000, 70000 -- 1954 to 2091
+---@type table<string, integer?>
+local MONTHS = list.positions { "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec" }
+
+---@type influa.StampForm[]
+local FORMS = {
+  -- 2024/1/6
+  { kind = "date", parts = { "year", "month", "day" }, pattern = "^(%d%d%d%d)[-/.](%d%d?)[-/.](%d%d?)$" },
+  -- 1/6/24, 06.01.2024
+  { kind = "either", parts = { "month", "day", "year" }, pattern = "^(%d%d?)[-/.] ?(%d%d?)[-/.] ?(%d%d+)$" },
+  -- 20240106
+  { kind = "date", parts = { "year", "month", "day" }, pattern = "^([12][089]%d%d)([01]%d)([0-3]%d)$" },
+  -- 6-jan-24, 6th january 2024
+  {
+    kind = "date",
+    parts = { "day", "month_name", "year" },
+    pattern = "^(%d%d?)%a?%a?%.?[- /]?(%a%a%a+)%.?,?[- /]?(%d%d+)$",
+  },
+  -- jan 6, 2024
+  { kind = "date", parts = { "month_name", "day", "year" }, pattern = "^(%a+)%.?[- ](%d%d?)%a?%a?,?[- ](%d%d+)$" },
+  -- 2024-jan-06
+  { kind = "date", parts = { "year", "month_name", "day" }, pattern = "^(%d%d%d%d)[- ](%a+)[- ](%d%d?)$" },
+  -- 2024-w01
+  { kind = "week", iso = true, parts = { "year", "week" }, pattern = "^(%d%d%d%d)%-k?w(%d%d)$" },
+  -- 2024w1, 2024 week 1
+  { kind = "week", parts = { "year", "week" }, pattern = "^(%d%d%d%d)[-_ /]?[ek]?we?e?k?[- ]?(%d%d?)$" },
+  -- week 1, 2024; kw 1 2024
+  { kind = "week", parts = { "week", "year" }, pattern = "^[ek]?we?e?k? ?(%d%d?)[-_ /,]+(%d%d%d%d)$" },
+  -- 202401, 2024-01
+  { kind = "week", bare = true, parts = { "year", "week" }, pattern = "^([12][089]%d%d)[-/_]?([0-5]%d)$" },
+  -- 2024-1
+  { kind = "week", bare = true, parts = { "year", "week" }, pattern = "^([12][089]%d%d)[-/_](%d)$" },
+  -- jan 2024
+  { kind = "month", parts = { "month_name", "year" }, pattern = "^(%a+)[- ](%d%d+)$" },
+}
+
+---@param digits string
+---@return integer
+local function integer(digits) return tonumber(digits) --[[@as integer]] end
+
+--- A year of two digits lies from 1969 to 2068, as in POSIX.
+---@param digits string
+---@return integer?
+local function full_year(digits)
+  if #digits == 4 then return integer(digits) end
+  if #digits ~= 2 then return nil end
+  local year = integer(digits)
+  return year < 69 and 2000 + year or 1900 + year
 end
 
 ---@param name string
 ---@return integer?
-local function month(name) return MONTHS[name:sub(1, 3)] end
+local function month_named(name) return MONTHS[name:sub(1, 3)] end
 
----@param flag string
----@return fun(year: string, week: string): influa.Stamp
-local function week_with(flag)
-  return function(year, week)
-    local found = stamp("week", year, week) --[[@as influa.Stamp]]
-    found[flag] = true
-    return found
+---@param cell string
+---@param form influa.StampForm
+---@return influa.Stamp?
+local function read_as(cell, form)
+  local first, second, third = cell:match(form.pattern)
+  if not first then return nil end
+  local captures, written = { first, second, third }, {}
+  for i, part in ipairs(form.parts) do written[part] = captures[i] end
+  local year = full_year(written.year)
+  local number ---@type integer?
+  if written.month_name then
+    number = month_named(written.month_name)
+  else
+    number = integer(written.month or written.week)
   end
+  if not year or not number then return nil end
+  local day = written.day and integer(written.day)
+  return { kind = form.kind, year = year, number = number, day = day, iso = form.iso, bare = form.bare }
 end
 
-local FORMS = {
-  { "^(%d%d%d%d)[-/.](%d%d?)[-/.](%d%d?)$", function(y, m, d) return stamp("date", y, m, d) end },
-  { "^(%d%d?)[-/.] ?(%d%d?)[-/.] ?(%d%d+)$", function(a, b, y) return stamp("either", y, a, b) end },
-  { "^([12][089]%d%d)([01]%d)([0-3]%d)$", function(y, m, d) return stamp("date", y, m, d) end },
-  { "^(%d%d?)%a?%a?%.?[- /]?(%a%a%a+)%.?,?[- /]?(%d%d+)$", function(d, m, y) return stamp("date", y, month(m), d) end },
-  { "^(%a+)%.?[- ](%d%d?)%a?%a?,?[- ](%d%d+)$", function(m, d, y) return stamp("date", y, month(m), d) end },
-  { "^(%d%d%d%d)[- ](%a+)[- ](%d%d?)$", function(y, m, d) return stamp("date", y, month(m), d) end },
-  { "^(%d%d%d%d)%-k?w(%d%d)$", week_with("iso") },
-  { "^(%d%d%d%d)[-_ /]?[ek]?we?e?k?[- ]?(%d%d?)$", function(y, w) return stamp("week", y, w) end },
-  { "^[ek]?we?e?k? ?(%d%d?)[-_ /,]+(%d%d%d%d)$", function(w, y) return stamp("week", y, w) end },
-  { "^([12][089]%d%d)[-/_]?([0-5]%d)$", week_with("bare") },
-  { "^([12][089]%d%d)[-/_](%d)$", week_with("bare") },
-  { "^(%a+)[- ](%d%d+)$", function(m, y) return stamp("month", y, month(m)) end },
-}
+--- The cell in lower case, without what does not tell the day.
+---@param cell string
+---@return string
+local function bare_time(cell)
+  local bare = cell:lower()
+  bare = bare:gsub("^'", "") -- a spreadsheet's mark of text
+  bare = bare:gsub("[t ]%d%d?:%d%d.*$", "") -- the time of day
+  bare = bare:gsub(" %- .*$", "") -- the end of a range
+  bare = bare:gsub("^%a+, ", "") -- the weekday
+  return bare
+end
 
 --- Nil when the cell does not look like a time. A time of day, a weekday's name and the end of a range are ignored.
 ---@param cell string
 ---@return influa.Stamp?
 function stamps.parse(cell)
-  local year, number, day = cell:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$") -- by far the commonest
-  if year then return { kind = "date", year = tonumber(year), a = tonumber(number), b = tonumber(day) } end
-  if #cell > 60 or not cell:find("%d%d") then return nil end
-  cell = cell:lower():gsub("^'", ""):gsub("[t ]%d%d?:%d%d.*$", ""):gsub(" %- .*$", ""):gsub("^%a+, ", "")
-  for _, form in ipairs(FORMS) do
-    local parts = { cell:match(form[1]) }
-    local found = parts[1] and form[2](table.unpack(parts))
-    if found then return found end
+  local year, month, day = cell:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$") -- by far the commonest
+  if year and month and day then
+    return { kind = "date", year = integer(year), number = integer(month), day = integer(day) }
   end
+  if #cell > LONGEST_CELL or not cell:find("%d%d") then return nil end
+  local bare = bare_time(cell)
+  for _, form in ipairs(FORMS) do
+    local stamp = read_as(bare, form)
+    if stamp then return stamp end
+  end
+  return nil
 end
 
 --- A whole number from `low` to `high`, as spreadsheets write it: 7, 07 or 7.0.
@@ -75,8 +140,49 @@ end
 ---@param high integer
 ---@return integer?
 function stamps.whole(cell, low, high)
-  local number = math.tointeger(tonumber(cell:match("^(%d+)[.,]?0*$") or ""))
-  return number and number >= low and number <= high and number or nil
+  local digits = cell:match("^(%d+)[.,]?0*$")
+  if not digits then return nil end
+  local number = integer(digits)
+  if number < low or number > high then return nil end
+  return number
+end
+
+--- Like `whole`, but a word may come first, as in "Week 7".
+---@param cell string
+---@param low integer
+---@param high integer
+---@return integer?
+function stamps.week_number(cell, low, high)
+  local digits = cell:gsub("^%a+ ?", "")
+  return stamps.whole(digits, low, high)
+end
+
+--- The week that two cells give between them.
+---@param year_cell string
+---@param week_cell string
+---@return influa.Stamp?
+function stamps.of_year_and_week(year_cell, week_cell)
+  local year, week = stamps.whole(year_cell, 0, 9999), stamps.week_number(week_cell, 0, 99)
+  if not year or not week then return nil end
+  return { kind = "week", year = year, number = week }
+end
+
+---@param cell string
+---@return influa.Stamp?
+local function parse_serial_or_time(cell)
+  local serial = stamps.whole(cell, FIRST_SERIAL, LAST_SERIAL)
+  if not serial then return stamps.parse(cell) end
+  local year, month, day = weeks.civil(stamps.EXCEL_DAY_ZERO + serial)
+  return { kind = "date", year = year, number = month, day = day }
+end
+
+--- Under a heading like "date", a number such as 45297 is a date that lost its format in a spreadsheet.
+---@param heading string
+---@return fun(cell: string): influa.Stamp?
+function stamps.parser_under(heading)
+  local key = names.key(heading)
+  if key:find("date") or key:find("^weekend") then return parse_serial_or_time end
+  return stamps.parse
 end
 
 return stamps

@@ -6,46 +6,88 @@ local tensor = require "influa.tensor"
 local times = require "influa.read.times"
 local weeks = require "influa.data.weeks"
 
+local SATURDAY_TO_WEDNESDAY = 4
+
+--- How often each number from 1 to `size` occurs.
+---@param positions influa.Tensor
+---@param size integer
+---@return influa.Tensor
+local function tally(positions, size) return tensor.ones({ #positions }):scatter(1, positions, size) end
+
+--- The day on which each distinct release date came out. No week is reported on the Saturday that it ends: FluSight's
+--- older releases are dated so, and came out on the Wednesday.
+---@param dates influa.Times of the release column
+---@param week_days influa.Tensor the week that each record reports
+---@return integer[]
+local function days_of_release(dates, week_days)
+  local is_dated_by_own_week = tensor.new(dates.days):take(1, dates.codes):eq(week_days)
+  local own_week_records = is_dated_by_own_week:scatter(1, dates.codes, #dates.days)
+  local days = list.copy(dates.days)
+  for i, day in ipairs(dates.days) do
+    if own_week_records[i] > 0 and weeks.weekday(day) == "Saturday" then days[i] = day + SATURDAY_TO_WEDNESDAY end
+  end
+  return days
+end
+
+--- The records of each release, oldest first.
+---@param dates influa.Times of the release column
+---@param week_days influa.Tensor the week that each record reports
+---@return { day: integer, records: influa.Tensor }[]
+local function group_by_release(dates, week_days)
+  local day_of_date = days_of_release(dates, week_days)
+  local days = list.distinct(day_of_date)
+  table.sort(days)
+  local release_of_day = list.positions(days)
+  local release_of_date = list.map(day_of_date, function(day) return release_of_day[day] end)
+  local release_of_record = tensor.new(release_of_date):take(1, dates.codes)
+  local sorted_records = release_of_record:argsort()
+  local groups, done = {}, 0
+  for i, size in ipairs(tally(release_of_record, #days):integers()) do
+    groups[i] = { day = days[i], records = sorted_records:slice(1, done + 1, done + size) }
+    done = done + size
+  end
+  return groups
+end
+
+---@param records influa.Records
+---@param positions influa.Tensor
+---@return influa.Records
+local function some_of(records, positions)
+  local part = list.merge(records)
+  part.rows = records.rows:take(1, positions)
+  part.days = records.days:take(1, positions)
+  part.places = records.places:take(1, positions)
+  return part
+end
+
 --- Nil unless some place and week appears in two releases: a column that merely dates each row tells no history.
 ---@param records influa.Records
----@param column integer
+---@param column integer of release dates
 ---@param values influa.Tensor
 ---@param first integer day
 ---@param count integer weeks
----@param settings table
+---@param settings influa.ReadSettings
 ---@return influa.Releases?
-local function versions(records, column, values, first, count, settings)
-  local sheet, places = records.sheet, #records.locations
-  grid.check_size(count, places)
-  local slots = (records.days - first) / 7 * places + records.places
-  if tensor.ones({ #slots }):scatter(1, slots, count * places):max():item() == 1 and not settings.as_of then
-    return nil
+local function read_releases(records, column, values, first, count, settings)
+  local sheet = records.sheet
+  grid.check_size(count, #records.locations)
+  local size = count * #records.locations
+  local slots = grid.slots(records, first, 7)
+  local is_revised = tally(slots, size):max():item() > 1
+  if not is_revised and not settings.as_of then return nil end
+  local dates = times.read(sheet, { column }, settings)
+  if #sheet.rows ~= #records.rows then fail("some rows have no date in column '%s'", sheet.header[column]) end
+
+  local releases, newest = {}, first - 7
+  for i, group in ipairs(group_by_release(dates, records.days)) do
+    local part, part_values = some_of(records, group.records), values:take(1, group.records)
+    local placed = grid.fill(part, { part_values }, first, count, 7):vector()
+    local touched = tally(slots:take(1, group.records), size):nonzero()
+    local newest_in_part = tensor.where(part_values:known(), part.days, newest):max():item()
+    newest = math.max(newest, math.floor(newest_in_part))
+    releases[i] = { day = group.day, slots = touched, values = placed:take(1, touched), newest = newest }
   end
-  local rows = sheet.rows
-  local stamps = times.read(sheet, { column }, settings)
-  if #sheet.rows ~= #rows then fail("some rows have no date in column '%s'", sheet.header[column]) end
-  -- No week is reported on the Saturday that it ends. FluSight's older releases are dated so, and came out on the
-  -- Wednesday.
-  local same_day = tensor.new(stamps.days):take(1, stamps.codes):eq(records.days):scatter(1, stamps.codes, #stamps.days)
-  stamps.days = list.map(stamps.days, function(day, i)
-    return same_day[i] > 0 and weeks.weekday(day) == "Saturday" and day + 4 or day
-  end)
-  local days, newest = tensor.new(stamps.days):take(1, stamps.codes), first - 7
-  local order, start, found = days:argsort(), 1, list.keys(list.positions(stamps.days))
-  local position = list.positions(found)
-  local sizes = tensor.ones({ #days }):scatter(1,
-    tensor.new(list.map(stamps.days, function(day) return position[day] end)):take(1, stamps.codes), #found):integers()
-  return { first = first, weeks = count, locations = records.locations, list = list.map(found, function(day, i)
-    local own = order:slice(1, start, start + sizes[i] - 1)
-    start = start + sizes[i]
-    local part = list.merge(records, {
-      rows = rows:take(1, own), days = records.days:take(1, own), places = records.places:take(1, own),
-    })
-    local placed = grid.fill(part, { values:take(1, own) }, first, count, 7):reshape { -1 }
-    local touched = tensor.ones({ #own }):scatter(1, slots:take(1, own), count * places):nonzero()
-    newest = math.max(newest, math.floor(tensor.where(values:take(1, own):known(), part.days, newest):max():item()))
-    return { day = day, slots = touched, values = placed:take(1, touched), newest = newest }
-  end) }
+  return { first = first, weeks = count, locations = records.locations, list = releases }
 end
 
-return versions
+return read_releases

@@ -1,3 +1,4 @@
+local influa = require "influa"
 local support = require "tests.support"
 local zip = require "tests.support.zip"
 
@@ -16,7 +17,8 @@ describe("a workbook", function()
   end)
 
   it("has its mistakes named by row, and its limits", function()
-    fails("line 5: '#DIV/0!'", read, workbook((zip.ROWS:gsub('s="4"><v>0.07', 't="e"><v>#DIV/0!'))))
+    local with_error = zip.ROWS:gsub('s="4"><v>0.07', 't="e"><v>#DIV/0!')
+    fails("line 5: '#DIV/0!'", read, workbook(with_error))
     fails("unknown sheet 'Flue'; did you mean 'Flu'?", read, workbook(zip.ROWS), { sheet = "Flue" })
     fails("XML is damaged", read, workbook("<row>"))
     fails("XML is damaged", read, zip.archive { ["xl/workbook.xml"] = '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>' })
@@ -38,7 +40,8 @@ describe("a zip archive", function()
   it("is refused when cut short, altered, or too large once unpacked", function()
     local whole = zip.archive { ["a.csv"] = TABLE }
     fails("cut short or damaged", read, whole:sub(1, -10))
-    fails("is damaged", read, (whole:gsub("06,1", "06,2")))
+    local altered = whole:gsub("06,1", "06,2")
+    fails("is damaged", read, altered)
     fails("limit of 1024 MB", read, zip.archive({ ["a.csv"] = TABLE }, 0xF0000000))
   end)
 end)
@@ -49,12 +52,13 @@ describe("limits", function()
     fails("over the limit of 100000", read, "date" .. (",a"):rep(100001) .. "\n2024-01-06" .. (",1"):rep(100001))
     local sparse = { "location,date,value" }
     for i = 1, 12000 do
-      sparse[i + 1] = ("p%d,%s,1"):format(i, require("influa").weeks.date(-60000 + 7 * (i < 9000 and i or i + 8000)))
+      local week = i < 9000 and i or i + 8000
+      sparse[i + 1] = ("p%d,%s,1"):format(i, influa.weeks.date(-60000 + 7 * week))
     end
     fails("over the limit of 200000000 cells", read, table.concat(sparse, "\n"))
     local huge = support.path("huge.csv")
     support.execute { "truncate", "-s", "2G", huge }
-    fails("larger than the limit of 1024 MB", require("influa").read, huge)
+    fails("larger than the limit of 1024 MB", influa.read, huge)
     os.remove(huge)
   end)
 end)

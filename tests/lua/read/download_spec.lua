@@ -14,8 +14,8 @@ local contains, fails = support.contains, support.fails
 local TABLE = "date,value\n2024-01-06,1\n2024-01-13,2\n"
 
 local function reply(status, body, headers, length)
-  return ("HTTP/1.1 %d X\r\nConnection: close\r\nContent-Length: %d\r\n%s\r\n%s"):format(status,
-    length or #body, headers or "", body)
+  local template = "HTTP/1.1 %d X\r\nConnection: close\r\nContent-Length: %d\r\n%s\r\n%s"
+  return template:format(status, length or #body, headers or "", body)
 end
 
 describe("downloads", function()
@@ -60,12 +60,15 @@ describe("downloads", function()
 
   before_each(function()
     cache = support.path("cache")
-    files.cached, download.first_wait = function(name) return cache .. "/" .. name end, 0.01
+    files.cached = function(name) return cache .. "/" .. name end
+    download.first_wait = 0.01
   end)
 
   after_each(function()
     if server then requests() end
-    files.cached, download.first_wait, download.stall_seconds = usual.cached, usual.first_wait, usual.stall_seconds
+    files.cached = usual.cached
+    download.first_wait = usual.first_wait
+    download.stall_seconds = usual.stall_seconds
     datasets.catalogue().trial = nil
   end)
 
@@ -106,7 +109,8 @@ describe("downloads", function()
       local _, problem = pcall(read)
       contains(problem, failure[1])
       contains(problem, ("save %s/a.csv as %s/trial/a.csv"):format(server.url, cache))
-      assert.equal(failure[3], (requests()))
+      local count = requests()
+      assert.equal(failure[3], count)
       assert.is_nil(files.kind(cache))
     end)
   end
@@ -138,8 +142,9 @@ describe("downloads", function()
   it("go through a proxy", function()
     serve { reply(200, TABLE) }
     local script = 'io.write(require("influa.read.download").get("http://127.0.0.1:9/a.csv"))'
-    assert.equal(TABLE, (select(2, support.execute({ "env", "no_proxy=", "NO_PROXY=", "http_proxy=" .. server.url,
-      support.PROGRAM, "run", "-" }, script))))
+    local command = { "env", "no_proxy=", "NO_PROXY=", "http_proxy=" .. server.url, support.PROGRAM, "run", "-" }
+    local _, output = support.execute(command, script)
+    assert.equal(TABLE, output)
     contains(select(2, requests()), "GET http://127.0.0.1:9/a.csv")
   end)
 
@@ -158,19 +163,21 @@ describe("a write that cannot finish", function()
   for name, trap in pairs { ["for lack of room"] = "trap '' XFSZ; ", ["because of a kill"] = "ulimit -c 0; " } do
     it(name .. " leaves earlier outputs and the cache as they were", function()
       local out, data = support.path("out"), support.path("data.csv", support.panel(80, 2):to_csv())
-      local function limited(input, ...)
-        return support.execute({ "sh", "-c", trap .. 'ulimit -f 100; exec "$@"', "sh", support.PROGRAM, ... }, input)
+      local function limited_status(input, ...)
+        local command = { "sh", "-c", trap .. 'ulimit -f 100; exec "$@"', "sh", support.PROGRAM, ... }
+        local status = support.execute(command, input)
+        return status
+      end
+      local function outputs()
+        local names = { "forecasts.csv", "report.html", "run.json" }
+        return influa.list.map(names, function(file) return files.read(out .. "/" .. file) end)
       end
       support.influa { "forecast", data, "--models", "persistence", "--out", out }
-      local before = influa.list.map({ "forecasts.csv", "report.html", "run.json" }, function(file)
-        return files.read(out .. "/" .. file)
-      end)
-      assert.not_equal(0, (limited("", "backtest", data, "--models", "persistence", "--out", out)))
-      assert.not_equal(0, (limited('require("influa.base.files").write(arg[1], ("x"):rep(1e6))',
-        "run", "-", out .. "/run.json")))
-      assert.same(before, influa.list.map({ "forecasts.csv", "report.html", "run.json" }, function(file)
-        return files.read(out .. "/" .. file)
-      end))
+      local before = outputs()
+      assert.not_equal(0, limited_status("", "backtest", data, "--models", "persistence", "--out", out))
+      local script = 'require("influa.base.files").write(arg[1], ("x"):rep(1e6))'
+      assert.not_equal(0, limited_status(script, "run", "-", out .. "/run.json"))
+      assert.same(before, outputs())
     end)
   end
 end)

@@ -2,7 +2,8 @@ local influa = require "influa"
 local support = require "tests.support"
 
 local function convert(content, options)
-  return (support.read(content, options):to_csv():gsub("^location,date,value\n", ""))
+  local rows = support.read(content, options):to_csv():gsub("^location,date,value\n", "")
+  return rows
 end
 
 describe("one table, saved as", function()
@@ -15,8 +16,10 @@ describe("one table, saved as", function()
   end
   local plain = dated("2024-01-06", "2024-01-13")
   local function utf16(format)
-    return (plain:gsub(utf8.charpattern, function(c) return format:pack(utf8.codepoint(c)) end))
+    local encoded = plain:gsub(utf8.charpattern, function(c) return format:pack(utf8.codepoint(c)) end)
+    return encoded
   end
+  local decorated = plain:gsub("1234.5", '"1,234.5"'):gsub(",2\n", ",2 %%\n"):gsub("0.25", "2.5E-1")
 
   local FORMS = {
     ["it is"] = plain,
@@ -31,8 +34,7 @@ describe("one table, saved as", function()
     ["semicolons and decimal commas"] = plain:gsub(",", ";"):gsub("%.", ","):gsub("1234", "1.234"),
     ["Excel's separator line"] = "sep=;\n" .. plain:gsub(",", ";"),
     ["quotes and padding"] = plain:gsub("[^,\n]+", ' " %0" '),
-    ["thousands, exponents and percent signs"] = plain:gsub("1234.5",
-      '"1,234.5"'):gsub(",2\n", ",2 %%\n"):gsub("0.25", "2.5E-1"),
+    ["thousands, exponents and percent signs"] = decorated,
     ["a title, empty rows and a footer"] = "Weekly flu, by place\nExported,2024-02-01\n,,\n\n"
       .. plain:gsub("US", "\n,,\nUS") .. "Total,,1236.75\nSource: us\n",
     ["another header"] = plain:gsub("location,date,value", " Region ,WEEK ENDING,Cases"),
@@ -64,8 +66,8 @@ describe("reading", function()
     local head = "A TITLE\nREGION TYPE,REGION,YEAR,WEEK,% WEIGHTED ILI,%UNWEIGHTED ILI,ILITOTAL\n"
     assert.equal("National,2015-01-03,3.5\nNational,2015-01-10,2.5\n",
       convert(head .. "National,X,2014,53,3.5,3,90\nNational,X,2015,1,2.5,2,80\n"))
-    local states, warnings = support.read(head
-      .. "States,Utah,2015,1,X,2,9\nStates,Utah,2015,2,0,0,0\nStates,Utah,2015,3,X,4,9\n")
+    local utah = "States,Utah,2015,1,X,2,9\nStates,Utah,2015,2,0,0,0\nStates,Utah,2015,3,X,4,9\n"
+    local states, warnings = support.read(head .. utah)
     support.close({ 2, 0, 4 }, states:series())
     support.contains(warnings, "'%UNWEIGHTED ILI' was read")
   end)
@@ -84,7 +86,7 @@ describe("reading", function()
 
   it("reports a gap and leaves it open", function()
     local panel, warnings = support.read("date,value\n2024-01-06,1\n2024-01-13,2\n2024-01-27,4\n")
-    support.close({ 1, 2, 0 / 0, 4 }, panel:series())
+    support.close({ 1, 2, influa.tensor.NAN, 4 }, panel:series())
     support.contains(warnings, "2024-01-20")
   end)
 
@@ -118,10 +120,9 @@ describe("reading", function()
 
   it("gives back what it wrote", function()
     for seed = 1, 5 do
-      local panel = support.edited(support.panel(20, 5, seed), function(values)
-        values:set(5 + seed, seed, 1, 0 / 0)
-      end)
-        :with { locations = { '"a", b', "'=x", "01", "=1+1", "é;\tb" } }
+      local function open_gap(values) values:set(5 + seed, seed, 1, influa.tensor.NAN) end
+      local with_gap = support.edited(support.panel(20, 5, seed), open_gap)
+      local panel = with_gap:with { locations = { '"a", b', "'=x", "01", "=1+1", "é;\tb" } }
       local back = support.read(panel:to_csv()):select { locations = panel.locations }
       assert.equal(panel:to_csv(), back:to_csv())
       support.close(panel.values, back.values, 0)
@@ -170,16 +171,16 @@ describe("reading", function()
   end
 
   it("splits text the same way with and without libcsv", function()
-    local core, pieces = require "influa.core.table", { "a", "1", " ", "\t", ",", ",", "\n", "\r", "\r\n" }
+    local core = require "influa.core.table"
+    local pieces = { "a", "1", " ", "\t", ",", ",", "\n", "\r", "\r\n" }
     local function rows(content)
       local cells = core.parse(content, ",")
       return influa.list.map(influa.list.range(1, cells:row_count()), function(r) return { cells:row(r) } end)
     end
     math.randomseed(1)
     for _ = 1, 300 do
-      local content = table.concat(influa.list.map(influa.list.range(1, 20), function()
-        return pieces[math.random(#pieces)]
-      end))
+      local content = ""
+      for _ = 1, 20 do content = content .. pieces[math.random(#pieces)] end
       assert.same(rows('"x"\n' .. content), rows("x\n" .. content), ("%q"):format(content))
     end
   end)

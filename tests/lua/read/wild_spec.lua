@@ -20,7 +20,7 @@ local KINDS = {
     {}, function(panel) assert.same({ "2014-09-28", 0.83061 }, { panel:date(1), panel:series("hhs1")[1] }) end },
   { "google_flu_trends_world.csv",
     "Estimates, weekly\n\nSee the terms, please.\n\nDate,Argentina,Peru\n2002-12-29,,5\n2003-01-05,3,6\n",
-    {}, function(panel) support.close(0 / 0, value_at(panel, "Argentina", "2002-12-29")) end },
+    {}, function(panel) support.close(influa.tensor.NAN, value_at(panel, "Argentina", "2002-12-29")) end },
   { "sentinelles_incidence-PAY-3.csv",
     "week,indicator,inc,inc_up,geo_name\n201601,3,7,9,France\n201553,3,24835,9,France\n",
     { value = "inc" }, function(panel)
@@ -53,7 +53,10 @@ describe("a file like", function()
     local name, imitation, options, check = table.unpack(kind)
     local function test(path)
       if kind.refused then fails(kind.refused, influa.read, path) end
-      if check then check((support.quietly(influa.read, path, options))) end
+      if not check then return end
+      local panel, warnings = support.quietly(influa.read, path, options)
+      check(panel)
+      assert.is_nil(warnings:find("has no effect"))
     end
     it(name .. " is read right", function() test(support.path(name, imitation)) end)
     support.with_data(it, pending, name .. " itself is read right", function()
@@ -62,10 +65,10 @@ describe("a file like", function()
   end
 
   support.with_data(it, pending, "FluView's zip, and a table with no header, are read whole", function()
-    assert.equal(5.47421, value_at(influa.read(support.DATA .. "/wild/FluViewPhase2Data.zip"),
-      "National", "2015-01-03"))
-    assert.same({ 348, 47, 1 },
-      influa.read(support.DATA .. "/wild/colagnn_japan.txt", { start = "2012w32" }).values:shape())
+    local fluview = influa.read(support.DATA .. "/wild/FluViewPhase2Data.zip")
+    assert.equal(5.47421, value_at(fluview, "National", "2015-01-03"))
+    local japan = influa.read(support.DATA .. "/wild/colagnn_japan.txt", { start = "2012w32" })
+    assert.same({ 348, 47, 1 }, japan.values:shape())
   end)
 
   it("one with a row of units, or with serial dates beside numbered places, is read right", function()

@@ -1,0 +1,66 @@
+--- Turns dates into days. Where they could be day first or month first, the whole column settles which.
+local fail = require("influa.base.errors").fail
+local list = require "influa.base.list"
+local weeks = require "influa.data.weeks"
+
+local date_order = {}
+
+--- The day of a date, or nil when there is no such date.
+---@param stamp influa.Stamp
+---@param order "dmy"|"mdy"
+---@return integer?
+function date_order.day(stamp, order)
+  if not stamp.day then return nil end
+  if stamp.kind == "either" and order == "dmy" then return weeks.day(stamp.year, stamp.day, stamp.number) end
+  return weeks.day(stamp.year, stamp.number, stamp.day)
+end
+
+--- The days of those dates that are real, when read in one order.
+---@param stamps influa.Stamp[]
+---@param order "dmy"|"mdy"
+---@return integer[]
+local function real_days(stamps, order)
+  local days = {}
+  for _, stamp in ipairs(stamps) do
+    local day = date_order.day(stamp, order)
+    if day then table.insert(days, day) end
+  end
+  return days
+end
+
+--- The share of the steps between distinct days that are one day, or else one week.
+---@param days integer[]
+---@return number
+local function regularity(days)
+  local sorted = list.distinct(days)
+  table.sort(sorted)
+  local daily, weekly = 0, 0
+  for i = 2, #sorted do
+    local step = sorted[i] - sorted[i - 1]
+    if step == 1 then daily = daily + 1 end
+    if step == 7 then weekly = weekly + 1 end
+  end
+  return math.max(daily, weekly) / math.max(1, #sorted - 1)
+end
+
+--- The order that gives more real dates, or else the one that spaces them more evenly.
+---@param stamps influa.Stamp[]
+---@return "dmy"|"mdy"
+function date_order.infer(stamps)
+  if list.all(stamps, function(stamp) return stamp.kind ~= "either" end) then return "mdy" end -- it does not matter
+  local day_first, month_first = real_days(stamps, "dmy"), real_days(stamps, "mdy")
+  if #day_first > #month_first then return "dmy" end
+  if #day_first < #stamps then return "mdy" end
+  local lead = regularity(day_first) - regularity(month_first)
+  if lead > 0 then return "dmy" end
+  if lead < 0 then return "mdy" end
+  for i, day in ipairs(day_first) do
+    if day ~= month_first[i] then
+      local template = "the dates could be day first (%s) or month first (%s); say which with --date-order dmy or mdy"
+      fail(template, weeks.date(day), weeks.date(month_first[i]))
+    end
+  end
+  return "mdy"
+end
+
+return date_order

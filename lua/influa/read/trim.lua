@@ -1,0 +1,34 @@
+--- Cuts the weeks with no value off both ends of a panel, and reports the gaps between.
+local fail = require("influa.base.errors").fail
+local grid = require "influa.read.grid"
+local is_known = require("influa.base.numbers").is_known
+local log = require "influa.base.log"
+local tensor = require "influa.tensor"
+local text = require "influa.base.text"
+
+---@param panel influa.Panel
+---@param known influa.Tensor (weeks, locations), 1 where the target has a value
+local function warn_of_gaps(panel, known)
+  local week = tensor.range(1, #panel):unsqueeze(2)
+  local first_known = tensor.where(known, week, math.huge):min(1)
+  local last_known = (known * week):max(1)
+  local between = week:ge(first_known) * week:le(last_known)
+  local count, first_week, first_place = grid.first_marked(between - known)
+  if count == 0 then return end
+  local template = "%s missing between known ones; the first is %s on %s"
+  log.warn(template, text.count(count, "value"), panel.locations[first_place], panel:date(first_week))
+end
+
+---@param panel influa.Panel
+---@return influa.Panel
+local function trim(panel)
+  local is_complete = is_known(panel.values:sum():item()) -- one missing value would make the sum missing
+  if is_complete then return panel end
+  local known = panel:target():known()
+  if not known:any() then fail("column '%s' has no values", panel.variables[1]) end
+  warn_of_gaps(panel, known)
+  local filled_weeks = panel.values:known():flatten():max(2):nonzero():integers()
+  return panel:slice(filled_weeks[1], filled_weeks[#filled_weeks])
+end
+
+return trim

@@ -1,0 +1,100 @@
+--- An Excel workbook's sheet as CSV text, with date cells as ISO dates.
+local EXCEL_DAY_ZERO = require("influa.read.stamps").EXCEL_DAY_ZERO
+local archive = require "influa.core.archive"
+local fail = require("influa.base.errors").fail
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local styles = require "influa.read.workbook.styles"
+local text = require "influa.base.text"
+local worksheet_as_csv = require "influa.read.workbook.worksheet"
+local xml = require "influa.read.workbook.xml"
+
+--- What a workbook's sheets share.
+---@class influa.Book
+---@field strings string[]
+---@field styles influa.CellStyle[]
+---@field day_zero integer the day that serial numbers count from
+
+local DAY_ZERO_OF_1904 = -24107 -- the other date system, of old Macs
+local MOST_SHEETS_TRIED = 20
+
+--- A string may come in several runs. Its phonetic reading is not part of it.
+---@param source string xl/sharedStrings.xml
+---@return string[]
+local function shared_strings(source)
+  local strings, parts = {}, {}
+  local is_in_text, is_in_phonetic = false, false
+  local function on_open(name)
+    is_in_text = name == "t"
+    if name == "rPh" then is_in_phonetic = true end
+  end
+  local function on_text(part)
+    if is_in_text and not is_in_phonetic then parts[#parts + 1] = part end
+  end
+  local function on_close(name)
+    is_in_text = false
+    if name == "rPh" then is_in_phonetic = false end
+    if name == "si" then
+      strings[#strings + 1] = table.concat(parts)
+      parts = {}
+    end
+  end
+  archive.xml(source, on_open, on_text, on_close)
+  return strings
+end
+
+---@param index string xl/workbook.xml
+---@param links string xl/_rels/workbook.xml.rels
+---@return table<string, string> members where each sheet is in the archive, by its name
+---@return string[] visible the names of those that are not hidden
+local function list_sheets(index, links)
+  local linked = {}
+  for _, link in ipairs(xml.elements(links, "Relationship")) do
+    local target = link.Target or ""
+    local from_root = target:match("^/(.*)")
+    linked[link.Id or ""] = from_root or "xl/" .. target
+  end
+  local members, visible = {}, {}
+  for _, sheet in ipairs(xml.elements(index, "sheet")) do
+    local name = sheet.name or ""
+    members[name] = linked[sheet.id or ""] or ""
+    if not sheet.state or sheet.state == "visible" then table.insert(visible, name) end
+  end
+  return members, visible
+end
+
+---@param index string xl/workbook.xml
+---@return integer
+local function day_zero_of(index)
+  local properties = xml.elements(index, "workbookPr")[1] or {}
+  if properties.date1904 == "1" or properties.date1904 == "true" then return DAY_ZERO_OF_1904 end
+  return EXCEL_DAY_ZERO
+end
+
+---@param extract fun(member: string): string? nil when there is no such member
+---@param wanted? string a sheet's name; by default the first that is visible and has a row with numbers
+---@return string
+local function workbook(extract, wanted)
+  local function part(member) return extract(member) or "<none/>" end
+  local index = part("xl/workbook.xml")
+  local members, visible = list_sheets(index, part("xl/_rels/workbook.xml.rels"))
+  local day_zero = day_zero_of(index)
+  local book = {
+    strings = shared_strings(part("xl/sharedStrings.xml")),
+    styles = styles.read(part("xl/styles.xml")),
+    day_zero = day_zero,
+  }
+  if wanted then return worksheet_as_csv(part(options.pick("sheet", wanted, members)), book) end
+  for i, name in ipairs(list.copy(visible, MOST_SHEETS_TRIED)) do
+    local content = worksheet_as_csv(part(members[name]), book)
+    local has_numbers = content:find('%d",') -- a cell that ends in a digit, and another after it
+    if has_numbers or i == #visible then
+      if #visible > 1 then log.warn("sheet '%s' was read; --sheet names another of %s", name, text.listing(visible)) end
+      return content
+    end
+  end
+  return fail("the workbook has no sheet with a table")
+end
+
+return workbook

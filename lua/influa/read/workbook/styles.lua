@@ -1,0 +1,82 @@
+--- How a workbook shows its numbers: as dates, as percentages, or padded with zeros as FIPS codes are.
+local list = require "influa.base.list"
+local weeks = require "influa.data.weeks"
+local xml = require "influa.read.workbook.xml"
+
+local styles = {}
+
+---@class influa.CellStyle
+---@field kind "date"|"percent"|"padded"|"plain"
+---@field width integer of a padded number
+
+local BUILT_IN_PERCENTS = { ["9"] = "0%", ["10"] = "0%" }
+local BUILT_IN_DATES = { { 14, 17 }, { 22, 22 }, { 27, 31 }, { 50, 58 } } -- ranges of format numbers
+local LONGEST_CODE = 200
+local SERIAL_LIMIT = 3e6 -- just after the year 9999
+
+---@param format_number number
+---@return boolean
+local function is_built_in_date(format_number)
+  for _, range in ipairs(BUILT_IN_DATES) do
+    if format_number >= range[1] and format_number <= range[2] then return true end
+  end
+  return false
+end
+
+--- A format's code, such as "dd/mm/yy", without the parts that do not stand for the number.
+---@param code string
+---@return string
+local function bare_code(code)
+  local bare = code:sub(1, LONGEST_CODE):lower()
+  bare = bare:gsub('"[^"]*"', "") -- literal text
+  bare = bare:gsub("%b[]", "") -- colours and locales
+  bare = bare:gsub("\\.", "") -- literal characters
+  return bare
+end
+
+---@param code string bare; empty for most built-in formats
+---@param format_number number
+---@return "date"|"percent"|"padded"|"plain"
+local function kind_of(code, format_number)
+  if code == "" and is_built_in_date(format_number) then return "date" end
+  if code:find("[dy]") then return "date" end
+  if code:find("%%") then return "percent" end
+  if code:find("^00+$") then return "padded" end
+  return "plain"
+end
+
+--- Every cell style, in the order by which cells refer to them.
+---@param source string xl/styles.xml
+---@return influa.CellStyle[]
+function styles.read(source)
+  local codes = list.merge(BUILT_IN_PERCENTS)
+  for _, format in ipairs(xml.elements(source, "numFmt", "numFmts")) do
+    codes[format.numFmtId or ""] = format.formatCode
+  end
+  local found = {}
+  for i, style in ipairs(xml.elements(source, "xf", "cellXfs")) do
+    local id = style.numFmtId or ""
+    local code = bare_code(codes[id] or "")
+    found[i] = { kind = kind_of(code, tonumber(id) or 0), width = #code }
+  end
+  return found
+end
+
+--- A number's text as a style shows it. Any other text stays as it is.
+---@param style influa.CellStyle
+---@param value string
+---@param day_zero integer the day that serial numbers count from
+---@return string
+function styles.show(style, value, day_zero)
+  if style.kind == "plain" then return value end
+  local number = tonumber(value)
+  if not number then return value end
+  if style.kind == "percent" then return ("%.15g"):format(number * 100.0) end
+  if style.kind == "date" and number >= 0 and number < SERIAL_LIMIT then
+    return weeks.date(day_zero + math.floor(number + 1e-9)) -- midnight may be stored a hair early
+  end
+  if style.kind == "padded" and value:find("^%d+$") then return ("0"):rep(style.width - #value) .. value end
+  return value
+end
+
+return styles

@@ -7,14 +7,32 @@ local RULES = { support = options.number(0.02), confidence = options.number(0.4)
 ---@class influa.ItemSet
 ---@field items string[] sorted
 ---@field holders table<integer, boolean> the transactions that hold them all
----@field count integer
+---@field count integer of those
+
+---@class influa.AssociationRule
+---@field given string[]
+---@field implies string
+---@field support number
+---@field confidence number
 
 ---@param items string[]
----@param skipped? integer a position to leave out
+---@return influa.ItemSet
+local function new_set(items) return { items = items, holders = {}, count = 0 } end
+
+---@param set influa.ItemSet
+---@param transaction integer
+local function add_holder(set, transaction)
+  if set.holders[transaction] then return end
+  set.holders[transaction] = true
+  set.count = set.count + 1
+end
+
+---@param items string[]
+---@param position integer
 ---@return string[]
-local function without(items, skipped)
-  local rest = list.extend({}, items)
-  if skipped then table.remove(rest, skipped) end
+local function without(items, position)
+  local rest = list.copy(items)
+  table.remove(rest, position)
   return rest
 end
 
@@ -25,33 +43,65 @@ local function key_of(items) return table.concat(items, "\0") end
 ---@param transactions string[][]
 ---@return influa.ItemSet[]
 local function single_items(transactions)
-  local sets = {}
-  for t, items in ipairs(transactions) do
-    for item in pairs(list.positions(items)) do
-      sets[item] = sets[item] or { items = { item }, holders = {}, count = 0 }
-      sets[item].holders[t], sets[item].count = true, sets[item].count + 1
+  local set_of_item = {}
+  for transaction, items in ipairs(transactions) do
+    for _, item in ipairs(items) do
+      if not set_of_item[item] then set_of_item[item] = new_set { item } end
+      add_holder(set_of_item[item], transaction)
     end
   end
-  return list.map(list.keys(sets), function(item) return sets[item] end)
+  local sets = {}
+  for i, item in ipairs(list.keys(set_of_item)) do sets[i] = set_of_item[item] end
+  return sets
+end
+
+--- The union of two sets that differ only in their last item.
+---@param first influa.ItemSet
+---@param second influa.ItemSet
+---@return influa.ItemSet
+local function union(first, second)
+  local items = list.copy(first.items)
+  table.insert(items, second.items[#second.items])
+  local joined = new_set(items)
+  for transaction in pairs(first.holders) do
+    if second.holders[transaction] then add_holder(joined, transaction) end
+  end
+  return joined
 end
 
 --- A set can be frequent only if its subsets are, so candidates join frequent sets that differ in their last item.
----@param frequent influa.ItemSet[]
+---@param frequent influa.ItemSet[] sorted, so that such sets are neighbours
 ---@return influa.ItemSet[]
 local function next_candidates(frequent)
+  local prefixes = list.map(frequent, function(set) return key_of(without(set.items, #set.items)) end)
   local candidates = {}
-  for i, a in ipairs(frequent) do
+  for i = 1, #frequent do
     for j = i + 1, #frequent do
-      local b, size = frequent[j], #a.items
-      if key_of(without(a.items, size)) ~= key_of(without(b.items, size)) then break end
-      local joined = { items = list.extend(without(a.items), { b.items[size] }), holders = {}, count = 0 }
-      for t in pairs(a.holders) do
-        if b.holders[t] then joined.holders[t], joined.count = true, joined.count + 1 end
-      end
-      candidates[#candidates + 1] = joined
+      if prefixes[i] ~= prefixes[j] then break end
+      table.insert(candidates, union(frequent[i], frequent[j]))
     end
   end
   return candidates
+end
+
+--- A rule for each of a set's items, given the others.
+---@param set influa.ItemSet
+---@param counts table<string, integer> of the smaller frequent sets, by `key_of`
+---@param transaction_count integer
+---@return influa.AssociationRule[]
+local function rules_of(set, counts, transaction_count)
+  if #set.items == 1 then return {} end
+  local rules = {}
+  for i, item in ipairs(set.items) do
+    local others = without(set.items, i)
+    rules[i] = {
+      given = others,
+      implies = item,
+      support = set.count / transaction_count,
+      confidence = set.count / counts[key_of(others)],
+    }
+  end
+  return rules
 end
 
 --- The rules "given these items, that one too" whose support (the share of transactions with all of them) and
@@ -61,22 +111,15 @@ end
 ---@return { given: string[], implies: string, support: number, confidence: number }[]
 local function apriori(transactions, given)
   local settings = options.check("apriori", given, RULES)
-  local rules, counts, candidates = {}, {}, single_items(transactions)
+  local function is_frequent(set) return set.count > 0 and set.count / #transactions >= settings.support end
+  local function is_confident(rule) return rule.confidence >= settings.confidence end
+  local rules, counts = {}, {}
+  local candidates = single_items(transactions)
   while #candidates > 0 do
-    local frequent = list.filter(candidates, function(set)
-      return set.count > 0 and set.count / #transactions >= settings.support
-    end)
+    local frequent = list.filter(candidates, is_frequent)
     for _, set in ipairs(frequent) do
       counts[key_of(set.items)] = set.count
-      for i = 1, #set.items > 1 and #set.items or 0 do
-        local rest = without(set.items, i)
-        local confidence = set.count / counts[key_of(rest)]
-        if confidence >= settings.confidence then
-          rules[#rules + 1] = {
-            given = rest, implies = set.items[i], support = set.count / #transactions, confidence = confidence,
-          }
-        end
-      end
+      list.extend(rules, list.filter(rules_of(set, counts, #transactions), is_confident))
     end
     candidates = next_candidates(frequent)
   end

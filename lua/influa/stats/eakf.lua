@@ -6,6 +6,8 @@ local tensor = require "influa.tensor"
 
 local eakf = {}
 
+local LEAST_VARIANCE = 1e-300 -- so that members that all agree are not divided by zero
+
 --- Shifts and shrinks the members' predictions to the Kalman posterior, without noise, and moves every variable by its
 --- regression on them. A missing observation changes nothing.
 ---@param ensemble table<string, influa.Tensor>
@@ -15,29 +17,35 @@ local eakf = {}
 ---@return table<string, influa.Tensor>
 function eakf.adjust(ensemble, predicted, observed, variance)
   local mean = predicted:mean(-1, true)
-  local apart, freedom = predicted - mean, predicted:size(-1) - 1
-  local prior = apart:square():sum(-1, true) / freedom + 1e-300
-  local gain = prior / (prior + variance)
-  local step = ((gain * (observed - mean) + ((1 - gain):sqrt() - 1) * apart) / prior):fill_missing(0)
+  local deviations = predicted - mean
+  local degrees_of_freedom = predicted:size(-1) - 1
+  local prior_variance = deviations:square():sum(-1, true) / degrees_of_freedom + LEAST_VARIANCE
+  local gain = prior_variance / (prior_variance + variance)
+  local shift = gain * (observed - mean)
+  local shrinkage = ((1 - gain):sqrt() - 1) * deviations
+  local move_per_covariance = ((shift + shrinkage) / prior_variance):fill_missing(0)
   local adjusted = {}
   for name, members in pairs(ensemble) do
-    adjusted[name] = members + (members * apart):sum(-1, true):fill_missing(0) / freedom * step
+    local covariance = (members * deviations):sum(-1, true):fill_missing(0) / degrees_of_freedom
+    adjusted[name] = members + covariance * move_per_covariance
   end
   return adjusted
 end
 
 -- For each variable: the range it is drawn from at the start of a season, and the bounds it is kept within.
 -- `background` is what would be observed with no epidemic, as a multiple of its usual level.
+---@type table<string, { prior: [number, number], bounds: [number, number] }>
 local VARIABLES = {
-  susceptible = { 0.45, 0.85, 0.01, 1 },
-  infectious = { 0, 5e-4, 1e-8, 0.2 },
-  infectious_days = { 2, 7, 1.5, 7 },
-  immune_days = { 730, 3650, 365, 3650 },
-  r0_least = { 0.8, 1.3, 0.7, 1.3 },
-  r0_most = { 1.5, 4, 1.3, 4.5 },
-  background = { 0.7, 1.6, 0, 10 },
+  susceptible = { prior = { 0.45, 0.85 }, bounds = { 0.01, 1 } },
+  infectious = { prior = { 0, 5e-4 }, bounds = { 1e-8, 0.2 } },
+  infectious_days = { prior = { 2, 7 }, bounds = { 1.5, 7 } },
+  immune_days = { prior = { 730, 3650 }, bounds = { 365, 3650 } },
+  r0_least = { prior = { 0.8, 1.3 }, bounds = { 0.7, 1.3 } },
+  r0_most = { prior = { 1.5, 4 }, bounds = { 1.3, 4.5 } },
+  background = { prior = { 0.7, 1.6 }, bounds = { 0, 10 } },
 }
-local IMPORTS = 2e-6
+local IMPORTS = 2e-6 -- the daily risk of infection from outside
+local STEPS_IN_WEEK = 7
 
 --- A season's first ensemble.
 ---@param places integer
@@ -46,7 +54,7 @@ local IMPORTS = 2e-6
 function eakf.prior(places, members)
   local ensemble = {}
   for _, name in ipairs(list.keys(VARIABLES)) do
-    local low, high = table.unpack(VARIABLES[name])
+    local low, high = table.unpack(VARIABLES[name].prior)
     ensemble[name] = low + (high - low) * tensor.uniform { places, members }
   end
   return ensemble
@@ -58,8 +66,10 @@ end
 ---@return table<string, influa.Tensor>
 function eakf.advance(ensemble, humidity)
   local r0 = epidemic.humid_r0(humidity, ensemble.r0_least, ensemble.r0_most)
-  return list.merge(ensemble, epidemic.week(ensemble, list.merge(ensemble, { r0 = r0, imports = IMPORTS }), 7),
-    { r0 = r0 })
+  local parameters = list.merge(ensemble, { r0 = r0, imports = IMPORTS })
+  local now = { susceptible = ensemble.susceptible, exposed = ensemble.exposed, infectious = ensemble.infectious }
+  local week_later = epidemic.week(now, parameters, STEPS_IN_WEEK)
+  return list.merge(ensemble, week_later, { r0 = r0 })
 end
 
 --- What each member expects to be observed.
@@ -80,10 +90,14 @@ end
 function eakf.assimilate(ensemble, observed, variance, reporting, inflation)
   local inflated = {}
   for name, members in pairs(ensemble) do
-    inflated[name] = members + (inflation - 1) * (members - members:mean(-1, true))
+    local deviations = members - members:mean(-1, true)
+    inflated[name] = members + (inflation - 1) * deviations
   end
   local adjusted = eakf.adjust(inflated, eakf.expected(inflated, reporting), observed, variance)
-  for name, range in pairs(VARIABLES) do adjusted[name] = adjusted[name]:clamp(range[3], range[4]) end
+  for name, variable in pairs(VARIABLES) do
+    local low, high = table.unpack(variable.bounds)
+    adjusted[name] = adjusted[name]:clamp(low, high)
+  end
   return adjusted
 end
 

@@ -5,21 +5,37 @@ local tensor = require "influa.tensor"
 
 local normal = {}
 
-local known = { [0.5] = 0 }
+local FURTHEST_SCORE = 10.0
+local TOLERANCE = 1e-13
 
---- The scores below which these shares lie, by bisection.
+---@type table<number, number>
+local known_scores = { [0.5] = 0 }
+
+---@param level number
+---@return number
+local function score_by_bisection(level)
+  local low, high = -FURTHEST_SCORE, FURTHEST_SCORE
+  while high - low > TOLERANCE do
+    local middle = (low + high) / 2
+    if core.normal_cdf(middle) < level then
+      low = middle
+    else
+      high = middle
+    end
+  end
+  return low
+end
+
+---@param level number
+---@return number
+local function score_at(level)
+  if not known_scores[level] then known_scores[level] = score_by_bisection(level) end
+  return known_scores[level]
+end
+
+--- The scores below which these shares lie.
 ---@param levels number[]
 ---@return influa.Tensor
-function normal.quantiles(levels)
-  return tensor.new(list.map(levels, function(level)
-    local low, high = -10, 10
-    while not known[level] and high - low > 1e-13 do
-      local middle = (low + high) / 2
-      if core.normal_cdf(middle) < level then low = middle else high = middle end
-    end
-    known[level] = known[level] or low
-    return known[level]
-  end))
-end
+function normal.quantiles(levels) return tensor.new(list.map(levels, score_at)) end
 
 return normal

@@ -1,6 +1,5 @@
 --- Lasso, random forests and what goes with them, on plain matrices.
 local core = require "influa.core.stats"
-local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
@@ -8,7 +7,9 @@ local regression = {}
 
 local LASSO = { tolerance = options.number(1e-4), max_sweeps = options.integer(1000), start = options.any() }
 local FOREST = {
-  trees = options.integer(50), depth = options.integer(1000), min_leaf = options.integer(1),
+  trees = options.integer(50),
+  depth = options.integer(1000),
+  min_leaf = options.integer(1),
   columns_tried = options.integer(),
 }
 
@@ -23,7 +24,8 @@ local FOREST = {
 function regression.lasso(x, y, penalties, given)
   local settings = options.check("lasso", given, LASSO)
   local path = core.lasso(x, y, penalties, settings, settings.start)
-  return path:slice(1, 1, -2), path[-1]
+  local weights, intercepts = path:slice(1, 1, -2), path:select(1, -1)
+  return weights, intercepts
 end
 
 --- Grows a forest. Options: trees, depth, min_leaf, columns_tried (at each split; by default all).
@@ -52,10 +54,12 @@ end
 ---@param y influa.Tensor
 ---@return influa.Tensor
 function regression.correlations(x, y)
-  x, y = x - x[1], y - y[1] -- so that a constant is exactly zero
-  y = y - y:mean(1)
-  local spread = (x:square():sum(1) - x:sum(1):square() / #x):sqrt()
-  return y:transpose():matmul(x) / spread / y:square():sum(1):sqrt():unsqueeze(2)
+  local shifted_x, shifted_y = x - x[1], y - y[1] -- so that a constant is exactly zero
+  local centred_y = shifted_y - shifted_y:mean(1) -- with y centred, x need not be
+  local products = centred_y:transpose():matmul(shifted_x)
+  local squares_of_x = shifted_x:square():sum(1) - shifted_x:sum(1):square() / #x
+  local squares_of_y = centred_y:square():sum(1)
+  return products / squares_of_x:sqrt() / squares_of_y:sqrt():unsqueeze(2)
 end
 
 --- The positions of the `count` correlations that are furthest from zero, strongest first.
@@ -70,10 +74,13 @@ function regression.strongest(correlations, count) return core.largest(correlati
 ---@return { training: influa.Tensor, held_out: influa.Tensor }[]
 function regression.folds(count, folds)
   folds = math.min(folds, count)
-  local fold_of = (tensor.range(0, count - 1) * folds / count):floor() + 1
-  return list.map(list.range(1, folds), function(k)
-    return { training = fold_of:ne(k):nonzero(), held_out = fold_of:eq(k):nonzero() }
-  end)
+  local rows_before = tensor.range(0, count - 1)
+  local fold_of_row = (rows_before * folds / count):floor() + 1
+  local splits = {}
+  for fold = 1, folds do
+    splits[fold] = { training = fold_of_row:ne(fold):nonzero(), held_out = fold_of_row:eq(fold):nonzero() }
+  end
+  return splits
 end
 
 return regression

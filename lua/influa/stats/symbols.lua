@@ -3,19 +3,54 @@ local Rows = require "influa.base.rows"
 local apriori = require "influa.stats.apriori"
 local codec = require "influa.tensor.codec"
 local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
+local tensor = require "influa.tensor"
 
 local symbols = {}
 
+---@class influa.Thresholds
+---@field medium number the values above it are medium or high
+---@field high number
+---@field stable number the largest weekly change that counts as stable
+
 symbols.LAG_RULES = { max_lag = options.integer(8), support = options.number(0.02), confidence = options.number(0.4) }
+
+local THIRDS = { 1 / 3, 2 / 3 }
+local EFFECT_MARK = "> " -- tells an effect's symbol from the same symbol of the cause
+
+--- The size of each weekly change. A single known week counts as no change.
+---@param series influa.Tensor
+---@return influa.Tensor
+local function changes_of(series)
+  if #series <= 1 then return tensor.where(series:known(), 0, tensor.NAN) end
+  local later, earlier = series:slice(1, 2), series:slice(1, 1, -2)
+  return (later - earlier):abs()
+end
 
 --- Thirds of a series: where medium and high begin, and the largest weekly change that counts as stable.
 ---@param series influa.Tensor
----@return { medium: number, high: number, stable: number }
+---@return influa.Thresholds
 function symbols.thresholds(series)
-  local levels = series:quantile { 1 / 3, 2 / 3 }
-  local changes = #series > 1 and (series:slice(1, 2) - series:slice(1, 1, -2)):abs() or series * 0
-  return { medium = levels[1], high = levels[2], stable = changes:quantile({ 1 / 3 })[1] }
+  local levels, changes = series:quantile(THIRDS), changes_of(series):quantile(THIRDS)
+  return { medium = levels[1], high = levels[2], stable = changes[1] }
+end
+
+---@param value number
+---@param thresholds influa.Thresholds
+---@return string
+local function level_of(value, thresholds)
+  if value > thresholds.high then return "high" end
+  if value > thresholds.medium then return "medium" end
+  return "low"
+end
+
+---@param change number
+---@param thresholds influa.Thresholds
+---@return string
+local function trend_of(change, thresholds)
+  if math.abs(change) <= thresholds.stable then return "stable" end
+  return change > 0 and "increasing" or "decreasing"
 end
 
 --- Each week as "high increasing", "low stable" and so on; false where it or the week before is missing.
@@ -24,22 +59,71 @@ end
 ---@return (string|false)[]
 function symbols.encode(series, thresholds)
   thresholds = thresholds or symbols.thresholds(series)
-  local values = series:totable()
-  return list.map(values, function(value, week)
-    local change = value - (values[week - 1] or 0 / 0)
-    local level = value > thresholds.high and "high " or value > thresholds.medium and "medium " or "low "
-    return change == change and level
-      .. (math.abs(change) <= thresholds.stable and "stable" or change > 0 and "increasing" or "decreasing")
-  end)
+  local encoded = {}
+  local previous = numbers.NAN
+  for week, value in ipairs(series:totable()) do
+    local change = value - previous
+    if numbers.is_known(change) then
+      encoded[week] = level_of(value, thresholds) .. " " .. trend_of(change, thresholds)
+    else
+      encoded[week] = false
+    end
+    previous = value
+  end
+  return encoded
 end
 
+--- A symbol of the cause, and one of the effect that tends to follow it.
+---@class influa.LagPair
+---@field cause string
+---@field effect string
+---@field lags integer[] at which it does
+---@field lag number their mean
+---@field support number the best at any lag
+---@field confidence number likewise
+
 ---@class influa.LagTable
----@field pairs table<string, table> by "cause > effect": both symbols, the lag, and the best support and confidence
+---@field pairs table<string, influa.LagPair> by "cause > effect"
 ---@field usual number the lag of every other pair
----@field thresholds { cause: table, effect: table }
+---@field thresholds { cause: influa.Thresholds, effect: influa.Thresholds }
 local LagTable = {}
 LagTable.__index = LagTable
 codec.register("LagTable", LagTable)
+
+---@param cause string
+---@param effect string
+---@return string
+local function pair_key(cause, effect) return cause .. " " .. EFFECT_MARK .. effect end
+
+--- The rules "this cause, then `lag` weeks later that effect" that are frequent and confident.
+---@param causes (string|false)[]
+---@param effects (string|false)[]
+---@param lag integer
+---@param settings { support: number, confidence: number }
+---@return influa.AssociationRule[]
+local function rules_at_lag(causes, effects, lag, settings)
+  local transactions = {}
+  for week = lag + 1, #effects do
+    local cause, effect = causes[week - lag], effects[week]
+    if cause and effect then table.insert(transactions, { cause, EFFECT_MARK .. effect }) end
+  end
+  local rules = apriori(transactions, { support = settings.support, confidence = settings.confidence })
+  return list.filter(rules, function(rule) return rule.implies:sub(1, #EFFECT_MARK) == EFFECT_MARK end)
+end
+
+---@param found table<string, influa.LagPair> changed here
+---@param rule influa.AssociationRule
+---@param lag integer
+local function add_rule(found, rule, lag)
+  local cause, effect = rule.given[1], rule.implies:sub(#EFFECT_MARK + 1)
+  local key = pair_key(cause, effect)
+  found[key] = found[key] or { cause = cause, effect = effect, lags = {}, lag = lag, support = 0, confidence = 0 }
+  local pair = found[key]
+  table.insert(pair.lags, lag)
+  pair.lag = list.mean(pair.lags)
+  pair.support = math.max(pair.support, rule.support)
+  pair.confidence = math.max(pair.confidence, rule.confidence)
+end
 
 --- For each pair of symbols, the mean of the lags at which Apriori finds "cause, then effect" frequent and confident.
 --- Other pairs get the mean of all those lags. Options: max_lag, support, confidence.
@@ -51,26 +135,25 @@ function symbols.lag_table(cause, effect, given)
   local settings = options.check("lag_table", given, symbols.LAG_RULES)
   local thresholds = { cause = symbols.thresholds(cause), effect = symbols.thresholds(effect) }
   local causes, effects = symbols.encode(cause, thresholds.cause), symbols.encode(effect, thresholds.effect)
-  local found, all = {}, {}
+  local found, all_lags = {}, {}
   for lag = 1, settings.max_lag do
-    local transactions = {}
-    for week = lag + 1, #effects do
-      transactions[#transactions + 1] = causes[week - lag] and effects[week]
-        and { causes[week - lag], "> " .. effects[week] } or nil
-    end
-    for _, rule in ipairs(apriori(transactions, { support = settings.support, confidence = settings.confidence })) do
-      if rule.implies:find("^>") then
-        local key = rule.given[1] .. " " .. rule.implies
-        local pair = found[key] or {
-          cause = rule.given[1], effect = rule.implies:sub(3), lags = {}, support = 0, confidence = 0,
-        }
-        pair.support, pair.confidence = math.max(pair.support, rule.support), math.max(pair.confidence, rule.confidence)
-        found[key], all[#all + 1], pair.lags[#pair.lags + 1] = pair, lag, lag
-        pair.lag = list.mean(pair.lags)
-      end
+    for _, rule in ipairs(rules_at_lag(causes, effects, lag, settings)) do
+      add_rule(found, rule, lag)
+      table.insert(all_lags, lag)
     end
   end
-  return setmetatable({ pairs = found, usual = #all > 0 and list.mean(all) or 1, thresholds = thresholds }, LagTable)
+  local usual = #all_lags > 0 and list.mean(all_lags) or 1
+  return setmetatable({ pairs = found, usual = usual, thresholds = thresholds }, LagTable)
+end
+
+---@param lag_table influa.LagTable
+---@param cause string|false
+---@param effect string|false
+---@return number
+local function lag_for(lag_table, cause, effect)
+  if not cause or not effect then return lag_table.usual end
+  local pair = lag_table.pairs[pair_key(cause, effect)]
+  return pair and pair.lag or lag_table.usual
 end
 
 --- The lag, in whole weeks, for the situation in each week of two series.
@@ -78,21 +161,23 @@ end
 ---@param effect influa.Tensor
 ---@return integer[]
 function LagTable:lags(cause, effect)
-  local effects = symbols.encode(effect, self.thresholds.effect)
-  return list.map(symbols.encode(cause, self.thresholds.cause), function(symbol, week)
-    local pair = symbol and effects[week] and self.pairs[symbol .. " > " .. effects[week]]
-    return math.floor((pair and pair.lag or self.usual) + 0.5)
-  end)
+  local causes, effects = symbols.encode(cause, self.thresholds.cause), symbols.encode(effect, self.thresholds.effect)
+  local lags = {}
+  for week = 1, #causes do lags[week] = numbers.round(lag_for(self, causes[week], effects[week])) end
+  return lags
 end
 
 --- The table, with a last row for all other pairs.
 ---@return influa.Rows
 function LagTable:rows()
-  local rows = list.map(list.keys(self.pairs), function(key) return self.pairs[key] end)
-  rows[#rows + 1] = { cause = "any other", effect = "any other", lag = self.usual + 0.0 }
+  local rows = {}
+  for i, key in ipairs(list.keys(self.pairs)) do rows[i] = self.pairs[key] end
+  local usual = self.usual + 0.0 -- a float, so that it prints like the other lags
+  table.insert(rows, { cause = "any other", effect = "any other", lag = usual })
   return Rows.new({ "cause", "effect" }, { "lag", "support", "confidence" }, rows)
 end
 
+---@return string
 function LagTable:__tostring() return tostring(self:rows()) end
 
 return symbols

@@ -1,5 +1,31 @@
 --- The Widrow-Hoff rule (least mean squares): after each example, w += rate * error * x.
+local fail = require("influa.base.errors").fail
+local log = require "influa.base.log"
 local tensor = require "influa.tensor"
+
+--- One pass over the examples. Gives the sum of the weights after each.
+---@param weights number[] changed here
+---@param rows number[][]
+---@param targets number[]
+---@param rate number
+---@return number[]
+local function learn_from_each(weights, rows, targets, rate)
+  local sums = tensor.zeros({ #weights }):totable()
+  for i, row in ipairs(rows) do
+    local miss = targets[i]
+    local squared_length = 0.0
+    for k, term in ipairs(row) do
+      miss = miss - weights[k] * term
+      squared_length = squared_length + term * term
+    end
+    local damped_rate = rate / (1 + rate * squared_length)
+    for k, term in ipairs(row) do
+      weights[k] = weights[k] + damped_rate * miss * term
+      sums[k] = sums[k] + weights[k]
+    end
+  end
+  return sums
+end
 
 --- The weights at the start and after each pass: (terms, passes + 1). Terms are scaled to unit size meanwhile, and a
 --- step shrinks for an outlier, so that one rate suits any units. Each pass gives the mean of its weights.
@@ -9,21 +35,18 @@ local tensor = require "influa.tensor"
 ---@param passes integer
 ---@return influa.Tensor
 local function widrow_hoff(x, y, rate, passes)
-  local size = x:square():mean(1):sqrt()
-  size = tensor.where(size:gt(0), size, 1)
-  local rows, targets, weights = (x / size):totable(), y:totable(), tensor.zeros({ x:size(2) }):totable()
-  local history = { tensor.new(weights) }
-  for pass = 1, passes do
-    local sums = tensor.zeros({ #weights }):totable()
-    for i, row in ipairs(rows) do
-      local miss, length = targets[i], 0
-      for k, term in ipairs(row) do miss, length = miss - weights[k] * term, length + term * term end
-      for k, term in ipairs(row) do
-        weights[k] = weights[k] + rate / (1 + rate * length) * miss * term
-        sums[k] = sums[k] + weights[k]
-      end
-    end
-    history[pass + 1] = tensor.new(sums) / math.max(1, #rows) / size
+  if #y < #x and passes > 0 then fail("widrow_hoff: x has %d rows, but y has only %d values", #x, #y) end
+  if #y > #x then log.warn("widrow_hoff: x has %d rows, so the rest of y's %d values have no effect", #x, #y) end
+  local root_mean_square = x:square():mean(1):sqrt()
+  local scale = tensor.where(root_mean_square:gt(0), root_mean_square, 1)
+  local rows, targets = (x / scale):totable(), y:totable()
+  local start = tensor.zeros { x:size(2) }
+  local weights = start:totable()
+  local history = { start }
+  for _ = 1, passes do
+    local sums = learn_from_each(weights, rows, targets, rate)
+    local mean_weights = tensor.new(sums) / math.max(1, #rows)
+    table.insert(history, mean_weights / scale)
   end
   return tensor.stack(history, 2)
 end

@@ -1,7 +1,7 @@
 --- The Wilcoxon signed-rank test of paired values, two-sided.
 local core = require "influa.core.stats"
 local fail = require("influa.base.errors").fail
-local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
@@ -12,14 +12,36 @@ local RULES = {
 }
 local MOST_EXACT = 50
 
---- Ranks by size, with ties sharing their mean rank.
----@param differences number[] sorted here
+--- The ranks of the differences that are not zero.
+---@class influa.SignedRanks
+---@field ranks number[]
+---@field positive number the sum of those of positive differences
+---@field total number
+---@field squares number the sum of their squares
+
+--- The differences of the complete pairs, from small to large in size.
+---@param a number[]|influa.Tensor
+---@param b number[]|influa.Tensor
+---@param keep_zeros boolean
 ---@return number[]
-local function rank(differences)
-  table.sort(differences, function(a, b) return math.abs(a) < math.abs(b) end)
+local function sorted_differences(a, b, keep_zeros)
+  local differences = {}
+  for i = 1, #a do
+    local difference = a[i] - b[i]
+    if numbers.is_known(difference) and (keep_zeros or difference ~= 0) then table.insert(differences, difference) end
+  end
+  table.sort(differences, function(first, second) return math.abs(first) < math.abs(second) end)
+  return differences
+end
+
+--- Ranks by size, with ties sharing their mean rank.
+---@param differences number[] sorted by size
+---@return number[]
+local function rank_by_size(differences)
   local ranks, first = {}, 1
   for last = 1, #differences do
-    if last == #differences or math.abs(differences[last + 1]) ~= math.abs(differences[last]) then
+    local ends_tie = last == #differences or math.abs(differences[last + 1]) ~= math.abs(differences[last])
+    if ends_tie then
       for i = first, last do ranks[i] = (first + last) / 2 end
       first = last + 1
     end
@@ -27,17 +49,60 @@ local function rank(differences)
   return ranks
 end
 
+---@param differences number[] sorted by size
+---@return influa.SignedRanks
+local function signed_ranks(differences)
+  ---@type influa.SignedRanks
+  local signed = { ranks = {}, positive = 0, total = 0, squares = 0 }
+  for i, rank in ipairs(rank_by_size(differences)) do
+    if differences[i] ~= 0 then
+      table.insert(signed.ranks, rank)
+      signed.total = signed.total + rank
+      signed.squares = signed.squares + rank * rank
+    end
+    if differences[i] > 0 then signed.positive = signed.positive + rank end
+  end
+  return signed
+end
+
 --- P(sum of randomly chosen ranks <= statistic). Ranks are doubled to make ties whole, so this is exact with them too.
 ---@param ranks number[]
 ---@param statistic number
 ---@return number
 local function exact_tail(ranks, statistic)
-  local limit, chance = math.floor(2 * statistic), { [0] = 1 }
+  local limit = math.floor(2 * statistic)
+  ---@type table<number, number>
+  local chance = { [0] = 1 } -- of each doubled sum
   for sum = 1, limit do chance[sum] = 0 end
-  for _, value in ipairs(ranks) do
-    for sum = limit, 0, -1 do chance[sum] = (chance[sum] + (chance[sum - 2 * value] or 0)) / 2 end
+  for _, rank in ipairs(ranks) do
+    for sum = limit, 0, -1 do
+      local if_left_out, if_chosen = chance[sum], chance[sum - 2 * rank] or 0
+      chance[sum] = (if_left_out + if_chosen) / 2
+    end
   end
-  return chance[0] + tensor.new(chance):sum():item()
+  local above_zero = tensor.new(chance):sum():item() -- a list starts at 1
+  return chance[0] + above_zero
+end
+
+--- The same chance, by the normal approximation.
+---@param signed influa.SignedRanks
+---@param statistic number
+---@param correction boolean for continuity
+---@return number
+local function approximate_tail(signed, statistic, correction)
+  local deviation = statistic - signed.total / 2
+  if correction then deviation = deviation + 0.5 end
+  local variance = signed.squares / 4
+  return core.normal_cdf(deviation / variance ^ 0.5)
+end
+
+---@param wanted "auto"|"exact"|"approximate"
+---@param count integer of differences that are not zero
+---@return "exact"|"approximate"
+local function choose_method(wanted, count)
+  if wanted == "exact" or count == 0 then return "exact" end
+  if wanted == "auto" and count <= MOST_EXACT then return "exact" end
+  return "approximate"
 end
 
 --- Options: method ("exact", "approximate", or by default exact up to 50 pairs); zeros ("drop", or "pratt" to rank
@@ -49,21 +114,19 @@ end
 local function wilcoxon(a, b, given)
   local settings = options.check("wilcoxon", given, RULES)
   if #a ~= #b then fail("wilcoxon: %d values cannot be paired with %d", #a, #b) end
-  local differences = list.filter(list.map(list.range(1, #a), function(i) return a[i] - b[i] end), function(d)
-    return d == d and (d ~= 0 or settings.zeros == "pratt")
-  end)
-  local ranks, positive, total, squares = {}, 0, 0, 0
-  for i, value in ipairs(rank(differences)) do
-    if differences[i] ~= 0 then
-      ranks[#ranks + 1], total, squares = value, total + value, squares + value * value
-      positive = positive + (differences[i] > 0 and value or 0)
-    end
+  local signed = signed_ranks(sorted_differences(a, b, settings.zeros == "pratt"))
+  local statistic = math.min(signed.positive, signed.total - signed.positive)
+  local method = choose_method(settings.method, #signed.ranks)
+  local tail ---@type number
+  if method == "exact" then
+    tail = exact_tail(signed.ranks, statistic)
+  else
+    tail = approximate_tail(signed, statistic, settings.correction)
   end
-  local statistic = math.min(positive, total - positive)
-  local exact = settings.method == "exact" or #ranks == 0 or settings.method == "auto" and #ranks <= MOST_EXACT
-  local tail = exact and exact_tail(ranks, statistic)
-    or core.normal_cdf((statistic - total / 2 + (settings.correction and 0.5 or 0)) / (squares / 4) ^ 0.5)
-  return { statistic = statistic, p = math.min(1, 2 * tail), n = #ranks, method = exact and "exact" or "approximate" }
+  if method == "exact" and settings.correction then
+    options.warn_unused("wilcoxon", given, { correction = "the test was exact, and it corrects the approximation" })
+  end
+  return { statistic = statistic, p = math.min(1, 2 * tail), n = #signed.ranks, method = method }
 end
 
 return wilcoxon

@@ -19,24 +19,25 @@ describe("the lasso", function()
   end)
 
   it("gives a constant column no weight", function()
-    close({ { 0 }, { 2 } }, (stats.lasso(T { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 } }, T { 3, 5, 9 }, { 0 })))
+    local weights = stats.lasso(T { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 } }, T { 3, 5, 9 }, { 0 })
+    close({ { 0 }, { 2 } }, weights)
   end)
 end)
 
 describe("a forest", function()
   local function grow(seed, settings) return influa.random.with_seed(seed, stats.forest, x, y, settings) end
+  local function test_error(forest)
+    local predicted = stats.forest_predict(forest, case.x:slice(1, 241)):select(2, 1)
+    return influa.metrics.rmse(predicted, case.y:slice(1, 241))
+  end
 
   it("has scikit-learn's error, to within its spread over seeds, and its importances", function()
     for _, depth in ipairs { 2, 4, 16 } do
       local forests = list.map(list.range(1, 10), function(seed) return grow(seed, { depth = depth }) end)
-      local ours = list.mean(list.map(forests, function(forest)
-        return influa.metrics.rmse(stats.forest_predict(forest, case.x:slice(1, 241)):select(2, 1),
-          case.y:slice(1, 241))
-      end))
+      local ours = list.mean(list.map(forests, test_error))
       local theirs = case["rmse." .. depth]
       assert.is_true(math.abs(ours - theirs:mean():item()) < theirs:variance():sqrt():item())
-      close(case["importances." .. depth],
-        T.stack(list.map(forests, function(forest) return forest.importances end)):mean(1), 0.01)
+      close(case["importances." .. depth], T.stack(list.pluck(forests, "importances")):mean(1), 0.01)
     end
   end)
 
@@ -60,16 +61,16 @@ describe("a forest", function()
   end)
 
   it("refuses damaged nodes and missing values", function()
-    support.fails("damaged", stats.forest_predict,
-      { trees = 1, nodes = T { { 0, 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 1 } } }, T { { 1 } })
-    support.fails("finite", stats.forest, T { { 0 / 0 } }, T { 1 })
+    local looping = { trees = 1, nodes = T { { 0, 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 1 } } }
+    support.fails("damaged", stats.forest_predict, looping, T { { 1 } })
+    support.fails("finite", stats.forest, T { { T.NAN } }, T { 1 })
   end)
 end)
 
 describe("selection by correlation", function()
   it("ranks by size, and passes over constants", function()
     local found = stats.correlations(T { { 1, 0.1, 3 }, { 3, 0.1, 2 }, { 2, 0.1, 1 } }, T { { 1 }, { 2 }, { 3 } })
-    close({ { 0.5, 0 / 0, -1 } }, found)
+    close({ { 0.5, T.NAN, -1 } }, found)
     close({ 3, 1 }, stats.strongest(found[1], 5))
     close({ 3 }, stats.strongest(found[1], 1))
   end)
@@ -83,10 +84,29 @@ describe("the Wilcoxon test", function()
   for name, settings in pairs(SETTINGS) do
     it("matches SciPy: " .. name, function()
       local stored = support.reference("scipy", name)
-      local result = stats.wilcoxon(stored.differences, stored.differences * 0, settings)
+      local result = stats.wilcoxon(stored.differences, T.zeros { #stored.differences }, settings)
       close({ 1, 1 }, T { result.statistic, result.p } / stored.result, 1e-9)
     end)
   end
 
   it("finds no difference between equal samples", function() assert.equal(1, stats.wilcoxon({ 1, 2 }, { 1, 2 }).p) end)
+
+  it("says that a correction does nothing to an exact test", function()
+    local function test(given) return support.quietly(stats.wilcoxon, { 1, 2, 3 }, { 0, 0, 0 }, given) end
+    local result, warnings = test { correction = true }
+    assert.equal(2 / 8, result.p)
+    support.contains(warnings, "wilcoxon: option 'correction' has no effect")
+    assert.equal("", select(2, test { correction = false }))
+    assert.equal("", select(2, test { correction = true, method = "approximate" }))
+  end)
+end)
+
+describe("the Widrow-Hoff rule", function()
+  it("says when the targets do not match the examples", function()
+    local examples = T { { 1 } }
+    local weights, warnings = support.quietly(stats.widrow_hoff, examples, T { 4, 100 }, 1, 1)
+    close({ { 0, 2 } }, weights)
+    support.contains(warnings, "the rest of y's 2 values have no effect")
+    support.fails("y has only 1 values", stats.widrow_hoff, T { { 1 }, { 2 } }, T { 4 }, 1, 1)
+  end)
 end)

@@ -3,6 +3,7 @@
 
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "bindings/binding.h"
@@ -86,20 +87,40 @@ static int leave(lua_State *L) {
   _exit(0);
 }
 
-// (arguments, input, output, errors) gives the exit status, which is 127 when there is no such program.
-static int run(lua_State *L) {
-  char *arguments[MAX_ARGUMENTS + 1] = {NULL};
+// Fills in a program's arguments from the list that is the call's first. The strings stay on the stack.
+static void check_arguments(lua_State *L, char **arguments) {
   luaL_checktype(L, 1, LUA_TTABLE);
-  FILE *input = check_file(L, 2), *output = check_file(L, 3), *errors = check_file(L, 4);
   lua_Unsigned count = lua_rawlen(L, 1);
   if (count < 1 || count > MAX_ARGUMENTS) fail("needs 1 to %d arguments", MAX_ARGUMENTS);
-  luaL_checkstack(L, MAX_ARGUMENTS + 1, NULL);
+  luaL_checkstack(L, MAX_ARGUMENTS + LUA_MINSTACK, NULL);
   for (lua_Unsigned i = 0; i < count; i++) {
     lua_rawgeti(L, 1, (lua_Integer)i + 1);
     arguments[i] = (char *)luaL_checkstring(L, -1);
   }
+}
+
+// (arguments, input, output, errors) gives the exit status, which is 127 when there is no such program.
+static int run(lua_State *L) {
+  char *arguments[MAX_ARGUMENTS + 1] = {NULL};
+  FILE *input = check_file(L, 2), *output = check_file(L, 3), *errors = check_file(L, 4);
+  check_arguments(L, arguments);
   lua_pushinteger(L, run_program(arguments, input, output, errors));
   return 1;
+}
+
+// (arguments, input) is `run` on strings: it gives the exit status, the output and the standard error.
+static int capture(lua_State *L) {
+  char *arguments[MAX_ARGUMENTS + 1] = {NULL};
+  size_t length = 0;
+  const char *input = luaL_checklstring(L, 2, &length);
+  check_arguments(L, arguments);
+  Captured output, errors;
+  lua_pushinteger(L, run_piped(arguments, input, length, &output, &errors));
+  lua_pushlstring(L, output.bytes, output.length);
+  lua_pushlstring(L, errors.bytes, errors.length);
+  free(output.bytes);
+  free(errors.bytes);
+  return 3;
 }
 
 static int cores(lua_State *L) {
@@ -120,6 +141,7 @@ int luaopen_influa_core_process(lua_State *L) {
                                       {"stop", stop},
                                       {"leave", leave},
                                       {"run", run},
+                                      {"capture", capture},
                                       {"cores", cores},
                                       {"id", id},
                                       {NULL, NULL}});

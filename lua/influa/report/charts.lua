@@ -1,31 +1,86 @@
---- Plots of scores.
+--- Plots of scores, of training and of explanations.
 local Figure = require "influa.report.figure"
+local Result = require "influa.evaluate.result"
+local Rows = require "influa.base.rows"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local log = require "influa.base.log"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
+local text = require "influa.base.text"
 
 local charts = {}
 
-local RULES = { title = options.of_type("string"), metric = options.of_type("string") }
-local UNITS = { mape = "MAPE (%)", rmspe = "RMSPE (%)", pearson = "Pearson correlation" }
+local TEXT = options.of_type("string")
+local TITLE_ONLY = { title = TEXT }
+local OF_SCORES = { title = TEXT, metric = TEXT }
+local HEAT_MAP = {
+  title = TEXT,
+  x = options.of_type("string", "lag (weeks; 1 is the origin)"),
+  rows = options.integer(15),
+}
+
+local AXIS_NAMES = { mape = "MAPE (%)", rmspe = "RMSPE (%)", pearson = "Pearson correlation" }
+local BLUE, VERMILION, SKY_BLUE = Figure.colour(1), Figure.colour(2), Figure.colour(6)
+---@type integer[]
+local POINT_TYPES = { 7, 5, 9, 13, 11 }
+local DASH_TYPES = 5
+local MOST_HORIZON_TICKS, MOST_COLUMN_TICKS = 14, 9
+local VIOLIN_STEPS, VIOLIN_HALF_WIDTH = 40, 0.42
 
 ---@param metric string
 ---@return string
-local function axis_name(metric) return UNITS[metric] or metric:upper():gsub("_", " ") .. "" end
+local function axis_name(metric)
+  local in_capitals = metric:upper():gsub("_", " ")
+  return AXIS_NAMES[metric] or in_capitals
+end
 
---- One line for each series. Colours, dashes and marks all differ, so it also reads in grey.
----@param label string
----@param rows number[][]
----@param i integer
----@param marked? boolean
----@return influa.Layer
-local function line(label, rows, i, marked)
-  local marks = marked ~= false
-    and ("linespoints pointtype %d pointsize 0.5"):format(({ 7, 5, 9, 13, 11 })[(i - 1) % 5 + 1])
-  return { rows = rows, label = label,
-    style = ("1:2 with %s linewidth 1.5 dashtype %d linecolor '%s'"):format(marks or "lines",
-    (i - 1) // #Figure.COLOURS % 5 + 1, Figure.COLOURS[(i - 1) % #Figure.COLOURS + 1]) }
+--- The style of the nth series. Colours and dashes differ, so it also reads in grey.
+---@param n integer
+---@param kind string
+---@return string
+local function line_style(n, kind)
+  local rounds_of_colours = (n - 1) // #Figure.COLOURS
+  local dash = rounds_of_colours % DASH_TYPES + 1
+  return ("1:2 with %s linewidth 1.5 dashtype %d linecolor '%s'"):format(kind, dash, Figure.colour(n))
+end
+
+--- The same, with a mark of its own at each point.
+---@param n integer
+---@return string
+local function marked_line_style(n)
+  local mark = POINT_TYPES[(n - 1) % #POINT_TYPES + 1]
+  return line_style(n, ("linespoints pointtype %d pointsize 0.5"):format(mark))
+end
+
+---@param owner string
+---@param rows any
+local function check_rows(owner, rows)
+  if getmetatable(rows) ~= Rows then
+    fail("%s: needs a table such as result:score gives, not %s", owner, options.show(rows))
+  end
+  if #rows == 0 then fail("%s: the table has no rows", owner) end
+end
+
+--- The metric to draw. Warns of the models that have no value of it, and fails if none has.
+---@param owner string
+---@param scores influa.Rows
+---@param wanted? string
+---@return string
+local function metric_to_draw(owner, scores, wanted)
+  check_rows(owner, scores)
+  local metric = wanted or scores.values[1]
+  if list.contains(scores.keys, metric) then
+    fail("%s: '%s' is not a metric; the choices are %s", owner, metric, text.listing(scores.values, 20))
+  end
+  local scored = scores:sorted(metric)
+  if #scored == 0 then fail("%s: no model has a value of %s", owner, metric) end
+  local is_scored = list.positions(list.pluck(scored, "model"))
+  local models = list.distinct(list.pluck(scores, "model"))
+  local unscored = list.filter(models, function(model) return not is_scored[model] end)
+  if #unscored > 0 then log.warn("%s: there is no %s to draw for %s", owner, metric, text.listing(unscored)) end
+  return metric
 end
 
 --- A line for each model, from scores by horizon. Options: metric, title.
@@ -33,20 +88,39 @@ end
 ---@param given? table
 ---@return influa.Figure
 function charts.by_horizon(scores, given)
-  local settings = options.check("plot.by_horizon", given, RULES)
-  local metric = settings.metric or scores.values[1]
-  local wide, horizons = scores:pivot("horizon", metric), list.keys(list.positions(scores:column("horizon")))
+  local settings = options.check("plot.by_horizon", given, OF_SCORES)
+  local metric = metric_to_draw("plot.by_horizon", scores, settings.metric)
+  local by_model = scores:pivot("horizon", metric)
+  local horizons = list.keys(list.positions(scores:column("horizon")))
+  local layers = {}
+  for i, row in ipairs(by_model) do
+    local points = list.map(horizons, function(horizon) return { horizon, row[tostring(horizon)] or numbers.NAN } end)
+    layers[i] = { rows = points, label = row.model, style = marked_line_style(i) }
+  end
+  local first, last = horizons[1], horizons[#horizons]
+  local tick_step = math.ceil(last / MOST_HORIZON_TICKS)
   return Figure.new {
-    title = settings.title or "Error by horizon", x = "horizon (weeks)", y = axis_name(metric),
-    setup = {
-      ("set xtics %d; set xrange [%g:%g]"):format(math.ceil(horizons[#horizons] / 14), horizons[1] - 0.3,
-        horizons[#horizons] + 0.3),
-    },
-    layers = list.map(wide, function(row, i)
-      return line(row.model, list.map(horizons,
-        function(horizon) return { horizon, row[tostring(horizon)] or 0 / 0 } end), i)
-    end),
+    title = settings.title or "Error by horizon",
+    x = "horizon (weeks)",
+    y = axis_name(metric),
+    layers = layers,
+    setup = { ("set xtics %d; set xrange [%g:%g]"):format(tick_step, first - 0.3, last + 0.3) },
   }
+end
+
+--- Each level, and the share of truths below its quantile. A truth that equals the quantile, as counts often do, may
+--- count on either side.
+---@param quantiles influa.Tensor (origins, locations, horizons, levels)
+---@param truth influa.Tensor (origins, locations, horizons)
+---@param levels number[]
+---@return number[][]
+local function shares_below(quantiles, truth, levels)
+  local margins = quantiles:sub(truth:unsqueeze(4)):reshape { -1, #levels }
+  local count = margins:known():sum(1)
+  local without_ties = margins:gt(0):sum(1) / count
+  local with_ties = margins:ge(0):sum(1) / count
+  local nominal = tensor.new(levels)
+  return tensor.stack({ nominal, nominal:clamp(without_ties, with_ties) }, 2):totable()
 end
 
 --- How often the truth fell below each quantile. A calibrated model follows the diagonal. Options: title.
@@ -54,20 +128,40 @@ end
 ---@param given? table
 ---@return influa.Figure
 function charts.calibration(result, given)
-  local layers = { { rows = { { 0, 0 }, { 1, 1 } }, style = "1:2 with lines dashtype 2 linecolor '#999999'" } }
-  for _, forecast in ipairs(list.filter(result.forecasts, function(each) return each.quantiles end)) do
-    local misses = (forecast.quantiles - result:truth(forecast):unsqueeze(4)):reshape { -1, #forecast.levels }
-    -- A truth that equals the quantile, as counts often do, may count on either side.
-    local count = misses:known():sum(1)
-    local below = tensor.new(forecast.levels):clamp(misses:gt(0):sum(1) / count, misses:ge(0):sum(1) / count)
-    layers[#layers + 1] = line(forecast.model,
-      tensor.stack({ tensor.new(forecast.levels), below }, 2):totable(), #layers)
+  local settings = options.check("plot.calibration", given, TITLE_ONLY)
+  if getmetatable(result) ~= Result then fail("plot.calibration: needs what influa.backtest returns") end
+  local lines, left_out = {}, {}
+  for _, forecast in ipairs(result.forecasts) do
+    if forecast.quantiles and forecast.levels then
+      local shares = shares_below(forecast.quantiles, result:truth(forecast), forecast.levels)
+      table.insert(lines, { rows = shares, label = forecast.model, style = marked_line_style(#lines + 1) })
+    else
+      table.insert(left_out, forecast.model)
+    end
   end
+  if #left_out > 0 then log.warn("plot.calibration: there are no quantiles to draw for %s", text.listing(left_out)) end
+  local diagonal = { rows = { { 0, 0 }, { 1, 1 } }, style = "1:2 with lines dashtype 2 linecolor '#999999'" }
   return Figure.new {
-    title = options.check("plot.calibration", given, { title = RULES.title }).title or "Calibration",
+    title = settings.title or "Calibration",
     x = "quantile level",
-    y = "share of truths below", layers = layers, setup = { "set xrange [0:1]; set yrange [0:1]; set ytics 0.25" },
+    y = "share of truths below",
+    layers = list.concat({ diagonal }, lines),
+    setup = { "set xrange [0:1]; set yrange [0:1]; set ytics 0.25" },
   }
+end
+
+--- A history as it is, or that of a fitted network's first member.
+---@param source any
+---@return influa.History?
+local function history_of(source)
+  if type(source) ~= "table" then return nil end
+  if source.training then return source end
+  if type(source.state) ~= "table" or not source.state.parts then return nil end
+  local parts = source.state.parts
+  local first_part = parts[list.keys(parts)[1]]
+  local learnt = first_part.states[1].learnt
+  if type(learnt) ~= "table" or not learnt.members then return nil end
+  return learnt.members[1].history
 end
 
 --- The loss in each epoch, from what `nn.train` returns or from a fitted network's first member. Options: title.
@@ -75,28 +169,34 @@ end
 ---@param given? table
 ---@return influa.Figure
 function charts.training(source, given)
-  local parts = source.state and source.state.parts
-  local members = parts and parts[list.keys(parts)[1]].states[1].learnt.members
-  local history = members and members[1].history or source.training and source
-    or fail("plot.training: needs a fitted network, or a history from nn.train")
-  return Figure.new {
-    title = options.check("plot.training", given, { title = RULES.title }).title or "Training", x = "epoch", y = "loss",
-    layers = list.map({ "training", "validation" }, function(name, i)
-      return line(name, list.map(history[name], function(loss, epoch) return { epoch, loss } end), i, false)
-    end),
-  }
+  local settings = options.check("plot.training", given, TITLE_ONLY)
+  local history = history_of(source)
+  if not history then return fail("plot.training: needs a fitted network, or a history from nn.train") end
+  local layers = {}
+  for i, name in ipairs { "training", "validation" } do
+    local points = list.map(history[name], function(loss, epoch) return { epoch, loss } end)
+    layers[i] = { rows = points, label = name, style = line_style(i, "lines") }
+  end
+  return Figure.new { title = settings.title or "Training", x = "epoch", y = "loss", layers = layers }
 end
 
---- The outline of a Gaussian kernel density, lying along the row `at`.
----@param values number[] sorted
----@param at integer
----@return number[][]
-local function violin(values, at)
-  local x = tensor.new(values)
-  local bandwidth = math.max(1.06 * x:variance():sqrt():item() * x:size() ^ -0.2, 1e-9)
-  local grid = values[1] + (values[#values] - values[1]) * tensor.range(0, 40) / 40
-  local density = (-((grid:unsqueeze(2) - x) / bandwidth):square() / 2):exp():sum(2)
-  return tensor.stack({ grid, at - 0.42 * density / density:max(), at + 0.42 * density / density:max() }, 2):totable()
+--- The outline of a Gaussian kernel density, with Silverman's bandwidth, lying along a row.
+---@param sorted number[]
+---@param row integer
+---@return influa.Layer
+local function violin(sorted, row)
+  local values = tensor.new(sorted)
+  local bandwidth = math.max(1.06 * values:variance():sqrt():item() * values:size() ^ -0.2, 1e-9)
+  local lowest, highest = sorted[1], sorted[#sorted]
+  local grid = tensor.range(0, VIOLIN_STEPS) * (highest - lowest) / VIOLIN_STEPS + lowest
+  local distances = (grid:unsqueeze(2) - values) / bandwidth
+  local density = (-distances:square() / 2):exp():sum(2)
+  local half_width = density * VIOLIN_HALF_WIDTH / density:max()
+  return {
+    rows = tensor.stack({ grid, row - half_width, row + half_width }, 2):totable(),
+    style = ("1:2:3 with filledcurves fillstyle solid 0.6 noborder linecolor '%s'"):format(SKY_BLUE),
+    terminal = "1:(($2+$3)/2) with lines linetype 1",
+  }
 end
 
 --- The spread of a score for each model, from scores by location. A dot marks the median. Options: metric, title.
@@ -104,30 +204,65 @@ end
 ---@param given? table
 ---@return influa.Figure
 function charts.violins(scores, given)
-  local settings = options.check("plot.violins", given, RULES)
-  local metric = settings.metric or scores.values[1]
-  local ordered, layers, ticks, medians = scores:sorted(metric), {}, {}, {}
-  local listed = {}
-  for _, model in ipairs(scores:column("model")) do
-    local values = not listed[model] and ordered:where({ model = model }):column(metric) or {}
-    listed[model] = true
+  local settings = options.check("plot.violins", given, OF_SCORES)
+  local metric = metric_to_draw("plot.violins", scores, settings.metric)
+  local ordered = scores:sorted(metric)
+  local layers, ticks, medians = {}, {}, {}
+  for _, model in ipairs(list.distinct(scores:column("model"))) do
+    local values = list.pluck(ordered:where { model = model }, metric)
     if #values > 0 then
-      local at = #ticks + 1
-      ticks[at], medians[at] = { model, at }, { list.median(values), at }
-      layers[at] = { rows = violin(values, at), terminal = "1:(($2+$3)/2) with lines linetype 1",
-        style = ("1:2:3 with filledcurves fillstyle solid 0.6 noborder linecolor '%s'"):format(Figure.COLOURS[6]) }
+      local row = #layers + 1
+      layers[row] = violin(values, row)
+      ticks[row] = { model, row }
+      medians[row] = { list.median(values), row }
     end
   end
-  layers[#layers + 1] = {
-    rows = medians, label = "median", style = "1:2 with points pointtype 7 pointsize 0.6 linecolor 'black'",
-  }
+  local dot = "1:2 with points pointtype 7 pointsize 0.6 linecolor 'black'"
+  table.insert(layers, { rows = medians, label = "median", style = dot })
   return Figure.new {
-    title = settings.title or axis_name(metric) .. " across locations", x = axis_name(metric), layers = layers,
+    title = settings.title or axis_name(metric) .. " across locations",
+    x = axis_name(metric),
+    layers = layers,
     height = math.max(200, 110 + 24 * #ticks),
     setup = {
-      Figure.ticks("y", ticks), ("set yrange [%g:0.4]"):format(#ticks + 0.6),
+      Figure.ticks("y", ticks),
+      ("set yrange [%g:0.4]"):format(#ticks + 0.6),
       Figure.few_ticks("x", ordered:column(metric)),
     },
+  }
+end
+
+--- The value columns, with 0 for what is missing.
+---@param rows influa.Rows
+---@return influa.Tensor (rows, columns)
+local function value_matrix(rows)
+  local matrix = {}
+  for r, row in ipairs(rows) do matrix[r] = list.map(rows.values, function(name) return row[name] or 0 end) end
+  return tensor.new(matrix):fill_missing(0)
+end
+
+--- The positions of the rows with the largest sizes, in their first order.
+---@param values influa.Tensor (rows, columns)
+---@param count integer
+---@return integer[]
+local function strongest_rows(values, count)
+  local strength = values:abs():max(2)
+  local strongest_first = (-strength):argsort()
+  return strongest_first:slice(1, 1, math.min(#values, count)):sort():integers()
+end
+
+--- Commands for colours from white at zero to blue, and to vermilion below zero if there are such values.
+---@param largest number size
+---@param has_negatives boolean
+---@return string[]
+local function colour_scale(largest, has_negatives)
+  local lowest = has_negatives and -largest or 0
+  local palette = ("0 'white', 1 '%s'"):format(BLUE)
+  if has_negatives then palette = ("-1 '%s', %s"):format(VERMILION, palette) end
+  return {
+    ("set cbrange [%g:%g]"):format(lowest, largest),
+    Figure.few_ticks("cb", { lowest, largest }),
+    ("set palette defined (%s)"):format(palette),
   }
 end
 
@@ -137,31 +272,37 @@ end
 ---@param given? table
 ---@return influa.Figure
 function charts.heat_map(rows, given)
-  local settings = options.check("plot.heat_map", given, {
-    title = RULES.title, x = options.of_type("string", "lag (weeks; 1 is the origin)"), rows = options.integer(15),
-  })
-  local values = tensor.new(list.map(rows,
-    function(row) return list.map(rows.values, function(name) return row[name] or 0 end) end)):fill_missing(0)
-  local shown = (-values:abs():max(2)):argsort():slice(1, 1, math.min(#rows, settings.rows)):sort():integers()
-  local cells, names, columns = {}, {}, {}
-  for at, r in ipairs(shown) do
-    names[at] = { tostring(rows[r][rows.keys[1]]), at }
-    for c, value in ipairs(values[r]:totable()) do cells[#cells + 1] = { c, at, value } end
+  local settings = options.check("plot.heat_map", given, HEAT_MAP)
+  check_rows("plot.heat_map", rows)
+  local values = value_matrix(rows)
+  local shown = strongest_rows(values, settings.rows)
+  local name_column = rows.keys[1]
+  local cells, row_ticks, column_ticks = {}, {}, {}
+  for y, r in ipairs(shown) do
+    row_ticks[y] = { tostring(rows[r][name_column]), y }
+    for x, value in ipairs(values[r]:totable()) do table.insert(cells, { x, y, value }) end
   end
-  for c = 1, #rows.values, math.ceil(#rows.values / 9) do columns[#columns + 1] = { rows.values[c], c } end
-  local size, signed = math.max(values:abs():max():item(), 1e-12), values:min():item() < 0
+  for x = 1, #rows.values, math.ceil(#rows.values / MOST_COLUMN_TICKS) do
+    table.insert(column_ticks, { rows.values[x], x })
+  end
+  local largest = math.max(values:abs():max():item(), 1e-12)
+  local layer = {
+    rows = cells,
+    style = "1:2:(0.5):(0.5):3 with boxxyerror fillstyle solid noborder linecolor palette",
+    terminal = ("1:(abs($3) > %g ? $2 : NaN) with points pointtype '#'"):format(largest / 4),
+  }
+  local axes = {
+    Figure.ticks("y", row_ticks),
+    Figure.ticks("x", column_ticks),
+    "unset grid; set rmargin at screen 0.8",
+    ("set xrange [0.5:%g]; set yrange [%g:0.5]"):format(#rows.values + 0.5, #shown + 0.5),
+  }
   return Figure.new {
-    title = settings.title or "Explanation", x = settings.x, height = math.max(220, 110 + 16 * #shown),
-    layers = { { rows = cells, style = "1:2:(0.5):(0.5):3 with boxxyerror fillstyle solid noborder linecolor palette",
-      terminal = ("1:(abs($3) > %g ? $2 : NaN) with points pointtype '#'"):format(size / 4) } },
-    setup = {
-      Figure.ticks("y", names), Figure.ticks("x", columns), "unset grid; set rmargin at screen 0.8",
-      ("set xrange [0.5:%g]; set yrange [%g:0.5]"):format(#rows.values + 0.5, #shown + 0.5),
-      ("set cbrange [%g:%g]"):format(signed and -size or 0, size),
-      Figure.few_ticks("cb", { signed and -size or 0, size }),
-      ("set palette defined (%s0 'white', 1 '%s')"):format(signed and ("-1 '%s', "):format(Figure.COLOURS[2]) or "",
-        Figure.COLOURS[1]),
-    },
+    title = settings.title or "Explanation",
+    x = settings.x,
+    layers = { layer },
+    height = math.max(220, 110 + 16 * #shown),
+    setup = list.concat(axes, colour_scale(largest, values:min():item() < 0)),
   }
 end
 

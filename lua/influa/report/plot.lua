@@ -1,4 +1,14 @@
 --- `influa.plot`: each function gives a Figure, which prints in a terminal and saves as SVG, PNG or PDF.
-local list = require "influa.base.list"
+local charts = require "influa.report.charts"
+local timeline = require "influa.report.timeline"
 
-return list.merge(require "influa.report.timeline", (require "influa.report.charts"))
+return {
+  series = timeline.series,
+  forecast = timeline.forecast,
+  against_truth = timeline.against_truth,
+  by_horizon = charts.by_horizon,
+  violins = charts.violins,
+  calibration = charts.calibration,
+  training = charts.training,
+  heat_map = charts.heat_map,
+}

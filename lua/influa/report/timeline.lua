@@ -1,29 +1,57 @@
 --- Plots over time: series, forecasts with their intervals, and past forecasts against what happened.
 local Figure = require "influa.report.figure"
+local Forecast = require "influa.data.forecast"
 local Panel = require "influa.data.panel"
+local Result = require "influa.evaluate.result"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
 
 local timeline = {}
 
-local COMMON = { title = options.of_type("string"), location = options.of_type("string") }
-local BANDS = { { 0.025, 0.975, "95%", 0.18 }, { 0.25, 0.75, "50%", 0.35 } }
+local TEXT = options.of_type("string")
+local SERIES = { title = TEXT, locations = options.list(TEXT) }
+local FORECAST = { title = TEXT, location = TEXT, weeks = options.integer(60) }
+local AGAINST_TRUTH = { title = TEXT, location = TEXT, model = TEXT, horizon = options.integer() }
+
+local BLUE, SKY_BLUE, NEAR_BLACK = Figure.colour(1), Figure.colour(6), "#222222"
+local INTERVALS = {
+  { label = "95%", low = 0.025, high = 0.975, opacity = 0.18 },
+  { label = "50%", low = 0.25, high = 0.75, opacity = 0.35 },
+}
 local AREA = "1:2:3 with filledcurves fillstyle transparent solid %g noborder linecolor '%s'"
 local BAR = "1:2:(0):($3-$2) with vectors nohead linewidth %g linecolor '%s'"
+local LINE = "1:2 with lines linewidth 1.5 linecolor '%s'"
+local MARKED_LINE = "1:2 with linespoints pointtype 7 pointsize 0.4 linewidth 1.5 linecolor '%s'"
+local MOST_MARKED_ORIGINS = 9
+local DAYS_IN_MONTH = 30.4
 
---- At most six ticks, on the first of a month or a year.
+--- The shortest round step that gives few enough ticks. Years have shorter labels than months, so more of them fit.
+---@param days integer
+---@return integer months
+local function months_between_ticks(days)
+  for _, step in ipairs { 1, 2, 3, 6, 12, 24, 60, 120, 240, 600 } do
+    local most_steps = step < 12 and 5 or 7
+    if days / DAYS_IN_MONTH / step <= most_steps then return step end
+  end
+  return 1200
+end
+
+--- A few ticks, on the first of a month or a year.
 ---@param first integer day
 ---@param last integer
 ---@return string[] commands
 local function date_axis(first, last)
-  local months, step, ticks = (last - first) / 30.4, 1200, {}
-  for _, candidate in ipairs { 600, 240, 120, 60, 24, 12, 6, 3, 2, 1 } do
-    if months / candidate <= (candidate < 12 and 5 or 7) then step = candidate end
-  end
-  for month = 12 * weeks.civil(first) // step * step, 12 * weeks.civil(last) + 11, step do
+  local step = months_between_ticks(last - first)
+  local label_length = step >= 12 and #"2024" or #"2024-01"
+  local first_year = weeks.civil(first)
+  local last_year = weeks.civil(last)
+  local ticks = {}
+  for month = 12 * first_year // step * step, 12 * last_year + 11, step do -- counted from the year 0
     local day = weeks.day(month // 12, month % 12 + 1, 1)
-    if day >= first and day <= last then ticks[#ticks + 1] = { weeks.date(day):sub(1, step >= 12 and 4 or 7), day } end
+    if day and day >= first and day <= last then table.insert(ticks, { weeks.date(day):sub(1, label_length), day }) end
   end
   if #ticks < 2 then ticks = { { weeks.date(first), first }, { weeks.date(last), last } } end
   return { Figure.ticks("x", ticks), ("set xrange [%d:%d]"):format(first - 3, last + 3) }
@@ -31,12 +59,12 @@ end
 
 ---@param panel influa.Panel
 ---@param location string
----@param label? string
 ---@param colour string
+---@param label? string
 ---@return influa.Layer
-local function observed(panel, location, label, colour)
+local function series_layer(panel, location, colour, label)
   local rows = list.map(panel:series(location):totable(), function(value, week) return { panel:day(week), value } end)
-  return { rows = rows, label = label, style = ("1:2 with lines linewidth 1.5 linecolor '%s'"):format(colour) }
+  return { rows = rows, label = label, style = LINE:format(colour) }
 end
 
 --- A panel's target over time. Options: locations (by default the first eight), title.
@@ -44,49 +72,66 @@ end
 ---@param given? table
 ---@return influa.Figure
 function timeline.series(panel, given)
-  local settings = options.check("plot.series", given, {
-    title = COMMON.title, locations = options.list(COMMON.location),
-  })
-  local locations = settings.locations
-    or table.move(Panel.check(panel, "plot.series").locations, 1, #Figure.COLOURS, 1, {})
+  local settings = options.check("plot.series", given, SERIES)
+  Panel.check(panel, "plot.series")
+  local locations = settings.locations or list.copy(panel.locations, #Figure.COLOURS)
+  local is_alone = #locations == 1
+  local layers = list.map(locations, function(location, i)
+    if is_alone then return series_layer(panel, location, BLUE) end
+    return series_layer(panel, location, Figure.colour(i), location)
+  end)
+  local usual_title = is_alone and locations[1] or panel.variables[1]
   return Figure.new {
-    title = settings.title or #locations == 1 and locations[1] or panel.variables[1],
-    x = "week", y = panel.variables[1], setup = date_axis(panel.first, panel:day(#panel)),
-    layers = list.map(locations, function(location, i)
-      return observed(panel, location, #locations > 1 and location or nil,
-        Figure.COLOURS[(i - 1) % #Figure.COLOURS + 1])
-    end),
+    title = settings.title or usual_title,
+    x = "week",
+    y = panel.variables[1],
+    layers = layers,
+    setup = date_axis(panel.first, panel:day(#panel)),
   }
 end
 
---- The intervals and the point of the forecasts at some (origin, horizon) positions.
+--- One forecast of one place.
+---@class influa.PlottedForecast
+---@field day integer of the target week
+---@field point number
+---@field quantiles table<number, number> by level
+
 ---@param forecast influa.Forecast
 ---@param location string
----@param positions integer[][]
----@param marked boolean
----@return influa.Layer[]
-local function predicted(forecast, location, positions, marked)
-  local l, layers = options.pick("location", location, list.positions(forecast.locations)), {}
-  local level = list.positions(forecast.levels or {})
-  local function rows(values)
-    return list.map(positions, function(at)
-      return { forecast.origins[at[1]] + 7 * forecast.horizons[at[2]], values(at[1], at[2]) }
-    end)
+---@param o integer the origin's position
+---@param h integer the horizon's position
+---@return influa.PlottedForecast
+local function forecast_at(forecast, location, o, h)
+  local l = options.pick("location", location, list.positions(forecast.locations))
+  local all_quantiles, by_level = forecast.quantiles, {}
+  if all_quantiles then
+    for q, level in ipairs(forecast.levels or {}) do by_level[level] = all_quantiles:get(o, l, h, q) end
   end
-  for _, band in ipairs(BANDS) do
-    local low, high = level[band[1]], level[band[2]]
-    if low and high then
-      local function ends(o, h) return forecast.quantiles:get(o, l, h, low), forecast.quantiles:get(o, l, h, high) end
-      local style = #positions > 1 and AREA:format(band[4], Figure.COLOURS[1])
-        or BAR:format(14 * band[4], Figure.COLOURS[6])
-      layers[#layers + 1] = { rows = rows(ends), label = band[3], style = style, terminal = false }
+  return {
+    day = forecast.origins[o] + 7 * forecast.horizons[h],
+    point = forecast.values:get(o, l, h),
+    quantiles = by_level,
+  }
+end
+
+--- The intervals that some forecasts have, and their points.
+---@param plotted influa.PlottedForecast[]
+---@param model string
+---@param line_style string
+---@return influa.Layer[]
+local function forecast_layers(plotted, model, line_style)
+  local layers = {}
+  for _, interval in ipairs(INTERVALS) do
+    local low, high = interval.low, interval.high
+    if plotted[1].quantiles[low] and plotted[1].quantiles[high] then
+      local rows = list.map(plotted, function(one) return { one.day, one.quantiles[low], one.quantiles[high] } end)
+      local style = AREA:format(interval.opacity, BLUE)
+      if #plotted == 1 then style = BAR:format(14 * interval.opacity, SKY_BLUE) end
+      table.insert(layers, { rows = rows, label = interval.label, style = style, terminal = false })
     end
   end
-  layers[#layers + 1] = {
-    rows = rows(function(o, h) return forecast.values:get(o, l, h) end), label = forecast.model,
-    style = ("1:2 with %s linewidth 1.5 linecolor '%s'"):format(marked and "linespoints pointtype 7 pointsize 0.4"
-      or "lines", Figure.COLOURS[1]),
-  }
+  local points = list.map(plotted, function(one) return { one.day, one.point } end)
+  table.insert(layers, { rows = points, label = model, style = line_style:format(BLUE) })
   return layers
 end
 
@@ -96,15 +141,24 @@ end
 ---@param given? table
 ---@return influa.Figure
 function timeline.forecast(forecast, panel, given)
-  local settings = options.check("plot.forecast", given, list.merge(COMMON, { weeks = options.integer(60) }))
-  local location, origin = settings.location or forecast.locations[1], forecast.origins[#forecast.origins]
-  local first, last = origin - 7 * settings.weeks, origin + 7 * forecast.horizons[#forecast.horizons]
-  local shown = Panel.check(panel, "plot.forecast"):slice(weeks.date(first), weeks.date(last))
-  local layers = predicted(forecast, location,
-    list.map(forecast.horizons, function(_, h) return { #forecast.origins, h } end), true)
-  layers[#layers + 1] = observed(shown, location, "observed", "#222222")
+  local settings = options.check("plot.forecast", given, FORECAST)
+  if getmetatable(forecast) ~= Forecast then
+    fail("plot.forecast: needs a Forecast, such as fitted:predict or result:forecast gives")
+  end
+  Panel.check(panel, "plot.forecast")
+  local location = settings.location or forecast.locations[1]
+  local latest = #forecast.origins
+  local plotted = list.map(forecast.horizons, function(_, h) return forecast_at(forecast, location, latest, h) end)
+  local first = forecast.origins[latest] - 7 * settings.weeks --[[@as integer]]
+  local last = plotted[#plotted].day
+  local shown = panel:slice(weeks.date(first), weeks.date(last))
+  local layers = forecast_layers(plotted, forecast.model, MARKED_LINE)
+  table.insert(layers, series_layer(shown, location, NEAR_BLACK, "observed"))
   return Figure.new {
-    title = settings.title or location, x = "week", y = panel.variables[1], layers = layers,
+    title = settings.title or location,
+    x = "week",
+    y = panel.variables[1],
+    layers = layers,
     setup = date_axis(shown.first, last),
   }
 end
@@ -114,20 +168,27 @@ end
 ---@param given? table
 ---@return influa.Figure
 function timeline.against_truth(result, given)
-  local settings = options.check("plot.against_truth", given, list.merge(COMMON, {
-    model = options.of_type("string"), horizon = options.integer(),
-  }))
-  local forecast = settings.model and result:forecast(settings.model) or result.forecasts[1]
-  local location, horizon = settings.location or forecast.locations[1], settings.horizon or forecast.horizons[1]
-  local h = options.pick("horizon", horizon, list.positions(forecast.horizons))
-  local first, last = forecast.origins[1], forecast.origins[#forecast.origins] + 7 * horizon
-  local layers = predicted(forecast, location, list.map(forecast.origins, function(_, o) return { o, h } end),
-    #forecast.origins < 10)
-  layers[#layers + 1] = observed(result.data:slice(weeks.date(first), weeks.date(last)),
-    location, "observed", "#222222")
+  local settings = options.check("plot.against_truth", given, AGAINST_TRUTH)
+  if getmetatable(result) ~= Result then fail("plot.against_truth: needs what influa.backtest returns") end
+  local forecast = result.forecasts[1]
+  if settings.model then forecast = result:forecast(settings.model) end
+  local location = settings.location or forecast.locations[1]
+  local horizon = settings.horizon or forecast.horizons[1]
+  ---@type table<any, integer>
+  local horizon_positions = list.positions(forecast.horizons)
+  local h = options.pick("horizon", horizon, horizon_positions)
+  local plotted = list.map(forecast.origins, function(_, o) return forecast_at(forecast, location, o, h) end)
+  local first, last = forecast.origins[1], plotted[#plotted].day
+  local shown = result.data:slice(weeks.date(first), weeks.date(last))
+  local line_style = #plotted <= MOST_MARKED_ORIGINS and MARKED_LINE or LINE
+  local layers = forecast_layers(plotted, forecast.model, line_style)
+  table.insert(layers, series_layer(shown, location, NEAR_BLACK, "observed"))
   return Figure.new {
-    title = settings.title or ("%s, %d week%s ahead"):format(location, horizon, horizon == 1 and "" or "s"),
-    x = "target week", y = result.data.variables[1], layers = layers, setup = date_axis(first, last),
+    title = settings.title or ("%s, %s ahead"):format(location, text.count(horizon, "week")),
+    x = "target week",
+    y = result.data.variables[1],
+    layers = layers,
+    setup = date_axis(first, last),
   }
 end
 

@@ -28,12 +28,47 @@ describe("a plot", function()
       end
       support.contains(figure:render("svg"), label)
       assert.is_nil(figure:render("svg"):find("<b>", 1, true))
-      assert.is_true(select(2, tostring(figure):gsub("\n", "")) > 15)
+      local _, line_breaks = tostring(figure):gsub("\n", "")
+      assert.is_true(line_breaks > 15)
     end)
   end
 
   it("names the formats when given another", function()
     support.fails("unknown plot format 'gif'", FIGURES.series[1].save, FIGURES.series[1], "a.gif")
+  end)
+
+  it("warns of the models that it has nothing to draw for", function()
+    local models = { "persistence", { "points", influa.models.persistence { quantiles = false } } }
+    local mixed = influa.backtest { data = panel, models = models, from = 76 }
+    local _, warnings = support.quietly(plot.calibration, mixed)
+    assert.equal("plot.calibration: there are no quantiles to draw for points", warnings)
+    _, warnings = support.quietly(plot.by_horizon, mixed:score { "wis", by = "horizon" })
+    assert.equal("plot.by_horizon: there is no wis to draw for points", warnings)
+    _, warnings = support.quietly(plot.violins, mixed:score { "wis", by = "location" })
+    assert.equal("plot.violins: there is no wis to draw for points", warnings)
+    _, warnings = support.quietly(plot.violins, mixed:score { "mae", by = "location" })
+    assert.equal("", warnings)
+    local scores = mixed:only("points"):score { "wis", by = "horizon" }
+    support.fails("plot.by_horizon: no model has a value of wis", plot.by_horizon, scores)
+  end)
+
+  it("refuses a metric that the scores do not have", function()
+    local scores = result:score { "mae", by = { "horizon", "location" } }
+    for _, draw in ipairs { plot.by_horizon, plot.violins } do
+      support.fails("unknown column 'mape'; did you mean 'mae'?", draw, scores, { metric = "mape" })
+      support.fails("'location' is not a metric", draw, scores, { metric = "location" })
+    end
+  end)
+
+  it("says what it needs when given something else", function()
+    support.fails("plot.series: needs a Panel", plot.series, result, { locations = "A" })
+    support.fails("plot.forecast: needs a Forecast", plot.forecast, result, panel)
+    support.fails("plot.against_truth: needs what influa.backtest returns", plot.against_truth, panel)
+    support.fails("plot.calibration: needs what influa.backtest returns", plot.calibration, panel)
+    support.fails("plot.training: needs a fitted network", plot.training, result)
+    for _, name in ipairs { "by_horizon", "violins", "heat_map" } do
+      support.fails("plot." .. name .. ": needs a table such as result:score gives", plot[name], result)
+    end
   end)
 end)
 
@@ -59,7 +94,8 @@ describe("a report in a browser #slow", function()
 
   it("of the demo shows every figure, and fits a phone", function()
     local folder = support.path("demo")
-    support.contains(select(2, support.influa { "demo", "--out", folder }), "Forecast by auto from 2008-12-21")
+    local _, output = support.influa { "demo", "--out", folder }
+    support.contains(output, "Forecast by auto from 2008-12-21")
     support.contains(files.read(folder .. "/report.html"), "Robert Koch Institute")
     assert.equal("images 24 drawn 24 overflow 0 intruders 0 named false", measure(folder, 360))
   end)
@@ -67,8 +103,8 @@ describe("a report in a browser #slow", function()
   it("keeps hostile place names inert", function()
     local folder = support.path("hostile")
     local names = { "<img src=x onerror=alert(1)>", '"><script>alert(1)</script>', "</svg><b>" .. ("x"):rep(200) }
-    influa.write(influa.forecast { data = support.panel(30, 3):with { locations = names, variables = { names[2] } },
-      models = "persistence" }, folder)
+    local data = support.panel(30, 3):with { locations = names, variables = { names[2] } }
+    influa.write(influa.forecast { data = data, models = "persistence" }, folder)
     assert.equal("images 3 drawn 3 overflow 0 intruders 0 named true", measure(folder, 1200))
   end)
 end)

@@ -44,7 +44,10 @@ dd { margin: 0 0 0.5rem 1rem; }
 
 ---@param value any
 ---@return string
-function html.escape(value) return (text.printable(value):gsub("[&<>\"']", ESCAPES)) end
+function html.escape(value)
+  local escaped = text.printable(value):gsub("[&<>\"']", ESCAPES)
+  return escaped
+end
 
 --- An element around text.
 ---@param tag string
@@ -52,41 +55,62 @@ function html.escape(value) return (text.printable(value):gsub("[&<>\"']", ESCAP
 ---@param class? string
 ---@return string
 function html.element(tag, content, class)
-  return ("<%s%s>%s</%s>"):format(tag, class and (' class="%s"'):format(class) or "", html.escape(content), tag)
+  local attributes = class and (' class="%s"'):format(class) or ""
+  return ("<%s%s>%s</%s>"):format(tag, attributes, html.escape(content), tag)
+end
+
+---@param tag "th"|"td"
+---@param values any[]
+---@param classes table<integer, string> by column
+---@return string
+local function table_row(tag, values, classes)
+  local cells = list.map(values, function(value, column)
+    local content = type(value) == "number" and text.number(value) or value
+    return html.element(tag, content, classes[column])
+  end)
+  return "<tr>" .. table.concat(cells) .. "</tr>\n"
 end
 
 ---@param rows influa.Rows
 ---@return string
 function html.table(rows)
   local header, cells = rows:cells()
-  local function line(tag, values)
-    return "<tr>" .. table.concat(list.map(values, function(value, c)
-      local numeric = cells[1] and type(cells[1][c]) == "number"
-      return html.element(tag, type(value) == "number" and text.number(value) or value, numeric and "number" or nil)
-    end)) .. "</tr>\n"
+  local classes = {}
+  for column, value in ipairs(cells[1] or {}) do
+    if type(value) == "number" then classes[column] = "number" end
   end
-  local body = table.concat(list.map(cells, function(values) return line("td", values) end))
-  return ('<div class="scroll"><table>\n%s%s</table></div>'):format(line("th", header), body)
+  local body = list.map(cells, function(values) return table_row("td", values, classes) end)
+  local heading = table_row("th", header, classes)
+  return ('<div class="scroll"><table>\n%s%s</table></div>'):format(heading, table.concat(body))
+end
+
+---@param character string
+---@return string
+local function percent_encoded(character) return ("%%%02X"):format(character:byte()) end
+
+---@param figure influa.Figure
+---@return string
+local function image(figure)
+  local svg = figure:render("svg"):gsub("%s+", " ")
+  local encoded = svg:gsub('[%%#"&<>\128-\255]', percent_encoded)
+  return ('<img alt="%s" src="data:image/svg+xml,%s">\n'):format(html.escape(figure.title), encoded)
 end
 
 --- As images, which cannot run anything and whose names cannot clash.
 ---@param figures influa.Figure[]
 ---@return string
 function html.figures(figures)
-  return '<div class="figures">\n' .. table.concat(list.map(figures, function(figure)
-    local svg = figure:render("svg"):gsub("%s+", " "):gsub('[%%#"&<>\128-\255]', function(c)
-      return ("%%%02X"):format(c:byte())
-    end)
-    return ('<img alt="%s" src="data:image/svg+xml,%s">\n'):format(html.escape(figure.title), svg)
-  end)) .. "</div>"
+  local images = list.map(figures, image)
+  return '<div class="figures">\n' .. table.concat(images) .. "</div>"
 end
 
 ---@param terms string[][] pairs of a term and its description
 ---@return string
 function html.terms(terms)
-  return "<dl>\n" .. table.concat(list.map(terms, function(term)
+  local lines = list.map(terms, function(term)
     return html.element("dt", term[1]) .. html.element("dd", term[2]) .. "\n"
-  end)) .. "</dl>"
+  end)
+  return "<dl>\n" .. table.concat(lines) .. "</dl>"
 end
 
 ---@param title string

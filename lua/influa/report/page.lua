@@ -2,146 +2,128 @@
 local Figure = require "influa.report.figure"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
-local options = require "influa.base.options"
+local method = require "influa.report.method"
 local plot = require "influa.report.plot"
+local ranking = require "influa.report.ranking"
 local text = require "influa.base.text"
-local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
 
 local page = {}
 
 local MOST_PLACES, MOST_LINES = 60, 8
-local BASELINES = list.positions { "persistence", "seasonal_naive", "baseline" }
 
----@param result influa.Result
----@param order table[]
----@param metric string
----@return string
-local function conclusion(result, order, metric)
-  local first, best = result.forecasts[1], order[1]
-  if not best then
-    return ("Forecasts of %s for %s, up to %s after %s. Nothing can be scored yet."):format(
-      result.data.variables[1], text.count(#first.locations, "location"),
-      text.count(first.horizons[#first.horizons], "week"),
-      weeks.date(first.origins[#first.origins]))
-  end
-  local sentence = ("%s had %s%s %s, over %s."):format(best.model, #order > 1 and "the lowest error: " or "",
-    metric:upper():gsub("_", " "), text.number(best[metric]), text.count(best.n, "forecast"))
-  local baseline = list.filter(order, function(row) return BASELINES[row.model] end)[1]
-  if baseline == best and #order > 1 then return sentence .. " No model beat this baseline." end
-  if not baseline or baseline == best or baseline[metric] == 0 then return sentence end
-  return ("%s That is %.0f%% below %s."):format(sentence, 100 * (1 - best[metric] / baseline[metric]),
-    baseline.model == "baseline" and "FluSight's baseline" or "the best baseline, " .. baseline.model)
-end
-
----@param result influa.Result
----@param forecast influa.Forecast
----@param names table<string, string>
----@param parts string[] added to
-local function add_places(result, forecast, names, parts)
-  local counts = result.data:target():known():sum(1)
-  local position = list.positions(result.data.locations)
-  local places = list.filter(forecast.locations, function(name) return counts[position[name]] > 0 end)
-  local shown = table.move(places, 1, MOST_PLACES, 1, {})
-  local note = #places > #shown and (" The first %d of %d locations are drawn."):format(#shown, #places) or ""
-  local origin, horizon = weeks.date(forecast.origins[#forecast.origins]), forecast.horizons[#forecast.horizons]
-  list.extend(parts, {
-    html.element("h2", "Latest forecast"),
-    html.element("p", ("By %s, from %s.%s"):format(forecast.model, origin, note)),
-    html.figures(list.map(shown, function(name)
-      return plot.forecast(forecast, result.data, { location = name, title = names[name] })
-    end)),
-  })
-  if #forecast.origins == 1 then return end
-  list.extend(parts, {
-    html.element("h2", "Forecasts against what happened"),
-    html.element("p", ("By %s, %s ahead.%s"):format(forecast.model, text.count(horizon, "week"), note)),
-    html.figures(list.map(shown, function(name)
-      return plot.against_truth(result, {
-        model = forecast.model, location = name, horizon = horizon, title = names[name],
-      })
-    end)),
-  })
-end
-
----@param result influa.Result
----@return string[][]
-local function method(result)
-  local data, source = result.data, result.data.source
-  local terms = {
-    { "Data", ("%s%s from %s to %s, %s.%s"):format(source and source.file and source.file .. ": " or "",
-      data.variables[1],
-      data:date(1),
-      data:date(), text.count(#data.locations, "location"), source and source.sha256 and " SHA-256 " .. source.sha256
-        or "") },
-    {
-      "Protocol", result.protocol or "Each forecast, and all fitting behind it, used only the weeks up to its origin.",
-    },
-    { "Settings", options.show(result.settings) },
-  }
-  for _, entry in ipairs(result.models) do
-    terms[#terms + 1] = { entry.label, entry.model.name .. " " .. options.show(entry.model.options) }
-  end
-  for _, input in ipairs(result:inputs()) do
-    local description = ("%s. SHA-256 %s"):format(input.file, input.sha256)
-    if input.model then
-      table.insert(terms, { input.model .. " also learnt from", description })
-    elseif input.file and input.file ~= (source and source.file) then
-      table.insert(terms, { "Covariates", description })
-    end
-  end
-  for _, warning in ipairs(list.copy(result.warnings, 20)) do
-    table.insert(terms, { "Warning: " .. warning.model, warning.message })
-  end
-  for i = 1, math.min(#result.failures, 20) do
-    local failure = result.failures[i]
-    terms[#terms + 1] = { ("Failure: %s at %s"):format(failure.model, failure.origin), failure.message }
-  end
-  return list.extend(terms, { { "Software", "Influa " .. version } })
+---@param section string|influa.Rows
+---@return string HTML
+local function text_or_table(section)
+  if type(section) ~= "string" then return html.table(section) end
+  local heading = section:match("^# (.*)$")
+  if heading then return html.element("h2", heading) end
+  return html.element("p", section)
 end
 
 --- Strings become paragraphs ("# ..." a heading), Rows tables, and runs of figures a grid.
 ---@param sections any[]
----@param parts string[] added to
-local function add_sections(sections, parts)
-  local figures = {}
+---@return string[] HTML
+local function render_sections(sections)
+  local parts, figures = {}, {}
   for i, section in ipairs(sections) do
     if getmetatable(section) == Figure then
-      figures[#figures + 1] = section
-      if getmetatable(sections[i + 1]) ~= Figure then parts[#parts + 1], figures = html.figures(figures), {} end
-    elseif type(section) == "string" then
-      parts[#parts + 1] = html.element(section:find("^# ") and "h2" or "p", (section:gsub("^# ", "")))
+      table.insert(figures, section)
+      if getmetatable(sections[i + 1]) ~= Figure then
+        table.insert(parts, html.figures(figures))
+        figures = {}
+      end
     else
-      parts[#parts + 1] = html.table(section)
+      table.insert(parts, text_or_table(section))
     end
   end
+  return parts
+end
+
+--- Every model's scores, and charts of the best few.
+---@param result influa.Result
+---@param ranked influa.Ranking
+---@param given_scores? influa.Rows by horizon
+---@return any[] sections
+local function score_sections(result, ranked, given_scores)
+  local metric = ranked.metric
+  local by_horizon = given_scores or result:score { metric, by = "horizon" }
+  local is_drawn = list.positions(list.copy(list.pluck(ranked.order, "model"), MOST_LINES))
+  local lines = by_horizon:filter(function(row) return is_drawn[row.model] end)
+  ---@type any[]
+  local sections = {
+    "# Scores",
+    ranked.order,
+    metric:upper() .. " by horizon, in weeks:",
+    by_horizon:pivot("horizon", metric),
+    plot.by_horizon(lines, { metric = metric }),
+  }
+  local labels = list.filter(list.pluck(result.forecasts, "model"), function(label) return is_drawn[label] end)
+  local drawn = result:only(labels)
+  if #labels > 0 and drawn:has_intervals() then table.insert(sections, plot.calibration(drawn)) end
+  return sections
+end
+
+---@param forecast influa.Forecast
+---@param data influa.Panel
+---@return string[]
+local function places_with_data(forecast, data)
+  local counts = data:target():known():sum(1)
+  local position = list.positions(data.locations)
+  return list.filter(forecast.locations, function(name) return counts[position[name]] > 0 end)
+end
+
+--- One model's latest forecast for each place, and its earlier ones if it has any.
+---@param result influa.Result
+---@param forecast influa.Forecast
+---@param titles table<string, string> by location
+---@return any[] sections
+local function place_sections(result, forecast, titles)
+  local places = places_with_data(forecast, result.data)
+  local shown = list.copy(places, MOST_PLACES)
+  local note = ""
+  if #shown < #places then note = (" The first %d of %d locations are drawn."):format(#shown, #places) end
+
+  local origin = weeks.date(forecast.origins[#forecast.origins])
+  ---@type any[]
+  local sections = { "# Latest forecast", ("By %s, from %s.%s"):format(forecast.model, origin, note) }
+  for _, place in ipairs(shown) do
+    table.insert(sections, plot.forecast(forecast, result.data, { location = place, title = titles[place] }))
+  end
+  if #forecast.origins == 1 then return sections end
+
+  local horizon = forecast.horizons[#forecast.horizons]
+  table.insert(sections, "# Forecasts against what happened")
+  table.insert(sections, ("By %s, %s ahead.%s"):format(forecast.model, text.count(horizon, "week"), note))
+  for _, place in ipairs(shown) do
+    local chosen = { model = forecast.model, location = place, horizon = horizon, title = titles[place] }
+    table.insert(sections, plot.against_truth(result, chosen))
+  end
+  return sections
 end
 
 --- The page as text.
+---@param owner string
 ---@param result influa.Result
+---@param run influa.Record
 ---@param settings table the options of `influa.report`
 ---@return string
-function page.render(result, settings)
-  local scores = settings.scores and settings.scores:mean("horizon") or result:score()
-  local metric = settings.metric or scores.values[1]
-  local order = scores:sorted(metric)
-  local parts = { html.element("p", settings.conclusion or conclusion(result, order, metric), "lead") }
+function page.render(owner, result, run, settings)
+  local ranked = ranking.of(owner, result, settings)
+  local is_scored = #ranked.order > 0
+  local conclusion = settings.conclusion or ranking.conclusion(result, ranked)
+  local parts = { html.element("p", conclusion, "lead") }
   if settings.sections then
-    add_sections(settings.sections, parts)
-  elseif order[1] then
-    local by_horizon = result:score { metric, by = "horizon" }
-    local drawn = list.positions(list.map(table.move(order, 1, MOST_LINES, 1, {}), function(row) return row.model end))
-    local lines = by_horizon:filter(function(row) return drawn[row.model] end)
-    local best = result:only(lines:mean("horizon"):column("model"))
-    add_sections({
-      "# Scores", scores:sorted(metric), metric:upper() .. " by horizon, in weeks:", by_horizon:pivot("horizon"),
-      plot.by_horizon(lines), best:has_intervals() and plot.calibration(best) or nil,
-    }, parts)
+    list.extend(parts, render_sections(settings.sections))
+  elseif is_scored then
+    list.extend(parts, render_sections(score_sections(result, ranked, settings.scores)))
   end
-  local featured = list.filter(order, function(row) return not BASELINES[row.model] end)[1] or order[1]
-  add_places(result, featured and result:forecast(featured.model) or result.forecasts[1], settings.names or {}, parts)
-  list.extend(parts, { html.element("h2", "Method and settings"), html.terms(method(result)) })
-  return html.page(settings.title or (order[1] and "Backtest of " or "Forecast of ") .. result.data.variables[1], parts)
+  local featured = ranking.featured(result, ranked.order)
+  list.extend(parts, render_sections(place_sections(result, featured, settings.names or {})))
+  table.insert(parts, html.element("h2", "Method and settings"))
+  table.insert(parts, method.render(run))
+  local kind = is_scored and "Backtest" or "Forecast"
+  return html.page(settings.title or ("%s of %s"):format(kind, result.data.variables[1]), parts)
 end
 
 return page

@@ -27,3 +27,91 @@ describe("a run folder", function()
     assert.same({ "forecasts.csv", "report.html", "run.json" }, files.list(folder))
   end)
 end)
+
+describe("a report's option", function()
+  local panel = support.panel(70, 2)
+  local result = influa.backtest { data = panel, models = { "persistence", "seasonal_naive" }, from = 62 }
+  local unscored = influa.forecast { data = panel, models = "persistence" }
+
+  -- The page, and the warnings.
+  local function report(of, given)
+    local path = support.path("report.html")
+    local _, warnings = support.quietly(influa.report, of, path, given)
+    return files.read(path), warnings
+  end
+
+  it("metric may be one that the usual scores lack", function()
+    local page, warnings = report(result, { metric = "log_wis" })
+    local best = result:score({ "log_wis" }):sorted("log_wis")[1]
+    support.contains(page, ("%s had the lowest error: LOG WIS %.3f"):format(best.model, best.log_wis))
+    assert.equal("", warnings)
+  end)
+
+  it("metric ranks a correlation from the top, and coverage by its distance from the nominal", function()
+    local scores = influa.rows({ "model", "horizon" }, { "pearson", "coverage_50" }, {
+      { model = "persistence", horizon = 1, pearson = 0.2, coverage_50 = 0.55 },
+      { model = "seasonal_naive", horizon = 1, pearson = 0.9, coverage_50 = 0.3 },
+    })
+    local page = report(result, { scores = scores, metric = "pearson" })
+    support.contains(page, "seasonal_naive had the best score: PEARSON 0.900.")
+    page = report(result, { scores = scores, metric = "coverage_50" })
+    support.contains(page, "persistence had the best score: COVERAGE 50 0.550.")
+  end)
+
+  it("metric warns when it cannot be used, and the usual one stands in", function()
+    local page, warnings = report(result, { metric = "rsme" })
+    assert.equal("report: option 'metric' has no effect: there is no metric 'rsme'; did you mean 'rmse'?", warnings)
+    support.contains(page, "the lowest error: WIS")
+    local _
+    _, warnings = report(result, { metric = "rmse", scores = result:score { "mae", by = "horizon" } })
+    support.contains(warnings, "option 'metric' has no effect: the scores given have no 'rmse'")
+    _, warnings = report(unscored, { metric = "rmse" })
+    support.contains(warnings, "option 'metric' has no effect: nothing can be scored yet")
+  end)
+
+  it("metric warns of the models that have no value of it", function()
+    local models = { "persistence", { "points", influa.models.persistence { quantiles = false } } }
+    local mixed = influa.backtest { data = panel, models = models, from = 66 }
+    local _, warnings = report(mixed, { metric = "wis" })
+    assert.equal("report: the ranking leaves out points, for want of wis", warnings)
+    local page
+    page, warnings = report(mixed:only("points"), { metric = "wis" })
+    assert.equal("report: option 'metric' has no effect: no model has a value of wis", warnings)
+    support.contains(page, "points had MAE")
+  end)
+
+  it("scores fill the table by horizon too", function()
+    local scores = influa.rows({ "model", "horizon" }, { "mae" }, {
+      { model = "persistence", horizon = 1, mae = 111.5 },
+      { model = "persistence", horizon = 2, mae = 333.5 },
+    })
+    local page = report(result, { scores = scores })
+    support.contains(page, "persistence had MAE 222.5.")
+    support.contains(page, '<td class="number">111.5</td><td class="number">333.5</td>')
+    support.fails("'scores' must be rows by model and horizon", influa.report, result, "-", { scores = result:score() })
+  end)
+
+  it("names warns of an entry that matches no place", function()
+    local page, warnings = report(unscored, { names = { A = "Alpha", Bb = "Beta" } })
+    support.contains(page, 'alt="Alpha"')
+    assert.equal("report: 'names' has entries that match no location (Bb); did you mean 'B'?", warnings)
+  end)
+
+  it("names may hold US states that the data lack", function()
+    local _, warnings = report(unscored, { names = { ["01"] = "Alabama", ["02"] = "Alaska" } })
+    assert.equal("", warnings)
+  end)
+
+  it("sections warns of what is not in its list, and refuses what it cannot show", function()
+    local page, warnings = report(unscored, { sections = { "# First", [3] = "Third", note = "Named" } })
+    support.contains(page, "<h2>First</h2>")
+    assert.equal("report: 'sections' must be a list without gaps, so these were left out: 3, note", warnings)
+    local refusal = "section 2 must be text, a table of rows or a figure, not 7"
+    support.fails(refusal, influa.report, unscored, "-", { sections = { "text", 7 } })
+  end)
+
+  it("sections may be a lone figure", function()
+    local page = report(unscored, { sections = influa.plot.series(panel, { title = "Alone" }) })
+    support.contains(page, 'alt="Alone"')
+  end)
+end)

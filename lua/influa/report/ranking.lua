@@ -1,0 +1,158 @@
+--- Which model did best, by which metric, and the sentence that says so.
+local intervals = require "influa.stats.intervals"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local metrics = require "influa.stats.metrics"
+local options = require "influa.base.options"
+local text = require "influa.base.text"
+local weeks = require "influa.data.weeks"
+
+local ranking = {}
+
+local BASELINES = list.positions { "persistence", "seasonal_naive", "baseline" }
+
+---@class influa.Ranking
+---@field metric string
+---@field order influa.Rows the scores of the models that have a value of the metric, best first
+
+---@param name string
+---@return boolean
+local function is_metric(name) return metrics[name] ~= nil or intervals[name] ~= nil end
+
+--- The best value of a metric that is not an error: 1 for a correlation, and 0.95 for coverage_95.
+---@param metric string
+---@return number?
+local function ideal_of(metric)
+  if metric == "pearson" then return 1 end
+  local percent = tonumber(metric:match("^coverage_(%d+)$"))
+  return percent and percent / 100
+end
+
+---@param scores influa.Rows
+---@param metric string
+---@return influa.Rows
+local function best_first(scores, metric)
+  local order, ideal = scores:sorted(metric), ideal_of(metric)
+  if not ideal then return order end
+  local position = list.positions(order)
+  local miss = {}
+  for _, row in ipairs(order) do miss[row] = math.abs(row[metric] - ideal) end
+  table.sort(order, function(a, b)
+    if miss[a] == miss[b] then return position[a] < position[b] end
+    return miss[a] < miss[b]
+  end)
+  return order
+end
+
+--- A row for each model: the mean of the scores that were given, or else the usual ones and the metric asked for.
+---@param result influa.Result
+---@param settings table
+---@return influa.Rows
+local function overall_scores(result, settings)
+  if settings.scores then return settings.scores:mean("horizon") end
+  local usual, metric = result:score(), settings.metric
+  if not metric or not is_metric(metric) or list.contains(usual.values, metric) then return usual end
+  return result:score(list.concat({ metric }, list.filter(usual.values, is_metric)))
+end
+
+--- Why the models cannot be ranked by the metric that was asked for, if they cannot.
+---@param scores influa.Rows
+---@param settings table
+---@return string?
+local function obstacle_to(scores, settings)
+  local metric = settings.metric
+  if settings.scores and not list.contains(scores.values, metric) then
+    return ("the scores given have no '%s'; %s"):format(metric, text.suggest(metric, scores.values))
+  end
+  if not settings.scores and not is_metric(metric) then
+    local choices = list.keys(list.merge(metrics, intervals))
+    return ("there is no metric '%s'; %s"):format(metric, text.suggest(metric, choices))
+  end
+  if #scores == 0 then return "nothing can be scored yet" end
+  if #scores:sorted(metric) == 0 then return "no model has a value of " .. metric end
+  return nil
+end
+
+--- Ranks by the metric that was asked for; failing that, by the first of the scores.
+---@param owner string
+---@param result influa.Result
+---@param settings table the options of `influa.report`
+---@return influa.Ranking
+function ranking.of(owner, result, settings)
+  local scores = overall_scores(result, settings)
+  local obstacle = settings.metric and obstacle_to(scores, settings)
+  if obstacle then
+    options.warn_unused(owner, settings, { metric = obstacle })
+    return ranking.of(owner, result, { scores = settings.scores })
+  end
+  local metric = settings.metric or scores.values[1]
+  local order = best_first(scores, metric)
+  local is_ranked = list.positions(list.pluck(order, "model"))
+  local unranked = list.filter(list.pluck(scores, "model"), function(model) return not is_ranked[model] end)
+  if settings.metric and #unranked > 0 then
+    log.warn("%s: the ranking leaves out %s, for want of %s", owner, text.listing(unranked), metric)
+  end
+  return { metric = metric, order = order }
+end
+
+--- The forecasts to draw: those of the best model that is not a baseline, if there is one.
+---@param result influa.Result
+---@param order influa.Rows
+---@return influa.Forecast
+function ranking.featured(result, order)
+  local has_forecasts = list.positions(list.pluck(result.forecasts, "model"))
+  local labels = list.filter(list.pluck(order, "model"), function(label) return has_forecasts[label] end)
+  if #labels == 0 then return result.forecasts[1] end
+  local best = list.find(labels, function(label) return not BASELINES[label] end)
+  return result:forecast(best or labels[1])
+end
+
+---@param result influa.Result
+---@return string
+local function without_scores(result)
+  local forecast = result.forecasts[1]
+  local places = text.count(#forecast.locations, "location")
+  local reach = text.count(forecast.horizons[#forecast.horizons], "week")
+  local origin = weeks.date(forecast.origins[#forecast.origins])
+  local template = "Forecasts of %s for %s, up to %s after %s. Nothing can be scored yet."
+  return template:format(result.data.variables[1], places, reach, origin)
+end
+
+---@param ranked influa.Ranking
+---@return string
+local function best_score(ranked)
+  local metric, best = ranked.metric, ranked.order[1]
+  local name = metric:upper():gsub("_", " ")
+  local score = name .. " " .. text.number(best[metric])
+  if #ranked.order > 1 then
+    local superlative = ideal_of(metric) and "the best score" or "the lowest error"
+    score = superlative .. ": " .. score
+  end
+  if not best.n then return ("%s had %s."):format(best.model, score) end
+  return ("%s had %s, over %s."):format(best.model, score, text.count(best.n, "forecast"))
+end
+
+---@param ranked influa.Ranking
+---@return string? sentence
+local function against_baseline(ranked)
+  local metric, best = ranked.metric, ranked.order[1]
+  local baseline = list.find(ranked.order, function(row) return BASELINES[row.model] end)
+  if not baseline or #ranked.order == 1 then return nil end
+  if baseline == best then return "No model beat this baseline." end
+  if ideal_of(metric) or baseline[metric] == 0 then return nil end
+  local name = "the best baseline, " .. baseline.model
+  if baseline.model == "baseline" then name = "FluSight's baseline" end
+  return ("That is %.0f%% below %s."):format(100 * (1 - best[metric] / baseline[metric]), name)
+end
+
+---@param result influa.Result
+---@param ranked influa.Ranking
+---@return string
+function ranking.conclusion(result, ranked)
+  if #ranked.order == 0 then return without_scores(result) end
+  local comparison = against_baseline(ranked)
+  if not comparison then return best_score(ranked) end
+  return best_score(ranked) .. " " .. comparison
+end
+
+return ranking

@@ -1,0 +1,154 @@
+--- The record of a run: whatever shaped its forecasts, as plain data. run.json holds it, and the report shows it.
+--- What is too large to write out, such as a panel or a fit's weights, is described and given a checksum.
+local Fitted = require "influa.model.fitted"
+local Model = require "influa.model"
+local Panel = require "influa.data.panel"
+local codec = require "influa.tensor.codec"
+local errors = require "influa.base.errors"
+local files = require "influa.base.files"
+local list = require "influa.base.list"
+local numbers = require "influa.base.numbers"
+local tensor = require "influa.tensor"
+local version = require "influa.base.version"
+local weeks = require "influa.data.weeks"
+
+local record = {}
+
+local FORMAT_VERSION = 1
+
+---@class influa.PanelRecord
+---@field file? string
+---@field from string
+---@field to string
+---@field locations integer
+---@field variables string[]
+---@field leads? table<string, integer>
+---@field releases? integer
+---@field values_sha256 string
+
+---@class influa.Record
+---@field format_version integer
+---@field version string
+---@field seed? integer
+---@field protocol? string
+---@field options table the command's and the run's
+---@field data influa.PanelRecord
+---@field inputs { file: string, sha256: string, model: string? }[]
+---@field models { label: string, name: string, options: table, fitted: { through: string, sha256: string? }? }[]
+---@field warnings { model: string, message: string }[]
+---@field failures { model: string, origin: string, message: string }[]
+
+---@param value any what the codec can store
+---@return string
+local function checksum_of(value) return files.checksum(codec.encode(value)) end
+
+--- A file's checksum does not show which of its columns and weeks were used, or what a script did to them. This does.
+---@param panel influa.Panel
+---@return influa.PanelRecord
+local function of_panel(panel)
+  local described = {
+    file = panel.source and panel.source.file,
+    from = panel:date(1),
+    to = panel:date(),
+    locations = #panel.locations,
+    variables = panel.variables,
+    releases = panel.releases and #panel.releases.list,
+    values_sha256 = checksum_of(panel.values),
+  }
+  if panel.leads and next(panel.leads) then described.leads = panel.leads end
+  return described
+end
+
+---@param model influa.Model
+---@param fitted? influa.Fitted
+---@return table
+local function of_model(model, fitted)
+  local described = { name = model.name, options = model.options }
+  if fitted then
+    described.fitted = { through = weeks.date(fitted.last_day) }
+    local can_be_stored, checksum = errors.try(checksum_of, { fitted.state, fitted.calibration })
+    if can_be_stored then described.fitted.sha256 = checksum end
+  end
+  return described
+end
+
+--- Where it is defined, which unlike its address is the same in every run.
+---@param action function
+---@return string
+local function of_function(action)
+  local place = debug.getinfo(action, "S")
+  if not place or place.what == "C" then return "built-in function" end
+  return ("function at %s:%d"):format(place.short_src, place.linedefined)
+end
+
+--- What stands for a value in the record. A table may still hold more that needs a stand-in.
+---@param value any
+---@return any
+local function stand_in(value)
+  local class = getmetatable(value)
+  if class == Panel then return of_panel(value) end
+  if class == Model then return of_model(value) end
+  if class == Fitted then return of_model(value.model, value) end
+  if tensor.is_tensor(value) then return { shape = value:shape(), values_sha256 = checksum_of(value) } end
+  if type(value) == "function" then return of_function(value) end
+  if type(value) == "userdata" or type(value) == "thread" then return type(value) end
+  if type(value) == "number" and not numbers.is_finite(value) then return tostring(value) end
+  if type(value) == "string" and not utf8.len(value) then -- a file's name can be any bytes, but JSON cannot
+    local readable = value:gsub("[\128-\255]", "?")
+    return readable
+  end
+  return value
+end
+
+--- A copy that JSON can hold.
+---@param value any
+---@param enclosing table<table, boolean> the tables that it lies in
+---@return any
+local function as_plain_data(value, enclosing)
+  local described = stand_in(value)
+  if type(described) ~= "table" then return described end
+  if enclosing[value] then return "an enclosing table" end
+  enclosing[value] = true
+  local copy = {}
+  for key, item in pairs(described) do copy[stand_in(key)] = as_plain_data(item, enclosing) end
+  enclosing[value] = nil
+  return copy
+end
+
+--- Backtests that were merged may each have given the same warning.
+---@param warnings { model: string, message: string }[]
+---@return { model: string, message: string }[]
+local function without_repeats(warnings)
+  local seen, kept = {}, {}
+  for _, warning in ipairs(warnings) do
+    local key = warning.model .. "\0" .. warning.message
+    if not seen[key] then table.insert(kept, warning) end
+    seen[key] = true
+  end
+  return kept
+end
+
+---@param entry influa.Entry
+---@return table
+local function of_entry(entry) return list.merge(of_model(entry.model, entry.fitted), { label = entry.label }) end
+
+---@param result influa.Result
+---@param command? table the options of the command that made it
+---@return influa.Record
+function record.of(result, command)
+  local whole = {
+    format_version = FORMAT_VERSION,
+    version = version,
+    seed = result.settings.seed,
+    protocol = result.protocol,
+    options = list.merge(command, result.settings),
+    data = result.data,
+    inputs = list.filter(result:inputs(), function(input) return input.file end), -- bytes that were read have none
+    models = list.map(result.models, of_entry),
+    warnings = without_repeats(result.warnings),
+    failures = result.failures,
+  }
+  return as_plain_data(whole, {})
+end
+
+return record

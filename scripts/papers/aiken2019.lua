@@ -3,17 +3,21 @@
 local influa = require "influa"
 local list, models, tensor = influa.list, influa.models, influa.tensor
 
-local study = influa.study("aiken2019", "Aiken et al. (2019): a GRU against lassos and forests", function(parser)
+---@param parser table
+local function add_options(parser)
   parser:option("--level", "The places.", "state"):choices { "state", "city" }
-  parser:option("--protocol", "'published' trains on weeks after the origin, as the authors did.",
-    "realtime"):choices { "realtime", "published" }
+  parser:option("--protocol", "'published' trains on weeks after the origin, as the authors did.", "realtime")
+    :choices { "realtime", "published" }
   parser:flag("--exact", "Choose hyperparameters and train the GRU from nothing every week, not every 13.")
   parser:flag("--as-written", "Train the GRU as the paper words it: SGD, 1,000 epochs, dropout after the layer.")
-end)
-local options = study.options
-local published, horizons = options.protocol == "published", options.horizons or { 1, 2, 4, 8 }
+end
 
-local AUTHORS = { -- median RMSE of the authors' published predictions at horizons 1, 2, 4 and 8
+local study = influa.study("aiken2019", "Aiken et al. (2019): a GRU against lassos and forests", add_options)
+local options = study.options
+
+local PAPERS_HORIZONS = { 1, 2, 4, 8 }
+---@type table<string, table<string, number[]?>>
+local AUTHORS = { -- median RMSE of the authors' published predictions at those horizons
   state = {
     ar = { 0.515, 0.714, 0.896, 1.078 }, lr = { 0.550, 0.717, 0.872, 1.020 },
     rf = { 0.550, 0.653, 0.718, 0.924 }, gru = { 0.624, 0.664, 0.705, 0.752 },
@@ -27,168 +31,284 @@ local AUTHORS = { -- median RMSE of the authors' published predictions at horizo
     ["rf-gt"] = { 0.436, 0.522, 0.650, 0.709 }, ["gru-gt"] = { 0.675, 0.675, 0.679, 0.662 },
   },
 }
+---@type table<string, string>
+local PROTOCOLS = {
+  realtime = "Real time: every model was trained only on the weeks up to its origin.",
+  published = "PUBLISHED PROTOCOL: models were trained on weeks not yet reported, so these are not real-time errors.",
+}
+local EXPLANATIONS = { ar = "coefficients", network_ar = "coefficients", forest = "importances", gru = "saliency" }
+local BASELINES = list.positions { "persistence", "seasonal_naive" }
+local QUICK_PLACES, SIMULATED_TERMS, WEEKS_BETWEEN_COLD_FITS = 6, 12, 13
+
+local horizons = options.horizons or PAPERS_HORIZONS
+local protocol = PROTOCOLS[options.protocol]
+local looks_ahead = options.protocol == "published"
+local weeks_scored = options.quick and 13 or 200
 local dataset = options.level == "state" and "aiken-states" or "aiken-cities"
 
 ---@return influa.Panel
 local function read_ili()
-  local ili = influa.read(options.sample and "sample" or dataset)
-  if not options.sample and options.level == "city" then
-    local cities = influa.read_rows(influa.datasets.path(dataset, "citiesmetadata.csv"), { "city_id" })
-    ili = ili:slice("2004-01-04"):select {
-      locations = list.map(cities, function(city) return "city" .. city.city_id end),
-    }
-  end
-  return options.quick and ili:select { locations = table.move(ili.locations, 1, 6, 1, {}) } or ili
+  if options.sample then return influa.read("sample") end
+  local ili = influa.read(dataset)
+  if options.level == "state" then return ili end
+  local cities = influa.read_rows(influa.datasets.path(dataset, "citiesmetadata.csv"), { "city_id" })
+  local names = list.map(cities, function(city) return "city" .. city.city_id end)
+  return ili:slice("2004-01-04"):select { locations = names }
 end
 
---- A variable for each search term. The sample has no searches, so they are simulated as noisy echoes of its cases.
+--- The sample has no searches, so they are simulated as ever noisier echoes of its cases.
+---@param ili influa.Panel
+---@return influa.Panel
+local function simulate_searches(ili)
+  local draws = influa.random.with_seed(options.seed, tensor.normal, { #ili, #ili.locations, SIMULATED_TERMS })
+  local noise = draws * tensor.range(3, SIMULATED_TERMS + 2) / 10
+  local terms = list.map(list.range(1, SIMULATED_TERMS), function(i) return "simulated term " .. i end)
+  return ili:with { values = (ili.values + 1) * noise:exp(), variables = terms }
+end
+
+--- A variable for each search term.
 ---@param ili influa.Panel
 ---@return influa.Panel
 local function read_searches(ili)
-  if options.sample then
-    local noise = influa.random.with_seed(options.seed, tensor.normal, { #ili, #ili.locations, 12 })
-    local terms = list.map(list.range(1, 12), function(i) return "simulated term " .. i end)
-    return ili:with { values = (ili.values + 1) * (noise * tensor.range(3, 14) / 10):exp(), variables = terms }
-  end
+  if options.sample then return simulate_searches(ili) end
   local files = list.map(ili.locations, function(place)
     return influa.read(influa.datasets.path(dataset, "trends/" .. place .. ".csv"))
   end)
   local terms = files[1].locations -- a wide file's columns
-  local values = tensor.stack(list.map(files, function(file) return file:select({ locations = terms }):target() end), 2)
-  return influa.panel { values = values, start = files[1]:date(1), locations = ili.locations, variables = terms }
+  local volumes = list.map(files, function(file) return file:select({ locations = terms }):target() end)
+  return influa.panel {
+    values = tensor.stack(volumes, 2), start = files[1]:date(1), locations = ili.locations, variables = terms,
+  }
 end
 
-local shared = { window = 52, transform = "minmax", target = "level", features = {}, strategy = "msop" }
--- selection/aiken2019.lua chose the batch order and the warm epochs, on weeks before those scored.
-local gru = models.gru(list.merge(shared, {
-  places = "joint", hidden = 5, best_covariates = 10, loss = "mse", rate = 0.001, batch = 32, validation = 0,
-  shuffle = false, warm_epochs = 60,
-}, options.as_written and { optimizer = "sgd", dropout = 0.3, epochs = 1000 } or {
-  optimizer = "adam", input_dropout = 0.3, epochs = 700,
-}))
-local entries = { { "persistence", models.persistence() }, { "seasonal_naive", models.seasonal_naive() } }
-for _, suffix in ipairs { "", "-gt" } do
-  list.extend(entries, {
-    { "ar" .. suffix, models.ar(shared) }, { "lr" .. suffix, models.network_ar(shared) },
-    { "rf" .. suffix, models.forest(shared) }, { "gru" .. suffix, options.quick and gru:with { epochs = 100 } or gru },
-  })
+local SHARED = { window = 52, transform = "minmax", target = "level", features = {}, strategy = "msop" }
+
+--- selection/aiken2019.lua chose the batch order and the warm epochs, on weeks before those scored.
+---@return influa.Model
+local function make_gru()
+  local gru = models.gru(SHARED):with {
+    places = "joint", hidden = 5, loss = "mse", rate = 0.001, batch = 32, validation = 0, shuffle = false,
+  }
+  if options.as_written then
+    gru = gru:with { optimizer = "sgd", dropout = 0.3, epochs = 1000 }
+  else
+    gru = gru:with { optimizer = "adam", input_dropout = 0.3, epochs = 700 }
+  end
+  if not options.exact then gru = gru:with { warm_epochs = 60 } end
+  if options.quick then gru = gru:with { epochs = 100 } end
+  return gru
 end
-table.insert(entries, { "auto", models.auto(), optional = published or options.quick })
-entries = study:choose(entries)
-local function uses_searches(entry) return entry[1]:find("%-gt$") end
 
-local ili = read_ili()
-local searches = list.filter(entries, uses_searches)[1] and read_searches(ili)
-local weeks_scored = options.quick and 13 or 200
-local first_target = #ili - weeks_scored + 1
-
---- THE ONE PLACE WHERE INFLUA LOOKS AHEAD. The authors' predictions were trained on targets up to the week before
---- the predicted one, which is horizon - 1 weeks after the origin. This wrapper reaches around the backtest for them.
-local everything
-local looking_ahead = influa.define {
-  name = "looking_ahead",
-  options = { model = influa.options.any() },
-  fit = function(panel, settings, previous)
-    return settings.model:for_run(settings):fit(everything:slice(1, #panel + settings.horizon - 1), previous)
-  end,
-  predict = function(fitted, panel)
-    return setmetatable(list.merge(fitted, { last_day = panel:day(#panel) }), getmetatable(fitted)):predict(panel)
-  end,
+local gru = make_gru()
+local entries = study:choose {
+  { "persistence", models.persistence() },
+  { "seasonal_naive", models.seasonal_naive() },
+  { "ar", models.ar(SHARED) },
+  { "lr", models.network_ar(SHARED) },
+  { "rf", models.forest(SHARED) },
+  { "gru", gru },
+  { "ar-gt", models.ar(SHARED) },
+  { "lr-gt", models.network_ar(SHARED) },
+  { "rf-gt", models.forest(SHARED) },
+  { "gru-gt", gru:with { best_covariates = 10 } },
+  { "auto", models.auto(), optional = looks_ahead or options.quick },
 }
+
+---@param entry table a name and a model
+---@return boolean
+local function uses_searches(entry) return entry[1]:find("%-gt$") ~= nil end
+
+local function warn_of_unused_options()
+  local reasons = {}
+  local learns = not list.all(entries, function(entry) return BASELINES[entry[1]] end)
+  local has_gru = list.find(entries, function(entry) return entry[2].name == "gru" end)
+  if options.sample and options.level == "city" then reasons.level = "the sample has its own places" end
+  if not has_gru then reasons["as-written"] = "no GRU is among the models" end
+  if not learns then reasons.exact = "the baselines learn nothing" end
+  if looks_ahead and not learns then reasons.protocol = "the baselines learn nothing" end
+  if looks_ahead and horizons[#horizons] == 1 then reasons.protocol = "the two are the same at horizon 1" end
+  influa.options.warn_unused("aiken2019", list.merge(options, { ["as-written"] = options.as_written }), reasons)
+end
+
+warn_of_unused_options()
+local ili = read_ili()
+if options.quick then ili = ili:select { locations = list.copy(ili.locations, QUICK_PLACES) } end
+local searches = list.find(entries, uses_searches) and read_searches(ili)
 
 --- The horizon is a reporting delay, so searches are known for the target week.
 ---@param horizon integer
 ---@param with_searches boolean
 ---@return influa.Panel
 local function data_for(horizon, with_searches)
-  return with_searches and ili:join(searches, { lead = horizon }) or ili
+  if with_searches and searches then return ili:join(searches, { lead = horizon }) end
+  return ili
 end
 
-local results = {}
-for _, with_searches in ipairs { false, true } do
-  local chosen = list.map(list.filter(entries,
-    function(entry) return (uses_searches(entry) ~= nil) == with_searches end), function(entry)
-    return published and { entry[1], looking_ahead { model = entry[2] } } or entry
-  end)
-  for _, horizon in ipairs(chosen[1] and horizons or {}) do
-    everything = data_for(horizon, with_searches)
-    results[#results + 1] = influa.backtest {
-      data = everything, models = chosen, horizons = horizon, from = first_target - horizon, to = #ili - horizon,
-      quantiles = false, refit = 1, restart = not options.exact and 13 or nil, seed = options.seed,
-    }
+local all_weeks = ili -- of the backtest that is running
+
+--- THE ONE PLACE WHERE INFLUA LOOKS AHEAD. The authors' predictions were trained on targets up to the week before
+--- the predicted one, which is horizon - 1 weeks after the origin. This wrapper reaches around the backtest for them.
+local looking_ahead = influa.define {
+  name = "looking_ahead",
+  options = { model = influa.options.any() },
+  fit = function(panel, settings, previous)
+    local too_many_weeks = all_weeks:slice(1, #panel + settings.horizon - 1)
+    return settings.model:for_run(settings):fit(too_many_weeks, previous)
+  end,
+  predict = function(fitted, panel)
+    local backdated = list.merge(fitted, { last_day = panel:day(#panel) }) -- or it would refuse to look ahead
+    setmetatable(backdated, getmetatable(fitted))
+    return backdated:predict(panel)
+  end,
+}
+
+---@param entry table a name and a model
+---@return table entry
+local function under_protocol(entry)
+  if looks_ahead then return { entry[1], looking_ahead { model = entry[2] } } end
+  return entry
+end
+
+---@param chosen table[] entries
+---@param horizon integer
+---@param with_searches boolean
+---@return influa.Result
+local function backtest(chosen, horizon, with_searches)
+  all_weeks = data_for(horizon, with_searches)
+  local last_origin = #ili - horizon
+  local settings = {
+    data = all_weeks,
+    models = list.map(chosen, under_protocol),
+    horizons = horizon,
+    from = ili:date(last_origin - weeks_scored + 1), -- a position below 0 would count from the end
+    to = ili:date(last_origin),
+    refit = 1,
+    quantiles = false,
+    seed = options.seed,
+  }
+  if not options.exact then settings.restart = WEEKS_BETWEEN_COLD_FITS end
+  return influa.backtest(settings)
+end
+
+---@return influa.Result
+local function backtest_all()
+  local results = {}
+  for _, with_searches in ipairs { false, true } do
+    local chosen = list.filter(entries, function(entry) return uses_searches(entry) == with_searches end)
+    if #chosen > 0 then
+      for _, horizon in ipairs(horizons) do table.insert(results, backtest(chosen, horizon, with_searches)) end
+    end
+  end
+  local result = influa.merge(results)
+  result.protocol = protocol
+  return result
+end
+
+local function show_refitting()
+  if options.exact then
+    study:show("Every weekly fit starts from nothing.")
+  else
+    study:show [[
+      Models are refitted every week. Every 13 weeks they start from nothing; in between they keep their scalers and
+      hyperparameters, and the GRU trains 60 more epochs. --exact does neither.]]
   end
 end
-local result = influa.merge(results)
-result.protocol = published
-  and "PUBLISHED PROTOCOL: models were trained on weeks not yet reported, so these are not real-time errors."
-  or "Real time: every model was trained only on the weeks up to its origin."
-study:show(result.protocol, options.exact and "Every weekly fit starts from nothing."
-  or "Models are refitted every week. Every 13 weeks they start from nothing; in between they keep their scalers and "
-  .. "hyperparameters, and the GRU trains 60 more epochs. --exact does neither.")
-if options.sample and searches then study:show("The search volumes are simulated.") end
 
-local by_place = result:score { "rmse", by = { "horizon", "location" } }
-local scores = by_place:median("location")
-local summary = scores:pivot("horizon")
-if not options.sample and not options.quick then
-  for i, horizon in ipairs { 1, 2, 4, 8 } do
-    if list.positions(horizons)[horizon] then
-      table.insert(summary.values, "authors' " .. horizon)
-      for _, row in ipairs(summary) do row["authors' " .. horizon] = (AUTHORS[options.level][row.model] or {})[i] end
+---@param summary influa.Rows a row for each model; gets a column for each of the paper's horizons that was run
+local function add_authors_figures(summary)
+  for i, horizon in ipairs(PAPERS_HORIZONS) do
+    if list.contains(horizons, horizon) then
+      local column = "authors' " .. horizon
+      table.insert(summary.values, column)
+      for _, row in ipairs(summary) do
+        local theirs = AUTHORS[options.level][row.model]
+        if theirs then row[column] = theirs[i] end
+      end
     end
   end
 end
-study:show(("# Median RMSE of %d places by horizon, over the last %d weeks"):format(#ili.locations, weeks_scored),
-  summary, influa.plot.by_horizon(scores))
-for _, horizon in ipairs(horizons) do
-  study:show(influa.plot.violins(by_place:where { horizon = horizon }, {
-    title = "RMSE across places at horizon " .. horizon,
-  }))
-end
 
-if #scores:where { model = "persistence" } > 0 and #summary > 1 then
-  local tests = {}
-  for _, row in ipairs(scores:filter(function(row) return row.model ~= "persistence" end)) do
-    local function errors(model) return by_place:where({ model = model, horizon = row.horizon }):column("rmse") end
-    local test = influa.stats.wilcoxon(errors(row.model), errors("persistence"))
-    tests[#tests + 1] = {
-      model = row.model, horizon = row.horizon, test = ("%g (%.1g)"):format(test.statistic, test.p),
-    }
+---@param scores influa.Rows by horizon
+---@param by_place influa.Rows by horizon and location
+local function show_scores(scores, by_place)
+  local summary = scores:pivot("horizon")
+  if not options.sample and not options.quick then add_authors_figures(summary) end
+  study:show(("# Median RMSE of %d places by horizon, over the last %d weeks"):format(#ili.locations, weeks_scored))
+  study:show(summary, influa.plot.by_horizon(scores))
+  for _, horizon in ipairs(horizons) do
+    local title = "RMSE across places at horizon " .. horizon
+    study:show(influa.plot.violins(by_place:where { horizon = horizon }, { title = title }))
   end
-  study:show("# Wilcoxon signed-rank tests against persistence: W (p)",
-    influa.rows({ "model", "horizon" }, { "test" }, tests):pivot("horizon"))
 end
 
-if options.out then
-  local place, tasks = list.positions(ili.locations).PA and "PA" or ili.locations[1], {}
-  local KINDS = { ar = "coefficients", network_ar = "coefficients", forest = "importances", gru = "saliency" }
-  for _, entry in ipairs(list.filter(entries, function(entry) return KINDS[entry[2].name] end)) do
-    for _, horizon in ipairs { horizons[1], horizons[2] and horizons[#horizons] } do
-      tasks[#tasks + 1] = { entry, horizon }
+---@param scores influa.Rows by horizon
+---@param by_place influa.Rows by horizon and location
+local function show_tests(scores, by_place)
+  local rivals = scores:filter(function(row) return row.model ~= "persistence" end)
+  local has_persistence = #rivals < #scores
+  if #rivals == 0 or not has_persistence then return end
+  local tests = {}
+  for i, row in ipairs(rivals) do
+    local own = by_place:where({ model = row.model, horizon = row.horizon }):column("rmse")
+    local persistence = by_place:where({ model = "persistence", horizon = row.horizon }):column("rmse")
+    local test = influa.stats.wilcoxon(own, persistence)
+    tests[i] = { model = row.model, horizon = row.horizon, test = ("%g (%.1g)"):format(test.statistic, test.p) }
+  end
+  study:show("# Wilcoxon signed-rank tests against persistence: W (p)")
+  study:show(influa.rows({ "model", "horizon" }, { "test" }, tests):pivot("horizon"))
+end
+
+---@param task { entry: table, horizon: integer, place: string }
+---@return influa.Rows
+local function explain_final_fit(task)
+  local data = data_for(task.horizon, uses_searches(task.entry)):slice(1, #ili - task.horizon)
+  local model = task.entry[2]:with { horizons = task.horizon, quantiles = false, seed = options.seed }
+  return influa.explain(model:fit(data), data, { location = task.place })
+end
+
+--- For one place, at the nearest and the furthest horizon.
+local function show_explanations()
+  local place = list.contains(ili.locations, "PA") and "PA" or ili.locations[1]
+  local tasks = {}
+  for _, entry in ipairs(entries) do
+    local kind = EXPLANATIONS[entry[2].name]
+    if kind then
+      for _, horizon in ipairs(list.distinct { horizons[1], horizons[#horizons] }) do
+        local title = ("%s %s, horizon %d"):format(entry[1], kind, horizon)
+        table.insert(tasks, { entry = entry, horizon = horizon, place = place, title = title })
+      end
     end
   end
   study:show(("# What the final fits for %s rely on, as heat maps"):format(place))
-  for i, rows in ipairs(influa.jobs.map(tasks, function(task)
-    local data = data_for(task[2], uses_searches(task[1])):slice(1, #ili - task[2])
-    return influa.explain(task[1][2]:with({ horizons = task[2], quantiles = false, seed = options.seed }):fit(data),
-      data,
-      { location = place })
-  end, { label = "explanations" })) do
-    local entry, horizon = table.unpack(tasks[i])
-    study:show(influa.plot.heat_map(rows, {
-      title = ("%s %s, horizon %d"):format(entry[1], KINDS[entry[2].name], horizon),
-    }))
-  end
+  local explanations = influa.jobs.map(tasks, explain_final_fit, { label = "explanations" })
+  for i, rows in ipairs(explanations) do study:show(influa.plot.heat_map(rows, { title = tasks[i].title })) end
 end
 
-study:show("# Choices that the paper leaves open", [[
+---@param scores influa.Rows by horizon
+---@return string
+local function name_winners(scores)
+  local winners = {}
+  for i, horizon in ipairs(horizons) do
+    local best = scores:where({ horizon = horizon }):sorted("rmse")[1]
+    winners[i] = ("%s at horizon %d (%.3f)"):format(best.model, horizon, best.rmse)
+  end
+  return table.concat(winners, ", ")
+end
+
+local result = backtest_all()
+local by_place = result:score { "rmse", by = { "horizon", "location" } }
+local scores = by_place:median("location")
+
+study:show(protocol)
+show_refitting()
+if options.sample and searches then study:show("The search volumes are simulated.") end
+show_scores(scores, by_place)
+show_tests(scores, by_place)
+if options.out then show_explanations() end
+study:show("# Choices that the paper leaves open")
+study:show [[
   Following the authors' predictions, lr and rf keep the 10, 20 or 40 (place, lag) pairs best correlated with the
   target, and as many search series. The GRU uses Adam, batches of 32 in time order, 700 epochs and dropout on its
-  inputs. Cross-validation uses 4 blocks of consecutive weeks. All of a place's search terms are candidates.]])
-
-local winners = list.map(horizons, function(horizon)
-  local best = scores:where({ horizon = horizon }):sorted("rmse")[1]
-  return ("%s at horizon %d (%.3f)"):format(best.model, horizon, best.rmse)
-end)
-local conclusion = ("The lowest median RMSE is from %s. %s"):format(table.concat(winners, ", "), result.protocol)
+  inputs. Cross-validation uses 4 blocks of consecutive weeks. All of a place's search terms are candidates.]]
+local conclusion = ("The lowest median RMSE is from %s. %s"):format(name_winners(scores), protocol)
 return study:finish(result, { conclusion = conclusion, scores = scores })

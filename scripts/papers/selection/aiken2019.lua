@@ -2,7 +2,8 @@
 --- the 200 that the study scores.
 local influa = require "influa"
 
-local states = influa.read("aiken-states")
+local STUDYS_WEEKS, LONGEST_HORIZON, WEEKS_TRIED = 200, 8, 40
+
 local gru = influa.models.gru {
   places = "joint", window = 52, hidden = 5, target = "level", features = {}, strategy = "msop", loss = "mse",
   optimizer = "adam", rate = 0.001, batch = 32, input_dropout = 0.3, epochs = 700, validation = 0,
@@ -16,9 +17,17 @@ for _, transform in ipairs { "minmax", "standardize" } do
     end
   end
 end
-local earlier = states:slice(1, #states - 208)
+
+local states = influa.read("aiken-states")
+local earlier = states:slice(1, #states - STUDYS_WEEKS - LONGEST_HORIZON)
 local result = influa.backtest {
-  data = earlier, models = candidates, from = #earlier - 40, horizons = { 1, 4 }, refit = 1, restart = 13,
+  data = earlier,
+  models = candidates,
+  from = #earlier - WEEKS_TRIED,
+  horizons = { 1, 4 },
+  refit = 1,
+  restart = 13,
   quantiles = false,
 }
-print(result:score({ "rmse", by = { "horizon", "location" } }):median("location"):mean("horizon"):sorted("rmse"))
+local by_place = result:score { "rmse", by = { "horizon", "location" } }
+print(by_place:median("location"):mean("horizon"):sorted("rmse"))

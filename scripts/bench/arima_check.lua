@@ -1,31 +1,50 @@
 --- Compares ARIMA(3,0,3) with statsmodels on the training weeks of wu2020's 49 states.
 ---   scripts/influa run scripts/bench/arima_check.lua PYTHON      (one that has statsmodels)
+local arguments = require "influa.cli.arguments"
 local influa = require "influa"
 local json = require "influa.base.json"
 local process = require "influa.core.process"
 
-local names = {}
-for _, state in ipairs(influa.geography.states()) do
-  if state.kind == "state" and state.name ~= "Florida" then names[#names + 1] = state.name end
-end
-local states = influa.read("ilinet-states",
-  { value = "%UNWEIGHTED ILI", where = { REGION = names } }):slice("2010w40", "2016w12")
+local arima, list = influa.stats.arima, influa.list
 
-local input, output = io.tmpfile(), io.tmpfile()
-input:write(states:to_csv())
-input:seek("set")
-assert(process.run({ arg[1] or "python3", (arg[0]:gsub("lua$", "py")) }, input, output, io.stderr) == 0,
-  "statsmodels failed")
-output:seek("set")
+local MARGIN = 0.1 -- of log-likelihood
 
-local apart, no_worse, better = 0, 0, 0
-for name, theirs in pairs(json.decode(output:read("a"))) do
-  local y = states:series(name)
-  local ours = influa.stats.arima.log_likelihood(theirs, y)
-  local gain = influa.stats.arima.fit(y, { order = { 3, 0, 3 } }).log_likelihood - theirs.optimum
-  apart = math.max(apart, math.abs(ours - theirs.optimum))
-  no_worse, better = no_worse + (gain >= -0.1 and 1 or 0), better + (gain > 0.1 and 1 or 0)
+local parser = arguments.parser("run arima_check.lua", "Compares ARIMA's fits with those of statsmodels.")
+parser:argument("python", "A Python that has statsmodels.", "python3")
+local options = arguments.parse(parser, arg)
+
+---@return influa.Panel
+local function read_states()
+  local names = {}
+  for _, state in ipairs(influa.geography.states()) do
+    if state.kind == "state" and state.name ~= "Florida" then table.insert(names, state.name) end
+  end
+  local all_weeks = influa.read("ilinet-states", { value = "%UNWEIGHTED ILI", where = { REGION = names } })
+  return all_weeks:slice("2010w40", "2016w12")
 end
-print(("At statsmodels' parameters the log-likelihoods differ by at most %.1e."):format(apart))
-print(("Our optimum is no worse, less 0.1, in %d of %d states, and better by over 0.1 in %d."):format(no_worse,
-  #names, better))
+
+---@param panel influa.Panel
+---@return table<string, table> fits each place's parameters and `optimum`
+local function fit_with_statsmodels(panel)
+  local script = arg[0]:gsub("lua$", "py")
+  local status, output, complaints = process.capture({ options.python, script }, panel:to_csv())
+  io.stderr:write(complaints)
+  if status ~= 0 then error("statsmodels failed", 0) end
+  return json.decode(output)
+end
+
+local states = read_states()
+local differences, gains = {}, {}
+for name, theirs in pairs(fit_with_statsmodels(states)) do
+  local series = states:series(name)
+  local ours = arima.fit(series, { order = { 3, 0, 3 } })
+  table.insert(differences, math.abs(arima.log_likelihood(theirs, series) - theirs.optimum))
+  table.insert(gains, ours.log_likelihood - theirs.optimum)
+end
+
+local largest = math.max(table.unpack(differences))
+print(("At statsmodels' parameters the log-likelihoods differ by at most %.1e."):format(largest))
+local no_worse = list.filter(gains, function(gain) return gain >= -MARGIN end)
+local better = list.filter(gains, function(gain) return gain > MARGIN end)
+local template = "Our optimum is no worse, less %g, in %d of %d states, and better by over %g in %d."
+print(template:format(MARGIN, #no_worse, #states.locations, MARGIN, #better))

@@ -3,55 +3,94 @@
 local influa = require "influa"
 
 local nn, tensor = influa.nn, influa.tensor
+
+---@class influa.Workload
+---@field network influa.Module
+---@field x influa.Tensor
+---@field y influa.Tensor
+---@field flop number
+---@field learn fun(): influa.Tensor a step without dropout, which gives its loss
+---@field step function a step as in training
+
+---@type table<string, fun(): influa.Workload>
 local networks = {}
+
+local FLOP_PER_MULTIPLY_ADD = 2 * 3
+local LSTM_GATES, GRU_GATES = 4, 3
 
 ---@param network influa.Module
 ---@param x_shape integer[]
 ---@param y_shape integer[]
 ---@param loss function
----@param multiply_adds integer in one forward pass
----@return table
-local function workload(network, x_shape, y_shape, loss, multiply_adds)
-  local x, y = tensor.normal(x_shape, "float32"), tensor.normal(y_shape, "float32")
+---@param multiply_adds integer those of one forward pass
+---@param is_fed_targets? boolean as a decoder is in training
+---@return influa.Workload
+local function workload(network, x_shape, y_shape, loss, multiply_adds, is_fed_targets)
+  local x = tensor.normal(x_shape, "float32")
+  local y = tensor.normal(y_shape, "float32")
   local optimizer = nn.adam(network:parameters())
   local function learn() -- dropout acts only inside nn.training
-    local value = loss(network(x, y), y)
+    local prediction = is_fed_targets and network(x, y) or network(x)
+    local value = loss(prediction, y)
     value:backward()
     optimizer:step()
     return value
   end
-  return {
-    network = network, x = x, y = y, flop = 6 * multiply_adds, learn = learn,
-    step = function() nn.training(learn) end,
-  }
+  local function step() nn.training(learn) end
+  return { network = network, x = x, y = y, flop = FLOP_PER_MULTIPLY_ADD * multiply_adds, learn = learn, step = step }
 end
 
+---@return influa.Workload
 networks["lstm-step"] = function()
-  local network = nn.sequential { nn.lstm { input = 2, hidden = 32, layers = 6 }, nn.last_step(), nn.linear(32, 1) }
-  return workload(network, { 32, 53, 2 }, { 32, 1 }, nn.losses.mse, 32 * 53 * 128 * (2 + 32 + 5 * 64))
+  local batch, window, inputs, hidden, layers = 32, 53, 2, 32, 6
+  local lstm = nn.lstm { input = inputs, hidden = hidden, layers = layers }
+  local network = nn.sequential { lstm, nn.last_step(), nn.linear(hidden, 1) }
+  local fan_in = (inputs + hidden) + (layers - 1) * (hidden + hidden) -- of a unit in each layer
+  local multiply_adds = batch * window * LSTM_GATES * hidden * fan_in
+  return workload(network, { batch, window, inputs }, { batch, 1 }, nn.losses.mse, multiply_adds)
 end
 
+---@return influa.Workload
 networks["transformer-step"] = function()
+  local batch, window, steps, width, feed_forward, layers = 64, 10, 4, 64, 256, 4
   local model = influa.models.transformer {
-    width = 64, heads = 4, feed_forward = 256, layers = 4, dropout = 0.2, target = "level",
+    width = width, heads = 4, feed_forward = feed_forward, layers = layers, dropout = 0.2, target = "level",
   }
-  local network = influa.build_network(model, { window = 10, features = 1, series = 1, steps = 4, outputs = 4 })
-  local projection, feed = 64 * 64, 2 * 64 * 256
-  local encoder = 10 * (4 * projection + feed + 2 * 10 * 64)
-  local decoder = 4 * (6 * projection + feed + 2 * (4 + 10) * 64) + 10 * 2 * projection
-  return workload(network, { 64, 10, 1 }, { 64, 4 }, nn.losses.mse, 64 * 4 * (encoder + decoder))
+  local shape = { window = window, features = 1, series = 1, steps = steps, outputs = steps }
+  local network = influa.build_network(model, shape)
+  local projection = width * width
+  local feeding = 2 * width * feed_forward
+  local encoder = window * (4 * projection + feeding + 2 * window * width)
+  local decoder = steps * (6 * projection + feeding + 2 * (steps + window) * width) + window * 2 * projection
+  local multiply_adds = batch * layers * (encoder + decoder)
+  local is_fed_targets = true
+  return workload(network, { batch, window, 1 }, { batch, steps }, nn.losses.mse, multiply_adds, is_fed_targets)
 end
 
+---@return influa.Workload
 networks["gru-step"] = function()
-  local network = nn.sequential { nn.gru { input = 37, hidden = 5 }, nn.last_step(), nn.linear(5, 37) }
-  return workload(network, { 32, 52, 37 }, { 32, 37 }, nn.losses.mse, 32 * 52 * 15 * (37 + 5))
+  local batch, window, places, hidden = 32, 52, 37, 5
+  local gru = nn.gru { input = places, hidden = hidden }
+  local network = nn.sequential { gru, nn.last_step(), nn.linear(hidden, places) }
+  local multiply_adds = batch * window * GRU_GATES * hidden * (places + hidden)
+  return workload(network, { batch, window, places }, { batch, places }, nn.losses.mse, multiply_adds)
 end
 
+---@return influa.Workload
 networks["mlp-step"] = function()
-  local relu, levels = { activation = "relu" }, (tensor.range(1, 23) / 24):to("float32")
-  local network = nn.sequential { nn.linear(40, 64, relu), nn.linear(64, 64, relu), nn.linear(64, 92) }
-  local function loss(prediction, y) return nn.losses.pinball(prediction:reshape { 128, 4, 23 }, y, levels) end
-  return workload(network, { 128, 40 }, { 128, 4 }, loss, 128 * (40 * 64 + 64 * 64 + 64 * 92))
+  local batch, inputs, hidden, horizons, level_count = 128, 40, 64, 4, 23
+  local outputs = horizons * level_count
+  local levels = (tensor.range(1, level_count) / (level_count + 1)):to("float32")
+  local network = nn.sequential {
+    nn.linear(inputs, hidden, { activation = "relu" }),
+    nn.linear(hidden, hidden, { activation = "relu" }),
+    nn.linear(hidden, outputs),
+  }
+  local function loss(prediction, y)
+    return nn.losses.pinball(prediction:reshape { batch, horizons, level_count }, y, levels)
+  end
+  local multiply_adds = batch * (inputs * hidden + hidden * hidden + hidden * outputs)
+  return workload(network, { batch, inputs }, { batch, horizons }, loss, multiply_adds)
 end
 
 return networks

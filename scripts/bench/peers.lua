@@ -1,11 +1,16 @@
 --- Times Influa and its peers in turn on one core, after checking that they compute the same thing.
 ---   scripts/influa run scripts/bench/peers.lua --out DIR
 local arguments = require "influa.cli.arguments"
+local cold = require "peers.cold"
 local files = require "influa.base.files"
 local fused = require "influa.core.fused"
 local influa = require "influa"
+local log = require "influa.base.log"
+local numbers = require "influa.base.numbers"
 local process = require "influa.core.process"
+local statistics = require "peers.statistics"
 local timing = require "timing"
+local training = require "peers.training"
 
 ---@class influa.BenchPlaces
 ---@field scripts string the peers' folder
@@ -20,9 +25,8 @@ local timing = require "timing"
 ---@field flop? number
 
 local list = influa.list
-local CONTESTS = list.merge(require "peers.training", require "peers.statistics", {
-  ["forecast-cold"] = require "peers.cold",
-})
+
+local CONTESTS = list.merge(training, statistics, { ["forecast-cold"] = cold })
 local PEERS = list.positions {
   "pytorch-eager", "pytorch-compiled", "jax-jit", "jax-scan", "statsmodels", "statsforecast", "r-arima",
   "scikit-learn", "glmnet", "ranger",
@@ -40,62 +44,85 @@ local workloads = options.workloads or list.keys(CONTESTS)
 for _, name in ipairs(workloads) do influa.options.pick("workload", name, CONTESTS) end
 for _, name in ipairs(options.peers or {}) do influa.options.pick("peer", name, PEERS) end
 
-local places = { scripts = arg[0]:gsub("%.lua$", ""), inputs = options.out .. "/inputs", python = options.python }
-files.make_folder(places.inputs)
-if not places.python then
-  timing.output_of { places.scripts .. "/install", files.cached("peers") }
-  places.python = files.cached("peers") .. "/bin/python"
+---@param scripts string
+---@return string python
+local function install_peers(scripts)
+  timing.output_of { scripts .. "/install", files.cached("peers") }
+  return files.cached("peers") .. "/bin/python"
 end
 
--- Children inherit the core. JAX has no other way to be held to one thread.
-local last_core = timing.output_of({ "taskset", "-pc", process.id() }):match("(%d+)%s*$")
-timing.output_of { "taskset", "-pc", last_core, process.id() }
-fused.flush_denormals(true) -- as the training loop does
+--- Children inherit the core. JAX has no other way to be held to one thread.
+local function keep_to_one_core()
+  local id = tostring(process.id())
+  local allowed = timing.output_of { "taskset", "-pc", id }
+  local last_core = assert(allowed:match("(%d+)%s*$"))
+  timing.output_of { "taskset", "-pc", last_core, id }
+end
 
---- Influa, and then each peer once its answer has been checked.
+--- Starts a peer and checks its answer.
+---@param workload string
+---@param contest influa.Contest
+---@param name string
+---@return influa.Contender
+local function checked_peer(workload, contest, name)
+  io.stderr:write(("%s: starting %s\n"):format(workload, name))
+  local peer = contest.peers[name]()
+  local difference = contest.difference(peer.answer)
+  if not numbers.is_known(difference) or difference > contest.tolerance then
+    local template = "%s: %s differs from Influa by %g, and %g is allowed"
+    error(template:format(workload, name, difference, contest.tolerance), 0)
+  end
+  peer.difference = difference
+  return peer
+end
+
+--- Influa, and then the peers that were asked for.
 ---@param workload string
 ---@param contest influa.Contest
 ---@return influa.Contender[]
-local function checked_contenders(workload, contest)
+local function contenders_in(workload, contest)
   local contenders = { list.merge(contest.ours, { name = "influa", version = influa.version }) }
   for _, name in ipairs(list.keys(contest.peers)) do
-    if not options.peers or list.positions(options.peers)[name] then
-      io.stderr:write(("%s: starting %s\n"):format(workload, name))
-      local peer = contest.peers[name]()
-      peer.difference = contest.difference(peer.answer)
-      if peer.difference ~= peer.difference or peer.difference > contest.tolerance then
-        error(("%s: %s differs from Influa by %g, and %g is allowed"):format(workload, name, peer.difference,
-          contest.tolerance), 0)
-      end
-      contenders[#contenders + 1] = peer
+    if not options.peers or list.contains(options.peers, name) then
+      table.insert(contenders, checked_peer(workload, contest, name))
     end
   end
   return contenders
 end
 
 local results = influa.rows({ "workload", "implementation" }, { "seconds" }, {})
-local peak, usual_rates = 0, {}
+---@type number
+local peak_rate = 0 -- the core's best FLOP/s so far
+local usual_rates = {} -- its median FLOP/s, by workload
 
+--- Adds a row to the results for each contender.
 ---@param workload string
-local function measure(workload)
+---@param places influa.BenchPlaces
+local function measure(workload, places)
   local contest = influa.random.with_seed(1, CONTESTS[workload], places)
-  local contenders, times, rates = checked_contenders(workload, contest), {}, {}
+  local contenders = contenders_in(workload, contest)
+  local times = list.map(contenders, function() return {} end)
+  local rates = {}
   for round = 0, options.rounds do -- round 0 warms up, and medians leave it out
     local best, usual = timing.fma_rates()
-    peak, rates[round] = math.max(peak, best), usual
-    for i, contender in ipairs(contenders) do
-      times[i] = times[i] or {}
-      times[i][round] = contender.time(TURN_SECONDS)
-    end
+    peak_rate = math.max(peak_rate, best)
+    rates[round] = usual
+    for i, contender in ipairs(contenders) do times[i][round] = contender.time(TURN_SECONDS) end
   end
   usual_rates[workload] = list.median(rates)
   for i, contender in ipairs(contenders) do
     if contender.stop then contender.stop() end
-    results[#results + 1] = {
-      workload = workload, implementation = contender.name, version = contender.version, flop = contest.flop,
-      seconds = list.median(times[i]), ms = 1000 * list.median(times[i]), difference = contender.difference,
-      MB = contender.memory and contender.memory / 2 ^ 20,
-    }
+    local seconds = list.median(times[i])
+    table.insert(results, {
+      workload = workload,
+      implementation = contender.name,
+      version = contender.version,
+      flop = contest.flop,
+      seconds = seconds,
+      ms = 1000 * seconds,
+      difference = contender.difference,
+      MB = contender.memory and contender.memory / timing.MEGABYTE,
+    })
   end
 end
 
@@ -103,26 +130,43 @@ end
 ---@param workload string
 ---@return table
 local function summary_of(workload)
-  local peers = results:where { workload = workload }
-  local ours = table.remove(peers, 1)
-  local best, rate = peers:sorted("seconds")[1], ours.flop and ours.flop / ours.seconds
-  return {
-    workload = workload, isa = fused.isa(), fastest = best and best.implementation or "none",
-    ratio = best and best.seconds / ours.seconds, ["peak GFLOP/s"] = peak / 1e9,
-    ["% of peak"] = rate and 100 * rate / peak, ["% of usual"] = rate and 100 * rate / usual_rates[workload],
-  }
+  local summary = { workload = workload, isa = fused.isa(), fastest = "none", ["peak GFLOP/s"] = peak_rate / 1e9 }
+  local ours = results:get { workload = workload, implementation = "influa" }
+  local peers = results:where({ workload = workload }):filter(function(row) return row ~= ours end)
+  local fastest = peers:sorted("seconds")[1]
+  if fastest then
+    summary.fastest = fastest.implementation
+    summary.ratio = fastest.seconds / ours.seconds
+  end
+  if ours.flop then
+    local rate = ours.flop / ours.seconds
+    summary["% of peak"] = 100 * rate / peak_rate
+    summary["% of usual"] = 100 * rate / usual_rates[workload]
+  end
+  return summary
 end
+
+local scripts = arg[0]:gsub("%.lua$", "")
+local inputs = options.out .. "/inputs"
+files.make_folder(inputs)
+local places = { scripts = scripts, inputs = inputs, python = options.python or install_peers(scripts) }
+keep_to_one_core()
+fused.flush_denormals(true) -- as the training loop does
 
 local details, summary
 for done, workload in ipairs(workloads) do -- written as it goes, so that a peer's failure loses nothing
-  measure(workload)
+  measure(workload, places)
+  local summaries = list.map(list.copy(workloads, done), summary_of)
   details = influa.rows({ "workload", "implementation", "version" }, { "ms", "difference", "MB" }, results)
-  summary = influa.rows({ "workload", "isa", "fastest" }, { "ratio", "peak GFLOP/s", "% of peak", "% of usual" },
-    list.map({ table.unpack(workloads, 1, done) }, summary_of))
+  local columns = { "ratio", "peak GFLOP/s", "% of peak", "% of usual" }
+  summary = influa.rows({ "workload", "isa", "fastest" }, columns, summaries)
   files.write_all {
     [options.out .. "/bench.csv"] = results:to_csv(),
     [options.out .. "/details.csv"] = details:to_csv(),
     [options.out .. "/summary.csv"] = summary:to_csv(),
   }
+end
+for _, name in ipairs(options.peers or {}) do
+  if #results:where { implementation = name } == 0 then log.warn("--peers: %s runs none of these workloads", name) end
 end
 print(("%s\n\n%s"):format(details, summary))

@@ -4,9 +4,19 @@ local influa = require "influa"
 local process = require "influa.core.process"
 local system = require "influa.core.system"
 
-local timing = { PROGRAM = "/proc/" .. process.id() .. "/exe" }
+local timing = { PROGRAM = "/proc/" .. process.id() .. "/exe", MEGABYTE = 2 ^ 20 }
 
-local BURST_ROUNDS = 1000000
+local BURST_ROUNDS, FEWEST_CALLS = 1000000, 3
+
+--- The seconds that one call takes.
+---@param action function
+---@param ... any
+---@return number
+function timing.once(action, ...)
+  local start = system.seconds()
+  action(...)
+  return system.seconds() - start
+end
 
 --- The median and the least seconds of one call, over calls that fill about `seconds`.
 ---@param action function
@@ -14,12 +24,13 @@ local BURST_ROUNDS = 1000000
 ---@return number median
 ---@return number least
 function timing.median(action, seconds)
-  local times, deadline = {}, system.seconds() + seconds
+  local times = {}
+  local deadline = system.seconds() + seconds
   repeat
     local start = system.seconds()
     action()
     times[#times + 1] = system.seconds() - start
-  until start > deadline and #times >= 3
+  until start > deadline and #times >= FEWEST_CALLS
   table.sort(times)
   return influa.list.median(times), times[1]
 end
@@ -34,10 +45,11 @@ function timing.fma_rates()
 end
 
 --- The most memory that this process has held, in bytes.
----@return integer
+---@return number
 function timing.peak_memory()
-  local status <close> = io.open("/proc/self/status")
-  return 1024 * tonumber(status:read("a"):match("VmHWM:%s*(%d+)"))
+  local status <close> = assert(io.open("/proc/self/status"))
+  local kilobytes = assert(tonumber(status:read("a"):match("VmHWM:%s*(%d+)")))
+  return 1024 * kilobytes
 end
 
 --- Runs a program, and gives what it prints.
@@ -45,8 +57,9 @@ end
 ---@return string
 function timing.output_of(words)
   local output <close> = io.tmpfile()
-  assert(process.run(words, io.stdin, output, io.stderr) == 0, table.concat(words, " ") .. " failed")
-  output:seek("set")
+  local status = process.run(words, io.stdin, output, io.stderr)
+  if status ~= 0 then error(table.concat(words, " ") .. " failed", 0) end
+  output:seek("set", 0)
   return output:read("a")
 end
 
@@ -55,8 +68,10 @@ end
 ---@return number
 ---@return number
 function timing.numbers_from(words)
-  local first, second = timing.output_of(words):match("(%S+)%s+(%S+)")
-  return tonumber(first), tonumber(second)
+  local first_word, second_word = timing.output_of(words):match("(%S+)%s+(%S+)")
+  local first, second = tonumber(first_word), tonumber(second_word)
+  if not first or not second then error(table.concat(words, " ") .. " did not print two numbers", 0) end
+  return first, second
 end
 
 return timing

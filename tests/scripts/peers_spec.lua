@@ -4,8 +4,7 @@ local support = require "tests.support"
 
 local function bench(answer, workload, peer)
   local out = support.path("out")
-  local python = support.path("python",
-    ("#!/bin/sh\necho 1.0\necho %s\n"):format(answer))
+  local python = support.path("python", ("#!/bin/sh\necho 1.0\necho %s\n"):format(answer))
   support.execute { "chmod", "+x", python }
   local status, _, errors = support.influa {
     "run", "scripts/bench/peers.lua", "--out", out, "--python", python, "--rounds", "1", "--workloads", workload,
@@ -16,7 +15,8 @@ end
 
 describe("the benchmark against peers #slow", function()
   it("writes bench.csv, with only the peers that were asked for", function()
-    local _, _, out = bench("1", "mlp-step", "ranger")
+    local _, warnings, out = bench("1", "mlp-step", "ranger")
+    support.contains(warnings, "--peers: ranger runs none of these workloads")
     assert.matches("^workload,implementation,seconds\nmlp%-step,influa,[%d.e-]+\n$", files.read(out .. "/bench.csv"))
   end)
 

@@ -6,10 +6,13 @@ local influa = require "influa"
 local model = require "peers.cold_forecast"
 local safetensors = require "influa.tensor.safetensors"
 local simulated = require "simulated"
-local system = require "influa.core.system"
 local timing = require "timing"
 
-local list, tensor = influa.list, influa.tensor
+local WEEKS = 416
+local PEERS = {
+  ["pytorch-eager"] = { script = "with_torch.py", form = "eager" },
+  ["jax-jit"] = { script = "with_jax.py", form = "jit" },
+}
 
 --- A contender that is a new process each time. It is run once here, which also fills the system's file cache.
 ---@param name string
@@ -17,43 +20,46 @@ local list, tensor = influa.list, influa.tensor
 ---@param output string
 ---@return influa.Contender
 local function fresh_process(name, words, output)
-  local command, answer = contender.command(list.extend(words, { output })), {}
+  local command = contender.command(influa.list.concat(words, { output }))
   local version, memory = timing.output_of(command):match("(%S+)%s+(%d+)")
-  for value in files.read(output):gmatch("\n%d+,(%S+)") do answer[#answer + 1] = tonumber(value) end
-  return {
-    name = name, version = version, memory = tonumber(memory), answer = answer,
-    time = function()
-      local start = system.seconds()
-      timing.output_of(command)
-      return system.seconds() - start
-    end,
-  }
+  if not version then error(name .. " did not print its version and memory", 0) end
+  local answer = {}
+  for value in files.read(output):gmatch("\n%d+,(%S+)") do table.insert(answer, tonumber(value)) end
+  local function time() return timing.once(timing.output_of, command) end
+  return { name = name, version = version, memory = tonumber(memory), answer = answer, time = time }
+end
+
+--- At a rate of 0, training leaves the weights as they started.
+---@param series influa.Panel
+---@return table<string, influa.Tensor>
+local function starting_weights(series)
+  local untrained = model:with({ rate = 0, epochs = 1 }):fit(series)
+  local parts = untrained.state.parts
+  local only_part = parts[influa.list.keys(parts)[1]]
+  return only_part.states[1].learnt.members[1].weights
 end
 
 ---@param places influa.BenchPlaces
 ---@return influa.Contest
-return function(places)
-  local series, weights, output = places.inputs .. "/cold.csv", places.inputs .. "/cold.safetensors",
-    places.inputs .. "/forecast.csv"
-  influa.write_file(series, simulated(416, 1):to_csv())
-  local untrained = model:with({ rate = 0, epochs = 1 }):fit(influa.read(series))
-  influa.write_file(weights,
-    safetensors.encode(select(2, next(untrained.state.parts)).states[1].learnt.members[1].weights, {}))
-  local ours = fresh_process("influa", { timing.PROGRAM, "run", places.scripts .. "/cold_forecast.lua", series },
-    output)
-  local function peer(name, script, form)
-    return function()
-      return fresh_process(name,
-        { places.python, places.scripts .. "/" .. script, form, "forecast-cold", weights, series }, output)
-    end
+local function contest(places)
+  local series = places.inputs .. "/cold.csv"
+  local weights = places.inputs .. "/cold.safetensors"
+  local output = places.inputs .. "/forecast.csv"
+  influa.write_file(series, simulated(WEEKS, 1):to_csv())
+  influa.write_file(weights, safetensors.encode(starting_weights(influa.read(series)), {}))
+  local our_words = { timing.PROGRAM, "run", places.scripts .. "/cold_forecast.lua", series }
+  local ours = fresh_process("influa", our_words, output)
+  local peers = {}
+  for name, peer in pairs(PEERS) do
+    local words = { places.python, places.scripts .. "/" .. peer.script, peer.form, "forecast-cold", weights, series }
+    peers[name] = function() return fresh_process(name, words, output) end
   end
   return {
     ours = ours,
-    peers = {
-      ["pytorch-eager"] = peer("pytorch-eager", "with_torch.py", "eager"),
-      ["jax-jit"] = peer("jax-jit", "with_jax.py", "jit"),
-    },
+    peers = peers,
     tolerance = 0.001,
-    difference = function(answer) return (tensor.new(answer) / tensor.new(ours.answer) - 1):abs():max():item() end,
+    difference = function(answer) return contender.relative_difference(answer, ours.answer) end,
   }
 end
+
+return contest

@@ -4,7 +4,7 @@ local fused = require "influa.core.fused"
 local influa = require "influa"
 local process = require "influa.core.process"
 
-local list = influa.list
+local list, tensor = influa.list, influa.tensor
 local contender = {}
 
 ---@class influa.Contender
@@ -12,24 +12,38 @@ local contender = {}
 ---@field version string
 ---@field answer number[] what it computed
 ---@field time fun(seconds: number): number the median seconds of the work, repeated for about that long
+---@field difference? number between its answer and Influa's
 ---@field memory? number its peak, in bytes
 ---@field stop? function
 
--- The allocator keeps freed memory; page faults otherwise make PyTorch's LSTM take half as long again.
-local SETTINGS = { "MALLOC_TRIM_THRESHOLD_=1000000000", "MALLOC_MMAP_THRESHOLD_=33554432", "OMP_NUM_THREADS=1",
-  "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "JAX_PLATFORMS=cpu", "PYTHONDONTWRITEBYTECODE=1" }
-local AVX2_ONLY = { "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
-  "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell" }
+local SETTINGS = {
+  -- The allocator keeps freed memory; page faults otherwise make PyTorch's LSTM take half as long again.
+  "MALLOC_TRIM_THRESHOLD_=1000000000", "MALLOC_MMAP_THRESHOLD_=33554432",
+  "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1",
+  "JAX_PLATFORMS=cpu", "PYTHONDONTWRITEBYTECODE=1",
+}
+local AVX2_ONLY = {
+  "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
+  "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell",
+}
 
 --- A command, held to one thread and to Influa's instruction set.
 ---@param words string[]
 ---@return string[]
 function contender.command(words)
   -- PyTorch's cache of compiled code does not keep instruction sets apart, and reusing it gives NaN.
-  local command = {
-    "env", "TORCHINDUCTOR_CACHE_DIR=" .. files.cached("compiled-" .. fused.isa()), table.unpack(SETTINGS),
-  }
-  return list.extend(list.extend(command, fused.isa() == "avx2" and AVX2_ONLY or {}), words)
+  local cache = "TORCHINDUCTOR_CACHE_DIR=" .. files.cached("compiled-" .. fused.isa())
+  local limits = fused.isa() == "avx2" and AVX2_ONLY or {}
+  return list.concat({ "env", cache }, SETTINGS, limits, words)
+end
+
+--- The largest difference between two answers, as a share of ours.
+---@param theirs number[]
+---@param ours number[]|influa.Tensor
+---@return number
+function contender.relative_difference(theirs, ours)
+  local ratios = tensor.new(theirs) / tensor.from(ours)
+  return (ratios - 1):abs():max():item()
 end
 
 --- Starts a program that talks as protocol.py does, and waits for its answer.
@@ -42,17 +56,20 @@ function contender.start(name, words)
     process.run(contender.command(words), from, to, io.stderr)
     process.leave()
   end
-  local function reply() return from:read("l") or error(name .. " stopped; its own message is above", 0) end
-  local version, answer = reply():match("%S+"), {}
-  for word in reply():gmatch("%S+") do answer[#answer + 1] = tonumber(word) or 0 / 0 end
-  return {
-    name = name, version = version, answer = answer,
-    time = function(seconds)
-      process.send(to, seconds .. "\n")
-      return tonumber(reply())
-    end,
-    stop = function() process.stop(child) end,
-  }
+  local function reply()
+    local line = from:read("l")
+    if not line then error(name .. " stopped; its own message is above", 0) end
+    return line
+  end
+  local function time(seconds)
+    process.send(to, seconds .. "\n")
+    return assert(tonumber(reply()))
+  end
+  local function stop() process.stop(child) end
+  local version = reply():match("%S+")
+  local answer = {}
+  for word in reply():gmatch("%S+") do table.insert(answer, tonumber(word) or tensor.NAN) end
+  return { name = name, version = version, answer = answer, time = time, stop = stop }
 end
 
 return contender

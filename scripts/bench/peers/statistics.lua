@@ -7,9 +7,20 @@ local tabular = require "influa.learners.tabular"
 local timing = require "timing"
 
 local list, stats, tensor = influa.list, influa.stats, influa.tensor
+local statistics = {}
+
 local ROWS, HELD_OUT = 234, 104
 local R_PACKAGES = { ["r-arima"] = "stats", glmnet = "glmnet", ranger = "ranger" }
-local statistics = {}
+---@type number[]
+local PENALTIES = { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 }
+
+---@param peer string
+---@param places influa.BenchPlaces
+---@return string[]
+local function program_of(peer, places)
+  if R_PACKAGES[peer] then return { "Rscript", places.scripts .. "/with_r.R", R_PACKAGES[peer] } end
+  return { places.python, places.scripts .. "/with_packages.py", peer }
+end
 
 --- Writes the matrix that the peers read, and gives a function to start each.
 ---@param workload string
@@ -18,13 +29,13 @@ local statistics = {}
 ---@param places influa.BenchPlaces
 ---@return table<string, fun(): influa.Contender>
 local function peers_on(workload, matrix, names, places)
-  local path, peers = ("%s/%s.csv"):format(places.inputs, workload), {}
-  influa.write_file(path, csv.format(list.map(list.range(1, matrix:size(2)), function(i) return "v" .. i end),
-    matrix:totable()))
+  local path = ("%s/%s.csv"):format(places.inputs, workload)
+  local header = list.map(list.range(1, matrix:size(2)), function(i) return "v" .. i end)
+  influa.write_file(path, csv.format(header, matrix:totable()))
+  local peers = {}
   for _, name in ipairs(names) do
-    local program = R_PACKAGES[name] and { "Rscript", places.scripts .. "/with_r.R", R_PACKAGES[name] }
-      or { places.python, places.scripts .. "/with_packages.py", name }
-    peers[name] = function() return contender.start(name, list.extend(program, { workload, path })) end
+    local words = list.concat(program_of(name, places), { workload, path })
+    peers[name] = function() return contender.start(name, words) end
   end
   return peers
 end
@@ -36,36 +47,45 @@ end
 ---@return influa.Tensor y
 local function lagged(lags)
   local series = simulated(ROWS + HELD_OUT + lags, 1):series()
-  local all = ((series - series:mean()) / series:variance():sqrt()):windows(1, lags + 1):take(2,
-    lags + 1 - tensor.range(0, lags))
-  return all, all:slice(1, 1, ROWS):slice(2, 2):clone(), all:slice(1, 1, ROWS):select(2, 1):clone()
+  local standardised = (series - series:mean()) / series:variance():sqrt()
+  local latest_first = -tensor.range(0, lags) + (lags + 1)
+  local all = standardised:windows(1, lags + 1):take(2, latest_first)
+  local training = all:slice(1, 1, ROWS)
+  return all, training:slice(2, 2):clone(), training:select(2, 1):clone()
 end
 
---- The time is for one series, averaged over eight. A peer answers with each one's coefficients, mean, variance and
---- log-likelihood. Ours must be the same at those parameters, and on average no lower at our own.
+--- A peer answers with each series' coefficients, mean, variance and log-likelihood. Ours must be the same at those
+--- parameters, and on average no lower at our own.
+---@param answer number[]
+---@param series influa.Tensor[]
+---@param fits table[] ours
+---@return number
+local function arima_difference(answer, series, fits)
+  local differences, shortfalls = {}, {}
+  local rows = tensor.new(answer):reshape({ #series, 9 }):totable()
+  for i, row in ipairs(rows) do
+    local ar, ma = { row[1], row[2], row[3] }, { row[4], row[5], row[6] }
+    local mean, variance, log_likelihood = row[7], row[8], row[9]
+    local theirs = { ar = ar, ma = ma, mean = mean, variance = variance }
+    differences[i] = math.abs(stats.arima.log_likelihood(theirs, series[i]) - log_likelihood)
+    shortfalls[i] = (log_likelihood - fits[i].log_likelihood) / #series
+  end
+  return tensor.new(differences):maximum(list.sum(shortfalls)):max():item()
+end
+
+--- The time is for one series, averaged over eight.
 ---@param places influa.BenchPlaces
 ---@return influa.Contest
 statistics["arima-fit"] = function(places)
   local panel = simulated(286, 8)
   local series = list.map(panel.locations, function(name) return panel:series(name):clone() end)
-  local function fit_all()
-    return list.map(series, function(y) return stats.arima.fit(y, { order = { 3, 0, 3 } }) end)
-  end
+  local function fit_one(y) return stats.arima.fit(y, { order = { 3, 0, 3 } }) end
+  local function fit_all() return list.map(series, fit_one) end
   return {
     ours = { time = function(seconds) return timing.median(fit_all, seconds) / #series end },
     peers = peers_on("arima-fit", panel:target(), { "statsmodels", "statsforecast", "r-arima" }, places),
     tolerance = 0.05,
-    difference = function(answer)
-      local apart, shortfall, fits = {}, 0, fit_all()
-      for i, row in ipairs(tensor.new(answer):reshape({ #series, 9 }):totable()) do
-        local theirs = {
-          ar = { table.unpack(row, 1, 3) }, ma = { table.unpack(row, 4, 6) }, mean = row[7], variance = row[8],
-        }
-        apart[i] = math.abs(stats.arima.log_likelihood(theirs, series[i]) - row[9])
-        shortfall = shortfall + (row[9] - fits[i].log_likelihood) / #series
-      end
-      return tensor.new(apart):maximum(shortfall):max():item()
-    end,
+    difference = function(answer) return arima_difference(answer, series, fit_all()) end,
   }
 end
 
@@ -74,16 +94,18 @@ end
 ---@return influa.Contest
 statistics["lasso-cv"] = function(places)
   local all, x, y = lagged(52)
-  local settings = { penalty = { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 }, folds = 4 }
+  local settings = { penalty = PENALTIES, folds = 4 }
   local function fit()
     local errors = tabular.cross_validate(tabular.LASSO, x, y, settings)
-    return errors / ROWS, tabular.LASSO.fit(x, y, { settings.penalty[math.floor(errors:argsort()[1])] }, settings)
+    local best = errors:argsort():integers()[1]
+    tabular.LASSO.fit(x, y, { PENALTIES[best] }, settings)
+    return errors / ROWS
   end
   return {
     ours = { time = function(seconds) return timing.median(fit, seconds) end },
     peers = peers_on("lasso-cv", all, { "scikit-learn", "glmnet" }, places),
     tolerance = 0.02,
-    difference = function(answer) return (tensor.new(answer) / fit() - 1):abs():max():item() end,
+    difference = function(answer) return contender.relative_difference(answer, fit()) end,
   }
 end
 
@@ -94,12 +116,13 @@ end
 statistics["forest-fit"] = function(places)
   local all, x, y = lagged(40)
   local function fit() return stats.forest(x, y, { trees = 50 }) end
-  local ours = stats.forest_predict(fit(), all:slice(1, ROWS + 1):slice(2, 2)):select(2, 1)
+  local later_x = all:slice(1, ROWS + 1):slice(2, 2)
+  local ours = stats.forest_predict(fit(), later_x):select(2, 1)
   return {
     ours = { time = function(seconds) return timing.median(fit, seconds) end },
     peers = peers_on("forest-fit", all, { "scikit-learn", "ranger" }, places),
     tolerance = 0.1,
-    difference = function(answer) return (tensor.new(answer) - ours):square():mean():sqrt():item() end,
+    difference = function(answer) return influa.metrics.rmse(tensor.new(answer), ours) end,
   }
 end
 

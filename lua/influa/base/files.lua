@@ -12,7 +12,10 @@ local files = {
 
 ---@param message string? as Lua's io functions give it, such as "path: No such file or directory"
 ---@return string
-local function reason(message) return tostring(message):match(" ?([^:]*)$"):lower() end
+local function reason(message)
+  local after_last_colon = tostring(message):match(" ?([^:]*)$") or ""
+  return after_last_colon:lower()
+end
 
 ---@param path string
 ---@return string folder "" when the path names none
@@ -35,12 +38,13 @@ function files.exists(path)
   return found
 end
 
----@param file file*
+---@param file file
 ---@param path string
 ---@return string
 local function read_rest(file, path)
   local stated_size = lfs.attributes(path, "size") or 0 -- a pipe states none
-  local chunks, size = {}, 0
+  local chunks = {}
+  local size = 0
   while math.max(stated_size, size) <= files.MAX_BYTES do
     local chunk, failure = file:read(math.max(stated_size, 1 << 16))
     if failure then errors.fail("cannot read %s: %s", path, reason(failure)) end
@@ -82,30 +86,38 @@ function files.make_folder(path)
   end
 end
 
+--- What is added to a name until its file is whole.
+---@return string
+local function temporary_suffix() return (".%d.partial"):format(process.id()) end
+
 ---@param path string
 ---@param content string
+---@param durable boolean whether to wait until the disk has it
 ---@return string? problem
-local function write_whole(path, content)
-  local file <close>, problem = io.open(path, "wb")
-  if not file then return problem end
-  local ok, failure = file:write(content)
-  if ok then ok, failure = file:flush() end
-  if ok then ok, failure = system.sync(file) end
-  if not ok then return failure end
+local function write_whole(path, content, durable)
+  local file <close>, open_problem = io.open(path, "wb")
+  if not file then return open_problem end
+  local written, write_problem = file:write(content)
+  if not written then return write_problem end
+  local flushed, flush_problem = file:flush()
+  if not flushed then return flush_problem end
+  if not durable then return nil end
+  local synced, sync_problem = system.sync(file)
+  if not synced then return sync_problem end
   return nil
 end
 
 --- Writes each file under a temporary name, and renames them only when all are whole.
 ---@param contents table<string, string> by path
 function files.write_all(contents)
-  local suffix = (".%d.partial"):format(process.id())
+  local suffix = temporary_suffix()
   local _ <close> = errors.finally(function()
     for path in pairs(contents) do os.remove(path .. suffix) end
   end)
   for path, content in pairs(contents) do
     if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
     files.make_folder(folder_of(path))
-    local problem = write_whole(path .. suffix, content)
+    local problem = write_whole(path .. suffix, content, true)
     if problem then errors.fail("cannot write %s: %s", path, reason(problem)) end
   end
   for path in pairs(contents) do
@@ -119,6 +131,57 @@ end
 ---@param content string
 function files.write(path, content) files.write_all { [path] = content } end
 
+--- The deepest thing above a file that exists, and the names of the folders that are still to be made in it.
+---@param path string
+---@return string existing
+---@return string[] missing
+local function existing_above(path)
+  local missing = {}
+  local folder = folder_of(path)
+  while folder ~= "" and not lfs.symlinkattributes(folder, "mode") do
+    local name = folder:match("([^/]*)/*$")
+    if name ~= "." and name ~= ".." then table.insert(missing, 1, name) end
+    folder = folder_of(folder)
+  end
+  if folder ~= "" then return folder, missing end
+  if path:sub(1, 1) == "/" then return "/", missing end
+  return ".", missing
+end
+
+--- Makes folders, each inside the last, and a file in the innermost. Then removes them all.
+---@param parent string
+---@param folders string[]
+---@param name string
+---@return string? problem
+local function try_writing(parent, folders, name)
+  local made = {}
+  local _ <close> = errors.finally(function()
+    for i = #made, 1, -1 do os.remove(made[i]) end
+  end)
+  for _, folder in ipairs(folders) do
+    parent = parent .. "/" .. folder
+    table.insert(made, parent)
+    local ok, problem = lfs.mkdir(parent)
+    if not ok and files.kind(parent) ~= "directory" then return problem end
+  end
+  local path = parent .. "/" .. name
+  table.insert(made, path)
+  return write_whole(path, "\n", false)
+end
+
+--- Fails if `write` would, and changes nothing. Only trying tells: permissions say nothing of a read-only or full disk.
+--- The trial has a folder of its own, so that it removes none that another run is about to use.
+---@param path string
+function files.check_writable(path)
+  if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
+  local existing, folders = existing_above(path)
+  if files.kind(existing) ~= "directory" then errors.fail("cannot write %s: %s is not a folder", path, existing) end
+  local suffix = temporary_suffix()
+  table.insert(folders, 1, ".influa" .. suffix)
+  local problem = try_writing(existing, folders, path:match("[^/]*$") .. suffix)
+  if problem then errors.fail("cannot write %s: it cannot be made in '%s' (%s)", path, existing, reason(problem)) end
+end
+
 --- The names in a folder, sorted, without hidden ones.
 ---@param path string
 ---@return string[]
@@ -126,7 +189,7 @@ function files.list(path)
   if files.kind(path) ~= "directory" then errors.fail("%s is not a folder", path) end
   local names = {}
   for name in lfs.dir(path) do
-    if name:sub(1, 1) ~= "." then names[#names + 1] = name end
+    if name:sub(1, 1) ~= "." then table.insert(names, name) end
   end
   table.sort(names)
   return names
@@ -145,7 +208,8 @@ end
 ---@param name string
 ---@return string
 function files.bundled(name)
-  local share = debug.getinfo(1, "S").source:match("^@(.*)/lua/5%.4/influa/base/files%.lua$")
+  local this_file = assert(debug.getinfo(1, "S")).source
+  local share = this_file:match("^@(.*)/lua/5%.4/influa/base/files%.lua$")
   if not share then errors.fail("Influa must be loaded from a build or an installation to find %s", name) end
   return share .. "/influa/" .. name
 end

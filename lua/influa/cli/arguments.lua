@@ -1,198 +1,195 @@
---- The options that commands share, on argparse.
-local Model = require "influa.model"
+--- Parsing a command line, on argparse.
 local argparse = require "argparse"
 local errors = require "influa.base.errors"
-local files = require "influa.base.files"
-local jobs = require "influa.jobs"
 local list = require "influa.base.list"
-local read = require("influa.read").read
+local log = require "influa.base.log"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
 
-require "influa.models" -- offers the built-in ones
-
 local arguments = {}
 
-local READING = {
-  "time", "location", "value", "calendar", "aggregate", "date_order", "decimal", "encoding", "start", "as_of", "member",
-  "sheet",
-}
+--- Gives a word's value, or else nil and what is wrong with the word.
+---@alias influa.Converter fun(word: string): any, string?
 
---- Writes a result to standard output, and fails if it did not all arrive.
----@param result any
-function arguments.output(result)
-  result = tostring(result)
-  local ok, problem = io.stdout:write(result, result:sub(-1) == "\n" and "" or "\n")
-  if ok then ok, problem = io.stdout:flush() end
-  if not ok then errors.fail("cannot write to standard output: %s", problem) end
+--- The flags that were typed, as a set of names such as "--seed". It tells a choice from a default.
+---@alias influa.Typed table<string, boolean>
+
+---@alias influa.Command fun(words: string[]): integer?
+
+local HELP_WIDTH, HELP_MARGIN = 100, 28
+
+local function show_version()
+  print("influa " .. version)
+  os.exit(0)
 end
 
+--- A parser that has --help and --version.
 ---@param name string
 ---@param description string
 ---@return table parser
 function arguments.parser(name, description)
-  local parser = argparse("influa " .. name,
-    description):help_max_width(100):usage_max_width(100):help_description_margin(28)
-  parser:flag("--version", "Show the version and exit."):action(function()
-    arguments.output("influa " .. version)
-    os.exit(0)
-  end)
+  local parser = argparse("influa " .. name, description)
+  parser:help_max_width(HELP_WIDTH)
+  parser:usage_max_width(HELP_WIDTH)
+  parser:help_description_margin(HELP_MARGIN)
+  parser:flag("--version", "Show the version and exit."):action(show_version)
   return parser
+end
+
+--- Warns of the words beside one that only prints something, such as --version.
+---@param word string
+---@param others string[]
+function arguments.warn_of_extra(word, others)
+  if #others > 0 then log.warn("with %s, the other words have no effect: %s", word, text.listing(others)) end
+end
+
+--- Warns of a flag that has no effect, if it was typed.
+---@param typed influa.Typed
+---@param flag string
+---@param reason string
+function arguments.warn_unused(typed, flag, reason)
+  if typed[flag] then log.warn("%s has no effect: %s", flag, reason) end
+end
+
+--- The flags among the words, with their repeats. argparse never takes such a word for another flag's value.
+---@param words string[]
+---@return string[]
+local function flags_among(words)
+  local flags = {}
+  for _, word in ipairs(words) do
+    if word == "--" then break end
+    local flag = word:match("^%-[^=]+")
+    if flag then table.insert(flags, flag) end
+  end
+  return flags
+end
+
+--- Notes which flags were typed, and warns of those whose later value replaces an earlier one.
+---@param parser table
+---@param flags string[]
+---@return influa.Typed
+local function note_typed(parser, flags)
+  local typed = {}
+  for _, option in ipairs(parser._options) do
+    local uses = list.filter(flags, function(flag) return list.contains(option._aliases, flag) end)
+    typed[option._name] = #uses > 0
+    local holds_one_value = option._maxargs > 0 and option._maxcount == 1
+    if holds_one_value and #uses > 1 then
+      log.warn("%s is given %d times, and only the last has any effect", option._name, #uses)
+    end
+  end
+  return typed
 end
 
 ---@param parser table
 ---@param words string[]
----@return table
+---@return table parsed
+---@return influa.Typed typed
 function arguments.parse(parser, words)
+  local flags = flags_among(words)
+  if list.contains(flags, "--version") then
+    local others = list.filter(words, function(word) return word ~= "--version" end)
+    arguments.warn_of_extra("--version", others)
+  end
   local ok, parsed = parser:pparse(words)
-  if not ok then errors.refuse("%s (see %s --help)", parsed:gsub("\nDid", "; did"), parser._name) end
-  if parsed.out and parsed.out ~= "." then jobs.resume(parsed.out .. "/.tasks") end
-  return parsed
-end
-
---- A converter for whole numbers.
----@param name string
----@param least integer
----@return function
-function arguments.integer(name, least)
-  return function(word)
-    local value = word:find("^%d+$") and math.tointeger(tonumber(word))
-    if value and value >= least then return value end
-    return nil, ("%s must be a whole number, at least %d, not '%s'"):format(name, least, word)
+  if not ok then
+    local one_line = parsed:gsub("\nDid", "; did")
+    errors.refuse("%s (see %s --help)", one_line, parser._name)
   end
+  return parsed, note_typed(parser, flags)
 end
 
---- A converter for a comma-separated list without repeats.
----@param convert? function for each item
----@return function
-function arguments.list(convert)
-  return function(word)
-    local items, seen = {}, {}
-    for part in word:gmatch("[^,%s]+") do
-      local item, problem = (convert or tostring)(part)
-      if item == nil then return nil, problem end
-      if not seen[item] then items[#items + 1], seen[item] = item, true end
-    end
-    return items[1] and items, "a list cannot be empty"
-  end
-end
-
---- A converter that checks a date or week.
----@param word string
----@return string?
----@return string? problem
-function arguments.week(word)
-  local ok, problem = errors.try(weeks.span, word, "mmwr")
-  return (ok or errors.try(weeks.span, word, "iso")) and word or nil, not ok and problem.message or nil
-end
-
---- Adds FILE and the options that say how to read it.
+--- Parses the first word alone. The rest belong to the subcommand or script that it names.
 ---@param parser table
-function arguments.add_reading(parser)
-  parser:argument("file", "A path, - for standard input, or a data set's name.")
-  parser:group("Reading options",
-    parser:option("--time", "The column of dates or weeks, or YEAR,WEEK columns."):argname("COL"),
-    parser:option("--location", "The column of places."):argname("COL"),
-    parser:option("--value", "The column to forecast."):argname("COL"),
-    parser:option("--where", "Keep only these rows. May be repeated."):argname("COL=VALUE"):count("*"),
-    parser:option("--calendar", "How weeks are numbered."):choices { "mmwr", "iso" },
-    parser:option("--aggregate", "How to make weeks of daily data."):choices { "sum", "mean" },
-    parser:option("--as-of", "For versioned data: as they stood on this date."):argname("DATE"):convert(arguments.week),
-    parser:option("--member", "The table to read in a zip archive."):argname("NAME"),
-    parser:option("--sheet", "The sheet to read in a workbook."):argname("NAME"),
-    parser:option("--date-order", "Day or month first, where the dates don't show it."):choices { "dmy", "mdy" },
-    parser:option("--decimal", "The decimal mark, where the numbers don't show it."):choices { "point", "comma" },
-    parser:option("--encoding", "For text that is not UTF-8, UTF-16 or Windows-1252."):argname("NAME"),
-    parser:option("--start", "The first row's week, if there are no dates."):argname("WEEK"):convert(arguments.week))
+---@param words string[]
+---@return table parsed
+---@return string[] rest
+function arguments.parse_first(parser, words)
+  local own = words[1] == "--version" and words or { words[1] }
+  local parsed = arguments.parse(parser, own)
+  return parsed, table.move(words, 2, #words, 1, {})
 end
-
---- Reads FILE as the options say.
----@param parsed table
----@return influa.Panel
-function arguments.read(parsed)
-  local settings = { where = {} }
-  for _, key in ipairs(READING) do settings[key] = parsed[key] end
-  for _, condition in ipairs(parsed.where) do
-    local column, value = condition:match("^%s*(.-)%s*=%s*(.-)%s*$")
-    if not column then errors.refuse("--where needs COL=VALUE, not '%s'", text.printable(condition)) end
-    settings.where[column] = list.extend(settings.where[column] or {}, { value })
-  end
-  if #parsed.where == 0 then settings.where = nil end
-  return read(parsed.file, settings)
-end
-
---- Adds the options that join other files to FILE.
----@param parser table
-function arguments.add_covariates(parser)
-  parser:group("Covariates, as FILE or FILE:COL,COL",
-    parser:option("--covariate", "Series known up to the origin. May be repeated."):argname("FILE"):count("*"),
-    parser:option("--nowcast",
-      "Series known for the present week, such as searches. May be repeated."):argname("FILE"):count("*"),
-    parser:option("--delay", "Weeks that the data lag the present, and so the --nowcast series.", "1"):argname("N")
-      :convert(arguments.integer("--delay", 1)))
-end
-
---- Reads FILE and joins its covariates.
----@param parsed table
----@return influa.Panel
-function arguments.read_joined(parsed)
-  local panel = arguments.read(parsed)
-  for _, kind in ipairs { "covariate", "nowcast" } do
-    for _, source in ipairs(parsed[kind]) do
-      local path, columns = source:match("^(.+):([^:]+)$")
-      if not path or files.kind(source) then path, columns = source, nil end
-      local value = columns and text.split(columns, ",")
-      local other = read(path, { value = value, calendar = parsed.calendar, aggregate = parsed.aggregate })
-      panel = panel:join(other, { lead = kind == "nowcast" and parsed.delay or 0, name = source })
-    end
-  end
-  return panel
-end
-
---- Adds --out, --seed and --jobs.
----@param parser table
----@param out? string the default folder
-function arguments.add_running(parser, out)
-  local function check_folder(path)
-    if path ~= "" and (files.kind(path) or "directory") == "directory" then return path end
-    return nil, ("--out needs a folder, which '%s' is not"):format(path)
-  end
-  parser:group("Running options",
-    parser:option("--out", "The folder for the forecasts, scores and report.",
-      out):argname("DIR"):convert(check_folder),
-    parser:option("--seed", "The same seed gives the same results.",
-      "1"):argname("N"):convert(arguments.integer("--seed", 0)),
-    parser:option("--jobs", "Worker processes (default: all cores)."):argname("N"):convert(arguments.integer("--jobs",
-      1))
-      :action(function(_, _, count) jobs.count = count end))
-end
-
---- A converter for a list of models' names.
-arguments.models = arguments.list(function(name)
-  local ok, problem = errors.try(Model.new, name)
-  return ok and name or nil, not ok and problem.message
-end)
 
 --- Runs the one of `commands` that the first word names.
 ---@param name string
 ---@param description string
----@param commands table<string, fun(words: string[]): integer?>
+---@param commands table<string, influa.Command>
 ---@param words string[]
 ---@return integer? status
 function arguments.subcommand(name, description, commands, words)
   local parser = arguments.parser(name, description)
   parser:argument("command", "Each has its own --help."):choices(list.keys(commands))
-  return commands[arguments.parse(parser, { table.remove(words, 1) }).command](words)
+  local parsed, rest = arguments.parse_first(parser, words)
+  local chosen = parsed.command ---@type string
+  return commands[chosen](rest)
 end
 
---- Adds --models, --horizon and --no-quantiles.
----@param parser table
----@param default string
-function arguments.add_models(parser, default)
-  parser:option("--models", "Models by name.", default):argname("A,B"):convert(arguments.models)
-  parser:flag("--no-quantiles", "Point forecasts only, which takes a third of the fits.")
-  parser:option("--horizon", "Weeks ahead.", "4"):argname("N"):convert(arguments.integer("--horizon", 1))
+--- A converter for whole numbers.
+---@param flag string
+---@param least integer
+---@return influa.Converter
+function arguments.integer(flag, least)
+  return function(word)
+    local value = math.tointeger(tonumber(word:match("^%d+$")))
+    if value and value >= least then return value end
+    return nil, ("%s must be a whole number, at least %d, not '%s'"):format(flag, least, word)
+  end
+end
+
+--- A converter for a comma-separated list without repeats.
+---@param convert? influa.Converter for each item
+---@return influa.Converter
+function arguments.list(convert)
+  local convert_item = convert or tostring
+  return function(word)
+    local items = {}
+    for part in word:gmatch("[^,%s]+") do
+      local item, problem = convert_item(part)
+      if item == nil then return nil, problem end
+      if list.contains(items, item) then
+        log.warn("%s is repeated in '%s', but counts once", part, word)
+      else
+        table.insert(items, item)
+      end
+    end
+    if #items == 0 then return nil, "a list cannot be empty" end
+    return items
+  end
+end
+
+--- A converter for one of some names.
+---@param kind string what they name
+---@param names string[]
+---@return influa.Converter
+function arguments.one_of(kind, names)
+  return function(word)
+    if list.contains(names, word) then return word end
+    return nil, ("unknown %s '%s'; %s"):format(kind, word, text.suggest(word, names))
+  end
+end
+
+--- A converter that keeps a word as it is, unless `check` fails on it.
+---@param check fun(word: string): any
+---@return influa.Converter
+function arguments.checked_by(check)
+  return function(word)
+    local ok, problem = errors.try(check, word)
+    if ok then return word end
+    return nil, problem.message
+  end
+end
+
+--- A converter that checks a date, or a week of either calendar.
+---@param word string
+---@return string?
+---@return string? problem
+function arguments.week(word)
+  local is_mmwr, problem = errors.try(weeks.span, word, "mmwr")
+  if is_mmwr then return word end
+  local is_iso = errors.try(weeks.span, word, "iso")
+  if is_iso then return word end
+  return nil, problem.message
 end
 
 return arguments

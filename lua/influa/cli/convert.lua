@@ -1,8 +1,12 @@
+--- `influa convert`
 local arguments = require "influa.cli.arguments"
+local output = require "influa.cli.output"
+local reading = require "influa.cli.reading"
 
 ---@param words string[]
 return function(words)
   local parser = arguments.parser("convert", "Prints a file as location,date,value. Missing weeks have no row.")
-  arguments.add_reading(parser)
-  arguments.output(arguments.read(arguments.parse(parser, words)):to_csv())
+  reading.add_options(parser)
+  local parsed = arguments.parse(parser, words)
+  output(reading.read(parsed):to_csv())
 end

@@ -1,86 +1,93 @@
 --- `help(x)` and the API reference, both read from the comments above each function.
-local files = require "influa.base.files"
+local Model = require "influa.model"
+local comments = require "influa.cli.comments"
+local influa = require "influa"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local registry = require "influa.model.registry"
 local text = require "influa.base.text"
 
-require "influa.models" -- offers the built-in ones
-
 local help = {}
 
-local LIBRARY = debug.getinfo(1, "S").source:match("^@(.*/)cli/")
+---@class influa.PublicFunction
+---@field name string the whole of it, such as "influa.nn.linear" or "Panel:slice"
+---@field group string the table or class that holds it
+---@field key string its name there
+---@field action function
+
+local LIBRARY = assert(debug.getinfo(1, "S")).source:match("^@(.*/)cli/")
 local CLASSES = {
   Panel = "data.panel", Forecast = "data.forecast", Model = "model", Fitted = "model.fitted",
   Result = "evaluate.result", Rows = "base.rows", Figure = "report.figure", Study = "cli.study",
 }
-local INTERNAL = list.positions { "kinds", "__index" }
-
-local sources = setmetatable({}, { __index = function(known, path)
-  known[path] = {}
-  for line in (files.kind(path) and files.read(path) or ""):gmatch("[^\n]*") do table.insert(known[path], line) end
-  return known[path]
-end })
-
----@class influa.Documentation
----@field summary string
----@field parameters string[] names
----@field details string[] the @param and @return lines
-
---- The comment that ends just above a line.
----@param lines string[]
----@param below integer
----@return influa.Documentation
-local function comment_above(lines, below)
-  local first, found, words = below, { parameters = {}, details = {} }, {}
-  while (lines[first - 1] or ""):find("^%s*%-%-%-") do first = first - 1 end
-  for i = first, below - 1 do
-    local tag, rest = lines[i]:match("^%s*%-%-%-@(%a+) (.*)$")
-    if tag == "param" then table.insert(found.parameters, rest:match("%S+")) end
-    if tag == "param" or tag == "return" then
-      table.insert(found.details, (tag == "return" and "returns " or "") .. rest)
-    end
-    if not tag then words[#words + 1] = lines[i]:match("^%s*%-%-%- ?(.*)$") end
-  end
-  found.summary = table.concat(words, " "):gsub("%s+", " ")
-  return found
-end
+local INTERNAL = { "kinds", "__index" }
+local DEEPEST = 2 -- tables below `influa`
+local LINE_WIDTH, SENTENCE_WIDTH = 100, 76
 
 --- What the comments say of a function. Those of the C core are found by name in their declaration file.
 ---@param action function
 ---@param name string
 ---@return influa.Documentation
 function help.documentation(action, name)
-  local place = debug.getinfo(action, "S")
-  if place.what ~= "C" then return comment_above(sources[place.source:sub(2)], place.linedefined) end
-  local lines = sources[LIBRARY .. "tensor/core.d.lua"]
-  local start = ("function tensor.%s("):format(name:match("[%w_]*$"))
-  for i, line in ipairs(lines) do
-    if line:sub(1, #start) == start then return comment_above(lines, i) end
+  local place = assert(debug.getinfo(action, "S"))
+  if place.what ~= "C" then return comments.above(place.source:sub(2), place.linedefined) end
+  local declaration = ("function tensor.%s("):format(name:match("[%w_]*$"))
+  return comments.above_declaration(LIBRARY .. "tensor/core.d.lua", declaration)
+end
+
+--- Whether a member is a table of public functions, rather than a class, a constant or the models.
+---@param key string
+---@param value any
+---@return boolean
+local function is_namespace(key, value)
+  if type(value) ~= "table" or value == influa.models then return false end
+  return key:find("^%l") ~= nil and not list.contains(INTERNAL, key)
+end
+
+--- Adds a table's functions, and those of the tables in it.
+---@param found influa.PublicFunction[]
+---@param group string
+---@param holder table
+---@param depth integer
+local function add_functions(found, group, holder, depth)
+  for _, key in ipairs(list.keys(holder)) do
+    local name = group .. "." .. key
+    local value = holder[key]
+    if type(value) == "function" then
+      table.insert(found, { name = name, group = group, key = key, action = value })
+    elseif depth < DEEPEST and is_namespace(key, value) then
+      add_functions(found, name, value, depth + 1)
+    end
   end
-  return comment_above({}, 1)
+end
+
+---@param key string
+---@param value any
+---@return boolean
+local function is_method(key, value)
+  if type(value) ~= "function" or key:find("^__") then return false end
+  local first_parameter = debug.getlocal(value, 1)
+  return first_parameter == "self"
+end
+
+---@param found influa.PublicFunction[]
+---@param group string
+---@param class table
+local function add_methods(found, group, class)
+  for _, key in ipairs(list.keys(class)) do
+    if is_method(key, class[key]) then
+      table.insert(found, { name = group .. ":" .. key, group = group, key = key, action = class[key] })
+    end
+  end
 end
 
 --- Every public function, under its full name: those in `influa` and its tables, and the methods of its objects.
----@return { name: string, group: string, action: function }[]
+---@return influa.PublicFunction[]
 function help.functions()
-  local found, influa = {}, require "influa"
-  local function add(group, separator, holder, depth)
-    for _, key in ipairs(list.keys(holder)) do
-      local value, method = holder[key], separator == ":"
-      local is_method = method and type(value) == "function" and debug.getlocal(value, 1) == "self"
-        and not key:find("^__")
-      if is_method or not method and type(value) == "function" then
-        found[#found + 1] = { name = group .. separator .. key, group = group, action = value }
-      elseif not method and type(value) == "table" and depth < 2 and not INTERNAL[key] and value ~= influa.models
-        and key:find("^%l") then
-        add(group .. "." .. key, ".", value, depth + 1)
-      end
-    end
-  end
-  add("influa", ".", influa, 0)
-  for _, name in ipairs(list.keys(CLASSES)) do add(name, ":", require("influa." .. CLASSES[name]), 0) end
-  add("Module", ":", getmetatable(influa.nn.flatten()), 0)
+  local found = {}
+  add_functions(found, "influa", influa, 0)
+  for _, name in ipairs(list.keys(CLASSES)) do add_methods(found, name, require("influa." .. CLASSES[name])) end
+  add_methods(found, "Module", getmetatable(influa.nn.flatten()))
   return found
 end
 
@@ -89,11 +96,22 @@ end
 ---@return string summary
 ---@return string[][] rows each option's name, default and kind
 function help.model(name)
-  local rules, lines, last = registry.definition(name).rules, sources[LIBRARY .. "models/" .. name .. ".lua"], 0
-  while (lines[last + 1] or ""):find("^%-%-%- ") do last = last + 1 end
-  return comment_above(lines, last + 1).summary, list.map(list.keys(rules), function(key)
-    return { key, rules[key].default == nil and "" or options.show(rules[key].default), rules[key].expected }
-  end)
+  local rules = registry.definition(name).rules
+  local rows = {}
+  for _, key in ipairs(list.keys(rules)) do
+    local rule = rules[key]
+    local default = rule.default == nil and "" or options.show(rule.default)
+    table.insert(rows, { key, default, rule.expected })
+  end
+  return comments.opening(LIBRARY .. "models/" .. name .. ".lua"), rows
+end
+
+---@param name string
+---@return string
+local function describe_model(name)
+  local summary, rows = help.model(name)
+  local option_table = text.table({ "option", "default", "must be" }, rows)
+  return ("influa.models.%s { ... }\n%s\n\n%s"):format(name, text.wrap(summary, LINE_WIDTH), option_table)
 end
 
 ---@param name string
@@ -101,43 +119,91 @@ end
 ---@return string
 local function describe_function(name, action)
   local found = help.documentation(action, name)
-  local details = list.map(found.details, function(detail) return "\n  " .. detail end)
-  return ("%s(%s)\n%s%s"):format(name, table.concat(found.parameters, ", "), text.wrap(found.summary, 100),
-    table.concat(details))
+  local signature = ("%s(%s)"):format(name, table.concat(found.parameters, ", "))
+  local lines = { signature, text.wrap(found.summary, LINE_WIDTH) }
+  for _, detail in ipairs(found.details) do table.insert(lines, "  " .. detail) end
+  return table.concat(lines, "\n")
+end
+
+--- The first sentence, cut at a word if it is long.
+---@param summary string
+---@return string
+local function first_sentence(summary)
+  local sentence = summary:match("^(.-%.) %u") or summary
+  if #sentence <= SENTENCE_WIDTH then return sentence end
+  local whole_words = sentence:sub(1, SENTENCE_WIDTH - #"..."):gsub("%s+%S*$", "")
+  return whole_words .. "..."
+end
+
+---@param group string
+---@param functions influa.PublicFunction[]
+---@return string
+local function describe_group(group, functions)
+  local rows = {}
+  for _, entry in ipairs(functions) do
+    if entry.group == group then
+      local summary = help.documentation(entry.action, entry.name).summary
+      table.insert(rows, { entry.name, first_sentence(summary) })
+    end
+  end
+  local listing = text.table({ "function", "" }, rows)
+  if group ~= "influa" then return listing end
+  return listing .. "\n\nAlso help(influa.models), and likewise nn, tensor, plot, stats and hub."
+end
+
+--- The model that is meant by a name, a constructor or a model.
+---@param subject any
+---@return string? name
+local function find_model(subject)
+  local names = registry.names()
+  if type(subject) == "function" then
+    return list.find(names, function(name) return influa.models[name] == subject end)
+  end
+  if getmetatable(subject) == Model then subject = subject.name end
+  if list.contains(names, subject) then return subject end
+  return nil
+end
+
+--- The public function that is meant by itself or its name, with or without "influa.".
+---@param subject any
+---@param functions influa.PublicFunction[]
+---@return influa.PublicFunction?
+local function find_function(subject, functions)
+  for _, entry in ipairs(functions) do
+    if subject == entry.action or subject == entry.name then return entry end
+    if type(subject) == "string" and "influa." .. subject == entry.name then return entry end
+  end
+  return nil
+end
+
+--- The group that is meant by its name, its table or one of its objects.
+---@param subject any
+---@param functions influa.PublicFunction[]
+---@return string?
+local function find_group(subject, functions)
+  if subject == nil then return "influa" end
+  if influa.tensor.is_tensor(subject) then return "influa.tensor" end
+  for _, entry in ipairs(functions) do
+    local holds_it = type(subject) == "table" and subject[entry.key] == entry.action
+    if holds_it or subject == entry.group then return entry.group end
+  end
+  return nil
 end
 
 --- The text of `help(x)`, for a function, a model, a table of functions or an object; or the name of any of them.
 ---@param subject any
 ---@return string
 function help.text(subject)
-  local influa = require "influa"
-  local group = subject == nil and "influa" or influa.tensor.is_tensor(subject) and "influa.tensor"
-  for _, name in ipairs(registry.names()) do
-    local is_instance = getmetatable(subject) == require "influa.model" and subject.name == name
-    if subject == name or is_instance or type(subject) == "function" and subject == influa.models[name] then
-      local summary, rows = help.model(name)
-      return ("influa.models.%s { ... }\n%s\n\n%s"):format(name, text.wrap(summary, 100),
-        text.table({ "option", "default", "must be" }, rows))
-    end
-  end
+  local model = find_model(subject)
+  if model then return describe_model(model) end
   if subject == influa.models then return tostring(subject) .. '\nhelp("lstm") describes one.' end
-  local all = help.functions()
-  for _, entry in ipairs(all) do
-    if subject == entry.action or subject == entry.name or "influa." .. tostring(subject) == entry.name then
-      return describe_function(entry.name, entry.action)
-    end
-    local held = type(subject) == "table" and subject[entry.name:match("[%w_]+$")] == entry.action
-    group = group or (held or subject == entry.group) and entry.group
-  end
+  local functions = help.functions()
+  local entry = find_function(subject, functions)
+  if entry then return describe_function(entry.name, entry.action) end
   if type(subject) == "function" then return describe_function("function", subject) end
-  if not group then return "There is no help for that. Try help(), help(influa.backtest) or help(\"lstm\")." end
-  local rows = list.map(list.filter(all, function(entry) return entry.group == group end), function(entry)
-    local sentence = help.documentation(entry.action, entry.name).summary:match("^(.-%.) %u")
-      or help.documentation(entry.action, entry.name).summary
-    return { entry.name, #sentence > 76 and sentence:sub(1, 73):gsub("%s+%S*$", "") .. "..." or sentence }
-  end)
-  return text.table({ "function", "" }, rows)
-    .. (group == "influa" and "\n\nAlso help(influa.models), and likewise nn, tensor, plot, stats and hub." or "")
+  local group = find_group(subject, functions)
+  if group then return describe_group(group, functions) end
+  return 'There is no help for that. Try help(), help(influa.backtest) or help("lstm").'
 end
 
 return help

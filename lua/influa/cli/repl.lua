@@ -1,57 +1,91 @@
 --- The REPL: expressions are printed, statements may span lines, and locals last from one entry to the next.
+local catch = require "influa.cli.catch"
 local complete = require "influa.cli.complete"
 local editor = require "influa.core.editor"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local influa = require "influa"
 local options = require "influa.base.options"
 local progress = require "influa.base.progress"
 local system = require "influa.core.system"
 
+---@alias influa.LineReader fun(prompt: string): string?
+
+local GLOBALS = { influa = influa, tensor = influa.tensor, nn = influa.nn, help = influa.help }
+local MOST_LOCALS = 200 -- Lua's limit for one function
+
 --- Called at the end of an entry: its locals become globals.
 local function keep_locals()
-  for i = 1, 200 do
+  for i = 1, MOST_LOCALS do
     local name, value = debug.getlocal(2, i)
     if not name then break end
     if name:find("^[%a_]") and value ~= keep_locals then _G[name] = value end
   end
 end
 
+--- Whether the code was only cut short. Lua says so in no other way than by its message.
+---@param mistake string? from `load`
+---@return boolean
+local function is_unfinished(mistake) return mistake ~= nil and mistake:find("<eof>$") ~= nil end
+
 --- The entry as an expression, or else as statements.
 ---@param source string
 ---@return function? chunk
----@return string? problem
+---@return string? mistake
+---@return boolean? unfinished whether more lines might mend it
 local function compile(source)
-  local expression = load("return " .. source, "=input", "t")
+  local expression, expression_mistake = load("return " .. source, "=input", "t")
   if expression then return expression end
-  local chunk, problem = load(source, "=input", "t")
-  if not chunk then return nil, problem end
-  return load("local _keep = ...; " .. source .. "\n;_keep()", "=input", "t") or chunk -- nothing may follow a return
+  local statements, mistake = load(source, "=input", "t")
+  if not statements then return nil, mistake, is_unfinished(mistake) or is_unfinished(expression_mistake) end
+  local keeping_locals = load("local _keep = ...; " .. source .. "\n;_keep()", "=input", "t")
+  return keeping_locals or statements -- nothing may follow a return
 end
 
 ---@param ... any
 local function show(...)
   for i = 1, select("#", ...) do
     local value = select(i, ...)
-    print(type(value) == "table" and not getmetatable(value) and options.show(value) or value)
+    local is_plain_table = type(value) == "table" and not getmetatable(value)
+    print(is_plain_table and options.show(value) or value)
   end
 end
 
 --- Reads lines until they make a whole entry.
----@param read_line fun(prompt: string): string?
+---@param read_line influa.LineReader
 ---@return function? chunk nil at the end of input
 local function read_entry(read_line)
   local source = read_line("influa> ")
-  while source do
-    local chunk, problem = compile(source)
+  if not source then return nil end
+  while true do
+    local chunk, mistake, unfinished = compile(source)
     if chunk then return chunk end
-    local unfinished = problem:find("<eof>$") or select(2, load("return " .. source)):find("<eof>$")
-    local more = unfinished and read_line("   ...> ")
-    if not more then errors.fail("%s", problem) end
+    if not unfinished then return errors.fail("%s", mistake) end
+    local more = read_line("   ...> ")
+    if not more then return errors.fail("%s", mistake) end
     source = source .. "\n" .. more
   end
 end
 
----@return fun(prompt: string): string?
+--- Reads an entry, runs it and shows its values.
+---@param read_line influa.LineReader
+---@return boolean ended whether there was no more input
+local function run_entry(read_line)
+  local chunk = read_entry(read_line)
+  if not chunk then return true end
+  show(chunk(keep_locals))
+  return false
+end
+
+---@param problem influa.Problem
+local function show_problem(problem)
+  progress.clear()
+  io.stdout:flush()
+  if problem.kind == "interrupt" then io.stderr:write("\n") end -- after the terminal's ^C
+  io.stderr:write(errors.describe(problem), "\n")
+end
+
+---@return influa.LineReader
 local function terminal_reader()
   local history = files.cached("history")
   pcall(files.make_folder, files.cached("")) -- a home that cannot be written costs only the history
@@ -63,29 +97,39 @@ local function terminal_reader()
   end
 end
 
---- With piped input there is no prompt, and any error shows in the exit status.
+---@return integer status
+local function run_on_terminal()
+  local read_line = terminal_reader()
+  print(('Influa %s. Try help() or influa.read("sample"). Ctrl-D leaves.'):format(influa.version))
+  repeat
+    local ended, problem = catch(run_entry, read_line)
+    if problem then show_problem(problem) end
+  until ended
+  print()
+  return 0
+end
+
+---@return string?
+local function read_piped_line() return io.read("l") end
+
+--- With piped input there is no prompt, Ctrl-C ends it all, and any error shows in the exit status.
+---@return integer status
+local function run_piped()
+  local status = 0
+  repeat
+    local ended, problem = catch(run_entry, read_piped_line)
+    if problem then
+      if problem.kind == "interrupt" then error(problem) end
+      show_problem(problem)
+      status = 1
+    end
+  until ended
+  return status
+end
+
 ---@return integer status
 return function()
-  local influa = require "influa"
-  _G.influa, _G.tensor, _G.nn, _G.help = influa, influa.tensor, influa.nn, influa.help
-  local interactive, failed, finished = system.terminal_width(io.stdin) ~= nil, false, false
-  local read_line = interactive and terminal_reader() or function() return io.read("l") end
-  if interactive then
-    print(("Influa %s. Try help() or influa.read(\"sample\"). Ctrl-D leaves."):format(influa.version))
-  end
-  while not finished do
-    local ok, problem = xpcall(function()
-      local chunk = read_entry(read_line)
-      if chunk then show(chunk(keep_locals)) else finished = true end
-    end, errors.capture)
-    if not ok then
-      if problem.kind == "interrupt" and not interactive then error(problem) end
-      progress.clear()
-      io.stdout:flush()
-      io.stderr:write(problem.kind == "interrupt" and "\n" or "", errors.describe(problem), "\n")
-      failed = true
-    end
-  end
-  if interactive then print() end
-  return failed and not interactive and 1 or 0
+  for name, value in pairs(GLOBALS) do _G[name] = value end
+  if system.terminal_width(io.stdin) then return run_on_terminal() end
+  return run_piped()
 end

@@ -1,21 +1,34 @@
+--- `influa reproduce`
 local arguments = require "influa.cli.arguments"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
 local script = require "influa.cli.script"
 
+local DESCRIPTION = "Runs the study of a paper. `influa reproduce PAPER --help` lists its options."
+
+---@return string[]
+local function paper_names()
+  local papers = {}
+  for _, file in ipairs(files.list(files.bundled("papers"))) do
+    local paper = file:match("^(.*)%.lua$")
+    if paper then table.insert(papers, paper) end
+  end
+  return papers
+end
+
 ---@param words string[]
 ---@return integer? status
 return function(words)
-  local papers = {}
-  for _, name in ipairs(files.list(files.bundled("papers"))) do papers[#papers + 1] = name:match("^(.*)%.lua$") end
-  for i, word in ipairs(words) do
-    if list.positions(papers)[word] then
-      table.remove(words, i)
+  local papers = paper_names()
+  for position, word in ipairs(words) do
+    if list.contains(papers, word) then
+      table.remove(words, position)
       return script.run(files.bundled("papers/" .. word .. ".lua"), words)
     end
   end
-  local parser = arguments.parser("reproduce",
-    "Runs the study of a paper. `influa reproduce PAPER --help` lists its options.")
+  -- No paper is named, so this can only show the help or the version, or refuse.
+  local parser = arguments.parser("reproduce", DESCRIPTION)
   parser:argument("paper"):choices(papers)
-  arguments.parse(parser, { words[1] })
+  arguments.parse_first(parser, words)
+  return nil
 end

@@ -1,3 +1,4 @@
+--- `influa run`
 local arguments = require "influa.cli.arguments"
 local script = require "influa.cli.script"
 
@@ -6,6 +7,6 @@ local script = require "influa.cli.script"
 return function(words)
   local parser = arguments.parser("run", "Runs a Lua script. What follows its name is passed to it in `arg`.")
   parser:argument("script", "A path, or - for standard input.")
-  local parsed = arguments.parse(parser, { table.remove(words, 1) })
-  return script.run(parsed.script, words)
+  local parsed, rest = arguments.parse_first(parser, words)
+  return script.run(parsed.script, rest)
 end

@@ -19,7 +19,7 @@ function script.run(path, words)
   store.scripts[path] = source
   local folder = path:match("^(.*)/") or "."
   package.path = package.path .. ";" .. folder .. "/?.lua"
-  _G.arg = list.merge(words, { [0] = path })
+  rawset(_G, "arg", list.merge(words, { [0] = path }))
   local outcome = chunk(table.unpack(words))
   if math.type(outcome) == "integer" then return outcome end
   return nil

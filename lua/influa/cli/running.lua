@@ -1,0 +1,95 @@
+--- What the commands that run models share: their flags, how they start and how they end.
+local Model = require "influa.model"
+local arguments = require "influa.cli.arguments"
+local cluster = require "influa.jobs.cluster"
+local errors = require "influa.base.errors"
+local files = require "influa.base.files"
+local jobs = require "influa.jobs"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+
+require "influa.models" -- offers the built-in ones
+
+local running = {}
+
+local REPORT_FILES = { "forecasts.csv", "scores.csv", "report.html", "run.json" }
+
+--- A converter for a list of models' names.
+running.model_names = arguments.list(arguments.checked_by(Model.new))
+
+--- Adds --models, --horizon and --no-quantiles.
+---@param parser table
+---@param default string
+function running.add_models(parser, default)
+  parser:option("--models", "Models by name.", default):argname("A,B"):convert(running.model_names)
+  parser:flag("--no-quantiles", "Point forecasts only, which takes a third of the fits.")
+  parser:option("--horizon", "Weeks ahead.", "4"):argname("N"):convert(arguments.integer("--horizon", 1))
+end
+
+--- A converter for a folder, which need not exist yet.
+---@param path string
+---@return string?
+---@return string? problem
+local function folder_path(path)
+  local kind = files.kind(path) or "directory"
+  if path ~= "" and kind == "directory" then return path end
+  return nil, ("--out needs a folder, which '%s' is not"):format(path)
+end
+
+--- Adds --out, --seed and --jobs.
+---@param parser table
+---@param default_folder? string
+function running.add_options(parser, default_folder)
+  local out = parser:option("--out", "The folder for the forecasts, scores and report.", default_folder)
+  out:argname("DIR"):convert(folder_path)
+  local seed = parser:option("--seed", "The same seed gives the same results.", "1")
+  seed:argname("N"):convert(arguments.integer("--seed", 0))
+  local workers = parser:option("--jobs", "Worker processes (default: all cores).")
+  workers:argname("N"):convert(arguments.integer("--jobs", 1))
+  workers:action(function(_, _, count) jobs.count = count end) -- kept out of run.json, since it changes no result
+  parser:group("Running options", out, seed, workers)
+end
+
+--- The files that `finish` writes.
+---@param folder string
+---@return string[]
+function running.report_paths(folder)
+  return list.map(REPORT_FILES, function(name) return folder .. "/" .. name end)
+end
+
+---@param path string
+local function check_output(path)
+  if cluster.rank == 0 then errors.within("--out", files.check_writable, path) end -- no other rank writes
+end
+
+--- Comes before any work: refuses an --out that cannot be written, and keeps finished tasks in one that can.
+---@param parsed table the command's options
+---@param typed influa.Typed
+---@param outputs? string[] the files that the command will write, if not just those of `finish`
+function running.start(parsed, typed, outputs)
+  if cluster.size > 1 then arguments.warn_unused(typed, "--jobs", "under MPI the ranks are the workers") end
+  if not parsed.out then return end
+  for _, path in ipairs(outputs or running.report_paths(parsed.out)) do check_output(path) end
+  if parsed.out == "." then return end
+  local task_folder = parsed.out .. "/.tasks"
+  check_output(task_folder .. "/task")
+  jobs.resume(task_folder)
+end
+
+--- Writes the run folder if one was asked for.
+---@param result influa.Result
+---@param parsed table the command's options
+---@param settings? table for the report
+---@return integer status 1 if a model failed anywhere
+function running.finish(result, parsed, settings)
+  if parsed.out then
+    local report = require "influa.report" -- loaded only by a run that needs it
+    local command = list.merge(parsed)
+    command.out = nil
+    report.write(result, parsed.out, list.merge(settings, { command = command }))
+    log.warn("wrote %s/report.html, with the forecasts beside it", parsed.out)
+  end
+  return #result.failures > 0 and 1 or 0
+end
+
+return running

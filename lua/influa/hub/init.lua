@@ -1,14 +1,14 @@
 --- `influa.hub`: writing, checking and scoring submissions to CDC's FluSight hub.
-local rules = require "influa.hub.rules"
-local score = require "influa.hub.score"
+local layout = require "influa.hub.layout"
+local places = require "influa.hub.places"
 local submission = require "influa.hub.submission"
 
 return {
   forecast = submission.make,
-  path = submission.path,
-  metadata = submission.metadata,
-  populations = rules.populations,
+  path = layout.path,
+  metadata = layout.metadata,
+  populations = places.populations,
   validate = require "influa.hub.validate",
-  read = score.read,
-  leaderboard = score.leaderboard,
+  read = require "influa.hub.read",
+  leaderboard = require "influa.hub.leaderboard",
 }

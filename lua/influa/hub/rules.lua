@@ -1,12 +1,7 @@
 --- What the FluSight hub asks for.
 local Forecast = require "influa.data.forecast"
 local fail = require("influa.base.errors").fail
-local files = require "influa.base.files"
-local datasets = require "influa.read.datasets"
-
-local geography = require "influa.data.geography"
 local list = require "influa.base.list"
-local records = require "influa.read.records"
 local weeks = require "influa.data.weeks"
 
 local rules = {
@@ -22,13 +17,17 @@ local rules = {
   PEAK_SIZE = "peak inc flu hosp",
   PEAK_WEEK = "peak week inc flu hosp",
   CATEGORIES = { "large_decrease", "decrease", "stable", "increase", "large_increase" },
-  STABLE_BELOW = { 0.3, 0.5, 0.7, 1 }, -- change per 100,000, by horizon
+  ---@type number[] change per 100,000, by horizon
+  STABLE_BELOW = { 0.3, 0.5, 0.7, 1 },
+  ---@type number[]
   LARGE_FROM = { 1.7, 3, 4, 5 },
   STABLE_COUNT = 10,
+  WHOLE_NUMBERS_FROM = "2025-09-01", -- earlier seasons' submissions have fractions of admissions
   DAYS_BEFORE = 2, -- a forecast may use releases up to this long before its reference date
 }
 
-local NATION = list.positions { "us", "national", "united states" }
+local FIRST_PEAK_WEEK, PEAK_WEEKS = 47, 27
+local SEPTEMBER = 9
 
 --- A reference date's day.
 ---@param date string
@@ -36,8 +35,8 @@ local NATION = list.positions { "us", "national", "united states" }
 function rules.reference_day(date)
   local day = weeks.parse(date)
   if weeks.weekday(day) ~= "Saturday" then
-    fail("a reference date is a Saturday, but %s is a %s; the next is %s", date, weeks.weekday(day),
-      weeks.date(weeks.week_end(day)))
+    local next_saturday = weeks.date(weeks.week_end(day))
+    fail("a reference date is a Saturday, but %s is a %s; the next is %s", date, weeks.weekday(day), next_saturday)
   end
   return day
 end
@@ -52,36 +51,15 @@ function rules.is_name(name) return name:find("^[%w_+]+%-[%w_+]+$") ~= nil end
 ---@return integer[]
 function rules.peak_weeks(day)
   local year, month = weeks.civil(day)
-  local first = weeks.last_day(month >= 9 and year or year - 1, 47)
-  return list.range(first, first + 26 * 7, 7)
+  local starting_year = month >= SEPTEMBER and year or year - 1
+  local first = weeks.last_day(starting_year, FIRST_PEAK_WEEK)
+  return list.range(first, first + (PEAK_WEEKS - 1) * 7, 7)
 end
 
---- The hub's code for a place: "US" or two digits. A spreadsheet's "1" for "01", or a state's name, will do.
----@param location string
----@return string?
-function rules.location_code(location)
-  local state = geography.state(location:find("^%d$") and "0" .. location or location)
-  return NATION[location:lower()] and "US" or state and state.abbreviation ~= "VI" and state.fips
-    or nil
-end
-
---- Populations by location code, from the hub's locations.csv: the one named, or one beside the data, or the flusight
---- data set's. Nil when there is none.
----@param path? string
----@param beside? string another file
----@return table<string, number>?
-function rules.populations(path, beside)
-  local near = beside and (beside:match("^(.*/)") or "") .. "locations.csv"
-
-  path = path or near and files.kind(near) and near or datasets.find("flusight-live", "locations.csv")
-    or datasets.find("flusight", "locations.csv")
-  if not path then return nil end
-  local populations = {}
-  for _, row in ipairs((records(path, { "location", "population" }))) do
-    populations[rules.location_code(row.location) or row.location] = tonumber(row.population)
-  end
-  return populations
-end
+--- The last of those Saturdays.
+---@param day integer
+---@return integer
+function rules.last_peak_week(day) return rules.peak_weeks(day)[PEAK_WEEKS] end
 
 --- The options that make `baseline` the official one at a reference date.
 ---@param day integer

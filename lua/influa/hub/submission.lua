@@ -9,9 +9,11 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local origins = require "influa.model.origins"
+local places = require "influa.hub.places"
 local rules = require "influa.hub.rules"
 local targets = require "influa.hub.targets"
 local text = require "influa.base.text"
+local unused = require "influa.hub.unused"
 local weeks = require "influa.data.weeks"
 
 require "influa.models" -- offers the built-in ones
@@ -19,6 +21,25 @@ require "influa.models" -- offers the built-in ones
 local submission = {}
 
 submission.TARGETS = { "admissions", "samples", "rate-change", "peak", "ed-visits" }
+
+---@class influa.HubSettings
+---@field data influa.Panel admissions
+---@field reference_date string
+---@field model influa.Model
+---@field targets string[]
+---@field ed_visits? influa.Panel
+---@field populations? table<string, number>
+---@field seed integer
+
+--- The settings, and what follows from them for this reference date.
+---@class influa.HubWeek: influa.HubSettings
+---@field day integer the reference date
+---@field known influa.Panel the admissions that had been released
+---@field delay integer how many weeks early they end
+
+--- The rows of the targets that share one fit, and its forecast if that is of the coming weeks' admissions.
+---@alias influa.HubPart fun(week: influa.HubWeek): influa.HubRow[], influa.Forecast?
+
 local RULES = {
   data = options.required(options.any()),
   reference_date = options.required(options.of_type("string")),
@@ -29,19 +50,6 @@ local RULES = {
   seed = options.integer(1, 0),
 }
 local MOST_DELAY = 4
-
---- The panel under the hub's location codes, without other places.
----@param panel influa.Panel
----@return influa.Panel
-function submission.with_codes(panel)
-  local kept = list.filter(panel.locations, rules.location_code)
-  if #kept == 0 then errors.fail("none of the places (%s) is a US state or US", text.listing(panel.locations)) end
-  if #kept < #panel.locations then
-    log.warn("left out, because the hub has no such places: %s",
-      text.listing(list.filter(panel.locations, function(name) return not rules.location_code(name) end)))
-  end
-  return panel:select({ locations = kept }):with { locations = list.map(kept, rules.location_code) }
-end
 
 --- What a round may see: the weeks before its reference date, as released by its deadline.
 ---@param panel influa.Panel
@@ -62,13 +70,14 @@ end
 ---@return integer delay
 local function known_at(panel, day)
   local known = origins.known_at(panel, submission.origin(panel, day))
-  local delay = (day - 7 - weeks.week_end(known:day(#known))) // 7
+  local newest, due = weeks.week_end(known:day(#known)), day - 7
+  local delay = (due - newest) // 7
   if delay > MOST_DELAY then
     errors.fail("the data end on %s, too long before the reference date %s", known:date(), weeks.date(day))
   end
   if delay > 0 then
-    log.warn("for %s the newest week is %s, not %s, so the forecast reaches %s further", weeks.date(day), known:date(),
-      weeks.date(day - 7), text.count(delay, "week"))
+    local template = "for %s the newest week is %s, not %s, so the forecast reaches %s further"
+    log.warn(template, weeks.date(day), known:date(), weeks.date(due), text.count(delay, "week"))
   end
   return known, delay
 end
@@ -79,51 +88,120 @@ end
 ---@param seed integer
 ---@return influa.Forecast
 local function forecast_of(model, known, horizon, seed)
-  return model:for_run({ horizon = horizon, horizons = list.range(1, horizon), seed = seed,
-    quantiles = true }):fit(known):predict(known)
+  local run = { horizon = horizon, horizons = list.range(1, horizon), seed = seed, quantiles = true }
+  local fitted = model:for_run(run):fit(known)
+  return fitted:predict(known)
 end
 
---- What to forecast for each of the wanted targets. Each part gives its rows.
----@param settings table
----@param day integer
----@return function[]
-local function parts_of(settings, day)
-  local wanted, model, parts = list.positions(settings.targets), settings.model, {}
-  if model.name == "baseline" then model = model:with(list.merge(rules.baseline_options(day), model.given)) end
-  local hub = {
-    day = day, populations = settings.populations or {}, seed = settings.seed,
-    round_outwards = model.name == "baseline",
+--- The hub's horizons, counted from the last week of data that end `delay` weeks early.
+---@param delay integer
+---@return integer[]
+local function horizons_after(delay) return list.range(delay + 1, delay + #rules.HORIZONS) end
+
+---@param week influa.HubWeek
+---@param forecast influa.Forecast
+---@return influa.HubForecast
+local function for_targets(week, forecast)
+  return {
+    forecast = forecast,
+    day = week.day,
+    populations = week.populations or {},
+    seed = week.seed,
+    round_outwards = week.model.name == "baseline",
   }
-  local known, delay = known_at(settings.data, day)
-  if wanted["rate-change"] and not settings.populations then
-    log.warn("rate change is left out: it needs the hub's locations.csv")
+end
+
+--- Each place's admissions in the week before the reference date. When that week is late, they are a forecast.
+---@param week influa.HubWeek
+---@param forecast influa.Forecast from the last week that is known
+---@return influa.Tensor
+local function newest_admissions(week, forecast)
+  if week.delay > 0 then return forecast.values[1]:select(2, week.delay) end
+  return correct_revisions(week.known):last_values()
+end
+
+---@param week influa.HubWeek
+---@param target string
+---@return boolean
+local function wants(week, target) return list.contains(week.targets, target) end
+
+--- Quantiles, samples and rate change. The hub takes samples only together with quantiles.
+---@param week influa.HubWeek
+---@return influa.HubRow[]
+---@return influa.Forecast
+local function admissions_part(week)
+  local whole = forecast_of(week.model, week.known, week.delay + #rules.HORIZONS, week.seed)
+  local hub = for_targets(week, whole:at_horizons(horizons_after(week.delay)))
+  local rows = {}
+  if wants(week, "admissions") or wants(week, "samples") then list.extend(rows, targets.admissions(hub)) end
+  if wants(week, "samples") then list.extend(rows, targets.samples(hub)) end
+  if wants(week, "rate-change") then list.extend(rows, targets.rate_change(hub, newest_admissions(week, whole))) end
+  return rows, hub.forecast
+end
+
+---@param week influa.HubWeek
+---@return influa.HubRow[]
+local function peak_part(week)
+  local model, known = week.model, week.known
+  -- There are too few past seasons to calibrate a forecast that reaches this far.
+  if model:has_own_quantiles() then model = model:with { calibrate = false } end
+  local season_end = known:position(weeks.date(rules.last_peak_week(week.day)))
+  local forecast = forecast_of(model, known, math.max(1, season_end - #known), week.seed)
+  return targets.peak(for_targets(week, forecast), correct_revisions(known))
+end
+
+---@param week influa.HubWeek
+---@return influa.HubRow[]
+local function visits_part(week)
+  local all_visits = places.with_codes(Panel.check(week.ed_visits, "ed_visits"))
+  local visits, delay = known_at(all_visits, week.day)
+  local _, highest = visits:bounds()
+  if highest:max():item() > 1 then errors.fail("emergency visits must be shares between 0 and 1, not percentages") end
+  local model = week.model
+  if model.options.borrow == "auto" then model = model:with { borrow = "ilinet" } end
+  local whole = forecast_of(model, visits, delay + #rules.HORIZONS, week.seed)
+  return targets.visits(for_targets(week, whole:at_horizons(horizons_after(delay))))
+end
+
+---@param week influa.HubWeek
+---@return influa.HubPart[]
+local function parts_of(week)
+  local parts = {}
+  if wants(week, "admissions") or wants(week, "samples") or wants(week, "rate-change") then
+    table.insert(parts, admissions_part)
   end
-  parts[1] = (wanted.admissions or wanted.samples or wanted["rate-change"]) and function(rows)
-    local whole = forecast_of(model, known, delay + 4, settings.seed)
-    local own = list.merge(hub, { forecast = whole:at_horizons(list.range(delay + 1, delay + 4)) })
-    if wanted.admissions or wanted.samples then targets.quantiles(own, rules.ADMISSIONS, rows) end
-    if wanted.samples then targets.samples(own, rows) end
-    local newest = delay > 0 and whole.values[1]:select(2, delay) or correct_revisions(known):last_values()
-    if wanted["rate-change"] then targets.rate_change(own, newest, rows) end
-    return own.forecast
-  end or nil
-  local remaining = known:position(weeks.date(rules.peak_weeks(day)[27])) - #known
-  parts[#parts + 1] = wanted.peak and function(rows)
-    -- There are too few past seasons to calibrate a forecast that reaches this far.
-    local uncalibrated = model:has_own_quantiles() and model:with { calibrate = false } or model
-    local forecast = forecast_of(uncalibrated, known, math.max(1, remaining), settings.seed)
-    targets.peak(list.merge(hub, { forecast = forecast, known = correct_revisions(known) }), rows)
-  end or nil
-  parts[#parts + 1] = wanted["ed-visits"] and settings.ed_visits and function(rows)
-    local visits, late = known_at(submission.with_codes(Panel.check(settings.ed_visits, "ed_visits")), day)
-    if select(2, visits:bounds()):max():item() > 1 then
-      errors.fail("emergency visits must be shares between 0 and 1, not percentages")
-    end
-    local chosen = model.options.borrow == "auto" and model:with { borrow = "ilinet" } or model
-    local forecast = forecast_of(chosen, visits, late + 4, settings.seed):at_horizons(list.range(late + 1, late + 4))
-    targets.quantiles(list.merge(hub, { forecast = forecast }), rules.VISITS, rows)
-  end or nil
+  if wants(week, "peak") then table.insert(parts, peak_part) end
+  if wants(week, "ed-visits") and week.ed_visits then table.insert(parts, visits_part) end
   return parts
+end
+
+---@param settings influa.HubSettings
+---@return influa.HubWeek
+local function week_of(settings)
+  local week = list.merge(settings)
+  week.day = rules.reference_day(settings.reference_date)
+  week.known, week.delay = known_at(settings.data, week.day)
+  local model = settings.model
+  if model.name == "baseline" then
+    local official = rules.baseline_options(week.day)
+    week.model = model:with(list.merge(official, model.given))
+  end
+  return week
+end
+
+--- The rows as lines of CSV, in the order of `rules.COLUMNS`.
+---@param rows influa.HubRow[]
+---@param day integer
+---@return string
+local function csv_lines(rows, day)
+  local date = weeks.date(day)
+  local lines = {}
+  for i, row in ipairs(rows) do
+    local end_date = row.horizon and weeks.date(day + 7 * row.horizon) or "NA"
+    local cells = { date, row.target, row.horizon or "NA", end_date, row.location, row.output_type, row.id, row.value }
+    lines[i] = csv.line(cells, #rules.COLUMNS)
+  end
+  return table.concat(lines)
 end
 
 --- The text of a submission, and the forecast of admissions behind it. Options: data (admissions), reference_date,
@@ -132,58 +210,22 @@ end
 ---@return { csv: string, forecast: influa.Forecast? }
 function submission.make(given)
   local settings = options.check("hub.forecast", given, RULES)
-  settings.data = submission.with_codes(Panel.check(settings.data, "hub.forecast"))
-  local day, rows, forecast = rules.reference_day(settings.reference_date), {}, nil
-  for _, part in ipairs(jobs.map(parts_of(settings, day), function(make)
-    local own = {}
-    return { forecast = make(own), lines = csv.format(rules.COLUMNS, list.map(own, function(row)
-      local horizon = row[2]
-      return {
-        weeks.date(day), row[1], horizon or "NA", horizon and weeks.date(day + 7 * horizon) or "NA",
-        table.unpack(row, 3),
-      }
-    end)):gsub("^[^\n]*\n", "") .. "" }
-  end, { label = "targets" })) do
-    rows[#rows + 1], forecast = part.lines, forecast or part.forecast
+  settings.data = places.with_codes(Panel.check(settings.data, "hub.forecast"))
+  local week = week_of(settings)
+  unused.warn(given, settings)
+
+  ---@param part influa.HubPart
+  ---@return { lines: string, forecast: influa.Forecast? }
+  local function make_part(part)
+    local rows, forecast = part(week)
+    return { lines = csv_lines(rows, week.day), forecast = forecast }
   end
-  if table.concat(rows) == "" then errors.fail("there is nothing to submit for these targets") end
-  return { csv = csv.format(rules.COLUMNS, {}) .. table.concat(rows), forecast = forecast }
-end
 
---- Where a submission belongs.
----@param folder string
----@param name string
----@param date string
----@return string
-function submission.path(folder, name, date)
-  return ("%s/model-output/%s/%s-%s.csv"):format(folder, name, date, name)
-end
-
---- The hub's model-metadata file, with blanks for the team to fill in.
----@param name string
----@param model influa.Model
----@return string
-function submission.metadata(name, model)
-  local team, abbreviation = name:match("^(.-)%-(.*)$")
-  return ([[
-# Fill in every empty value before submitting.
-team_name: ""
-team_abbr: "%s"
-model_name: ""
-model_abbr: "%s"
-model_version: "1.0"
-model_contributors:
-  - name: ""
-    affiliation: ""
-    email: ""
-license: "CC-BY-4.0"
-designated_model: true
-data_inputs: ""
-methods: "Influa's %s model."
-methods_long: ""
-ensemble_of_models: %s
-ensemble_of_hub_models: false
-]]):format(team, abbreviation, model.name, model.name == "auto" or model.name == "ensemble")
+  local made = jobs.map(parts_of(week), make_part, { label = "targets" })
+  local lines = table.concat(list.pluck(made, "lines"))
+  if lines == "" then errors.fail("there is nothing to submit for these targets") end
+  local header = csv.line(rules.COLUMNS, #rules.COLUMNS)
+  return { csv = header .. lines, forecast = made[1].forecast } -- admissions come first, if at all
 end
 
 return submission

@@ -15,6 +15,7 @@ local rules = require "influa.hub.rules"
 local running = require "influa.cli.running"
 local submission = require "influa.hub.submission"
 local weeks = require "influa.data.weeks"
+local with_codes = require("influa.hub.places").with_codes
 
 local submit = {}
 
@@ -113,7 +114,7 @@ end
 ---@return integer status
 local function write_submissions(parsed, typed, days)
   running.start(parsed, typed, output_paths(parsed, days))
-  local data = submission.with_codes(reading.read(parsed))
+  local data = with_codes(reading.read(parsed))
   local settings = shared_settings(parsed, typed)
   if not data.releases and data:day(#data) >= days[1] then
     log.warn("the data have no as_of column, so past weeks are seen as since revised")

@@ -1,24 +1,43 @@
 -- The REPL in a real pseudo-terminal, which tmux provides.
+local files = require "influa.base.files"
 local process = require "influa.core.process"
 local support = require "tests.support"
 local system = require "influa.core.system"
 
+local PATIENCE = 60 -- seconds; it only keeps a failure from hanging
+
 describe("the REPL #slow", function()
-  local home, socket = support.path("home"), "influa-test-" .. process.id()
-  local function tmux(...) return (select(2, support.execute { "tmux", "-L", socket, "-f", "/dev/null", ... })) end
+  local home = support.path("home")
+  local starts = 0
+
+  ---@param ... string
+  ---@return string output
+  local function tmux(...)
+    local socket = ("influa-test-%d-%d"):format(process.id(), starts)
+    local _, output = support.execute { "tmux", "-L", socket, "-f", "/dev/null", ... }
+    return output
+  end
+
+  ---@param ... string keys
   local function press(...) tmux("send-keys", ...) end
 
-  -- The deadline only keeps a failure from hanging.
+  ---@param seconds number
+  local function pause(seconds) process.first_ready({}, seconds) end
+
+  --- Waits until the screen matches.
+  ---@param pattern string
   local function expect(pattern)
-    local deadline, screen = system.seconds() + 60
+    local deadline = system.seconds() + PATIENCE
+    local screen
     repeat
-      process.first_ready({}, 0.05)
+      pause(0.05)
       screen = tmux("capture-pane", "-p", "-J"):gsub(" +\n", "\n")
     until screen:find(pattern) or system.seconds() > deadline
     assert(screen:find(pattern), ("expected %s in:\n%s"):format(pattern, screen))
   end
 
-  -- Keys sent before the prompt would be echoed by the terminal, among the output.
+  --- Keys sent before the prompt would be echoed by the terminal, among the output.
+  ---@param line string
   local function enter(line)
     expect("> ?\n*$")
     press("-l", line)
@@ -26,10 +45,21 @@ describe("the REPL #slow", function()
     press("Enter")
   end
 
-  local sessions = 0
+  --- Starts some work, and presses Ctrl-C while it is under way.
+  ---@param work string
+  local function interrupt(work)
+    enter('print("work" .. "ing"); ' .. work)
+    expect("working")
+    pause(0.5)
+    press("C-c")
+    expect("interrupted\n")
+  end
+
+  ---@return string
+  local function program_id() return tmux("display-message", "-p", "#{pane_pid}"):match("%d+") end
+
   local function start()
-    sessions = sessions + 1
-    socket = ("influa-test-%d-%d"):format(process.id(), sessions)
+    starts = starts + 1
     tmux("new-session", "-d", "-x", "160", "-y", "100", "env", "XDG_CACHE_HOME=" .. home, support.PROGRAM)
     expect("influa>")
   end
@@ -65,19 +95,22 @@ describe("the REPL #slow", function()
 
   for name, strategy in pairs { ["a fit"] = "mop", ["a fit on workers"] = "msop" } do
     it("survives Ctrl-C during " .. name .. ", with its variables", function()
-      enter('kept, influa.jobs.count = 5, 2; m = influa.models.lstm { epochs = 1e6, validation = 0, strategy = "'
-        .. strategy .. '" }')
-      enter('print("fit" .. "ting"); m:fit(influa.read("sample"))')
-      expect("fitting")
-      process.first_ready({}, 0.5)
-      press("C-c")
-      expect("interrupted\n")
+      enter("kept = 5; influa.jobs.count = 2")
+      enter(("m = influa.models.lstm { epochs = 1e6, validation = 0, strategy = %q }"):format(strategy))
+      interrupt('m:fit(influa.read("sample"))')
       enter("kept + 1, influa.nn.is_training()")
       expect("\n6\nfalse\n")
-      local pane = tmux("display-message", "-p", "#{pane_pid}"):match("%d+")
-      assert.equal("", require("influa.base.files").read(("/proc/%s/task/%s/children"):format(pane, pane)))
+      local id = program_id()
+      assert.equal("", files.read(("/proc/%s/task/%s/children"):format(id, id)))
     end)
   end
+
+  it("stops one call into C on Ctrl-C, and can make it again", function()
+    enter("x = tensor.normal { 20000, 40 }; y = tensor.normal { 20000 }")
+    interrupt("forest = influa.stats.forest(x, y, { trees = 20000, depth = 10 })") -- tens of minutes of work
+    enter("forest, influa.stats.forest(x, y, { trees = 2, depth = 1 }).trees")
+    expect("\nnil\n2\n")
+  end)
 
   it("drops a half-typed line on Ctrl-C", function()
     press("-l", "nonsense(")

@@ -29,6 +29,14 @@ function process.stop(id) end
 --- Ends a worker without running the parent's finalizers.
 function process.leave() end
 
+--- Runs a program to its end through pipes, with no shell.
+---@param arguments string[] its name first
+---@param input string
+---@return integer status
+---@return string output
+---@return string errors
+function process.capture(arguments, input) end
+
 --- Runs a program to its end, with no shell.
 ---@param arguments string[] its name first
 ---@param input file

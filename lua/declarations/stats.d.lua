@@ -1,5 +1,5 @@
 ---@meta influa.core.stats
---- The arithmetic of the statistical models, from native/bindings/{stats,arima,regression}.c. This file is never run.
+--- The arithmetic of the statistical models, from native/bindings. This file is never run.
 
 local stats = {}
 
@@ -21,6 +21,42 @@ function stats.arima_filter(y, model, steps) end
 ---@param start table a model whose ar and ma hold partial autocorrelations
 ---@return table model with ar, ma, d, mean, variance and log_likelihood
 function stats.arima_optimise(y, start) end
+
+--- Series that follow a stationary ARMA model, turned into independent values.
+---@param series influa.Tensor (count, weeks)
+---@param ar number[]
+---@param ma number[]
+---@return influa.Tensor whitened
+---@return number log_determinant of their covariance; NaN if the model has none
+function stats.arma_whiten(series, ar, ma) end
+
+--- The point with the least cost that a search from `start` finds, with each parameter within +-bound.
+---@param cost fun(...: number): number?
+---@param start number[]
+---@param bound number
+---@return influa.Tensor point
+---@return number cost
+function stats.minimise(cost, start, bound) end
+
+--- The share of Student's t distribution that lies below a score.
+---@param score number
+---@param degrees number
+---@return number
+function stats.student_cdf(score, degrees) end
+
+--- Quantiles of Student's t distributions: (..., levels).
+---@param degrees influa.Tensor
+---@param _ nil
+---@param levels number[]
+---@return influa.Tensor
+function stats.student_quantiles(degrees, _, levels) end
+
+--- Quantiles of negative binomial distributions: (..., levels).
+---@param mean influa.Tensor
+---@param size influa.Tensor
+---@param levels number[]
+---@return influa.Tensor
+function stats.negative_binomial_quantiles(mean, size, levels) end
 
 --- The lasso's solution for each penalty.
 ---@param x influa.Tensor (rows, columns)

@@ -4,7 +4,13 @@ local Model = require "influa.model"
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
 local backtest = require "influa.evaluate.backtest"
+local plot = require "influa.report.plot"
 local report = require "influa.report"
+
+--- A chart of the series: `influa.plot.series`, with the same options.
+---@param given? table
+---@return influa.Figure
+function Panel:plot(given) return plot.series(self, given) end
 
 --- Describes a function, a model, a table of functions or an object; or the name of any of them.
 ---@param subject? any
@@ -40,13 +46,14 @@ return {
 
   backtest = backtest.backtest,
   forecast = backtest.forecast,
+  load_run = require("influa.evaluate.run_folder").load,
   merge = require("influa.evaluate.result").merge,
   explain = require "influa.evaluate.explain",
   metrics = require "influa.stats.metrics",
   rows = Rows.new,
 
   hub = require "influa.hub",
-  plot = require "influa.report.plot",
+  plot = plot,
   report = report.report,
   write = report.write,
   study = require("influa.cli.study").new,

@@ -120,7 +120,7 @@ end
 local entries = study:choose {
   { "persistence", "persistence" },
   { "seasonal_naive", "seasonal_naive" },
-  { "arima", models.arima { order = { 3, 0, 3 } } },
+  { "arima", models.arima { order = { 3, 0, 3 }, covariates = false } },
   { "eakf", models.eakf { humidity = "humidity", members = options.quick and 40 or 200 } },
   { "auto", "auto" },
   { "lstm", lstm },

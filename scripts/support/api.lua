@@ -49,5 +49,5 @@ for _, group in ipairs(groups_of(functions)) do
   end
 end
 
-print("\n## influa.models\n\nEach is followed by its options, which [Models](models.md) explains.\n")
+print("\n## influa.models\n\nEach is followed by its options. `influa models NAME` says what they mean.\n")
 for _, name in ipairs(registry.built_in()) do print_model(name) end

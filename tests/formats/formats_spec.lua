@@ -33,6 +33,13 @@ for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
       end
     end
 
+    it("has a run folder that opens whole, with the scores that it had", function()
+      local result = influa.load_run(folder .. "/run")
+      assert.equal(files.read(folder .. "/run/forecasts.csv"), result:to_csv())
+      local stored = list.map(influa.read_rows(folder .. "/run/scores.csv"), function(row) return tonumber(row.mae) end)
+      support.close(stored, list.pluck(result:score { "mae", by = "horizon" }, "mae"), 1e-5)
+    end)
+
     it("has run folders whose columns and fields are all still written", function()
       local now = support.path("run")
       influa.write(influa.backtest { data = panel, models = "persistence", from = 38, horizon = 1 }, now)

@@ -182,6 +182,10 @@ function files.check_writable(path)
   if problem then errors.fail("cannot write %s: it cannot be made in '%s' (%s)", path, existing, reason(problem)) end
 end
 
+--- Removes a file, if it is there.
+---@param path string
+function files.remove(path) os.remove(path) end
+
 --- The names in a folder, sorted, without hidden ones.
 ---@param path string
 ---@return string[]

@@ -15,6 +15,8 @@ local function add_schedule(parser)
   refit:argname("N"):convert(arguments.integer("--refit", 0))
   local restart = parser:option("--restart", "Weeks between cold fits; those between start warm.")
   restart:argname("N"):convert(arguments.integer("--restart", 1))
+  local seeds = parser:option("--seeds", "Run every model with N seeds, and show the spread.")
+  seeds:argname("N"):convert(arguments.integer("--seeds", 1))
 end
 
 ---@param words string[]
@@ -27,18 +29,11 @@ return function(words)
   reading.add_covariates(parser)
   running.add_options(parser)
   local parsed, typed = arguments.parse(parser, words)
+  local settings = running.model_settings(parsed)
   running.start(parsed, typed)
-  local result = backtest {
-    data = reading.read_joined(parsed, typed),
-    models = parsed.models,
-    horizon = parsed.horizon,
-    seed = parsed.seed,
-    quantiles = not parsed.no_quantiles,
-    from = parsed.from,
-    to = parsed.to,
-    refit = parsed.refit,
-    restart = parsed.restart,
-  }
+  settings.data = reading.read_joined(parsed, typed)
+  for _, key in ipairs { "from", "to", "refit", "restart", "seeds" } do settings[key] = parsed[key] end
+  local result = backtest(settings)
   output(result)
   return running.finish(result, parsed)
 end

@@ -14,14 +14,10 @@ return function(words)
   reading.add_covariates(parser)
   running.add_options(parser)
   local parsed, typed = arguments.parse(parser, words)
+  local settings = running.model_settings(parsed)
   running.start(parsed, typed)
-  local result = forecast {
-    data = reading.read_joined(parsed, typed),
-    models = parsed.models,
-    horizon = parsed.horizon,
-    seed = parsed.seed,
-    quantiles = not parsed.no_quantiles,
-  }
+  settings.data = reading.read_joined(parsed, typed)
+  local result = forecast(settings)
   output(result)
   return running.finish(result, parsed)
 end

@@ -91,27 +91,36 @@ function help.functions()
   return found
 end
 
---- A model's description, from the top of its file, and its options.
+--- A model's description, from the top of its file or from its `about`, and its options.
 ---@param name string
 ---@return string summary
----@return string[][] rows each option's name, default and kind
+---@return string[][] rows each option's name, default, kind and meaning
 function help.model(name)
-  local rules = registry.definition(name).rules
-  local rows = {}
-  for _, key in ipairs(list.keys(rules)) do
-    local rule = rules[key]
+  local definition, rows = registry.definition(name), {}
+  for _, key in ipairs(list.keys(definition.rules)) do
+    local rule = definition.rules[key]
     local default = rule.default == nil and "" or options.show(rule.default)
-    table.insert(rows, { key, default, rule.expected })
+    table.insert(rows, { key, default, rule.expected, rule.meaning or "" })
   end
+  if not definition.built_in then return definition.about or "A model of your own.", rows end
   return comments.opening(LIBRARY .. "models/" .. name .. ".lua"), rows
+end
+
+---@param row string[] as `help.model` gives them
+---@return string
+local function describe_option(row)
+  local key, default, expected, meaning = table.unpack(row)
+  local heading = default == "" and key or ("%s = %s"):format(key, default)
+  local explanation = text.wrap(("%s It must be %s."):format(meaning, expected), LINE_WIDTH - 4)
+  return heading .. "\n    " .. explanation:gsub("\n", "\n    ")
 end
 
 ---@param name string
 ---@return string
 local function describe_model(name)
   local summary, rows = help.model(name)
-  local option_table = text.table({ "option", "default", "must be" }, rows)
-  return ("influa.models.%s { ... }\n%s\n\n%s"):format(name, text.wrap(summary, LINE_WIDTH), option_table)
+  local all_options = table.concat(list.map(rows, describe_option), "\n")
+  return ("influa.models.%s { ... }\n%s\n\n%s"):format(name, text.wrap(summary, LINE_WIDTH), all_options)
 end
 
 ---@param name string
@@ -133,6 +142,13 @@ local function first_sentence(summary)
   if #sentence <= SENTENCE_WIDTH then return sentence end
   local whole_words = sentence:sub(1, SENTENCE_WIDTH - #"..."):gsub("%s+%S*$", "")
   return whole_words .. "..."
+end
+
+--- A table of all the models.
+---@return string
+function help.models()
+  local rows = list.map(registry.names(), function(name) return { name, first_sentence(help.model(name)) } end)
+  return text.table({ "model", "" }, rows)
 end
 
 ---@param group string
@@ -196,7 +212,7 @@ end
 function help.text(subject)
   local model = find_model(subject)
   if model then return describe_model(model) end
-  if subject == influa.models then return tostring(subject) .. '\nhelp("lstm") describes one.' end
+  if subject == influa.models then return help.models() .. '\n\nhelp("lstm") describes one.' end
   local functions = help.functions()
   local entry = find_function(subject, functions)
   if entry then return describe_function(entry.name, entry.action) end

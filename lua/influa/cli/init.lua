@@ -15,6 +15,7 @@ local COMMANDS = {
   { name = "convert", about = "print a file as location,date,value" },
   { name = "forecast", about = "forecast from the last week of a file" },
   { name = "backtest", about = "score models on the past weeks of a file" },
+  { name = "models", about = "list the models, and explain their options" },
   { name = "hub", about = "write, check and score FluSight submissions" },
   { name = "data", about = "list and download data sets" },
   { name = "reproduce", about = "run the study of a paper" },

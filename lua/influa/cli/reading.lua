@@ -2,7 +2,8 @@
 local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
-local read = require("influa.read").read
+local options = require "influa.base.options"
+local reader = require "influa.read"
 local text = require "influa.base.text"
 
 local reading = {}
@@ -57,15 +58,19 @@ local function values_to_keep(conditions)
   return where
 end
 
---- Reads FILE as the options say.
 ---@param parsed table
----@return influa.Panel
-function reading.read(parsed)
+---@return table
+local function reader_options(parsed)
   local settings = {}
   for _, key in ipairs(READER_OPTIONS) do settings[key] = parsed[key] end
   if #parsed.where > 0 then settings.where = values_to_keep(parsed.where) end
-  return read(parsed.file, settings)
+  return settings
 end
+
+--- Reads FILE as the options say.
+---@param parsed table
+---@return influa.Panel
+function reading.read(parsed) return reader.read(parsed.file, reader_options(parsed)) end
 
 ---@param source string FILE or FILE:COL,COL
 ---@return string path
@@ -77,28 +82,24 @@ local function path_and_columns(source)
   return path, text.split(columns, ",")
 end
 
---- A covariate shares FILE's --calendar and --aggregate.
----@param source string
----@param parsed table
----@return influa.Panel
-local function read_covariate(source, parsed)
-  local path, columns = path_and_columns(source)
-  return read(path, { value = columns, calendar = parsed.calendar, aggregate = parsed.aggregate })
-end
-
---- Reads FILE and joins its covariates.
+--- Reads FILE and joins its covariates. They share its --calendar and --aggregate, which need only serve one of them.
 ---@param parsed table
 ---@param typed influa.Typed
 ---@return influa.Panel
 function reading.read_joined(parsed, typed)
   if #parsed.nowcast == 0 then arguments.warn_unused(typed, "--delay", "there is no --nowcast") end
-  local panel = reading.read(parsed)
-  for _, source in ipairs(parsed.covariate) do
-    panel = panel:join(read_covariate(source, parsed), { lead = 0, name = source })
+  local settings = reader_options(parsed)
+  local panel, unused = reader.read_with_unused(parsed.file, settings)
+  local function join(source, lead)
+    local path, columns = path_and_columns(source)
+    local shared = { value = columns, calendar = parsed.calendar, aggregate = parsed.aggregate }
+    local covariate, unused_there = reader.read_with_unused(path, shared)
+    if not unused_there.aggregate then unused.aggregate = nil end
+    panel = panel:join(covariate, { lead = lead, name = source })
   end
-  for _, source in ipairs(parsed.nowcast) do
-    panel = panel:join(read_covariate(source, parsed), { lead = parsed.delay, name = source })
-  end
+  for _, source in ipairs(parsed.covariate) do join(source, 0) end
+  for _, source in ipairs(parsed.nowcast) do join(source, parsed.delay) end
+  options.warn_unused(reader.label(parsed.file), settings, unused)
   return panel
 end
 

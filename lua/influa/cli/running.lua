@@ -1,6 +1,6 @@
 --- What the commands that run models share: their flags, how they start and how they end.
-local Model = require "influa.model"
 local arguments = require "influa.cli.arguments"
+local choosing = require "influa.cli.choosing"
 local cluster = require "influa.jobs.cluster"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
@@ -8,22 +8,31 @@ local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 
-require "influa.models" -- offers the built-in ones
-
 local running = {}
 
-local REPORT_FILES = { "forecasts.csv", "scores.csv", "report.html", "run.json" }
+local REPORT_FILES = { "forecasts.csv", "scores.csv", "report.html", "run.json", "data.safetensors" }
 
---- A converter for a list of models' names.
-running.model_names = arguments.list(arguments.checked_by(Model.new))
-
---- Adds --models, --horizon and --no-quantiles.
+--- Adds the flags that choose the models and say what they forecast.
 ---@param parser table
 ---@param default string
 function running.add_models(parser, default)
-  parser:option("--models", "Models by name.", default):argname("A,B"):convert(running.model_names)
+  choosing.add_options(parser, "--models", "Models by name; `influa models` lists them.", default)
   parser:flag("--no-quantiles", "Point forecasts only, which takes a third of the fits.")
   parser:option("--horizon", "Weeks ahead.", "4"):argname("N"):convert(arguments.integer("--horizon", 1))
+  local training = parser:option("--training-weeks", "Fit on only the last N weeks before an origin.")
+  training:argname("N"):convert(arguments.integer("--training-weeks", 1))
+end
+
+--- What those flags and --seed say, as options of `influa.backtest` and `influa.forecast`.
+---@param parsed table
+---@return table
+function running.model_settings(parsed)
+  local models = choosing.models(parsed)
+  local settings = { models = models, horizon = parsed.horizon, seed = parsed.seed }
+  settings.training_weeks = parsed.training_weeks
+  local sets_quantiles = list.find(models, function(model) return model.given.quantiles ~= nil end)
+  if parsed.no_quantiles or not sets_quantiles then settings.quantiles = not parsed.no_quantiles end
+  return settings
 end
 
 --- A converter for a folder, which need not exist yet.

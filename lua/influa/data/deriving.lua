@@ -132,7 +132,9 @@ function Panel:derive(name, formula, given)
     return with_covariate(self, name, leads[1] and math.min(table.unpack(leads)) or 0, compute)
   end
   local shifted = list.find(list.keys(used), function(variable) return self:lead(variable) ~= 0 end)
-  if shifted then fail("derive: '%s' was joined with a lead, so its rows are of other weeks than the target's", shifted) end
+  if shifted then
+    fail("derive: '%s' was joined with a lead, so its rows are of other weeks than the target's", shifted)
+  end
   local variables = list.copy(self.variables)
   variables[1] = name
   return with_target(self, { variables = variables }, compute)
@@ -160,7 +162,8 @@ function Panel:per_capita(populations, given)
   local settings, target = options.check("per_capita", given, PER_CAPITA), self.variables[1]
   local name = settings.name or ("%s per %s"):format(target, text.exact(settings.per))
   local fixed = type(populations) ~= "string" and populations_of(self, populations)
-  return self:derive(name, function(v) return v[target] / (fixed or v[populations]) * settings.per end, { target = true })
+  local function rate(v) return v[target] / (fixed or v[populations]) * settings.per end
+  return self:derive(name, rate, { target = true })
 end
 
 --- Each group's places, whichever way they were given.

@@ -223,8 +223,13 @@ end
 function backtest.backtest(given)
   local settings = options.check("backtest", given, RULES)
   local panel = Panel.check(settings.data, "backtest")
-  local positions = schedule.origins(panel, settings)
-  return run("backtest", settings, schedule.blocks(panel, positions, settings))
+  local blocks, warnings = log.collect(function()
+    return schedule.blocks(panel, schedule.origins(panel, settings), settings)
+  end)
+  log.replay(warnings)
+  local result = run("backtest", settings, blocks)
+  for _, warning in ipairs(warnings) do table.insert(result.warnings, { model = "backtest", message = warning }) end
+  return result
 end
 
 --- Fits several models on all the data, in parallel, and forecasts from the last week.

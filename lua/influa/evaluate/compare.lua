@@ -68,7 +68,7 @@ local function compare_group(sides, horizon, settings)
 
   local by_origin = rows_by_origin(shared)
   local all = tensor.concat(by_origin, 1)
-  local block = settings.block or math.max(horizon, math.ceil(#by_origin ^ (1 / 3)))
+  local block = settings.block or math.max(horizon, math.ceil((#by_origin) ^ (1 / 3)))
   local low, high = paired.bootstrap(#by_origin, function(origins)
     return difference(tensor.concat(list.map(origins, function(origin) return by_origin[origin] end), 1))
   end, { block = block, level = settings.level, resamples = settings.resamples })
@@ -113,7 +113,9 @@ local function compare(result, label, other, given)
     local sides = { list.copy(runs, #seeds), table.move(runs, #seeds + 1, #runs, 1, {}) }
     local horizon = group.keys.horizon or math.max(table.unpack(forecasts[1].horizons))
     local row = random.with_seed(settings.seed, compare_group, sides, horizon, settings)
-    if row then table.insert(rows, list.merge(row, group.keys, { model = label, other = other, metric = settings.metric })) end
+    if row then
+      table.insert(rows, list.merge(row, group.keys, { model = label, other = other, metric = settings.metric }))
+    end
   end
   if #rows == 0 then fail("compare: %s and %s have no forecast in common that can be scored", label, other) end
   local keys = list.concat({ "model", "other", "metric" }, settings.by)

@@ -19,6 +19,8 @@ local weeks = require "influa.data.weeks"
 ---@field settings table
 ---@field models influa.Entry[]
 ---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
+---@field other_inputs? table[] of the results that were merged or stored
+---@field lacks_history? boolean whether the data start only at the first origin
 ---@field protocol? string how the forecasts were made, if not in real time
 local Result = {}
 Result.__index = Result
@@ -35,8 +37,8 @@ local USUAL_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
 function Result.new(settings, models)
   local kept = list.merge(settings)
   for _, key in ipairs { "data", "models", "jobs" } do kept[key] = nil end
-  local result = { data = settings.data, settings = kept, models = models, forecasts = {}, failures = {}, warnings = {} }
-  return setmetatable(result, Result)
+  local empty = { forecasts = {}, failures = {}, warnings = {} }
+  return setmetatable(list.merge(empty, { data = settings.data, settings = kept, models = models }), Result)
 end
 
 --- The later seeds of several results, merged seed by seed.
@@ -60,18 +62,20 @@ end
 ---@return influa.Result
 function Result.merge(results)
   local merged = Result.new(list.merge(results[1].settings, { data = results[1].data }), {})
-  local parts = {} -- forecasts, by label
+  local forecasts, is_listed = {}, {}
   for _, result in ipairs(results) do
     list.extend(merged.failures, result.failures)
     list.extend(merged.warnings, result.warnings)
+    merged.other_inputs = list.concat(merged.other_inputs or {}, result:inputs())
     for _, entry in ipairs(result.models) do
-      if not parts[entry.label] then table.insert(merged.models, entry) end
-      parts[entry.label] = parts[entry.label] or {}
+      if not is_listed[entry.label] then table.insert(merged.models, entry) end
+      is_listed[entry.label] = true
     end
-    for _, forecast in ipairs(result.forecasts) do table.insert(parts[forecast.model], forecast) end
+    list.extend(forecasts, result.forecasts)
   end
-  for _, entry in ipairs(merged.models) do
-    if #parts[entry.label] > 0 then table.insert(merged.forecasts, Forecast.overlay(parts[entry.label])) end
+  for _, label in ipairs(list.distinct(list.pluck(forecasts, "model"))) do
+    local parts = list.filter(forecasts, function(forecast) return forecast.model == label end)
+    table.insert(merged.forecasts, Forecast.overlay(parts))
   end
   merged.settings.horizons = merged.forecasts[1].horizons
   merged.settings.horizon = nil
@@ -103,15 +107,18 @@ end
 --- Every file that shaped the forecasts, with its checksum: the data, their covariates, and what a model learnt from.
 ---@return { file: string, sha256: string, model: string? }[]
 function Result:inputs()
-  local found = {}
-  for _, source in ipairs(list.concat({ self.data.source }, self.data.joined or {})) do
-    table.insert(found, { file = source.file, sha256 = source.sha256 })
+  local found, seen = {}, {}
+  local function add(file, sha256, model)
+    local key = table.concat({ tostring(file), tostring(sha256), tostring(model) }, "\0")
+    if file and not seen[key] then table.insert(found, { file = file, sha256 = sha256, model = model }) end
+    seen[key] = true
+  end
+  for _, input in ipairs(list.concat({ self.data.source }, self.data.joined or {}, self.other_inputs or {})) do
+    add(input.file, input.sha256, input.model)
   end
   for _, forecast in ipairs(self.forecasts) do
     local checksums = forecast.inputs or {}
-    for _, file in ipairs(list.keys(checksums)) do
-      table.insert(found, { file = file, sha256 = checksums[file], model = forecast.model })
-    end
+    for _, file in ipairs(list.keys(checksums)) do add(file, checksums[file], forecast.model) end
   end
   return found
 end

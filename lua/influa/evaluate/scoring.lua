@@ -54,6 +54,9 @@ end
 ---@param settings table
 ---@return influa.Scorable
 function scoring.scorable(result, forecast, names, settings)
+  if result.lacks_history and list.contains(names, "mase") then
+    fail("mase needs the weeks before the first origin, which a run folder of format 1 does not hold")
+  end
   local truth = result:truth(forecast, settings.from, settings.to)
   return samples.scorable(forecast, result.data, { names = names, truth = truth, scale = settings.scale })
 end

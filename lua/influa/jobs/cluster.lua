@@ -70,6 +70,7 @@ local function forward_files()
     end
   end
   files.write_all = function() end
+  files.remove = function() end
   log.muted = true
   progress.enabled = false
 end

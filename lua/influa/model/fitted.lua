@@ -25,7 +25,7 @@ local Fitted = {}
 Fitted.__index = Fitted
 codec.register("Fitted", Fitted)
 
-local FORMAT, FORMAT_VERSION = "influa-model", 1
+local FORMAT, FORMAT_VERSION = "influa-model", 2 -- which added options and fields, so version 1 needs no migration
 local DEEPEST_PART = 3 -- how far inside a state other fitted models are looked for
 
 ---@param fields table
@@ -194,9 +194,9 @@ end
 ---@param metadata table<string, string>
 local function check_format(metadata)
   if metadata.format ~= FORMAT then errors.fail("it is not an Influa model") end
-  if metadata.format_version ~= tostring(FORMAT_VERSION) then
-    local found = tostring(metadata.format_version)
-    errors.fail("it has format version %s, but this Influa reads version %d", found, FORMAT_VERSION)
+  local found = tostring(metadata.format_version)
+  if not list.contains(list.map(list.range(1, FORMAT_VERSION), tostring), found) then
+    errors.fail("it has format version %s, but this Influa reads up to version %d", found, FORMAT_VERSION)
   end
 end
 

@@ -52,6 +52,7 @@ local COMMON = {
 }
 local DEFINITION = {
   name = options.required(options.of_type("string")),
+  about = options.of_type("string"),
   options = options.of_type("table", {}),
   fit = options.required(options.of_type("function")),
   predict = options.required(options.of_type("function")),
@@ -115,7 +116,7 @@ function Model.part(name, given, found) return build(registry.definition(name, t
 --- With `own_quantiles`, `predict` also returns (locations, horizons, `options.levels`) when there are levels, and
 --- may add sample paths (locations, horizons, any). `counts = true` rounds them all to whole numbers.
 --- `options` gives each option's default, or a rule from `influa.options`. `covariates = false` says that the model
---- uses none, so that a user who gives some is warned.
+--- uses none, so that a user who gives some is warned. `about` is a sentence for `help` and `influa models`.
 ---@param given table
 ---@return fun(options?: table): influa.Model
 function Model.define(given)

@@ -8,6 +8,7 @@ local registry = {}
 
 ---@class influa.Definition
 ---@field name string
+---@field about? string
 ---@field rules table<string, influa.Rule>
 ---@field constructor fun(options?: table): influa.Model
 ---@field built_in boolean

@@ -6,7 +6,6 @@ local distributions = require "influa.nn.distributions"
 local each_place = require "influa.learners.each_place"
 local list = require "influa.base.list"
 local regressors = require "influa.models.arima.regressors"
-local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 local transforms = require "influa.windows.transforms"
 

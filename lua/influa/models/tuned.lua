@@ -21,7 +21,7 @@ return Model.define {
   name = "tuned",
   options = {
     model = Model.rule("ridge"):means "The model whose options are chosen.",
-    grid = rules.of_type("table"):means "For each option, a list of values, or a range { from = a, to = b, log = true }.",
+    grid = rules.of_type("table"):means "For each option, its values, or a range { from = a, to = b, log = true }.",
     trials = rules.integer():means "Tries this many random combinations, rather than all.",
     folds = rules.integer(4):means "Fits for each combination.",
     metric = rules.of_type("string", "rmse"):means "Any score, such as wis, or one of your own.",

@@ -2,15 +2,16 @@
 local Figure = require "influa.report.figure"
 local Result = require "influa.evaluate.result"
 local Rows = require "influa.base.rows"
+local codec = require "influa.tensor.codec"
 local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
-local geography = require "influa.data.geography"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local page = require "influa.report.page"
 local record = require "influa.report.record"
+local run_folder = require "influa.evaluate.run_folder"
 local text = require "influa.base.text"
 
 local report = {}
@@ -54,24 +55,12 @@ local function checked_sections(owner, given)
   return sections
 end
 
---- One table of all the US states' names serves data on any of them, so its spare entries are no mistake.
----@param key any
----@param name any
----@return boolean
-local function is_name_of_state(key, name)
-  local state = type(key) == "string" and geography.state(key)
-  if not state then return false end
-  return state.name == name
-end
-
 ---@param owner string
 ---@param names table
 ---@param locations string[]
 local function warn_of_stray_names(owner, names, locations)
   local is_location = list.positions(locations)
-  local strays = list.filter(list.keys(names), function(key)
-    return not is_location[key] and not is_name_of_state(key, names[key])
-  end)
+  local strays = list.filter(list.keys(names), function(key) return not is_location[key] end)
   if #strays == 0 then return end
   local hint = text.suggest(strays[1], locations)
   log.warn("%s: 'names' has entries that match no location (%s); %s", owner, text.listing(strays), hint)
@@ -103,8 +92,33 @@ function report.report(result, path, given)
   files.write(path, page.render("report", result, run, settings))
 end
 
---- Writes forecasts.csv, scores.csv (where there is truth), report.html and run.json into a folder.
---- Options are those of `report`.
+--- The tables and data of a run folder, by their files' names.
+---@param result influa.Result
+---@param scores influa.Rows
+---@return table<string, string>
+local function tables_of(result, scores)
+  local target = result.data:without_releases():select { variables = result.data.variables[1] }
+  local contents = { ["forecasts.csv"] = result:to_csv(), [run_folder.DATA] = codec.encode(target) }
+  if #scores > 0 then contents["scores.csv"] = scores:to_csv() end
+  for _, run in ipairs(result.repeats or {}) do
+    contents[run_folder.seed_file(run.seed)] = result:for_seed(run.seed):to_csv()
+  end
+  if result.repeats and #scores > 0 then contents["spread.csv"] = result:spread(result:metrics()):to_csv() end
+  return contents
+end
+
+--- Removes the tables of an earlier run, which would pass for this one's.
+---@param folder string
+---@param written table<string, string>
+local function remove_stale(folder, written)
+  for _, name in ipairs(files.kind(folder) and files.list(folder) or {}) do
+    local is_table = name == "scores.csv" or name == "spread.csv" or name:find("^forecasts%-seed%-%d+%.csv$")
+    if is_table and not written[name] then files.remove(folder .. "/" .. name) end
+  end
+end
+
+--- Writes a run folder, which `influa.load_run` reads: forecasts.csv, scores.csv (where there is truth), report.html,
+--- run.json and the data. Options are those of `report`.
 ---@param result influa.Result
 ---@param folder string
 ---@param given? table
@@ -112,15 +126,13 @@ function report.write(result, folder, given)
   local settings = check("write", result, folder, given)
   local run = record.of(result, settings.command)
   local scores = settings.scores or result:score(list.merge(result:metrics(), { by = "horizon" }))
-  local scores_path = folder .. "/scores.csv"
-  local contents = {
-    [folder .. "/forecasts.csv"] = result:to_csv(),
-    [folder .. "/report.html"] = page.render("write", result, run, settings),
-    [folder .. "/run.json"] = json.encode(run, "") .. "\n",
-  }
-  if #scores > 0 then contents[scores_path] = scores:to_csv() end
-  files.write_all(contents)
-  if #scores == 0 then os.remove(scores_path) end -- an earlier run's would pass for this one's
+  local contents = tables_of(result, scores)
+  contents["report.html"] = page.render("write", result, run, settings)
+  contents["run.json"] = json.encode(run, "") .. "\n"
+  local by_path = {}
+  for name, content in pairs(contents) do by_path[folder .. "/" .. name] = content end
+  files.write_all(by_path)
+  remove_stale(folder, contents)
 end
 
 return report

@@ -3,6 +3,7 @@ local intervals = require "influa.stats.intervals"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local metrics = require "influa.stats.metrics"
+local named_scores = require "influa.stats.scores"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
 local weeks = require "influa.data.weeks"
@@ -19,27 +20,16 @@ local BASELINES = list.positions { "persistence", "seasonal_naive", "baseline" }
 ---@return boolean
 local function is_metric(name) return metrics[name] ~= nil or intervals[name] ~= nil end
 
---- The best value of a metric that is not an error: 1 for a correlation, and 0.95 for coverage_95.
----@param metric string
----@return number?
-local function ideal_of(metric)
-  if metric == "pearson" then return 1 end
-  local percent = tonumber(metric:match("^coverage_(%d+)$"))
-  return percent and percent / 100
-end
-
----@param scores influa.Rows
+---@param rows influa.Rows
 ---@param metric string
 ---@return influa.Rows
-local function best_first(scores, metric)
-  local order, ideal = scores:sorted(metric), ideal_of(metric)
-  if not ideal then return order end
+local function best_first(rows, metric)
+  local order = rows:sorted(metric)
   local position = list.positions(order)
-  local miss = {}
-  for _, row in ipairs(order) do miss[row] = math.abs(row[metric] - ideal) end
   table.sort(order, function(a, b)
-    if miss[a] == miss[b] then return position[a] < position[b] end
-    return miss[a] < miss[b]
+    local cost_of_a, cost_of_b = named_scores.cost(metric, a[metric]), named_scores.cost(metric, b[metric])
+    if cost_of_a == cost_of_b then return position[a] < position[b] end
+    return cost_of_a < cost_of_b
   end)
   return order
 end
@@ -125,7 +115,7 @@ local function best_score(ranked)
   local name = metric:upper():gsub("_", " ")
   local score = name .. " " .. text.number(best[metric])
   if #ranked.order > 1 then
-    local superlative = ideal_of(metric) and "the best score" or "the lowest error"
+    local superlative = named_scores.is_error(metric) and "the lowest error" or "the best score"
     score = superlative .. ": " .. score
   end
   if not best.n then return ("%s had %s."):format(best.model, score) end
@@ -139,7 +129,7 @@ local function against_baseline(ranked)
   local baseline = list.find(ranked.order, function(row) return BASELINES[row.model] end)
   if not baseline or #ranked.order == 1 then return nil end
   if baseline == best then return "No model beat this baseline." end
-  if ideal_of(metric) or baseline[metric] == 0 then return nil end
+  if not named_scores.is_error(metric) or baseline[metric] == 0 then return nil end
   local name = "the best baseline, " .. baseline.model
   if baseline.model == "baseline" then name = "FluSight's baseline" end
   return ("That is %.0f%% below %s."):format(100 * (1 - best[metric] / baseline[metric]), name)

@@ -8,13 +8,12 @@ local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
+local run_folder = require "influa.evaluate.run_folder"
 local tensor = require "influa.tensor"
 local version = require "influa.base.version"
 local weeks = require "influa.data.weeks"
 
 local record = {}
-
-local FORMAT_VERSION = 1
 
 ---@class influa.PanelRecord
 ---@field file? string
@@ -36,6 +35,7 @@ local FORMAT_VERSION = 1
 ---@field inputs { file: string, sha256: string, model: string? }[]
 ---@field models { label: string, name: string, options: table, fitted: { through: string, sha256: string? }? }[]
 ---@field warnings { model: string, message: string }[]
+---@field repeats? { seed: integer }[] the seeds after the first
 ---@field failures { model: string, origin: string, message: string }[]
 
 ---@param value any what the codec can store
@@ -137,16 +137,17 @@ local function of_entry(entry) return list.merge(of_model(entry.model, entry.fit
 ---@return influa.Record
 function record.of(result, command)
   local whole = {
-    format_version = FORMAT_VERSION,
+    format_version = run_folder.FORMAT_VERSION,
     version = version,
     seed = result.settings.seed,
     protocol = result.protocol,
     options = list.merge(command, result.settings),
     data = result.data,
-    inputs = list.filter(result:inputs(), function(input) return input.file end), -- bytes that were read have none
+    inputs = result:inputs(),
     models = list.map(result.models, of_entry),
     warnings = without_repeats(result.warnings),
     failures = result.failures,
+    repeats = result.repeats and list.map(result.repeats, function(run) return { seed = run.seed } end),
   }
   return as_plain_data(whole, {})
 end

@@ -7,7 +7,11 @@ local tensor = require "influa.tensor"
 local paired = {}
 
 local TEST = { horizon = options.integer(1) }
-local BOOTSTRAP = { block = options.integer(1), level = options.number(0.95, 0.5, 1), resamples = options.integer(1000) }
+local BOOTSTRAP = {
+  block = options.integer(1),
+  level = options.number(0.95, 0.5, 1),
+  resamples = options.integer(1000),
+}
 
 --- Diebold and Mariano's (1995) test that a series of differences between two models' errors has a mean of zero, with
 --- Harvey, Leybourne and Newbold's (1997) correction for short series. Differences less than `horizon` apart may be

@@ -59,6 +59,11 @@ function scores.check(name) options.pick("metric", name, list.merge(metrics, int
 ---@return boolean
 function scores.needs_quantiles(name) return not metrics[name] end
 
+--- Whether the lowest is best.
+---@param name string
+---@return boolean
+function scores.is_error(name) return (best[name] or "lowest") == "lowest" end
+
 --- A score as something to make small. NaN is the worst.
 ---@param name string
 ---@param score number
@@ -92,7 +97,8 @@ function scores.each(name, sample)
   if not sample.quantiles then errors.fail("%s needs quantiles, but the forecasts have none", name) end
   local each = intervals[name](sample.quantiles, sample.truth, sample.levels)
   if not tensor.is_tensor(each) or each:shape_text() ~= sample.truth:shape_text() then
-    errors.fail("metric '%s' must give a score for each of %d forecasts, not %s", name, #sample.truth, options.show(each))
+    local template = "metric '%s' must give a score for each of %d forecasts, not %s"
+    errors.fail(template, name, #sample.truth, options.show(each))
   end
   return each
 end

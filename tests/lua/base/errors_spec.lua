@@ -55,7 +55,10 @@ describe("an error", function()
       local model = influa.define_network {
         name = "mistaken",
         network = function()
-          return nn.module { weight = nn.parameter(tensor.ones { 1 }), forward = function(_, x) return mistake(x) + 1 end }
+          return nn.module {
+            weight = nn.parameter(tensor.ones { 1 }),
+            forward = function(_, x) return mistake(x) + 1 end,
+          }
         end,
       }
       local run = { data = support.panel(60, 2), models = { "persistence", model() }, refit = 10, jobs = 2 }

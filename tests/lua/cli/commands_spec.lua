@@ -75,7 +75,7 @@ describe("influa", function()
     assert.is_nil(warnings:find("no effect"))
     local point = files.read(out .. "/forecasts.csv"):match("ar,B,[^\n]*,,([^,]*)")
     support.close(whole:series("B")[-1], tonumber(point), 0.01)
-    assert.equal(3, #json.decode(files.read(out .. "/run.json")).inputs)
+    assert.equal(2, #json.decode(files.read(out .. "/run.json")).inputs) -- each file once
   end)
 
   it("backtests to the same bytes on one worker and two", function()
@@ -297,7 +297,7 @@ describe("an --out that cannot be written", function()
     local folder = support.folder()
     local status, _, problems = run { "forecast", DATA, "--models", "persistence", "--out", folder .. "/a/../b/c/" }
     assert.equal(0, status, problems)
-    assert.same({ "forecasts.csv", "report.html", "run.json" }, files.list(folder .. "/b/c"))
+    assert.same({ "data.safetensors", "forecasts.csv", "report.html", "run.json" }, files.list(folder .. "/b/c"))
     assert.is_nil(contents_of(folder):find("partial"))
   end)
 

@@ -56,9 +56,8 @@ describe("the example #slow", function()
     first_forecast = "Forecast by auto", strategies = "amsp", custom_architecture = "Forecast by tcn",
     covariates = "Stuttgart: searches", tuning = "window = 3", hub_submission = "2016-03-05-our-model.csv: valid",
   }
-  for _, file in ipairs(influa.list.filter(files.list("scripts/examples"),
-    function(name) return name:find("lua$") end)) do
-    local name = file:match("^(.*)%.lua$")
+  for name in pairs(EXPECTED) do -- those that only define a model are in models/examples_spec.lua
+    local file = name .. ".lua"
     it(name .. " runs", function()
       local words = name == "hub_submission" and " our-model -" or ""
       support.contains(shell(support.folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words,

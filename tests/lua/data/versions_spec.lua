@@ -59,7 +59,10 @@ end)
 
 describe("a chain of random verbs", function()
   local function draw(count) return math.floor(tensor.uniform({ 1 })[1] * count) + 1 end
-  local function some(names) return list.map(list.copy(tensor.permutation(#names):integers(), draw(#names)), function(i) return names[i] end) end
+  local function some(names)
+    local positions = list.copy(tensor.permutation(#names):integers(), draw(#names))
+    return list.map(positions, function(i) return names[i] end)
+  end
   local made = 0
   local function fresh(name)
     made = made + 1
@@ -77,6 +80,15 @@ describe("a chain of random verbs", function()
       local covariates = table.move(panel.variables, 2, #panel.variables, 1, {})
       return panel:select { variables = list.concat({ panel.variables[1] }, covariates[1] and some(covariates) or {}) }
     end,
+    function(panel) return panel:head(#panel + 2 - draw(math.min(4, #panel))) end,
+    function(panel) return panel:tail(#panel + 2 - draw(math.min(4, #panel))) end,
+    function(panel) return panel:smooth(1) end,
+    function(panel) return panel:per_capita(1, { per = 1, name = fresh("rate") }) end,
+    function(panel)
+      local name = panel.variables[1]
+      return panel:derive(name, function(v) return v[name] + 0 end)
+    end,
+    function(panel) return panel:sum_places(fresh) end,
     function(panel) return panel:with { locations = list.map(panel.locations, fresh) } end,
     function(panel) return panel:with { variables = list.map(panel.variables, fresh) } end,
     function(panel) return panel:with { values = panel.values:clone() } end,
@@ -140,7 +152,7 @@ describe("a panel's fields", function()
   local panel = support.panel(6, 2)
 
   it("cannot be put out of step", function()
-    support.fails("with: the values have 1 location, but 2 names", panel.with, panel, { values = panel.values:sum(2, true) })
+    support.fails("1 location, but 2 names", panel.with, panel, { values = panel.values:sum(2, true) })
     support.fails("1 variable, but 2 names", panel.with, panel, { variables = { "a", "b" } })
     support.fails("named twice", panel.with, panel, { locations = { "a", "a" } })
     support.fails("infinite", panel.with, panel, { values = panel.values / 0 })
@@ -182,7 +194,8 @@ describe("a joined covariate", function()
 
   it("that starts its weeks on Sunday is taken from before an ISO week's last day", function()
     local target = influa.read_bytes("week,cases\n2024-W02,1\n2024-W03,2", { calendar = "iso" })
-    local joined, warnings = quietly(target.join, target, influa.read_bytes(series("Week", MONDAY - 8, 7, 4)), { name = "y" })
+    local other = influa.read_bytes(series("Week", MONDAY - 8, 7, 4))
+    local joined, warnings = quietly(target.join, target, other, { name = "y" })
     assert.equal("2024-01-07", weeks.date(math.floor(joined.values:get(1, 1, 2))))
     support.contains(warnings, "end on another day")
   end)

@@ -155,6 +155,6 @@ describe("mistakes with models", function()
     fails("not a safetensors file", influa.load, "data/sample.csv")
     fails("not an Influa model", influa.load, "tests/reference/pytorch.safetensors")
     fails("format version 9", influa.load,
-      support.path("new", (whole:gsub('"format_version":"1"', '"format_version":"9"'))))
+      support.path("new", (whole:gsub('"format_version":"%d"', '"format_version":"9"'))))
   end)
 end)

@@ -68,7 +68,8 @@ describe("what is left out is reported:", function()
   local panel = support.panel(40, 2)
 
   it("a fold of the calibration", function()
-    support.contains(warnings_of(picky { least = 25 }, panel), "10 of the 20 past origins for its intervals were left out")
+    local warnings = warnings_of(picky { least = 25 }, panel)
+    support.contains(warnings, "10 of the 20 past origins for its intervals were left out")
   end)
 
   it("all of them", function()
@@ -98,7 +99,10 @@ end)
 
 describe("an ensemble's median", function()
   local members = { constant_model("one", 1), constant_model("two", 2), constant_model("nine", 9) }
-  for _, case in ipairs { { { 1, 1, 1 }, 2 }, { { 1, 1, 5 }, 9 }, { { 3, 1, 1 }, 1 }, { { 1, 1, 2 }, 5.5 }, { { 1, 0, 1 }, 5 } } do
+  local CASES = {
+    { { 1, 1, 1 }, 2 }, { { 1, 1, 5 }, 9 }, { { 3, 1, 1 }, 1 }, { { 1, 1, 2 }, 5.5 }, { { 1, 0, 1 }, 5 },
+  }
+  for _, case in ipairs(CASES) do
     it("follows the weights " .. table.concat(case[1], ", "), function()
       local ensemble = models.ensemble { models = members, method = "median", weights = case[1], quantiles = false }
       local panel = support.panel(9, 1)
@@ -112,7 +116,8 @@ describe("a model of one's own, under a name that later becomes built in,", func
     local script = [[
       local influa = require "influa"
       local function define(value)
-        return influa.define { name = "newcomer", fit = function() return {} end, predict = function() return { { value } } end }
+        local function predict() return { { value } } end
+        return influa.define { name = "newcomer", fit = function() return {} end, predict = predict }
       end
       require("influa.model.registry").offer("newcomer", function() define(1) end)
       local panel, small = influa.panel { values = { 1, 2 }, start = "2024w01" }, { horizon = 1, quantiles = false }

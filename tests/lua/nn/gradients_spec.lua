@@ -149,7 +149,10 @@ describe("layers that a closure holds", function()
   it("are warned of when they are out of reach, as globals are", function()
     local environment = { hidden = nn.linear(1, 1) }
     local lookup = setmetatable({}, { __index = environment })
-    local network = nn.module { head = nn.linear(1, 1), forward = function(self, x) return self.head(lookup.hidden(x)) end }
+    local network = nn.module {
+      head = nn.linear(1, 1),
+      forward = function(self, x) return self.head(lookup.hidden(x)) end,
+    }
     local data = { x = tensor.ones { 4, 1 }, y = tensor.ones { 4, 1 } }
     support.contains(warnings_of(function() nn.train(network, { data = data, epochs = 1 }) end), "uses 2 parameters")
   end)

@@ -9,9 +9,9 @@ describe("a run folder", function()
   local panel = support.panel(60, 5):with { locations = hostile, variables = { "<script>" } }
   local folder = support.path("run")
 
-  it("holds four files, in which users' text stays text", function()
+  it("holds five files, in which users' text stays text", function()
     influa.write(influa.backtest { data = panel, models = { "persistence", ["<i>"] = "ridge" } }, folder)
-    assert.same({ "forecasts.csv", "report.html", "run.json", "scores.csv" }, files.list(folder))
+    assert.same({ "data.safetensors", "forecasts.csv", "report.html", "run.json", "scores.csv" }, files.list(folder))
     local page = files.read(folder .. "/report.html")
     for _, raw in ipairs { "<b>", "<script", "<i>" } do assert.is_nil(page:find(raw, 1, true)) end
     support.contains(page, "&lt;b&gt;x&lt;/b&gt;")
@@ -24,7 +24,7 @@ describe("a run folder", function()
   it("loses an earlier run's scores when there is no truth", function()
     files.write(folder .. "/scores.csv", "old")
     influa.write(influa.forecast { data = panel, models = "persistence" }, folder)
-    assert.same({ "forecasts.csv", "report.html", "run.json" }, files.list(folder))
+    assert.same({ "data.safetensors", "forecasts.csv", "report.html", "run.json" }, files.list(folder))
   end)
 end)
 
@@ -95,11 +95,6 @@ describe("a report's option", function()
     local page, warnings = report(unscored, { names = { A = "Alpha", Bb = "Beta" } })
     support.contains(page, 'alt="Alpha"')
     assert.equal("report: 'names' has entries that match no location (Bb); did you mean 'B'?", warnings)
-  end)
-
-  it("names may hold US states that the data lack", function()
-    local _, warnings = report(unscored, { names = { ["01"] = "Alabama", ["02"] = "Alaska" } })
-    assert.equal("", warnings)
   end)
 
   it("sections warns of what is not in its list, and refuses what it cannot show", function()

@@ -11,10 +11,14 @@ function places.add_option(parser)
 end
 
 --- The states' names, for a report's charts.
+---@param codes string[]
 ---@return table<string, string> by the hub's code
-function places.names()
+function places.names(codes)
   local names = {}
-  for _, state in ipairs(geography.states()) do names[state.fips] = state.name end
+  for _, code in ipairs(codes) do
+    local state = geography.state(code)
+    names[code] = state and state.name
+  end
   return names
 end
 

@@ -34,5 +34,6 @@ return function(words)
   arguments.warn_unused(typed, "--seed", "scoring draws no random numbers")
   local result = hub.read(parsed.dir, read(parsed.truth))
   output(as_text(hub.leaderboard(result)))
-  return running.finish(result, parsed, { title = "FluSight scores", metric = "log_wis", names = places.names() })
+  local names = places.names(result.data.locations)
+  return running.finish(result, parsed, { title = "FluSight scores", metric = "log_wis", names = names })
 end

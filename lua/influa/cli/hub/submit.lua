@@ -1,6 +1,7 @@
 --- `influa hub forecast` and `influa hub backtest`
 local Model = require "influa.model"
 local arguments = require "influa.cli.arguments"
+local choosing = require "influa.cli.choosing"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local hub = require "influa.hub"
@@ -37,8 +38,7 @@ end
 local function new_parser(name, description, default_targets)
   local parser = arguments.parser("hub " .. name, description)
   parser:option("--name", "The submission's name."):argname("TEAM-MODEL"):count(1):convert(team_and_model)
-  local models = parser:option("--models --model", "The model; several are averaged.", "auto")
-  models:argname("A,B"):convert(running.model_names)
+  choosing.add_options(parser, "--models --model", "The model; several are averaged.", "auto")
   local about_targets = ("Some of %s."):format(table.concat(submission.TARGETS, ", "))
   local targets = parser:option("--targets", about_targets, table.concat(default_targets, ","))
   targets:argname("A,B"):convert(arguments.list(arguments.one_of("target", submission.TARGETS)))
@@ -49,11 +49,11 @@ local function new_parser(name, description, default_targets)
   return parser
 end
 
----@param names string[]
+---@param models influa.Model[]
 ---@return influa.Model
-local function model_of(names)
-  if #names == 1 then return Model.new(names[1]) end
-  return Model.new("ensemble", { models = names })
+local function model_of(models)
+  if #models == 1 then return models[1] end
+  return Model.new("ensemble", { models = models })
 end
 
 ---@param path string
@@ -69,7 +69,7 @@ end
 ---@param typed influa.Typed
 ---@return table
 local function shared_settings(parsed, typed)
-  local settings = { model = model_of(parsed.models), targets = parsed.targets, seed = parsed.seed }
+  local settings = { targets = parsed.targets, seed = parsed.seed }
   local counted = list.filter(parsed.targets, function(target) return target ~= "ed-visits" end)
   if not list.contains(parsed.targets, "ed-visits") then
     arguments.warn_unused(typed, "--ed-visits", "ed-visits is not among the --targets")
@@ -113,9 +113,10 @@ end
 ---@param days integer[]
 ---@return integer status
 local function write_submissions(parsed, typed, days)
+  local model = model_of(choosing.models(parsed))
   running.start(parsed, typed, output_paths(parsed, days))
   local data = with_codes(reading.read(parsed))
-  local settings = shared_settings(parsed, typed)
+  local settings = list.merge(shared_settings(parsed, typed), { model = model })
   if not data.releases and data:day(#data) >= days[1] then
     log.warn("the data have no as_of column, so past weeks are seen as since revised")
   end
@@ -130,7 +131,8 @@ local function write_submissions(parsed, typed, days)
   end
   local result = rounds.result(all, data, parsed.name, settings)
   if result and wants_report(parsed) then
-    running.finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name, names = places.names() })
+    local names = places.names(data.locations)
+    running.finish(result, parsed, { title = "FluSight forecasts by " .. parsed.name, names = names })
   end
   return #all.failures > 0 and 1 or 0
 end

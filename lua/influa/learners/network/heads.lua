@@ -10,7 +10,7 @@ local tensor = require "influa.tensor"
 --- `raw` is (batch, values, outputs for each).
 ---@class influa.Head
 ---@field start fun(settings: table): influa.Tensor what is added to each value's outputs before training
----@field distribution fun(raw: influa.Tensor, extra: table, settings: table): any an influa.Distribution, or as much of one
+---@field distribution fun(raw: influa.Tensor, extra: table, settings: table): any as much of one as is needed
 ---@field loss? fun(raw: influa.Tensor, y: influa.Tensor, settings: table): influa.Tensor unless it is the likelihood
 ---@field in_data_units? boolean whether it describes the data themselves, rather than the transformed targets
 ---@field counts? boolean

@@ -24,6 +24,7 @@ local RULES = list.merge(training.RULES, {
 })
 local DEFINITION = {
   name = options.required(options.of_type("string")),
+  about = options.of_type("string"),
   options = options.of_type("table", {}),
   window = options.integer(),
   extra = learner.EXTRAS,
@@ -68,7 +69,8 @@ end
 ---@return table
 local function fit(definition, examples, settings)
   local previous = examples.previous
-  local plan = { loss = prepare_loss(definition, examples, settings), label = definition.name, is_warm = previous ~= nil }
+  local loss = prepare_loss(definition, examples, settings)
+  local plan = { loss = loss, label = definition.name, is_warm = previous ~= nil }
   local function train_member(member)
     local built = wearer.build(definition, examples.shape, settings)
     local _ <close> = restoring(built:parameters())
@@ -124,7 +126,9 @@ end
 ---@return influa.Tensor|influa.Outlook
 local function predict(definition, state, x, settings, extra)
   local function run(built) return outputs_of(definition, built, x, settings, extra) end
-  local outputs = list.map(state.members, function(member) return with_member(definition, state, member, settings, run) end)
+  local outputs = list.map(state.members, function(member)
+    return with_member(definition, state, member, settings, run)
+  end)
   local head = wearer.head_of(definition, settings)
   if head then return wearer.outlook(head, outputs, extra, settings) end
   return tensor.stack(outputs):mean(1)
@@ -207,6 +211,7 @@ function network.define(given)
   local definition = options.check("define_network", given, DEFINITION)
   local constructor = learner.define_with({
     name = definition.name,
+    about = definition.about,
     window = definition.window,
     dtype = "float32",
     options = rules_of(definition),

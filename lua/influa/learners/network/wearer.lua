@@ -97,7 +97,9 @@ end
 ---@param settings table
 ---@return influa.Outlook
 function wearer.outlook(head, outputs, extra, settings)
-  local members = list.map(outputs, function(raw) return head.distribution(raw:to("float64"), extra or {}, settings) end)
+  local members = list.map(outputs, function(raw)
+    return head.distribution(raw:to("float64"), extra or {}, settings)
+  end)
   return {
     in_data_units = head.in_data_units == true,
     quantiles = function(levels)

@@ -55,7 +55,7 @@ function Extras:known_in_advance()
     end
   end
   if #parts == 0 then
-    local template = "it asks for covariates known in advance, but none is known %d weeks ahead; join one with lead = %d"
+    local template = "it needs covariates known in advance, but none is known %d weeks ahead; join one with lead = %d"
     fail(template, self.horizon, self.horizon)
   end
   return Windows.fill_gaps(tensor.concat(parts, 3))

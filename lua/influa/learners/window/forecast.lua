@@ -40,7 +40,9 @@ end
 local function forecast_group(lesson, states, windows)
   local settings = lesson.settings
   local has_distribution = lesson.definition.has_distribution(settings)
-  if has_distribution and settings.strategy == "msp" then return { samples = sampled_paths(lesson, states, windows) } end
+  if has_distribution and settings.strategy == "msp" then
+    return { samples = sampled_paths(lesson, states, windows) }
+  end
   if has_distribution and settings.levels then lesson.quantiles = {} end
   local points = strategies[settings.strategy].predict(teacher(lesson), states, windows)
   local made = { points = by_location(points:unsqueeze(4)) }

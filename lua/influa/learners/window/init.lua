@@ -21,7 +21,7 @@ local learner = {}
 local RULES = {
   window = options.integer():means "Weeks of input. Unless given, the model's usual, cut to a third of a short series.",
   strategy = options.choice("mop", list.keys(strategies))
-    :means "msp: one step, fed back. amsp: a learner for each fed-back step. msop: one for each horizon. mop: one for all.",
+    :means "msp: one step, fed back. amsp: a learner for each such step. msop: one for each horizon. mop: one for all.",
   transform = transforms.rule({ "root", "standardize" })
     :means "Steps that rescale the data: log, root, standardize, minmax, or your own.",
   features = features.rule({ "season" })
@@ -40,6 +40,7 @@ learner.EXTRAS = options.list(options.choice(nil, Extras.NAMES), {})
 
 local DEFINITION = {
   name = options.required(options.of_type("string")),
+  about = options.of_type("string"),
   options = options.of_type("table", {}),
   window = options.integer(12),
   dtype = options.choice("float64", { "float32", "float64" }),
@@ -201,13 +202,14 @@ local HOOKS = {
 
 --- Like `define`, for the kinds of learner that are built on this one.
 ---@param given table
----@param hooks table those above; `extras`, the names of those that are wanted; and `counts` and `settle`, as in a model
+---@param hooks table those above; `extras`, the names of those wanted; and `counts` and `settle`, as in a model
 ---@return fun(options?: table): influa.Model
 function learner.define_with(given, hooks)
   local definition = list.merge(options.check("define_learner", given, DEFINITION), HOOKS, hooks)
   definition.extras = definition.extras or function() return definition.extra end
   return Model.define {
     name = definition.name,
+    about = definition.about,
     options = options.with_defaults(RULES, definition.options),
     own_quantiles = definition.has_distribution,
     counts = definition.counts,

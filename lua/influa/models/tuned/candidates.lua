@@ -69,7 +69,9 @@ end
 local function candidates(grid, trials)
   for _, key in ipairs(list.keys(grid)) do
     local values = grid[key]
-    if is_range(values) and not trials then fail("the grid has a range for '%s', so say how many `trials` to draw", key) end
+    if is_range(values) and not trials then
+      fail("the grid has a range for '%s', so say how many `trials` to draw", key)
+    end
     if not is_range(values) and (not list.is_list(values) or #values == 0) then
       fail("the grid must list values for '%s'", key)
     end

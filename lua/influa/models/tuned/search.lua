@@ -62,7 +62,9 @@ local function search(base, panel, candidates, options)
     if cost(a) == cost(b) then return a.position < b.position end
     return cost(a) < cost(b)
   end)
-  if cost(trials[1]) == math.huge then log.warn("tuned: no candidate has a %s, so the first is taken", options.metric) end
+  if cost(trials[1]) == math.huge then
+    log.warn("tuned: no candidate has a %s, so the first is taken", options.metric)
+  end
   return trials
 end
 

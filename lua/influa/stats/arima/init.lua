@@ -130,7 +130,9 @@ end
 
 ---@param model influa.Arima
 ---@return boolean
-local function is_plain(model) return not (model.slopes or model.seasonal_ar or model.seasonal_ma or model.seasonal_d) end
+local function is_plain(model)
+  return not (model.slopes or model.seasonal_ar or model.seasonal_ma or model.seasonal_d)
+end
 
 --- The exact log-likelihood of a series under given parameters, and its covariates if the model has slopes.
 ---@param model influa.Arima

@@ -133,7 +133,9 @@ end
 ---@return influa.Arima
 function plain.fit(y, settings)
   local exact, orders = plain.deterministic(y), { settings.order }
-  if settings.order == "auto" then orders = candidate_orders(y, exact and 0 or differences_needed(y), settings.max_order) end
+  if settings.order == "auto" then
+    orders = candidate_orders(y, exact and 0 or differences_needed(y), settings.max_order)
+  end
   local best, problems = nil, {}
   for _, order in ipairs(orders) do
     local p, d, q = order[1], order[2], order[3]

@@ -1,0 +1,22 @@
+--- `influa models`
+local arguments = require "influa.cli.arguments"
+local choosing = require "influa.cli.choosing"
+local errors = require "influa.base.errors"
+local help = require "influa.cli.help"
+local list = require "influa.base.list"
+local output = require "influa.cli.output"
+local registry = require "influa.model.registry"
+local text = require "influa.base.text"
+
+---@param words string[]
+return function(words)
+  local parser = arguments.parser("models", "Lists the models, or says what one model's options mean.")
+  parser:argument("name", "A model."):args("?")
+  choosing.add_define(parser)
+  local parsed = arguments.parse(parser, words)
+  choosing.define(parsed.define)
+  local name, names = parsed.name, registry.names()
+  if not name then return output(help.models() .. "\n\n`influa models NAME` explains a model's options, for --set.") end
+  if not list.contains(names, name) then errors.refuse("unknown model '%s'; %s", name, text.suggest(name, names)) end
+  output(help.text(name))
+end

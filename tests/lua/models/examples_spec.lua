@@ -1,0 +1,45 @@
+-- The five example models keep every promise that a built-in one does.
+local files = require "influa.base.files"
+local influa = require "influa"
+local support = require "tests.support"
+
+local quietly = support.quietly
+
+local STATES = support.edited(support.panel(70, 3), function(values) values:assign((10 * values):round()) end)
+  :with { locations = { "Iowa", "Ohio", "Illinois" } }
+
+for _, name in ipairs { "deepar", "graph", "nbeats", "neural_sir", "tcn" } do
+  describe("the example " .. name .. " #slow", function()
+    local path = "scripts/examples/" .. name .. ".lua"
+    dofile(path)
+    local model = influa.models[name] { epochs = 2 }
+    local function backtest(data, jobs)
+      local run = { data = data, models = model, from = 60, to = 62, refit = 2, jobs = jobs }
+      return quietly(influa.backtest, run):forecast(name).quantiles
+    end
+
+    it("is short, and needs nothing but the public API", function()
+      local source = files.read(path)
+      assert.is_true(select(2, source:gsub("\n", "")) <= 70)
+      assert.equal(1, select(2, source:gsub("require", "")))
+    end)
+
+    it("backtests with quantiles, the same on two workers, and cannot see past its origin", function()
+      local honest = backtest(STATES, 1)
+      assert.equal(3 * 3 * 4 * 23, honest:known():sum():item())
+      assert.equal(honest:bytes(), backtest(STATES, 2):bytes())
+      local poisoned = support.edited(STATES, function(values) values:slice(1, 61):assign(1e6) end)
+      assert.equal(honest[1]:bytes(), backtest(poisoned, 2)[1]:bytes())
+    end)
+
+    it("forecasts the same after saving, and loading in a new process", function()
+      local fitted, saved = model:fit(STATES), support.path("model.safetensors")
+      fitted:save(saved)
+      local script = 'influa = require "influa"; dofile(arg[3]); local data = influa.read(arg[2])\n'
+        .. 'io.write(influa.load(arg[1]):predict(data:select { locations = { "Iowa", "Ohio", "Illinois" } }):to_csv())'
+      local words = { "run", "-", saved, support.path("data.csv", STATES:to_csv()), path }
+      local _, output, problem = support.influa(words, script)
+      assert.equal(fitted:predict(STATES):to_csv(), output, problem)
+    end)
+  end)
+end

@@ -1,0 +1,170 @@
+-- Nothing that is given is ignored: each option of each model and layer, set to a second value, changes the result,
+-- is refused, or is warned of. A new option needs a second value here unless one can be guessed.
+local errors = require "influa.base.errors"
+local influa = require "influa"
+local registry = require "influa.model.registry"
+local support = require "tests.support"
+
+local list, nn, tensor = influa.list, influa.nn, influa.tensor
+
+local BRIEF = {
+  horizon = 2, quantiles = { 0.1, 0.5, 0.9 }, epochs = 3, examples = 300, trees = 2, window = 4, hidden = 4, width = 4,
+  heads = 2, dense = 3, layers = 1, batch = 16,
+}
+
+-- Values to try in turn. One that makes a difference is enough, since a rule may choose the same twice.
+local SECOND = {
+  best_covariates = { 1 },
+  betas = { { 0.5, 0.6 } },
+  borrow = { { support.panel(60, 2, 7) } },
+  clip = { 0.001 },
+  columns_tried = { 1 },
+  confidence = { 0.99, 0.05 },
+  coordinates = { { A = { 0, 0 }, B = { 0, 1 }, C = { 0, 2 }, D = { 0, 3 }, E = { 0, 9 } } },
+  covariate_lags = { 7 },
+  covariate_predictors = { 1 },
+  covariates = { "window", "latest", false },
+  epsilon = { 0.1 },
+  features = { "difference" },
+  folds = { 2, 3, 7 },
+  grid = { { window = { 2, 3 } } },
+  holdout = { 0.3 },
+  horizons = { { 2 } },
+  humidity = { "rain" },
+  loss = { "mae" },
+  max_lag = { 1, 9 },
+  max_order = { 0 },
+  metric = { "coverage_50", "mape" },
+  model = { "persistence" },
+  models = { { "persistence", "seasonal_naive" } },
+  neighbours = { { A = { "B" }, B = { "A" } } },
+  order = { { 0, 2, 1 } },
+  passes = { 1 },
+  patience = { 1 },
+  pause = { { "2015w10", "2015w40" } },
+  penalty = { 0.7 },
+  predictors = { 1 },
+  quantiles = { false },
+  seasonal = { { 1, 0, 0 } },
+  since = { "2015w40" },
+  stages = { "weather", "neighbours" },
+  support = { 0.9, 0.01 },
+  transform = { "log" },
+  trials = { 1 },
+  validation = { 0.4 },
+  weights = { { 1, 3 } },
+}
+
+-- What an option needs beside it before it can matter.
+local BESIDE = {
+  patience = { epochs = 12, rate = 0.3 },
+  criterion = { max_order = 3 },
+}
+
+--- Other values of an option: those listed above, or else guessed from its rule.
+local function second_values(key, rule, first)
+  if SECOND[key] then return SECOND[key] end
+  local choices = rule.expected:match("^one of (.*)$")
+  if choices then
+    local names = {}
+    for name in choices:gmatch("[%w_]+") do table.insert(names, name) end
+    return list.filter(names, function(name) return name ~= first end)
+  end
+  if rule.expected == "true or false" then return first == nil and { true, false } or { not first } end
+  if type(first) == "table" then first = first[1] end
+  if rule.expected:find("^a whole number") then return { first and math.max(1, 2 * first) or 2 } end
+  assert(rule.expected:find("^a number"), "give a second value for " .. key)
+  return { first and first > 0 and first * 1.5 or 0.3 }
+end
+
+local function panel_with_covariates()
+  local noise = influa.random.with_seed(4, tensor.normal, { 90, 5, 2 })
+  local leading = support.panel(90, 5).values * (0.4 * noise):exp()
+  local covariates = influa.panel {
+    values = leading, start = "2015w01", locations = { "A", "B", "C", "D", "E" }, variables = { "rain", "sun" },
+  }
+  local target = leading:mean(3, true):shifted(2):fill_missing(7)
+  return support.panel(90, 5):with({ values = target }):join(covariates)
+end
+
+--- All that a user would see of a cold and a warm fit.
+local function outcome(name, given, panel)
+  local ok, seen, warnings = errors.try(support.quietly, function()
+    local model = influa.models[name](given)
+    local fitted = model:fit(panel:slice(1, -3))
+    if given.warm_epochs then fitted = model:fit(panel, fitted) end
+    local scores = name == "tuned" and influa.options.show(fitted.state.trials) or ""
+    return fitted:predict(panel):to_csv() .. scores
+  end)
+  if not ok then assert.equal("input", seen.kind, tostring(seen)) end
+  return tostring(seen) .. (warnings or "")
+end
+
+describe("each option of #slow", function()
+  local panel = panel_with_covariates()
+  for _, name in ipairs(registry.built_in()) do
+    local rules = registry.definition(name).rules
+    it(name .. " has an effect, is refused or is warned of", function()
+      local brief, idle = {}, {}
+      for key, value in pairs(BRIEF) do brief[key] = rules[key] and value or nil end
+      if rules.distribution then brief.quantiles = nil end
+      local usual = outcome(name, brief, panel)
+      assert.is_truthy(usual:find("^model,location"), usual)
+      for _, key in ipairs(list.keys(rules)) do
+        local base = list.merge(brief, BESIDE[key])
+        if key == "warm_epochs" then base.warm_epochs = 1 end
+        local before = (BESIDE[key] or key == "warm_epochs") and outcome(name, base, panel) or usual
+        local first = influa.models[name](base).options[key]
+        local effective = list.find(second_values(key, rules[key], first), function(value)
+          return outcome(name, list.merge(base, { [key] = value }), panel) ~= before
+        end)
+        if effective == nil and key ~= "seed" then table.insert(idle, key) end -- not every model draws at random
+      end
+      assert.same({}, idle)
+    end)
+
+    it(name .. " says what it means", function()
+      assert.same({}, list.filter(list.keys(rules), function(key) return not rules[key].meaning end))
+    end)
+  end
+end)
+
+describe("each option of the layer", function()
+  local RING = { { 0, 1, 1, 0 }, { 1, 0, 0, 1 }, { 1, 0, 0, 1 }, { 0, 1, 1, 0 } }
+  -- Each has its first options, and second values for all that it has.
+  local LAYERS = {
+    attention = { { width = 6 }, { width = 3, heads = 2, causal = true } },
+    conv1d = {
+      { input = 6, output = 2, kernel = 3 },
+      { input = 5, output = 3, kernel = 2, dilation = 2, causal = false, activation = "tanh", bias = false },
+    },
+    graph_conv = {
+      { input = 6, output = 2, adjacency = RING },
+      { input = 5, output = 3, adjacency = tensor.eye(4), activation = "tanh", bias = false },
+    },
+    gru = { { input = 6, hidden = 2 }, { input = 5, hidden = 3, layers = 2 } },
+    gru_cell = { { input = 6, hidden = 2 }, { input = 5, hidden = 3 } },
+    linear = { {}, { activation = "tanh", bias = false, inputs = 5, outputs = 3 } },
+    lstm = { { input = 6, hidden = 2 }, { input = 5, hidden = 3, layers = 2 } },
+    lstm_cell = { { input = 6, hidden = 2 }, { input = 5, hidden = 3 } },
+  }
+  local x = influa.random.with_seed(1, tensor.normal, { 2, 4, 6 }, "float32")
+
+  local function result(name, given)
+    local _, seen = errors.try(influa.random.with_seed, 1, function()
+      local layer = name == "linear" and nn.linear(6, 2, given) or nn[name](given)
+      return layer(name:find("cell") and x[1] or x):bytes()
+    end)
+    return tostring(seen)
+  end
+
+  for name, case in pairs(LAYERS) do
+    it(name .. " has an effect or is refused", function()
+      local first, second = case[1], case[2]
+      for key, value in pairs(second) do
+        assert.not_equal(result(name, first), result(name, list.merge(first, { [key] = value })), key)
+      end
+      support.contains(result(name, list.merge(first, { zzzzzz = 1 })), "unknown option")
+    end)
+  end
+end)

@@ -8,11 +8,11 @@
 
 typedef struct Arma {
   int p, q;
-  const double *ar;
+  double *ar;
   double *shock; // 1, then ma
 } Arma;
 
-static double *zeros(Index count) { return data_of(tensor_zeros(FLOAT64, SHAPE(count))); }
+static double *zeros(Index count) { return (double *)tensor_zeros(FLOAT64, SHAPE(count))->storage->data; }
 
 // out[h] = the sum over j of shock[j + h] other[j], for h from 0 to q
 static double *lagged_products(const Arma *m, const double *other) {
@@ -69,7 +69,8 @@ static void take_out_ar(const Arma *m, double *w, int n) {
 }
 
 double arma_whiten(Tensor *series, const Tensor *ar, const Tensor *ma) {
-  Arma m = {(int)count_of(ar), (int)count_of(ma), data_of(ar), zeros(count_of(ma) + 1)};
+  Arma m = {(int)count_of(ar), (int)count_of(ma), zeros(count_of(ar) + 1), zeros(count_of(ma) + 1)};
+  for (int i = 0; i < m.p; i++) m.ar[i] = tensor_read(ar, i);
   m.shock[0] = 1;
   for (int j = 0; j < m.q; j++) m.shock[j + 1] = tensor_read(ma, j);
   int count = (int)size_of(series, 0), n = (int)size_of(series, 1), status = 0;

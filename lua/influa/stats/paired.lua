@@ -15,7 +15,8 @@ local BOOTSTRAP = {
 
 --- Diebold and Mariano's (1995) test that a series of differences between two models' errors has a mean of zero, with
 --- Harvey, Leybourne and Newbold's (1997) correction for short series. Differences less than `horizon` apart may be
---- correlated. Gives `statistic` and the two-sided `p`; both are NaN with fewer than twice `horizon` differences.
+--- correlated. Gives `statistic` and the two-sided `p`, from Student's t with n / (2 horizon - 1) - 1 degrees of
+--- freedom. Both are NaN with fewer than twice `horizon` differences.
 ---@param differences number[]|influa.Tensor
 ---@param given? { horizon: integer? }
 ---@return { statistic: number, p: number }
@@ -34,7 +35,8 @@ function paired.diebold_mariano(differences, given)
   if long_run <= 0 then long_run = variance end -- as a truncated sum can be
   local correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
   local statistic = d:mean():item() / math.sqrt(long_run / n) * math.sqrt(correction)
-  return { statistic = statistic, p = 2 * core.student_cdf(-math.abs(statistic), n - 1) }
+  local freedom = math.max(1, n / (2 * horizon - 1) - 1) -- with n - 1, noise would pass at 5% nearly twice as often
+  return { statistic = statistic, p = 2 * core.student_cdf(-math.abs(statistic), freedom) }
 end
 
 --- An interval for a statistic of `count` ordered things, by the circular block bootstrap. `statistic(positions)` is

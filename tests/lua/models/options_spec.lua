@@ -8,8 +8,8 @@ local support = require "tests.support"
 local list, nn, tensor = influa.list, influa.nn, influa.tensor
 
 local BRIEF = {
-  horizon = 2, quantiles = { 0.1, 0.5, 0.9 }, epochs = 3, examples = 300, trees = 2, window = 4, hidden = 4, width = 4,
-  heads = 2, dense = 3, layers = 1, batch = 16,
+  horizon = 2, quantiles = false, epochs = 2, examples = 300, trees = 2, window = 4, hidden = 4, width = 4, heads = 2,
+  dense = 3, layers = 1, batch = 64, max_order = 1,
 }
 
 -- Values to try in turn. One that makes a difference is enough, since a rule may choose the same twice.
@@ -44,7 +44,7 @@ local SECOND = {
   pause = { { "2015w10", "2015w40" } },
   penalty = { 0.7 },
   predictors = { 1 },
-  quantiles = { false },
+  quantiles = { { 0.2, 0.8 } },
   seasonal = { { 1, 0, 0 } },
   since = { "2015w40" },
   stages = { "weather", "neighbours" },
@@ -55,10 +55,17 @@ local SECOND = {
   weights = { { 1, 3 } },
 }
 
+local QUANTILES = { quantiles = { 0.1, 0.5, 0.9 } }
+
 -- What an option needs beside it before it can matter.
 local BESIDE = {
-  patience = { epochs = 12, rate = 0.3 },
+  calibrate = QUANTILES,
   criterion = { max_order = 3 },
+  method = { models = { "persistence", "seasonal_naive", "ridge" } },
+  patience = { epochs = 20, rate = 0.3 },
+  pause = QUANTILES,
+  since = QUANTILES,
+  warm_epochs = { warm_epochs = 1 },
 }
 
 --- Other values of an option: those listed above, or else guessed from its rule.
@@ -78,26 +85,27 @@ local function second_values(key, rule, first)
 end
 
 local function panel_with_covariates()
-  local noise = influa.random.with_seed(4, tensor.normal, { 90, 5, 2 })
-  local leading = support.panel(90, 5).values * (0.4 * noise):exp()
+  local noise = influa.random.with_seed(4, tensor.normal, { 90, 5, 3 })
+  local leading = support.panel(90, 5).values * (0.4 * noise:slice(3, 2)):exp()
   local covariates = influa.panel {
     values = leading, start = "2015w01", locations = { "A", "B", "C", "D", "E" }, variables = { "rain", "sun" },
   }
-  local target = leading:mean(3, true):shifted(2):fill_missing(7)
+  local target = leading:mean(3, true):shifted(2):fill_missing(7) * (0.1 * noise:slice(3, 1, 1)):exp()
   return support.panel(90, 5):with({ values = target }):join(covariates)
 end
 
 --- All that a user would see of a cold and a warm fit.
 local function outcome(name, given, panel)
-  local ok, seen, warnings = errors.try(support.quietly, function()
+  local function forecast()
     local model = influa.models[name](given)
     local fitted = model:fit(panel:slice(1, -3))
     if given.warm_epochs then fitted = model:fit(panel, fitted) end
     local scores = name == "tuned" and influa.options.show(fitted.state.trials) or ""
     return fitted:predict(panel):to_csv() .. scores
-  end)
+  end
+  local ok, seen = errors.try(function() return table.concat { support.quietly(forecast) } end)
   if not ok then assert.equal("input", seen.kind, tostring(seen)) end
-  return tostring(seen) .. (warnings or "")
+  return tostring(seen)
 end
 
 describe("each option of #slow", function()
@@ -107,13 +115,11 @@ describe("each option of #slow", function()
     it(name .. " has an effect, is refused or is warned of", function()
       local brief, idle = {}, {}
       for key, value in pairs(BRIEF) do brief[key] = rules[key] and value or nil end
-      if rules.distribution then brief.quantiles = nil end
       local usual = outcome(name, brief, panel)
       assert.is_truthy(usual:find("^model,location"), usual)
       for _, key in ipairs(list.keys(rules)) do
         local base = list.merge(brief, BESIDE[key])
-        if key == "warm_epochs" then base.warm_epochs = 1 end
-        local before = (BESIDE[key] or key == "warm_epochs") and outcome(name, base, panel) or usual
+        local before = BESIDE[key] and outcome(name, base, panel) or usual
         local first = influa.models[name](base).options[key]
         local effective = list.find(second_values(key, rules[key], first), function(value)
           return outcome(name, list.merge(base, { [key] = value }), panel) ~= before

@@ -1,12 +1,10 @@
 local fused = require "influa.core.fused"
-local list = require "influa.base.list"
 local module = require "influa.nn.module"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
+local SIZES = { inputs = options.required(options.integer()), outputs = options.required(options.integer()) }
 local RULES = {
-  inputs = options.required(options.integer()),
-  outputs = options.required(options.integer()),
   activation = options.choice(nil, { "relu", "gelu", "tanh", "sigmoid" }),
   bias = options.of_type("boolean", true),
 }
@@ -17,7 +15,8 @@ local RULES = {
 ---@param given? { activation: string?, bias: boolean? } the activation is relu, gelu, tanh or sigmoid
 ---@return influa.Module
 local function linear(inputs, outputs, given)
-  local settings = options.check("nn.linear", list.merge(given, { inputs = inputs, outputs = outputs }), RULES)
+  options.check("nn.linear", { inputs = inputs, outputs = outputs }, SIZES)
+  local settings = options.check("nn.linear", given, RULES)
   local activation, bound = settings.activation, inputs ^ -0.5
   local layer = module.layer("nn.linear", {
     weight = module.uniform({ inputs, outputs }, bound),

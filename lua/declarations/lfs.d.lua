@@ -9,6 +9,12 @@ local lfs = {}
 ---@return any
 function lfs.attributes(path, name) end
 
+--- The same, but of a symbolic link itself.
+---@param path string
+---@param name? "mode"|"size"|"modification"
+---@return any
+function lfs.symlinkattributes(path, name) end
+
 --- The working folder.
 ---@return string
 function lfs.currentdir() end

@@ -27,6 +27,7 @@ function process.first_ready(streams, seconds) end
 function process.stop(id) end
 
 --- Ends a worker without running the parent's finalizers.
+---@return any never
 function process.leave() end
 
 --- Runs a program to its end through pipes, with no shell.

@@ -1,6 +1,6 @@
 --- Influa: forecasting weekly epidemic series.
-local Fitted = require "influa.model.fitted"
-local Model = require "influa.model"
+
+---@class (partial) influa.Panel
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
 local backtest = require "influa.evaluate.backtest"
@@ -33,8 +33,8 @@ return {
   features = require "influa.windows.features",
 
   models = require "influa.models",
-  load = Fitted.load,
-  define = Model.define,
+  load = require("influa.model.fitted").load,
+  define = require("influa.model").define,
   define_learner = require("influa.learners.window").define,
   define_network = require("influa.learners.network").define,
   define_loss = require("influa.nn.objective").define_loss,

@@ -3,7 +3,8 @@
 local influa = require "influa"
 local hub, weeks = influa.hub, influa.weeks
 
-local name, file = assert(arg[1], "give the submission's name, as TEAM-MODEL"), arg[2]
+local name, file = arg[1], arg[2] ---@type string?, string?
+assert(name, "give the submission's name, as TEAM-MODEL")
 local admissions = influa.read(file or "flusight-versions-live")
 local date = weeks.date(admissions:day(#admissions + 1))
 local populations = hub.populations(not file and influa.datasets.path("flusight-live", "locations.csv") or nil, file)

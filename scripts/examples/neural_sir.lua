@@ -42,7 +42,7 @@ influa.define_network {
       spread = nn.linear(hidden, shape.steps),
       forward = function(self, x, _, extra)
         local summary = self.encode(x)
-        local shares = self.start(summary):sigmoid():split(2, 1)
+        local shares = tensor.sigmoid(self.start(summary)):split(2, 1)
         local susceptible, first_infected = 0.5 + 0.45 * shares[1], 0.0001 + 0.05 * shares[2]
         local infected, growth = first_infected, {}
         for week = 1, shape.steps do

@@ -1,7 +1,7 @@
 --- The four ways to forecast several weeks ahead, with the same learner.
 local influa = require "influa"
 
-local models = { "persistence" }
+local models = { "persistence" } ---@type table
 for _, strategy in ipairs { "msp", "amsp", "msop", "mop" } do
   models[strategy] = influa.models.ridge { strategy = strategy }
 end

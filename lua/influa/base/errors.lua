@@ -54,8 +54,8 @@ function Problem:__tostring() return self.message .. traceback.format(self.trace
 function errors.new(fields) return setmetatable(fields, Problem) end
 
 --- The problem as plain data, which can pass between processes.
----@param problem influa.Problem
----@return table
+---@param problem influa.Problem|table
+---@return any
 function errors.to_data(problem)
   return { kind = problem.kind, message = problem.message, where = problem.where, traceback = problem.traceback }
 end
@@ -80,7 +80,7 @@ function errors.interrupt() error(errors.new { kind = "interrupt", message = "in
 ---@param thrown any
 ---@return influa.Problem
 function errors.capture(thrown)
-  if debug.getinfo(1, "n").namewhat == "hook" then -- how stock lua5.4 raises Ctrl-C
+  if assert(debug.getinfo(1, "n")).namewhat == "hook" then -- how stock lua5.4 raises Ctrl-C
     return errors.new { kind = "interrupt", message = "interrupted" }
   end
   local problem = thrown

@@ -81,9 +81,8 @@ function list.distinct(items)
 end
 
 --- Maps each item to its position, so it also serves as a set.
----@generic T
----@param items T[]
----@return table<T, integer>
+---@param items any[]
+---@return table<any, integer>
 function list.positions(items)
   local out = {}
   for i, item in ipairs(items) do out[item] = i end
@@ -118,9 +117,8 @@ end
 function list.copy(items, count) return table.move(items, 1, math.min(count or #items, #items), 1, {}) end
 
 --- A new list of several lists' items.
----@generic T
----@param ... T[]
----@return T[]
+---@param ... table
+---@return any[]
 function list.concat(...)
   local out = {}
   for _, items in ipairs { ... } do list.extend(out, items) end
@@ -169,7 +167,7 @@ end
 ---@param numbers number[]
 ---@return number
 function list.sum(numbers)
-  local sum = 0
+  local sum = 0 ---@type number
   for _, number in ipairs(numbers) do sum = sum + number end
   return sum
 end

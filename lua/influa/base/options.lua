@@ -57,7 +57,7 @@ function options.number(default, least, below)
 end
 
 --- A rule for any value of a Lua type.
----@param kind "boolean"|"string"|"table"|"function"
+---@param kind string such as "boolean", "string", "table" or "function"
 ---@param default any
 ---@return influa.Rule
 function options.of_type(kind, default)
@@ -141,7 +141,7 @@ end
 function options.show(value, depth)
   depth = depth or 0
   if type(value) == "string" then return ('"%s"'):format(text.printable(value)) end
-  if type(value) ~= "table" or getmetatable(value) then return tostring(value):match("[^\n]*") end
+  if type(value) ~= "table" or getmetatable(value) then return tostring(value):match("[^\n]*") or "" end
   if depth > 3 then return "{...}" end
   local parts = list.map(list.keys(value), function(key, position)
     local shown = options.show(value[key], depth + 1)

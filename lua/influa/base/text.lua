@@ -90,7 +90,7 @@ local function edit_distance(a, b)
   local above = {}
   for j = 0, #b do above[j] = j end
   for i = 1, #a do
-    local row = { [0] = i }
+    local row = { [0] = i } ---@type table<integer, integer>
     for j = 1, #b do
       local replacing = a:byte(i) == b:byte(j) and 0 or 1
       row[j] = math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + replacing)

@@ -1,7 +1,8 @@
 --- The calls that are under way, told apart into a user's and Influa's own.
 local traceback = {}
 
-local LIBRARY = debug.getinfo(1, "S").source:match("^(.*/)base/")
+local THIS_FILE = assert(debug.getinfo(1, "S")).source
+local LIBRARY = THIS_FILE:match("^(.*/)base/") --[[@as string]]
 local PAPERS = LIBRARY:gsub("lua/5%.4/influa/$", "influa/papers/")
 local DEEPEST, MOST_SHOWN = 200, 12
 

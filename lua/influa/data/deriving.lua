@@ -129,7 +129,8 @@ function Panel:derive(name, formula, given)
   check_uses_only_the_past(self, compute)
   local leads = list.map(list.keys(used), function(variable) return self:lead(variable) end)
   if not settings.target and name ~= self.variables[1] then
-    return with_covariate(self, name, leads[1] and math.min(table.unpack(leads)) or 0, compute)
+    table.sort(leads)
+    return with_covariate(self, name, leads[1] or 0, compute) -- the shortest lead
   end
   local shifted = list.find(list.keys(used), function(variable) return self:lead(variable) ~= 0 end)
   if shifted then

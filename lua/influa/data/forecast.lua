@@ -242,13 +242,15 @@ end
 local function printed_cell(forecast, l, h, bounds)
   local value = forecast.values:get(-1, l, h)
   if not bounds or not numbers.is_known(value) then return value end
-  local low, high = forecast.quantiles:get(-1, l, h, bounds[1]), forecast.quantiles:get(-1, l, h, bounds[2])
+  local quantiles = assert(forecast.quantiles)
+  local low, high = quantiles:get(-1, l, h, bounds[1]), quantiles:get(-1, l, h, bounds[2])
   return ("%s (%s to %s)"):format(text.number(value), text.number(low), text.number(high))
 end
 
 ---@return string
 function Forecast:__tostring()
-  local origin, level = self.origins[#self.origins], list.positions(self.levels or {})
+  local origin = self.origins[#self.origins]
+  local level = list.positions(self.levels or {}) ---@type table
   local heading = ("Forecast by %s from %s"):format(self.model, weeks.date(origin))
   if #self.origins > 1 then heading = ("%s, the last of %d origins"):format(heading, #self.origins) end
   local bounds

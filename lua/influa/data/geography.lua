@@ -47,8 +47,10 @@ function geography.state(key) return by_key[key:lower()] end
 function geography.states_of(location)
   local name = location:lower()
   local number = name:match("^h*s? ?region ?(%d+)$") or name:match("^hhs ?(%d+)$")
-  if not number then return { geography.state(location) } end
-  return list.filter(states, function(state) return state.hhs_region == tonumber(number) end)
+  if number then return list.filter(states, function(state) return state.hhs_region == tonumber(number) end) end
+  local state = geography.state(location)
+  if not state then return {} end
+  return { state }
 end
 
 --- For each US state or HHS region, those of the others that share a land border with it.

@@ -30,7 +30,8 @@ local fail = errors.fail
 local Panel = {}
 Panel.__index = Panel
 
-for name, verb in pairs(require "influa.data.deriving") do Panel[name] = verb end
+local deriving = require "influa.data.deriving" ---@type table<string, any>
+for name, verb in pairs(deriving) do Panel[name] = verb end
 
 local LARGEST_POSITION = 100000 -- a larger integer is a week, such as 202401
 local NAMES = options.list(options.of_type("string"))
@@ -240,7 +241,11 @@ function Panel:tail(count) return self:slice(-weeks_wanted("tail", count)) end
 ---@return influa.Panel
 function Panel:split(at)
   local last
-  if math.type(at) == "float" then last = math.floor(at * #self + 1e-9) else last = self:position(at) end
+  if math.type(at) == "float" then
+    last = math.floor(at * #self + 1e-9)
+  else
+    last = self:position(at --[[@as integer|string]])
+  end
   if last < 1 or last >= #self then
     fail("split: %s leaves one part empty; the data run from %s to %s", at, self:date(1), self:date())
   end

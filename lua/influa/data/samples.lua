@@ -33,6 +33,7 @@ end
 ---@param request { names: string[], truth: influa.Tensor?, scale: string? } the scale is "natural" or "log"
 ---@return influa.Scorable
 function samples.scorable(forecast, panel, request)
+  ---@param values influa.Tensor
   local function rescale(values)
     if request.scale == "log" then return (values + 1):log() end
     return values
@@ -93,9 +94,11 @@ function samples.on_shared_grid(forecasts)
     local cut = list.merge({ model = forecast.model, levels = forecast.levels }, shared)
     for _, name in ipairs { "values", "quantiles" } do
       local values = forecast[name]
-      for dim, field in ipairs(values and { "origins", "locations", "horizons" } or {}) do
-        local position = list.positions(forecast[field])
-        values = values:take(dim, list.map(shared[field], function(item) return position[item] end))
+      if values then
+        for dim, field in ipairs { "origins", "locations", "horizons" } do
+          local position = list.positions(forecast[field])
+          values = values:take(dim, list.map(shared[field], function(item) return position[item] end))
+        end
       end
       cut[name] = values
     end

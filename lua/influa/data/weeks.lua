@@ -10,6 +10,7 @@ local weeks = {}
 local DAYS_BEFORE_1970, DAYS_IN_400_YEARS = 719468, 146097
 local WEEKDAY_OF_DAY_ZERO = 4 -- a Thursday
 local LAST_WEEKDAY = { mmwr = 6, iso = 0 }
+---@type table<integer, string>
 local WEEKDAYS = { [0] = "Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday" }
 
 --- Years are counted from March here, which puts the leap day last.
@@ -113,6 +114,10 @@ end
 ---@return string
 function weeks.label(day, calendar) return ("%dw%02d"):format(weeks.number(day, calendar)) end
 
+---@param digits string?
+---@return integer
+local function integer(digits) return tonumber(digits) --[[@as integer]] end
+
 --- The first and last day meant by "2024-01-06" (one day), or by "2024w01", "2024-W01" or "202401" (seven).
 ---@param when string|integer
 ---@param calendar? influa.Calendar
@@ -121,12 +126,12 @@ function weeks.label(day, calendar) return ("%dw%02d"):format(weeks.number(day, 
 function weeks.span(when, calendar)
   local written = tostring(when)
   local year, month, day_of_month = written:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$")
-  local day = year and weeks.day(tonumber(year), tonumber(month), tonumber(day_of_month))
+  local day = year and weeks.day(integer(year), integer(month), integer(day_of_month))
   if day then return day, day end
   local week_year, week = written:match("^(%d%d%d%d)%-?[wW](%d%d?)$")
   if not week then week_year, week = written:match("^(%d%d%d%d)(%d%d)$") end
   if not week then fail("'%s' is neither a date like 2024-01-06 nor a week like 2024w01", written) end
-  local last = weeks.last_day(tonumber(week_year), tonumber(week), calendar)
+  local last = weeks.last_day(integer(week_year), integer(week), calendar)
   return last - 6, last
 end
 

@@ -57,9 +57,10 @@ local function entry_of(owner, key, chosen)
     entry.fitted = chosen
     chosen = chosen.model
   end
-  entry.model = Model.from(chosen)
-  if not entry.model then errors.fail("%s: %s is not a model or a model's name", owner, options.show(chosen)) end
-  entry.label = entry.label or entry.model.name
+  local model = Model.from(chosen)
+  if not model then return errors.fail("%s: %s is not a model or a model's name", owner, options.show(chosen)) end
+  entry.model = model
+  entry.label = entry.label or model.name
   return entry
 end
 

@@ -111,7 +111,7 @@ local function compare(result, label, other, given)
       return { scorable = samples.map(whole, group.cut), levels = forecasts[i].levels }
     end)
     local sides = { list.copy(runs, #seeds), table.move(runs, #seeds + 1, #runs, 1, {}) }
-    local horizon = group.keys.horizon or math.max(table.unpack(forecasts[1].horizons))
+    local horizon = group.keys.horizon or math.max(table.unpack(forecasts[1].horizons --[[@as any]]))
     local row = random.with_seed(settings.seed, compare_group, sides, horizon, settings)
     if row then
       table.insert(rows, list.merge(row, group.keys, { model = label, other = other, metric = settings.metric }))

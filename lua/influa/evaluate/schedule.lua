@@ -27,6 +27,8 @@ function schedule.origins(panel, settings)
   if settings.to then last = math.min(#panel, panel:position(settings.to)) end
   local first = math.max(last - USUAL_ORIGINS, last * 2 // 3) + 1
   if settings.from then first = panel:position(settings.from, true) end
+  ---@cast first integer
+  ---@cast last integer
   local span = ("from %s to %s"):format(panel:date(first), panel:date(last))
   if first < 1 or first > last then
     fail("backtest: no origins lie %s; the data run from %s to %s", span, panel:date(1), panel:date())
@@ -66,15 +68,15 @@ end
 ---@return influa.Origin[][]
 function schedule.blocks(panel, origins, settings)
   local due = refits_among(panel, origins, settings.refit)
-  local blocks, block, warm_fits = {}, nil, 0
+  local blocks, warm_fits = {}, 0
   for _, position in ipairs(origins) do
+    local block = blocks[#blocks]
     if not block or (due[position] and position - block[1].position >= (settings.restart or 1)) then
-      block = {}
-      table.insert(blocks, block)
+      table.insert(blocks, {})
     elseif due[position] then
       warm_fits = warm_fits + 1
     end
-    table.insert(block, { position = position, refit = due[position] })
+    table.insert(blocks[#blocks], { position = position, refit = due[position] })
   end
   if settings.restart and warm_fits == 0 then
     log.warn("backtest: option 'restart' has no effect: no refit lies between two cold fits")

@@ -112,8 +112,8 @@ function scoring.spread(result, given)
   local names = list.filter(first.values, function(name) return name ~= "n" and name ~= "zeros" end)
   local function label_of(row) return table.concat(list.map(first.keys, function(key) return row[key] end), "\0") end
   local alike = {}
-  for _, row in ipairs(list.concat(table.unpack(by_seed))) do
-    alike[label_of(row)] = list.concat(alike[label_of(row)] or {}, { row })
+  for _, scored in ipairs(by_seed) do
+    for _, row in ipairs(scored) do alike[label_of(row)] = list.concat(alike[label_of(row)] or {}, { row }) end
   end
   for _, row in ipairs(first) do
     for _, name in ipairs(names) do

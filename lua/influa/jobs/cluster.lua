@@ -10,10 +10,10 @@ local progress = require "influa.base.progress"
 
 local cluster = { rank = 0, size = 1 }
 
-local LAUNCHED_BY = { "OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS" }
+local LAUNCHED_BY = { "OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS" } ---@type string[]
 local FORWARDED = { "read", "kind", "list" }
 
-local mpi
+local mpi ---@type influa.Mpi
 local maps = 0 -- how many have begun
 local finished = {} -- their results, until all ranks have them
 local gone = 0 -- ranks that have left
@@ -39,6 +39,8 @@ local function receive()
     process.first_ready({}, 0.001)
     message, sender = mpi.receive()
   end
+  ---@cast message string
+  ---@cast sender integer
   local head, rest = string.unpack("<s4", message)
   return codec.decode(head), message:sub(rest), sender
 end
@@ -87,7 +89,7 @@ function cluster.start()
   if not list.find(LAUNCHED_BY, counts_several) then return end
   local built, module = pcall(require, "influa.core.mpi")
   if not built then errors.fail("this build has no MPI; install libopenmpi-dev and build again") end
-  mpi = module
+  mpi = module --[[@as influa.Mpi]]
   cluster.rank, cluster.size = mpi.start()
   if cluster.size == 1 then errors.fail("the ranks cannot reach each other; with srun, add --mpi=pmix") end
   if cluster.rank > 0 then return forward_files() end
@@ -98,7 +100,7 @@ function cluster.start()
   end
 end
 
----@param request { file: string, path: string } which of the `files` functions, and on what
+---@param request { file: "read"|"kind"|"list", path: string } which of the `files` functions, and on what
 ---@return table head
 ---@return string? bytes
 local function answer_about_file(request)

@@ -10,7 +10,8 @@ local store = {
   scripts = {}, ---@type table<string, string> the source of the scripts being run, by path
 }
 
-local LIBRARY = debug.getinfo(1, "S").source:match("^@(.*)/jobs/")
+local THIS_FILE = assert(debug.getinfo(1, "S")).source
+local LIBRARY = THIS_FILE:match("^@(.*)/jobs/") --[[@as string]]
 local folder, library_checksum
 
 --- From now on, keeps finished tasks in this folder and skips those that are there. `--out DIR` does so in DIR/.tasks.

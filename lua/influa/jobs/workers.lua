@@ -12,17 +12,17 @@ local NUMBER_BYTES = 8
 
 ---@class influa.Worker
 ---@field id integer
----@field from file*
----@field to file*
+---@field from file
+---@field to file
 ---@field task? integer
 
 --- A worker's whole life.
----@param from file*
----@param to file*
+---@param from file
+---@param to file
 ---@param run fun(task: integer): string
 local function serve(from, to, run)
   for request in from:lines(NUMBER_BYTES) do
-    local task = string.unpack("<i8", request)
+    local task = string.unpack("<i8", request --[[@as string]])
     process.send(to, string.pack("<s8", run(task)))
   end
 end
@@ -70,7 +70,8 @@ end
 ---@param receive fun(task: integer, bytes: string) called here
 function workers.run(tasks, worker_count, run, receive)
   local waiting = list.copy(tasks)
-  local attempts, busy = {}, {}
+  local attempts = {}
+  local busy = {} ---@type influa.Worker[]
   local _ <close> = errors.finally(function()
     for _, worker in ipairs(busy) do stop(worker) end
   end)
@@ -91,8 +92,8 @@ function workers.run(tasks, worker_count, run, receive)
   end
 
   local function handle_reply(position)
-    local worker = busy[position]
-    local task, bytes = worker.task, read_reply(worker)
+    local worker = busy[position] --[[@as influa.Worker]]
+    local task, bytes = assert(worker.task), read_reply(worker)
     if not bytes then return handle_death(task, cause_of_death(stop(table.remove(busy, position)))) end
     if #waiting > 0 then assign(worker) else stop(table.remove(busy, position)) end
     receive(task, bytes)

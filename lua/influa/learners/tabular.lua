@@ -1,6 +1,7 @@
 --- Makes a window learner of a regression on columns, one output at a time. For each output it keeps the columns
 --- best correlated with it, and chooses how many, and the method's own setting, by k-fold cross-validation.
 --- A warm fit keeps those choices.
+local fail = require("influa.base.errors").fail
 local learner = require "influa.learners.window"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
@@ -44,7 +45,9 @@ end
 local function ranked(correlations, output, counts)
   if not correlations then return tensor.zeros { 0 } end
   if not counts then return correlations[output]:known():nonzero() end
-  return regression.strongest(correlations[output], math.max(table.unpack(counts)))
+  if #counts == 0 then fail("a list of predictors to choose from cannot be empty") end
+  local most = math.max(table.unpack(counts --[[@as any]]))
+  return regression.strongest(correlations[output], most)
 end
 
 ---@param columns influa.Tensor

@@ -150,7 +150,8 @@ end
 ---@param warnings string[]
 ---@return string[]
 function origins.condense(warnings)
-  local sorts, last, counts = {}, {}, {}
+  local sorts, counts = {}, {}
+  local last = {} ---@type table<string, string>
   for _, warning in ipairs(list.distinct(warnings)) do
     local sort = warning:gsub("%d+", "0")
     if not last[sort] then table.insert(sorts, sort) end

@@ -9,7 +9,7 @@ local unused = {}
 ---@param model influa.Model
 ---@param panel influa.Panel
 local function warn_of_covariates(model, panel)
-  local used = model:definition().covariates
+  local used = model:definition().covariates ---@type any
   if type(used) == "function" then used = used(model.options) end
   if used == true then return end
   local ignored = list.filter(panel.variables, function(name)

@@ -7,7 +7,7 @@ local hindcast = require "influa.model.hindcast"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
-local stages = require "influa.models.corrected.stages"
+local stages = require "influa.models.corrected.stages" ---@type table<string, table>
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
 local transforms = require "influa.windows.transforms"
@@ -136,7 +136,8 @@ end
 ---@return influa.Forecast
 local function predict(state, panel, options)
   local forecast = state.base:predict_as_part(target_only(panel))
-  local recent = rescaled(state.transform, panel:slice(-options.max_lag - WEEKS_BEYOND_LAG))
+  local needed = options.max_lag + WEEKS_BEYOND_LAG ---@type integer
+  local recent = rescaled(state.transform, panel:slice(-needed))
   local values, parts = forecast.values, { base = forecast.values }
   local scaled = transforms.forward(state.transform, values[1]:transpose(), panel.locations)
   for _, stage in ipairs(state.stages) do

@@ -18,6 +18,7 @@ local function weighted_median(values, weights)
   local member = tensor.range(1, count)
   local weight_so_far = weights:gather(-1, order):matmul(member:unsqueeze(2):le(member))
   local half = weights:sum(-1, true) / 2
+  ---@param reached influa.Tensor
   local function first_where(reached)
     local position = (count + 1 - reached:sum(-1, true)):minimum(count)
     return values:gather(-1, order:gather(-1, position)):select(-1, 1)

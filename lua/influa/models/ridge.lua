@@ -12,7 +12,7 @@ return learner.define {
     features = { { "season", harmonics = 3 } },
   },
   fit = function(examples, options)
-    local x, y = examples.x:flatten(), examples.y
+    local x, y = examples.x:flatten(), examples.y ---@type influa.Tensor, influa.Tensor
     local x_mean, y_mean = x:mean(1), y:mean(1)
     x = x - x_mean
     local gram = x:transpose():matmul(x) / #x + options.penalty * tensor.eye(x:size(2))

@@ -14,7 +14,7 @@ return network.define {
     dropout = rules.number(0.1, 0, 1):means "The share of each GRU's inputs dropped in training.",
   },
   network = function(shape, options)
-    local dense, hidden = options.dense, options.hidden
+    local dense, hidden = options.dense, options.hidden ---@type integer, integer
     local feeds_back = decoding.feeds_back(shape)
     return nn.module {
       encoder = nn.sequential {

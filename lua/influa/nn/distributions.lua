@@ -102,7 +102,7 @@ function distributions.negative_binomial(mean, size)
   local mu, r = tensor.from(mean):to("float64"), tensor.from(size):to("float64")
   return {
     log_likelihood = function(_, y)
-      local count = y:to("float64")
+      local count = tensor.to(y, "float64")
       local log_ways = (count + r):lgamma() - r:lgamma() - (count + 1):lgamma()
       local of_cases = tensor.where(count, count * (r / mu):log1p(), 0) -- 0, not NaN, for no case of a mean of 0
       return log_ways - r * (mu / r):log1p() - of_cases

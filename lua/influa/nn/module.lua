@@ -38,7 +38,8 @@ end
 ---@param fields table
 ---@return influa.Module
 function module.layer(name, fields)
-  built_in[fields.forward] = { name = name, inputs = debug.getinfo(fields.forward, "u").nparams - 1 }
+  local about = assert(debug.getinfo(fields.forward, "u"))
+  built_in[fields.forward] = { name = name, inputs = about.nparams - 1 }
   return module.new(fields)
 end
 

@@ -65,6 +65,7 @@ end
 function objective.new(loss, is_plain)
   local compute = loss
   if type(loss) ~= "function" then compute = options.pick("loss", loss, losses) end
+  ---@cast compute function
   local name = list.find(list.keys(BUILT_IN), function(each) return BUILT_IN[each] == compute end)
   if name and is_plain then return function(prediction, batch) return BUILT_IN[name](prediction, batch.y) end end
   if name then return function(prediction, batch) return weighted_mean(terms[name](prediction, batch.y), batch) end end

@@ -41,7 +41,7 @@ local function optimizer(parameters, settings, update)
     parameters = parameters,
     step = function(self)
       self.steps = self.steps + 1
-      local rate, grad_scale = settings.rate, 1
+      local rate, grad_scale = settings.rate, 1.0
       if settings.schedule then rate = rate * settings.schedule(self.steps) end
       if settings.clip then
         local norm = fused.grad_norm(parameters)

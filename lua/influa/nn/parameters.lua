@@ -59,7 +59,8 @@ function parameters.slots(root)
 
   visit("", root)
   for _, found in ipairs(functions) do -- the list grows as they lead to others
-    for position = 1, debug.getinfo(found.action, "u").nups do
+    local about = assert(debug.getinfo(found.action, "u"))
+    for position = 1, about.nups do
       local name, value = debug.getupvalue(found.action, position)
       visit(found.name .. ":" .. name, value, function(new) debug.setupvalue(found.action, position, new) end)
     end

@@ -37,7 +37,8 @@ end
 local function unroll(cell, x, weights, initial, with_final)
   local finals = {}
   for layer = 1, #weights // 4 do
-    local w_input, w_hidden, b_input, b_hidden = table.unpack(weights, 4 * layer - 3, 4 * layer)
+    local w_input, w_hidden = weights[4 * layer - 3], weights[4 * layer - 2]
+    local b_input, b_hidden = weights[4 * layer - 1], weights[4 * layer]
     local hidden = w_hidden:size(2)
     local zeros = tensor.zeros({ #x, hidden }, x:dtype())
     local h, c = zeros, zeros
@@ -63,6 +64,8 @@ end
 ---@param with_final? boolean
 ---@return influa.Tensor
 function plain.lstm(x, weights, initial, with_final)
+  ---@param from_input influa.Tensor
+  ---@param c influa.Tensor
   local function cell(from_input, from_hidden, _, c)
     local gates = from_input + from_hidden
     local input, forget, output = gates[1]:sigmoid(), gates[2]:sigmoid(), gates[4]:sigmoid()
@@ -79,6 +82,8 @@ end
 ---@param with_final? boolean
 ---@return influa.Tensor
 function plain.gru(x, weights, initial, with_final)
+  ---@param from_input influa.Tensor[]
+  ---@param from_hidden influa.Tensor[]
   local function cell(from_input, from_hidden, h)
     local reset = (from_input[1] + from_hidden[1]):sigmoid()
     local update = (from_input[2] + from_hidden[2]):sigmoid()
@@ -150,7 +155,7 @@ end
 function plain.adam(parameters, moments, s)
   for i, parameter in ipairs(parameters) do
     local w = parameter:detach():vector()
-    local mean, square = moments[i][1], moments[i][2]
+    local mean, square = moments[i]:select(1, 1), moments[i]:select(1, 2)
     local g = assert(parameter:grad()):vector() * s.grad_scale + s.decay * w
     mean:assign(s.beta1 * mean + (1 - s.beta1) * g)
     square:assign(s.beta2 * square + (1 - s.beta2) * g * g)

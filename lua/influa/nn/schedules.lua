@@ -17,7 +17,7 @@ function schedules.cosine(steps, warmup)
   warmup = warmup or 0
   return function(step)
     if step <= warmup then return step / warmup end
-    local done = math.min(1, (step - 1 - warmup) / (steps - warmup))
+    local done = math.min(1.0, (step - 1 - warmup) / (steps - warmup))
     return (1 + math.cos(math.pi * done)) / 2
   end
 end

@@ -3,7 +3,6 @@
 local fail = require("influa.base.errors").fail
 local tensor = require "influa.tensor"
 
----@type table<string, function>
 local intervals = {}
 
 ---@param quantiles influa.Tensor

@@ -50,7 +50,8 @@ end
 function paired.bootstrap(count, statistic, given)
   local settings = options.check("bootstrap", given, BOOTSTRAP)
   if count < 2 * settings.block then return tensor.NAN, tensor.NAN end
-  local blocks, within_block = math.ceil(count / settings.block), tensor.range(0, settings.block - 1)
+  local block = settings.block ---@type integer
+  local blocks, within_block = math.ceil(count / block), tensor.range(0, block - 1)
   local values = list.map(list.range(1, settings.resamples), function()
     local starts = (tensor.uniform { blocks, 1 } * count):floor()
     local offsets = (starts + within_block):vector():slice(1, 1, count)

@@ -95,7 +95,8 @@ end
 ---@return influa.Tensor
 function scores.each(name, sample)
   if not sample.quantiles then errors.fail("%s needs quantiles, but the forecasts have none", name) end
-  local each = intervals[name](sample.quantiles, sample.truth, sample.levels)
+  local score = intervals[name] --[[@as function]]
+  local each = score(sample.quantiles, sample.truth, sample.levels)
   if not tensor.is_tensor(each) or each:shape_text() ~= sample.truth:shape_text() then
     local template = "metric '%s' must give a score for each of %d forecasts, not %s"
     errors.fail(template, name, #sample.truth, options.show(each))

@@ -73,7 +73,7 @@ local function flatten(value, path, tensors, depth)
   return fields
 end
 
-local restore
+local restore ---@type fun(value: any, tensors: table<string, influa.Tensor>): any
 
 ---@param entries any
 ---@param tensors table<string, influa.Tensor>

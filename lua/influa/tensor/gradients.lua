@@ -6,8 +6,8 @@ local log = require "influa.base.log"
 
 local gradients = {}
 
-local backward, take_cuts = core.backward, core.take_cuts
-core.take_cuts = nil -- not one of the tensors' methods
+local backward, take_cuts = core.backward, rawget(core, "take_cuts") --[[@as fun(t?: influa.Tensor): table?]]
+rawset(core, "take_cuts", nil) -- not one of the tensors' methods
 
 local REMEDIES = {
   number = "a plain number was taken from a tensor that wants gradients, and none flows through a number. "
@@ -21,9 +21,9 @@ local REMEDIES = {
 ---@param t influa.Tensor
 ---@param grad? influa.Tensor
 function gradients.backward(t, grad)
-  local cuts = take_cuts(t)
+  local cuts = take_cuts(t) or {}
   backward(t, grad)
-  for _, line in ipairs(list.keys(cuts or {})) do log.warn_once("%s: %s", line, REMEDIES[cuts[line]]) end
+  for _, line in ipairs(list.keys(cuts)) do log.warn_once("%s: %s", line, REMEDIES[cuts[line]]) end
 end
 
 --- Starts a new computation: numbers that were taken from tensors before now are no part of it.

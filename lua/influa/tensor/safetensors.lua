@@ -15,7 +15,8 @@ local LENGTH_BYTES, MAX_HEADER_BYTES = 8, 100 << 20
 ---@param metadata table<string, string>
 ---@return string
 function safetensors.encode(tensors, metadata)
-  local header, chunks = {}, {}
+  local header = {} ---@type table<string, table>
+  local chunks = {}
   if next(metadata) then header.__metadata__ = metadata end
   local offset = 0
   for i, name in ipairs(list.keys(tensors)) do
@@ -66,7 +67,9 @@ function safetensors.decode(bytes)
   for _, name in ipairs(list.keys(header)) do
     local entry = header[name]
     local first, last = offsets_of(entry, size)
-    if not first or not last then return errors.fail("the file is cut short or damaged at tensor '%s'", name) end
+    if not first or not last then errors.fail("the file is cut short or damaged at tensor '%s'", name) end
+    ---@cast first integer
+    ---@cast last integer
     covered = covered + last - first
     if covered > size then errors.fail("the file is damaged: its tensors overlap") end
     local data = bytes:sub(start + first + 1, start + last)

@@ -99,7 +99,7 @@ function tensor.log_softmax(t, dim) return t - tensor.logsumexp(t, dim or -1, tr
 
 --- Quantiles along the last dimension, which they replace, interpolated as NumPy and R do. NaN is left out.
 ---@param t influa.Tensor
----@param levels number[]|influa.Tensor
+---@param levels table|influa.Tensor a list or a vector
 ---@return influa.Tensor
 function tensor.quantile(t, levels)
   local wanted = tensor.from(levels)

@@ -17,7 +17,7 @@ local features = {}
 
 ---@class influa.FeatureKind
 ---@field options? table
----@field lookback? fun(step: table): integer weeks needed before the window
+---@field lookback? fun(step: table<string, integer>): integer weeks needed before the window
 ---@field compute fun(input: influa.FeatureInput, step: table): influa.Tensor (examples, at least the window, channels)
 
 ---@type table<string, influa.FeatureKind>
@@ -106,6 +106,7 @@ kinds.median = {
 kinds.delay = {
   options = { dimension = options.integer(2, 2), lag = options.integer(1) },
   lookback = function(step) return (step.dimension - 1) * step.lag end,
+  ---@param step { dimension: integer, lag: integer }
   compute = function(input, step)
     local lags = list.range(step.lag, (step.dimension - 1) * step.lag, step.lag)
     return tensor.concat(list.map(lags, function(lag) return delayed(input.series, lag) end), 3)

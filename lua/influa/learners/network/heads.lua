@@ -75,8 +75,9 @@ heads.lognormal = {
     if lowest < 0 then fail("lognormal cannot take the value %g; try student", lowest) end
   end,
   distribution = function(raw, extra, settings)
-    local shifted = distributions.lognormal(log_level(raw, extra, settings, extra.typical / 100), positive(raw, 2))
-    local offset = for_each_value(extra.typical / 100, raw)
+    local shift = extra.typical:div(100)
+    local shifted = distributions.lognormal(log_level(raw, extra, settings, shift), positive(raw, 2))
+    local offset = for_each_value(shift, raw)
     return {
       log_likelihood = function(_, y) return shifted:log_likelihood(y:maximum(0) + offset) end,
       quantiles = function(_, levels) return (shifted:quantiles(levels) - offset:unsqueeze(3)):maximum(0) end,

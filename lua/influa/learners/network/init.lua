@@ -14,6 +14,7 @@ local wearer = require "influa.learners.network.wearer"
 
 local network = {}
 
+---@type table<function, table>
 local architectures = setmetatable({}, { __mode = "k" }) -- definitions, by their model's constructor
 
 local RULES = list.merge(training.RULES, {
@@ -82,6 +83,7 @@ local function fit(definition, examples, settings)
   return { shape = examples.shape, members = members }
 end
 
+---@type table<table, { module: influa.Module, parameters: influa.Tensor[], trained: influa.Tensor[] }>
 local rebuilt = setmetatable({}, { __mode = "k" }) -- by member: its module, parameters, and their trained values
 
 --- Calls `action(module)` with a member's trained module.
@@ -200,12 +202,20 @@ local function rules_of(definition)
   return options.with_defaults(rules, definition.options)
 end
 
+---@class influa.NetworkShape : influa.WindowShape
+---@field parameters integer
+---@field locations string[]
+
+---@class influa.NetworkDefinition
+---@field network fun(shape: influa.NetworkShape, options: table): influa.Module
+---@field [string] any
+
 --- Registers an architecture as a model and returns its constructor. `network(shape, options)` returns a module from
 --- (batch, shape.window, shape.features) to (batch, shape.outputs). `options` adds options or changes defaults.
 --- `extra` names more inputs, which come as `forward(self, x, targets, extra)`: place, calendar, week, future, last,
 --- typical. `loss(prediction, target, extra, options)` replaces the usual one. `weights(examples, options)` gives each
 --- example a weight.
----@param given table
+---@param given influa.NetworkDefinition
 ---@return fun(options?: table): influa.Model
 function network.define(given)
   local definition = options.check("define_network", given, DEFINITION)

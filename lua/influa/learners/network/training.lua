@@ -36,7 +36,7 @@ function training.unused(settings)
   return reasons
 end
 
----@param steps integer in all
+---@param steps integer of all the epochs
 ---@param settings table
 ---@return influa.Schedule?
 local function schedule_for(steps, settings)
@@ -46,7 +46,7 @@ local function schedule_for(steps, settings)
 end
 
 ---@param parameters influa.Tensor[]
----@param steps integer in all
+---@param steps integer of all the epochs
 ---@param settings table
 ---@return influa.Optimizer
 local function optimizer_for(parameters, steps, settings)
@@ -55,7 +55,8 @@ local function optimizer_for(parameters, steps, settings)
   if settings.optimizer == "sgd" and (#betas > 0 or settings.epsilon) then
     fail("'betas' and 'epsilon' are Adam's options, not sgd's")
   end
-  return nn[settings.optimizer](parameters, {
+  local optimizer = nn[settings.optimizer] --[[@as function]]
+  return optimizer(parameters, {
     rate = settings.rate,
     weight_decay = settings.weight_decay,
     clip = settings.clip,
@@ -75,6 +76,7 @@ function training.run(network, examples, plan, settings)
   local data, validation = examples:hold_out(settings.validation)
   local epochs = settings.epochs
   if plan.is_warm then epochs = settings.warm_epochs or math.ceil(epochs / 10) end
+  ---@cast epochs integer
   local steps = epochs * math.ceil(#data.x / settings.batch)
   return nn.train(network, {
     data = data,

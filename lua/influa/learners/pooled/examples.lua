@@ -32,7 +32,8 @@ end
 ---@return { x: influa.Tensor, y: influa.Tensor, distinct: integer }?
 local function draw(panel, source, count, settings)
   local z = features.forward(panel:target(), features.scale_of(panel))
-  local ahead = list.map(settings.horizons, function(horizon) return z:shifted(-horizon) - z end)
+  local horizons = settings.horizons ---@type integer[]
+  local ahead = list.map(horizons, function(horizon) return z:shifted(-horizon) - z end)
   local changes = tensor.stack(ahead, 3):reshape { z:size(), -1 }
   local has_target, has_past = changes:known():max(2), z:shifted(3):known():vector()
   local usable = (has_target * has_past):nonzero()
@@ -68,8 +69,9 @@ end
 function examples.training_set(panel, sources, settings, warm)
   local total, from_each_source = count_to_draw(panel, sources, settings, warm), 0
   if #sources > 0 then from_each_source = math.floor(total * settings.borrowed_share / #sources) end
-  local parts = { draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings) }
-  if #parts == 0 then fail("there are too few weeks in a row with values") end
+  local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
+  if not own then return fail("there are too few weeks in a row with values") end
+  local parts = { own }
   for i, source in ipairs(sources) do parts[#parts + 1] = draw(source, i, from_each_source, settings) end
   return {
     x = tensor.concat(list.pluck(parts, "x"), 1),

@@ -51,7 +51,7 @@ local function scaling_of(drawn)
 end
 
 ---@param build function
----@param drawn table the training set
+---@param drawn { x: influa.Tensor, y: influa.Tensor, distinct: number } the training set
 ---@param settings table
 ---@param previous? table
 ---@return table state
@@ -60,6 +60,7 @@ local function train(build, drawn, settings, previous)
   local data = { x = (drawn.x - state.shift) / state.scale, y = drawn.y / state.size }
   local levels = tensor.new(trained_levels(settings), "float32")
   local epochs = previous and math.ceil(settings.epochs / 2) or settings.epochs
+  ---@cast epochs integer
   local descent = {
     rate = previous and settings.rate / 5 or settings.rate,
     weight_decay = settings.weight_decay + settings.prior_weeks / math.max(drawn.distinct, 200),
@@ -119,7 +120,7 @@ local function predict(build, state, panel, settings)
   end)
   local changes = tensor.stack(by_member):mean(1) * state.size:unsqueeze(2)
   local quantiles = features.invert(changes:transpose(1, 3) + z[-1], scale):transpose(1, 3)
-  local position = list.positions(levels)
+  local position = list.positions(levels) ---@type any
   local median = quantiles:select(3, position[0.5])
   if not settings.levels then return median end
   return median, quantiles:take(3, list.map(settings.levels, function(level) return position[level] end))

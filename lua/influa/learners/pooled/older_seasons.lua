@@ -70,7 +70,7 @@ local SOURCES = {
   { make = confirmed_by_state, needs = { "states", "early_tests", "later_tests" } },
   { make = ili_by_region, needs = { "regions" } },
 }
-local made = {} -- panels, by the checksums of their files
+local made = {} ---@type table<string, influa.Panel> by the checksums of their files
 
 --- Nil, with a warning, if the files are damaged.
 ---@param make function

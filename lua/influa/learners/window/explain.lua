@@ -42,6 +42,7 @@ end
 local function table_of(weights, x, names, lagged)
   local window, channels, rows = x:size(2), x:size(3), {}
   for channel = 1, channels do
+    ---@type table<string, string|number>
     local row = { series = channel <= lagged and names[channel] or "feature " .. channel - lagged }
     for lag = 1, window do row[tostring(lag)] = weights[(window - lag) * channels + channel] end
     table.insert(rows, row)

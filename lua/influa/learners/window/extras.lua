@@ -47,7 +47,8 @@ end
 --- The covariates that are known for every horizon, each moved back to its own week: (weeks + horizon, places, some).
 ---@return influa.Tensor
 function Extras:known_in_advance()
-  local values, series, parts = self.group.values, self.state.layout.series, {}
+  local values, parts = self.group.values, {}
+  local series = self.state.layout.series ---@type integer
   for v, lead in ipairs(self.group.leads) do
     if lead >= self.horizon then
       local channels = values:slice(3, (v - 1) * series + 1, v * series)
@@ -86,6 +87,9 @@ function MAKERS.week(self, _, days)
   return tensor.new(numbers):take(1, (days:vector() - first) / 7 + 1):reshape(days:shape())
 end
 
+---@param self influa.Extras
+---@param windows influa.Windows
+---@param days influa.Tensor
 function MAKERS.future(self, windows, days)
   local by_week = self.by_week or self:known_in_advance()
   self.by_week = by_week

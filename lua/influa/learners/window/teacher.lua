@@ -90,7 +90,9 @@ local function inputs_of(lesson, state, windows)
   local x = filled(windows:inputs(lesson.definition.dtype), 0)
   local latest = windows.latest and filled(windows.latest, 0)
   local extra = extras_for(lesson, windows, state.first_step or 1, state.shape.steps)
-  for name, values in pairs(extra or {}) do extra[name] = filled(values, 1) end
+  if extra then
+    for name, values in pairs(extra) do extra[name] = filled(values, 1) end
+  end
   return { x = x, latest = latest, extra = extra, usable = usable }
 end
 

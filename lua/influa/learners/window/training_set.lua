@@ -17,7 +17,7 @@ local list = require "influa.base.list"
 ---@field shape influa.WindowShape
 ---@field days influa.Tensor each example's origin
 ---@field latest? influa.Tensor covariates at the origin
----@field previous? any in a warm fit, what the learner learnt before
+---@field previous? any what the learner learnt before, in a warm fit
 ---@field in_data_units? fun(): influa.Tensor gives the targets as they were observed
 ---@field reach integer weeks from an origin to its furthest target
 local TrainingSet = {}

@@ -69,7 +69,7 @@ function attention.additive(width)
     key = linear(width, width, { bias = false }),
     score = linear(width, 1, { bias = false }),
     forward = function(self, state, memory)
-      local match = (self.query(state) + self.key(memory)):tanh()
+      local match = self.query(state):add(self.key(memory)):tanh()
       local weights = self.score(match):transpose():softmax()
       return weights:matmul(memory)
     end,

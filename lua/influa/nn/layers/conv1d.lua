@@ -21,6 +21,7 @@ local RULES = {
 ---@param given table
 ---@return influa.Module
 local function conv1d(given)
+  ---@type { input: integer, output: integer, kernel: integer, dilation: integer, [string]: any }
   local settings = options.check("nn.conv1d", given, RULES)
   local reach = (settings.kernel - 1) * settings.dilation
   local before = settings.causal and reach or reach // 2

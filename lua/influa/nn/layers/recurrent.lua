@@ -32,7 +32,7 @@ end
 --- Parts the kernel's vector into the outputs and the final state.
 ---@param both influa.Tensor
 ---@param x influa.Tensor
----@param settings table
+---@param settings { hidden: integer, layers: integer }
 ---@return influa.Tensor outputs (batch, steps, hidden)
 ---@return influa.Tensor state (layers, batch, any)
 local function outputs_and_state(both, x, settings)

@@ -107,7 +107,7 @@ local function fit_order(series, order, constant)
   local p, d, q = order[1], order[2], order[3]
   local centre = 0.0 -- sums of squares lose their digits when the level is far from zero
   if constant and d == 0 then centre = series:known_mean():item() end
-  local best = { log_likelihood = -math.huge }
+  local best = { log_likelihood = -math.huge } ---@type any
   for _, start in ipairs(plain.starts(p, q)) do
     local model = { ar = start.ar, ma = start.ma, d = d }
     if not constant then model.mean = 0 end
@@ -138,6 +138,7 @@ function plain.fit(y, settings)
   end
   local best, problems = nil, {}
   for _, order in ipairs(orders) do
+    ---@cast order integer[]
     local p, d, q = order[1], order[2], order[3]
     local name, constant = ("ARIMA(%d,%d,%d)"):format(p, d, q), settings.constant
     if constant == nil then constant = d == 0 end

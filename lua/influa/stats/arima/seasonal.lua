@@ -43,7 +43,7 @@ local function differenced(rows, model)
 end
 
 --- How many weeks differencing uses up.
----@param model table
+---@param model { d: integer?, seasonal_d: integer?, period: integer? }
 ---@return integer
 local function weeks_lost(model) return (model.d or 0) + (model.seasonal_d or 0) * (model.period or 0) end
 
@@ -271,7 +271,7 @@ function seasonal.forecast(model, y, steps, x)
   local found = #known > 0 and errors_of(model, remainder:slice(1, math.floor(known[1])))
   if not found then return tensor.full({ steps }, tensor.NAN), tensor.full({ steps }, tensor.NAN) end
   -- The gaps hold zeros, so each one's slope is minus its best estimate.
-  local estimates = -found.of_gaps:solve(found.with_gaps):vector()
+  local estimates = -tensor.solve(found.of_gaps, found.with_gaps):vector()
   local last_gaps = tensor.eye(#estimates):slice(2, -steps)
   local spreads = (found.of_gaps:solve(last_gaps) * last_gaps):sum(1)
   local means = estimates:slice(1, -steps) + regression:slice(1, -steps)

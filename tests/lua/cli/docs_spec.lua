@@ -32,7 +32,7 @@ describe("help", function()
 end)
 
 describe("the code blocks #slow", function()
-  for _, page in ipairs { "README.md", "docs/tutorial.md" } do
+  for _, page in ipairs { "README.md", "docs/tutorial.md", "docs/own-models.md" } do
     it("of " .. page .. " run", function()
       local folder, script, count = support.folder(), {}, 0
       for language, block in files.read(page):gmatch("```(%a*)\n(.-)```") do

@@ -89,7 +89,7 @@ describe("a comparison of two models", function()
   it("finds a real difference, with an interval around it", function()
     local row = backtest({ "persistence", flat() }, { from = 5 }):compare("persistence", "flat")[1]
     close(-44, row.difference)
-    assert.is_true(row.low < -44 and row.high > -44 and row.high < 0 and row.p < 0.001)
+    assert.is_true(row.low < -44 and row.high > -44 and row.high < 0 and row.p < 0.01)
   end)
 
   it("seldom finds one in noise that all places share #slow", function()

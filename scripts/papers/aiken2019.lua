@@ -112,6 +112,7 @@ local entries = study:choose {
   { "rf-gt", models.forest(SHARED) },
   { "gru-gt", gru:with { best_covariates = 10 } },
   { "auto", models.auto(), optional = looks_ahead or options.quick },
+  { "auto-gt", models.auto(), optional = true },
 }
 
 ---@param entry table a name and a model

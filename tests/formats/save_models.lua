@@ -1,4 +1,4 @@
--- Saves a tiny fit of every built-in model, and its forecast, for a new format version:
+-- Saves a tiny fit of every built-in model with its forecast, and a run folder, for a new format version:
 --   INFLUA_DATA= influa run tests/formats/save_models.lua tests/formats/N
 local influa = require "influa"
 
@@ -25,9 +25,32 @@ local OPTIONS = {
   transformer = influa.list.merge(NETWORK, { width = 4, heads = 2, layers = 1 }),
 }
 
+-- Untrained weights of a tiny network stand in for those that ship.
+local worlds = influa.simulate.worlds { weeks = 200, places = 2, worlds = 4, seed = 1 }
+local size = { inputs = influa.pretraining.examples(worlds).x:size(2), width = 2, blocks = 1 }
+local members = { influa.pretraining.network(size):weights() }
+influa.pretraining.save("tiny.safetensors", { size = size, members = members, worlds = worlds })
+OPTIONS.auto.weights = "tiny.safetensors"
+OPTIONS.pretrained = { weights = "tiny.safetensors" }
+
 local panel = influa.read(folder .. "/data.csv")
 for name, constructor in pairs(influa.models) do
   local fitted = constructor(influa.list.merge(SMALL, OPTIONS[name])):fit(panel:slice(1, #panel - 2))
   fitted:save(("%s/models/%s.safetensors"):format(folder, name))
   influa.write_file(("%s/models/%s.csv"):format(folder, name), fitted:predict(panel):to_csv())
 end
+os.remove("tiny.safetensors")
+
+local WITH_HEADS = { "negative_binomial", "quantiles" }
+local counts = panel:with { values = panel.values:round() }
+local heads = influa.list.map(WITH_HEADS, function(name)
+  return influa.models.mlp(influa.list.merge(OPTIONS.mlp, { distribution = name }))
+end)
+table.insert(heads, influa.models.arima { order = { 1, 0, 0 }, seasonal = { 1, 0, 0 }, period = 4, harmonics = 1 })
+local together = influa.models.ensemble(influa.list.merge(SMALL, { models = heads })):fit(counts)
+together:save(folder .. "/model.safetensors")
+influa.write_file(folder .. "/expected.csv", together:predict(panel):to_csv())
+
+local run = influa.list.merge(SMALL, { data = panel, models = "persistence", from = #panel - 2, seeds = 2 })
+influa.write(influa.backtest(run), folder .. "/run")
+os.remove(folder .. "/run/report.html")

@@ -59,6 +59,8 @@ local CASES = {
   {
     "take windows", function(x) return x:windows(1, 2):take(1, { 2 }) end, { { 4, 2 } }, { { 1, 2, 3 } }, { { 2, 3 } },
   },
+  { "diag", T.diag, { { 3, 3 } }, { { { 1, 2 }, { 3, 4 } } }, { 1, 4 } },
+  { "diag of a vector", T.diag, { { 3 } }, { { 1, 2 } }, { { 1, 0 }, { 0, 2 } } },
   { "vector", T.vector, { { 2, 3 } }, { M }, { 1, 2, 3, 4, 5, 6 } },
   { "quantile", function(x) return x:quantile({ 0.25 }):to(x:dtype()) end, { { 2, 5 } }, { M }, { { 1.5 }, { 4.5 } } },
   { "shifted", function(x) return x:shifted(1):fill_missing(7) end, { { 3, 2 } }, { { 1, 2, 3 } }, { 7, 1, 2 } },

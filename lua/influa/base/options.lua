@@ -11,6 +11,7 @@ local options = {}
 ---@field expected string finishes the sentence "must be ..."
 ---@field convert fun(value: any): any gives nil for a value that it does not accept
 ---@field required? boolean
+---@field implied? boolean whether it was only guessed from a default
 ---@field meaning? string what the option does
 local Rule = {}
 Rule.__index = Rule
@@ -123,12 +124,14 @@ end
 function options.with_defaults(rules, defaults)
   local out = list.merge(rules)
   for key, default in pairs(defaults) do
-    if getmetatable(default) == Rule then
+    if getmetatable(default) == Rule and default.implied and rules[key] then -- a bare default, passed on
+      out[key] = setmetatable(list.merge(rules[key], { default = default.default }), Rule)
+    elseif getmetatable(default) == Rule then
       out[key] = default:means(default.meaning or (rules[key] and rules[key].meaning))
     elseif rules[key] then
       out[key] = setmetatable(list.merge(rules[key], { default = default }), Rule)
     else
-      out[key] = rule_like(default)
+      out[key] = setmetatable(list.merge(rule_like(default), { implied = true }), Rule)
     end
   end
   return out

@@ -192,6 +192,25 @@ local function members_of(panel, groups)
   return members
 end
 
+--- Warns of sums that are likely to be wrong: of rates, of covariates by the wrong rule, or of places with their total.
+---@param panel influa.Panel
+---@param members table<string, string[]>
+---@param given? table
+local function warn_of_doubtful_sums(panel, members, given)
+  if panel.variables[1]:find(" per %d") then log.warn("sum_places: it adds up rates; sum first, then take the rate") end
+  if #panel.variables > 1 and not (given and given.covariates) then
+    log.warn('sum_places: the covariates are averaged; say covariates = "sum" for such as populations, or "mean"')
+  end
+  for _, group in ipairs(list.keys(members)) do
+    local values = panel:target():take(2, panel:find("locations", members[group])):fill_missing(0)
+    local miss = (2 * values - values:sum(2, true)):abs():sum(1) / values:abs():sum(1)
+    local totals = miss:lt(0.02):nonzero():integers()
+    if #members[group] > 2 and #totals == 1 then
+      log.warn("sum_places: %s looks like the total of the others in '%s'", members[group][totals[1]], group)
+    end
+  end
+end
+
 --- Sums places into groups: `{ group = { places } }`, a function from a place to its group, or one name for all.
 --- A group's week is missing if any of its places' is, unless `missing = "skip"`. Covariates are averaged, unless
 --- `covariates = "sum"`. Places in no group are left out, with a warning.
@@ -201,6 +220,7 @@ end
 function Panel:sum_places(groups, given)
   local settings, members = options.check("sum_places", given, SUM_PLACES), members_of(self, groups)
   if #self.variables == 1 then options.warn_unused("sum_places", given, { covariates = "the data have none" }) end
+  warn_of_doubtful_sums(self, members, given)
   local names = text.sort_naturally(list.keys(members))
   local belongs = tensor.zeros { #self.locations, #names }
   for g, name in ipairs(names) do

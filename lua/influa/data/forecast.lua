@@ -144,7 +144,11 @@ end
 function Forecast:at_horizons(horizons)
   local at = list.map(horizons, function(horizon) return horizon_position(self, horizon) end)
   local changes = { horizons = horizons, samples = self.samples and self.samples:take(2, at) }
-  if self.dependence then changes.dependence = { weeks = self.dependence.weeks:take(1, at) } end
+  local dependence = self.dependence
+  if dependence then
+    local errors = dependence.errors and dependence.errors:take(3, at)
+    changes.dependence = { weeks = dependence.weeks:take(1, at), shared = dependence.shared, errors = errors }
+  end
   return combined({ self }, changes, function(tensors) return tensors[1]:take(3, at) end)
 end
 

@@ -3,9 +3,14 @@ local tensor = require "influa.tensor"
 
 local paths = {}
 
+local PRIOR_ORIGINS = 30 -- that the general errors count for
+local WEEKLY_NOISE = 0.02 -- a variance, which interpolated horizons would lack
+
 --- How a forecast's weeks go together.
 ---@class influa.Dependence
 ---@field weeks influa.Tensor (horizons, any): past paths of errors, of any place
+---@field shared? number their correlation between two places. With it, the errors are standard normal scores
+---@field errors? influa.Tensor (origins, places, horizons): such scores of this forecast's own places; NaN if unknown
 
 --- The values at other levels, by straight lines between the quantiles. The outer lines run on into the tails.
 ---@param quantiles influa.Tensor (locations, horizons, levels)
@@ -60,6 +65,25 @@ local function past_paths(dependence, places, count)
   return past:take(2, drawn):reshape({ #past, places, count }):transpose(1, 2)
 end
 
+--- Random sums of past errors, which are normal and have the errors' own correlations across weeks and places.
+--- The fewer of the places' own errors there are, the more the general ones count.
+---@param dependence influa.Dependence
+---@param places integer
+---@param count integer
+---@return influa.Tensor (places, horizons, count)
+local function mixed_errors(dependence, places, count)
+  local horizons, share = #dependence.weeks, dependence.shared or 0
+  local covariance = dependence.weeks:matmul(dependence.weeks:transpose()):to("float64") / dependence.weeks:size(2)
+  local root = (covariance + WEEKLY_NOISE * tensor.eye(horizons)):cholesky()
+  local own, shared = tensor.normal { places, horizons, count }, tensor.normal { horizons, count }
+  local general = root:matmul(math.sqrt(1 - share) * own + math.sqrt(share) * shared)
+  local errors = dependence.errors
+  if not errors then return general end
+  local centred = (errors - errors:known_mean(1)):fill_missing(0):flatten():transpose():to("float64")
+  local sums = centred:matmul(tensor.normal { #errors, count }):reshape { places, horizons, count }
+  return sums + math.sqrt(PRIOR_ORIGINS) * general
+end
+
 --- Some of a model's own paths, each once before any comes twice.
 ---@param samples influa.Tensor (locations, horizons, any)
 ---@param count integer
@@ -79,7 +103,9 @@ end
 function paths.draw(forecast, quantiles, levels, count)
   if forecast.samples then return resampled(forecast.samples, count) end
   local model
-  if forecast.dependence then
+  if forecast.dependence and forecast.dependence.shared then
+    model = mixed_errors(forecast.dependence, #forecast.locations, count)
+  elseif forecast.dependence then
     model = past_paths(forecast.dependence, #forecast.locations, count)
   else
     model = random_walks(#forecast.locations, forecast.horizons, count)

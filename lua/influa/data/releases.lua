@@ -120,7 +120,7 @@ local function renamed(all, old, new)
 end
 
 --- Releases on the same days, of another target.
----@param all influa.Releases
+---@param all { list: { day: integer, newest: integer }[] }
 ---@param first integer the day that dates the new target's first week
 ---@param locations string[]
 ---@param target_after fun(count: integer): influa.Tensor (weeks, locations), after that many releases

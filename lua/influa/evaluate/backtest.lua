@@ -146,7 +146,8 @@ local function report_failures(result)
     local own = list.filter(result.failures, function(failure) return failure.model == entry.label end)
     local is_raised_below = #result.forecasts == 0 and last.model == entry.label
     if #own > 0 and not is_raised_below then
-      log.warn_of(own[1], "%s failed at %s, first %s", entry.label, text.count(#own, "origin"), own[1].origin)
+      local count = #list.distinct(list.pluck(own, "origin")) -- several seeds may fail at one
+      log.warn_of(own[1], "%s failed at %s, first %s", entry.label, text.count(count, "origin"), own[1].origin)
     end
   end
   if #result.forecasts == 0 then error(errors.new(errors.to_data(last))) end

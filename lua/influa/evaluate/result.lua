@@ -88,6 +88,8 @@ end
 ---@return influa.Forecast
 function Result:forecast(label)
   local positions = list.positions(list.pluck(self.forecasts, "model"))
+  local failure = list.find(self.failures, function(each) return each.model == label end)
+  if failure and not positions[label] then fail("%s made no forecast: %s", label, failure.message) end
   return self.forecasts[options.pick("model", label, positions)]
 end
 

@@ -121,7 +121,7 @@ function scoring.spread(result, given)
       local summary = {
         metric = name,
         mean = values:mean():item(),
-        sd = math.sqrt(values:variance():item() * #values / (#values - 1)),
+        sd = math.sqrt((values - values[1]):variance():item() * #values / (#values - 1)),
         lowest = values:min():item(),
         highest = values:max():item(),
         seeds = #values,

@@ -143,8 +143,9 @@ end
 ---@return influa.HubRow[]
 local function peak_part(week)
   local model, known = week.model, week.known
-  -- There are too few past seasons to calibrate a forecast that reaches this far.
-  if model:has_own_quantiles() then model = model:with { calibrate = false } end
+  -- There are too few past seasons to calibrate a forecast that reaches this far by refitting.
+  local calibrates_by_refits = model:has_own_quantiles() and not model:definition().own_calibration
+  if calibrates_by_refits then model = model:with { calibrate = false } end
   local season_end = known:position(weeks.date(rules.last_peak_week(week.day)))
   local forecast = forecast_of(model, known, math.max(1, season_end - #known), week.seed)
   return targets.peak(for_targets(week, forecast), correct_revisions(known))

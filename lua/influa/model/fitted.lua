@@ -17,6 +17,7 @@ local weeks = require "influa.data.weeks"
 ---@field model influa.Model
 ---@field state any plain data
 ---@field variables string[] those it was fitted on
+---@field locations? string[] likewise
 ---@field leads? table<string, integer>
 ---@field calibration? table how to make or adjust quantiles
 ---@field last_day integer dates the last week it was fitted on
@@ -81,6 +82,30 @@ local function warn_of_skipped(forecast, panel)
   log.warn("%s: no forecast from %s for %s", forecast.model, panel:date(), text.listing(places, 20))
 end
 
+--- A user's `predict` may well hold a parameter for each place by its position.
+---@param fitted influa.Fitted
+---@param panel influa.Panel
+local function warn_of_other_places(fitted, panel)
+  local definition = fitted.model:definition()
+  if definition.built_in or definition.matches_places or not fitted.locations then return end
+  if table.concat(fitted.locations, "\0") == table.concat(panel.locations, "\0") then return end
+  log.warn("%s: these are not the places that it was fitted on, in their order; if its predict finds them by name, "
+    .. "define it with matches_places = true", fitted.model.name)
+end
+
+--- A covariate that is meant to be known in advance, but stops short, is easily missed in a live forecast.
+---@param fitted influa.Fitted
+---@param panel influa.Panel
+local function warn_of_unmet_leads(fitted, panel)
+  if fitted.model:definition().covariates == false then return end
+  for v, name in ipairs(panel.variables) do
+    if panel:lead(name) > 0 and not panel.values[-1]:select(2, v):known():any() then
+      local template = "%s: '%s' was joined with a lead of %d, but has no value for %s; its last one stands in"
+      log.warn(template, fitted.model.name, name, panel:lead(name), panel:date(#panel + panel:lead(name)))
+    end
+  end
+end
+
 --- The panel with the variables that the model was fitted on, in their order.
 ---@param panel influa.Panel
 ---@return influa.Panel
@@ -112,8 +137,10 @@ local function raw_forecast(fitted, panel)
   local model, definition = fitted.model, fitted.model:definition()
   local settings = model.options
   local points, quantiles, paths = definition.predict(fitted.state, panel, settings)
-  local raw = { counts = definition.counts }
-  if type(raw.counts) == "function" then raw.counts = raw.counts(settings) end
+  local raw = { counts = model:forecasts_counts() }
+  if tensor.is_tensor(quantiles) and not model:has_own_quantiles() then
+    log.warn("%s: the quantiles that predict gives have no effect, unless it is defined with own_quantiles", model.name)
+  end
   if getmetatable(points) == Forecast then
     local inner = points
     raw = { parts = inner.parts, counts = raw.counts or (inner.counts and not inner.parts) }
@@ -180,6 +207,8 @@ end
 function Fitted:predict(panel)
   local forecast = self:predict_as_part(panel)
   warn_of_skipped(forecast, panel)
+  warn_of_other_places(self, panel)
+  warn_of_unmet_leads(self, panel)
   return forecast
 end
 

@@ -8,6 +8,7 @@ local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local hindcast = require "influa.model.hindcast"
 local inputs = require "influa.model.inputs"
+local limits = require "influa.model.limits"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -58,10 +59,13 @@ local DEFINITION = {
   predict = options.required(options.of_type("function")),
   explain = options.of_type("function"),
   own_quantiles = boolean_or_function(false),
+  own_calibration = options.of_type("boolean", false),
   covariates = boolean_or_function(true),
   counts = boolean_or_function(false),
+  matches_places = options.of_type("boolean", false),
   settle = options.of_type("function"),
   unused = options.of_type("function"),
+  input_options = options.list(options.of_type("string"), {}),
   find_inputs = options.of_type("function"),
 }
 local USUAL_HORIZON, LONGEST_HORIZON = 4, 520
@@ -116,7 +120,8 @@ function Model.part(name, given, found) return build(registry.definition(name, t
 --- With `own_quantiles`, `predict` also returns (locations, horizons, `options.levels`) when there are levels, and
 --- may add sample paths (locations, horizons, any). `counts = true` rounds them all to whole numbers.
 --- `options` gives each option's default, or a rule from `influa.options`. `covariates = false` says that the model
---- uses none, so that a user who gives some is warned. `about` is a sentence for `help` and `influa models`.
+--- uses none, so that a user who gives some is warned. `matches_places = true` says that `predict` finds its
+--- places by name; otherwise other places than the fit's draw a warning. `about` is a sentence for `influa models`.
 ---@param given table
 ---@return fun(options?: table): influa.Model
 function Model.define(given)
@@ -155,6 +160,14 @@ function Model:has_own_quantiles()
   return own
 end
 
+--- Whether the model forecasts only whole numbers.
+---@return boolean
+function Model:forecasts_counts()
+  local counts = self:definition().counts
+  if type(counts) == "function" then return counts(self.options) end
+  return counts
+end
+
 --- Whether an option's value is a model, or a list of them.
 ---@param value any
 ---@return boolean
@@ -171,7 +184,10 @@ function Model:with(changes)
   for key in pairs(given) do -- a model that was given by name is built already, and has read its inputs
     if holds_models(self.options[key]) then given[key] = self.options[key] end
   end
-  return build(self:definition(), list.merge(given, changes), self.inputs)
+  local definition = self:definition()
+  local needs_other_inputs = list.find(definition.input_options, function(key) return changes[key] ~= nil end)
+  if needs_other_inputs then return build(definition, list.merge(given, changes)) end
+  return build(definition, list.merge(given, changes), self.inputs)
 end
 
 --- The model set to forecast these horizons. It keeps its own seed if it has one, and a longer horizon to train for.
@@ -194,6 +210,7 @@ end
 local function calibrate(model, panel)
   local settings, has_own = model.options, model:has_own_quantiles()
   if not settings.levels or (has_own and not settings.calibrate) then return nil end
+  if has_own and model:definition().own_calibration then return nil end
   local uncalibrated = model:with { calibrate = false, quantiles = has_own and settings.levels }
   local first = math.max(#panel // 2, #panel - CALIBRATION_WEEKS)
   local plan = { first = first, folds = CALIBRATION_FOLDS, purpose = "intervals" }
@@ -227,12 +244,14 @@ function Model:fit(panel, previous)
   local fitted = Fitted.new {
     model = self,
     variables = panel.variables,
+    locations = panel.locations,
     leads = panel.leads,
     last_day = panel:day(#panel),
     calibration = previous and previous.calibration,
   }
   errors.within(self.name, random.with_seed, seed, function()
     unused.warn(self, panel)
+    if self:forecasts_counts() then limits.check_counts(panel) end
     local state, used = definition.fit(panel, self.options, previous and previous.state, self.inputs)
     fitted.state = state
     if definition.find_inputs then fitted.inputs = used end

@@ -1,10 +1,13 @@
 --- What holds for every model's forecasts.
+local fail = require("influa.base.errors").fail
 local tensor = require "influa.tensor"
 
 local limits = {}
 
---- A series that has never been negative is not forecast to be, and one that has never changed is forecast to stay.
---- A place without any value gets no forecast, and neither does one that is not finite.
+local FEWEST_CONSTANT_WEEKS = 8
+
+--- A series that has never been negative is not forecast to be, and one that has never changed in eight weeks or
+--- more is forecast to stay. A place without any value gets no forecast, and neither does one that is not finite.
 ---@param values influa.Tensor (locations, horizons, levels or paths)
 ---@param panel influa.Panel
 ---@return influa.Tensor
@@ -15,8 +18,17 @@ function limits.clamp_to_bounds(values, panel)
   local is_finite = values:abs():lt(math.huge):min(3, true)
   local has_values = lowest:le(highest)
   values = tensor.where(lowest:ge(0), values:maximum(0), values)
-  values = tensor.where(lowest:eq(highest), lowest, values)
+  local has_many_values = panel:target():known():sum(1):ge(FEWEST_CONSTANT_WEEKS):reshape { -1, 1, 1 }
+  values = tensor.where(lowest:eq(highest) * has_many_values, lowest, values)
   return tensor.where(is_finite * has_values, values, tensor.NAN)
+end
+
+--- Fails unless the target holds only counts.
+---@param panel influa.Panel
+function limits.check_counts(panel)
+  local values = panel:target():fill_missing(0):vector()
+  local others = (values:lt(0) + values:ne(values:floor())):nonzero():integers()
+  if #others > 0 then fail("it is for counts, but the data hold %g; for rates, try a lognormal", values[others[1]]) end
 end
 
 --- No quantiles where there is no point forecast.

@@ -16,10 +16,13 @@ local registry = {}
 ---@field predict function
 ---@field explain? function
 ---@field own_quantiles boolean|fun(options: table): boolean
+---@field own_calibration boolean whether it heeds `calibrate` itself
 ---@field covariates boolean|fun(options: table): boolean|string[] whether it uses them, or which
 ---@field counts boolean|fun(options: table): boolean whether it forecasts only whole numbers
+---@field matches_places boolean whether `predict` copes with other places than the fit's
 ---@field settle? fun(options: table, given: table) changes defaults that depend on other options
 ---@field unused? fun(options: table, panel: influa.Panel): table<string, string> why options have no effect
+---@field input_options string[] those that say which files `fit` needs
 ---@field find_inputs? fun(options: table, found: table?): table? reads the files that `fit` needs
 
 --- The first release's models. No user's model was ever allowed these names, and its saved files rely on that.

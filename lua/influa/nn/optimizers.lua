@@ -30,6 +30,7 @@ local ADAM = list.merge(COMMON, {
 ---@param update fun(step: integer, rate: number, grad_scale: number)
 ---@return influa.Optimizer
 local function optimizer(parameters, settings, update)
+  if not list.is_list(parameters) then fail("an optimiser needs a list of parameters, such as module:parameters()") end
   if #parameters == 0 then fail("there are no parameters to train; make them with nn.parameter") end
   for i, parameter in ipairs(parameters) do
     if not tensor.is_parameter(parameter) then
@@ -52,7 +53,8 @@ local function optimizer(parameters, settings, update)
   }
 end
 
---- Stochastic gradient descent. Options: rate, momentum, weight_decay, clip, schedule.
+--- Stochastic gradient descent. Like the others, its `step()` applies the gradients and clears them. Options:
+--- rate, momentum, weight_decay, clip, schedule.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer

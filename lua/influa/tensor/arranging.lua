@@ -47,6 +47,7 @@ function tensor.split(t, dim, sizes)
   local last = 0
   return list.map(sizes, function(size)
     last = last + size
+    if size == 0 then return t:take(dim, core.full({ 0 }, 0)) end
     return t:slice(dim, last - size + 1, last)
   end)
 end
@@ -92,6 +93,16 @@ function tensor.permute(t, order)
     current[position], current[found] = current[found], current[position]
   end
   return t
+end
+
+--- The diagonal of a square matrix; or for a vector, the matrix with that diagonal.
+---@param t influa.Tensor
+---@return influa.Tensor
+function tensor.diag(t)
+  local size = core.size(t, 1)
+  if t:rank() == 1 then return core.where(tensor.eye(size):to(t:dtype()), t, 0) end
+  if t:rank() ~= 2 or t:size(2) ~= size then fail("diag: needs a vector or a square matrix, not %s", t:shape_text()) end
+  return t:vector():take(1, core.range(0, size - 1) * (size + 1) + 1)
 end
 
 --- Reverses a dimension.

@@ -120,6 +120,8 @@ tensor.no_grad = gradients.no_grad
 local metatable = getmetatable(core.new(0))
 metatable.__len = function(t) return t:size(1) end
 metatable.__tostring = show
+metatable.__lt = function() errors.fail("tensors are compared with a:lt(b), le, gt or ge, not with < or >") end
+metatable.__le = metatable.__lt
 
 setmetatable(tensor, { __call = function(_, values, dtype) return core.new(values, dtype) end })
 

@@ -84,7 +84,7 @@ local DEFINITION = {
   invert = options.required(options.of_type("function")),
 }
 
---- Registers a transform under a name, for any model's `transform` option. `apply(values, learnt, options)` and
+--- Registers a transform under a name, for the models' `transform` option. `apply(values, learnt, options)` and
 --- `invert(values, learnt, options)` work element by element, and must undo each other. The optional
 --- `fit(values, options)` gets the training weeks (weeks, locations, variables), and returns what they call `learnt`:
 --- a table of numbers, and of tensors (locations, variables). `options` gives the defaults of its own options.

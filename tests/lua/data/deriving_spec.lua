@@ -46,7 +46,7 @@ describe("a derived covariate", function()
     local panel = support.panel(9, 2)
     local joined = panel:join(panel, { lead = 2, name = "x" })
     assert.equal(2, joined:derive("y", function(v) return v.x:log() end):lead("y"))
-    assert.same({ x = 2 }, joined:sum_places("all"):smooth(2, { variables = "x" }).leads)
+    assert.same({ x = 2 }, joined:sum_places("all", { covariates = "sum" }):smooth(2, { variables = "x" }).leads)
   end)
 
   it("is refused when it looks ahead", function()
@@ -63,6 +63,12 @@ describe("summed places", function()
   it("are missing where a part is, unless that is skipped", function()
     close({ { 3, 4 }, { NAN, 4 } }, panel:sum_places({ x = { "a", "b" }, y = { "c" } }):target())
     close({ { 7 }, { 5 } }, panel:sum_places("all", { missing = "skip" }):target())
+  end)
+
+  it("are warned of when they hold their own total, or rates", function()
+    local with_total = panel:with { values = { { 1, 2, 3 }, { 5, 1, 6 } } }
+    support.contains(select(2, quietly(panel.sum_places, with_total, "all")), "c looks like the total")
+    support.contains(select(2, quietly(panel.sum_places, panel:per_capita(10), "all")), "adds up rates")
   end)
 
   it("say which were in no group", function()

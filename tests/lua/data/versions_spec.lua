@@ -88,7 +88,7 @@ describe("a chain of random verbs", function()
       local name = panel.variables[1]
       return panel:derive(name, function(v) return v[name] + 0 end)
     end,
-    function(panel) return panel:sum_places(fresh) end,
+    function(panel) return panel:sum_places(fresh, { covariates = panel.variables[2] and "mean" }) end,
     function(panel) return panel:with { locations = list.map(panel.locations, fresh) } end,
     function(panel) return panel:with { variables = list.map(panel.variables, fresh) } end,
     function(panel) return panel:with { values = panel.values:clone() } end,

@@ -52,7 +52,7 @@ local SECOND = {
   transform = { "log" },
   trials = { 1 },
   validation = { 0.4 },
-  weights = { { 1, 3 } },
+  weights = { { 1, 3 }, "no such file" },
 }
 
 local QUANTILES = { quantiles = { 0.1, 0.5, 0.9 } }

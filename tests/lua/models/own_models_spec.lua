@@ -66,6 +66,25 @@ describe("a distribution as a head", function()
     end
   end)
 
+  it("may be one's own, such as a mixture", function()
+    influa.define_distribution {
+      name = "either_side",
+      parameters = 2,
+      log_likelihood = function(outputs, y)
+        local means = outputs + T({ -1, 1 }, "float32")
+        return nn.distributions.normal(means, 0.5):log_likelihood(y:unsqueeze(2)):logsumexp(2)
+      end,
+      sample = function(outputs)
+        local means = (outputs + T { -1, 1 }):gather(2, T.uniform({ #outputs, 1 }):round() + 1):vector()
+        return nn.distributions.normal(means, 0.5):sample()
+      end,
+    }
+    local sides = influa.random.with_seed(1, T.normal, { 2, 500, 4 })
+    local panel = influa.panel { values = 4 * sides[1]:sign() + 0.5 * sides[2], start = "2010w01" }
+    local made = forecast(model { distribution = "either_side", quantiles = { 0.25, 0.75 } }, panel)
+    close({ -4, 4 }, made.quantiles[1][1][1], 0.05)
+  end)
+
   it("refuses data that it cannot describe", function()
     fails("is for counts", forecast, model { distribution = "negative_binomial" }, support.panel(40, 1))
     local signed = influa.panel { values = T.range(-5, 30), start = "2020w01" }
@@ -120,6 +139,40 @@ describe("a network's own", function()
     local function by_size(examples) return examples.y:vector() end
     assert.near(3.5, level_with({ loss = squares, weights = by_size }):item(), 0.05)
   end)
+end)
+
+describe("a definition's default for a built-in option", function()
+  it("is read and checked as that option is", function()
+    local function define(defaults)
+      return influa.define_network { name = "defaults", options = defaults, network = constant }
+    end
+    local options = define({ features = { "season" }, horizons = 2 })().options
+    assert.same({ { { "season", harmonics = 1 } }, { 2 } }, { options.features, options.horizons })
+    fails("option 'strategy' must be one of", define { strategy = "nope" })
+  end)
+end)
+
+describe("a model from influa.define", function()
+  local panel = support.panel(30, 2)
+  local function define(changes)
+    local function predict(_, known) return T.ones { #known.locations, 1 }, T.ones { #known.locations, 1, 23 } end
+    local definition = { name = "plain", fit = function() return {} end, predict = predict }
+    return influa.define(list.merge(definition, { own_quantiles = true }, changes)) { horizon = 1 }
+  end
+  local function warnings_of(...) return (select(2, quietly(...))) end
+
+  it("is warned of other places than it was fitted on", function()
+    local fitted = define():fit(panel)
+    support.contains(warnings_of(fitted.predict, fitted, panel:select { locations = { "B", "A" } }), "not the places")
+  end)
+
+  it("is warned of quantiles that it did not declare, and of a lead that is not met", function()
+    support.contains(warnings_of(forecast, define { own_quantiles = false }, panel), "own_quantiles")
+    local joined = panel:join(panel, { lead = 2, name = "x" })
+    support.contains(warnings_of(forecast, define(), joined), "has no value for " .. panel:date(32))
+  end)
+
+  it("for counts refuses other data", function() fails("is for counts", forecast, define { counts = true }, panel) end)
 end)
 
 describe("parts that are registered by name", function()

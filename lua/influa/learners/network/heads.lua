@@ -90,13 +90,6 @@ heads.negative_binomial = {
   start = zeros(2),
   in_data_units = true,
   counts = true,
-  check = function(values)
-    local filled = values:fill_missing(0):vector()
-    local others = (filled:lt(0) + filled:ne(filled:floor())):nonzero()
-    if #others > 0 then
-      fail("negative_binomial is for counts, but the data hold %g; try lognormal", filled[math.floor(others[1])])
-    end
-  end,
   distribution = function(raw, extra, settings)
     local size = 1 / positive(raw, 2):square() -- the output is then the extra variation, as a share of the mean
     return distributions.negative_binomial(log_level(raw, extra, settings, 1):exp(), size)

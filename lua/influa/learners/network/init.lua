@@ -4,9 +4,11 @@ local heads = require "influa.learners.network.heads"
 local jobs = require "influa.jobs"
 local learner = require "influa.learners.window"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local module = require "influa.nn.module"
 local objective = require "influa.nn.objective"
 local options = require "influa.base.options"
+local own_heads = require "influa.learners.network.own_heads"
 local random = require "influa.tensor.random"
 local tensor = require "influa.tensor"
 local training = require "influa.learners.network.training"
@@ -19,8 +21,7 @@ local architectures = setmetatable({}, { __mode = "k" }) -- definitions, by thei
 
 local RULES = list.merge(training.RULES, {
   covariates = options.choice("window", { "window" }),
-  distribution = options.choice(nil, list.concat(list.keys(heads), { "none" }))
-    :means "Forecasts this distribution instead of a point, and trains by its likelihood.",
+  distribution = own_heads.RULE:means "Forecasts this distribution instead of a point, and trains by its likelihood.",
   sample_paths = options.integer(200, 2):means "Paths drawn when a distribution is fed back, with strategy msp.",
 })
 local DEFINITION = {
@@ -181,6 +182,9 @@ local function hooks_of(definition)
   function hooks.unused(settings)
     local reasons = training.unused(settings)
     if head_of(settings) then reasons.loss = "a distribution has its own" end
+    if head_of(settings) and definition.loss then
+      log.warn("%s: its own loss has no effect, since a distribution has its own", definition.name)
+    end
     if not head_of(settings) or settings.strategy ~= "msp" then
       reasons.sample_paths = "paths are drawn only for a distribution with strategy msp"
     end

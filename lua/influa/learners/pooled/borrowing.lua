@@ -53,7 +53,7 @@ local function all_sources(panel, borrow, found)
   if not borrow or (borrow == "auto" and not older.suits(panel)) then return {} end
   local sources = older.sources(found or {})
   if #sources < 2 then
-    log.warn("ILINet's older seasons are not on this machine, or not all of them, so forecasts will be worse; "
+    log.warn("ILINet's older seasons are not on this machine, or not all of them, so they are not borrowed; "
       .. "get them with `influa data fetch ilinet-states ilinet-regions`")
   end
   return sources

@@ -147,6 +147,7 @@ function pooled.define(name, build, defaults)
     own_quantiles = true,
     covariates = false,
     unused = unused,
+    input_options = { "borrow" },
     find_inputs = borrowing.find_inputs,
     fit = function(...) return fit(build, ...) end,
     predict = function(...) return predict(build, ...) end,

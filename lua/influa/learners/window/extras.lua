@@ -56,8 +56,9 @@ function Extras:known_in_advance()
     end
   end
   if #parts == 0 then
-    local template = "it needs covariates known in advance, but none is known %d weeks ahead; join one with lead = %d"
-    fail(template, self.horizon, self.horizon)
+    local template = "it needs covariates known in advance, but none is known %d weeks ahead; "
+      .. "join one with lead = %d, or give it with --nowcast FILE --delay %d"
+    fail(template, self.horizon, self.horizon, self.horizon)
   end
   return Windows.fill_gaps(tensor.concat(parts, 3))
 end

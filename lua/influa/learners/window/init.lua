@@ -213,6 +213,7 @@ function learner.define_with(given, hooks)
     options = options.with_defaults(RULES, definition.options),
     own_quantiles = definition.has_distribution,
     counts = definition.counts,
+    matches_places = true,
     settle = definition.settle,
     unused = function(...) return unused(definition, ...) end,
     fit = function(...) return fit(definition, ...) end,

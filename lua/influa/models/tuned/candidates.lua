@@ -1,6 +1,7 @@
 --- The combinations of options that tuning tries: all of a grid's, or some at random.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 
@@ -84,6 +85,10 @@ local function candidates(grid, trials)
     if not seen[name] then table.insert(drawn, chosen) end
     seen[name] = true
     if #drawn == trials then break end
+  end
+  if #drawn < trials then
+    local template = "tuned: there are only %d combinations for %d trials; for fractions, write a range's ends as 1.0"
+    log.warn(template, #drawn, trials)
   end
   return drawn
 end

@@ -1,0 +1,58 @@
+--- The models that `auto` fits to the panel itself, and how much they count.
+local Model = require "influa.model"
+local errors = require "influa.base.errors"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local tensor = require "influa.tensor"
+
+local members = {}
+
+local FEWEST_WEEKS = 26
+local USUAL_EXAMPLES = 32768
+local GREATEST_SHARE = 0.55
+
+--- The weeks in which any place has a value.
+---@param panel influa.Panel
+---@return number
+local function weeks_with_data(panel) return panel:target():known():max(2):sum():item() end
+
+--- Why there can be none, if so.
+---@param panel influa.Panel
+---@param options table
+---@return string?
+function members.obstacle(panel, options)
+  if weeks_with_data(panel) >= FEWEST_WEEKS + options.horizon then return nil end
+  return ("with under %d weeks, nothing is fitted to the data"):format(FEWEST_WEEKS + options.horizon)
+end
+
+---@param panel influa.Panel the target alone
+---@param options table
+---@param previous? influa.Fitted
+---@param inputs table what may be borrowed
+---@return influa.Fitted?
+function members.fit(panel, options, previous, inputs)
+  if members.obstacle(panel, options) then return nil end
+  local shared = { borrow = options.borrow, examples = options.examples or USUAL_EXAMPLES, calibrate = false }
+  local network = Model.part("quantile_network", list.merge(shared, { members = 1, epochs = 5 }), inputs)
+  local linear = Model.part("quantile_linear", list.merge(shared, { epochs = 3 }), inputs)
+  local ensemble = Model.part("ensemble", { models = { network, linear }, weights = { 3, 2 } }):for_run(options)
+  local ok, fitted = errors.try(ensemble.fit, ensemble, panel, previous)
+  if ok then return fitted end
+  if fitted.kind ~= "input" then error(fitted) end
+  return log.warn_of(fitted, "auto: only its pretrained network forecasts")
+end
+
+--- Their share in the forecast at each horizon. It grows with the history, and more slowly for far weeks, of which
+--- the same history holds fewer independent examples. It falls when the last year lies below the history, as after a
+--- pandemic, since they would expect a return to its levels.
+---@param panel influa.Panel
+---@param horizons integer[]
+---@return influa.Tensor
+function members.shares(panel, horizons)
+  local weeks = weeks_with_data(panel)
+  local ratios = panel:tail(52):target():abs():known_mean(1) / panel:target():abs():known_mean(1)
+  local relevance = ratios:quantile({ 0.5 }):fill_missing(1):minimum(1)
+  return relevance * GREATEST_SHARE * weeks / (weeks + 50 + 5 * tensor.new(horizons))
+end
+
+return members

@@ -1,0 +1,94 @@
+--- How often a model's 90% intervals for a season's peak hold the truth, in FluSight's November to February.
+---   influa run scripts/bench/peaks.lua admissions-versions.csv 2023 2024
+local arguments = require "influa.cli.arguments"
+local choosing = require "influa.cli.choosing"
+local influa = require "influa"
+local log = require "influa.base.log"
+local rules = require "influa.hub.rules"
+
+local list, tensor, weeks = influa.list, influa.tensor, influa.weeks
+
+local parser = arguments.parser("run peaks.lua", "Checks the intervals of a model's peak forecasts.")
+parser:argument("file", "FluSight's versioned admissions.")
+parser:argument("years", "The years in which the seasons start."):args("+"):convert(arguments.integer("a year", 1800))
+choosing.add_options(parser, "--models", "Models by name.", "auto")
+local options = arguments.parse(parser, arg)
+local data = log.quietly(influa.read, options.file)
+
+--- Each place's peak in a round's season: its size, and its week's date.
+---@param day integer the reference date
+---@return table<string, { size: number, date: string }>
+local function true_peaks(day)
+  local season = rules.peak_weeks(day)
+  local final, peaks = data:slice(weeks.date(season[1]), weeks.date(season[#season])), {}
+  for _, location in ipairs(final.locations) do
+    local week = final:series(location):argmax():integers()[1]
+    peaks[location] = { size = final:series(location)[week], date = final:date(week) }
+  end
+  return peaks
+end
+
+--- A submission's numbers, by location and target, then by level or date.
+---@param csv string
+---@return table<string, table<string, table<string, number>>>
+local function values_in(csv)
+  local path = os.tmpname()
+  influa.write_file(path, csv)
+  local rows, values = influa.read_rows(path), {}
+  os.remove(path)
+  for _, row in ipairs(rows) do
+    values[row.location] = values[row.location] or { [rules.PEAK_SIZE] = {}, [rules.PEAK_WEEK] = {} }
+    values[row.location][row.target][row.output_type_id] = tonumber(row.value)
+  end
+  return values
+end
+
+--- Whether a date lies from the 5th to the 95th percentile of some chances by date.
+---@param chances table<string, number>
+---@param truth string
+---@return boolean
+local function holds_week(chances, truth)
+  local earlier, later = 0.0, 0.0
+  for date, chance in pairs(chances) do
+    if date < truth then earlier = earlier + chance end
+    if date > truth then later = later + chance end
+  end
+  return earlier < 0.95 and later < 0.95
+end
+
+--- For each place, 1 if its interval holds the size, and the same for the week.
+---@param model influa.Model
+---@param day integer
+---@return influa.Tensor (places, 2)
+local function check_round(model, day)
+  local round = { data = data, reference_date = weeks.date(day), model = model, targets = "peak" }
+  local forecasts, peaks = values_in(log.quietly(influa.hub.forecast, round).csv), true_peaks(day)
+  return tensor.new(list.map(list.keys(forecasts), function(location)
+    local sizes, peak = forecasts[location][rules.PEAK_SIZE], peaks[location]
+    local has_size = sizes["0.05"] <= peak.size and peak.size <= sizes["0.95"]
+    local has_week = holds_week(forecasts[location][rules.PEAK_WEEK], peak.date)
+    return { has_size and 1 or 0, has_week and 1 or 0 }
+  end))
+end
+
+--- The Saturdays from November to February whose week before had been released.
+---@param year integer
+---@return integer[]
+local function reference_days(year)
+  local days = list.range(weeks.parse(year .. "-11-01"), weeks.parse(year + 1 .. "-03-01") - 1)
+  return list.filter(days, function(day)
+    if weeks.weekday(day) ~= "Saturday" then return false end
+    local known = data:as_of(weeks.date(day - 2))
+    return known:day(#known) == day - 7
+  end)
+end
+
+local rows = {}
+for _, model in ipairs(choosing.models(options)) do
+  for _, year in ipairs(options.years) do
+    local rounds = influa.jobs.map(reference_days(year), function(day) return check_round(model, day) end)
+    local held = tensor.concat(rounds, 1):mean(1)
+    table.insert(rows, { model = model.name, season = year, rounds = #rounds, size = held[1], week = held[2] })
+  end
+end
+print(influa.rows({ "model", "season" }, { "rounds", "size", "week" }, rows))

@@ -42,7 +42,7 @@ for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
 
     it("has run folders whose columns and fields are all still written", function()
       local now = support.path("run")
-      influa.write(influa.backtest { data = panel, models = "persistence", from = 38, horizon = 1 }, now)
+      influa.write(influa.backtest { data = panel, models = "persistence", from = 38, horizon = 1, seeds = 2 }, now)
       for _, file in ipairs { "/forecasts.csv", "/scores.csv" } do
         assert.is_true(#influa.read_rows(now .. file, select(2, influa.read_rows(folder .. "/run" .. file))) > 0)
       end

@@ -11,6 +11,7 @@ local network = require "influa.learners.pretrained.network"
 local record = require "influa.learners.pretrained.record"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
+local text = require "influa.base.text"
 local views = require "influa.learners.pretrained.views"
 local weights = require "influa.learners.pretrained.weights"
 
@@ -34,7 +35,10 @@ local function study_errors(stored, panel, options)
   local state = { weights = stored, record = record.learn(past, panel) }
   if has_covariates then
     state.covariates = past and covariates.fit(past, panel, options.horizons)
-    if not state.covariates then log.warn("auto: it does not use the covariates, which did not help in past weeks") end
+  end
+  if has_covariates and not state.covariates then
+    local names = text.listing(table.move(panel.variables, 2, #panel.variables, 1, {}))
+    log.warn("auto: it does not use the covariates (%s), which did not help in past weeks", names)
   end
   return state
 end

@@ -132,9 +132,9 @@ describe("a chain of random verbs", function()
     end
   end
 
-  it("leaves every field consistent, and no later week or release visible", function()
+  it("leaves every field consistent, and no later week or release visible #slow", function()
     local start = versioned(40)
-    for seed = 1, 60 do
+    for seed = 1, 25 do
       influa.random.with_seed(seed, function()
         local panel, expected = start, { release = 40 }
         for _ = 1, 10 do

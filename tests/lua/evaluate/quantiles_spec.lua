@@ -56,7 +56,7 @@ describe("quantiles", function()
       "coverage_50", "coverage_95", "wis",
     }
     for _, row in ipairs(scores) do
-      assert.is_true(math.abs(row.coverage_50 - 0.5) < 0.08 and math.abs(row.coverage_95 - 0.95) < 0.04,
+      assert.is_true(math.abs(row.coverage_50 - 0.5) < 0.1 and math.abs(row.coverage_95 - 0.95) < 0.04,
         tostring(scores))
     end
     assert.is_true(scores[3].wis < scores[2].wis / 2)

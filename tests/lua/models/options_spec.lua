@@ -7,9 +7,18 @@ local support = require "tests.support"
 
 local list, nn, tensor = influa.list, influa.nn, influa.tensor
 
+local WEEKS = 56
 local BRIEF = {
   horizon = 2, quantiles = false, epochs = 2, examples = 300, trees = 2, window = 4, hidden = 4, width = 4, heads = 2,
-  dense = 3, layers = 1, batch = 64, max_order = 1,
+  dense = 3, layers = 1, batch = 64, max_order = 1, predictors = { 2, 4 }, covariate_predictors = 2, depth = { 2, 3 },
+}
+
+local BRIEF_OF = {
+  corrected = { model = "persistence", holdout = 0.4 },
+  eakf = { members = 5 },
+  network_ar = { penalty = { 0.01, 0.001 } },
+  transformer = { epochs = 1 },
+  tuned = { grid = { penalty = { 0.01, 1, 9 } }, folds = 2, model = influa.models.ridge { window = 2, features = {} } },
 }
 
 -- Values to try in turn. One that makes a difference is enough, since a rule may choose the same twice.
@@ -23,6 +32,7 @@ local SECOND = {
   coordinates = { { A = { 0, 0 }, B = { 0, 1 }, C = { 0, 2 }, D = { 0, 3 }, E = { 0, 9 } } },
   covariate_lags = { 7 },
   covariate_predictors = { 1 },
+  depth = { 1 },
   covariates = { "window", "latest", false },
   epsilon = { 0.1 },
   features = { "difference" },
@@ -35,7 +45,7 @@ local SECOND = {
   max_lag = { 1, 9 },
   max_order = { 0 },
   metric = { "coverage_50", "mape" },
-  model = { "persistence" },
+  model = { "seasonal_naive" },
   models = { { "persistence", "seasonal_naive" } },
   neighbours = { { A = { "B" }, B = { "A" } } },
   order = { { 0, 2, 1 } },
@@ -59,13 +69,16 @@ local QUANTILES = { quantiles = { 0.1, 0.5, 0.9 } }
 
 -- What an option needs beside it before it can matter.
 local BESIDE = {
-  calibrate = QUANTILES,
+  calibrate = list.merge(QUANTILES, { horizon = 1 }),
   criterion = { max_order = 3 },
+  epochs = { validation = 0 },
+  features = { predictors = 50 },
+  folds = { model = influa.models.ridge { window = 2 } },
   method = { models = { "persistence", "seasonal_naive", "ridge" } },
-  patience = { epochs = 20, rate = 0.3 },
+  patience = { epochs = 12, rate = 0.3 },
   pause = QUANTILES,
   since = QUANTILES,
-  warm_epochs = { warm_epochs = 1 },
+  warm_epochs = { warm_epochs = 1, validation = 0 },
 }
 
 --- Other values of an option: those listed above, or else guessed from its rule.
@@ -84,14 +97,23 @@ local function second_values(key, rule, first)
   return { first and first > 0 and first * 1.5 or 0.3 }
 end
 
+--- Those of some options that a model has.
+local function those_of(rules, options)
+  local own = {}
+  for key, value in pairs(options) do
+    if rules[key] then own[key] = value end
+  end
+  return own
+end
+
 local function panel_with_covariates()
-  local noise = influa.random.with_seed(4, tensor.normal, { 90, 5, 3 })
-  local leading = support.panel(90, 5).values * (0.4 * noise:slice(3, 2)):exp()
+  local noise = influa.random.with_seed(4, tensor.normal, { WEEKS, 5, 3 })
+  local leading = support.panel(WEEKS, 5).values * (0.4 * noise:slice(3, 2)):exp()
   local covariates = influa.panel {
     values = leading, start = "2015w01", locations = { "A", "B", "C", "D", "E" }, variables = { "rain", "sun" },
   }
   local target = leading:mean(3, true):shifted(2):fill_missing(7) * (0.1 * noise:slice(3, 1, 1)):exp()
-  return support.panel(90, 5):with({ values = target }):join(covariates)
+  return support.panel(WEEKS, 5):with({ values = target }):join(covariates)
 end
 
 --- All that a user would see of a cold and a warm fit.
@@ -113,12 +135,11 @@ describe("each option of #slow", function()
   for _, name in ipairs(registry.built_in()) do
     local rules = registry.definition(name).rules
     it(name .. " has an effect, is refused or is warned of", function()
-      local brief, idle = {}, {}
-      for key, value in pairs(BRIEF) do brief[key] = rules[key] and value or nil end
+      local brief, idle = list.merge(those_of(rules, BRIEF), BRIEF_OF[name]), {}
       local usual = outcome(name, brief, panel)
       assert.is_truthy(usual:find("^model,location"), usual)
       for _, key in ipairs(list.keys(rules)) do
-        local base = list.merge(brief, BESIDE[key])
+        local base = list.merge(brief, those_of(rules, BESIDE[key] or {}))
         local before = BESIDE[key] and outcome(name, base, panel) or usual
         local first = influa.models[name](base).options[key]
         local effective = list.find(second_values(key, rules[key], first), function(value)
@@ -157,9 +178,12 @@ describe("each option of the layer", function()
   local x = influa.random.with_seed(1, tensor.normal, { 2, 4, 6 }, "float32")
 
   local function result(name, given)
-    local _, seen = errors.try(influa.random.with_seed, 1, function()
+    local function output()
       local layer = name == "linear" and nn.linear(6, 2, given) or nn[name](given)
       return layer(name:find("cell") and x[1] or x):bytes()
+    end
+    local _, seen = errors.try(function()
+      return table.concat { support.quietly(influa.random.with_seed, 1, output) }
     end)
     return tostring(seen)
   end

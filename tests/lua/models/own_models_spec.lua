@@ -31,7 +31,7 @@ describe("a distribution as a head", function()
     quantiles = nn.distributions.lognormal(T.full(SHAPE, 1), 0.3),
   }
   for name, distribution in pairs(TRUE) do
-    it(name .. " finds the quantiles that made the data", function()
+    it(name .. " finds the quantiles that made the data #slow", function()
       local values = influa.random.with_seed(1, distribution.sample, distribution)
       local panel = influa.panel { values = values, start = "2010w01" }
       local made = forecast(model { distribution = name, quantiles = LEVELS }, panel)
@@ -56,7 +56,7 @@ describe("a distribution as a head", function()
     end)
   end
 
-  it("gives paths that keep to their side, when errors do", function()
+  it("gives paths that keep to their side, when errors do #slow", function()
     local walks = influa.panel { values = influa.random.with_seed(1, T.normal, { 300, 4 }):cumsum(), start = "2010w01" }
     for _, strategy in ipairs { "msp", "mop" } do
       local options = { distribution = "normal", target = "change", strategy = strategy, horizon = 4 }
@@ -66,7 +66,7 @@ describe("a distribution as a head", function()
     end
   end)
 
-  it("may be one's own, such as a mixture", function()
+  it("may be one's own, such as a mixture #slow", function()
     influa.define_distribution {
       name = "either_side",
       parameters = 2,
@@ -123,7 +123,7 @@ describe("a network's extra inputs", function()
   end
 end)
 
-describe("a network's own", function()
+describe("a network's own #slow", function()
   local panel = influa.panel { values = T({ 1, 1, 1, 5 }):expand({ 20, 4 }):vector(), start = "2020w01" }
   local function level_with(changes)
     local definition = list.merge({ name = "own", options = LEVEL_ONLY, network = constant }, changes)

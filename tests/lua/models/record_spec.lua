@@ -44,8 +44,8 @@ describe("a fit", function()
     files.write(folder .. "/admissions.csv", states:to_csv())
     local script = [[
       local influa = require "influa"
-      local model = influa.models.ensemble { models = { influa.models.auto { examples = 256, quantiles = false } } }
-      influa.write(influa.forecast { data = influa.read "admissions.csv", models = model, quantiles = false }, arg[1])]]
+      local model = influa.models.ensemble { models = { influa.models.auto { examples = 256 } } }
+      influa.write(influa.forecast { data = influa.read "admissions.csv", models = model }, arg[1])]]
     support.shell(folder, "influa run - without", script)
     files.write(folder .. "/influa/ilinet-regions/ILINet.csv", seasons:to_csv())
     support.shell(folder, "influa run - with", script)
@@ -90,7 +90,7 @@ describe("what is left out is reported:", function()
 
   it("covariates that a model does not use", function()
     local joined = panel:join(panel, { name = "rain" })
-    for _, model in ipairs { models.auto { examples = 256, quantiles = false }, models.persistence(), models.eakf() } do
+    for _, model in ipairs { models.pretrained(), models.persistence(), models.eakf { quantiles = false } } do
       support.contains(warnings_of(model, joined), model.name .. ": it does not use the covariates (rain)")
     end
     assert.equal("", warnings_of(models.ridge { quantiles = false }, joined))

@@ -15,6 +15,7 @@ for _, name in ipairs(registry.built_in()) do
   describe("model " .. name, function()
     local brief = {}
     for key, value in pairs(BRIEF) do brief[key] = registry.definition(name).rules[key] and value or nil end
+    if name == "eakf" then brief.calibrate = false end -- which filters a season for each of 45 origins
     local model, panel = influa.models[name](brief), support.panel(90, 3)
     local function forecast(data, changes)
       return quietly(function() return model:with(changes or {}):fit(data):predict(data) end)

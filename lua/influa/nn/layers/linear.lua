@@ -5,6 +5,8 @@ local tensor = require "influa.tensor"
 
 local SIZES = { inputs = options.required(options.integer()), outputs = options.required(options.integer()) }
 local RULES = {
+  inputs = options.integer(),
+  outputs = options.integer(),
   activation = options.choice(nil, { "relu", "gelu", "tanh", "sigmoid" }),
   bias = options.of_type("boolean", true),
 }
@@ -17,6 +19,7 @@ local RULES = {
 local function linear(inputs, outputs, given)
   options.check("nn.linear", { inputs = inputs, outputs = outputs }, SIZES)
   local settings = options.check("nn.linear", given, RULES)
+  options.warn_unused("nn.linear", given, { inputs = "it is the first argument", outputs = "it is the second" })
   local activation, bound = settings.activation, inputs ^ -0.5
   local layer = module.layer("nn.linear", {
     weight = module.uniform({ inputs, outputs }, bound),

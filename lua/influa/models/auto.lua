@@ -126,7 +126,7 @@ return Model.define {
   name = "auto",
   options = {
     borrow = borrowing.RULE,
-    examples = rules.integer():means "How many examples each fitted member draws for training (32768).",
+    examples = rules.integer():means "How many examples each fitted member draws; by default more for more data.",
     weights = weights.RULE,
   },
   own_quantiles = true,

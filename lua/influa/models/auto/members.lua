@@ -8,7 +8,7 @@ local tensor = require "influa.tensor"
 local members = {}
 
 local FEWEST_WEEKS = 26
-local USUAL_EXAMPLES = 32768
+local FEWEST_EXAMPLES, MOST_EXAMPLES, EXAMPLES_PER_VALUE = 32768, 131072, 4
 local GREATEST_SHARE = 0.55
 
 --- The weeks in which any place has a value.
@@ -32,7 +32,9 @@ end
 ---@return influa.Fitted?
 function members.fit(panel, options, previous, inputs)
   if members.obstacle(panel, options) then return nil end
-  local shared = { borrow = options.borrow, examples = options.examples or USUAL_EXAMPLES, calibrate = false }
+  local values = math.floor(panel:target():known():sum():item())
+  local examples = math.min(MOST_EXAMPLES, math.max(FEWEST_EXAMPLES, EXAMPLES_PER_VALUE * values))
+  local shared = { borrow = options.borrow, examples = options.examples or examples, calibrate = false }
   local network = Model.part("quantile_network", list.merge(shared, { members = 1, epochs = 5 }), inputs)
   local linear = Model.part("quantile_linear", list.merge(shared, { epochs = 3 }), inputs)
   local ensemble = Model.part("ensemble", { models = { network, linear }, weights = { 3, 2 } }):for_run(options)

@@ -18,10 +18,10 @@ for prefix in "$scratch/by cmake" "$scratch/by dpkg/usr"; do
   [[ -z $(find "$prefix" -type l) ]] || { echo "the installation links to something outside it" && exit 1; }
   mkdir "$prefix/elsewhere"
   cd "$prefix/elsewhere"
-  "$prefix/bin/influa" demo >/dev/null 2>&1
+  "$prefix/bin/influa" forecast sample --out forecast >/dev/null 2>&1
   "$prefix/bin/influa" run "$prefix/share/influa/examples/strategies.lua" >/dev/null
   LUA_PATH="$prefix/share/lua/5.4/?.lua;$prefix/share/lua/5.4/?/init.lua;;" LUA_CPATH="$prefix/lib/lua/5.4/?.so;;" \
     lua5.4 -e 'assert(#require("influa").read("sample") == 416)'
-  ls influa-demo/report.html strategies.svg "$prefix"/share/man/man1/influa.1 >/dev/null
+  ls forecast/report.html strategies.svg "$prefix"/share/man/man1/influa.1 >/dev/null
 done
 echo "both installations work"

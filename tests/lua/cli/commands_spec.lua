@@ -160,7 +160,7 @@ describe("influa", function()
   for level, last_place in pairs { national = "National", states = "Wyoming" } do
     support.with_data(it, pending, "forecasts FluView's " .. level .. " export with an LSTM #slow", function()
       local path = support.DATA .. "/ilinet-" .. level .. "/ILINet.csv"
-      local status, output = run { "forecast", path, "--models", "lstm", "--horizon", "4" }
+      local status, output = run { "forecast", path, "--models", "lstm", "--horizon", "4", "--set", "epochs=2" }
       assert.equal(0, status)
       contains(output, "2025-08-30")
       assert.is_truthy(output:find("\n" .. last_place .. " +%d%.%d"))

@@ -77,7 +77,7 @@ local BESIDE = {
   coordinates = { model = "seasonal_naive" },
   neighbours = { model = "seasonal_naive" },
   method = { models = { "persistence", "seasonal_naive", "ridge" } },
-  patience = { epochs = 20, rate = 0.3, batch = 32 },
+  patience = { epochs = 12, rate = 0.3 },
   pause = QUANTILES,
   since = QUANTILES,
   warm_epochs = { warm_epochs = 1, validation = 0 },
@@ -125,7 +125,9 @@ local function outcome(name, given, panel)
     local fitted = model:fit(panel:slice(1, -3))
     if given.warm_epochs then fitted = model:fit(panel, fitted) end
     local scores = name == "tuned" and influa.options.show(fitted.state.trials) or ""
-    return fitted:predict(panel):to_csv() .. scores
+    local network = given.rate and model.options.patience and fitted.state.parts.all.states[1].learnt.members[1]
+    local epochs = network and #network.history.training -- stopping sooner may leave the same best epoch
+    return fitted:predict(panel):to_csv() .. scores .. tostring(epochs)
   end
   local ok, seen = errors.try(function() return table.concat { support.quietly(forecast) } end)
   if not ok then assert.equal("input", seen.kind, tostring(seen)) end

@@ -8,6 +8,8 @@ local rules = require "influa.hub.rules"
 
 local list, tensor, weeks = influa.list, influa.tensor, influa.weeks
 
+local AS_NUMBER = { [true] = 1, [false] = 0 }
+
 local parser = arguments.parser("run peaks.lua", "Checks the intervals of a model's peak forecasts.")
 parser:argument("file", "FluSight's versioned admissions.")
 parser:argument("years", "The years in which the seasons start."):args("+"):convert(arguments.integer("a year", 1800))
@@ -67,7 +69,7 @@ local function check_round(model, day)
     local sizes, peak = forecasts[location][rules.PEAK_SIZE], peaks[location]
     local has_size = sizes["0.05"] <= peak.size and peak.size <= sizes["0.95"]
     local has_week = holds_week(forecasts[location][rules.PEAK_WEEK], peak.date)
-    return { has_size and 1 or 0, has_week and 1 or 0 }
+    return { AS_NUMBER[has_size], AS_NUMBER[has_week] }
   end))
 end
 

@@ -58,7 +58,9 @@ local function draw_examples()
   local parts = {}
   for _, places in ipairs(PLACES) do
     local worlds = worlds_of(places)
-    for _ = 1, settings.origins do table.insert(parts, pretraining.examples(worlds)) end
+    for _ = 1, settings.origins do
+      table.insert(parts, pretraining.examples(worlds))
+    end
   end
   return parts
 end

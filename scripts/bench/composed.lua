@@ -17,9 +17,10 @@ local function convolutions(summarise)
     forward = function(self, x)
       for layer, gap in ipairs(GAPS) do
         local padded = x:pad(2, (TAPS - 1) * gap)
-        local taps = list.map(list.range(0, TAPS - 1), function(tap)
-          return padded:slice(2, tap * gap + 1, tap * gap + WEEKS)
-        end)
+        local taps = list.map(
+          list.range(0, TAPS - 1),
+          function(tap) return padded:slice(2, tap * gap + 1, tap * gap + WEEKS) end
+        )
         x = self.layers[layer](tensor.concat(taps, 3)):relu()
       end
       return self.head(summarise(x))
@@ -77,8 +78,12 @@ return {
   OUTPUTS = OUTPUTS,
   ---@type table<string, fun(): influa.Module>
   NETWORKS = {
-    tcn = function() return convolutions(function(steps) return steps:select(2, -1) end) end,
-    ["tcn-mean"] = function() return convolutions(function(steps) return steps:mean(2) end) end,
+    tcn = function()
+      return convolutions(function(steps) return steps:select(2, -1) end)
+    end,
+    ["tcn-mean"] = function()
+      return convolutions(function(steps) return steps:mean(2) end)
+    end,
     cell = gated_cell,
     sir = epidemic,
   },

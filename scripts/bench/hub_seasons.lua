@@ -41,7 +41,9 @@ for _, row in ipairs(baseline_rows) do
   if o and l and numbers.is_known(truth:get(o, l, h)) then
     local baseline_score = assert(tonumber(row.log_wis))
     table.insert(baseline_scores, baseline_score)
-    for name, score in pairs(scores) do totals[name] = totals[name] + score:get(o, l, h) end
+    for name, score in pairs(scores) do
+      totals[name] = totals[name] + score:get(o, l, h)
+    end
   end
 end
 

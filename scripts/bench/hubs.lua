@@ -80,7 +80,9 @@ local function weeks_ahead(panel, question) return (weeks.parse(question.date) -
 local function answer(model, season, deadline)
   local known, questions = season.data:as_of(deadline), season.by_deadline[deadline]
   local furthest = 1
-  for _, question in ipairs(questions) do furthest = math.max(furthest, weeks_ahead(known, question)) end
+  for _, question in ipairs(questions) do
+    furthest = math.max(furthest, weeks_ahead(known, question))
+  end
   local set_up = model:with { horizon = furthest, quantiles = season.levels }
   local place, forecasts, answers = list.positions(known.locations), {}, {}
   for _, question in ipairs(questions) do

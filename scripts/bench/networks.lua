@@ -56,7 +56,12 @@ end
 networks["transformer-step"] = function()
   local batch, window, steps, width, feed_forward, layers = 64, 10, 4, 64, 256, 4
   local model = influa.models.transformer {
-    width = width, heads = 4, feed_forward = feed_forward, layers = layers, dropout = 0.2, target = "level",
+    width = width,
+    heads = 4,
+    feed_forward = feed_forward,
+    layers = layers,
+    dropout = 0.2,
+    target = "level",
   }
   local shape = { window = window, features = 1, series = 1, steps = steps, outputs = steps }
   local network = influa.build_network(model, shape)

@@ -31,8 +31,17 @@ local list = influa.list
 
 local CONTESTS = list.merge(training, statistics, { ["forecast-cold"] = cold })
 local PEERS = list.positions {
-  "pytorch-eager", "pytorch-compiled", "jax-jit", "jax-scan", "statsmodels", "statsforecast", "r-arima",
-  "scikit-learn", "glmnet", "ranger", "neuralforecast",
+  "pytorch-eager",
+  "pytorch-compiled",
+  "jax-jit",
+  "jax-scan",
+  "statsmodels",
+  "statsforecast",
+  "r-arima",
+  "scikit-learn",
+  "glmnet",
+  "ranger",
+  "neuralforecast",
 }
 local TURN_SECONDS = 0.3
 
@@ -45,8 +54,12 @@ parser:option("--python", "A Python that has the peers. Without it they are inst
 local options = arguments.parse(parser, arg)
 local known = list.merge(CONTESTS, backtests.PEERS)
 local workloads = options.workloads or list.keys(known)
-for _, name in ipairs(workloads) do influa.options.pick("workload", name, known) end
-for _, name in ipairs(options.peers or {}) do influa.options.pick("peer", name, PEERS) end
+for _, name in ipairs(workloads) do
+  influa.options.pick("workload", name, known)
+end
+for _, name in ipairs(options.peers or {}) do
+  influa.options.pick("peer", name, PEERS)
+end
 
 ---@param scripts string
 ---@return string python
@@ -111,7 +124,9 @@ local function measure(workload, places)
     local best, usual = timing.fma_rates()
     peak_rate = math.max(peak_rate, best)
     rates[round] = usual
-    for i, contender in ipairs(contenders) do times[i][round] = contender.time(TURN_SECONDS) end
+    for i, contender in ipairs(contenders) do
+      times[i][round] = contender.time(TURN_SECONDS)
+    end
   end
   usual_rates[workload] = list.median(rates)
   for i, contender in ipairs(contenders) do

@@ -71,6 +71,8 @@ table.insert(groups, { "all", all })
 
 local rows = {}
 for _, model in ipairs(list.distinct(list.pluck(all, "model"))) do
-  for _, group in ipairs(groups) do list.extend(rows, by_band(group[2], { model = model, forecasts = group[1] })) end
+  for _, group in ipairs(groups) do
+    list.extend(rows, by_band(group[2], { model = model, forecasts = group[1] }))
+  end
 end
 print(influa.rows({ "model", "forecasts", "band" }, { "n", "chance", "rose" }, rows))

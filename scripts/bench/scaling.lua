@@ -61,7 +61,9 @@ end
 ---@param steps integer
 ---@return number megabytes
 local function peak_after(workload, steps)
-  for _ = 1, steps do workload.step() end
+  for _ = 1, steps do
+    workload.step()
+  end
   return timing.peak_memory() / timing.MEGABYTE
 end
 
@@ -69,7 +71,9 @@ local sample = influa.read("sample")
 local rows, gains = {}, {}
 for round = 1, ROUNDS do
   for _, name in ipairs(list.keys(MODELS)) do
-    for _, size in ipairs(SIZES) do table.insert(rows, list.merge(measure_in_child(name, size), { round = round })) end
+    for _, size in ipairs(SIZES) do
+      table.insert(rows, list.merge(measure_in_child(name, size), { round = round }))
+    end
   end
   gains[round] = gain_of_second_worker(sample)
 end

@@ -12,7 +12,9 @@ local WEEKS_IN_YEAR = 52.18
 local function simulated(weeks, places)
   local shocks = tensor.normal { weeks, places } * 0.12
   local drift = { tensor.zeros { places } }
-  for week = 2, weeks do drift[week] = drift[#drift] * 0.9 + shocks[week] end
+  for week = 2, weeks do
+    drift[week] = drift[#drift] * 0.9 + shocks[week]
+  end
   local angle = tensor.range(1, weeks):unsqueeze(2) * (2 * math.pi / WEEKS_IN_YEAR)
   local noise = tensor.normal { weeks, places } * 0.08
   local logs = angle:cos() * 0.8 + tensor.stack(drift) + noise

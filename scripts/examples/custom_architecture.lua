@@ -18,7 +18,9 @@ local tcn = influa.define_network { -- a convolution over three weeks at a time
 
 local cases = influa.read("sample")
 local models = { "persistence" } ---@type table
-for _, strategy in ipairs { "msp", "amsp", "msop", "mop" } do models[strategy] = tcn { strategy = strategy } end
+for _, strategy in ipairs { "msp", "amsp", "msop", "mop" } do
+  models[strategy] = tcn { strategy = strategy }
+end
 print(influa.backtest { data = cases, models = models, refit = 0, jobs = 2 })
 
 tcn({ channels = 8 }):fit(cases):save("tcn.safetensors")

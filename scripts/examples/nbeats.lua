@@ -34,7 +34,9 @@ influa.define_network {
   },
   network = function(shape, options)
     local blocks = {}
-    for i = 1, options.blocks do blocks[i] = block(shape.window * shape.features, options.width, shape.outputs) end
+    for i = 1, options.blocks do
+      blocks[i] = block(shape.window * shape.features, options.width, shape.outputs)
+    end
     return nn.module {
       blocks = blocks,
       forward = function(self, x)

@@ -7,7 +7,11 @@ for _, strategy in ipairs { "msp", "amsp", "msop", "mop" } do
 end
 
 local result = influa.backtest {
-  data = influa.read("sample"), models = models, horizon = 8, refit = 52, quantiles = false,
+  data = influa.read("sample"),
+  models = models,
+  horizon = 8,
+  refit = 52,
+  quantiles = false,
 }
 local scores = result:score { "mae", by = "horizon" }
 print(scores:pivot("horizon"))

@@ -25,7 +25,9 @@ influa.define_network {
   },
   network = function(shape, options)
     local layers = { nn.linear(shape.features, options.channels) }
-    for depth = 0, options.blocks - 1 do table.insert(layers, block(options.channels, 1 << depth)) end
+    for depth = 0, options.blocks - 1 do
+      table.insert(layers, block(options.channels, 1 << depth))
+    end
     table.insert(layers, nn.last_step())
     table.insert(layers, nn.linear(options.channels, shape.outputs))
     return nn.sequential(layers)

@@ -51,7 +51,9 @@ local function summary_of(scores, level)
   for _, horizon in ipairs(is_comparable and horizons or {}) do
     local column = "authors' " .. horizon
     if list.contains(paper.HORIZONS, horizon) then table.insert(summary.values, column) end
-    for _, row in ipairs(summary) do row[column] = paper.median_rmse(level, row.model, horizon) end
+    for _, row in ipairs(summary) do
+      row[column] = paper.median_rmse(level, row.model, horizon)
+    end
   end
   if not next(study.is_seeded) then return summary end
   table.insert(summary.values, "largest sd")
@@ -77,9 +79,12 @@ end
 ---@param by_place influa.Rows by horizon and location
 ---@param level string
 local function show_violins(by_place, level)
-  local figures = list.map(horizons, function(horizon)
-    return influa.plot.violins(by_place:where { horizon = horizon }, { title = "Horizon " .. horizon })
-  end)
+  local figures = list.map(
+    horizons,
+    function(horizon)
+      return influa.plot.violins(by_place:where { horizon = horizon }, { title = "Horizon " .. horizon })
+    end
+  )
   study:exhibit(paper.named("Figure 1", level), "RMSE across " .. paper.PLACES[level], table.unpack(figures))
 end
 
@@ -118,9 +123,12 @@ end
 ---@return influa.StudyPart
 local function run_level(level)
   local data, places = Data.read(level, options, list.find(entries, setup.uses_searches) ~= nil), paper.PLACES[level]
-  local result = study:run(entries, function(chosen, seed)
-    return setup.backtest(chosen, data, list.merge(options, { horizons = horizons, seed = seed }))
-  end)
+  local result = study:run(
+    entries,
+    function(chosen, seed)
+      return setup.backtest(chosen, data, list.merge(options, { horizons = horizons, seed = seed }))
+    end
+  )
   result.protocol = protocol
   local detailed = result:score { "rmse", by = { "horizon", "location", "seed" } }
   local medians, by_place = detailed:median("location"), detailed:mean("seed")

@@ -29,9 +29,12 @@ end
 ---@param weather influa.Panel
 local function show_lacking(weather)
   for _, variable in ipairs(data.WEATHER) do
-    local lacking = list.filter(weather.locations, function(place)
-      return not list.contains(weather.variables, variable) or not weather:series(place, variable):known():any()
-    end)
+    local lacking = list.filter(
+      weather.locations,
+      function(place)
+        return not list.contains(weather.variables, variable) or not weather:series(place, variable):known():any()
+      end
+    )
     local where = #lacking == #weather.locations and "any place" or table.concat(lacking, "; ")
     local template = "There is no %s for %s, so the corrections do without it."
     if #lacking > 0 then study:show(template:format(variable, where)) end

@@ -39,9 +39,10 @@ end
 ---@return influa.Rows
 local function over_seeds(by_seed)
   local pearson, rmse = by_seed:spread("seed", "pearson"), by_seed:spread("seed", "rmse")
-  local rows = list.map(pearson, function(row, i)
-    return list.merge(row, { ["pearson sd"] = row.sd, ["rmse sd"] = rmse[i].sd })
-  end)
+  local rows = list.map(
+    pearson,
+    function(row, i) return list.merge(row, { ["pearson sd"] = row.sd, ["rmse sd"] = rmse[i].sd }) end
+  )
   return influa.rows(pearson.keys, { "pearson", "rmse", "pearson sd", "rmse sd" }, rows)
 end
 
@@ -61,12 +62,15 @@ local function show_changes_from_arima(means)
   local own = means:filter(function(row) return list.contains(IN_TABLE_1, row.model) end)
   local arima = own:where({ model = "arima" })[1]
   if not arima or #own == 1 then return end
-  local rows = list.map(own, function(row)
-    return list.merge(row, {
-      ["pearson change (%)"] = 100 * (row.pearson / arima.pearson - 1),
-      ["rmse change (%)"] = 100 * (row.rmse / arima.rmse - 1),
-    })
-  end)
+  local rows = list.map(
+    own,
+    function(row)
+      return list.merge(row, {
+        ["pearson change (%)"] = 100 * (row.pearson / arima.pearson - 1),
+        ["rmse change (%)"] = 100 * (row.rmse / arima.rmse - 1),
+      })
+    end
+  )
   local columns = { "pearson", "pearson change (%)", "rmse", "rmse change (%)" }
   study:exhibit("Table 1", "Changes from ARIMA", influa.rows({ "model" }, columns, rows))
 end
@@ -80,12 +84,14 @@ end
 
 ---@param by_state influa.Rows
 local function show_states(by_state)
-  local main = by_state:filter(function(row)
-    return row.model ~= "seasonal_naive" and not paper.DIMENSION[row.model]
-  end)
+  local main = by_state:filter(
+    function(row) return row.model ~= "seasonal_naive" and not paper.DIMENSION[row.model] end
+  )
   if #main == 0 then return end
   local drawn = {}
-  for _, name in ipairs(IN_FIGURES) do list.extend(drawn, main:where { model = name }) end
+  for _, name in ipairs(IN_FIGURES) do
+    list.extend(drawn, main:where { model = name })
+  end
   local marked = #drawn > 0 and influa.rows(main.keys, main.values, drawn) or main
   for _, shown in ipairs { { "Figure 7", "RMSE" }, { "Figure 6", "Pearson" } } do
     local name, title = shown[1], shown[2]
@@ -99,9 +105,10 @@ end
 local function show_embeddings(by_seed)
   local embedded = list.filter(by_seed, function(row) return paper.DIMENSION[row.model] end)
   if #embedded == 0 then return end
-  local renamed = list.map(embedded, function(row)
-    return list.merge(row, { model = "transformer", dimension = paper.DIMENSION[row.model] })
-  end)
+  local renamed = list.map(
+    embedded,
+    function(row) return list.merge(row, { model = "transformer", dimension = paper.DIMENSION[row.model] }) end
+  )
   local rows = influa.rows({ "model", "dimension", "seed" }, METRICS, renamed)
   local figures = list.map(METRICS, function(metric)
     local settings = { x = "dimension", title = "The mean over the seeds, and its sd" }

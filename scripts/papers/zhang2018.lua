@@ -93,7 +93,11 @@ local function show_depths(scores, means)
     local own = scores:filter(function(row) return row.model:find("^" .. strategy .. "%-%d") end)
     if #own > 0 then
       local figure = plot.by_horizon(own, { title = strategy:upper() .. " at each depth" })
-      if strategy == "msp" then study:exhibit("Figure 2", "Each depth by horizon", figure) else study:show(figure) end
+      if strategy == "msp" then
+        study:exhibit("Figure 2", "Each depth by horizon", figure)
+      else
+        study:show(figure)
+      end
     end
   end
   local figure = plot.lines(by_strategy(means), { x = "layers", title = "Mean MAPE, and its sd over the seeds" })
@@ -130,9 +134,12 @@ local function conclude(means)
   return template:format(conclusion, best_plain.model, best_plain.mape, verdict, published)
 end
 
-local result = study:run(entries, function(chosen, seed)
-  return setup.backtest(chosen, list.merge(options, { data = data, last_training = last_training, seed = seed }))
-end)
+local result = study:run(
+  entries,
+  function(chosen, seed)
+    return setup.backtest(chosen, list.merge(options, { data = data, last_training = last_training, seed = seed }))
+  end
+)
 result.protocol = protocol
 local by_seed = result:score { "mape", by = { "horizon", "seed" }, from = first_target }
 local scores = by_seed:spread("seed")

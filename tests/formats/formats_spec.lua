@@ -24,16 +24,18 @@ for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
 
     local function check_model(model_path, forecast_path) check_forecast(influa.load(model_path), panel, forecast_path) end
 
-    it("has a model of models that forecasts as it did", function()
-      check_model(folder .. "/model.safetensors", folder .. "/expected.csv")
-    end)
+    it(
+      "has a model of models that forecasts as it did",
+      function() check_model(folder .. "/model.safetensors", folder .. "/expected.csv") end
+    )
 
     for _, file in ipairs(files.list(folder .. "/models")) do
       local name = file:match("^(.*)%.safetensors$")
       if name then
-        it("has a saved " .. name .. " that forecasts as it did", function()
-          check_model(folder .. "/models/" .. file, folder .. "/models/" .. name .. ".csv")
-        end)
+        it(
+          "has a saved " .. name .. " that forecasts as it did",
+          function() check_model(folder .. "/models/" .. file, folder .. "/models/" .. name .. ".csv") end
+        )
       end
     end
 
@@ -78,7 +80,9 @@ for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
         assert.is_true(#influa.read_rows(now .. file, select(2, influa.read_rows(folder .. "/run" .. file))) > 0)
       end
       local record = json.decode(files.read(now .. "/run.json"))
-      for key in pairs(json.decode(files.read(folder .. "/run/run.json"))) do assert.is_not_nil(record[key], key) end
+      for key in pairs(json.decode(files.read(folder .. "/run/run.json"))) do
+        assert.is_not_nil(record[key], key)
+      end
     end)
   end)
 end

@@ -43,9 +43,10 @@ os.remove("tiny.safetensors")
 
 local WITH_HEADS = { "negative_binomial", "quantiles" }
 local counts = panel:with { values = panel.values:round() }
-local heads = influa.list.map(WITH_HEADS, function(name)
-  return influa.models.mlp(influa.list.merge(OPTIONS.mlp, { distribution = name }))
-end)
+local heads = influa.list.map(
+  WITH_HEADS,
+  function(name) return influa.models.mlp(influa.list.merge(OPTIONS.mlp, { distribution = name })) end
+)
 table.insert(heads, influa.models.arima { order = { 1, 0, 0 }, seasonal = { 1, 0, 0 }, period = 4, harmonics = 1 })
 local together = influa.models.ensemble(influa.list.merge(SMALL, { models = heads })):fit(counts)
 together:save(folder .. "/model.safetensors")

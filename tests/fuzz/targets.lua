@@ -66,7 +66,9 @@ end
 ---@param bytes string
 function targets.date.run(bytes)
   local cells = text.split(bytes, "\n")
-  for _, cell in ipairs(cells) do stamps.parse(cell) end
+  for _, cell in ipairs(cells) do
+    stamps.parse(cell)
+  end
   if #cells == 1 then
     influa.weeks.label(influa.weeks.parse(cells[1]))
   else
@@ -77,10 +79,22 @@ end
 ---@return string[]
 function targets.date.seeds()
   return {
-    "2024w01", "2024-01-06", "2020-W53\n2021-W01", "202401\n202402", "06.01.2024\n13.01.2024", "1/6/24\n1/13/24",
-    "45297\n45304", "Sat, Jan 6, 2024\n13-Jan-24", "20240106\n2024-01-13T00:00", "KW 1 2024\n2024 week 2",
-    "2024-01\n2024-02", "Jan 2024\nFeb 2024", "1990-12-24\n1990-12-31\n1991-01-01\n1991-01-08\n1991-01-15\n1991-01-22",
-    "2024-03-25T00:00Z\n2024-03-31T23:00Z", "2016w52\n2016w53\n2017w1", "2024年1月6日\n2024年第2周",
+    "2024w01",
+    "2024-01-06",
+    "2020-W53\n2021-W01",
+    "202401\n202402",
+    "06.01.2024\n13.01.2024",
+    "1/6/24\n1/13/24",
+    "45297\n45304",
+    "Sat, Jan 6, 2024\n13-Jan-24",
+    "20240106\n2024-01-13T00:00",
+    "KW 1 2024\n2024 week 2",
+    "2024-01\n2024-02",
+    "Jan 2024\nFeb 2024",
+    "1990-12-24\n1990-12-31\n1991-01-01\n1991-01-08\n1991-01-15\n1991-01-22",
+    "2024-03-25T00:00Z\n2024-03-31T23:00Z",
+    "2016w52\n2016w53\n2017w1",
+    "2024年1月6日\n2024年第2周",
   }
 end
 
@@ -89,7 +103,9 @@ end
 function targets.xlsx.run(bytes)
   if bytes:find("^PK") then return read(bytes) end
   local members = {}
-  for i, part in ipairs(list.copy(text.split(bytes, PART_SEPARATOR), #PARTS)) do members[PARTS[i]] = part end
+  for i, part in ipairs(list.copy(text.split(bytes, PART_SEPARATOR), #PARTS)) do
+    members[PARTS[i]] = part
+  end
   read(workbook(function(member) return members[member] end) or "")
 end
 
@@ -108,7 +124,9 @@ end
 ---@param bytes string
 function targets.parquet.run(bytes)
   local cells, most_bytes = parquet.MOST_CELLS, parquet.MOST_BYTES
-  local _ <close> = errors.finally(function() parquet.MOST_CELLS, parquet.MOST_BYTES = cells, most_bytes end)
+  local _ <close> = errors.finally(function()
+    parquet.MOST_CELLS, parquet.MOST_BYTES = cells, most_bytes
+  end)
   parquet.MOST_CELLS, parquet.MOST_BYTES = 20000, 1 << 22
   if parquet.is_parquet(bytes) then parquet.as_csv(bytes) end
 end
@@ -168,7 +186,9 @@ end
 ---@param name string
 ---@param folder string
 function fuzz.write_seeds(name, folder)
-  for i, seed in ipairs(targets[name].seeds()) do files.write(("%s/seed-%d"):format(folder, i), seed) end
+  for i, seed in ipairs(targets[name].seeds()) do
+    files.write(("%s/seed-%d"):format(folder, i), seed)
+  end
 end
 
 return fuzz

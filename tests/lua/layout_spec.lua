@@ -3,8 +3,22 @@ local files = require "influa.base.files"
 local list = require "influa.base.list"
 
 local LUA_ORDER = {
-  "base", "tensor", "jobs", "nn", "stats", "data", "read", "windows", "model", "learners", "simulate", "models",
-  "evaluate", "hub", "report", "cli",
+  "base",
+  "tensor",
+  "jobs",
+  "nn",
+  "stats",
+  "data",
+  "read",
+  "windows",
+  "model",
+  "learners",
+  "simulate",
+  "models",
+  "evaluate",
+  "hub",
+  "report",
+  "cli",
 }
 local NATIVE_ORDER = { "tensor", "autodiff", "stats", "system", "bindings" }
 
@@ -37,9 +51,10 @@ describe("the layout", function()
     assert.same({ "init.lua" }, others)
   end)
 
-  it("has Lua folders that require only those before them", function()
-    assert.same({}, upward_references("lua/influa", LUA_ORDER, 'require[ (]"influa%.([%w_]+)'))
-  end)
+  it(
+    "has Lua folders that require only those before them",
+    function() assert.same({}, upward_references("lua/influa", LUA_ORDER, 'require[ (]"influa%.([%w_]+)')) end
+  )
 
   it("lets only the command line require the whole of influa", function()
     for _, path in ipairs(files_under("lua/influa")) do

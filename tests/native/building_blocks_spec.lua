@@ -92,14 +92,18 @@ local OPS = {
 describe("building block", function()
   for name, op in pairs(OPS) do
     local case, inputs = support.reference("building_blocks", name), {}
-    while case["input." .. #inputs + 1] do inputs[#inputs + 1] = case["input." .. #inputs + 1] end
+    while case["input." .. #inputs + 1] do
+      inputs[#inputs + 1] = case["input." .. #inputs + 1]
+    end
 
     it(name .. " has PyTorch's values and gradients", function()
       for dtype, tolerance in pairs { float64 = 1e-9, float32 = 2e-5 } do
         local results = gradients.evaluate(op, inputs, dtype, case.upstream)
         assert.equal(dtype, results[1]:dtype())
         support.close(case.output, results[1], tolerance)
-        for i = 1, #inputs do support.close(case["grad." .. i], results[i + 1], tolerance, "gradient " .. i) end
+        for i = 1, #inputs do
+          support.close(case["grad." .. i], results[i + 1], tolerance, "gradient " .. i)
+        end
       end
     end)
 
@@ -120,9 +124,10 @@ describe("a distribution", function()
   for name, parameters in pairs(PARAMETERS) do
     local expected = support.reference("building_blocks", "quantiles")[name]
 
-    it(name .. " has SciPy's quantiles", function()
-      support.close(expected, distributions[name](table.unpack(parameters)):quantiles(LEVELS), 1e-8)
-    end)
+    it(
+      name .. " has SciPy's quantiles",
+      function() support.close(expected, distributions[name](table.unpack(parameters)):quantiles(LEVELS), 1e-8) end
+    )
 
     it(name .. " draws samples that have them", function()
       local many = list.map(parameters, function(value) return T(value):unsqueeze(-1) * T.ones { DRAWS } end)
@@ -168,16 +173,18 @@ describe("random draws", function()
 end)
 
 describe("at the edges", function()
-  it("argmax passes over NaN and takes the first of a tie", function()
-    support.close({ 2, T.NAN }, T({ { T.NAN, 3, 3 }, { T.NAN, T.NAN, T.NAN } }):argmax(2))
-  end)
+  it(
+    "argmax passes over NaN and takes the first of a tie",
+    function() support.close({ 2, T.NAN }, T({ { T.NAN, 3, 3 }, { T.NAN, T.NAN, T.NAN } }):argmax(2)) end
+  )
 
   it("logsumexp and softplus do not overflow", function()
     support.close(1000 + math.log(2), T({ 1000, 1000 }):logsumexp())
     support.close({ 0, 1000 }, T({ -1000, 1000 }):softplus())
   end)
 
-  it("cholesky refuses a matrix that has no such factor", function()
-    support.fails("positive definite", T.cholesky, T { { 1, 2 }, { 2, 1 } })
-  end)
+  it(
+    "cholesky refuses a matrix that has no such factor",
+    function() support.fails("positive definite", T.cholesky, T { { 1, 2 }, { 2, 1 } }) end
+  )
 end)

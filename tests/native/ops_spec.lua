@@ -52,12 +52,19 @@ local CASES = {
   { "expand", function(x) return x:expand { 2, 2 } end, { { 2, 1 } }, { { 1, 2 } }, { { 1, 2 }, { 1, 2 } } },
   { "windows", function(x) return x:windows(1, 2) end, { { 5, 2 } }, { { 1, 2, 3 } }, { { 1, 2 }, { 2, 3 } } },
   {
-    "views of views", function(x) return x:transpose():slice(1, 2):windows(1, 2)[1] end, { { 3, 4 } }, { M },
+    "views of views",
+    function(x) return x:transpose():slice(1, 2):windows(1, 2)[1] end,
+    { { 3, 4 } },
+    { M },
     { { 2, 5 }, { 3, 6 } },
   },
   { "take", function(x) return x:take(2, { 3, 1, 3 }) end, { { 2, 3, 2 } }, { M }, { { 3, 1, 3 }, { 6, 4, 6 } } },
   {
-    "take windows", function(x) return x:windows(1, 2):take(1, { 2 }) end, { { 4, 2 } }, { { 1, 2, 3 } }, { { 2, 3 } },
+    "take windows",
+    function(x) return x:windows(1, 2):take(1, { 2 }) end,
+    { { 4, 2 } },
+    { { 1, 2, 3 } },
+    { { 2, 3 } },
   },
   { "diag", T.diag, { { 3, 3 } }, { { { 1, 2 }, { 3, 4 } } }, { 1, 4 } },
   { "diag of a vector", T.diag, { { 3 } }, { { 1, 2 } }, { { 1, 0 }, { 0, 2 } } },
@@ -65,19 +72,28 @@ local CASES = {
   { "quantile", function(x) return x:quantile({ 0.25 }):to(x:dtype()) end, { { 2, 5 } }, { M }, { { 1.5 }, { 4.5 } } },
   { "shifted", function(x) return x:shifted(1):fill_missing(7) end, { { 3, 2 } }, { { 1, 2, 3 } }, { 7, 1, 2 } },
   {
-    "take_or_missing", function(x) return x:take_or_missing(-1, { 0, 2, 9 }):fill_missing(7) end, { { 2, 3 } }, { M },
+    "take_or_missing",
+    function(x) return x:take_or_missing(-1, { 0, 2, 9 }):fill_missing(7) end,
+    { { 2, 3 } },
+    { M },
     { { 7, 2, 7 }, { 7, 5, 7 } },
   },
   { "gather", function(x) return x:gather(1, { { 2, 1, 2 } }) end, { { 2, 3 } }, { M }, { { 4, 2, 6 } } },
   { "scatter", function(x) return x:scatter(1, { 2, 2, 1 }, 3) end, { { 3, 2 } }, { { 1, 2, 4 } }, { 4, 3, 0 } },
   {
-    "concat", function(a, b) return T.concat({ a, b, a }, -1) end, { { 2, 1 }, { 2, 3 } }, { { 1 }, { 2 } },
+    "concat",
+    function(a, b) return T.concat({ a, b, a }, -1) end,
+    { { 2, 1 }, { 2, 3 } },
+    { { 1 }, { 2 } },
     { 1, 2, 1 },
   },
   { "stack", function(a, b) return T.stack({ a, b }, 2) end, { { 3 }, { 3 } }, { { 1 }, { 2 } }, { { 1, 2 } } },
   { "matmul", T.matmul, { { 3, 4 }, { 4, 2 } }, { M, M:transpose() }, { { 14, 32 }, { 32, 77 } } },
   {
-    "batched matmul", T.matmul, { { 2, 1, 3, 4 }, { 3, 4, 2 } }, { { { { 1, 2 } }, { { 3, 4 } } }, { { 1 }, { 1 } } },
+    "batched matmul",
+    T.matmul,
+    { { 2, 1, 3, 4 }, { 3, 4, 2 } },
+    { { { { 1, 2 } }, { { 3, 4 } } }, { { 1 }, { 1 } } },
     { { { 3 } }, { { 7 } } },
   },
   { "matrix times vector", T.matmul, { { 2, 3, 4 }, { 4 } }, { M, { 1, 0, 1 } }, { 4, 10 } },
@@ -89,8 +105,11 @@ local CASES = {
   { "mape", losses.mape, { { 5 }, { 5 } }, { { 50, 110 }, { 0, 100 } }, 10 },
   { "huber", losses.huber, { { 9 }, { 9 } }, { { 0.5, 3 }, { 0, 0 } }, (0.125 + 2.5) / 2 },
   {
-    "pinball", function(p, y) return losses.pinball(p, y, { 0.1, 0.8 }) end, { { 4, 2 }, { 4 } },
-    { { { 0, 3 } }, { 1 } }, 0.25,
+    "pinball",
+    function(p, y) return losses.pinball(p, y, { 0.1, 0.8 }) end,
+    { { 4, 2 }, { 4 } },
+    { { { 0, 3 } }, { 1 } },
+    0.25,
   },
 }
 
@@ -99,9 +118,8 @@ describe("op", function()
     local name, op, shapes, example, expected = table.unpack(case)
     it(name .. " has the right value in both types", function()
       for dtype, tolerance in pairs { float64 = 1e-12, float32 = name == "softmax" and 1e-4 or 1e-6 } do
-        local result = op(table.unpack(influa.list.map(example, function(x)
-          return (T.is_tensor(x) and x or T(x)):to(dtype)
-        end)))
+        local result =
+          op(table.unpack(influa.list.map(example, function(x) return (T.is_tensor(x) and x or T(x)):to(dtype) end)))
         assert.equal(dtype, result:dtype())
         support.close(expected, result, tolerance)
       end
@@ -120,9 +138,15 @@ describe("op", function()
   it("comparisons give 0 or 1, and NaN equals nothing", function()
     local x = T { 1, 2, 3, 0 / 0 }
     local expected = {
-      lt = { 1, 0, 0, 0 }, le = { 1, 1, 0, 0 }, gt = { 0, 0, 1, 0 }, ge = { 0, 1, 1, 0 }, eq = { 0, 1, 0, 0 },
+      lt = { 1, 0, 0, 0 },
+      le = { 1, 1, 0, 0 },
+      gt = { 0, 0, 1, 0 },
+      ge = { 0, 1, 1, 0 },
+      eq = { 0, 1, 0, 0 },
       ne = { 1, 0, 1, 1 },
     }
-    for name, values in pairs(expected) do support.close(values, T[name](x, 2)) end
+    for name, values in pairs(expected) do
+      support.close(values, T[name](x, 2))
+    end
   end)
 end)

@@ -19,11 +19,15 @@ describe("PyTorch", function()
   for name, op in pairs(OPS) do
     it("gives the same values and gradients for " .. name, function()
       local case, inputs = support.reference("pytorch", name), {}
-      while case["input." .. #inputs + 1] do inputs[#inputs + 1] = case["input." .. #inputs + 1] end
+      while case["input." .. #inputs + 1] do
+        inputs[#inputs + 1] = case["input." .. #inputs + 1]
+      end
       for dtype, tolerance in pairs { float64 = 1e-12, float32 = 1e-5 } do
         local results = gradients.evaluate(op, inputs, dtype, case.upstream)
         support.close(case.output, results[1], tolerance)
-        for i = 1, #inputs do support.close(case["grad." .. i], results[i + 1], tolerance, "gradient " .. i) end
+        for i = 1, #inputs do
+          support.close(case["grad." .. i], results[i + 1], tolerance, "gradient " .. i)
+        end
       end
     end)
   end
@@ -33,7 +37,10 @@ describe("PyTorch", function()
       local case = support.reference("pytorch", name)
       local w = case.start:with_grad()
       local optimizer = influa.nn[name]({ w }, {
-        rate = 0.05, weight_decay = 0.1, clip = 2, momentum = name == "sgd" and 0.9 or nil,
+        rate = 0.05,
+        weight_decay = 0.1,
+        clip = 2,
+        momentum = name == "sgd" and 0.9 or nil,
       })
       for _ = 1, 5 do
         (w ^ 4):sum():backward()

@@ -32,9 +32,10 @@ describe("tensors", function()
 
   it("keep long float32 sums accurate", function() close(1e5, T.full({ 1000000 }, 0.1, "float32"):sum(), 1e-6) end)
 
-  it("print their type, shape and edges", function()
-    assert.equal("float64 tensor (9)\n[ 1 2 3 ... 7 8 9]", (tostring(T.range(1, 9)):gsub(" +", " ")))
-  end)
+  it(
+    "print their type, shape and edges",
+    function() assert.equal("float64 tensor (9)\n[ 1 2 3 ... 7 8 9]", (tostring(T.range(1, 9)):gsub(" +", " "))) end
+  )
 
   it("draw seeded random numbers of the right distribution", function()
     local draw = influa.random.with_seed
@@ -61,8 +62,11 @@ describe("tensors", function()
     fails("at most 1073741824 elements", T.zeros, { 1 << 40, 1 << 40 })
     fails("cannot be negative", T.zeros, { -2 })
     fails("linear: input of shape (3, 4) does not fit weight of shape (5, 6)", fused.linear, a, b)
-    fails("lstm: input of shape (1, 2, 3) needs weight 1 to have shape (8, 3), not (8, 5)",
-      influa.nn.lstm { input = 5, hidden = 2 }, T.zeros { 1, 2, 3 })
+    fails(
+      "lstm: input of shape (1, 2, 3) needs weight 1 to have shape (8, 3), not (8, 5)",
+      influa.nn.lstm { input = 5, hidden = 2 },
+      T.zeros { 1, 2, 3 }
+    )
   end)
 end)
 
@@ -109,7 +113,9 @@ describe("autodiff", function()
   it("walks and frees a very long chain", function()
     local x = T(1):with_grad()
     local y = x
-    for _ = 1, 100000 do y = y + x end
+    for _ = 1, 100000 do
+      y = y + x
+    end
     y:backward()
     assert.equal(100001, x:grad():item())
   end)
@@ -127,7 +133,11 @@ describe("memory", function()
   end)
 
   it("does not creep up in Lua's heap over many training steps #slow", function()
-    local status, output = support.influa { "run", support.path("steps.lua", [[
+    local status, output = support.influa {
+      "run",
+      support.path(
+        "steps.lua",
+        [[
       local w = require("influa").tensor.zeros({ 10000 }):with_grad()
       local start, most = collectgarbage("count"), 0
       for _ = 1, 30000 do
@@ -136,7 +146,9 @@ describe("memory", function()
         most = math.max(most, collectgarbage("count"))
       end
       print(most / start)
-    ]]) }
+    ]]
+      ),
+    }
     assert.equal(0, status)
     assert.is_true(tonumber(output) < 1.7)
   end)

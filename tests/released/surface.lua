@@ -8,7 +8,7 @@ local PROGRAM = assert(arg[1], "give the path of the influa program")
 local DATA = "tests/released/027ae9a/inputs"
 local hub_folder = DATA .. "/hub"
 local lines = {}
-arg = {} -- a study reads the command line
+table.remove(arg, 1) -- a study reads the command line
 
 local function add(...) lines[table.concat({ ... }, " ")] = true end
 
@@ -31,25 +31,43 @@ local layer = nn.linear(1, 1)
 
 local function add_objects()
   local examples
-  influa.define_learner {
-    name = "probe",
-    fit = function(given) examples = given end,
-    predict = function() end,
-  } { quantiles = false }:fit(panel)
+  influa
+    .define_learner {
+      name = "probe",
+      fit = function(given) examples = given end,
+      predict = function() end,
+    } { quantiles = false }
+    :fit(panel)
   local objects = {
-    Panel = panel, Model = model, Fitted = fitted, Forecast = forecast, Result = result, Rows = scores,
-    Module = layer, Figure = influa.plot.series(panel), TrainingSet = examples,
-    Optimizer = nn.adam(layer:parameters()), LagTable = influa.stats.lag_table(panel:target():select(2, 1),
-      panel:target():select(2, 2)),
-    Hub = influa.hub.open(hub_folder), Normal = nn.distributions.normal(0, 1),
-    NegativeBinomial = nn.distributions.negative_binomial(1, 1), Student = nn.distributions.student(0, 1, 3),
-    LogNormal = nn.distributions.lognormal(0, 1), Rule = influa.options.integer(1), ReadPanel = influa.read("sample"),
-    JoinedPanel = panel:join(panel, { name = "other" }), VersionedPanel = influa.read(DATA .. "/admissions.csv"),
+    Panel = panel,
+    Model = model,
+    Fitted = fitted,
+    Forecast = forecast,
+    Result = result,
+    Rows = scores,
+    Module = layer,
+    Figure = influa.plot.series(panel),
+    TrainingSet = examples,
+    Optimizer = nn.adam(layer:parameters()),
+    LagTable = influa.stats.lag_table(panel:target():select(2, 1), panel:target():select(2, 2)),
+    Hub = influa.hub.open(hub_folder),
+    Normal = nn.distributions.normal(0, 1),
+    NegativeBinomial = nn.distributions.negative_binomial(1, 1),
+    Student = nn.distributions.student(0, 1, 3),
+    LogNormal = nn.distributions.lognormal(0, 1),
+    Rule = influa.options.integer(1),
+    ReadPanel = influa.read("sample"),
+    JoinedPanel = panel:join(panel, { name = "other" }),
+    VersionedPanel = influa.read(DATA .. "/admissions.csv"),
     DescribedPanel = panel:with { label = "x", bounds = { 0, 100 }, location_names = {} },
     Arima = influa.stats.arima.fit(panel:target():select(2, 1), { order = { 1, 0, 0 } }),
-    Compiled = nn.compile(layer), Study = influa.study("name", "title"),
-    Submission = influa.hub.forecast { hub = influa.hub.open(hub_folder), model = "persistence",
-      reference_date = "2024-02-05" },
+    Compiled = nn.compile(layer),
+    Study = influa.study("name", "title"),
+    Submission = influa.hub.forecast {
+      hub = influa.hub.open(hub_folder),
+      model = "persistence",
+      reference_date = "2024-02-05",
+    },
     AutoForecast = influa.models.pretrained():fit(panel):predict(panel),
   }
   for name, object in pairs(objects) do
@@ -173,21 +191,45 @@ local function run(words)
 end
 
 local COMMANDS = {
-  "demo", "inspect", "convert", "forecast", "backtest", "hub forecast", "hub backtest", "hub validate", "hub score",
-  "data list", "data fetch", "reproduce zhang2018", "reproduce wu2020", "reproduce aiken2019", "reproduce venna2019",
-  "run", "models", "hub ensemble", "kernel install",
+  "demo",
+  "inspect",
+  "convert",
+  "forecast",
+  "backtest",
+  "hub forecast",
+  "hub backtest",
+  "hub validate",
+  "hub score",
+  "data list",
+  "data fetch",
+  "reproduce zhang2018",
+  "reproduce wu2020",
+  "reproduce aiken2019",
+  "reproduce venna2019",
+  "run",
+  "models",
+  "hub ensemble",
+  "kernel install",
 }
 
 add_members("influa", influa, 1)
-for name, constructor in pairs(influa.models) do add_options("models." .. name, constructor) end
-for owner, call in pairs(CALLS) do add_options(owner, call) end
+for name, constructor in pairs(influa.models) do
+  add_options("models." .. name, constructor)
+end
+for owner, call in pairs(CALLS) do
+  add_options(owner, call)
+end
 add_objects()
 for _, command in ipairs(COMMANDS) do
-  for flag in run(command .. " --help"):gmatch("[%s%[](%-%-[%l-]+)") do add("flag", command, flag) end
+  for flag in run(command .. " --help"):gmatch("[%s%[](%-%-[%l-]+)") do
+    add("flag", command, flag)
+  end
 end
 add("columns convert", run("convert sample"):match("[^\n]*"))
 add("columns forecasts.csv", result:to_csv():match("[^\n]*"))
 add("columns summary.csv", result:summary():to_csv():match("[^\n]*"))
-for _, metric in ipairs(result:metrics()) do add("column scores.csv", metric) end
+for _, metric in ipairs(result:metrics()) do
+  add("column scores.csv", metric)
+end
 
 print(table.concat(list.keys(lines), "\n"))

@@ -7,8 +7,18 @@ local function bench(answer, workload, peer)
   local python = support.path("python", ("#!/bin/sh\necho 1.0\necho %s\n"):format(answer))
   support.execute { "chmod", "+x", python }
   local status, _, errors = support.influa {
-    "run", "scripts/bench/peers.lua", "--out", out, "--python", python, "--rounds", "1", "--workloads", workload,
-    "--peers", peer,
+    "run",
+    "scripts/bench/peers.lua",
+    "--out",
+    out,
+    "--python",
+    python,
+    "--rounds",
+    "1",
+    "--workloads",
+    workload,
+    "--peers",
+    peer,
   }
   return status, errors, out
 end

@@ -21,8 +21,10 @@ function support.close(expected, actual, tolerance, label)
   assert.same(expected:known():totable(), actual:known():totable(), label)
   if expected:size() == 0 then return end
   local worst = ((expected - actual):abs() / (1 + expected:abs())):fill_missing(0):max():item()
-  assert(worst <= (tolerance or 1e-12),
-    ("%s is off by %g:\n%s\n%s"):format(label or "a value", worst, expected, actual))
+  assert(
+    worst <= (tolerance or 1e-12),
+    ("%s is off by %g:\n%s\n%s"):format(label or "a value", worst, expected, actual)
+  )
   assert.same(expected:abs():eq(math.huge):totable(), actual:abs():eq(math.huge):totable(), label)
 end
 
@@ -49,11 +51,16 @@ function support.execute(words, input)
   streams[1]:write(input or "")
   streams[1]:seek("set")
   local status = process.run(words, table.unpack(streams))
-  return status, table.unpack(influa.list.map({ streams[2], streams[3], streams[1] }, function(stream)
-    local _ <close> = stream
-    stream:seek("set")
-    return stream:read("a")
-  end), 1, 2)
+  return status,
+    table.unpack(
+      influa.list.map({ streams[2], streams[3], streams[1] }, function(stream)
+        local _ <close> = stream
+        stream:seek("set")
+        return stream:read("a")
+      end),
+      1,
+      2
+    )
 end
 
 function support.influa(words, input) return support.execute(influa.list.extend({ support.PROGRAM }, words), input) end
@@ -78,23 +85,28 @@ function support.folder() return support.path("unused"):match("^(.*)/") end
 --- Runs a shell command in a folder, where `influa` is this build and nothing can be downloaded or found in a cache.
 function support.shell(folder, command, input)
   local status, output, problems = support.execute({
-    "env", "PATH=" .. support.PROGRAM:match("^(.*)/") .. ":" .. os.getenv("PATH"), "INFLUA_DATA=",
-    "XDG_CACHE_HOME=" .. folder, "ROOT=" .. lfs.currentdir(), "sh", "-ec", 'cd "$XDG_CACHE_HOME"\n' .. command,
+    "env",
+    "PATH=" .. support.PROGRAM:match("^(.*)/") .. ":" .. os.getenv("PATH"),
+    "INFLUA_DATA=",
+    "XDG_CACHE_HOME=" .. folder,
+    "ROOT=" .. lfs.currentdir(),
+    "sh",
+    "-ec",
+    'cd "$XDG_CACHE_HOME"\n' .. command,
   }, input)
   assert.equal(0, status, command .. "\n" .. problems)
   return output
 end
 
-function support.read(content, options)
-  return support.quietly(influa.read, support.path("data.csv", content), options)
-end
+function support.read(content, options) return support.quietly(influa.read, support.path("data.csv", content), options) end
 
 --- Seasonal, positive, noisy series for places A, B, C...
 function support.panel(weeks, places, seed)
   local noise = influa.random.with_seed(seed or 1, tensor.normal, { weeks, places })
   local season = (tensor.range(1, weeks):unsqueeze(2) * (2 * math.pi / 52.18) + 0.2 * tensor.range(1, places)):cos()
   return influa.panel {
-    values = (2 + season + 0.05 * noise):exp(), start = "2015w01",
+    values = (2 + season + 0.05 * noise):exp(),
+    start = "2015w01",
     locations = influa.list.map(influa.list.range(1, places), function(i) return string.char(64 + i) end),
   }
 end

@@ -21,7 +21,18 @@ local OPS = {}
 
 function OPS.unary(g, a)
   local name = g.pick {
-    "neg", "abs", "tanh", "sigmoid", "relu", "gelu", "sin", "cos", "softplus", "erf", "square", "clone",
+    "neg",
+    "abs",
+    "tanh",
+    "sigmoid",
+    "relu",
+    "gelu",
+    "sin",
+    "cos",
+    "softplus",
+    "erf",
+    "square",
+    "clone",
   }
   return function(v) return tensor[name](v[a]) end
 end
@@ -39,13 +50,17 @@ end
 
 local function broadcasting(g, t)
   local shape = list.map(t:shape(), function(size) return g.draw(4) == 1 and 1 or size end)
-  while #shape > 0 and g.draw(4) == 1 do table.remove(shape, 1) end
+  while #shape > 0 and g.draw(4) == 1 do
+    table.remove(shape, 1)
+  end
   return shape
 end
 
 function OPS.binary(g, a, t)
   local name, b = g.pick { "add", "add", "sub", "mul", "mul", "maximum", "minimum" }, g.other(broadcasting(g, t))
-  if g.draw(2) == 1 then a, b = b, a end
+  if g.draw(2) == 1 then
+    a, b = b, a
+  end
   return function(v) return tensor[name](v[a], v[b]) end
 end
 
@@ -68,7 +83,9 @@ function OPS.cut_off(g, a)
 end
 
 function OPS.convert(_, a, t)
-  if t:dtype() == "float32" then return function(v) return v[a]:to("float64"):sin():to("float32") end end
+  if t:dtype() == "float32" then
+    return function(v) return v[a]:to("float64"):sin():to("float32") end
+  end
 end
 
 function OPS.random(g, a, t)
@@ -117,7 +134,9 @@ end
 
 function ALONG.windows(g, a, t, dim)
   local size = g.draw(math.min(t:size(dim), 4))
-  if t:rank() < 4 then return function(v) return v[a]:windows(dim, size) end end
+  if t:rank() < 4 then
+    return function(v) return v[a]:windows(dim, size) end
+  end
 end
 
 function ALONG.reshape(g, a, t, dim)
@@ -140,7 +159,9 @@ end
 
 function ALONG.stack(g, a, t, dim)
   local b = g.other(t:shape())
-  if t:rank() < 4 then return function(v) return tensor.stack({ v[a] + 1, v[b] }, dim) end end
+  if t:rank() < 4 then
+    return function(v) return tensor.stack({ v[a] + 1, v[b] }, dim) end
+  end
 end
 
 function ALONG.shifted_sum(g, a, t, dim)
@@ -185,7 +206,9 @@ end
 
 function ALONG.layer_norm(g, a, t)
   local gain, bias = g.other({ t:size(-1) }, true), g.other({ t:size(-1) }, true)
-  if t:size(-1) > 4 then return function(v) return fused.layer_norm(v[a] + v[gain], v[gain], v[bias]) end end
+  if t:size(-1) > 4 then
+    return function(v) return fused.layer_norm(v[a] + v[gain], v[gain], v[bias]) end
+  end
 end
 
 local COMMONER = { "unary", "binary", "binary", "binary", "linear", "slice" }
@@ -229,7 +252,9 @@ return function(seed, dtype)
 
   local function compute(x)
     local made = { x }
-    for i = 2, latest do made[i] = makers[i](made) end
+    for i = 2, latest do
+      made[i] = makers[i](made)
+    end
     return made[latest]
   end
   return compute, shape, parameters

@@ -7,7 +7,9 @@ local function crc32(bytes)
   local crc = 0xFFFFFFFF
   for i = 1, #bytes do
     crc = crc ~ bytes:byte(i)
-    for _ = 1, 8 do crc = crc >> 1 ~ 0xEDB88320 & -(crc & 1) end
+    for _ = 1, 8 do
+      crc = crc >> 1 ~ 0xEDB88320 & -(crc & 1)
+    end
   end
   return crc ~ 0xFFFFFFFF
 end
@@ -17,8 +19,8 @@ function zip.archive(members, claimed_size)
   local body, directory, names = "", "", list.keys(members)
   for _, name in ipairs(names) do
     local content = members[name]
-    local shared = string.pack("<I2I2I2I4I4I4I4I2I2",
-      20, 0, 0, 0, crc32(content), #content, claimed_size or #content, #name, 0)
+    local shared =
+      string.pack("<I2I2I2I4I4I4I4I2I2", 20, 0, 0, 0, crc32(content), #content, claimed_size or #content, #name, 0)
     directory = directory .. "PK\1\2\20\0" .. shared .. string.pack("<I2I2I2I4I4", 0, 0, 0, 0, #body) .. name
     body = body .. "PK\3\4" .. shared .. name .. content
   end
@@ -28,7 +30,8 @@ end
 --- The parts of a workbook with a sheet of notes, then these rows. Styles 1 to 4: a date, a custom date, "00", percent.
 function zip.workbook_parts(rows, properties)
   return {
-    ["xl/workbook.xml"] = '<workbook xmlns:r="r">' .. (properties or "")
+    ["xl/workbook.xml"] = '<workbook xmlns:r="r">'
+      .. (properties or "")
       .. '<sheets><sheet name="Notes" r:id="a"/><sheet name="Flu" r:id="b"/></sheets></workbook>',
     ["xl/_rels/workbook.xml.rels"] = '<Relationships><Relationship Id="a" Target="notes.xml"/>'
       .. '<Relationship Id="b" Target="/xl/flu.xml"/></Relationships>',

@@ -16,7 +16,9 @@ local function lines_of(path)
   if sources[path] then return sources[path] end
   local lines = {}
   if files.kind(path) then
-    for line in files.read(path):gmatch("[^\n]*") do table.insert(lines, line) end
+    for line in files.read(path):gmatch("[^\n]*") do
+      table.insert(lines, line)
+    end
   end
   sources[path] = lines
   return lines
@@ -29,7 +31,9 @@ end
 function comments.above(path, line)
   local lines = lines_of(path)
   local first = line
-  while lines[first - 1] and lines[first - 1]:find("^%s*%-%-%-") do first = first - 1 end
+  while lines[first - 1] and lines[first - 1]:find("^%s*%-%-%-") do
+    first = first - 1
+  end
   local prose, parameters, details = {}, {}, {}
   for i = first, line - 1 do
     local tag, rest = lines[i]:match("^%s*%-%-%-@(%a+) (.*)$")
@@ -63,7 +67,9 @@ end
 function comments.opening(path)
   local lines = lines_of(path)
   local after = 1
-  while lines[after] and lines[after]:find("^%-%-%- ") do after = after + 1 end
+  while lines[after] and lines[after]:find("^%-%-%- ") do
+    after = after + 1
+  end
   return comments.above(path, after).summary
 end
 

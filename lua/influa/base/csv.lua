@@ -38,7 +38,9 @@ end
 ---@return string
 function csv.line(row, width)
   local cells = {}
-  for column = 1, width do cells[column] = csv.cell(row[column]) end
+  for column = 1, width do
+    cells[column] = csv.cell(row[column])
+  end
   return table.concat(cells, ",") .. "\n"
 end
 
@@ -47,7 +49,9 @@ end
 ---@return string
 function csv.format(header, rows)
   local lines = { csv.line(header, #header) }
-  for _, row in ipairs(rows) do table.insert(lines, csv.line(row, #header)) end
+  for _, row in ipairs(rows) do
+    table.insert(lines, csv.line(row, #header))
+  end
   return table.concat(lines)
 end
 

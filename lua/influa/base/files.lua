@@ -112,7 +112,9 @@ end
 function files.write_all(contents)
   local suffix = temporary_suffix()
   local _ <close> = errors.finally(function()
-    for path in pairs(contents) do os.remove(path .. suffix) end
+    for path in pairs(contents) do
+      os.remove(path .. suffix)
+    end
   end)
   for path, content in pairs(contents) do
     if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
@@ -156,7 +158,9 @@ end
 local function try_writing(parent, folders, name)
   local made = {}
   local _ <close> = errors.finally(function()
-    for i = #made, 1, -1 do os.remove(made[i]) end
+    for i = #made, 1, -1 do
+      os.remove(made[i])
+    end
   end)
   for _, folder in ipairs(folders) do
     parent = parent .. "/" .. folder

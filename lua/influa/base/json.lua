@@ -50,9 +50,10 @@ function json.encode(value, indent)
     return "[" .. body(items, indent) .. "]"
   end
   local colon = indent and ": " or ":"
-  local members = list.map(list.keys(value), function(key)
-    return quote(tostring(key)) .. colon .. json.encode(value[key], deeper)
-  end)
+  local members = list.map(
+    list.keys(value),
+    function(key) return quote(tostring(key)) .. colon .. json.encode(value[key], deeper) end
+  )
   return "{" .. body(members, indent) .. "}"
 end
 
@@ -88,7 +89,9 @@ local function without_comments(source)
   local start = source:find('["/]')
   while start do
     local _, comment_end = source:find("^//[^\n]*", start)
-    if not comment_end then _, comment_end = source:find("^/%*.-%*/", start) end
+    if not comment_end then
+      _, comment_end = source:find("^/%*.-%*/", start)
+    end
     if comment_end then
       table.insert(kept, source:sub(at, start - 1))
       at = comment_end + 1

@@ -10,7 +10,9 @@ local list = {}
 ---@return U[]
 function list.map(items, change)
   local out = {}
-  for i, item in ipairs(items) do out[i] = change(item, i) end
+  for i, item in ipairs(items) do
+    out[i] = change(item, i)
+  end
   return out
 end
 
@@ -85,7 +87,9 @@ end
 ---@return table<any, integer>
 function list.positions(items)
   local out = {}
-  for i, item in ipairs(items) do out[item] = i end
+  for i, item in ipairs(items) do
+    out[item] = i
+  end
   return out
 end
 
@@ -96,7 +100,9 @@ end
 ---@return integer[]
 function list.range(first, last, step)
   local out = {}
-  for i = first, last, step or 1 do out[#out + 1] = i end
+  for i = first, last, step or 1 do
+    out[#out + 1] = i
+  end
   return out
 end
 
@@ -105,9 +111,7 @@ end
 ---@param items T[]
 ---@param more T[]
 ---@return T[] items
-function list.extend(items, more)
-  return table.move(more, 1, #more, #items + 1, items)
-end
+function list.extend(items, more) return table.move(more, 1, #more, #items + 1, items) end
 
 --- A new list of the same items, or of the first `count`.
 ---@generic T
@@ -121,7 +125,9 @@ function list.copy(items, count) return table.move(items, 1, math.min(count or #
 ---@return any[]
 function list.concat(...)
   local out = {}
-  for _, items in ipairs { ... } do list.extend(out, items) end
+  for _, items in ipairs { ... } do
+    list.extend(out, items)
+  end
   return out
 end
 
@@ -130,7 +136,9 @@ end
 ---@return any[]
 function list.keys(map)
   local keys = {}
-  for key in pairs(map) do keys[#keys + 1] = key end
+  for key in pairs(map) do
+    keys[#keys + 1] = key
+  end
   table.sort(keys, function(a, b)
     if type(a) ~= type(b) then return type(a) < type(b) end
     if type(a) == "number" then return a < b end
@@ -145,7 +153,9 @@ end
 function list.merge(...)
   local out = {}
   for i = 1, select("#", ...) do
-    for key, value in pairs(select(i, ...) or {}) do out[key] = value end
+    for key, value in pairs(select(i, ...) or {}) do
+      out[key] = value
+    end
   end
   return out
 end
@@ -156,7 +166,9 @@ end
 function list.is_list(value)
   if type(value) ~= "table" then return false end
   local count = 0
-  for _ in next, value do count = count + 1 end
+  for _ in next, value do
+    count = count + 1
+  end
   for i = 1, count do
     if rawget(value, i) == nil then return false end
   end
@@ -168,7 +180,9 @@ end
 ---@return number
 function list.sum(numbers)
   local sum = 0 ---@type number
-  for _, number in ipairs(numbers) do sum = sum + number end
+  for _, number in ipairs(numbers) do
+    sum = sum + number
+  end
   return sum
 end
 

@@ -72,7 +72,9 @@ end
 --- Gives warnings that were collected.
 ---@param messages string[]
 function log.replay(messages)
-  for _, message in ipairs(messages) do emit(message) end
+  for _, message in ipairs(messages) do
+    emit(message)
+  end
 end
 
 return log

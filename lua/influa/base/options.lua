@@ -116,9 +116,7 @@ end
 --- The same rule, for an option that must be given.
 ---@param rule influa.Rule
 ---@return influa.Rule
-function options.required(rule)
-  return setmetatable(list.merge(rule, { required = true }), Rule)
-end
+function options.required(rule) return setmetatable(list.merge(rule, { required = true }), Rule) end
 
 --- The rule that a bare default implies, as in a user's model: any value of its own type.
 ---@param default any
@@ -210,7 +208,9 @@ function options.check(owner, given, rules)
     if not rules[key] then fail("%s: unknown option '%s'; %s", owner, key, text.suggest(key, list.keys(rules))) end
   end
   local checked = {}
-  for _, key in ipairs(list.keys(rules)) do checked[key] = check_one(owner, key, rules[key], given[key]) end
+  for _, key in ipairs(list.keys(rules)) do
+    checked[key] = check_one(owner, key, rules[key], given[key])
+  end
   return checked
 end
 
@@ -230,7 +230,9 @@ end
 ---@return table named
 function options.split_list(given)
   local items, named = list.copy(given or {}), list.merge(given)
-  for position = 1, #items do named[position] = nil end
+  for position = 1, #items do
+    named[position] = nil
+  end
   return items, named
 end
 

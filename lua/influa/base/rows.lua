@@ -20,9 +20,7 @@ local COUNTS = { n = true, zeros = true }
 ---@param values string[]
 ---@param rows table[]
 ---@return influa.Rows
-function Rows.new(keys, values, rows)
-  return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows)
-end
+function Rows.new(keys, values, rows) return setmetatable(list.merge(rows, { keys = keys, values = values }), Rows) end
 
 --- Rows may hold more than their listed columns.
 ---@param rows influa.Rows
@@ -55,7 +53,9 @@ end
 ---@param wanted table
 ---@return influa.Rows
 function Rows:where(wanted)
-  for key in pairs(wanted) do options.pick("column", key, list.positions(self.keys)) end
+  for key in pairs(wanted) do
+    options.pick("column", key, list.positions(self.keys))
+  end
   return self:filter(function(row)
     for key, value in pairs(wanted) do
       if row[key] ~= value then return false end
@@ -115,7 +115,11 @@ function Rows:combine(key, combine)
       for _, member in ipairs(group) do
         if member[name] and numbers.is_known(member[name]) then table.insert(known, member[name]) end
       end
-      if COUNTS[name] then row[name] = numbers.round(list.sum(known)) else row[name] = combine(known) end
+      if COUNTS[name] then
+        row[name] = numbers.round(list.sum(known))
+      else
+        row[name] = combine(known)
+      end
     end
     return row
   end)
@@ -150,7 +154,9 @@ function Rows:spread(key, value)
   value = value or self.values[1]
   check_column(self, value)
   local means, deviations = self:mean(key), self:combine(key, deviation)
-  for i, row in ipairs(means) do row.sd = deviations[i][value] end
+  for i, row in ipairs(means) do
+    row.sd = deviations[i][value]
+  end
   return Rows.new(means.keys, { value, "sd" }, means)
 end
 
@@ -165,7 +171,9 @@ function Rows:pivot(key, value)
   local columns = {}
   local rows = list.map(groups, function(group)
     local row = {}
-    for _, other in ipairs(keys) do row[other] = group[1][other] end
+    for _, other in ipairs(keys) do
+      row[other] = group[1][other]
+    end
     for _, member in ipairs(group) do
       local name = tostring(member[key])
       table.insert(columns, name)

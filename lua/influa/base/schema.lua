@@ -95,7 +95,9 @@ local function check_array(items, rules, visit)
   if #items > (rules.maxItems or math.huge) then note(visit, items, "has over %d items", rules.maxItems) end
   local written = list.map(items, function(item) return json.encode(item) end)
   if rules.uniqueItems and #list.distinct(written) < #items then note(visit, items, "repeats an item") end
-  for i, item in ipairs(items) do check(item, rules.items, inside(visit, ("[%d]"):format(i))) end
+  for i, item in ipairs(items) do
+    check(item, rules.items, inside(visit, ("[%d]"):format(i)))
+  end
 end
 
 ---@param object table
@@ -132,7 +134,9 @@ end
 ---@param rules table
 ---@param visit influa.SchemaVisit
 local function check_combined(value, rules, visit)
-  for _, part in ipairs(rules.allOf or {}) do check(value, part, inside(visit, "")) end
+  for _, part in ipairs(rules.allOf or {}) do
+    check(value, part, inside(visit, ""))
+  end
   local fits_none = rules.anyOf and count_met(value, rules.anyOf, visit) == 0
   local fits_not_one = rules.oneOf and count_met(value, rules.oneOf, visit) ~= 1
   local fits_forbidden = rules["not"] and count_met(value, { rules["not"] }, visit) == 1
@@ -151,7 +155,9 @@ function schema.resolved(rules, root)
   local pointer = type(rules["$ref"]) == "string" and rules["$ref"]:match("^#(.*)")
   if not pointer then return rules end
   local found = root
-  for _, step in ipairs(text.split(pointer, "/")) do found = found[step] or {} end
+  for _, step in ipairs(text.split(pointer, "/")) do
+    found = found[step] or {}
+  end
   return list.merge(found, rules)
 end
 

@@ -53,7 +53,9 @@ end
 ---@return string
 function text.listing(items, most)
   local shown = {}
-  for i = 1, math.min(#items, most or 6) do shown[i] = text.printable(items[i]) end
+  for i = 1, math.min(#items, most or 6) do
+    shown[i] = text.printable(items[i])
+  end
   local listed = table.concat(shown, ", ")
   if #items == #shown then return listed end
   return ("%s and %d more"):format(listed, #items - #shown)
@@ -63,9 +65,7 @@ end
 ---@param count integer
 ---@param noun string
 ---@return string
-function text.count(count, noun)
-  return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
-end
+function text.count(count, noun) return ("%d %s%s"):format(count, noun, count == 1 and "" or "s") end
 
 --- The parts between one-character separators.
 ---@param whole string
@@ -73,7 +73,9 @@ end
 ---@return string[]
 function text.split(whole, separator)
   local parts = {}
-  for part in whole:gmatch("[^%" .. separator .. "]+") do parts[#parts + 1] = part end
+  for part in whole:gmatch("[^%" .. separator .. "]+") do
+    parts[#parts + 1] = part
+  end
   return parts
 end
 
@@ -112,7 +114,9 @@ end
 ---@return integer
 local function edit_distance(a, b)
   local above = {}
-  for j = 0, #b do above[j] = j end
+  for j = 0, #b do
+    above[j] = j
+  end
   for i = 1, #a do
     local row = { [0] = i } ---@type table<integer, integer>
     for j = 1, #b do
@@ -133,7 +137,9 @@ function text.suggest(name, choices)
   local best, least = nil, math.max(2, #name // 3) + 1
   for _, choice in ipairs(choices) do
     local distance = edit_distance(name, tostring(choice):lower():sub(1, 100))
-    if distance < least then best, least = choice, distance end
+    if distance < least then
+      best, least = choice, distance
+    end
   end
   if best then return ("did you mean '%s'?"):format(text.printable(best)) end
   if #choices == 0 then return "there are none to choose from" end
@@ -178,7 +184,9 @@ function text.table(header, rows)
     table.insert(lines, cells)
   end
   add(header)
-  for _, row in ipairs(rows) do add(row) end
+  for _, row in ipairs(rows) do
+    add(row)
+  end
   local aligned = {}
   for r, cells in ipairs(lines) do
     for c, cell in ipairs(cells) do

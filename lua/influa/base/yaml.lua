@@ -18,7 +18,9 @@ local function copied(value, depth, left)
   if value == require("lyaml").null then return json.null end
   if type(value) ~= "table" then return value end
   local copy = {}
-  for key, item in pairs(value) do copy[key] = copied(item, depth + 1, left) end
+  for key, item in pairs(value) do
+    copy[key] = copied(item, depth + 1, left)
+  end
   return copy
 end
 

@@ -35,7 +35,9 @@ return function(words)
   running.start(parsed, typed)
   local data, warnings = running.read_data(parsed, typed)
   settings.data = data
-  for _, key in ipairs { "from", "to", "refit", "restart", "seeds" } do settings[key] = parsed[key] end
+  for _, key in ipairs { "from", "to", "refit", "restart", "seeds" } do
+    settings[key] = parsed[key]
+  end
   local result = backtest(settings)
   list.extend(result.warnings, warnings)
   output(result)

@@ -35,7 +35,9 @@ end
 --- Runs the files of --define.
 ---@param paths string[]
 function choosing.define(paths)
-  for _, path in ipairs(paths) do script.run(path, {}) end
+  for _, path in ipairs(paths) do
+    script.run(path, {})
+  end
 end
 
 ---@param word string
@@ -112,7 +114,9 @@ local function options_by_model(names, assignments)
       holder[name] = list.merge(holder[name], { [key] = value_of(written, registry.definition(name).rules[key]) })
     end
   end
-  for _, name in ipairs(names) do own[name] = list.merge(general[name], own[name]) end
+  for _, name in ipairs(names) do
+    own[name] = list.merge(general[name], own[name])
+  end
   return own
 end
 

@@ -31,7 +31,9 @@ local function matching_names(word)
   local owner = word:sub(1, #word - #start) -- with its dot or colon
   local methods_only = owner:sub(-1) == ":"
   local holder = _G
-  for name in owner:gmatch("[%w_]+") do holder = holder[name] end
+  for name in owner:gmatch("[%w_]+") do
+    holder = holder[name]
+  end
   local found = {}
   for _, members in ipairs(member_tables(holder)) do
     for key, value in pairs(members) do
@@ -71,7 +73,9 @@ end
 ---@return string
 local function common_start(sorted)
   local start = sorted[1]
-  while not starts_with(sorted[#sorted], start) do start = start:sub(1, -2) end
+  while not starts_with(sorted[#sorted], start) do
+    start = start:sub(1, -2)
+  end
   return start
 end
 

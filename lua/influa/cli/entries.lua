@@ -10,7 +10,9 @@ local MOST_LINES_OF_VALUE = 200
 local NO_TAIL_CALL = "local _ <close> = nil; " -- after which `return f()` still shows its line in an error
 
 function entries.define_globals()
-  for name, value in pairs(GLOBALS) do _G[name] = value end
+  for name, value in pairs(GLOBALS) do
+    _G[name] = value
+  end
 end
 
 --- Called at the end of an entry: its locals become globals.
@@ -47,7 +49,9 @@ end
 ---@return function? chunk
 local function ending_in_value(source, name, is_valid)
   local line_ends = {}
-  for position in source:gmatch("()\n") do table.insert(line_ends, position) end
+  for position in source:gmatch("()\n") do
+    table.insert(line_ends, position)
+  end
   for i = #line_ends, math.max(1, #line_ends - MOST_LINES_OF_VALUE), -1 do
     local statements, expression = source:sub(1, line_ends[i] - 1), source:sub(line_ends[i] + 1)
     local is_expression = load("return 1, " .. expression)

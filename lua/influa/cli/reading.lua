@@ -32,7 +32,8 @@ function reading.add_options(parser, about_optional)
   local file = parser:argument("file", about_optional or "A path, - for standard input, or a data set's name.")
   if about_optional then file:args("?") end
   local days_in_week, week_in_year = arguments.integer("--min-days", 1, 7), arguments.integer("--season-start", 1, 53)
-  parser:group("Reading options",
+  parser:group(
+    "Reading options",
     parser:option("--time", "The column of dates or weeks, or YEAR,WEEK or YEAR,MONTH,DAY."):argname("COL"),
     parser:option("--location", "The column of places, or a wider and a narrower: COL,COL."):argname("COL"),
     parser:option("--value", "The column to forecast."):argname("COL"),
@@ -53,7 +54,8 @@ function reading.add_options(parser, about_optional)
     parser:option("--date-order", "Day or month first, where the dates don't show it."):choices { "dmy", "mdy" },
     parser:option("--decimal", "The decimal mark, where the numbers don't show it."):choices { "point", "comma" },
     parser:option("--encoding", "For text that is not UTF-8, UTF-16 or Windows-1252."):argname("NAME"),
-    parser:option("--start", "The first row's week, if there are no dates."):argname("WEEK"):convert(arguments.week))
+    parser:option("--start", "The first row's week, if there are no dates."):argname("WEEK"):convert(arguments.week)
+  )
 end
 
 --- Adds the options that join other files to FILE.
@@ -85,7 +87,9 @@ end
 ---@param typed influa.Typed
 ---@param reason string
 function reading.warn_unused(typed, reason)
-  for _, key in ipairs(reading_options.NAMES) do arguments.warn_unused(typed, reading_options.flag(key), reason) end
+  for _, key in ipairs(reading_options.NAMES) do
+    arguments.warn_unused(typed, reading_options.flag(key), reason)
+  end
 end
 
 --- What the flags say, as options of `influa.read`.
@@ -121,7 +125,9 @@ local function typed_with(settings)
   return function(added)
     local changed, is_dropped = list.merge(added), {}
     if added.where then changed.where = list.merge(settings.where, added.where) end
-    for key in pairs(changed) do is_dropped[reading_options.flag(key)] = key ~= "missing" and key ~= "sum_over" end
+    for key in pairs(changed) do
+      is_dropped[reading_options.flag(key)] = key ~= "missing" and key ~= "sum_over"
+    end
     local words = typed_without(is_dropped)
     local flags = reading_options.words(changed)
     local last = (list.positions(words)["--"] or #words + 1) - 1
@@ -182,8 +188,12 @@ function reading.read_joined(parsed, typed)
     if not unused_there.aggregate then unused.aggregate = nil end
     panel = panel:join(covariate, { lead = lead, name = source })
   end
-  for _, source in ipairs(parsed.covariate) do join(source, 0) end
-  for _, source in ipairs(parsed.nowcast) do join(source, parsed.delay) end
+  for _, source in ipairs(parsed.covariate) do
+    join(source, 0)
+  end
+  for _, source in ipairs(parsed.nowcast) do
+    join(source, parsed.delay)
+  end
   options.warn_unused(reader.label(parsed.file), settings, unused)
   return panel
 end

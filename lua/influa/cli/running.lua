@@ -106,7 +106,9 @@ end
 function running.start(parsed, typed, outputs)
   if cluster.size > 1 then arguments.warn_unused(typed, "--jobs", "under MPI the ranks are the workers") end
   if not parsed.out then return end
-  for _, path in ipairs(outputs or running.report_paths(parsed.out)) do check_output(path) end
+  for _, path in ipairs(outputs or running.report_paths(parsed.out)) do
+    check_output(path)
+  end
   if parsed.out == "." then return end
   local task_folder = parsed.out .. "/.tasks"
   check_output(task_folder .. "/task")

@@ -149,10 +149,16 @@ end
 ---@param ... string|influa.Rows|influa.Figure|nil
 function Study:exhibit(names, heading, ...)
   if type(names) == "string" then names = { names } end
-  for _, name in ipairs(names) do self.headings[name] = self.headings[name] or heading end
+  for _, name in ipairs(names) do
+    self.headings[name] = self.headings[name] or heading
+  end
   local has_text = list.find({ ... }, function(section) return getmetatable(section) ~= Figure end)
   local whole = ("# %s (%s)"):format(heading, table.concat(names, ", "))
-  if has_text then self:show(whole) else table.insert(self.sections, whole) end
+  if has_text then
+    self:show(whole)
+  else
+    table.insert(self.sections, whole)
+  end
   self:show(...)
 end
 
@@ -183,9 +189,13 @@ function Study:account_for(paper)
   self:show("# The paper's tables and figures", Rows.new({ "paper", "shows", "ours" }, {}, rows))
   if not self.options.out then self:show("Figures are in the report, which --out DIR writes.") end
   self:show("# Departures from the paper's text")
-  for _, departure in ipairs(paper.departures) do self:show("- " .. departure) end
+  for _, departure in ipairs(paper.departures) do
+    self:show("- " .. departure)
+  end
   self:show("# Choices that the paper leaves open")
-  for _, choice in ipairs(paper.choices) do self:show("- " .. choice) end
+  for _, choice in ipairs(paper.choices) do
+    self:show("- " .. choice)
+  end
 end
 
 --- Prints the conclusion, and writes the run folder if --out was given. Return its result from the script.

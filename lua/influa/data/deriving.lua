@@ -105,8 +105,10 @@ local function check_uses_only_the_past(panel, compute)
       local expected = whole:slice(1, 1, last)
       local differs = early:known():ne(expected:known()) + (early - expected):abs():gt(1e-9 * expected:abs())
       if differs:any() then
-        fail("derive: the result for a week depends on later weeks, which would be look-ahead; "
-          .. "to scale by a mean or a maximum, use a model's `transform`, which is fitted at each origin")
+        fail(
+          "derive: the result for a week depends on later weeks, which would be look-ahead; "
+            .. "to scale by a mean or a maximum, use a model's `transform`, which is fitted at each origin"
+        )
       end
     end
   end
@@ -224,7 +226,9 @@ function Panel:sum_places(groups, given)
   local names = text.sort_naturally(list.keys(members))
   local belongs = tensor.zeros { #self.locations, #names }
   for g, name in ipairs(names) do
-    for _, l in ipairs(self:find("locations", members[name])) do belongs:set(l, g, 1) end
+    for _, l in ipairs(self:find("locations", members[name])) do
+      belongs:set(l, g, 1)
+    end
   end
   local strays = list.map(belongs:sum(2):eq(0):nonzero():integers(), function(l) return self.locations[l] end)
   if #strays > 0 then log.warn("sum_places: %s in no group: %s", text.count(#strays, "place"), text.listing(strays)) end

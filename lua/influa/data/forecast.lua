@@ -60,7 +60,9 @@ local function combined(sources, changes, combine)
   if new.parts then
     local all_parts = list.map(sources, function(source) return source.parts or {} end)
     new.parts = {}
-    for name in pairs(all_parts[1]) do new.parts[name] = combine_field(all_parts, name) end
+    for name in pairs(all_parts[1]) do
+      new.parts[name] = combine_field(all_parts, name)
+    end
   end
   for _, source in ipairs(sources) do
     if source.inputs then new.inputs = list.merge(new.inputs, source.inputs) end
@@ -84,9 +86,13 @@ end
 ---@param parts influa.Forecast[]
 ---@return influa.Forecast
 function Forecast.join(parts)
-  for _, field in ipairs { "locations", "horizons", "levels" } do check_same(parts, field) end
+  for _, field in ipairs { "locations", "horizons", "levels" } do
+    check_same(parts, field)
+  end
   local origins = {}
-  for _, part in ipairs(parts) do list.extend(origins, part.origins) end
+  for _, part in ipairs(parts) do
+    list.extend(origins, part.origins)
+  end
   local joined = combined(parts, { origins = origins }, function(tensors) return tensor.concat(tensors, 1) end)
   joined.samples = parts[#parts].samples
   joined.dependence = parts[#parts].dependence
@@ -107,7 +113,9 @@ end
 ---@param parts influa.Forecast[]
 ---@return influa.Forecast
 function Forecast.overlay(parts)
-  for _, field in ipairs { "locations", "levels" } do check_same(parts, field) end
+  for _, field in ipairs { "locations", "levels" } do
+    check_same(parts, field)
+  end
   local days, horizons = {}, {}
   for _, part in ipairs(parts) do
     list.extend(days, part.origins)

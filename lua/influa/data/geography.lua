@@ -29,7 +29,9 @@ end)
 
 local by_key = {}
 for _, state in ipairs(states) do
-  for _, key in ipairs { state.name, state.abbreviation, state.fips } do by_key[key:lower()] = state end
+  for _, key in ipairs { state.name, state.abbreviation, state.fips } do
+    by_key[key:lower()] = state
+  end
 end
 
 --- The 50 states, the District of Columbia, Puerto Rico and the Virgin Islands.
@@ -47,7 +49,9 @@ function geography.state(key) return by_key[key:lower()] end
 function geography.states_of(location)
   local name = location:lower()
   local number = name:match("^h*s? ?region ?(%d+)$") or name:match("^hhs ?(%d+)$")
-  if number then return list.filter(states, function(state) return state.hhs_region == tonumber(number) end) end
+  if number then
+    return list.filter(states, function(state) return state.hhs_region == tonumber(number) end)
+  end
   local state = geography.state(location)
   if not state then return {} end
   return { state }
@@ -67,14 +71,19 @@ end
 function geography.bordering(locations)
   local covered, neighbours = {}, {}
   local prefix = geography.are_region_numbers(locations) and "Region " or ""
-  for _, location in ipairs(locations) do covered[location] = geography.states_of(prefix .. location) end
+  for _, location in ipairs(locations) do
+    covered[location] = geography.states_of(prefix .. location)
+  end
   for _, location in ipairs(locations) do
     local touching = {}
-    for _, state in ipairs(covered[location]) do touching = list.merge(touching, list.positions(state.borders)) end
+    for _, state in ipairs(covered[location]) do
+      touching = list.merge(touching, list.positions(state.borders))
+    end
     local function touches(state) return touching[state.abbreviation] end
-    neighbours[location] = list.filter(locations, function(other)
-      return other ~= location and list.find(covered[other], touches)
-    end)
+    neighbours[location] = list.filter(
+      locations,
+      function(other) return other ~= location and list.find(covered[other], touches) end
+    )
   end
   return neighbours
 end
@@ -124,7 +133,9 @@ function geography.nearest(coordinates, count)
   for _, place in ipairs(places) do
     local others = list.filter(places, function(other) return other ~= place end)
     local closeness = {}
-    for _, other in ipairs(others) do closeness[other] = closeness_of(coordinates[place], coordinates[other]) end
+    for _, other in ipairs(others) do
+      closeness[other] = closeness_of(coordinates[place], coordinates[other])
+    end
     table.sort(others, function(a, b)
       if closeness[a] == closeness[b] then return a < b end
       return closeness[a] > closeness[b]

@@ -66,7 +66,9 @@ local function match_places(panel, other)
   local known = list.positions(other.locations)
   local missing = list.filter(panel.locations, function(name) return not known[name] end)
   if #missing == #panel.locations then
-    if #other.locations == 1 then return list.map(panel.locations, function() return 1 end) end
+    if #other.locations == 1 then
+      return list.map(panel.locations, function() return 1 end)
+    end
     local ours, theirs = text.listing(panel.locations, 3), text.listing(other.locations, 3)
     fail("join: no place is in both; one has %s, the other %s", ours, theirs)
   end

@@ -5,11 +5,37 @@ local list = require "influa.base.list"
 local naming = {}
 
 local SAYS_NOTHING = list.positions {
-  "value", "values", "val", "observation", "variable", "y", "n", "valor", "valeur", "valore", "wert",
+  "value",
+  "values",
+  "val",
+  "observation",
+  "variable",
+  "y",
+  "n",
+  "valor",
+  "valeur",
+  "valore",
+  "wert",
 }
 local OF_FILES = list.positions {
-  "target", "data", "versions", "latest", "time", "series", "timeseries", "csv", "tsv", "txt", "xlsx", "gz", "zip",
-  "parquet", "stdin", "dev", "final", "export",
+  "target",
+  "data",
+  "versions",
+  "latest",
+  "time",
+  "series",
+  "timeseries",
+  "csv",
+  "tsv",
+  "txt",
+  "xlsx",
+  "gz",
+  "zip",
+  "parquet",
+  "stdin",
+  "dev",
+  "final",
+  "export",
 }
 local NATION = list.positions { "us", "usa", "united states", "national", "nat" }
 local TOTAL = list.positions { "total", "all", "overall", "nationwide", "gesamt", "bundesweit" }

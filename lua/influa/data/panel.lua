@@ -35,7 +35,9 @@ local Panel = {}
 Panel.__index = Panel
 
 local deriving = require "influa.data.deriving" ---@type table<string, any>
-for name, verb in pairs(deriving) do Panel[name] = verb end
+for name, verb in pairs(deriving) do
+  Panel[name] = verb
+end
 
 local LARGEST_POSITION = 100000 -- a larger integer is a week, such as 202401
 local NAMES = options.list(options.of_type("string"))
@@ -84,7 +86,9 @@ end
 local function leads_of(panel, names)
   if not panel.leads then return nil end
   local leads = {}
-  for _, name in ipairs(names) do leads[name] = panel.leads[name] end
+  for _, name in ipairs(names) do
+    leads[name] = panel.leads[name]
+  end
   return leads
 end
 
@@ -95,7 +99,9 @@ end
 local function leads_after_renaming(panel, names)
   if not panel.leads or #names ~= #panel.variables then return leads_of(panel, names) end
   local leads = {}
-  for v, name in ipairs(names) do leads[name] = panel.leads[panel.variables[v]] end
+  for v, name in ipairs(names) do
+    leads[name] = panel.leads[panel.variables[v]]
+  end
   return leads
 end
 
@@ -175,7 +181,9 @@ local function carry_descriptions(panel, fields)
   local names = panel.location_names
   if names and names == fields.location_names and #fields.locations == #panel.locations then
     fields.location_names = {}
-    for l, location in ipairs(fields.locations) do fields.location_names[location] = names[panel.locations[l]] end
+    for l, location in ipairs(fields.locations) do
+      fields.location_names[location] = names[panel.locations[l]]
+    end
   end
 end
 
@@ -197,8 +205,11 @@ function Panel:with(changes)
   local panel = make("with", fields)
   local carried = releases.carried_over(self.releases, self, panel)
   if carried then return make("with", list.merge(panel, { releases = carried })) end
-  log.warn("with: the releases of %s no longer fit its values, and were dropped, so a backtest will see revised "
-    .. "values; panel:derive keeps them", self.variables[1])
+  log.warn(
+    "with: the releases of %s no longer fit its values, and were dropped, so a backtest will see revised "
+      .. "values; panel:derive keeps them",
+    self.variables[1]
+  )
   return panel
 end
 

@@ -26,7 +26,9 @@ local grids = setmetatable({}, { __mode = "k" }) -- the whole grid after a relea
 ---@return influa.Tensor
 function releases.grid(all, count)
   local size, done = all.weeks * #all.locations, count
-  while done > 0 and not grids[all.list[done]] do done = done - 1 end
+  while done > 0 and not grids[all.list[done]] do
+    done = done - 1
+  end
   local grid = done > 0 and grids[all.list[done]] or tensor.full({ size }, tensor.NAN)
   for i = done + 1, count do
     local release = all.list[i]

@@ -53,7 +53,9 @@ end
 ---@return any
 function samples.map(scorable, change)
   local changed = {}
-  for name, values in pairs(scorable) do changed[name] = change(values) end
+  for name, values in pairs(scorable) do
+    changed[name] = change(values)
+  end
   return changed
 end
 

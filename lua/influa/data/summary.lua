@@ -15,9 +15,23 @@ local summary = {}
 
 local KEYS = { "model", "location", "name", "latest_date", "horizon", "date" }
 local VALUES = {
-  "latest", "median", "lower_50", "upper_50", "lower_95", "upper_95", "chance_of_rise", "chance_of_fall",
-  "threshold", "chance_of_passing", "chance_peak_is_past", "peak_date", "peak_date_lower_95", "peak_date_upper_95",
-  "peak", "peak_lower_95", "peak_upper_95",
+  "latest",
+  "median",
+  "lower_50",
+  "upper_50",
+  "lower_95",
+  "upper_95",
+  "chance_of_rise",
+  "chance_of_fall",
+  "threshold",
+  "chance_of_passing",
+  "chance_peak_is_past",
+  "peak_date",
+  "peak_date_lower_95",
+  "peak_date_upper_95",
+  "peak",
+  "peak_lower_95",
+  "peak_upper_95",
 }
 local LEVELS = { lower_50 = 0.25, upper_50 = 0.75, lower_95 = 0.025, upper_95 = 0.975, median = 0.5 }
 local PEAK_LEVELS = { [""] = 0.5, _lower_95 = 0.025, _upper_95 = 0.975 }
@@ -150,7 +164,9 @@ end
 ---@return table[]
 local function rows_of(forecast, known, columns)
   local names, last_known, cells, rows = naming.places(known), known:last_known(), {}, {}
-  for column, values in pairs(columns) do cells[column] = values:expand({ #values, #forecast.horizons }):totable() end
+  for column, values in pairs(columns) do
+    cells[column] = values:expand({ #values, #forecast.horizons }):totable()
+  end
   for l, location in ipairs(forecast.locations) do
     for h, horizon in ipairs(forecast.horizons) do
       local row = { model = forecast.model, location = location, name = names[location], horizon = horizon }

@@ -46,9 +46,13 @@ end
 ---@return integer day_of_month
 function weeks.civil(day)
   local year = 1971 + day * 400 // DAYS_IN_400_YEARS -- never too early
-  while first_of(year, 1) > day do year = year - 1 end
+  while first_of(year, 1) > day do
+    year = year - 1
+  end
   local month = math.min(12, (day - first_of(year, 1)) // 28 + 1)
-  while first_of(year, month) > day do month = month - 1 end
+  while first_of(year, month) > day do
+    month = month - 1
+  end
   return year, month, day - first_of(year, month) + 1
 end
 
@@ -116,7 +120,9 @@ function weeks.label(day, calendar) return ("%dw%02d"):format(weeks.number(day, 
 
 ---@param digits string?
 ---@return integer
-local function integer(digits) return tonumber(digits) --[[@as integer]] end
+local function integer(digits)
+  return tonumber(digits) --[[@as integer]]
+end
 
 --- The first and last day meant by "2024-01-06" (one day), or by "2024w01", "2024-W01" or "202401" (seven).
 ---@param when string|integer
@@ -129,7 +135,9 @@ function weeks.span(when, calendar)
   local day = year and weeks.day(integer(year), integer(month), integer(day_of_month))
   if day then return day, day end
   local week_year, week = written:match("^(%d%d%d%d)%-?[wW](%d%d?)$")
-  if not week then week_year, week = written:match("^(%d%d%d%d)(%d%d)$") end
+  if not week then
+    week_year, week = written:match("^(%d%d%d%d)(%d%d)$")
+  end
   if not week then fail("'%s' is neither a date like 2024-01-06 nor a week like 2024w01", written) end
   local last = weeks.last_day(integer(week_year), integer(week), calendar)
   return last - 6, last

@@ -129,9 +129,13 @@ local function add_outcomes(result, label, outcomes)
     forecast.model = label
     table.insert(result.forecasts, forecast)
   end
-  for _, failure in ipairs(made.failures) do table.insert(result.failures, list.merge(failure, { model = label })) end
+  for _, failure in ipairs(made.failures) do
+    table.insert(result.failures, list.merge(failure, { model = label }))
+  end
   local warnings = origins.condense(made.warnings)
-  for _, warning in ipairs(warnings) do table.insert(result.warnings, { model = label, message = warning }) end
+  for _, warning in ipairs(warnings) do
+    table.insert(result.warnings, { model = label, message = warning })
+  end
   log.replay(list.copy(warnings, MOST_WARNINGS))
   if #warnings > MOST_WARNINGS then
     log.warn("%s: %d more warnings are in the result and its run.json", label, #warnings - MOST_WARNINGS)
@@ -172,7 +176,9 @@ local function stretches_of(entries, blocks, settings)
   for offset = 0, (settings.seeds or 1) - 1 do
     for _, entry in ipairs(entries) do
       local seeded = reseeded(entry, offset)
-      for _, block in ipairs(blocks) do table.insert(stretches, list.merge(seeded, shared, { origins = block })) end
+      for _, block in ipairs(blocks) do
+        table.insert(stretches, list.merge(seeded, shared, { origins = block }))
+      end
     end
   end
   return stretches
@@ -184,8 +190,12 @@ end
 ---@param outcomes_of fun(): influa.Outcome[] gives each model's in turn
 local function add_repeat(result, seed, outcomes_of)
   local alone = Result.new(result.settings, result.models)
-  for _, entry in ipairs(result.models) do log.quietly(add_outcomes, alone, entry.label, outcomes_of()) end
-  for _, failure in ipairs(alone.failures) do table.insert(result.failures, list.merge(failure, { seed = seed })) end
+  for _, entry in ipairs(result.models) do
+    log.quietly(add_outcomes, alone, entry.label, outcomes_of())
+  end
+  for _, failure in ipairs(alone.failures) do
+    table.insert(result.failures, list.merge(failure, { seed = seed }))
+  end
   result.repeats = list.concat(result.repeats or {}, { { seed = seed, forecasts = alone.forecasts } })
 end
 
@@ -208,8 +218,12 @@ local function run(owner, settings, blocks)
     return table.move(outcomes, used - #blocks + 1, used, 1, {})
   end
   local result = Result.new(settings, entries)
-  for _, entry in ipairs(entries) do add_outcomes(result, entry.label, next_outcomes()) end
-  for offset = 1, (settings.seeds or 1) - 1 do add_repeat(result, settings.seed + offset, next_outcomes) end
+  for _, entry in ipairs(entries) do
+    add_outcomes(result, entry.label, next_outcomes())
+  end
+  for offset = 1, (settings.seeds or 1) - 1 do
+    add_repeat(result, settings.seed + offset, next_outcomes)
+  end
   report_failures(result)
   return result
 end
@@ -225,12 +239,14 @@ end
 function backtest.backtest(given)
   local settings = options.check("backtest", given, RULES)
   local panel = Panel.check(settings.data, "backtest")
-  local blocks, warnings = log.collect(function()
-    return schedule.blocks(panel, schedule.origins(panel, settings), settings)
-  end)
+  local blocks, warnings = log.collect(
+    function() return schedule.blocks(panel, schedule.origins(panel, settings), settings) end
+  )
   log.replay(warnings)
   local result = run("backtest", settings, blocks)
-  for _, warning in ipairs(warnings) do table.insert(result.warnings, { model = "backtest", message = warning }) end
+  for _, warning in ipairs(warnings) do
+    table.insert(result.warnings, { model = "backtest", message = warning })
+  end
   return result
 end
 

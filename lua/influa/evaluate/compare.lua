@@ -56,13 +56,18 @@ end
 ---@return table? row nil when the two have no forecast in common
 local function compare_group(sides, horizon, settings)
   local shared = tensor.new(1)
-  for _, run in ipairs(list.concat(sides[1], sides[2])) do shared = shared * samples.can_be_scored(run.scorable) end
+  for _, run in ipairs(list.concat(sides[1], sides[2])) do
+    shared = shared * samples.can_be_scored(run.scorable)
+  end
   if not shared:any() then return nil end
   local scorers = list.map(sides, function(runs)
-    local by_seed = list.map(runs, function(run)
-      return scorer_of(settings.metric, samples.flatten(run.scorable, shared, run.levels))
-    end)
-    return function(rows) return list.mean(list.map(by_seed, function(scorer) return scorer(rows) end)) end
+    local by_seed = list.map(
+      runs,
+      function(run) return scorer_of(settings.metric, samples.flatten(run.scorable, shared, run.levels)) end
+    )
+    return function(rows)
+      return list.mean(list.map(by_seed, function(scorer) return scorer(rows) end))
+    end
   end)
   local function difference(rows) return scorers[1](rows) - scorers[2](rows) end
 
@@ -98,18 +103,22 @@ local function compare(result, label, other, given)
 
   local own_seeds, forecasts = #result:seeds(label), {}
   for _, name in ipairs { label, other } do
-    for _, seed in ipairs(result:seeds(name)) do table.insert(forecasts, result:for_seed(seed):forecast(name)) end
+    for _, seed in ipairs(result:seeds(name)) do
+      table.insert(forecasts, result:for_seed(seed):forecast(name))
+    end
   end
   forecasts = samples.on_shared_grid(forecasts)
-  local wholes = list.map(forecasts, function(forecast)
-    return scoring.scorable(result, forecast, { settings.metric }, settings)
-  end)
+  local wholes = list.map(
+    forecasts,
+    function(forecast) return scoring.scorable(result, forecast, { settings.metric }, settings) end
+  )
 
   local rows = {}
   for _, group in ipairs(scoring.groups(forecasts[1], settings.by)) do
-    local runs = list.map(wholes, function(whole, i)
-      return { scorable = samples.map(whole, group.cut), levels = forecasts[i].levels }
-    end)
+    local runs = list.map(
+      wholes,
+      function(whole, i) return { scorable = samples.map(whole, group.cut), levels = forecasts[i].levels } end
+    )
     local sides = { list.copy(runs, own_seeds), table.move(runs, own_seeds + 1, #runs, 1, {}) }
     local horizon = group.keys.horizon or math.max(table.unpack(forecasts[1].horizons --[[@as any]]))
     local row = random.with_seed(settings.seed, compare_group, sides, horizon, settings)

@@ -68,9 +68,12 @@ local function recent_stretches(result, count)
     local run = { horizon = horizons[#horizons], horizons = horizons, quantiles = result.forecasts[1].levels or false }
     table.insert(entries, { label = "persistence", model = Model.new("persistence"):for_run(run) })
   end
-  return list.map(entries, function(entry)
-    return { label = entry.label, model = entry.model, origins = block, horizons = horizons, fit_once = true }
-  end)
+  return list.map(
+    entries,
+    function(entry)
+      return { label = entry.label, model = entry.model, origins = block, horizons = horizons, fit_once = true }
+    end
+  )
 end
 
 ---@param result influa.Result
@@ -79,7 +82,9 @@ end
 local function run(result, wanted)
   local found = { seasons = {}, recent = {}, problems = {} } ---@type influa.FollowUp
   local stretches = list.concat(wanted.peak and season_stretches(result) or {}, recent_stretches(result, wanted.recent))
-  for _, stretch in ipairs(stretches) do stretch.training_weeks = result.settings.training_weeks end
+  for _, stretch in ipairs(stretches) do
+    stretch.training_weeks = result.settings.training_weeks
+  end
   local outcomes = origins.forecast(result.data, stretches, { label = "report", key = "follow-up" })
   for i, stretch in ipairs(stretches) do
     local forecast, failure = outcomes[i].value, outcomes[i].failures[1]

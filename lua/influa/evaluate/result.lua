@@ -32,7 +32,13 @@ Result.__index = Result
 local SUMMARY = { threshold = summary.THRESHOLD, peak = options.of_type("boolean", true) }
 local POINT_METRICS = { "mae", "rmse", "mape", "rmspe", "pearson" }
 local INTERVAL_METRICS = {
-  "wis", "dispersion", "overprediction", "underprediction", "log_wis", "coverage_50", "coverage_95",
+  "wis",
+  "dispersion",
+  "overprediction",
+  "underprediction",
+  "log_wis",
+  "coverage_50",
+  "coverage_95",
 }
 local USUAL_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
 
@@ -41,7 +47,9 @@ local USUAL_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
 ---@return influa.Result
 function Result.new(settings, models)
   local kept = list.merge(settings)
-  for _, key in ipairs { "data", "models", "jobs" } do kept[key] = nil end
+  for _, key in ipairs { "data", "models", "jobs" } do
+    kept[key] = nil
+  end
   local empty = { forecasts = {}, failures = {}, warnings = {} }
   return setmetatable(list.merge(empty, { data = settings.data, settings = kept, models = models }), Result)
 end
@@ -101,7 +109,9 @@ function Result.of_seeds(results)
     local later = results[k]
     local seed = later.settings.seed
     table.insert(joined.repeats, { seed = seed, forecasts = later.forecasts })
-    for _, failure in ipairs(later.failures) do table.insert(joined.failures, list.merge(failure, { seed = seed })) end
+    for _, failure in ipairs(later.failures) do
+      table.insert(joined.failures, list.merge(failure, { seed = seed }))
+    end
   end
   return joined
 end
@@ -122,10 +132,11 @@ end
 function Result:only(labels)
   if type(labels) == "string" then labels = { labels } end
   local forecasts = list.map(labels, function(label) return self:forecast(label) end)
-  local repeats = self.repeats and list.map(self.repeats, function(run)
-    local kept = list.filter(run.forecasts, function(forecast) return list.contains(labels, forecast.model) end)
-    return { seed = run.seed, forecasts = kept }
-  end)
+  local repeats = self.repeats
+    and list.map(self.repeats, function(run)
+      local kept = list.filter(run.forecasts, function(forecast) return list.contains(labels, forecast.model) end)
+      return { seed = run.seed, forecasts = kept }
+    end)
   return setmetatable(list.merge(self, { forecasts = forecasts, repeats = repeats }), Result)
 end
 
@@ -143,7 +154,9 @@ function Result:inputs()
   end
   for _, forecast in ipairs(self.forecasts) do
     local checksums = forecast.inputs or {}
-    for _, file in ipairs(list.keys(checksums)) do add(file, checksums[file], forecast.model) end
+    for _, file in ipairs(list.keys(checksums)) do
+      add(file, checksums[file], forecast.model)
+    end
   end
   return found
 end
@@ -152,9 +165,10 @@ end
 ---@param label? string
 ---@return integer[]
 function Result:seeds(label)
-  local repeats = list.filter(self.repeats or {}, function(run)
-    return not label or list.contains(list.pluck(run.forecasts, "model"), label)
-  end)
+  local repeats = list.filter(
+    self.repeats or {},
+    function(run) return not label or list.contains(list.pluck(run.forecasts, "model"), label) end
+  )
   return list.concat({ self.settings.seed or 1 }, list.pluck(repeats, "seed"))
 end
 

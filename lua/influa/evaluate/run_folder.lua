@@ -15,7 +15,16 @@ run_folder.FORMAT_VERSION = 2
 run_folder.DATA = "data.safetensors"
 
 local SETTINGS = {
-  "from", "to", "horizon", "horizons", "quantiles", "refit", "restart", "seed", "seeds", "training_weeks",
+  "from",
+  "to",
+  "horizon",
+  "horizons",
+  "quantiles",
+  "refit",
+  "restart",
+  "seed",
+  "seeds",
+  "training_weeks",
 }
 
 --- The name of the file that holds a later seed's forecasts.
@@ -31,7 +40,9 @@ local function as_lua(value)
   if type(value) == "number" then return math.tointeger(value) or value end
   if type(value) ~= "table" then return value end
   local converted = {}
-  for key, item in pairs(value) do converted[key] = as_lua(item) end
+  for key, item in pairs(value) do
+    converted[key] = as_lua(item)
+  end
   return converted
 end
 
@@ -81,9 +92,10 @@ local function load(folder)
   for _, key in ipairs(SETTINGS) do
     if record.options[key] ~= nil then settings[key] = record.options[key] end
   end
-  local entries = list.map(record.models, function(model)
-    return { label = model.label, model = { name = model.name, options = model.options } }
-  end)
+  local entries = list.map(
+    record.models,
+    function(model) return { label = model.label, model = { name = model.name, options = model.options } } end
+  )
   local result = Result.new(settings, entries)
   result.forecasts = stored:forecasts(settings.data.locations)
   result.failures = record.failures

@@ -56,7 +56,9 @@ local function refits_among(panel, origins, refit)
       due[position] = true
     end
   elseif refit > 0 then
-    for i = 1, #origins, refit do due[origins[i]] = true end
+    for i = 1, #origins, refit do
+      due[origins[i]] = true
+    end
   end
   return due
 end

@@ -83,7 +83,9 @@ local function score_each_seed(result, given, by)
   local rows, values = {}, {}
   for _, seed in ipairs(result:seeds()) do
     local scored = scoring.score(result:for_seed(seed), list.merge(given, { by = others }))
-    for _, row in ipairs(scored) do table.insert(rows, list.merge(row, { seed = seed })) end
+    for _, row in ipairs(scored) do
+      table.insert(rows, list.merge(row, { seed = seed }))
+    end
     if #scored.values > #values then values = scored.values end
   end
   return Rows.new(list.concat({ "model" }, by), values, rows)
@@ -95,7 +97,9 @@ end
 function scoring.score(result, given)
   if given ~= nil and type(given) ~= "table" then fail('score: needs a table, such as { "rmse", by = "horizon" }') end
   local names, named = options.split_list(given)
-  for _, name in ipairs(names) do scores.check(name) end
+  for _, name in ipairs(names) do
+    scores.check(name)
+  end
   local settings = options.check("score", named, scoring.RULES)
   if given and list.contains(settings.by, "seed") then return score_each_seed(result, given, settings.by) end
   if #names == 0 then names = result:has_intervals() and USUAL_INTERVAL_METRICS or USUAL_METRICS end
@@ -126,10 +130,14 @@ function scoring.spread(result, given)
   local by_seed = list.map(seeds, function(seed) return scoring.score(result:for_seed(seed), given) end)
   local first, rows = by_seed[1], {}
   local names = list.filter(first.values, function(name) return name ~= "n" and name ~= "zeros" end)
-  local function label_of(row) return table.concat(list.map(first.keys, function(key) return row[key] end), "\0") end
+  local function label_of(row)
+    return table.concat(list.map(first.keys, function(key) return row[key] end), "\0")
+  end
   local alike = {}
   for _, scored in ipairs(by_seed) do
-    for _, row in ipairs(scored) do alike[label_of(row)] = list.concat(alike[label_of(row)] or {}, { row }) end
+    for _, row in ipairs(scored) do
+      alike[label_of(row)] = list.concat(alike[label_of(row)] or {}, { row })
+    end
   end
   for _, row in ipairs(first) do
     for _, name in ipairs(names) do
@@ -142,7 +150,9 @@ function scoring.spread(result, given)
         highest = values:max():item(),
         seeds = #values,
       }
-      for _, key in ipairs(first.keys) do summary[key] = row[key] end
+      for _, key in ipairs(first.keys) do
+        summary[key] = row[key]
+      end
       table.insert(rows, summary)
     end
   end

@@ -96,15 +96,17 @@ end
 function skill.relative(result, given)
   local settings = options.check("relative_skill", given, RULES)
   local metric = options.pick("interval score", settings.metric, intervals)
-  local all = list.map(result.forecasts, function(forecast)
-    return skill.scores_of(forecast, result:truth(forecast), metric)
-  end)
+  local all = list.map(
+    result.forecasts,
+    function(forecast) return skill.scores_of(forecast, result:truth(forecast), metric) end
+  )
   local baseline = settings.baseline and list.positions(result.forecasts)[result:forecast(settings.baseline)]
   local ratios = skill.ratios(all, baseline)
   local column = "relative_" .. settings.metric
-  local rows = list.map(result.forecasts, function(forecast, i)
-    return { model = forecast.model, [column] = ratios[i] }
-  end)
+  local rows = list.map(
+    result.forecasts,
+    function(forecast, i) return { model = forecast.model, [column] = ratios[i] } end
+  )
   return Rows.new({ "model" }, { column }, rows)
 end
 

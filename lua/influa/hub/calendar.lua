@@ -66,9 +66,10 @@ end
 ---@return influa.HubRound[]
 function calendar.rounds_between(hub, first, last)
   if hub.rounds then
-    local within = list.filter(hub.rounds, function(round)
-      return round.day and round.day >= first and round.day <= last
-    end)
+    local within = list.filter(
+      hub.rounds,
+      function(round) return round.day and round.day >= first and round.day <= last end
+    )
     table.sort(within, function(a, b)
       if a.day == b.day then return a.id < b.id end
       return assert(a.day) < assert(b.day)

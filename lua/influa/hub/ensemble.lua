@@ -54,7 +54,9 @@ local function chosen_files(hub, settings)
   if not folder then errors.fail("hub.ensemble: needs a folder of submissions, or a hub") end
   local all, misnamed = layout.submissions(folder, hub)
   local is_present = list.positions(list.pluck(all, "name"))
-  for _, name in ipairs(settings.members or {}) do options.pick("model", name, is_present) end
+  for _, name in ipairs(settings.members or {}) do
+    options.pick("model", name, is_present)
+  end
   local members = list.filter(all, function(file)
     local is_member = not settings.members or list.contains(settings.members, file.name)
     return is_member and not list.contains(settings.exclude, file.name)
@@ -79,9 +81,10 @@ end
 ---@return boolean
 local function is_allowed(entry, round)
   return list.find(round.tasks, function(task)
-    local has_cells = list.all(round.columns.task_ids, function(column)
-      return task.allowed[column][entry.cells[column]]
-    end)
+    local has_cells = list.all(
+      round.columns.task_ids,
+      function(column) return task.allowed[column][entry.cells[column]] end
+    )
     return has_cells and tasks.target_named(task, entry.cells)
   end) ~= nil
 end
@@ -97,9 +100,10 @@ local function read_member(file, hub, round, wanted)
   local ok, found = errors.try(entries.read, file.path, hub, round, wanted, passed_over)
   if not ok and found.kind ~= "input" then error(found) end
   if not ok then return { entries = {}, problem = found.message } end
-  local whole = list.filter(found, function(entry)
-    return entries.values(entry, entries.ids(entry)) and is_allowed(entry, round)
-  end)
+  local whole = list.filter(
+    found,
+    function(entry) return entries.values(entry, entries.ids(entry)) and is_allowed(entry, round) end
+  )
   if #whole == 0 then return { entries = {}, problem = "it has no forecast that can be combined" } end
   if #whole < #found then
     log.warn("%s: %d forecasts lack a level or are not allowed, and were passed over", file.path, #found - #whole)
@@ -168,9 +172,11 @@ function ensemble.ensemble(given)
   local round, problem = hub:round(chosen[1].round)
   if not round then return errors.fail("%s", problem) end
   local wanted = selection.of(hub, { round }, settings.targets, COMBINED_TYPES)
-  local readings = jobs.map(chosen, function(file)
-    return read_member(file, hub, round, wanted)
-  end, { label = "files" })
+  local readings = jobs.map(
+    chosen,
+    function(file) return read_member(file, hub, round, wanted) end,
+    { label = "files" }
+  )
   local left_out = entries.misnamed(misnamed, hub)
   local names, keys = {}, {}
   local by_key = {} ---@type table<string, influa.HubEntry[]>

@@ -61,7 +61,9 @@ end
 ---@return fun(location: string): string?
 local function place_matcher(hub, round)
   local codes = {}
-  for _, task in ipairs(round.tasks) do list.extend(codes, task.values[round.columns.place] or {}) end
+  for _, task in ipairs(round.tasks) do
+    list.extend(codes, task.values[round.columns.place] or {})
+  end
   return places.matcher(hub, list.distinct(codes))
 end
 
@@ -179,9 +181,10 @@ end
 ---@return { path: string, reason: string }[]
 function entries.misnamed(paths, hub)
   local reason = "the name is not YYYY-MM-DD-TEAM-MODEL.csv or .parquet"
-  return list.map(paths, function(path)
-    return { path = path, reason = layout.round_problem_of(path, hub) or reason }
-  end)
+  return list.map(
+    paths,
+    function(path) return { path = path, reason = layout.round_problem_of(path, hub) or reason } end
+  )
 end
 
 return entries

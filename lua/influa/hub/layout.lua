@@ -40,7 +40,9 @@ function layout.parse(path)
   local bare, codec = stem:match("^(.*)%.(%w+)$")
   if bare and list.contains(CODECS, codec) then stem = bare end
   local round, name = stem:match("^(%d%d%d%d%-%d%d%-%d%d)%-([^-]+%-[^-]+)$")
-  if not round then round, name = stem:match("^([%w_]+)%-([^-]+%-[^-]+)$") end
+  if not round then
+    round, name = stem:match("^([%w_]+)%-([^-]+%-[^-]+)$")
+  end
   if not round or not name then return nil end
   return { path = path, round = round, name = name, format = format }
 end
@@ -121,7 +123,9 @@ function layout.submissions(folder, hub)
   for _, name in ipairs(files.list(folder)) do
     local path = folder .. "/" .. name
     if files.kind(path) == "directory" then
-      for _, inner in ipairs(files.list(path)) do add(path .. "/" .. inner) end
+      for _, inner in ipairs(files.list(path)) do
+        add(path .. "/" .. inner)
+      end
     else
       add(path)
     end
@@ -157,7 +161,9 @@ function layout.lines(round, cells, ids, values)
   local shared = list.map(round.columns.task_ids, function(column) return csv.quoted(cells[column]) end)
   local start = table.concat(shared, ",") .. "," .. cells.output_type
   local lines = {}
-  for i, value in ipairs(values) do lines[i] = ("%s,%s,%.15g\n"):format(start, csv.quoted(ids[i]), value) end
+  for i, value in ipairs(values) do
+    lines[i] = ("%s,%s,%.15g\n"):format(start, csv.quoted(ids[i]), value)
+  end
   return table.concat(lines)
 end
 
@@ -196,7 +202,9 @@ function layout.encode(content, round, format)
   if format == "csv" then return content end
   local cells = records.cells(content)
   local rows = {}
-  for r = 2, cells:row_count() do rows[r - 1] = cells:row(r) end
+  for r = 2, cells:row_count() do
+    rows[r - 1] = cells:row(r)
+  end
   local id_kind = kind_of_ids(round)
   local ids = list.distinct(list.pluck(rows, #round.columns.all - 1))
   local misfit = list.find(ids, function(id) return not can_store(id, id_kind) end)

@@ -70,9 +70,15 @@ local function value_text(given, known, root, depth)
     return line_start .. "- " .. item
   end
   if kind ~= "object" or depth >= DEEPEST then return " " .. simple_value(rules, kind, known) end
-  local lines = list.map(keys_of(rules), function(key)
-    return line_start .. key .. ":" .. value_text((rules.properties or {})[key], known and known[key], root, depth + 1)
-  end)
+  local lines = list.map(
+    keys_of(rules),
+    function(key)
+      return line_start
+        .. key
+        .. ":"
+        .. value_text((rules.properties or {})[key], known and known[key], root, depth + 1)
+    end
+  )
   return #lines > 0 and table.concat(lines) or " {}"
 end
 

@@ -74,7 +74,9 @@ local function aliases_of(hub, codes)
       end
     end
   end
-  for _, code in ipairs(codes) do aliases[names.key(code)] = code end
+  for _, code in ipairs(codes) do
+    aliases[names.key(code)] = code
+  end
   return aliases
 end
 
@@ -90,7 +92,9 @@ function places.matcher(hub, codes)
     if not aliases then
       aliases = aliases_of(hub, codes)
       by_us_code = {}
-      for _, code in ipairs(codes) do by_us_code[places.us_code(code) or code] = code end
+      for _, code in ipairs(codes) do
+        by_us_code[places.us_code(code) or code] = code
+      end
       local are_states = 2 * #list.filter(codes, places.us_code) > #codes
       if not are_states then by_us_code = {} end -- since DE is also Germany
     end
@@ -106,7 +110,9 @@ end
 function places.match(hub, codes, locations)
   local code_of = places.matcher(hub, codes)
   local is_taken = {} ---@type table<string, boolean?>
-  for _, location in ipairs(locations) do is_taken[location] = true end
+  for _, location in ipairs(locations) do
+    is_taken[location] = true
+  end
   local matched = {}
   local are_regions = geography.are_region_numbers(locations)
   for _, location in ipairs(locations) do
@@ -146,8 +152,12 @@ end
 ---@return table<string, number>?
 function places.populations_of(hub, round)
   local codes, populations = {}, {}
-  for _, task in ipairs(round.tasks) do list.extend(codes, task.values[round.columns.place] or {}) end
-  for code, row in pairs(rows_by_code(hub, codes)) do populations[code] = tonumber(row.population) end
+  for _, task in ipairs(round.tasks) do
+    list.extend(codes, task.values[round.columns.place] or {})
+  end
+  for code, row in pairs(rows_by_code(hub, codes)) do
+    populations[code] = tonumber(row.population)
+  end
   return next(populations) and populations or nil
 end
 

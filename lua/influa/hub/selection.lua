@@ -32,7 +32,9 @@ end
 ---@return string[]
 function selection.names(hub, rounds)
   local names = list.keys(hub.extras.short_names)
-  for _, round in ipairs(rounds) do list.extend(names, list.pluck(tasks.targets(round), "id")) end
+  for _, round in ipairs(rounds) do
+    list.extend(names, list.pluck(tasks.targets(round), "id"))
+  end
   return list.distinct(names)
 end
 

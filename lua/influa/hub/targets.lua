@@ -21,7 +21,9 @@ local STABLE = 3 -- the middle one of five categories
 ---@return string[]
 function targets.words(name)
   local words = {}
-  for word in name:lower():gmatch("%w+") do table.insert(words, word) end
+  for word in name:lower():gmatch("%w+") do
+    table.insert(words, word)
+  end
   return words
 end
 

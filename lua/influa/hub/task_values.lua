@@ -34,7 +34,9 @@ function task_values.allowed(rounds, column)
   local values = {}
   for _, round in ipairs(rounds) do
     if list.contains(round.columns.others, column) then
-      for _, task in ipairs(round.tasks) do list.extend(values, task.values[column]) end
+      for _, task in ipairs(round.tasks) do
+        list.extend(values, task.values[column])
+      end
     end
   end
   return list.distinct(values)
@@ -100,7 +102,9 @@ function task_values.combinations(cells, choices)
   for _, column in ipairs(list.keys(choices)) do
     local longer = {}
     for _, value in ipairs(choices[column] or {}) do
-      for _, shorter in ipairs(found) do table.insert(longer, list.merge(shorter, { [column] = value })) end
+      for _, shorter in ipairs(found) do
+        table.insert(longer, list.merge(shorter, { [column] = value }))
+      end
     end
     found = longer
   end

@@ -135,14 +135,20 @@ local function hand_out(wanted, run, take)
     elseif request.map ~= maps then
       serve(request, rank)
     else
-      if waiting[1] then send(rank, { task = table.remove(waiting, 1) }) else table.insert(held, rank) end
+      if waiting[1] then
+        send(rank, { task = table.remove(waiting, 1) })
+      else
+        table.insert(held, rank)
+      end
       if request.task then
         left = left - 1
         take(request.task, bytes)
       end
     end
   end
-  for _, task in ipairs(waiting) do take(task, run(task)) end -- nobody is left to ask
+  for _, task in ipairs(waiting) do
+    take(task, run(task))
+  end -- nobody is left to ask
 end
 
 ---@param count integer
@@ -163,7 +169,9 @@ local function lead(count, wanted, run, take, results)
     map.problem = errors.to_data(problem)
   end
   finished[maps] = map
-  while held[1] do serve({ map = maps }, table.remove(held)) end
+  while held[1] do
+    serve({ map = maps }, table.remove(held))
+  end
   if not ok then error(problem) end
 end
 
@@ -177,7 +185,9 @@ function cluster.run(count, wanted, run, take, stored)
   maps = maps + 1
   if cluster.rank == 0 then return lead(count, wanted, run, take, stored) end
   local reply, bytes = ask { map = maps }
-  while reply.task do reply, bytes = ask({ map = maps, task = reply.task }, run(reply.task)) end
+  while reply.task do
+    reply, bytes = ask({ map = maps, task = reply.task }, run(reply.task))
+  end
   local at = 1
   for task = 1, count do
     local result, after = string.unpack("<s4", bytes, at)
@@ -190,10 +200,16 @@ end
 function cluster.finish()
   if not mpi then return end
   if cluster.rank > 0 then send(0, { leaving = true }) end
-  while held[1] do send(table.remove(held), { ended = true }) end
+  while held[1] do
+    send(table.remove(held), { ended = true })
+  end
   while cluster.rank == 0 and gone < cluster.size - 1 do
     local request, _, rank = receive()
-    if request.leaving then gone = gone + 1 else send(rank, { ended = true }) end
+    if request.leaving then
+      gone = gone + 1
+    else
+      send(rank, { ended = true })
+    end
   end
   mpi.finish()
 end

@@ -78,7 +78,9 @@ local function distribute(count, wanted, run, receive, stored)
   elseif worker_count > 1 and not inside_worker then
     workers.run(wanted, worker_count, run_elsewhere, receive)
   else
-    for _, task in ipairs(wanted) do receive(task, run(task)) end
+    for _, task in ipairs(wanted) do
+      receive(task, run(task))
+    end
   end
 end
 
@@ -101,7 +103,9 @@ end
 ---@return any[]
 local function gather(items, replies, on_failure)
   local warnings, results = {}, {}
-  for _, reply in ipairs(replies) do list.extend(warnings, reply.warnings or {}) end
+  for _, reply in ipairs(replies) do
+    list.extend(warnings, reply.warnings or {})
+  end
   log.replay(list.distinct(warnings))
   for i, reply in ipairs(replies) do
     if reply.problem then
@@ -136,7 +140,9 @@ function jobs.map(items, work, given)
   local paths = stored_paths(items, seeds, settings)
   local stored, replies, wanted = {}, {}, {}
   for i = 1, #items do
-    if paths[i] then stored[i], replies[i] = store.recall(paths[i]) end
+    if paths[i] then
+      stored[i], replies[i] = store.recall(paths[i])
+    end
     if not stored[i] then table.insert(wanted, i) end
   end
   if #wanted < #items then

@@ -73,7 +73,9 @@ function workers.run(tasks, worker_count, run, receive)
   local attempts = {}
   local busy = {} ---@type influa.Worker[]
   local _ <close> = errors.finally(function()
-    for _, worker in ipairs(busy) do stop(worker) end
+    for _, worker in ipairs(busy) do
+      stop(worker)
+    end
   end)
 
   local function assign(worker)
@@ -95,7 +97,11 @@ function workers.run(tasks, worker_count, run, receive)
     local worker = busy[position] --[[@as influa.Worker]]
     local task, bytes = assert(worker.task), read_reply(worker)
     if not bytes then return handle_death(task, cause_of_death(stop(table.remove(busy, position)))) end
-    if #waiting > 0 then assign(worker) else stop(table.remove(busy, position)) end
+    if #waiting > 0 then
+      assign(worker)
+    else
+      stop(table.remove(busy, position))
+    end
     receive(task, bytes)
   end
 

@@ -18,7 +18,9 @@ local function each_place(name, panel, fit)
   if #skipped == #panel.locations then error(first_problem) end
   if first_problem then log.warn_of(first_problem, "%s: could not fit %s", name, text.listing(skipped)) end
   local states = {}
-  for l, location in ipairs(panel.locations) do states[location] = fits[l] end
+  for l, location in ipairs(panel.locations) do
+    states[location] = fits[l]
+  end
   return states
 end
 

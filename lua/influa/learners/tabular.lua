@@ -165,13 +165,16 @@ end
 ---@return fun(options?: table): influa.Model
 function tabular.define(name, method, defaults)
   local definition = { name = name, window = 52, options = list.merge(RULES, DEFAULTS, defaults) }
-  for key, rule in pairs(RULES) do definition.options[key] = definition.options[key]:means(rule.meaning) end
+  for key, rule in pairs(RULES) do
+    definition.options[key] = definition.options[key]:means(rule.meaning)
+  end
   function definition.fit(examples, settings) return fit(method, examples, settings) end
   function definition.predict(outputs, x, _, latest)
     local columns = columns_of(x, latest)
-    local predictions = list.map(outputs, function(output)
-      return method.predict(output.state, columns:take(2, output.columns), { output.choice.setting })
-    end)
+    local predictions = list.map(
+      outputs,
+      function(output) return method.predict(output.state, columns:take(2, output.columns), { output.choice.setting }) end
+    )
     return tensor.concat(predictions, 2)
   end
   function definition.explain(outputs, x, output, _, latest)
@@ -195,7 +198,8 @@ tabular.LASSO = {
   predict = function(state, x) return x:matmul(state.weights) + state.intercepts end,
   weights = function(state) return state.weights:select(2, 1) end,
 }
-tabular.PENALTIES = options.list(options.number(), { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 })
+tabular.PENALTIES = options
+  .list(options.number(), { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 })
   :means "The lasso's L1 penalty, or a list to choose from."
 
 return tabular

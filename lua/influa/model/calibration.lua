@@ -72,10 +72,14 @@ local function from_errors(past, truth, levels, degree)
   local errors = root(truth, degree) - root(past.values, degree)
   local sizes = errors:abs():known_mean(1):known_mean(2)
   local spreads = {}
-  for l, location in ipairs(past.locations) do spreads[location] = sizes[l] end
+  for l, location in ipairs(past.locations) do
+    spreads[location] = sizes[l]
+  end
   local pooled = (errors / sizes:unsqueeze(2)):reshape({ -1, #past.horizons }):transpose()
   local quantiles = tensor.concat({ pooled, -pooled }, 2):quantile(levels):clone()
-  for h = 2, #past.horizons do quantiles[h]:assign(quantiles[h]:fill_missing(quantiles[h - 1])) end
+  for h = 2, #past.horizons do
+    quantiles[h]:assign(quantiles[h]:fill_missing(quantiles[h - 1]))
+  end
   return {
     degree = degree,
     spreads = spreads,

@@ -42,7 +42,9 @@ function Fitted.inputs_within(fitted)
     if getmetatable(value) == Fitted then
       found = list.merge(found, value.inputs)
     elseif type(value) == "table" and depth < DEEPEST_PART then
-      for _, part in next, value do search(part, depth + 1) end
+      for _, part in next, value do
+        search(part, depth + 1)
+      end
     end
   end
   search(fitted.state, 0)
@@ -89,8 +91,11 @@ local function warn_of_other_places(fitted, panel)
   local definition = fitted.model:definition()
   if definition.built_in or definition.matches_places or not fitted.locations then return end
   if table.concat(fitted.locations, "\0") == table.concat(panel.locations, "\0") then return end
-  log.warn("%s: these are not the places that it was fitted on, in their order; if its predict finds them by name, "
-    .. "define it with matches_places = true", fitted.model.name)
+  log.warn(
+    "%s: these are not the places that it was fitted on, in their order; if its predict finds them by name, "
+      .. "define it with matches_places = true",
+    fitted.model.name
+  )
 end
 
 --- A covariate that is meant to be known in advance, but stops short, is easily missed in a live forecast.
@@ -116,8 +121,11 @@ function Fitted:aligned(panel)
       panel = panel:select { variables = self.variables }
     end
     if #extra > 0 then
-      log.warn("%s: it does not use the covariates (%s), since it was fitted without them", self.model.name,
-        text.listing(extra))
+      log.warn(
+        "%s: it does not use the covariates (%s), since it was fitted without them",
+        self.model.name,
+        text.listing(extra)
+      )
     end
   end
   for _, name in ipairs(self.variables) do

@@ -48,7 +48,8 @@ local COMMON = {
   horizons = options.list(options.integer()):means "The weeks ahead that are wanted; by default all up to the horizon.",
   seed = options.integer(1, 0):means "Settles every random draw, in a model that makes any.",
   quantiles = Model.QUANTILES:means "The levels to forecast: FluSight's 23, none, or a list.",
-  calibrate = options.of_type("boolean", true)
+  calibrate = options
+    .of_type("boolean", true)
     :means "Widens or narrows the model's own quantiles to match its past errors. A distribution's only if given.",
 }
 local DEFINITION = {

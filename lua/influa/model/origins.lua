@@ -72,7 +72,11 @@ local function visit_all(panel, stretch, walk)
   local _, warnings = log.collect(function()
     for _, origin in ipairs(stretch.origins) do
       local ok, result = errors.try(function() return visit(origins.known_at(panel, origin), origin) end)
-      if ok then table.insert(values, result) else table.insert(failures, failure_at(panel, origin, result)) end
+      if ok then
+        table.insert(values, result)
+      else
+        table.insert(failures, failure_at(panel, origin, result))
+      end
     end
   end)
   local outcome = { failures = failures, warnings = warnings }

@@ -27,8 +27,26 @@ local registry = {}
 
 --- The first release's models. No user's model was ever allowed these names, and its saved files rely on that.
 local RESERVED = list.positions {
-  "ar", "arima", "auto", "baseline", "corrected", "eakf", "ensemble", "forest", "gru", "lstm", "mlp", "network_ar",
-  "persistence", "quantile_linear", "quantile_network", "ridge", "seasonal_naive", "seq2seq", "transformer", "tuned",
+  "ar",
+  "arima",
+  "auto",
+  "baseline",
+  "corrected",
+  "eakf",
+  "ensemble",
+  "forest",
+  "gru",
+  "lstm",
+  "mlp",
+  "network_ar",
+  "persistence",
+  "quantile_linear",
+  "quantile_network",
+  "ridge",
+  "seasonal_naive",
+  "seq2seq",
+  "transformer",
+  "tuned",
 }
 
 local loaders, loading = {}, {} -- of built-in models

@@ -12,9 +12,10 @@ local function warn_of_covariates(model, panel)
   local used = model:definition().covariates ---@type any
   if type(used) == "function" then used = used(model.options) end
   if used == true then return end
-  local ignored = list.filter(panel.variables, function(name)
-    return name ~= panel.variables[1] and not (used and list.contains(used, name))
-  end)
+  local ignored = list.filter(
+    panel.variables,
+    function(name) return name ~= panel.variables[1] and not (used and list.contains(used, name)) end
+  )
   if #ignored > 0 then log.warn("%s: it does not use the covariates (%s)", model.name, text.listing(ignored)) end
 end
 

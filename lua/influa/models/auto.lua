@@ -33,9 +33,7 @@ local function study_errors(stored, panel, options)
   local has_covariates = #panel.variables > 1
   local past = record.past(stored, panel, options.horizons, has_covariates and BUDGET_WITH_COVARIATES or BUDGET)
   local state = { weights = stored, record = record.learn(past, panel) }
-  if has_covariates then
-    state.covariates = past and covariates.fit(past, panel, options.horizons)
-  end
+  if has_covariates then state.covariates = past and covariates.fit(past, panel, options.horizons) end
   if has_covariates and not state.covariates then
     local names = text.listing(table.move(panel.variables, 2, #panel.variables, 1, {}))
     log.warn("auto: it does not use the covariates (%s), which did not help in past weeks", names)

@@ -75,10 +75,14 @@ end
 ---@return table
 local function fit_stage(name, scaled, origins, errors, options)
   local learnt, terms = stages[name].fit(scaled, options), {}
-  for place, own in pairs(learnt) do terms[place] = stages[name].terms(own, scaled, place) end
+  for place, own in pairs(learnt) do
+    terms[place] = stages[name].terms(own, scaled, place)
+  end
   local weights = list.map(options.horizons, function(horizon, h)
     local inputs = {}
-    for place, terms_at in pairs(terms) do inputs[place] = terms_at(horizon):take(1, origins):fill_missing(0) end
+    for place, terms_at in pairs(terms) do
+      inputs[place] = terms_at(horizon):take(1, origins):fill_missing(0)
+    end
     return learn(inputs, errors[h], options)
   end)
   return { name = name, learnt = learnt, weights = weights }
@@ -102,10 +106,14 @@ local function fit(panel, options)
   local misses = past:truth(scaled):transpose() - transforms.forward(state.transform, past.values:transpose())
   local errors = list.map(options.horizons, function(_, h)
     local by_place = {}
-    for l, location in ipairs(panel.locations) do by_place[location] = misses:select(2, h):select(2, l) end
+    for l, location in ipairs(panel.locations) do
+      by_place[location] = misses:select(2, h):select(2, l)
+    end
     return by_place
   end)
-  for i, name in ipairs(options.stages) do state.stages[i] = fit_stage(name, scaled, origins, errors, options) end
+  for i, name in ipairs(options.stages) do
+    state.stages[i] = fit_stage(name, scaled, origins, errors, options)
+  end
   return state
 end
 
@@ -155,7 +163,9 @@ end
 local function unused(options, panel)
   local reasons = {}
   if not list.contains(options.stages, "weather") or #panel.variables == 1 then
-    for key in pairs(symbols.LAG_RULES) do reasons[key] = "it is for the weather stage, with covariates" end
+    for key in pairs(symbols.LAG_RULES) do
+      reasons[key] = "it is for the weather stage, with covariates"
+    end
   end
   if options.neighbours then reasons.coordinates = "the neighbours are given" end
   if not list.contains(options.stages, "neighbours") then
@@ -169,7 +179,8 @@ return Model.define {
   name = "corrected",
   options = {
     model = Model.rule("ridge"):means "The model to correct.",
-    stages = rules.list(rules.choice(nil, list.keys(stages)), { "weather", "neighbours" })
+    stages = rules
+      .list(rules.choice(nil, list.keys(stages)), { "weather", "neighbours" })
       :means "The corrections, in their order.",
     max_lag = symbols.LAG_RULES.max_lag:means "The most weeks by which the weather may lead.",
     support = symbols.LAG_RULES.support:means "The least share of the weeks on which a rule about lags rests.",

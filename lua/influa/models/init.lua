@@ -4,9 +4,27 @@ local registry = require "influa.model.registry"
 require "influa.model" -- so that saved models can be read before any is named
 
 local BUILT_IN = {
-  "ar", "arima", "auto", "baseline", "corrected", "eakf", "ensemble", "forest", "gru", "lstm", "mlp", "network_ar",
-  "persistence", "pretrained", "quantile_linear", "quantile_network", "ridge", "seasonal_naive", "seq2seq",
-  "transformer", "tuned",
+  "ar",
+  "arima",
+  "auto",
+  "baseline",
+  "corrected",
+  "eakf",
+  "ensemble",
+  "forest",
+  "gru",
+  "lstm",
+  "mlp",
+  "network_ar",
+  "persistence",
+  "pretrained",
+  "quantile_linear",
+  "quantile_network",
+  "ridge",
+  "seasonal_naive",
+  "seq2seq",
+  "transformer",
+  "tuned",
 }
 for _, name in ipairs(BUILT_IN) do
   registry.offer(name, function() require("influa.models." .. name) end)

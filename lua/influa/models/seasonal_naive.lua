@@ -32,9 +32,10 @@ return Model.define {
   end,
   predict = function(_, panel, options)
     return list.map(panel:last_values():totable(), function(last, l)
-      return list.map(options.horizons, function(horizon)
-        return same_week_before(panel, l, #panel + horizon, options.period) or last
-      end)
+      return list.map(
+        options.horizons,
+        function(horizon) return same_week_before(panel, l, #panel + horizon, options.period) or last end
+      )
     end)
   end,
 }

@@ -49,7 +49,9 @@ local function stack(inputs, options, is_decoder)
     blocks = list.map(list.range(1, options.layers), function() return block(options, is_decoder) end),
     forward = function(self, x, memory)
       x = self.embed(x)
-      for _, layer in ipairs(self.blocks) do x = layer(x, memory) end
+      for _, layer in ipairs(self.blocks) do
+        x = layer(x, memory)
+      end
       return x
     end,
   }
@@ -79,7 +81,9 @@ return network.define {
         end
         if targets then return decode(decoding.forced(start, targets)):flatten() end
         local fed = start
-        for _ = 1, shape.steps do fed = tensor.concat({ start, decode(fed) }, 2) end
+        for _ = 1, shape.steps do
+          fed = tensor.concat({ start, decode(fed) }, 2)
+        end
         return fed:slice(2, 2):flatten()
       end,
     }

@@ -23,7 +23,11 @@ local function normal_score(level)
   local low, high = -10.0, 10.0
   while high - low > 1e-13 do
     local middle = (low + high) / 2
-    if core.normal_cdf(middle) < level then low = middle else high = middle end
+    if core.normal_cdf(middle) < level then
+      low = middle
+    else
+      high = middle
+    end
   end
   scores[level] = low
   return low

@@ -33,7 +33,9 @@ function examples.map(data, change)
   if data.weights then changed.weights = change(data.weights, "weights") end
   if data.extra then
     changed.extra = {}
-    for name, values in pairs(data.extra) do changed.extra[name] = change(values, name) end
+    for name, values in pairs(data.extra) do
+      changed.extra[name] = change(values, name)
+    end
   end
   return changed
 end

@@ -112,7 +112,9 @@ function Module:parameters() return list.pluck(parameters.distinct(self), "value
 ---@return table<string, influa.Tensor>
 function Module:weights()
   local weights = {}
-  for _, slot in ipairs(parameters.distinct(self)) do weights[slot.name] = slot.value:detach():clone() end
+  for _, slot in ipairs(parameters.distinct(self)) do
+    weights[slot.name] = slot.value:detach():clone()
+  end
   return weights
 end
 

@@ -39,7 +39,9 @@ end
 ---@param like influa.Tensor
 ---@return influa.Tensor
 local function widened(t, like)
-  while t:rank() < like:rank() do t = t:unsqueeze(-1) end
+  while t:rank() < like:rank() do
+    t = t:unsqueeze(-1)
+  end
   return t
 end
 
@@ -68,8 +70,12 @@ function objective.new(loss, is_plain, compiled)
   if type(loss) ~= "function" then compute = options.pick("loss", loss, losses) end
   ---@cast compute function
   local name = list.find(list.keys(BUILT_IN), function(each) return BUILT_IN[each] == compute end)
-  if name and is_plain then return function(prediction, batch) return BUILT_IN[name](prediction, batch.y) end end
-  if name then return function(prediction, batch) return weighted_mean(terms[name](prediction, batch.y), batch) end end
+  if name and is_plain then
+    return function(prediction, batch) return BUILT_IN[name](prediction, batch.y) end
+  end
+  if name then
+    return function(prediction, batch) return weighted_mean(terms[name](prediction, batch.y), batch) end
+  end
   compute = compiled(compute)
   return function(prediction, batch)
     local value = compute(prediction, batch.y, batch.extra)

@@ -96,16 +96,12 @@ end
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adam(parameters, given)
-  return adam(parameters, options.check("nn.adam", given, ADAM), false)
-end
+function optimizers.adam(parameters, given) return adam(parameters, options.check("nn.adam", given, ADAM), false) end
 
 --- AdamW: as Adam, but weight decay shrinks the weights directly.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adamw(parameters, given)
-  return adam(parameters, options.check("nn.adamw", given, ADAM), true)
-end
+function optimizers.adamw(parameters, given) return adam(parameters, options.check("nn.adamw", given, ADAM), true) end
 
 return optimizers

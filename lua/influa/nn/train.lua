@@ -53,7 +53,9 @@ local RULES = {
 ---@param value influa.Tensor the loss
 ---@param trained influa.Tensor[]
 local function first_backward(value, trained)
-  for _, parameter in ipairs(trained) do parameter:clear_grad() end -- or it would count in this step
+  for _, parameter in ipairs(trained) do
+    parameter:clear_grad()
+  end -- or it would count in this step
   local used = fused.count_leaves(value)
   value:backward()
   local strays = used - #list.filter(trained, tensor.grad)
@@ -82,7 +84,11 @@ local function take_step(run, batch)
   local value = run.loss(run.forward(batch.x, batch.y, batch.extra), batch)
   local loss = value:item()
   if not numbers.is_known(loss) then return loss end
-  if run.unchecked then first_backward(value, run.unchecked) else value:backward() end
+  if run.unchecked then
+    first_backward(value, run.unchecked)
+  else
+    value:backward()
+  end
   run.unchecked = nil
   run.optimizer:step()
   run.steps = run.steps + 1

@@ -67,9 +67,10 @@ local function completes(kind, headings, below)
   local function any_heading(listed)
     return list.find(headings, function(heading) return names.has(heading, listed, true) end) ~= nil
   end
-  local has_date = list.find(below, function(cell)
-    return stamps.parse(cell) and not seasons.first_year(cell) and not tonumber(cell)
-  end)
+  local has_date = list.find(
+    below,
+    function(cell) return stamps.parse(cell) and not seasons.first_year(cell) and not tonumber(cell) end
+  )
   if has_date then return false end
   if kind == "date" then return true end
   if kind == "week" then return any_heading(words.YEAR .. " " .. words.SEASON) and not any_heading(words.WEEK) end

@@ -15,7 +15,9 @@ local PREAMBLE_ROWS = 40 -- allowed for, when judging whether enough of the rows
 ---@return integer
 function header.used_width(cells)
   local width = #cells
-  while cells[width] == "" do width = width - 1 end
+  while cells[width] == "" do
+    width = width - 1
+  end
   return width
 end
 
@@ -110,8 +112,12 @@ function header.row_above_data(rows)
   for first = 1, #rows do
     if starts_data(rows, is_data, first) then
       local row = first - 1
-      while row > 0 and used_width(rows[row]) < 2 do row = row - 1 end
-      while row > 1 and is_mistyped_data(rows[row], rows[row - 1]) do row = row - 1 end
+      while row > 0 and used_width(rows[row]) < 2 do
+        row = row - 1
+      end
+      while row > 1 and is_mistyped_data(rows[row], rows[row - 1]) do
+        row = row - 1
+      end
       return row, timed
     end
   end
@@ -156,11 +162,15 @@ end
 ---@return string[] headings
 ---@return table<integer, string?> groups the upper row's
 function header.headings(rows, header_row)
-  if header_row == 0 then return list.map(rows[1], function(_, column) return "column " .. column end), {} end
+  if header_row == 0 then
+    return list.map(rows[1], function(_, column) return "column " .. column end), {}
+  end
   local above = {}
   if header_row > 1 and used_width(rows[header_row - 1]) > 1 then above = rows[header_row - 1] end
   local headings, groups, uses = {}, {}, {}
-  for _, cell in ipairs(rows[header_row]) do uses[cell] = (uses[cell] or 0) + 1 end
+  for _, cell in ipairs(rows[header_row]) do
+    uses[cell] = (uses[cell] or 0) + 1
+  end
   local spanning = "" -- an upper heading stands for the blanks after it too
   for column, cell in ipairs(rows[header_row]) do
     local written, upper = cell, above[column] or ""

@@ -79,9 +79,7 @@ function reader.label(file) return file == "-" and "standard input" or file end
 ---@return influa.Panel
 ---@return table<string, string> unused the reasons by option, as `options.warn_unused` takes them
 function reader.read_with_unused(file, given, phrase)
-  if type(file) ~= "string" then
-    errors.fail("read: needs a path or a data set's name, not %s", options.show(file))
-  end
+  if type(file) ~= "string" then errors.fail("read: needs a path or a data set's name, not %s", options.show(file)) end
   local entry ---@type influa.DataSet?
   if files.kind(file) ~= "file" then entry = datasets.catalogue()[file] end
   local settings = settings_for(given, entry)

@@ -27,7 +27,9 @@ end
 local function stuck_weeks(values)
   local is_late_enough = tensor.range(1, #values):ge(STUCK_WEEKS):unsqueeze(2)
   local is_stuck = values:ne(0) * is_late_enough
-  for lag = 1, STUCK_WEEKS - 1 do is_stuck = is_stuck * values:eq(earlier(values, lag)) end
+  for lag = 1, STUCK_WEEKS - 1 do
+    is_stuck = is_stuck * values:eq(earlier(values, lag))
+  end
   return is_stuck
 end
 

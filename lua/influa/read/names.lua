@@ -11,9 +11,13 @@ local LONG_WORD = 6 -- bytes, from which a word is recognised inside a compound 
 local FULL_WIDTH = 0xFEE0 -- from each ASCII character to its twin on East Asian keyboards
 
 local plain_letters = {}
-for code = ("!"):byte(), ("~"):byte() do plain_letters[utf8.char(code + FULL_WIDTH)] = string.char(code) end
+for code = ("!"):byte(), ("~"):byte() do
+  plain_letters[utf8.char(code + FULL_WIDTH)] = string.char(code)
+end
 for plain, accented in pairs(words.ACCENTS) do
-  for character in accented:gmatch(OTHER_CHARACTER) do plain_letters[character] = plain end
+  for character in accented:gmatch(OTHER_CHARACTER) do
+    plain_letters[character] = plain
+  end
 end
 
 --- In lower case and without accents.
@@ -77,7 +81,9 @@ names.COUNTER = names.ranked(words.COUNTER)
 function names.words_of(heading)
   local spaced = heading:sub(1, LONGEST):gsub("(%l)(%u)", "%1 %2")
   local found = {}
-  for word in names.plain(spaced):gmatch("[^%s%p]+") do table.insert(found, word) end
+  for word in names.plain(spaced):gmatch("[^%s%p]+") do
+    table.insert(found, word)
+  end
   return found
 end
 

@@ -97,12 +97,16 @@ function reading_options.words(given)
     local value = given[name]
     if name == "where" then
       for _, column in ipairs(list.keys(value)) do
-        for _, cell in ipairs(options.list(CELL).convert(value[column])) do add(name, column .. "=" .. cell) end
+        for _, cell in ipairs(options.list(CELL).convert(value[column])) do
+          add(name, column .. "=" .. cell)
+        end
       end
     elseif name == "bounds" then
       add(name, table.concat(value, ","))
     else
-      for _, item in ipairs(type(value) == "table" and value or { value }) do add(name, item) end
+      for _, item in ipairs(type(value) == "table" and value or { value }) do
+        add(name, item)
+      end
     end
   end
   return words

@@ -93,7 +93,9 @@ local function joined(folder)
     local own_header = cells:row(1)
     local names = list.distinct(list.concat(list.keys(part.given), own_header))
     local sorted = table.concat(list.keys(list.positions(names)), ",")
-    if i == 1 then header, wanted = names, sorted end
+    if i == 1 then
+      header, wanted = names, sorted
+    end
     if sorted ~= wanted then
       local template = "%s is a folder, but not of one table: %s has other columns than %s"
       errors.fail(template, folder, part.path, found[1].path)

@@ -38,7 +38,9 @@ end
 ---@return table[]
 function questions.each(option, values)
   local answers = {}
-  for i, value in ipairs(values) do answers[i] = { [option] = value } end
+  for i, value in ipairs(values) do
+    answers[i] = { [option] = value }
+  end
   return answers
 end
 

@@ -13,7 +13,9 @@ local LINE = "([^\r\n]*)[\r\n]*"
 ---@return boolean
 local function looks_like_data(line)
   local cells = {}
-  for cell in line:gmatch("[^,;\t|]+") do table.insert(cells, cell:match('^[ "]*(.-)[ "]*$')) end
+  for cell in line:gmatch("[^,;\t|]+") do
+    table.insert(cells, cell:match('^[ "]*(.-)[ "]*$'))
+  end
   return header.time_column(cells) ~= nil
 end
 
@@ -83,7 +85,9 @@ end
 ---@return string?
 function quotes.mend_notes(content, line_number)
   local at, line_end = 1, content:find("\n", 1, true) and "\n" or "\r"
-  for _ = 2, line_number do at = (content:find(line_end, at, true) or #content) + 1 end
+  for _ = 2, line_number do
+    at = (content:find(line_end, at, true) or #content) + 1
+  end
   if line_number == 1 or #content - at > FIRST_BYTES then return nil end
   local notes = content:sub(at)
   for line in notes:gmatch(LINE) do

@@ -39,7 +39,9 @@ local function parse(bytes, needed)
     local values, line = cells:row(r)
     if #values ~= #header then errors.fail("line %d has %d cells, but the header has %d", line, #values, #header) end
     local row = { [0] = line } ---@type table
-    for column, name in ipairs(header) do row[name] = values[column] end
+    for column, name in ipairs(header) do
+      row[name] = values[column]
+    end
     rows[r - 1] = row
   end
   return { rows = rows, header = header }

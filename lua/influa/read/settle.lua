@@ -86,7 +86,9 @@ local function settle(bytes, settings, phrase)
     local guessed = { location = reading.guessed_location } -- so that the command shows this guess too
     errors.fail("%s", message_of(open, phrase(list.merge(guessed, trial.added))))
   end
-  for _, question in ipairs(trial.asked) do log.warn("%s", question.message) end
+  for _, question in ipairs(trial.asked) do
+    log.warn("%s", question.message)
+  end
   log.replay(trial.warnings)
   return reading
 end

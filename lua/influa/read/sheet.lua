@@ -91,7 +91,9 @@ end
 function Sheet.split(content, delimiter)
   local cells, unclosed = core_table.parse(content, delimiter)
   local mended = unclosed and quotes.mend_notes(content, unclosed)
-  if mended then cells, unclosed = core_table.parse(mended, delimiter) end
+  if mended then
+    cells, unclosed = core_table.parse(mended, delimiter)
+  end
   if unclosed then fail("a quotation mark on line %d is never closed", unclosed) end
   if cells:row_count() == 0 then fail("the file is empty") end
   return cells
@@ -208,7 +210,9 @@ end
 ---@return integer[]
 function Sheet:all_named(listings)
   local columns = {}
-  for _, listed in ipairs(listings) do list.extend(columns, self:columns_named(listed)) end
+  for _, listed in ipairs(listings) do
+    list.extend(columns, self:columns_named(listed))
+  end
   return list.distinct(columns)
 end
 

@@ -153,7 +153,9 @@ local function year_in_title(rows, at)
   if not year then return nil end
   log.warn("the weeks were taken to be of %s, the year in the title", year)
   local headings = list.copy(rows[at])
-  for column, week in pairs(week_of) do headings[column] = ("%sw%02d"):format(year, week) end
+  for column, week in pairs(week_of) do
+    headings[column] = ("%sw%02d"):format(year, week)
+  end
   return function(cells, row) return row == at and headings or cells end
 end
 

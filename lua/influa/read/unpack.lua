@@ -53,7 +53,9 @@ end
 ---@return fun(member: string): string?
 local function extractor(bytes, members)
   local by_lower_case = {}
-  for _, member in ipairs(members) do by_lower_case[member:lower()] = member end
+  for _, member in ipairs(members) do
+    by_lower_case[member:lower()] = member
+  end
   return function(name)
     local member = by_lower_case[name:lower()]
     return member and archive.extract(bytes, member, LARGEST_WORKBOOK_PART)

@@ -63,12 +63,12 @@ end
 ---@param reading influa.Reading
 ---@return string? reason
 function CHECKS.missing(reading)
-  local is_found = list.positions(list.map(list.keys(reading.markers), function(cell)
-    return tonumber(cell) or cell:lower()
-  end))
-  local absent = list.filter(reading.settings.missing or {}, function(cell)
-    return not is_found[tonumber(cell) or cell:lower()] and not numbers.is_missing(cell)
-  end)
+  local is_found =
+    list.positions(list.map(list.keys(reading.markers), function(cell) return tonumber(cell) or cell:lower() end))
+  local absent = list.filter(
+    reading.settings.missing or {},
+    function(cell) return not is_found[tonumber(cell) or cell:lower()] and not numbers.is_missing(cell) end
+  )
   if #absent > 0 then return ("no value is written '%s'"):format(table.concat(absent, "' or '")) end
 end
 

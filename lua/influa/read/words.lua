@@ -56,7 +56,8 @@ words.OF_COUNT = [[cases case count counts deaths admissions hospitalizations ho
   報告数 aantal antal antall liczba pocet]]
 words.OF_RATE = [[rate rates incidence prevalence ratio index level mean average avg inzidenz taux tasa taxa incidencia
   tasso incidenza 率]]
-words.OF_WEATHER = [[temperature temp tmax tmin tavg humidity temperatur temperatura humedad umidade 温度 溫度 气温]]
+words.OF_WEATHER =
+  [[temperature temp tmax tmin tavg humidity temperatur temperatura humedad umidade 温度 溫度 气温]]
 words.OF_RAIN = "prcp precipitation precip rain rainfall snow niederschlag pluie lluvia chuva pioggia 降水 雨量"
 words.OF_TOTAL_SO_FAR = [[cumulative cumul cum kumulativ kumuliert cumule cumules acumulado acumulados acumulada
   cumulativo cumulati 累计 累計]]
@@ -73,7 +74,8 @@ words.REMARK = "season flag note notes comment comments status footnote"
 -- Numbers that describe a row rather than measure anything.
 words.BOOKKEEPING = [[month season seasonweek weekyear lag population monat mois mes mese saison temporada stagione
   bevolkerung einwohner poblacion populacao popolazione 人口]]
-words.OF_CODE = [[id code codigo codice cod key uid fips lat latitude lon long longitude lng 编号 編號 代码 代碼]]
+words.OF_CODE =
+  [[id code codigo codice cod key uid fips lat latitude lon long longitude lng 编号 編號 代码 代碼]]
 -- The same, but only where the column counts the rows: ID is also Idaho.
 words.COUNTER = "index id row x unnamed0"
 
@@ -89,8 +91,31 @@ words.INDICATOR_CELL = "influenza flu grippe gripe covid covid19 sarscov2 rsv il
 
 -- Cells that say there is no value. These are as they are written, in lower case.
 words.BLANK = {
-  "", "x", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nil", "missing", "nd", "-", "--", ".",
-  "..", "...", ":", "?", "*", "–", "—", "\\n",
+  "",
+  "x",
+  "na",
+  "n/a",
+  "n.a.",
+  "#n/a",
+  "#na",
+  "<na>",
+  "nan",
+  "null",
+  "none",
+  "nil",
+  "missing",
+  "nd",
+  "-",
+  "--",
+  ".",
+  "..",
+  "...",
+  ":",
+  "?",
+  "*",
+  "–",
+  "—",
+  "\\n",
 }
 -- Cells that say a value was withheld or is not known, as keys.
 words.WITHHELD = [[suppressed supp datasuppressed censored masked redacted confidential withheld unreliable unstable
@@ -100,7 +125,17 @@ words.WITHHELD = [[suppressed supp datasuppressed censored masked redacted confi
   seminformacao ignorado nondisponibile 缺失 无 無 不详 不詳]]
 -- What may follow a number, a time or a heading to point to a footnote. These are patterns.
 words.FOOTNOTE_MARKS = {
-  "%*+", "†", "‡", "§", "¹", "²", "³", "%[%a%]", "%[[Nn]ote ?%d+%]", "%([Nn]ote ?%d+%)", "%([pPeErR]%)",
+  "%*+",
+  "†",
+  "‡",
+  "§",
+  "¹",
+  "²",
+  "³",
+  "%[%a%]",
+  "%[[Nn]ote ?%d+%]",
+  "%([Nn]ote ?%d+%)",
+  "%([pPeErR]%)",
 }
 -- Eurostat's flags, a space after a number: break in series, definition differs, estimated, provisional, unreliable.
 words.FLAG_LETTERS = "bdepu"
@@ -130,8 +165,15 @@ words.MONTHS = {
 
 --- The plain letter for each accented one.
 words.ACCENTS = {
-  a = "àáâãäåÀÁÂÃÄÅ", c = "çčÇČ", e = "èéêëÈÉÊË", i = "ìíîïÌÍÎÏ", n = "ñńÑŃ", o = "òóôõöÒÓÔÕÖ", u = "ùúûüÙÚÛÜ",
-  y = "ýÝ", ss = "ß",
+  a = "àáâãäåÀÁÂÃÄÅ",
+  c = "çčÇČ",
+  e = "èéêëÈÉÊË",
+  i = "ìíîïÌÍÎÏ",
+  n = "ñńÑŃ",
+  o = "òóôõöÒÓÔÕÖ",
+  u = "ùúûüÙÚÛÜ",
+  y = "ýÝ",
+  ss = "ß",
 }
 
 return words

@@ -173,7 +173,9 @@ end
 ---@return influa.Tensor (rows, columns)
 local function value_matrix(rows)
   local matrix = {}
-  for r, row in ipairs(rows) do matrix[r] = list.map(rows.values, function(name) return row[name] or 0 end) end
+  for r, row in ipairs(rows) do
+    matrix[r] = list.map(rows.values, function(name) return row[name] or 0 end)
+  end
   return tensor.new(matrix):fill_missing(0)
 end
 
@@ -216,7 +218,9 @@ function charts.heat_map(rows, given)
   local cells, row_ticks, column_ticks = {}, {}, {}
   for y, r in ipairs(shown) do
     row_ticks[y] = { tostring(rows[r][name_column]), y }
-    for x, value in ipairs(values[r]:totable()) do table.insert(cells, { x, y, value }) end
+    for x, value in ipairs(values[r]:totable()) do
+      table.insert(cells, { x, y, value })
+    end
   end
   for x = 1, #rows.values, math.ceil(#rows.values / MOST_COLUMN_TICKS) do
     table.insert(column_ticks, { rows.values[x], x })

@@ -97,9 +97,10 @@ end
 ---@return string HTML
 function comparison.table(best, metric, leads)
   local rows = list.map(leads, function(lead)
-    return list.map({ lead.rival, wording.percent(lead.share), p_value(lead.p), verdict_on(lead) }, function(cell)
-      return { text = cell }
-    end)
+    return list.map(
+      { lead.rival, wording.percent(lead.share), p_value(lead.p), verdict_on(lead) },
+      function(cell) return { text = cell } end
+    )
   end)
   local template = "How much lower the %s of %s is, on the forecasts that both made. A lead is "
     .. "beyond noise if a Diebold-Mariano test gives p < 0.05; it allows for nearby weeks and places erring together."

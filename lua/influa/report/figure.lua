@@ -150,7 +150,9 @@ end
 ---@return integer
 local function legend_height(labels)
   local longest = 1
-  for _, label in ipairs(labels) do longest = math.max(longest, #label) end
+  for _, label in ipairs(labels) do
+    longest = math.max(longest, #label)
+  end
   local entry_width = math.min(longest, LONGEST_LEGEND_LABEL) + LEGEND_SAMPLE_WIDTH
   local entries_in_row = math.max(1, LEGEND_WIDTH // entry_width)
   return LEGEND_ROW_HEIGHT * math.ceil(#labels / entries_in_row)

@@ -95,9 +95,10 @@ end
 ---@param rows influa.Cell[][]
 ---@return string
 function html.grid(columns, rows)
-  local headings = list.map(columns, function(column)
-    return grid_cell("th", { text = column.heading, below = column.below }, column.class)
-  end)
+  local headings = list.map(
+    columns,
+    function(column) return grid_cell("th", { text = column.heading, below = column.below }, column.class) end
+  )
   local lines = list.map(rows, function(cells)
     local written = list.map(cells, function(cell, c) return grid_cell("td", cell, columns[c].class) end)
     return "<tr>" .. table.concat(written) .. "</tr>\n"
@@ -137,9 +138,10 @@ end
 ---@param terms string[][] pairs of a term and its description
 ---@return string
 function html.terms(terms)
-  local lines = list.map(terms, function(term)
-    return html.element("dt", term[1]) .. html.element("dd", term[2]) .. "\n"
-  end)
+  local lines = list.map(
+    terms,
+    function(term) return html.element("dt", term[1]) .. html.element("dd", term[2]) .. "\n" end
+  )
   return "<dl>\n" .. table.concat(lines) .. "</dl>"
 end
 

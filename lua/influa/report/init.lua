@@ -160,7 +160,9 @@ function report.write(result, folder, given)
   contents["summary.csv"] = source.summary:to_csv()
   contents["run.json"] = json.encode(source.run, "") .. "\n"
   local by_path = {}
-  for name, content in pairs(contents) do by_path[folder .. "/" .. name] = content end
+  for name, content in pairs(contents) do
+    by_path[folder .. "/" .. name] = content
+  end
   files.write_all(by_path)
   remove_stale(folder, contents)
 end

@@ -84,9 +84,10 @@ local function about_model(entry, run)
   local settings = list.map(chosen, function(key) return key .. " set to " .. options.show(model.given[key]) end)
   if #settings > 0 then table.insert(sentences, ("It ran with %s."):format(text.listing(settings, MOST_OPTIONS))) end
   if entry.fitted then table.insert(sentences, "It had been fitted beforehand.") end
-  local learnt_from = list.filter(run.inputs, function(input)
-    return input.model == entry.label and not input.file:find("%.safetensors$")
-  end)
+  local learnt_from = list.filter(
+    run.inputs,
+    function(input) return input.model == entry.label and not input.file:find("%.safetensors$") end
+  )
   if #learnt_from > 0 then table.insert(sentences, "It also learnt from other data, which the full record names.") end
   return table.concat(sentences, " ")
 end

@@ -51,7 +51,9 @@ end
 ---@return string HTML
 local function notes_on_data(view)
   local notes = list.concat(oddities(view.outlook), view.follow_up.problems)
-  for _, warning in ipairs(view.run.warnings) do table.insert(notes, "A warning: " .. warning.message) end
+  for _, warning in ipairs(view.run.warnings) do
+    table.insert(notes, "A warning: " .. warning.message)
+  end
   local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
   return sections.render(list.concat({ "# What to know about the data" }, items), view.colours)
 end

@@ -108,7 +108,9 @@ local function as_plain_data(value, enclosing)
   if enclosing[value] then return "an enclosing table" end
   enclosing[value] = true
   local copy = {}
-  for key, item in pairs(described) do copy[stand_in(key)] = as_plain_data(item, enclosing) end
+  for key, item in pairs(described) do
+    copy[stand_in(key)] = as_plain_data(item, enclosing)
+  end
   enclosing[value] = nil
   return copy
 end

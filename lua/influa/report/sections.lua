@@ -10,7 +10,9 @@ local sections = {}
 ---@return table<string, string>
 function sections.colours(models)
   local colours = {}
-  for rank, model in ipairs(list.distinct(models)) do colours[model] = Figure.colour(rank) end
+  for rank, model in ipairs(list.distinct(models)) do
+    colours[model] = Figure.colour(rank)
+  end
   return colours
 end
 

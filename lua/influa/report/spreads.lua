@@ -109,9 +109,10 @@ function spreads.histogram(values, given)
   local lowest, highest = finite:min():item(), finite:max():item()
   local width = highest > lowest and (highest - lowest) / settings.bins or 1
   local bin_of_value = ((finite - lowest) / width):floor():minimum(settings.bins - 1) + 1
-  local bars = list.map(list.range(1, settings.bins), function(bin)
-    return { lowest + (bin - 0.5) * width, bin_of_value:eq(bin):sum():item(), width }
-  end)
+  local bars = list.map(
+    list.range(1, settings.bins),
+    function(bin) return { lowest + (bin - 0.5) * width, bin_of_value:eq(bin):sum():item(), width } end
+  )
   local style = ("1:2:3 with boxes fillstyle solid 0.6 linecolor '%s'"):format(BLUE)
   return Figure.new {
     title = settings.title,

@@ -117,7 +117,9 @@ local function forecast_at(forecast, location, o, h)
   local l = options.pick("location", location, list.positions(forecast.locations))
   local all_quantiles, by_level = forecast.quantiles, {}
   if all_quantiles then
-    for q, level in ipairs(forecast.levels or {}) do by_level[level] = all_quantiles:get(o, l, h, q) end
+    for q, level in ipairs(forecast.levels or {}) do
+      by_level[level] = all_quantiles:get(o, l, h, q)
+    end
   end
   return {
     day = forecast.origins[o] + 7 * forecast.horizons[h],
@@ -209,7 +211,9 @@ local function start_of_fan(forecast, panel, location)
   local position = panel:position(weeks.date(day))
   if forecast.horizons[1] > 1 or position < 1 or position > #panel then return nil end
   local value, quantiles = panel:series(location)[position], {}
-  for _, level in ipairs(forecast.levels or {}) do quantiles[level] = value end
+  for _, level in ipairs(forecast.levels or {}) do
+    quantiles[level] = value
+  end
   return numbers.is_known(value) and { day = day, point = value, quantiles = quantiles } or nil
 end
 

@@ -107,10 +107,18 @@ wording.TRENDS = {
   { name = "up1", mark = "▲", label = "rise likely", opening = "A rise is likely", direction = "rise" },
   { name = "flat", mark = "●", label = "no clear trend", opening = "No clear trend is seen", direction = "neither" },
   { name = "down1", mark = "▼", label = "fall likely", opening = "A fall is likely", direction = "fall" },
-  { name = "down2", mark = "▼▼", label = "fall very likely", opening = "A fall is very likely", direction = "fall" },
+  {
+    name = "down2",
+    mark = "▼▼",
+    label = "fall very likely",
+    opening = "A fall is very likely",
+    direction = "fall",
+  },
 }
-wording.TREND_RULE = ("Likely means a chance of at least %d%%, and very likely at least %d%%.")
-  :format(LIKELY, VERY_LIKELY)
+wording.TREND_RULE = ("Likely means a chance of at least %d%%, and very likely at least %d%%."):format(
+  LIKELY,
+  VERY_LIKELY
+)
 
 --- By how many weeks a place's latest value is older than the origin.
 ---@param row table of a summary

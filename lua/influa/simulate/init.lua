@@ -37,7 +37,9 @@ local function own_incidence(settings, given)
   if not is_usable or (incidence:ge(0) * incidence:lt(math.huge)):eq(0):any() then
     fail("simulate: 'incidence' must be (weeks, places, worlds) of numbers from 0 up, and not all 0")
   end
-  while incidence:rank() < 3 do incidence = incidence:unsqueeze(-1) end
+  while incidence:rank() < 3 do
+    incidence = incidence:unsqueeze(-1)
+  end
   settings.weeks, settings.places, settings.worlds = table.unpack(incidence:shape())
   local reason = "the incidence is given"
   options.warn_unused("simulate", given, { weeks = reason, places = reason, worlds = reason, kind = reason })
@@ -104,7 +106,9 @@ function simulate.worlds(given) return run_seeded(options.check("simulate", give
 local function as_released(world, newest)
   local age = newest - tensor.range(1, #world.values):reshape { -1, 1, 1 } - assert(world.delays)
   local values = tensor.where(age:lt(0), tensor.NAN, world.values)
-  for k, report in ipairs(assert(world.reports)) do values = tensor.where(age:eq(k - 1), report, values) end
+  for k, report in ipairs(assert(world.reports)) do
+    values = tensor.where(age:eq(k - 1), report, values)
+  end
   return values:select(3, 1)
 end
 
@@ -130,9 +134,10 @@ function simulate.panel(given)
   if settings.releases == 0 then return panel end
 
   local newest = list.range(count - math.min(count, settings.releases) + 1, count)
-  local dated = list.map(newest, function(week)
-    return { day = panel:day(week) + DAYS_TO_RELEASE, newest = panel:day(week) }
-  end)
+  local dated = list.map(
+    newest,
+    function(week) return { day = panel:day(week) + DAYS_TO_RELEASE, newest = panel:day(week) } end
+  )
   local function values_after(release) return tidied(as_released(world, newest[release])) end
   return panel:with { releases = releases.rebuilt({ list = dated }, panel.first, locations, values_after) }
 end

@@ -125,7 +125,9 @@ function reporting.observe(frame, incidence)
   local is_gap = gaps(frame)
   local function published(values) return tensor.where(is_gap, tensor.NAN, (values / step):round() * step) end
   local reports = early_reports(frame, exact)
-  for k, report in ipairs(reports) do reports[k] = published(report) end
+  for k, report in ipairs(reports) do
+    reports[k] = published(report)
+  end
   local is_late = draws.happens(draws.happens(0.3, world) * draws.between(0, 0.4, world), frame.by_place)
   local delays = is_late * draws.between(1, 2.5, frame.by_place):floor()
   return { values = published(exact), reports = reports, delays = delays }

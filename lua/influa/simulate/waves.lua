@@ -115,7 +115,9 @@ end
 ---@return influa.Tensor
 function waves.incidence(frame, ranges)
   local character, incidence = character_of(frame, ranges), tensor.zeros(frame.shape, "float32")
-  for year = -1, math.ceil(#incidence / Frame.YEAR) + 1 do add_year(incidence, frame, character, year * Frame.YEAR) end
+  for year = -1, math.ceil(#incidence / Frame.YEAR) + 1 do
+    add_year(incidence, frame, character, year * Frame.YEAR)
+  end
   local floor = character.floor * (0.5 * draws.drift(0.97, frame.by_week)):exp()
   local shared = draws.smooth_drift(draws.between(0.55, 0.9, frame.by_world), frame.by_week)
   local own = draws.smooth_drift(draws.between(0.6, 0.88, frame.by_world), frame.shape)

@@ -51,7 +51,9 @@ local function single_items(transactions)
     end
   end
   local sets = {}
-  for i, item in ipairs(list.keys(set_of_item)) do sets[i] = set_of_item[item] end
+  for i, item in ipairs(list.keys(set_of_item)) do
+    sets[i] = set_of_item[item]
+  end
   return sets
 end
 

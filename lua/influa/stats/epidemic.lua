@@ -130,7 +130,9 @@ local function simulate(name, given, rules)
     states[week] = state
   end
   local series = { recovered = tensor.new(list.map(states, recovered)) }
-  for compartment in pairs(state) do series[compartment] = tensor.new(list.pluck(states, compartment)) end
+  for compartment in pairs(state) do
+    series[compartment] = tensor.new(list.pluck(states, compartment))
+  end
   return series
 end
 

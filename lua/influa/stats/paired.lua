@@ -80,7 +80,11 @@ local function critical_t(chance, freedom)
   local low, high = 0.0, 1e6
   for _ = 1, BISECTIONS do
     local middle = (low + high) / 2
-    if 2 * core.student_cdf(-middle, freedom) > chance then low = middle else high = middle end
+    if 2 * core.student_cdf(-middle, freedom) > chance then
+      low = middle
+    else
+      high = middle
+    end
   end
   return high
 end

@@ -163,7 +163,9 @@ end
 function LagTable:lags(cause, effect)
   local causes, effects = symbols.encode(cause, self.thresholds.cause), symbols.encode(effect, self.thresholds.effect)
   local lags = {}
-  for week = 1, #causes do lags[week] = numbers.round(lag_for(self, causes[week], effects[week])) end
+  for week = 1, #causes do
+    lags[week] = numbers.round(lag_for(self, causes[week], effects[week]))
+  end
   return lags
 end
 
@@ -171,7 +173,9 @@ end
 ---@return influa.Rows
 function LagTable:rows()
   local rows = {}
-  for i, key in ipairs(list.keys(self.pairs)) do rows[i] = self.pairs[key] end
+  for i, key in ipairs(list.keys(self.pairs)) do
+    rows[i] = self.pairs[key]
+  end
   local usual = self.usual + 0.0 -- a float, so that it prints like the other lags
   table.insert(rows, { cause = "any other", effect = "any other", lag = usual })
   return Rows.new({ "cause", "effect" }, { "lag", "support", "confidence" }, rows)

@@ -42,7 +42,9 @@ local function rank_by_size(differences)
   for last = 1, #differences do
     local ends_tie = last == #differences or math.abs(differences[last + 1]) ~= math.abs(differences[last])
     if ends_tie then
-      for i = first, last do ranks[i] = (first + last) / 2 end
+      for i = first, last do
+        ranks[i] = (first + last) / 2
+      end
       first = last + 1
     end
   end
@@ -73,7 +75,9 @@ local function exact_tail(ranks, statistic)
   local limit = math.floor(2 * statistic)
   ---@type table<number, number>
   local chance = { [0] = 1 } -- of each doubled sum
-  for sum = 1, limit do chance[sum] = 0 end
+  for sum = 1, limit do
+    chance[sum] = 0
+  end
   for _, rank in ipairs(ranks) do
     for sum = limit, 0, -1 do
       local if_left_out, if_chosen = chance[sum], chance[sum - 2 * rank] or 0

@@ -54,7 +54,9 @@ local function flatten(value, path, tensors, depth)
   if type(value) == "number" then return flatten_number(value) end
   if type(value) == "string" or type(value) == "boolean" or value == nil then return value end
   if tensor.is_tensor(value) then
-    while tensors[path] do path = path .. "_" end
+    while tensors[path] do
+      path = path .. "_"
+    end
     tensors[path] = value
     return { ["$tensor"] = path }
   end
@@ -64,7 +66,9 @@ local function flatten(value, path, tensors, depth)
     fail("%s cannot be stored: only tables, numbers, text, booleans and tensors can, with no cycles", path)
   end
   local keys, fields = list.keys(value), {}
-  for _, key in ipairs(keys) do fields[key] = flatten(value[key], path .. "." .. tostring(key), tensors, depth + 1) end
+  for _, key in ipairs(keys) do
+    fields[key] = flatten(value[key], path .. "." .. tostring(key), tensors, depth + 1)
+  end
   if not list.is_list(value) and not list.all(keys, is_json_key) then
     local entries = list.map(keys, function(key) return { flatten(key, path, tensors, depth + 1), fields[key] } end)
     fields = { ["$pairs"] = entries }
@@ -115,7 +119,9 @@ function restore(value, tensors)
   if value["$class"] then return restore_object(value, tensors) end
   if value["$pairs"] then return restore_pairs(value["$pairs"], tensors) end
   local restored = {}
-  for key, item in pairs(value) do restored[key] = restore(item, tensors) end
+  for key, item in pairs(value) do
+    restored[key] = restore(item, tensors)
+  end
   return restored
 end
 

@@ -23,7 +23,9 @@ local REMEDIES = {
 function gradients.backward(t, grad)
   local cuts = take_cuts(t) or {}
   backward(t, grad)
-  for _, line in ipairs(list.keys(cuts)) do log.warn_once("%s: %s", line, REMEDIES[cuts[line]]) end
+  for _, line in ipairs(list.keys(cuts)) do
+    log.warn_once("%s: %s", line, REMEDIES[cuts[line]])
+  end
 end
 
 --- Starts a new computation: numbers that were taken from tensors before now are no part of it.

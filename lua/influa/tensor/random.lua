@@ -14,7 +14,9 @@ local LOW_52_BITS = (1 << 52) - 1
 ---@return integer
 function random.derive(seed, name)
   local hash = FNV_OFFSET
-  for character in (seed .. "/" .. name):gmatch(".") do hash = (hash ~ character:byte()) * FNV_PRIME end
+  for character in (seed .. "/" .. name):gmatch(".") do
+    hash = (hash ~ character:byte()) * FNV_PRIME
+  end
   local mixed = hash ~ (hash >> 32)
   return mixed & LOW_52_BITS
 end

@@ -38,7 +38,9 @@ kinds.difference = {
   options = { order = options.integer(1) },
   compute = function(input, step)
     local series = input.series
-    for _ = 1, step.order do series = series - delayed(series, 1) end
+    for _ = 1, step.order do
+      series = series - delayed(series, 1)
+    end
     local has_earlier_weeks = tensor.range(1, series:size(2)):gt(step.order)
     return series * has_earlier_weeks:unsqueeze(2)
   end,

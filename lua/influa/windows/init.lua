@@ -75,7 +75,9 @@ function Windows.training(values, first, layout, horizon)
   local lagged, covariates = part_channels(values, layout)
   local latest = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
   local kept, left_out = tensor.zeros { 0 }, 0
-  if #values > span then kept, left_out = complete_windows(lagged, latest, span) end
+  if #values > span then
+    kept, left_out = complete_windows(lagged, latest, span)
+  end
 
   -- The places' series lie end to end, so that a window is a run of rows.
   local rows_of_place = #values + horizon
@@ -122,8 +124,12 @@ end
 function Windows.fill_gaps(values)
   if values:sum():known():any() then return values end
   local rows = list.map(list.range(1, #values), function(week) return values:select(1, week) end)
-  for week = 2, #rows do rows[week] = rows[week]:fill_missing(rows[week - 1]) end
-  for week = #rows - 1, 1, -1 do rows[week] = rows[week]:fill_missing(rows[week + 1]) end
+  for week = 2, #rows do
+    rows[week] = rows[week]:fill_missing(rows[week - 1])
+  end
+  for week = #rows - 1, 1, -1 do
+    rows[week] = rows[week]:fill_missing(rows[week + 1])
+  end
   return tensor.stack(rows)
 end
 

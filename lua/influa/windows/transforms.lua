@@ -192,9 +192,12 @@ end
 function transforms.apply(fitted, panel)
   local changes, all = { values = transforms.values(fitted, panel) }, panel.releases
   if all then
-    changes.releases = releases.rebuilt(all, panel.first, panel.locations, function(count)
-      return transforms.values(fitted, releases.panel_after(all, count, panel)):select(3, 1)
-    end)
+    changes.releases = releases.rebuilt(
+      all,
+      panel.first,
+      panel.locations,
+      function(count) return transforms.values(fitted, releases.panel_after(all, count, panel)):select(3, 1) end
+    )
   end
   return panel:with(changes)
 end

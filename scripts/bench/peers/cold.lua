@@ -24,7 +24,9 @@ local function fresh_process(name, words, output)
   local version, memory = timing.output_of(command):match("(%S+)%s+(%d+)")
   if not version then error(name .. " did not print its version and memory", 0) end
   local answer = {}
-  for value in files.read(output):gmatch("\n%d+,(%S+)") do table.insert(answer, tonumber(value)) end
+  for value in files.read(output):gmatch("\n%d+,(%S+)") do
+    table.insert(answer, tonumber(value))
+  end
   local function time() return timing.once(timing.output_of, command) end
   return { name = name, version = version, memory = tonumber(memory), answer = answer, time = time }
 end

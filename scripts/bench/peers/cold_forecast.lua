@@ -2,8 +2,20 @@
 local influa = require "influa"
 
 local model = influa.models.lstm {
-  hidden = 32, window = 12, horizon = 4, batch = 64, epochs = 100, optimizer = "adam", rate = 0.001, loss = "mse",
-  transform = "standardize", target = "level", features = {}, shuffle = false, validation = 0, quantiles = false,
+  hidden = 32,
+  window = 12,
+  horizon = 4,
+  batch = 64,
+  epochs = 100,
+  optimizer = "adam",
+  rate = 0.001,
+  loss = "mse",
+  transform = "standardize",
+  target = "level",
+  features = {},
+  shuffle = false,
+  validation = 0,
+  quantiles = false,
 }
 local module_name = ...
 if module_name == "peers.cold_forecast" then return model end

@@ -18,13 +18,20 @@ local contender = {}
 
 local SETTINGS = {
   -- The allocator keeps freed memory; page faults otherwise make PyTorch's LSTM take half as long again.
-  "MALLOC_TRIM_THRESHOLD_=1000000000", "MALLOC_MMAP_THRESHOLD_=33554432",
-  "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1",
-  "JAX_PLATFORMS=cpu", "PYTHONDONTWRITEBYTECODE=1",
+  "MALLOC_TRIM_THRESHOLD_=1000000000",
+  "MALLOC_MMAP_THRESHOLD_=33554432",
+  "OMP_NUM_THREADS=1",
+  "MKL_NUM_THREADS=1",
+  "OPENBLAS_NUM_THREADS=1",
+  "JAX_PLATFORMS=cpu",
+  "PYTHONDONTWRITEBYTECODE=1",
 }
 local AVX2_ONLY = {
-  "ATEN_CPU_CAPABILITY=avx2", "ONEDNN_MAX_CPU_ISA=AVX2", "MKL_ENABLE_INSTRUCTIONS=AVX2",
-  "XLA_FLAGS=--xla_cpu_max_isa=AVX2", "OPENBLAS_CORETYPE=Haswell",
+  "ATEN_CPU_CAPABILITY=avx2",
+  "ONEDNN_MAX_CPU_ISA=AVX2",
+  "MKL_ENABLE_INSTRUCTIONS=AVX2",
+  "XLA_FLAGS=--xla_cpu_max_isa=AVX2",
+  "OPENBLAS_CORETYPE=Haswell",
 }
 
 --- A command, held to one thread and to Influa's instruction set.
@@ -68,7 +75,9 @@ function contender.start(name, words)
   local function stop() process.stop(child) end
   local version = reply():match("%S+")
   local answer = {}
-  for word in reply():gmatch("%S+") do table.insert(answer, tonumber(word) or tensor.NAN) end
+  for word in reply():gmatch("%S+") do
+    table.insert(answer, tonumber(word) or tensor.NAN)
+  end
   return { name = name, version = version, answer = answer, time = time, stop = stop }
 end
 

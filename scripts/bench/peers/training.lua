@@ -25,7 +25,9 @@ local function contest(name, places)
   local start = list.merge(workload.network:weights(), { x = workload.x, y = workload.y })
   influa.write_file(path, safetensors.encode(start, {}))
   local losses = {}
-  for step = 1, CHECKED_STEPS do losses[step] = workload.learn():item() end
+  for step = 1, CHECKED_STEPS do
+    losses[step] = workload.learn():item()
+  end
   local peers = {}
   for peer_name, peer in pairs(PEERS) do
     local words = { places.python, places.scripts .. "/" .. peer.script, peer.form, name, path }

@@ -36,9 +36,10 @@ end
 ---@param dataset string
 ---@return influa.Panel
 local function read_searches(ili, dataset)
-  local files = list.map(ili.locations, function(place)
-    return influa.read(influa.datasets.path(dataset, "trends/" .. place .. ".csv"))
-  end)
+  local files = list.map(
+    ili.locations,
+    function(place) return influa.read(influa.datasets.path(dataset, "trends/" .. place .. ".csv")) end
+  )
   local terms = files[1].locations -- a wide file's columns
   local volumes = list.map(files, function(file) return file:select({ locations = terms }):target() end)
   return influa.panel {

@@ -5,8 +5,19 @@ local influa = require "influa"
 local STUDYS_WEEKS, LONGEST_HORIZON, WEEKS_TRIED = 200, 8, 40
 
 local gru = influa.models.gru {
-  places = "joint", window = 52, hidden = 5, target = "level", features = {}, strategy = "msop", loss = "mse",
-  optimizer = "adam", rate = 0.001, batch = 32, input_dropout = 0.3, epochs = 700, validation = 0,
+  places = "joint",
+  window = 52,
+  hidden = 5,
+  target = "level",
+  features = {},
+  strategy = "msop",
+  loss = "mse",
+  optimizer = "adam",
+  rate = 0.001,
+  batch = 32,
+  input_dropout = 0.3,
+  epochs = 700,
+  validation = 0,
   initial_weights = "keras",
 }
 local candidates = {}

@@ -37,9 +37,10 @@ local looking_ahead = influa.define {
 ---@return influa.Result
 function look_ahead.backtest(settings, weeks)
   all_weeks = settings.data
-  local wrapped = list.map(settings.models, function(entry)
-    return { entry[1], looking_ahead { model = entry[2], weeks = weeks } }
-  end)
+  local wrapped = list.map(
+    settings.models,
+    function(entry) return { entry[1], looking_ahead { model = entry[2], weeks = weeks } } end
+  )
   return influa.backtest(list.merge(settings, { models = wrapped }))
 end
 

@@ -53,9 +53,10 @@ function pictures.of_forecasts(result, level)
         local forecast = result:forecast(name)
         local by_origin = forecast.values:select(3, h):select(2, list.positions(forecast.locations)[place])
         local position_of = list.positions(forecast.origins)
-        local origins = list.map(list.range(1, #year), function(week)
-          return position_of[year:day(week) - 7 * horizon] or 0
-        end)
+        local origins = list.map(
+          list.range(1, #year),
+          function(week) return position_of[year:day(week) - 7 * horizon] or 0 end
+        )
         return by_origin:take_or_missing(1, origins)
       end)
       table.insert(series, year:series(place))

@@ -15,7 +15,18 @@ local MEAN_MAPE = { -- Table 1: over the horizons, by depth
   mop = { 20.030, 19.495, 17.910, 18.859, 20.684 },
 }
 paper.BEST_BY_HORIZON = { -- msop-6
-  9.110, 10.456, 12.114, 12.978, 12.871, 13.780, 14.189, 14.090, 14.564, 13.299, 13.672, 14.036,
+  9.110,
+  10.456,
+  12.114,
+  12.978,
+  12.871,
+  13.780,
+  14.189,
+  14.090,
+  14.564,
+  13.299,
+  13.672,
+  14.036,
 }
 
 ---@param strategy string
@@ -61,8 +72,11 @@ function paper.account(options)
   }
   local stopping = [[The test weeks stop the training, as the paper's split into only two parts suggests.]]
   if options.protocol ~= "published" then
-    table.insert(departures, [[The first test weeks are forecast from origins inside the training weeks. Those origins
-      get an earlier fit, where the paper has one for all.]])
+    table.insert(
+      departures,
+      [[The first test weeks are forecast from origins inside the training weeks. Those origins
+      get an earlier fit, where the paper has one for all.]]
+    )
     stopping = [[The last fifth of the training weeks stops the training. The paper has no third part for that, so its
       test weeks may have done so; --protocol published lets them.]]
   end

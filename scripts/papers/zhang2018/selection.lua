@@ -41,7 +41,9 @@ local function tuned_candidates()
   for _, key in ipairs(list.keys(TUNINGS)) do
     local longer = {}
     for _, value in ipairs(TUNINGS[key]) do
-      for _, tuning in ipairs(tunings) do table.insert(longer, list.merge(tuning, { [key] = value })) end
+      for _, tuning in ipairs(tunings) do
+        table.insert(longer, list.merge(tuning, { [key] = value }))
+      end
     end
     tunings = longer
   end

@@ -10,12 +10,17 @@ local fails, options = support.fails, influa.options
 
 describe("options", function()
   local rules = {
-    hidden = options.integer(8), skip = options.of_type("boolean", true), sizes = options.list(options.integer()),
+    hidden = options.integer(8),
+    skip = options.of_type("boolean", true),
+    sizes = options.list(options.integer()),
   }
 
-  it("fill in defaults and keep false", function()
-    assert.same({ hidden = 8, skip = false, sizes = { 3 } }, options.check("m", { skip = false, sizes = 3 }, rules))
-  end)
+  it(
+    "fill in defaults and keep false",
+    function()
+      assert.same({ hidden = 8, skip = false, sizes = { 3 } }, options.check("m", { skip = false, sizes = 3 }, rules))
+    end
+  )
 
   it("name the mistake", function()
     fails("m: unknown option 'hiden'; did you mean 'hidden'?", options.check, "m", { hiden = 1 }, rules)
@@ -28,7 +33,16 @@ end)
 describe("the codec", function()
   it("gives back exactly what it was given", function()
     local value = {
-      0.1 + 0.2, 2.0, 3, math.maxinteger, -math.huge, 1e300, "a\0\"\\\n\xFF", false, {}, [20] = { ["$tensor"] = "x" },
+      0.1 + 0.2,
+      2.0,
+      3,
+      math.maxinteger,
+      -math.huge,
+      1e300,
+      'a\0"\\\n\xFF',
+      false,
+      {},
+      [20] = { ["$tensor"] = "x" },
     }
     local back = codec.decode(codec.encode(value))
     assert.same(value, back)
@@ -51,9 +65,13 @@ describe("the codec", function()
     local function file(entry) return string.pack("<s8", '{"t":' .. entry .. "}") .. ("\0"):rep(8) end
     assert.equal(0, safetensors.decode(file '{"dtype":"F64","shape":[1],"data_offsets":[0,8]}').t[1])
     for _, entry in ipairs {
-      '{"dtype":"F64","shape":[1],"data_offsets":[0,16]}', '{"dtype":"F64","shape":[1],"data_offsets":[-8,0]}',
-      '{"dtype":"F64","shape":[2],"data_offsets":[0,8]}', '{"dtype":"F64","shape":[1e18,1e18],"data_offsets":[0,8]}',
-      '{"dtype":"I8","shape":[8],"data_offsets":[0,8]}', '{"dtype":"F32","shape":[1],"data_offsets":[0,4]}', "7",
+      '{"dtype":"F64","shape":[1],"data_offsets":[0,16]}',
+      '{"dtype":"F64","shape":[1],"data_offsets":[-8,0]}',
+      '{"dtype":"F64","shape":[2],"data_offsets":[0,8]}',
+      '{"dtype":"F64","shape":[1e18,1e18],"data_offsets":[0,8]}',
+      '{"dtype":"I8","shape":[8],"data_offsets":[0,8]}',
+      '{"dtype":"F32","shape":[1],"data_offsets":[0,4]}',
+      "7",
     } do
       fails("damaged", safetensors.decode, file(entry))
     end
@@ -61,11 +79,17 @@ describe("the codec", function()
 end)
 
 describe("CSV cells", function()
-  it("stay text in a spreadsheet", function()
-    assert.equal("a,b,c,d,e\n'=1+1,'@x,\"a \"\"b\"\", c\",-1.5,\n", csv.format({ "a", "b", "c", "d", "e" }, {
-      { "=1+1", "@x", 'a "b", c', -1.5, 0 / 0 },
-    }))
-  end)
+  it(
+    "stay text in a spreadsheet",
+    function()
+      assert.equal(
+        'a,b,c,d,e\n\'=1+1,\'@x,"a ""b"", c",-1.5,\n',
+        csv.format({ "a", "b", "c", "d", "e" }, {
+          { "=1+1", "@x", 'a "b", c', -1.5, 0 / 0 },
+        })
+      )
+    end
+  )
 end)
 
 describe("files", function()
@@ -78,9 +102,10 @@ describe("files", function()
     assert.same({ "kept", "taken" }, files.list(folder))
   end)
 
-  it("have SHA-256 checksums", function()
-    assert.equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", files.checksum("abc"))
-  end)
+  it(
+    "have SHA-256 checksums",
+    function() assert.equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", files.checksum("abc")) end
+  )
 end)
 
 describe("the progress bar", function()
@@ -92,8 +117,13 @@ end)
 
 describe("rows", function()
   local rows = influa.rows({ "model", "horizon" }, { "mae", "n" }, {
-    { model = "a", horizon = 1, mae = 1.0, n = 2 }, { model = "a", horizon = 2, mae = 2.0, n = 3 }, {
-      model = "b", horizon = 2, mae = 5.0, n = 1,
+    { model = "a", horizon = 1, mae = 1.0, n = 2 },
+    { model = "a", horizon = 2, mae = 2.0, n = 3 },
+    {
+      model = "b",
+      horizon = 2,
+      mae = 5.0,
+      n = 1,
     },
   })
 

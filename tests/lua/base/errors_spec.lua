@@ -41,8 +41,11 @@ describe("an error", function()
       print(problem.kind)]]
     local build = support.PROGRAM:gsub("/bin/influa$", "")
     local _, output, problems = support.execute({
-      "env", ("LUA_PATH=@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua;;"):gsub("@", build) .. "",
-      "LUA_CPATH=" .. build .. "/lib/lua/5.4/?.so;;", "lua5.4", "-",
+      "env",
+      ("LUA_PATH=@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua;;"):gsub("@", build) .. "",
+      "LUA_CPATH=" .. build .. "/lib/lua/5.4/?.so;;",
+      "lua5.4",
+      "-",
     }, script)
     assert.equal("interrupt\n", output, problems)
   end)

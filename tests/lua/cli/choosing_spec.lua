@@ -7,7 +7,9 @@ local support = require "tests.support"
 local contains, list, run = support.contains, influa.list, support.influa
 
 local DATA = support.path("data.csv", support.panel(70, 2):with({ locations = { "01", "02" } }):to_csv())
-local MINE = support.path("my model.lua", [[
+local MINE = support.path(
+  "my model.lua",
+  [[
   local influa = require "influa"
   influa.define {
     name = "mine",
@@ -18,15 +20,32 @@ local MINE = support.path("my model.lua", [[
       return influa.tensor.full({ #panel.locations, #options.horizons }, options.level)
     end,
   }
-]])
+]]
+)
 
 describe("--set", function()
   it("gives numbers, lists, words and tables to every model that has the option, or to one", function()
     local folder = support.path("run")
     local status, _, problems = run {
-      "forecast", DATA, "--models", "ridge,mlp,persistence", "--no-quantiles", "--out", folder,
-      "--set", "mlp.window=5", "--set", "window=3", "--set", "hidden=4,2", "--set", "epochs=1",
-      "--set", "ridge.transform={{root, degree = 4}}", "--set", "shuffle=false",
+      "forecast",
+      DATA,
+      "--models",
+      "ridge,mlp,persistence",
+      "--no-quantiles",
+      "--out",
+      folder,
+      "--set",
+      "mlp.window=5",
+      "--set",
+      "window=3",
+      "--set",
+      "hidden=4,2",
+      "--set",
+      "epochs=1",
+      "--set",
+      "ridge.transform={{root, degree = 4}}",
+      "--set",
+      "shuffle=false",
     }
     assert.equal(0, status, problems)
     local ridge, mlp = table.unpack(list.pluck(json.decode(files.read(folder .. "/run.json")).models, "options"))

@@ -9,9 +9,25 @@ local DATA = support.path("weekly data.csv", support.panel(80, 2):to_csv())
 
 -- Shared memory and the loopback interface only.
 local MPIRUN = {
-  "timeout", "120", "mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:2",
-  "--mca", "plm_rsh_agent", "", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
-  "--mca", "oob_tcp_if_include", "lo",
+  "timeout",
+  "120",
+  "mpirun",
+  "--allow-run-as-root",
+  "--oversubscribe",
+  "--host",
+  "localhost:2",
+  "--mca",
+  "plm_rsh_agent",
+  "",
+  "--mca",
+  "pml",
+  "ob1",
+  "--mca",
+  "btl",
+  "self,vader",
+  "--mca",
+  "oob_tcp_if_include",
+  "lo",
 }
 
 ---@param output string
@@ -50,7 +66,16 @@ describe("influa", function()
   it("forecasts, and records how", function()
     local out = support.path("out")
     local status, output = run {
-      "forecast", DATA, "--models", "persistence,ridge", "--horizon", "2", "--seed", "7", "--out", out,
+      "forecast",
+      DATA,
+      "--models",
+      "persistence,ridge",
+      "--horizon",
+      "2",
+      "--seed",
+      "7",
+      "--out",
+      out,
     }
     assert.equal(0, status)
     contains(output, "Forecast by ridge from 2016-07-16")
@@ -68,8 +93,20 @@ describe("influa", function()
     local searches = support.path("searches.csv", as_searches)
     local out = support.path("out")
     local status, _, warnings = run {
-      "forecast", data, "--models", "ar", "--horizon", "1", "--nowcast", searches .. ":flu", "--delay", "1",
-      "--covariate", data, "--out", out,
+      "forecast",
+      data,
+      "--models",
+      "ar",
+      "--horizon",
+      "1",
+      "--nowcast",
+      searches .. ":flu",
+      "--delay",
+      "1",
+      "--covariate",
+      data,
+      "--out",
+      out,
     }
     assert.equal(0, status)
     assert.is_nil(warnings:find("no effect"))
@@ -83,8 +120,18 @@ describe("influa", function()
     for workers = 1, 2 do
       local out = support.path("out")
       local status = run {
-        "backtest", DATA, "--models", "ridge,mlp", "--from", "2016w20", "--refit", "4", "--jobs", tostring(workers),
-        "--out", out,
+        "backtest",
+        DATA,
+        "--models",
+        "ridge,mlp",
+        "--from",
+        "2016w20",
+        "--refit",
+        "4",
+        "--jobs",
+        tostring(workers),
+        "--out",
+        out,
       }
       assert.equal(0, status)
       written[workers] = files.read(out .. "/forecasts.csv")
@@ -225,11 +272,14 @@ end)
 
 describe("a study", function()
   it("shows what follows a nil, and warns of a title that it will not use", function()
-    local status, output, warnings = run({ "run", "-" }, [[
+    local status, output, warnings = run(
+      { "run", "-" },
+      [[
       local study = require("influa").study("mine", "Title")
       study:show("  one\n  two ", nil, "# three")
       return study:finish({ failures = {} }, { conclusion = "The end.", title = "Another" })
-    ]])
+    ]]
+    )
     assert.same({ 0, "Title\n\none two\n\nthree\n\nThe end.\n" }, { status, output })
     assert.equal("influa: finish: option 'title' has no effect: the report has the study's title\n", warnings)
   end)
@@ -262,9 +312,10 @@ describe("an --out that cannot be written", function()
   end
 
   for _, command in ipairs(COMMANDS) do
-    it("is refused before any work by " .. table.concat(command, " ", 1, math.min(2, #command)), function()
-      assert_refused("it cannot be made in '/proc'", run(list.concat(command, { "--out", "/proc/x" })))
-    end)
+    it(
+      "is refused before any work by " .. table.concat(command, " ", 1, math.min(2, #command)),
+      function() assert_refused("it cannot be made in '/proc'", run(list.concat(command, { "--out", "/proc/x" }))) end
+    )
   end
 
   it("is refused when it is the default, which is here", function()
@@ -417,7 +468,9 @@ describe("a mistake in a user's model", function()
 
   for workers = 1, 2 do
     it(("is not taken for Ctrl-C when it ends in 'interrupted', with jobs = %d"):format(workers), function()
-      local status, output, problems = run({ "run", "-", DATA, tostring(workers) }, [[
+      local status, output, problems = run(
+        { "run", "-", DATA, tostring(workers) },
+        [[
         local influa = require "influa"
         local function give_up() error("the feed was interrupted") end
         local feed = influa.define { name = "feed", fit = give_up, predict = give_up }
@@ -425,7 +478,8 @@ describe("a mistake in a user's model", function()
         local result = influa.backtest { data = data, models = { feed(), "persistence" }, from = 70, jobs = jobs }
         print(#result.failures, result.failures[1].kind, #result:forecast("persistence").origins)
         feed():fit(data)
-      ]])
+      ]]
+      )
       assert.same({ 1, "10\tfault\t10\n" }, { status, output })
       contains(problems, "feed failed at 10 origins")
       contains(problems, "\ninflua: feed: -:2: the feed was interrupted\nstack traceback:")

@@ -21,16 +21,22 @@ local STAND_INS = {
   { "influa kernel install", 'JUPYTER_DATA_DIR="$PWD" influa kernel install' },
 }
 local REAL_FILES = {
-  "admissions-versions.csv", "target-hospital-admissions.csv", "baseline-scores.csv", "locations.csv",
+  "admissions-versions.csv",
+  "target-hospital-admissions.csv",
+  "baseline-scores.csv",
+  "locations.csv",
 }
 
 -- A hub whose round of 5 February 2024 is still open.
 local function open_hub()
-  return invented.clone(invented.edited(function(task, round)
-    task.task_ids.issued = { optional = { invented.ROUND } }
-    task.task_ids.week_ending = { optional = { "2024-02-04", "2024-02-11", "2024-02-18", "2024-02-25" } }
-    round.submissions_due = { start = "2024-02-01", ["end"] = "2199-01-01" }
-  end), { ["target-data/cases.csv"] = invented.cases("2024-02-04") })
+  return invented.clone(
+    invented.edited(function(task, round)
+      task.task_ids.issued = { optional = { invented.ROUND } }
+      task.task_ids.week_ending = { optional = { "2024-02-04", "2024-02-11", "2024-02-18", "2024-02-25" } }
+      round.submissions_due = { start = "2024-02-01", ["end"] = "2199-01-01" }
+    end),
+    { ["target-data/cases.csv"] = invented.cases("2024-02-04") }
+  )
 end
 
 local function prepared_folder()
@@ -45,7 +51,9 @@ end
 local function needs_real_data(block) return block:find("admissions%-versions") or block:find("hubs.lua") end
 
 local function run_commands(folder, block)
-  for _, stand_in in ipairs(STAND_INS) do block = block:gsub(stand_in[1], stand_in[2]) end
+  for _, stand_in in ipairs(STAND_INS) do
+    block = block:gsub(stand_in[1], stand_in[2])
+  end
   shell(folder, ("DATA='%s'\n%s"):format(support.DATA or "", block))
 end
 
@@ -67,7 +75,9 @@ describe("the code blocks #slow", function()
     if #commands + #script > 0 then
       it("of " .. page .. " run", function()
         local folder = prepared_folder()
-        for _, block in ipairs(commands) do run_commands(folder, block) end
+        for _, block in ipairs(commands) do
+          run_commands(folder, block)
+        end
         shell(folder, "influa run -", table.concat(script))
       end)
     end
@@ -77,23 +87,31 @@ end)
 describe("the API reference", function()
   it("is what the comments say", function()
     local _, current = support.influa { "run", "scripts/support/api.lua" }
-    assert(current == files.read("docs/api.md"),
-      "docs/api.md is out of date; scripts/support/api.lua says how to renew it")
+    assert(
+      current == files.read("docs/api.md"),
+      "docs/api.md is out of date; scripts/support/api.lua says how to renew it"
+    )
   end)
 end)
 
 describe("the example #slow", function()
   local ADMISSIONS = support.panel(60, 2):with { locations = { "01", "US" } }
   local EXPECTED = {
-    first_forecast = "Forecast by auto", strategies = "amsp", custom_architecture = "Forecast by tcn",
-    covariates = "Stuttgart: searches", tuning = "window = 3", hub_submission = "2016-03-05-our-model.csv: valid",
+    first_forecast = "Forecast by auto",
+    strategies = "amsp",
+    custom_architecture = "Forecast by tcn",
+    covariates = "Stuttgart: searches",
+    tuning = "window = 3",
+    hub_submission = "2016-03-05-our-model.csv: valid",
   }
   for name in pairs(EXPECTED) do -- those that only define a model are in models/examples_spec.lua
     local file = name .. ".lua"
     it(name .. " runs", function()
       local words = name == "hub_submission" and " our-model -" or ""
-      support.contains(shell(support.folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words,
-        ADMISSIONS:to_csv()), EXPECTED[name])
+      support.contains(
+        shell(support.folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words, ADMISSIONS:to_csv()),
+        EXPECTED[name]
+      )
     end)
   end
 end)

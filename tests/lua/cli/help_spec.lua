@@ -8,11 +8,14 @@ local contains, list = support.contains, influa.list
 
 describe("help", function()
   it("exists for every public function and model", function()
-    local lacking = list.filter(help.functions(), function(entry)
-      return help.documentation(entry.action, entry.name).summary == ""
-    end)
+    local lacking = list.filter(
+      help.functions(),
+      function(entry) return help.documentation(entry.action, entry.name).summary == "" end
+    )
     assert.same({}, list.pluck(lacking, "name"))
-    for _, name in ipairs(registry.built_in()) do assert.not_equal("", (help.model(name))) end
+    for _, name in ipairs(registry.built_in()) do
+      assert.not_equal("", (help.model(name)))
+    end
   end)
 
   it("is found by function, name, table or object", function()
@@ -32,7 +35,8 @@ describe("help", function()
   end)
 
   it("has examples that run, and explains just the options that a function takes #slow", function()
-    local script = { [[
+    local script = {
+      [[
       influa = require "influa"
       nn, tensor = influa.nn, influa.tensor
       local check, taken = influa.options.check, {}
@@ -42,7 +46,8 @@ describe("help", function()
       end
       local read = influa.read
       function influa.read(...) return read(...):slice("2005w30"):select { locations = { "Stuttgart", "Freiburg" } } end
-    ]] }
+    ]],
+    }
     for _, name in ipairs(list.concat(list.keys(topics.FUNCTIONS), registry.built_in())) do
       local keys = table.concat(list.keys(help.options(name)), " ")
       table.insert(script, help.example(name))
@@ -50,7 +55,9 @@ describe("help", function()
     end
     support.shell(support.folder(), "influa run -", table.concat(script, "\n"))
     local public = list.positions(list.pluck(help.functions(), "name"))
-    for name in pairs(topics.FUNCTIONS) do assert(public[name], name) end
+    for name in pairs(topics.FUNCTIONS) do
+      assert(public[name], name)
+    end
   end)
 end)
 

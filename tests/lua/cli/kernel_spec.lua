@@ -66,13 +66,17 @@ describe("the kernel #slow", function()
       client:send("shell", "kernel_info_request", json.EMPTY_OBJECT)
       next_on("shell")
     until zmq.ready({ client.sockets.iopub }, 0.2)[client.sockets.iopub]
-    while zmq.ready({ client.sockets.iopub }, 0.2)[client.sockets.iopub] do client:receive("iopub") end
+    while zmq.ready({ client.sockets.iopub }, 0.2)[client.sockets.iopub] do
+      client:receive("iopub")
+    end
   end)
 
   after_each(function()
     client:close()
     process.stop(kernel.id)
-    for port = 1, 5 do os.remove(sockets .. "-" .. port) end
+    for port = 1, 5 do
+      os.remove(sockets .. "-" .. port)
+    end
     os.remove(sockets)
   end)
 
@@ -108,7 +112,8 @@ describe("the kernel #slow", function()
 
   it("answers heartbeats while it works, can be interrupted, and ends when told", function()
     client:send("shell", "execute_request", { code = "kept = 7\nprint('started')\nwhile true do end" })
-    repeat until next_on("iopub").kind == "stream"
+    repeat
+    until next_on("iopub").kind == "stream"
     zmq.send(client.sockets.hb, { "", "ping" })
     zmq.ready({ client.sockets.hb }, PATIENCE)
     assert.same({ "", "ping" }, zmq.receive(client.sockets.hb))
@@ -126,8 +131,11 @@ describe("the kernel #slow", function()
     local parts = { '{"msg_type":"execute_request"}', "{}", "{}", '{"code":"count = count + 1"}' }
     local signed = list.concat({ "<IDS|MSG>", client:signature(parts) }, parts)
     for _, frames in ipairs {
-      list.concat({ "<IDS|MSG>", ("0"):rep(64) }, parts), list.concat({ "<IDS|MSG>", "" }, parts),
-      { "junk" }, signed, signed,
+      list.concat({ "<IDS|MSG>", ("0"):rep(64) }, parts),
+      list.concat({ "<IDS|MSG>", "" }, parts),
+      { "junk" },
+      signed,
+      signed,
     } do
       zmq.send(client.sockets.shell, frames)
     end
@@ -144,14 +152,14 @@ describe("the kernel #slow", function()
     assert.is_false(ask("inspect_request", { code = "no.such", cursor_pos = 7 }).found)
   end)
 
-  it("says so when a cell ends the process", function()
-    contains(run("os.exit(0)").evalue, "the kernel has ended")
-  end)
+  it("says so when a cell ends the process", function() contains(run("os.exit(0)").evalue, "the kernel has ended") end)
 
   it("runs the example notebook", function()
     local cells = json.decode(files.read("scripts/examples/forecast.ipynb")).cells
     local code_cells = list.filter(cells, function(cell) return cell.cell_type == "code" end)
-    for _, cell in ipairs(code_cells) do assert.equal("ok", run(table.concat(cell.source)).status) end
+    for _, cell in ipairs(code_cells) do
+      assert.equal("ok", run(table.concat(cell.source)).status)
+    end
     assert.is_true(#code_cells > 3)
   end)
 end)

@@ -42,7 +42,10 @@ describe("zhang2018's design", function()
     local fitted_to = {}
     local spy = influa.define {
       name = "spy_on_zhang",
-      fit = function(panel) table.insert(fitted_to, #panel) return {} end,
+      fit = function(panel)
+        table.insert(fitted_to, #panel)
+        return {}
+      end,
       predict = function(_, _, options) return influa.tensor.ones { 1, #options.horizons } end,
     }
     local run = { data = data, last_training = last_training, horizons = { 2, 13 }, seed = 1 }

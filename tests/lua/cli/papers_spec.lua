@@ -25,7 +25,9 @@ local function figures(output, model)
   local name = model:gsub("%p", "%%%0")
   local line = output:match("\n" .. name .. " +([^\n]*)")
   local found = {}
-  for number in line:gmatch("[%d.]+") do table.insert(found, tonumber(number)) end
+  for number in line:gmatch("[%d.]+") do
+    table.insert(found, tonumber(number))
+  end
   return found
 end
 
@@ -33,9 +35,12 @@ describe("a paper's flags", function()
   local BASELINE = { "--models", "persistence", "--horizons", "2" }
 
   for _, paper in ipairs { "zhang2018", "wu2020", "venna2019" } do
-    it("warn in " .. paper .. " when --quick shortens none of the models", function()
-      contains(warnings_of(paper, "--quick", table.unpack(BASELINE)), paper .. ": option 'quick' has no effect")
-    end)
+    it(
+      "warn in " .. paper .. " when --quick shortens none of the models",
+      function()
+        contains(warnings_of(paper, "--quick", table.unpack(BASELINE)), paper .. ": option 'quick' has no effect")
+      end
+    )
   end
 
   for _, paper in ipairs { "aiken2019", "venna2019" } do
@@ -61,7 +66,13 @@ describe("a paper's flags", function()
   for _, paper in ipairs { "zhang2018", "aiken2019", "venna2019" } do
     it("cannot ask " .. paper .. " for a horizon that reaches back before the data", function()
       local status, _, problems = support.influa {
-        "reproduce", paper, "--sample", "--models", "persistence", "--horizons", "400",
+        "reproduce",
+        paper,
+        "--sample",
+        "--models",
+        "persistence",
+        "--horizons",
+        "400",
       }
       assert.equal(1, status)
       contains(problems, "no origins lie")

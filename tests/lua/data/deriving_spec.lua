@@ -24,17 +24,21 @@ describe("a derived target", function()
   end
 
   it("is derived in each release", function()
-    check(VERSIONED:derive("square", function(v) return v.value:square() end, { target = true }), { 100, 400, 900 },
-      { 100, 100 })
+    check(
+      VERSIONED:derive("square", function(v) return v.value:square() end, { target = true }),
+      { 100, 400, 900 },
+      { 100, 100 }
+    )
     check(VERSIONED:per_capita({ a = 1000, b = 5 }, { per = 100 }), { 1, 2, 3 }, { 1, 1 })
     check(VERSIONED:sum_places "all", { 110, 220, 330 }, { 110, 110 })
     check(VERSIONED:smooth(2), { 10, 15, 25 }, { 10, 10 })
     check(VERSIONED:head(3):tail(3), { 10, 20, 30 }, { 10, 10 })
   end)
 
-  it("needs every place's population", function()
-    fails("a population above 0 for 'b'", VERSIONED.per_capita, VERSIONED, { a = 1 })
-  end)
+  it(
+    "needs every place's population",
+    function() fails("a population above 0 for 'b'", VERSIONED.per_capita, VERSIONED, { a = 1 }) end
+  )
 end)
 
 describe("a derived covariate", function()

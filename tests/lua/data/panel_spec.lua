@@ -6,7 +6,9 @@ local T, close, fails, transforms = influa.tensor, support.close, support.fails,
 
 describe("a panel", function()
   local panel = influa.panel {
-    values = { { 1, 10 }, { 2, 20 }, { 3, 30 } }, start = "2024w01", locations = { "a", "b" },
+    values = { { 1, 10 }, { 2, 20 }, { 3, 30 } },
+    start = "2024w01",
+    locations = { "a", "b" },
   }
 
   it("is sliced by weeks and dates, and split", function()
@@ -19,7 +21,10 @@ describe("a panel", function()
 
   it("is joined to covariates by place and week, as they were known at each origin", function()
     local other = influa.panel {
-      values = { { 5, 0 }, { 6, 0 }, { 7, 0 } }, start = "2024-01-07", locations = { "b", "z" }, variables = "rain",
+      values = { { 5, 0 }, { 6, 0 }, { 7, 0 } },
+      start = "2024-01-07",
+      locations = { "b", "z" },
+      variables = "rain",
     }
     local joined, warnings = support.quietly(panel.join, panel, other)
     close({ 0 / 0, 5, 6 }, joined:series("b", "rain"))
@@ -42,7 +47,11 @@ end)
 describe("transforms", function()
   it("are undone by their inverses", function()
     local chains = {
-      "log", "root", "minmax", { "log", "standardize" }, { { "root", degree = 4 }, { "minmax", pooled = true } },
+      "log",
+      "root",
+      "minmax",
+      { "log", "standardize" },
+      { { "root", degree = 4 }, { "minmax", pooled = true } },
       { { "log", offset = 1 } },
     }
     for seed = 1, 10 do
@@ -59,24 +68,34 @@ describe("transforms", function()
 
   it("learn from the training weeks alone, and match places by name", function()
     local panel = influa.panel {
-      values = { { 0, 5 }, { 2, 5 }, { 100, 6 } }, start = "2024w01", locations = { "a", "b" },
+      values = { { 0, 5 }, { 2, 5 }, { 100, 6 } },
+      start = "2024w01",
+      locations = { "a", "b" },
     }
     local fitted = transforms.fit(panel:slice(1, 2), "standardize")
-    close({ { 0, -1 }, { 0, 1 }, { 1, 99 } },
-      transforms.apply(fitted, panel:select { locations = { "b", "a" } }):target())
+    close(
+      { { 0, -1 }, { 0, 1 }, { 1, 99 } },
+      transforms.apply(fitted, panel:select { locations = { "b", "a" } }):target()
+    )
     close({ 0 / 0, 0 }, transforms.apply(fitted, panel:with { locations = { "new", "b" } }):target()[1])
   end)
 
-  it("refuse the log of a negative number", function()
-    fails("cannot take the value -1", transforms.fit, influa.panel { values = { 1, -1 }, start = "2024w01" }, "log")
-  end)
+  it(
+    "refuse the log of a negative number",
+    function()
+      fails("cannot take the value -1", transforms.fit, influa.panel { values = { 1, -1 }, start = "2024w01" }, "log")
+    end
+  )
 end)
 
 describe("windows", function()
   local saturday = influa.weeks.parse("2020w51")
   local function cut(values, window, features)
     local layout = {
-      window = window, series = 1, calendar = "mmwr", features = influa.features.rule().convert(features or {}),
+      window = window,
+      series = 1,
+      calendar = "mmwr",
+      features = influa.features.rule().convert(features or {}),
     }
     return Windows.training(T(values):reshape { #values, 1, -1 }, saturday, layout, 2)
   end
@@ -97,8 +116,10 @@ describe("windows", function()
   it("recompute features as predictions are fed back", function()
     local windows = cut({ 1, 4, 9, 16 }, 3, { "difference", { "difference", order = 2 }, "week" })
     close({ { { 1, 0, 0, 51 / 53 }, { 4, 3, 0, 52 / 53 }, { 9, 5, 2, 1 } } }, windows:inputs())
-    close({ { { 4, 0, 0, 52 / 53 }, { 9, 5, 0, 1 }, { 20, 11, 6, 1 / 53 } } },
-      windows:advance(T { { { 20 } } }):inputs())
+    close(
+      { { { 4, 0, 0, 52 / 53 }, { 9, 5, 0, 1 }, { 20, 11, 6, 1 / 53 } } },
+      windows:advance(T { { { 20 } } }):inputs()
+    )
   end)
 
   it("keep places apart and in order, across the blocks in which features are computed", function()

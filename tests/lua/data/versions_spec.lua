@@ -52,9 +52,10 @@ describe("versioned data", function()
     support.contains(warnings, "as it was first reported")
   end)
 
-  it("show an origin before the first release only that release", function()
-    close({ 3001.1, 3002.1 }, counts:at_origin(2):series("a"))
-  end)
+  it(
+    "show an origin before the first release only that release",
+    function() close({ 3001.1, 3002.1 }, counts:at_origin(2):series("a")) end
+  )
 end)
 
 describe("a chain of random verbs", function()
@@ -172,7 +173,9 @@ end)
 describe("a joined covariate", function()
   local function series(heading, first, step, count)
     local lines = { heading .. ",x" }
-    for i = 0, count - 1 do table.insert(lines, ("%s,%d"):format(weeks.date(first + step * i), first + step * i)) end
+    for i = 0, count - 1 do
+      table.insert(lines, ("%s,%d"):format(weeks.date(first + step * i), first + step * i))
+    end
     return table.concat(lines, "\n")
   end
   local MONDAY = weeks.parse("2024-01-08")

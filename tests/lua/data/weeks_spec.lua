@@ -17,8 +17,10 @@ describe("weeks", function()
     math.randomseed(1)
     for _ = 1, 3000 do
       local day = math.random(-40000, 80000)
-      assert.equal(os.date("!%Y-%m-%d %Gw%V %A", day * 86400),
-        ("%s %s %s"):format(weeks.date(day), weeks.label(day, "iso"), weeks.weekday(day)))
+      assert.equal(
+        os.date("!%Y-%m-%d %Gw%V %A", day * 86400),
+        ("%s %s %s"):format(weeks.date(day), weeks.label(day, "iso"), weeks.weekday(day))
+      )
       assert.equal(day, weeks.parse(weeks.date(day)))
       for calendar, last_weekday in pairs { mmwr = "Saturday", iso = "Sunday" } do
         local last = weeks.parse(weeks.label(day, calendar), calendar)

@@ -6,23 +6,32 @@ local T, close, fails, metrics = influa.tensor, support.close, support.fails, in
 describe("metrics", function()
   it("have the right values", function()
     local forecast, truth = T { 2, 4, 9 }, T { 1, 4, 6 }
-    close({ 4 / 3, (10 / 3) ^ 0.5, 50, (12500 / 3) ^ 0.5, 17 / (26 * 38 / 3) ^ 0.5 }, influa.list.map({ "mae", "rmse",
-      "mape", "rmspe", "pearson" }, function(name) return metrics[name](forecast, truth) end))
+    close(
+      { 4 / 3, (10 / 3) ^ 0.5, 50, (12500 / 3) ^ 0.5, 17 / (26 * 38 / 3) ^ 0.5 },
+      influa.list.map(
+        { "mae", "rmse", "mape", "rmspe", "pearson" },
+        function(name) return metrics[name](forecast, truth) end
+      )
+    )
     close(0 / 0, metrics.pearson(T { 0.1, 0.1, 0.1 }, truth))
   end)
 
-  it("leave zeros out of MAPE, and count them", function()
-    assert.same({ 10, 2 }, { metrics.mape(T { 50, 50, 110 }, T { 0, 0, 100 }) })
-  end)
+  it(
+    "leave zeros out of MAPE, and count them",
+    function() assert.same({ 10, 2 }, { metrics.mape(T { 50, 50, 110 }, T { 0, 0, 100 }) }) end
+  )
 end)
 
 describe("a backtest", function()
   local panel = influa.panel {
-    values = T.range(1, 10):unsqueeze(2) * T { 1, 10 }, start = "2025w48", locations = { "01", "=B" },
+    values = T.range(1, 10):unsqueeze(2) * T { 1, 10 },
+    start = "2025w48",
+    locations = { "01", "=B" },
   }
   -- Its forecast is the number of weeks that it was fitted on.
   local counter = influa.define {
-    name = "counter", options = { fails_at = 0 },
+    name = "counter",
+    options = { fails_at = 0 },
     fit = function(data) return #data end,
     predict = function(weeks, data, options)
       if #data == options.fails_at then error("bad week", 0) end
@@ -32,8 +41,10 @@ describe("a backtest", function()
 
   it("refits at the interval, at the listed weeks, or never", function()
     local function fitted_on(refit)
-      return influa.backtest { data = panel, models = counter(), from = 3, to = 8, horizon = 1,
-        refit = refit }.forecasts[1].values:select(2, 1):integers()
+      return influa
+        .backtest { data = panel, models = counter(), from = 3, to = 8, horizon = 1, refit = refit }.forecasts[1].values
+        :select(2, 1)
+        :integers()
     end
     assert.same({ 3, 3, 5, 5, 7, 7 }, fitted_on(2))
     assert.same({ 3, 3, 3, 6, 6, 6 }, fitted_on { "2025w53" })
@@ -51,16 +62,27 @@ describe("a backtest", function()
   end)
 
   it("merges with those of other horizons", function()
-    local merged = influa.merge(influa.list.map({ 1, 3 }, function(h)
-      return influa.backtest { data = panel, models = "persistence", from = 9 - h, to = 10 - h, horizons = h }
-    end))
-    assert.equal("model,horizon,mae,n\npersistence,1,5.5,4\npersistence,3,16.5,4\n",
-      merged:score { "mae", by = "horizon" }:to_csv())
+    local merged = influa.merge(
+      influa.list.map(
+        { 1, 3 },
+        function(h)
+          return influa.backtest { data = panel, models = "persistence", from = 9 - h, to = 10 - h, horizons = h }
+        end
+      )
+    )
+    assert.equal(
+      "model,horizon,mae,n\npersistence,1,5.5,4\npersistence,3,16.5,4\n",
+      merged:score { "mae", by = "horizon" }:to_csv()
+    )
   end)
 
   it("uses a fitted model as it is, but never before its last training week", function()
     local result = support.quietly(influa.backtest, {
-      data = panel, models = counter():fit(panel:slice(1, 5)), from = 4, to = 6, horizon = 1,
+      data = panel,
+      models = counter():fit(panel:slice(1, 5)),
+      from = 4,
+      to = 6,
+      horizon = 1,
     })
     assert.same({ 5, 5 }, result.forecasts[1].values:select(2, 1):integers())
     support.contains(result.failures[1].message, "would look ahead")
@@ -68,26 +90,38 @@ describe("a backtest", function()
 
   it("scores by horizon and location, and within target weeks", function()
     local result = influa.backtest { data = panel, models = { "persistence" }, from = 6, horizon = 2 }
-    assert.equal("model,horizon,location,mae,n\npersistence,1,01,1,4\npersistence,1,'=B,10,4\n"
-      .. "persistence,2,01,2,3\npersistence,2,'=B,20,3\n",
-      result:score { "mae", by = { "horizon", "location" } }:to_csv())
+    assert.equal(
+      "model,horizon,location,mae,n\npersistence,1,01,1,4\npersistence,1,'=B,10,4\n"
+        .. "persistence,2,01,2,3\npersistence,2,'=B,20,3\n",
+      result:score { "mae", by = { "horizon", "location" } }:to_csv()
+    )
     assert.same({ model = "persistence", mae = 8.25, n = 4 }, result:score { "mae", from = panel:date() }[1])
     fails("unknown metric 'rmsee'", result.score, result, { "rmsee" })
   end)
 
   it("writes dated rows across the new year, with the truth where it is known", function()
     local result = influa.backtest {
-      data = panel:slice(1, 6):select { locations = "01" }, models = "persistence", quantiles = false, from = 5, to = 5,
+      data = panel:slice(1, 6):select { locations = "01" },
+      models = "persistence",
+      quantiles = false,
+      from = 5,
+      to = 5,
       horizon = 2,
     }
-    assert.equal("model,location,origin,horizon,date,quantile,value,truth\n"
-      .. "persistence,01,2025-12-27,1,2026-01-03,,5,6\n"
-      .. "persistence,01,2025-12-27,2,2026-01-10,,5,\n", result:to_csv())
+    assert.equal(
+      "model,location,origin,horizon,date,quantile,value,truth\n"
+        .. "persistence,01,2025-12-27,1,2026-01-03,,5,6\n"
+        .. "persistence,01,2025-12-27,2,2026-01-10,,5,\n",
+      result:to_csv()
+    )
   end)
 
   it("keeps the other origins when one fails", function()
     local result, warnings = support.quietly(influa.backtest, {
-      data = panel, models = { flaky = counter { fails_at = 5 } }, from = 3, to = 7,
+      data = panel,
+      models = { flaky = counter { fails_at = 5 } },
+      from = 3,
+      to = 7,
     })
     assert.equal(4, #result:forecast("flaky").origins)
     local failure = result.failures[1]

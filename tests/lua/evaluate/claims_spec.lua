@@ -22,23 +22,33 @@ local function verdict(score, by)
 end
 
 describe("a claim", function()
-  local function steady(level) return function(seed, place) return level + 0.001 * (seed + place % 3) end end
+  local function steady(level)
+    return function(seed, place) return level + 0.001 * (seed + place % 3) end
+  end
 
-  it("holds or fails where seeds and places agree", function()
-    assert.same({ "holds", "fails" }, { verdict(steady(0.9)), verdict(steady(1.1)) })
-  end)
+  it(
+    "holds or fails where seeds and places agree",
+    function() assert.same({ "holds", "fails" }, { verdict(steady(0.9)), verdict(steady(1.1)) }) end
+  )
 
-  it("fails when the gain is clearly less than claimed", function()
-    assert.same({ "holds", "fails" }, { verdict(steady(0.9), 0.05), verdict(steady(0.9), 0.27) })
-  end)
+  it(
+    "fails when the gain is clearly less than claimed",
+    function() assert.same({ "holds", "fails" }, { verdict(steady(0.9), 0.05), verdict(steady(0.9), 0.27) }) end
+  )
 
   it("is within noise when the seeds disagree, however alike the places are", function()
     assert.equal("within noise", verdict(function(seed) return seed == 1 and 0.6 or 1.02 end))
   end)
 
-  it("is left out when one of its models was not run", function()
-    assert.equal(0, #claims.judge({ { "", model = "new", beats = { "base", "absent" } } }, scores_of(steady(1)), TEST))
-  end)
+  it(
+    "is left out when one of its models was not run",
+    function()
+      assert.equal(
+        0,
+        #claims.judge({ { "", model = "new", beats = { "base", "absent" } } }, scores_of(steady(1)), TEST)
+      )
+    end
+  )
 end)
 
 describe("the crossed test", function()

@@ -41,7 +41,9 @@ describe("scores", function()
   it("may be one's own, of points or of quantiles", function()
     influa.define_metric { name = "bias", score = function(points, truth) return points - truth end, best = 0 }
     influa.define_metric {
-      name = "width", quantiles = true, score = function(quantiles) return quantiles:max(2) - quantiles:min(2) end,
+      name = "width",
+      quantiles = true,
+      score = function(quantiles) return quantiles:max(2) - quantiles:min(2) end,
     }
     local result = backtest("persistence", { data = support.panel(40, 1), from = 39, quantiles = { 0.1, 0.9 } })
     local made, row = result:forecast("persistence"), result:score({ "bias", "width" })[1]

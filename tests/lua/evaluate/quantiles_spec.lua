@@ -6,7 +6,9 @@ local models = influa.models
 
 local function fixed(name, quantiles)
   return influa.define {
-    name = name, own_quantiles = true, options = { calibrate = false },
+    name = name,
+    own_quantiles = true,
+    options = { calibrate = false },
     fit = function() return {} end,
     predict = function(_, panel, options)
       local shape = { #panel.locations, #options.horizons }
@@ -30,12 +32,15 @@ describe("interval scores", function()
   it("give pairwise skill on shared forecasts, and scores on the log scale", function()
     local panel = influa.panel { values = { 1, 2, 1, 3 }, start = "2024w01" }
     local result = influa.backtest {
-      data = panel, models = { fixed("near", { 4, 4, 4 }), fixed("far", { 7, 7, 7 }) }, from = 2, horizon = 1,
+      data = panel,
+      models = { fixed("near", { 4, 4, 4 }), fixed("far", { 7, 7, 7 }) },
+      from = 2,
+      horizon = 1,
     }
     close({ 2 / 5, 1 }, result:relative_skill { baseline = "far" }:column("relative_wis"))
     close(result:score { "log_wis" }[1].log_wis, result:score { "wis", scale = "log" }[1].wis)
-    result.forecasts[1].quantiles = T.concat({ result.forecasts[1].quantiles:slice(1, 1, 1),
-      T.full({ 1, 1, 1, 3 }, 0 / 0) }, 1)
+    result.forecasts[1].quantiles =
+      T.concat({ result.forecasts[1].quantiles:slice(1, 1, 1), T.full({ 1, 1, 1, 3 }, 0 / 0) }, 1)
     close({ 3 / 6, 1 }, result:relative_skill { baseline = "far" }:column("relative_wis"))
   end)
 end)
@@ -44,8 +49,10 @@ describe("quantiles", function()
   local panel = support.panel(400, 4)
 
   it("are put in order and within bounds, and levels are written plainly", function()
-    local forecast = fixed("crossed",
-      { 5, 3, -1 }):with { quantiles = { 3 * 0.05, 0.35000000000000003, 0.5 } }:fit(panel):predict(panel)
+    local forecast = fixed("crossed", { 5, 3, -1 })
+      :with { quantiles = { 3 * 0.05, 0.35000000000000003, 0.5 } }
+      :fit(panel)
+      :predict(panel)
     close({ 0, 3, 5 }, forecast.quantiles[1][1][1])
     support.contains(forecast:to_csv(), ",0.15,0,\n")
     support.contains(forecast:to_csv(), ",0.35,3,\n")
@@ -53,18 +60,23 @@ describe("quantiles", function()
 
   it("from past errors cover what they should #slow", function()
     local scores = influa.backtest { data = panel, models = { "ridge", "persistence", "auto" }, refit = 52 }:score {
-      "coverage_50", "coverage_95", "wis",
+      "coverage_50",
+      "coverage_95",
+      "wis",
     }
     for _, row in ipairs(scores) do
-      assert.is_true(math.abs(row.coverage_50 - 0.5) < 0.1 and math.abs(row.coverage_95 - 0.95) < 0.04,
-        tostring(scores))
+      assert.is_true(
+        math.abs(row.coverage_50 - 0.5) < 0.1 and math.abs(row.coverage_95 - 0.95) < 0.04,
+        tostring(scores)
+      )
     end
     assert.is_true(scores[3].wis < scores[2].wis / 2)
   end)
 
   it("of a model's own are widened when they have been too narrow", function()
     local noise = influa.panel {
-      values = 100 + 3 * influa.random.with_seed(1, T.normal, { 300, 20 }), start = "2015w01",
+      values = 100 + 3 * influa.random.with_seed(1, T.normal, { 300, 20 }),
+      start = "2015w01",
     }
     local forecast = fixed("narrow", { 99, 100, 101 }):with { calibrate = true }:fit(noise):predict(noise)
     close({ -2, 0, 2 }, forecast.quantiles[1][1][1] - 100, 0.06)
@@ -73,8 +85,10 @@ describe("quantiles", function()
   it("are averaged by an ensemble", function()
     local members = { fixed("low", { 1, 2, 3 }), fixed("middle", { 2, 3, 4 }), fixed("high", { 9, 10, 11 }) }
     local function combined(options)
-      return models.ensemble(list.merge(options,
-        { models = members, quantiles = { 0.25, 0.5, 0.75 } })):fit(panel):predict(panel).quantiles[1][1][1]
+      return models
+        .ensemble(list.merge(options, { models = members, quantiles = { 0.25, 0.5, 0.75 } }))
+        :fit(panel)
+        :predict(panel).quantiles[1][1][1]
     end
     close({ 4, 5, 6 }, combined {})
     close({ 2, 3, 4 }, combined { method = "median" })
@@ -99,9 +113,15 @@ end)
 
 describe("versioned data", function()
   local CHANGES = table.concat({
-    "as_of,date,location,value", "2024-01-10,2023-12-30,A,10", "2024-01-10,2024-01-06,A,8",
-    "2024-01-17,2024-01-06,A,10", "2024-01-17,2024-01-13,A,16",
-    "2024-01-31,2024-01-13,A,20", "2024-01-31,2024-01-20,A,25", "2024-01-31,2024-01-27,A,30", "",
+    "as_of,date,location,value",
+    "2024-01-10,2023-12-30,A,10",
+    "2024-01-10,2024-01-06,A,8",
+    "2024-01-17,2024-01-06,A,10",
+    "2024-01-17,2024-01-13,A,16",
+    "2024-01-31,2024-01-13,A,20",
+    "2024-01-31,2024-01-20,A,25",
+    "2024-01-31,2024-01-27,A,30",
+    "",
   }, "\n")
   local WHOLE = CHANGES .. "2024-01-17,2023-12-30,A,10\n2024-01-31,2023-12-30,A,10\n2024-01-31,2024-01-06,A,10\n"
 
@@ -117,12 +137,21 @@ describe("versioned data", function()
 
   it("give each origin only its own release, and are scored on the last", function()
     local seen = {}
-    local spy = influa.define { name = "reader", fit = function() return {} end, predict = function(_, known)
-      seen[#seen + 1] = #known.releases.list
-      return known:last_values():unsqueeze(2)
-    end }
+    local spy = influa.define {
+      name = "reader",
+      fit = function() return {} end,
+      predict = function(_, known)
+        seen[#seen + 1] = #known.releases.list
+        return known:last_values():unsqueeze(2)
+      end,
+    }
     local result, warnings = support.quietly(influa.backtest, {
-      data = support.read(CHANGES), models = spy(), from = 2, horizon = 1, quantiles = false, jobs = 1,
+      data = support.read(CHANGES),
+      models = spy(),
+      from = 2,
+      horizon = 1,
+      quantiles = false,
+      jobs = 1,
     })
     close({ 8, 16 }, result.forecasts[1].values:reshape { -1 })
     assert.same({ 1, 2 }, seen)
@@ -141,8 +170,11 @@ describe("borrowed seasons", function()
     local own, source = support.panel(200, 2):slice(150, 180), support.panel(200, 2, 9)
     local function forecast(first_changed)
       local borrowed = support.edited(source, function(values) values:slice(1, first_changed):assign(1e6) end)
-      return models.quantile_linear { borrow = borrowed, examples = 1024,
-        quantiles = false }:fit(own):predict(own).values:bytes()
+      return models
+        .quantile_linear { borrow = borrowed, examples = 1024, quantiles = false }
+        :fit(own)
+        :predict(own).values
+        :bytes()
     end
     assert.equal(forecast(200), forecast(173))
     assert.not_equal(forecast(200), forecast(172))

@@ -25,9 +25,9 @@ local four_paths = influa.define {
 describe("a summary", function()
   local panel = influa.panel { values = { 6, 8, 12, 11, 10 }, start = "2024-11-02" }
   local function summary_of(data, given)
-    return support.quietly(function()
-      return influa.forecast({ data = data, models = four_paths(), horizon = 3 }):summary(given)
-    end)
+    return support.quietly(
+      function() return influa.forecast({ data = data, models = four_paths(), horizon = 3 }):summary(given) end
+    )
   end
 
   it("counts the paths that rise, fall and pass a threshold by each week", function()
@@ -57,8 +57,13 @@ describe("a summary", function()
   it("does not let a count rise by a fraction", function()
     local quiet = influa.panel { values = { 0, 1, 0, 0 }, start = "2024w30" }
     local forecast = Forecast.new {
-      model = "m", origins = { quiet:day(4) }, locations = quiet.locations, horizons = { 1 },
-      values = tensor.zeros { 1, 1, 1 }, levels = { 0.1, 0.5, 0.9 }, quantiles = tensor { { { { 0, 0, 1 } } } },
+      model = "m",
+      origins = { quiet:day(4) },
+      locations = quiet.locations,
+      horizons = { 1 },
+      values = tensor.zeros { 1, 1, 1 },
+      levels = { 0.1, 0.5, 0.9 },
+      quantiles = tensor { { { { 0, 0, 1 } } } },
     }
     close(0.3, require("influa.data.summary").of(forecast, quiet, {})[1].chance_of_rise, 0.002)
   end)

@@ -32,7 +32,16 @@ describe("the weekly job in any hub", function()
   it("writes a valid submission with the hub's own columns, weeks, levels and types, and a report", function()
     local folder = invented.clone()
     local status, path, warnings = run {
-      "hub", "forecast", "--hub", folder, "--name", "a-b", "--reference-date", ROUND, "--models", "persistence",
+      "hub",
+      "forecast",
+      "--hub",
+      folder,
+      "--name",
+      "a-b",
+      "--reference-date",
+      ROUND,
+      "--models",
+      "persistence",
     }
     assert.equal(0, status, warnings)
     assert.equal(folder .. "/model-output/a-b/2024-02-05-a-b.csv\n", path)
@@ -86,7 +95,16 @@ describe("the weekly job in any hub", function()
   it("writes Parquet for a hub that takes nothing else", function()
     local folder = invented.clone(nil, { ["hub-config/admin.json"] = '{ "file_format": ["parquet"] }' })
     local status, path, warnings = run {
-      "hub", "forecast", "--hub", folder, "--name", "a-b", "--reference-date", ROUND, "--models", "persistence",
+      "hub",
+      "forecast",
+      "--hub",
+      folder,
+      "--name",
+      "a-b",
+      "--reference-date",
+      ROUND,
+      "--models",
+      "persistence",
     }
     assert.equal(0, status, warnings)
     contains(path, "2024-02-05-a-b.parquet")
@@ -95,7 +113,14 @@ describe("the weekly job in any hub", function()
 
   it("refuses a name that is too long for this hub, before any work", function()
     local status, _, problem = run {
-      "hub", "forecast", "--hub", invented.clone(), "--name", "sixsix-b", "--reference-date", ROUND,
+      "hub",
+      "forecast",
+      "--hub",
+      invented.clone(),
+      "--name",
+      "sixsix-b",
+      "--reference-date",
+      ROUND,
     }
     assert.equal(2, status)
     contains(problem, "at most 5 characters")
@@ -153,9 +178,10 @@ describe("validation in any hub", function()
     { "has other values of weeks_ahead", "[^\n]*,4,[^\n]*south,sample[^\n]*\n", "" },
   }
   for _, breach in ipairs(BREACHES) do
-    it("refuses a file when: " .. breach[1], function()
-      contains(verdict(good:gsub(breach[2], breach[3]) .. ""), breach[1])
-    end)
+    it(
+      "refuses a file when: " .. breach[1],
+      function() contains(verdict(good:gsub(breach[2], breach[3]) .. ""), breach[1]) end
+    )
   end
 
   it("refuses a round or a format that the hub lacks", function()
@@ -232,7 +258,14 @@ describe("scoring and combining in any hub", function()
     contains(hub.ensemble({ hub = folder, method = "mean" }).csv, ",north,quantile,0.5,105\n")
     contains(hub.ensemble({ hub = folder, exclude = "c-wide" }).csv, ",north,quantile,0.875,107.5\n")
     local status, path, warnings = run {
-      "hub", "ensemble", "--hub", folder, "--name", "all-three", "--out", support.folder(),
+      "hub",
+      "ensemble",
+      "--hub",
+      folder,
+      "--name",
+      "all-three",
+      "--out",
+      support.folder(),
     }
     assert.equal(0, status, warnings)
     contains(path, "2024-02-05-all-three.csv")

@@ -23,8 +23,16 @@ describe("a hub's output_type_id_datatype", function()
   end)
 
   it("is named when the ids cannot have it", function()
-    local status, _, problem = invented.run("forecast", clone_with_ids("integer"), "--name", "a-b",
-      "--reference-date", invented.ROUND, "--models", "persistence")
+    local status, _, problem = invented.run(
+      "forecast",
+      clone_with_ids("integer"),
+      "--name",
+      "a-b",
+      "--reference-date",
+      invented.ROUND,
+      "--models",
+      "persistence"
+    )
     assert.equal(1, status)
     contains(problem, "the output_type_id '0.125' cannot be written as integer")
   end)

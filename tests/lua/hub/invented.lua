@@ -97,7 +97,9 @@ function invented.clone(tasks, others)
     ["hub-config/model-metadata-schema.json"] = json.encode(invented.SCHEMA),
     ["target-data/cases.csv"] = invented.cases("2024-03-10"),
   }, others)
-  for name, content in pairs(contents) do files.write(folder .. "/" .. name, content) end
+  for name, content in pairs(contents) do
+    files.write(folder .. "/" .. name, content)
+  end
   return folder
 end
 

@@ -11,14 +11,15 @@ local FIRST, SECOND = "model-output/a-b/2024-02-05-a-b.csv", "model-output/c-d/2
 
 --- The rows of one forecast for that week, from its values by id.
 local function rows(output_type, values)
-  return table.concat(list.map(list.keys(values), function(id)
-    return ('2024-02-05,cases,2,2024-02-11,north,%s,"%s",%g\n'):format(output_type, id, values[id])
-  end))
+  return table.concat(
+    list.map(
+      list.keys(values),
+      function(id) return ('2024-02-05,cases,2,2024-02-11,north,%s,"%s",%g\n'):format(output_type, id, values[id]) end
+    )
+  )
 end
 
-local function quantiles(low, middle, high)
-  return rows("quantile", { [0.125] = low, [0.5] = middle, [0.875] = high })
-end
+local function quantiles(low, middle, high) return rows("quantile", { [0.125] = low, [0.5] = middle, [0.875] = high }) end
 
 local function with_categories(ids, target_type)
   return invented.edited(function(task)
@@ -81,9 +82,10 @@ describe("scoring", function()
     contains(select(2, support.quietly(hub.score, { hub = folder })), "the cdf rows are not scored")
   end)
 
-  it("does not blame the truth when no file can be read", function()
-    fails("every file was left out", hub.score, { hub = invented.clone(nil, { [FIRST] = "a,b\n1,2\n" }) })
-  end)
+  it(
+    "does not blame the truth when no file can be read",
+    function() fails("every file was left out", hub.score, { hub = invented.clone(nil, { [FIRST] = "a,b\n1,2\n" }) }) end
+  )
 end)
 
 describe("an ensemble", function()

@@ -48,8 +48,19 @@ describe("a named round", function()
 
   it("goes by its date in a backtest and an ensemble", function()
     local folder = named(DATES)
-    local status, paths, warnings = invented.run("backtest", folder, "--name", "a-b", "--models", "persistence",
-      "--from", "2024-02-05", "--to", "2024-02-12", "--horizon-zero=-8")
+    local status, paths, warnings = invented.run(
+      "backtest",
+      folder,
+      "--name",
+      "a-b",
+      "--models",
+      "persistence",
+      "--from",
+      "2024-02-05",
+      "--to",
+      "2024-02-12",
+      "--horizon-zero=-8"
+    )
     assert.equal(0, status, warnings)
     assert.matches("round_9%-a%-b.csv\n.*round_10%-a%-b.csv\n", paths)
     assert.equal("round_10", hub.ensemble({ hub = folder }).reference_date)
@@ -71,8 +82,18 @@ end)
 
 describe("a season's backtest", function()
   local function backtest(tasks)
-    return invented.run("backtest", invented.clone(tasks), "--name", "a-b", "--models", "persistence",
-      "--from", "2024-02-05", "--to", "2024-02-12")
+    return invented.run(
+      "backtest",
+      invented.clone(tasks),
+      "--name",
+      "a-b",
+      "--models",
+      "persistence",
+      "--from",
+      "2024-02-05",
+      "--to",
+      "2024-02-12"
+    )
   end
 
   it("fails, and names each file, when a required place has no forecast", function()

@@ -11,9 +11,11 @@ local DATE = "2025-12-20"
 describe("scoring a folder", function()
   local truth = influa.read(DATA)
   local good
-  lazy_setup(function()
-    good = hub.forecast({ data = truth, reference_date = DATE, model = "persistence", targets = "admissions" }).csv
-  end)
+  lazy_setup(
+    function()
+      good = hub.forecast({ data = truth, reference_date = DATE, model = "persistence", targets = "admissions" }).csv
+    end
+  )
 
   --- A hub with one good submission, and other files in its model-output.
   ---@param others table<string, string> by path
@@ -21,7 +23,9 @@ describe("scoring a folder", function()
   local function hub_with(others)
     local folder = support.folder()
     files.write(hub.path(folder, "a-good", DATE), good)
-    for path, content in pairs(others) do files.write(folder .. "/model-output/" .. path, content) end
+    for path, content in pairs(others) do
+      files.write(folder .. "/model-output/" .. path, content)
+    end
     return folder
   end
 
@@ -96,8 +100,23 @@ describe("the hub commands", function()
     local out = support.path("hub")
     for name, model in pairs { ["our-baseline"] = "baseline", ["our-auto"] = "auto" } do
       local status, _, warnings = support.execute {
-        "env", "INFLUA_DATA=", "XDG_CACHE_HOME=" .. out, support.PROGRAM, "hub", "backtest", DATA,
-        "--from", "2025-12-18", "--to", "2025-12-27", "--name", name, "--models", model, "--out", out,
+        "env",
+        "INFLUA_DATA=",
+        "XDG_CACHE_HOME=" .. out,
+        support.PROGRAM,
+        "hub",
+        "backtest",
+        DATA,
+        "--from",
+        "2025-12-18",
+        "--to",
+        "2025-12-27",
+        "--name",
+        name,
+        "--models",
+        model,
+        "--out",
+        out,
       }
       assert.equal(0, status, warnings)
       assert.equal(model == "auto", warnings:find("older seasons are not on this machine") ~= nil)

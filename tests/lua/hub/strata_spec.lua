@@ -122,8 +122,8 @@ describe("a table with the hub's own columns", function()
 
   it("says what it holds when that is not what the hub asks for", function()
     local deaths = cases_by("outcome", { "deaths" })
-    local status, _, problem = invented.run(
-      "forecast", invented.clone(plain), support.path("mine.csv", deaths), table.unpack(FORECAST))
+    local status, _, problem =
+      invented.run("forecast", invented.clone(plain), support.path("mine.csv", deaths), table.unpack(FORECAST))
     assert.equal(1, status)
     contains(problem, "mine.csv holds outcome (deaths), not outcome (cases)")
     local folder = invented.clone(plain, { ["target-data/cases.csv"] = deaths })

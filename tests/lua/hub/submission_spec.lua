@@ -21,7 +21,18 @@ local NO_VISITS = "'wk inc flu prop ed visits' is left out: there are no data fo
 local function submit(data, date, ...)
   local out = support.path("hub")
   local status, _, warnings = run {
-    "hub", "forecast", data, "--reference-date", date, "--name", NAME, "--out", out, "--models", "ridge", ...,
+    "hub",
+    "forecast",
+    data,
+    "--reference-date",
+    date,
+    "--name",
+    NAME,
+    "--out",
+    out,
+    "--models",
+    "ridge",
+    ...,
   }
   assert.equal(0, status, warnings)
   return { csv = files.read(hub.path(out, NAME, date)), warnings = warnings, out = out }
@@ -201,8 +212,9 @@ describe("hub.forecast", function()
   local UNUSED = {
     ["hub.forecast: option 'ed_visits' has no effect: ed-visits is not among the targets"] = { ed_visits = visits },
     [NO_VISITS] = { targets = { "admissions", "ed-visits" } },
-    ["'wk flu hosp rate change' is left out: it needs the populations in the hub's locations.csv; give that with "
-      .. "--locations"] = { targets = { "admissions", "rate-change" } },
+    ["'wk flu hosp rate change' is left out: it needs the populations in the hub's locations.csv; give that with " .. "--locations"] = {
+      targets = { "admissions", "rate-change" },
+    },
     ["hub.forecast: option 'populations' has no effect: it has none of the places' codes (01, 06, US)"] = {
       populations = { Alabama = 10 },
     },
@@ -275,10 +287,18 @@ describe("influa hub forecast and backtest", function()
 
   local UNUSED = {
     ["--ed-visits has no effect: ed-visits is not among the --targets"] = {
-      "--targets", "admissions", "--ed-visits", VISITS,
+      "--targets",
+      "admissions",
+      "--ed-visits",
+      VISITS,
     },
     ["--locations has no effect: none of the targets needs populations"] = {
-      "--targets", "ed-visits", "--ed-visits", VISITS, "--locations", LOCATIONS,
+      "--targets",
+      "ed-visits",
+      "--ed-visits",
+      VISITS,
+      "--locations",
+      LOCATIONS,
     },
     [NO_VISITS] = { "--targets", "admissions,ed-visits" },
     ["--models is given 2 times, and only the last has any effect"] = { "--models", "lstm" },

@@ -11,7 +11,9 @@ describe("jobs", function()
     local function draws(count)
       return influa.random.with_seed(5, map, { 10, 20, 30, 40, 50 }, function(item)
         return {
-          item, influa.tensor.uniform({ 1 })[1], map({ 1, 2 }, function() return influa.tensor.uniform({ 1 })[1] end),
+          item,
+          influa.tensor.uniform({ 1 })[1],
+          map({ 1, 2 }, function() return influa.tensor.uniform({ 1 })[1] end),
         }
       end, { jobs = count })
     end
@@ -36,9 +38,13 @@ describe("jobs", function()
     local function work(i) return i == 2 and error("no luck", 0) or i end
     for count = 1, 2 do
       support.fails("no luck", map, { 1, 2, 3 }, work, { jobs = count })
-      assert.same({ 1, "no luck", 3 }, map({ 1, 2, 3 }, work, {
-        jobs = count, on_failure = function(message) return message end,
-      }))
+      assert.same(
+        { 1, "no luck", 3 },
+        map({ 1, 2, 3 }, work, {
+          jobs = count,
+          on_failure = function(message) return message end,
+        })
+      )
     end
   end)
 

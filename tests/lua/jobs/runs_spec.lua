@@ -7,8 +7,18 @@ local contains = support.contains
 
 local function backtest(launcher, data, out, ...)
   local words = {
-    support.PROGRAM, "backtest", data, "--models", "persistence,ridge,mlp", "--from", "2016w10", "--refit", "6",
-    "--out", out, ...,
+    support.PROGRAM,
+    "backtest",
+    data,
+    "--models",
+    "persistence,ridge,mlp",
+    "--from",
+    "2016w10",
+    "--refit",
+    "6",
+    "--out",
+    out,
+    ...,
   }
   local status, output, warnings = support.execute(influa.list.extend(influa.list.extend({}, launcher), words))
   assert.equal(0, status, warnings)
@@ -47,13 +57,22 @@ describe("a run that is repeated #slow", function()
     local function prepare() return support.path("data.csv", support.panel(9, 1):to_csv()):match("^(.*)/") end
     local folder, script = prepare(), support.path("script.lua", SCRIPT)
     files.write(folder .. "/hold", "")
-    local _, survivors = support.execute { "timeout", "60", "sh", "-c", [[
+    local _, survivors = support.execute {
+      "timeout",
+      "60",
+      "sh",
+      "-c",
+      [[
       "$0" run "$1" "$2" &
       until [ -f "$2/started-3" ] && [ -f "$2/started-4" ] && [ "$(ls "$2/tasks" | grep -cv partial)" = 2 ]
       do sleep 0.05; done
       kill -9 $!; sleep 1
       for i in 3 4; do grep -s State: "/proc/$(cat "$2/started-$i")/status" | grep -v zombie; done; echo checked
-    ]], support.PROGRAM, script, folder }
+    ]],
+      support.PROGRAM,
+      script,
+      folder,
+    }
     assert.equal("checked\n", survivors)
     os.remove(folder .. "/hold")
     local _, resumed, warnings = support.influa { "run", script, folder }
@@ -70,9 +89,25 @@ end)
 describe("mpirun #slow", function()
   -- Shared memory and the loopback interface only.
   local MPIRUN = {
-    "timeout", "120", "mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost:3", "--mca",
-    "plm_rsh_agent", "",
-    "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+    "timeout",
+    "120",
+    "mpirun",
+    "--allow-run-as-root",
+    "--oversubscribe",
+    "--host",
+    "localhost:3",
+    "--mca",
+    "plm_rsh_agent",
+    "",
+    "--mca",
+    "pml",
+    "ob1",
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "oob_tcp_if_include",
+    "lo",
   }
   local function launcher(...) return influa.list.extend(influa.list.extend({}, MPIRUN), { ... }) end
 
@@ -88,7 +123,9 @@ describe("mpirun #slow", function()
   it("needs the script and the data only where rank 0 is", function()
     local home = support.path("data.csv", support.panel(30, 1):to_csv()):match("^(.*)/")
     local empty = support.path("nothing", ""):match("^(.*)/")
-    files.write(home .. "/script.lua", [[
+    files.write(
+      home .. "/script.lua",
+      [[
       local influa = require "influa"
       local weeks = #influa.read("data.csv")
       for round = 1, 2 do
@@ -99,10 +136,27 @@ describe("mpirun #slow", function()
       end
       influa.write_file("answer", tostring(weeks))
       error("stop", 0)
-    ]])
-    local status, _, problems = support.execute(launcher("-n", "1", "--wdir", home, support.PROGRAM, "run",
-      "script.lua", ":",
-      "-n", "2", "--wdir", empty, support.PROGRAM, "run", "script.lua"))
+    ]]
+    )
+    local status, _, problems = support.execute(
+      launcher(
+        "-n",
+        "1",
+        "--wdir",
+        home,
+        support.PROGRAM,
+        "run",
+        "script.lua",
+        ":",
+        "-n",
+        "2",
+        "--wdir",
+        empty,
+        support.PROGRAM,
+        "run",
+        "script.lua"
+      )
+    )
     assert.same({ 1, "890.0", { "nothing" } }, { status, files.read(home .. "/answer"), files.list(empty) }, problems)
     assert.equal(1, select(2, problems:gsub("stop", "")))
   end)

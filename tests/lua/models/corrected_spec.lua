@@ -10,12 +10,16 @@ local function simulate(weather_effect, neighbour_effect)
   for t = 5, 500 do
     for l = 1, 3 do
       local other = l % 3 + 1
-      flu[t][l] = 0.8 * flu[t - 1][l] + 0.05 * noise[t][l] - weather_effect * (heat[t - 3][l] - heat[t - 4][l])
+      flu[t][l] = 0.8 * flu[t - 1][l]
+        + 0.05 * noise[t][l]
+        - weather_effect * (heat[t - 3][l] - heat[t - 4][l])
         + neighbour_effect * (flu[t - 1][other] - flu[t - 4][other])
     end
   end
   return influa.panel {
-    values = T.stack({ 100 * T(flu):exp(), T(heat) }, 3), start = "2005w01", locations = { "A", "B", "C" },
+    values = T.stack({ 100 * T(flu):exp(), T(heat) }, 3),
+    start = "2005w01",
+    locations = { "A", "B", "C" },
     variables = { "flu", "heat" },
   }
 end
@@ -23,15 +27,24 @@ end
 local base = models.ridge { window = 2, features = {}, transform = "log" }
 local function corrected(stages)
   return models.corrected {
-    model = base, stages = stages, transform = "log", neighbours = { A = { "B" }, B = { "C" }, C = { "A" } },
+    model = base,
+    stages = stages,
+    transform = "log",
+    neighbours = { A = { "B" }, B = { "C" }, C = { "A" } },
   }
 end
 
 local function errors(panel)
   local result = influa.backtest {
-    data = panel, from = 400, refit = 0, horizon = 1, quantiles = false,
+    data = panel,
+    from = 400,
+    refit = 0,
+    horizon = 1,
+    quantiles = false,
     models = {
-      { "base", corrected {} }, { "weather", corrected "weather" }, { "neighbours", corrected "neighbours" },
+      { "base", corrected {} },
+      { "weather", corrected "weather" },
+      { "neighbours", corrected "neighbours" },
       { "both", corrected { "weather", "neighbours" } },
     },
   }
@@ -68,7 +81,11 @@ describe("correction stages", function()
         part:assign(part * 1.5)
       end)
       local result = influa.backtest {
-        data = data, models = corrected { "weather", "neighbours" }, from = 199, to = 200, horizon = 5,
+        data = data,
+        models = corrected { "weather", "neighbours" },
+        from = 199,
+        to = 200,
+        horizon = 5,
         quantiles = false,
       }
       return result.forecasts[1].values[2][1]
@@ -84,18 +101,26 @@ end)
 describe("Apriori", function()
   it("finds the rules with enough support and confidence", function()
     local baskets = { { "a", "b", "c" }, { "a", "b", "c" }, { "a", "b" }, { "a" }, { "d", "c" } }
-    local found = list.map(stats.apriori(baskets, { support = 0.4, confidence = 0.75 }), function(rule)
-      return ("%s>%s %g %g"):format(table.concat(rule.given), rule.implies, rule.support, rule.confidence)
-    end)
+    local found = list.map(
+      stats.apriori(baskets, { support = 0.4, confidence = 0.75 }),
+      function(rule)
+        return ("%s>%s %g %g"):format(table.concat(rule.given), rule.implies, rule.support, rule.confidence)
+      end
+    )
     assert.same({ "b>a 0.6 1", "a>b 0.6 0.75", "bc>a 0.4 1", "ac>b 0.4 1" }, found)
   end)
 end)
 
 describe("symbols", function()
-  it("give a level and a direction", function()
-    assert.same({ false, "low stable", "high increasing", "medium decreasing", false },
-      stats.symbols(T { 1, 1.5, 9, 5, 0 / 0 }, { medium = 3, high = 6, stable = 1 }))
-  end)
+  it(
+    "give a level and a direction",
+    function()
+      assert.same(
+        { false, "low stable", "high increasing", "medium decreasing", false },
+        stats.symbols(T { 1, 1.5, 9, 5, 0 / 0 }, { medium = 3, high = 6, stable = 1 })
+      )
+    end
+  )
 end)
 
 describe("Widrow-Hoff", function()
@@ -115,7 +140,8 @@ describe("station weather", function()
       return support.path("station.csv", table.concat(lines, "\n"))
     end
     local weekly = influa.weather.weekly {
-      stations = { A = { station { 10, 20, "", 1000 }, station { 0, 0, 1, 0 } } }, variables = "tmax",
+      stations = { A = { station { 10, 20, "", 1000 }, station { 0, 0, 1, 0 } } },
+      variables = "tmax",
       like = influa.panel { values = { 1, 1, 1, 1, 1 }, start = "2024w01" },
     }
     close({ 0 / 0, 5, 10, 8, 500 }, weekly:series("A"))

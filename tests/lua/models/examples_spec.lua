@@ -5,7 +5,8 @@ local support = require "tests.support"
 
 local quietly = support.quietly
 
-local STATES = support.edited(support.panel(70, 3), function(values) values:assign((10 * values):round()) end)
+local STATES = support
+  .edited(support.panel(70, 3), function(values) values:assign((10 * values):round()) end)
   :with { locations = { "Iowa", "Ohio", "Illinois" } }
 
 for _, name in ipairs { "deepar", "graph", "nbeats", "neural_sir", "tcn" } do

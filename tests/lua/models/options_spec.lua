@@ -9,8 +9,22 @@ local list, nn, tensor = influa.list, influa.nn, influa.tensor
 
 local WEEKS = 56
 local BRIEF = {
-  horizon = 2, quantiles = false, epochs = 2, examples = 300, trees = 2, window = 4, hidden = 4, width = 4, heads = 2,
-  dense = 3, layers = 1, batch = 64, max_order = 1, predictors = { 2, 4 }, covariate_predictors = 2, depth = { 2, 3 },
+  horizon = 2,
+  quantiles = false,
+  epochs = 2,
+  examples = 300,
+  trees = 2,
+  window = 4,
+  hidden = 4,
+  width = 4,
+  heads = 2,
+  dense = 3,
+  layers = 1,
+  batch = 64,
+  max_order = 1,
+  predictors = { 2, 4 },
+  covariate_predictors = 2,
+  depth = { 2, 3 },
 }
 
 local BRIEF_OF = {
@@ -89,7 +103,9 @@ local function second_values(key, rule, first)
   local choices = rule.expected:match("^one of (.*)$")
   if choices then
     local names = {}
-    for name in choices:gmatch("[%w_]+") do table.insert(names, name) end
+    for name in choices:gmatch("[%w_]+") do
+      table.insert(names, name)
+    end
     return list.filter(names, function(name) return name ~= first end)
   end
   if rule.expected == "true or false" then return first == nil and { true, false } or { not first } end
@@ -112,7 +128,10 @@ local function panel_with_covariates()
   local noise = influa.random.with_seed(4, tensor.normal, { WEEKS, 5, 3 })
   local leading = support.panel(WEEKS, 5).values * (0.4 * noise:slice(3, 2)):exp()
   local covariates = influa.panel {
-    values = leading, start = "2015w01", locations = { "A", "B", "C", "D", "E" }, variables = { "rain", "sun" },
+    values = leading,
+    start = "2015w01",
+    locations = { "A", "B", "C", "D", "E" },
+    variables = { "rain", "sun" },
   }
   local target = leading:mean(3, true):shifted(2):fill_missing(7) * (0.1 * noise:slice(3, 1, 1)):exp()
   return support.panel(WEEKS, 5):with({ values = target }):join(covariates)
@@ -146,9 +165,10 @@ describe("each option of #slow", function()
         local base = list.merge(brief, those_of(rules, BESIDE[key] or {}))
         local before = BESIDE[key] and outcome(name, base, panel) or usual
         local first = influa.models[name](base).options[key]
-        local effective = list.find(second_values(key, rules[key], first), function(value)
-          return outcome(name, list.merge(base, { [key] = value }), panel) ~= before
-        end)
+        local effective = list.find(
+          second_values(key, rules[key], first),
+          function(value) return outcome(name, list.merge(base, { [key] = value }), panel) ~= before end
+        )
         if effective == nil and key ~= "seed" then table.insert(idle, key) end -- not every model draws at random
       end
       assert.same({}, idle)
@@ -186,9 +206,9 @@ describe("each option of the layer", function()
       local layer = name == "linear" and nn.linear(6, 2, given) or nn[name](given)
       return layer(name:find("cell") and x[1] or x):bytes()
     end
-    local _, seen = errors.try(function()
-      return table.concat { support.quietly(influa.random.with_seed, 1, output) }
-    end)
+    local _, seen = errors.try(
+      function() return table.concat { support.quietly(influa.random.with_seed, 1, output) } end
+    )
     return tostring(seen)
   end
 

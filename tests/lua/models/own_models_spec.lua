@@ -16,8 +16,16 @@ local function constant(shape)
 end
 
 local LEVEL_ONLY = {
-  target = "level", transform = {}, features = {}, window = 1, horizon = 2, validation = 0, rate = 0.1, epochs = 40,
-  batch = 128, schedule = "cosine",
+  target = "level",
+  transform = {},
+  features = {},
+  window = 1,
+  horizon = 2,
+  validation = 0,
+  rate = 0.1,
+  epochs = 40,
+  batch = 128,
+  schedule = "cosine",
 }
 
 describe("a set of examples too large to hold", function()
@@ -77,10 +85,18 @@ describe("a distribution as a head", function()
     it("fits " .. name .. " with each strategy, and keeps counts whole #slow", function()
       local PLACES = { mop = "joint", msp = "pooled", msop = "separate", amsp = "pooled" }
       for strategy, places in pairs(PLACES) do
-        local made = forecast(influa.models[name] {
-          distribution = "negative_binomial", strategy = strategy, places = places, epochs = 2, window = 4,
-          horizons = { 1, 3 }, members = 2,
-        }, counts)
+        local made = forecast(
+          influa.models[name] {
+            distribution = "negative_binomial",
+            strategy = strategy,
+            places = places,
+            epochs = 2,
+            window = 4,
+            horizons = { 1, 3 },
+            members = 2,
+          },
+          counts
+        )
         for _, values in ipairs { made.values, made.quantiles, made:paths(7) } do
           assert.is_false(values:ne(values:floor()):any(), strategy)
         end
@@ -146,8 +162,10 @@ describe("a network's extra inputs", function()
 
   for _, strategy in ipairs { "mop", "msp", "msop", "amsp" } do
     it("are of the weeks to be forecast, with " .. strategy, function()
-      close({ 31, 32 }, forecast(reading("week", function(extra) return extra.week end) { strategy = strategy }, panel)
-        .values[1][1])
+      close(
+        { 31, 32 },
+        forecast(reading("week", function(extra) return extra.week end) { strategy = strategy }, panel).values[1][1]
+      )
       local planned = influa.panel { values = 100 + T.range(1, 40), start = "2015w01", variables = "planned" }
       local model = reading("future", function(extra) return extra.future:select(3, 1) end) { strategy = strategy }
       close({ 131, 132 }, forecast(model, panel:join(planned, { lead = 3 })).values[1][2])
@@ -164,9 +182,7 @@ describe("a network's own #slow", function()
   end
   local function squares(prediction, target) return (prediction - target):square() end
 
-  it("loss is what it minimises", function()
-    assert.near(2, level_with({ loss = squares }):item(), 0.05)
-  end)
+  it("loss is what it minimises", function() assert.near(2, level_with({ loss = squares }):item(), 0.05) end)
 
   it("weights count", function()
     local function by_size(examples) return examples.y:vector() end

@@ -17,9 +17,10 @@ describe("the pretrained network's distributions", function()
     close(influa.nn.distributions.normal(0, 1):quantiles(levels), network.scores(distribution, quantiles), 1e-5)
   end)
 
-  it("are interpolated between horizons, and repeat after a year", function()
-    close({ 1, 9, 26, 52, 3 }, network.interpolation({ 1, 9, 26, 52, 55 }):matmul(T(network.HORIZONS)), 1e-6)
-  end)
+  it(
+    "are interpolated between horizons, and repeat after a year",
+    function() close({ 1, 9, 26, 52, 3 }, network.interpolation({ 1, 9, 26, 52, 55 }):matmul(T(network.HORIZONS)), 1e-6) end
+  )
 end)
 
 describe("a past origin of a versioned panel", function()
@@ -125,18 +126,31 @@ end)
 
 describe("weights of one's own #slow", function()
   it("come from scripts/pretrain.lua and any simulator, and a saved model holds them", function()
-    local simulator = support.path("doubling.lua", [[
+    local simulator = support.path(
+      "doubling.lua",
+      [[
       local tensor = require("influa").tensor
       return function(size)
         local logs = 0.1 * tensor.range(1, size.weeks):reshape { -1, 1, 1 }
         local noise = 0.02 * tensor.normal { size.weeks, size.places, size.worlds }
         return { values = (logs - 30 + noise):exp(), first = 18000 }
       end
-    ]])
+    ]]
+    )
     local path = support.path("weights.safetensors")
     local status, _, problems = support.influa {
-      "run", "scripts/pretrain.lua", path, "simulator=" .. simulator, "members=1", "rounds=4", "series=20", "origins=2",
-      "batch=16", "width=16", "blocks=1", "rate=0.01",
+      "run",
+      "scripts/pretrain.lua",
+      path,
+      "simulator=" .. simulator,
+      "members=1",
+      "rounds=4",
+      "series=20",
+      "origins=2",
+      "batch=16",
+      "width=16",
+      "blocks=1",
+      "rate=0.01",
     }
     assert.equal(0, status, problems)
     local growing = influa.panel { values = (0.1 * T.range(1, 60)):exp(), start = "2020w01" }

@@ -31,7 +31,11 @@ describe("strategies", function()
     it(strategy .. " trains and predicts as the paper describes", function()
       shown = {}
       local result = influa.forecast {
-        data = series(T.range(1, 10)), models = spy { strategy = strategy }, horizon = 3, jobs = 1, quantiles = false,
+        data = series(T.range(1, 10)),
+        models = spy { strategy = strategy },
+        horizon = 3,
+        jobs = 1,
+        quantiles = false,
       }
       assert.same(expected[1], shown)
       close({ { expected[2] } }, result.forecasts[1].values)
@@ -41,7 +45,12 @@ describe("strategies", function()
       it(("%s continues waves exactly with ridge on %s places"):format(strategy, places), function()
         local waves = 5 + (T.range(1, 63):unsqueeze(2) / 3 + T { 0, 1 }):sin() * T { 1, 2 }
         local ridge = models.ridge {
-          strategy = strategy, places = places, horizon = 3, penalty = 1e-10, transform = "standardize", features = {},
+          strategy = strategy,
+          places = places,
+          horizon = 3,
+          penalty = 1e-10,
+          transform = "standardize",
+          features = {},
           window = 3,
         }
         close(waves:slice(1, 61):transpose(), forecast(ridge, series(waves:slice(1, 1, 60))), 1e-5)
@@ -51,9 +60,13 @@ describe("strategies", function()
 
   it("validate on the latest weeks, with no training target among them", function()
     local split
-    influa.define_learner { name = "splitter", predict = function() end, fit = function(examples)
-      split = { examples:hold_out(0.25) }
-    end } { horizon = 3, window = 2, quantiles = false }:fit(series(T.range(1, 24)))
+    influa
+      .define_learner {
+        name = "splitter",
+        predict = function() end,
+        fit = function(examples) split = { examples:hold_out(0.25) } end,
+      } { horizon = 3, window = 2, quantiles = false }
+      :fit(series(T.range(1, 24)))
     assert.same({ 13, 5 }, { #split[1].x, #split[2].x })
     assert.equal(split[1].days[-1] + 21, split[2].days[1])
   end)
@@ -70,17 +83,18 @@ end)
 describe("networks", function()
   for _, name in ipairs { "mlp", "lstm", "gru", "seq2seq", "transformer" } do
     it(name .. " beats persistence on a seasonal series #slow", function()
-      local scores = influa.backtest { data = support.panel(200, 3), models = { "persistence", name },
-        quantiles = false,
-        refit = 0 }:score { "mae" }
+      local scores = influa
+        .backtest { data = support.panel(200, 3), models = { "persistence", name }, quantiles = false, refit = 0 }
+        :score { "mae" }
       assert.is_true(scores[2].mae < 0.6 * scores[1].mae)
     end)
   end
 
   for _, name in ipairs { "transformer", "seq2seq" } do
     it(name .. "'s decoder cannot see later positions, and later follows its own outputs", function()
-      local network = influa.build_network(models[name] { target = "level" },
-        { window = 6, features = 3, series = 1, steps = 4, outputs = 4 }):to("float64")
+      local network = influa
+        .build_network(models[name] { target = "level" }, { window = 6, features = 3, series = 1, steps = 4, outputs = 4 })
+        :to("float64")
       local x, targets = T.normal { 2, 6, 3 }, T.normal({ 2, 4 }):with_grad()
       for step = 1, 4 do
         network(x, targets):select(2, step):sum():backward()
@@ -94,19 +108,24 @@ describe("networks", function()
   it("learn from a second variable #slow", function()
     local driver = influa.random.with_seed(1, T.normal, { 301, 2 })
     local panel = influa.panel {
-      values = T.stack({ driver:slice(1, 1, -2), driver:slice(1, 2) }, 3), start = "2015w01", variables = { "y", "x" },
+      values = T.stack({ driver:slice(1, 1, -2), driver:slice(1, 2) }, 3),
+      start = "2015w01",
+      variables = { "y", "x" },
     }
     local gru = models.gru { horizon = 1, window = 3, transform = {}, target = "level", rate = 0.02 }
-    assert.is_true(influa.backtest { data = panel, models = gru, quantiles = false,
-      refit = 0 }:score { "rmse" }[1].rmse < 0.2)
+    assert.is_true(
+      influa.backtest { data = panel, models = gru, quantiles = false, refit = 0 }:score { "rmse" }[1].rmse < 0.2
+    )
   end)
 
   it("of a user's own get every strategy, workers and saving", function()
     local own = influa.define_network {
-      name = "own", options = { hidden = 4, epochs = 2 },
+      name = "own",
+      options = { hidden = 4, epochs = 2 },
       network = function(shape, options)
         return nn.module {
-          gate = nn.parameter(T.zeros { shape.features }), inner = nn.linear(shape.features, options.hidden),
+          gate = nn.parameter(T.zeros { shape.features }),
+          inner = nn.linear(shape.features, options.hidden),
           head = nn.linear(options.hidden, shape.outputs),
           forward = function(self, x) return self.head(self.inner(x * self.gate:sigmoid()):tanh():mean(2)) end,
         }
@@ -118,8 +137,10 @@ describe("networks", function()
     local fitted = own { members = 2 }:fit(panel)
     fitted:save(path)
     assert.equal(fitted:predict(panel):to_csv(), influa.load(path):predict(panel):to_csv())
-    support.contains(select(3, support.influa({ "run", "-", path }, "require('influa').load(arg[1])")),
-      "unknown model 'own'")
+    support.contains(
+      select(3, support.influa({ "run", "-", path }, "require('influa').load(arg[1])")),
+      "unknown model 'own'"
+    )
   end)
 end)
 
@@ -130,12 +151,18 @@ describe("mistakes with models", function()
     fails("unknown model 'lsmt'; did you mean 'lstm'?", function() return models.lsmt end)
     fails("lstm: unknown option 'hiden'; did you mean 'hidden'?", models.lstm, { hiden = 3 })
     fails("unknown transform 'logg'", models.lstm, { transform = "logg" })
-    fails("lstm: too few weeks: a window of 53 and a horizon of 13 need 69, but there are 60", forecast,
-      models.lstm { window = 53, horizon = 13 }, panel)
+    fails(
+      "lstm: too few weeks: a window of 53 and a horizon of 13 need 69, but there are 60",
+      forecast,
+      models.lstm { window = 53, horizon = 13 },
+      panel
+    )
     fails("fit: needs a Panel", models.ridge().fit, models.ridge(), { 1, 2 })
     fails("built-in", influa.define, { name = "ridge", fit = print, predict = print })
     local wrong = influa.define {
-      name = "wrong", fit = function() return {} end, predict = function() return { 1 } end,
+      name = "wrong",
+      fit = function() return {} end,
+      predict = function() return { 1 } end,
     }
     fails("wrong: predict gave shape (1), but (locations, horizons) is (2, 4)", forecast, wrong(), panel)
   end)
@@ -154,7 +181,10 @@ describe("mistakes with models", function()
     end
     fails("not a safetensors file", influa.load, "data/sample.csv")
     fails("not an Influa model", influa.load, "tests/reference/pytorch.safetensors")
-    fails("format version 9", influa.load,
-      support.path("new", (whole:gsub('"format_version":"%d"', '"format_version":"9"'))))
+    fails(
+      "format version 9",
+      influa.load,
+      support.path("new", (whole:gsub('"format_version":"%d"', '"format_version":"9"')))
+    )
   end)
 end)

@@ -27,7 +27,9 @@ describe("a fit", function()
         if registry.definition(name).rules[key] then brief[key] = value end
       end
       local model = models[name](brief)
-      for _, other in ipairs(registry.built_in()) do registry.definition(other) end -- loading code is no input
+      for _, other in ipairs(registry.built_in()) do
+        registry.definition(other)
+      end -- loading code is no input
       local real = { open = io.open, getenv = os.getenv, kind = files.kind }
       local function forbidden(what) error("it asked for " .. what) end
       io.open, os.getenv, files.kind = forbidden, forbidden, forbidden -- luacheck: ignore 122
@@ -72,9 +74,10 @@ describe("what is left out is reported:", function()
     support.contains(warnings, "10 of the 20 past origins for its intervals were left out")
   end)
 
-  it("all of them", function()
-    support.contains(warnings_of(picky { least = 35 }, panel), "its intervals are persistence's")
-  end)
+  it(
+    "all of them",
+    function() support.contains(warnings_of(picky { least = 35 }, panel), "its intervals are persistence's") end
+  )
 
   it("a fold or a candidate of the tuning", function()
     local tuned = models.tuned { model = picky(), grid = { least = { 1, 22, 99 } }, quantiles = false }
@@ -100,7 +103,11 @@ end)
 describe("an ensemble's median", function()
   local members = { constant_model("one", 1), constant_model("two", 2), constant_model("nine", 9) }
   local CASES = {
-    { { 1, 1, 1 }, 2 }, { { 1, 1, 5 }, 9 }, { { 3, 1, 1 }, 1 }, { { 1, 1, 2 }, 5.5 }, { { 1, 0, 1 }, 5 },
+    { { 1, 1, 1 }, 2 },
+    { { 1, 1, 5 }, 9 },
+    { { 3, 1, 1 }, 1 },
+    { { 1, 1, 2 }, 5.5 },
+    { { 1, 0, 1 }, 5 },
   }
   for _, case in ipairs(CASES) do
     it("follows the weights " .. table.concat(case[1], ", "), function()

@@ -14,22 +14,23 @@ end
 for _, name in ipairs(registry.built_in()) do
   describe("model " .. name, function()
     local brief = {}
-    for key, value in pairs(BRIEF) do brief[key] = registry.definition(name).rules[key] and value or nil end
+    for key, value in pairs(BRIEF) do
+      brief[key] = registry.definition(name).rules[key] and value or nil
+    end
     if name == "eakf" then brief.calibrate = false end -- which filters a season for each of 45 origins
     local model, panel = influa.models[name](brief), support.panel(90, 3)
     local function forecast(data, changes)
       return quietly(function() return model:with(changes or {}):fit(data):predict(data) end)
     end
     local function backtest(data, jobs)
-      return quietly(influa.backtest,
-        { data = data, models = { model }, from = 78, to = 80, refit = 2, jobs = jobs }).forecasts[1]
+      return quietly(influa.backtest, { data = data, models = { model }, from = 78, to = 80, refit = 2, jobs = jobs }).forecasts[1]
     end
 
     it("cannot see past its origin #slow", function()
       local honest = backtest(panel, 1)
       for origin = 1, 3, 2 do
-        local poisoned = backtest(support.edited(panel, function(values) values:slice(1, 78 + origin):assign(1e6) end),
-          1)
+        local poisoned =
+          backtest(support.edited(panel, function(values) values:slice(1, 78 + origin):assign(1e6) end), 1)
         assert.equal(honest.values:slice(1, 1, origin):bytes(), poisoned.values:slice(1, 1, origin):bytes())
         if origin == 3 then assert.equal(bytes(honest), bytes(poisoned)) end
       end
@@ -64,7 +65,9 @@ for _, name in ipairs(registry.built_in()) do
 
     it("copes with gaps, and lists the places that it skips", function()
       local gappy = support.edited(panel, function(values)
-        for _, week in ipairs { 1, 2, 40, 87 } do values:set(week, 1, 1, 0 / 0) end
+        for _, week in ipairs { 1, 2, 40, 87 } do
+          values:set(week, 1, 1, 0 / 0)
+        end
         values:slice(1, 89):select(2, 2):assign(0 / 0)
         values:select(2, 3):assign(0 / 0)
       end)

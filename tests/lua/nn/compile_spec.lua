@@ -100,10 +100,13 @@ describe("a compiled network whose Lua", function()
       return load("math.calls_so_far = math.calls_so_far + 1; return math.calls_so_far")
     end,
     ["a metatable"] = function()
-      local ticket = setmetatable({}, { count = 0, __index = function(t)
-        getmetatable(t).count = getmetatable(t).count + 1
-        return getmetatable(t).count
-      end })
+      local ticket = setmetatable({}, {
+        count = 0,
+        __index = function(t)
+          getmetatable(t).count = getmetatable(t).count + 1
+          return getmetatable(t).count
+        end,
+      })
       return function() return ticket.next end
     end,
   }
@@ -144,12 +147,13 @@ describe("a compiled network whose Lua", function()
     local compiled, warnings = compare(function()
       local scale = 1
       local network = with_forward(function(self, x) return self.layer(x) * scale + (self.shift or 0) end)
-      return network, function(call, called)
-        if call == 10 then scale = 3 end
-        if call == 20 then called.shift = 1 end
-        if call == 30 then called.layer = nn.linear(3, 2) end
-        if call == 35 then called.layer.bias:assign(5) end
-      end
+      return network,
+        function(call, called)
+          if call == 10 then scale = 3 end
+          if call == 20 then called.shift = 1 end
+          if call == 30 then called.layer = nn.linear(3, 2) end
+          if call == 35 then called.layer.bias:assign(5) end
+        end
     end, 40)
     assert.same({}, warnings)
     assert.equal(40 - 4 * 2, nn.replays(compiled))
@@ -195,7 +199,9 @@ describe("nn.compile", function()
   it("tells an argument from the same tensor held or given twice", function()
     local held = batch()
     local compiled = nn.compile(function(a, b) return a + 2 * b + 4 * held end)
-    for _ = 1, 3 do compiled(held, held) end
+    for _ = 1, 3 do
+      compiled(held, held)
+    end
     local a, b = batch(), batch()
     support.close(a + 2 * b + 4 * held, compiled(a, b), 1e-6)
     assert.equal(1, nn.replays(compiled))
@@ -213,7 +219,11 @@ describe("nn.compile", function()
       own.sum = own.sum + 1
       return own.sum
     end)
-    local _, warnings = log.collect(function() for _ = 1, 5 do add(state) end end)
+    local _, warnings = log.collect(function()
+      for _ = 1, 5 do
+        add(state)
+      end
+    end)
     assert.equal(5, state.sum:item())
     support.contains(warnings[1], "changes its arguments")
   end)
@@ -222,7 +232,9 @@ describe("nn.compile", function()
     local cell, x = nn.lstm_cell { input = 3, hidden = 2 }, batch()
     local compiled = nn.compile(cell)
     local _, warnings = log.collect(function()
-      for _ = 1, 4 do support.close(select(2, cell(x)), select(2, compiled(x))) end
+      for _ = 1, 4 do
+        support.close(select(2, cell(x)), select(2, compiled(x)))
+      end
     end)
     support.contains(warnings[1], "gives something other than one tensor")
   end)
@@ -232,10 +244,14 @@ describe("nn.compile", function()
     local compiled, x = nn.compile(network), batch()
     local function gradient(run)
       local y = x
-      for _ = 1, 6 do y = run(y) end
+      for _ = 1, 6 do
+        y = run(y)
+      end
       y:sum():backward()
       local found = network[1].weight:grad()
-      for _, parameter in ipairs(network:parameters()) do parameter:clear_grad() end
+      for _, parameter in ipairs(network:parameters()) do
+        parameter:clear_grad()
+      end
       return found
     end
     support.close(gradient(network), gradient(compiled), 1e-5)
@@ -245,14 +261,18 @@ describe("nn.compile", function()
   it("notices a parameter that was changed before the backward pass", function()
     local compiled = nn.compile(nn.linear(3, 2))
     local y
-    for _ = 1, 3 do y = compiled(batch()) end
+    for _ = 1, 3 do
+      y = compiled(batch())
+    end
     compiled.weight:assign(0)
     support.fails("changed after it was used", tensor.backward, y:sum())
   end)
 
   it("fails as the network does", function()
     local compiled = nn.compile(nn.embedding(3, 2))
-    for _ = 1, 3 do compiled(tensor { 1, 3 }) end
+    for _ = 1, 3 do
+      compiled(tensor { 1, 3 })
+    end
     support.fails("nn.embedding: take: position 4", compiled, tensor { 1, 4 })
     support.fails("needs a module or a function", nn.compile, {})
   end)
@@ -262,7 +282,9 @@ describe("nn.compile", function()
     local compiled = nn.compile(network)
     assert.same(list.keys(network:weights()), list.keys(compiled:weights()))
     assert.same({ "1.1.bias", "1.1.weight" }, list.keys(nn.sequential({ compiled }):weights()))
-    for _ = 1, 3 do compiled(batch()) end
+    for _ = 1, 3 do
+      compiled(batch())
+    end
     assert.equal("float64", compiled:to("float64")(batch()):dtype())
     assert.equal("float64", network[1].weight:dtype())
   end)
@@ -276,7 +298,9 @@ describe("nn.compile", function()
       end
     end
     local function in_use()
-      for _ = 1, 3 do collectgarbage() end
+      for _ = 1, 3 do
+        collectgarbage()
+      end
       return fused.bytes_in_use()
     end
     local before = in_use()

@@ -53,7 +53,9 @@ for position, isa in ipairs(fused.supported_isas()) do
     for dtype in pairs(TOLERANCES) do
       it("are the same compiled, in " .. dtype, function()
         local first = 1000000 * position + (dtype == "float32" and 500000 or 0)
-        for seed = first, first + GRAPHS - 1 do influa.random.with_seed(seed, check, seed, dtype) end
+        for seed = first, first + GRAPHS - 1 do
+          influa.random.with_seed(seed, check, seed, dtype)
+        end
       end)
     end
   end)

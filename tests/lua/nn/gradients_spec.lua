@@ -33,13 +33,16 @@ describe("a number taken from a tensor that wants gradients", function()
   end)
 
   it("is still a number, to print or compare, and then draws no warning", function()
-    assert.equal("", warnings_of(function()
-      for _ = 1, 2 do
-        assert.is_true(x[1] == 1 and ("%.1f"):format(x[2]) == "2.0")
-        local loss = (2 * x):square():mean()
-        loss:backward()
-      end
-    end))
+    assert.equal(
+      "",
+      warnings_of(function()
+        for _ = 1, 2 do
+          assert.is_true(x[1] == 1 and ("%.1f"):format(x[2]) == "2.0")
+          local loss = (2 * x):square():mean()
+          loss:backward()
+        end
+      end)
+    )
   end)
 
   it("is warned of in a model's training", function()
@@ -69,14 +72,17 @@ describe("assign", function()
 
   it("updates parameters and keeps records without a word", function()
     local w, record = tensor({ 1, 2 }):with_grad(), tensor.zeros { 3, 2 }
-    assert.equal("", warnings_of(function()
-      for step = 1, 3 do
-        record[step]:assign(w)
-        w:square():sum():backward()
-        w:assign(w - 0.25 * w:grad())
-        w:clear_grad()
-      end
-    end))
+    assert.equal(
+      "",
+      warnings_of(function()
+        for step = 1, 3 do
+          record[step]:assign(w)
+          w:square():sum():backward()
+          w:assign(w - 0.25 * w:grad())
+          w:clear_grad()
+        end
+      end)
+    )
     close({ 0.125, 0.25 }, w)
   end)
 end)
@@ -121,13 +127,18 @@ describe("layers that a closure holds", function()
       local model = influa.define_network { name = name, network = network } { epochs = 3, quantiles = false }
       return model:fit(support.panel(60, 2)):predict(support.panel(60, 2)).values
     end
-    local in_table = forecast_of("in_table", function(shape)
-      return nn.sequential { nn.flatten(), nn.linear(shape.window * shape.features, shape.outputs) }
-    end)
-    close(in_table, forecast_of("in_closure", function(shape)
-      local layer = nn.linear(shape.window * shape.features, shape.outputs)
-      return nn.module { forward = function(_, x) return layer(x:flatten()) end }
-    end), 0)
+    local in_table = forecast_of(
+      "in_table",
+      function(shape) return nn.sequential { nn.flatten(), nn.linear(shape.window * shape.features, shape.outputs) } end
+    )
+    close(
+      in_table,
+      forecast_of("in_closure", function(shape)
+        local layer = nn.linear(shape.window * shape.features, shape.outputs)
+        return nn.module { forward = function(_, x) return layer(x:flatten()) end }
+      end),
+      0
+    )
   end)
 
   it("carry nothing from one fit to the next when they were made outside the model", function()
@@ -135,7 +146,9 @@ describe("layers that a closure holds", function()
     local before = shared.weight:bytes()
     local model = influa.define_network {
       name = "shared_layer",
-      network = function() return nn.module { forward = function(_, x) return shared(x:flatten()) end } end,
+      network = function()
+        return nn.module { forward = function(_, x) return shared(x:flatten()) end }
+      end,
     } { epochs = 3, quantiles = false }
     local early, late = support.panel(60, 2), support.panel(90, 2)
     local fitted = model:fit(early)

@@ -16,7 +16,8 @@ describe("layers", function()
     layer_norm = function() return nn.sequential { nn.linear(4, 3), nn.layer_norm(3), nn.dropout(0.5) } end,
     additive_attention = function()
       return nn.module {
-        attend = nn.additive_attention(4), forward = function(self, x) return self.attend(x:slice(2, -1), x) end,
+        attend = nn.additive_attention(4),
+        forward = function(self, x) return self.attend(x:slice(2, -1), x) end,
       }
     end,
     sequential = function() return nn.sequential { nn.linear(4, 2), T.tanh, nn.last_step() } end,
@@ -30,7 +31,9 @@ describe("layers", function()
       layer(x * 2)
       assert.equal(before, first:bytes())
       first:square():sum():backward()
-      for _, parameter in ipairs(layer:parameters()) do assert.is_true(parameter:grad():abs():sum():item() > 0) end
+      for _, parameter in ipairs(layer:parameters()) do
+        assert.is_true(parameter:grad():abs():sum():item() > 0)
+      end
       assert.not_equal(before, make()(x):bytes())
       assert.equal(before, make():load(layer:weights())(x):bytes())
       assert.equal("float64", layer:to("float64")(x):dtype())
@@ -40,16 +43,28 @@ describe("layers", function()
   it("drop the right share in training, afresh each time, and nothing otherwise", function()
     local layer, x = nn.dropout(0.2), T.ones { 40000 }
     local first, second = nn.training(layer, x), nn.training(layer, x)
-    close({ 0.2, 1, 0.04, 0.04 }, T.stack {
-      first:eq(0):mean(), first:mean(), (first + second):eq(0):mean(), first:windows(1, 2):sum(2):eq(0):mean(),
-    }, 0.006)
+    close(
+      { 0.2, 1, 0.04, 0.04 },
+      T.stack {
+        first:eq(0):mean(),
+        first:mean(),
+        (first + second):eq(0):mean(),
+        first:windows(1, 2):sum(2):eq(0):mean(),
+      },
+      0.006
+    )
     assert.equal(x, layer(x))
   end)
 
-  it("encode positions as sines and cosines", function()
-    close({ { { 0, 1, 0, 1 }, { math.sin(1), math.cos(1), math.sin(0.01), math.cos(0.01) } } },
-      nn.positions(4)(T.zeros { 1, 2, 4 }))
-  end)
+  it(
+    "encode positions as sines and cosines",
+    function()
+      close(
+        { { { 0, 1, 0, 1 }, { math.sin(1), math.cos(1), math.sin(0.01), math.cos(0.01) } } },
+        nn.positions(4)(T.zeros { 1, 2, 4 })
+      )
+    end
+  )
 
   it("list a shared parameter once", function()
     local shared = nn.linear(2, 2)
@@ -64,7 +79,9 @@ end)
 
 describe("schedules", function()
   it("have the right factors", function()
-    local function at(schedule, steps) return influa.list.map(steps, function(step) return schedule(step) end) end
+    local function at(schedule, steps)
+      return influa.list.map(steps, function(step) return schedule(step) end)
+    end
     close({ 0.5, 1, 1, 0.5, 0 }, at(nn.schedules.cosine(12, 2), { 1, 2, 3, 8, 20 }))
     close({ 1, 1, 0.1 }, at(nn.schedules.step(2, 0.1), { 1, 2, 3 }))
     close({ 0.25, 1, 0.5 }, at(nn.schedules.inverse_sqrt(4), { 1, 4, 16 }))
@@ -90,7 +107,10 @@ describe("training", function()
   it("finds a line", function()
     local network = nn.linear(1, 1)
     nn.train(network, {
-      data = line(3), optimizer = nn.adam(network:parameters(), { rate = 0.05 }), epochs = 150, batch = 20,
+      data = line(3),
+      optimizer = nn.adam(network:parameters(), { rate = 0.05 }),
+      epochs = 150,
+      batch = 20,
     })
     close({ { 3 } }, network.weight, 1e-3)
   end)
@@ -98,7 +118,10 @@ describe("training", function()
   it("stops when validation no longer improves, with the best weights restored", function()
     local network, validation = nn.linear(1, 1), line(1.5)
     local history = nn.train(network, {
-      data = line(3), validation = validation, optimizer = nn.adam(network:parameters(), { rate = 0.05 }), epochs = 500,
+      data = line(3),
+      validation = validation,
+      optimizer = nn.adam(network:parameters(), { rate = 0.05 }),
+      epochs = 500,
       patience = 5,
     })
     assert.equal(history.best_epoch + 5, #history.training)

@@ -72,14 +72,19 @@ describe("a workbook's table", function()
 
   it("is found by its relationships, whatever its parts are named", function()
     local link = '<Relationship Id="%s" Type="x/%s" Target="%s"/>'
-    assert.same({ 5 }, values {
-      ["_rels/.rels"] = "<r>" .. link:format("a", "officeDocument", "/Book/main.xml") .. "</r>",
-      ["book/main.xml"] = '<workbook xmlns:r="r"><sheet name="S" r:id="s"/></workbook>',
-      ["book/_rels/main.xml.rels"] = "<r>" .. link:format("s", "worksheet", "../one.xml")
-        .. link:format("t", "sharedStrings", "Words.xml") .. "</r>",
-      ["book/words.xml"] = "<sst><si><t>2024-01-06</t></si></sst>",
-      ["one.xml"] = sheet({ "date|y", '@t="s"><v>0</v>|5' })["xl/flu.xml"],
-    })
+    assert.same(
+      { 5 },
+      values {
+        ["_rels/.rels"] = "<r>" .. link:format("a", "officeDocument", "/Book/main.xml") .. "</r>",
+        ["book/main.xml"] = '<workbook xmlns:r="r"><sheet name="S" r:id="s"/></workbook>',
+        ["book/_rels/main.xml.rels"] = "<r>"
+          .. link:format("s", "worksheet", "../one.xml")
+          .. link:format("t", "sharedStrings", "Words.xml")
+          .. "</r>",
+        ["book/words.xml"] = "<sst><si><t>2024-01-06</t></si></sst>",
+        ["one.xml"] = sheet({ "date|y", '@t="s"><v>0</v>|5' })["xl/flu.xml"],
+      }
+    )
   end)
 
   it("is refused for the stated size of a part, or for a merge that would be huge", function()
@@ -105,7 +110,9 @@ end)
 describe("a zip archive", function()
   it("gives its only table, FluView's ILINet.csv, or the one asked for", function()
     assert.equal(1, #read(zip.archive {
-      ["in/data.CSV"] = TABLE, ["README.txt"] = "hello", ["__MACOSX/._data.csv"] = "x",
+      ["in/data.CSV"] = TABLE,
+      ["README.txt"] = "hello",
+      ["__MACOSX/._data.csv"] = "x",
     }))
     assert.equal(1, #read(zip.archive { ["ILINet.csv"] = TABLE, ["Labs.csv"] = "x" }))
     local two = zip.archive { ["a.csv"] = "x", ["b.csv"] = TABLE }

@@ -4,18 +4,72 @@ local influa = require "influa"
 local list, weeks = influa.list, influa.weeks
 
 local LANGUAGES = {
-  { date = "week_ending", day = "date", year = "year", week = "week", season = "season", place = "county",
-    age = "age group", total = "All ages", value = "cases" },
-  { date = "Datum", day = "Datum", year = "Jahr", week = "Woche", season = "Saison", place = "Landkreis",
-    age = "Altersgruppe", total = "00+", value = "Fälle" },
-  { date = "date de fin", day = "jour", year = "année", week = "semaine", season = "saison", place = "département",
-    age = "âge", total = "Tous âges", value = "cas" },
-  { date = "fecha", day = "fecha", year = "año", week = "semana", season = "temporada", place = "provincia",
-    age = "edad", total = "Total", value = "casos" },
-  { date = "日期", day = "日期", year = "年", week = "周", season = "流行季", place = "地区", age = "年龄", total = "合计",
-    value = "病例数" },
-  { date = "when", day = "when", year = "YR", week = "WK", season = "Season", place = "where", age = "band",
-    total = "Overall", value = "n" },
+  {
+    date = "week_ending",
+    day = "date",
+    year = "year",
+    week = "week",
+    season = "season",
+    place = "county",
+    age = "age group",
+    total = "All ages",
+    value = "cases",
+  },
+  {
+    date = "Datum",
+    day = "Datum",
+    year = "Jahr",
+    week = "Woche",
+    season = "Saison",
+    place = "Landkreis",
+    age = "Altersgruppe",
+    total = "00+",
+    value = "Fälle",
+  },
+  {
+    date = "date de fin",
+    day = "jour",
+    year = "année",
+    week = "semaine",
+    season = "saison",
+    place = "département",
+    age = "âge",
+    total = "Tous âges",
+    value = "cas",
+  },
+  {
+    date = "fecha",
+    day = "fecha",
+    year = "año",
+    week = "semana",
+    season = "temporada",
+    place = "provincia",
+    age = "edad",
+    total = "Total",
+    value = "casos",
+  },
+  {
+    date = "日期",
+    day = "日期",
+    year = "年",
+    week = "周",
+    season = "流行季",
+    place = "地区",
+    age = "年龄",
+    total = "合计",
+    value = "病例数",
+  },
+  {
+    date = "when",
+    day = "when",
+    year = "YR",
+    week = "WK",
+    season = "Season",
+    place = "where",
+    age = "band",
+    total = "Overall",
+    value = "n",
+  },
 }
 local PLACES = { { "Eastby", "Norton", "Weston" }, { "01", "06", "48" }, { "Bad Ems, Kurort", "Köln", "Zell" } }
 local MARKERS = { "", "NA", "Suppressed", "[c]", "1-9", "<5", "#DIV/0!", "-999999", "M", "closed" }
@@ -50,9 +104,7 @@ local function records_of(panel, plan)
     local so_far = 0
     for week = 1, #panel do
       local value, last = panel.values:get(week, l, 1), panel:day(week)
-      local function add(day, count, age)
-        table.insert(records, { day = day, place = place, age = age, value = count })
-      end
+      local function add(day, count, age) table.insert(records, { day = day, place = place, age = age, value = count }) end
       if value ~= value then
         add(last, plan.marker, plan.shape == "totals" and plan.words.total or nil)
         if plan.shape == "totals" then add(last, 3, "0-4") end
@@ -62,15 +114,21 @@ local function records_of(panel, plan)
         so_far = so_far + value
         add(last, so_far)
       elseif plan.shape == "strata" or plan.shape == "totals" then
-        for i, part in ipairs(split(value, 3)) do add(last, part, ({ "0-4", "5-64", "65+" })[i]) end
+        for i, part in ipairs(split(value, 3)) do
+          add(last, part, ({ "0-4", "5-64", "65+" })[i])
+        end
         if plan.shape == "totals" then add(last, value, plan.words.total) end
       elseif plan.shape == "weekdays" then
         local monday = plan.calendar == "iso" and last - 6 or last - 5
-        for i, part in ipairs(split(value, 5)) do add(monday + i - 1, part) end
+        for i, part in ipairs(split(value, 5)) do
+          add(monday + i - 1, part)
+        end
       else
         for i, part in ipairs(split(value, 7)) do
           if plan.shape == "days" then add(last - 7 + i, part) end
-          for _ = 1, plan.shape == "line list" and part or 0 do add(last - 7 + i, nil, pick { "0-4", "65+" }) end
+          for _ = 1, plan.shape == "line list" and part or 0 do
+            add(last - 7 + i, nil, pick { "0-4", "65+" })
+          end
         end
       end
     end
@@ -125,7 +183,9 @@ local function table_of(records, plan)
     local headings, cells = time_of(record.day, plan)
     local value = record.value and (math.tointeger(record.value) or record.value)
     local value_heading = plan.shape == "running totals" and "cumulative " .. plan.words.value or plan.words.value
-    if plan.shape == "line list" then value_heading, value = "record_id", 5000 + i end
+    if plan.shape == "line list" then
+      value_heading, value = "record_id", 5000 + i
+    end
     header = list.concat(headings, { plan.words.place }, { record.age and plan.words.age }, { value_heading })
     return list.concat(cells, { record.place }, { record.age }, { value })
   end)
@@ -142,9 +202,10 @@ end
 
 local function text_of(header, rows, plan)
   local lines = list.map(list.concat({ header }, rows), function(row, r)
-    local cells = list.map(row, function(cell)
-      return tostring(cell):find(",") and '"' .. cell .. '"' or tostring(cell)
-    end)
+    local cells = list.map(
+      row,
+      function(cell) return tostring(cell):find(",") and '"' .. cell .. '"' or tostring(cell) end
+    )
     if plan.has_side_note then list.extend(cells, { "", r == 4 and "see the notes" or "" }) end
     return table.concat(cells, plan.delimiter)
   end)

@@ -32,7 +32,8 @@ describe("downloads", function()
         local client = listener:accept()
         if not client then break end
         process.send(to, client:receive() .. "\n")
-        repeat until (client:receive() or "") == ""
+        repeat
+        until (client:receive() or "") == ""
         if replies[1] ~= "stall" then
           client:send(replies[math.min(i, #replies)])
           client:close()
@@ -43,12 +44,17 @@ describe("downloads", function()
     server = { id = id, requests = from, to = to, url = "http://127.0.0.1:" .. select(2, listener:getsockname()) }
     listener:close()
     entry = entry or {}
-    datasets.catalogue().trial = { main = "a.csv", live = entry.live, sources = {
-      {
-        url = server.url .. (entry.path or "/"), token = entry.token,
-        files = { ["a.csv"] = not entry.live and files.checksum(TABLE) },
+    datasets.catalogue().trial = {
+      main = "a.csv",
+      live = entry.live,
+      sources = {
+        {
+          url = server.url .. (entry.path or "/"),
+          token = entry.token,
+          files = { ["a.csv"] = not entry.live and files.checksum(TABLE) },
+        },
       },
-    } }
+    }
   end
 
   local function requests()
@@ -96,7 +102,9 @@ describe("downloads", function()
   it("outwait a limit that is per minute, when the server does not say for how long", function()
     serve { reply(429, "no"), reply(429, "no"), reply(429, "no"), reply(200, TABLE) }
     local waited = 0
-    for seconds in select(2, read()):gmatch("again in ([%d.]+) s") do waited = waited + tonumber(seconds) end
+    for seconds in select(2, read()):gmatch("again in ([%d.]+) s") do
+      waited = waited + tonumber(seconds)
+    end
     assert.is_true(waited / download.first_wait * usual.first_wait > 60)
   end)
 
@@ -148,7 +156,9 @@ describe("downloads", function()
 
   it("renew a live file, fall back to the old copy, warn of a stale feed, and never show the token", function()
     serve({ reply(200, TABLE), reply(200, "<html>sign in, please\n</html>"), reply(403, "no") }, {
-      live = true, path = "/?q=1", token = "HOME",
+      live = true,
+      path = "/?q=1",
+      token = "HOME",
     })
     contains(select(2, read()), "the feed may have stopped")
     lfs.touch(cache .. "/trial/a.csv", 0, 0)

@@ -29,13 +29,16 @@ describe("a Parquet file", function()
     fails("cut short or damaged", influa.read_bytes, good:sub(1, -100))
   end)
 
-  it("is not a table whose first column happens to start like one", function()
-    assert.equal(2, #influa.read_bytes("PARENT,date,value\na,2024-01-06,1\na,2024-01-13,2\n"))
-  end)
+  it(
+    "is not a table whose first column happens to start like one",
+    function() assert.equal(2, #influa.read_bytes("PARENT,date,value\na,2024-01-06,1\na,2024-01-13,2\n")) end
+  )
 
   it("is refused past the limits on cells and bytes", function()
     local cells, bytes = parquet.MOST_CELLS, parquet.MOST_BYTES
-    finally(function() parquet.MOST_CELLS, parquet.MOST_BYTES = cells, bytes end)
+    finally(function()
+      parquet.MOST_CELLS, parquet.MOST_BYTES = cells, bytes
+    end)
     parquet.MOST_BYTES = 500
     fails("unpacks to more than the limit", influa.read, FOLDER .. "polars-zstd.parquet")
     parquet.MOST_CELLS = 215

@@ -11,7 +11,9 @@ describe("one table, saved as", function()
   local function long(header, rows) return header .. "\n" .. table.concat(rows, "\n") .. "\n" end
   local function dated(first, second)
     return long("location,date,value", {
-      "Köln," .. first .. ",1234.5", "Köln," .. second .. ",2", "US," .. first .. ",0.25",
+      "Köln," .. first .. ",1234.5",
+      "Köln," .. second .. ",2",
+      "US," .. first .. ",0.25",
     })
   end
   local plain = dated("2024-01-06", "2024-01-13")
@@ -36,15 +38,20 @@ describe("one table, saved as", function()
     ["quotes and padding"] = plain:gsub("[^,\n]+", ' " %0" '),
     ["thousands, exponents and percent signs"] = decorated,
     ["a title, empty rows and a footer"] = "Weekly flu, by place\nExported,2024-02-01\n,,\n\n"
-      .. plain:gsub("US", "\n,,\nUS") .. "Total,,1236.75\nSource: us\n",
+      .. plain:gsub("US", "\n,,\nUS")
+      .. "Total,,1236.75\nSource: us\n",
     ["another header"] = plain:gsub("location,date,value", " Region ,WEEK ENDING,Cases"),
     ["an index column"] = long(",location,date,cases", {
-      "0,Köln,2024-01-06,1234.5", "1,Köln,2024-01-13,2", "2,US,2024-01-06,0.25",
+      "0,Köln,2024-01-06,1234.5",
+      "1,Köln,2024-01-13,2",
+      "2,US,2024-01-06,0.25",
     }),
     ["two files joined"] = plain:gsub("US", "location,date,value\nKöln,2024-01-13,2\nUS"),
     ["wide, newest first"] = long("date,US,Köln", { "2024-01-20,NA,", "2024-01-13,X,2", "2024-01-06,0.25,1234.5" }),
     ["year and week columns"] = long("year,week,region,ili", {
-      "2024,1,US,0.25", "2024,02,Köln,2", "2024.0,1,Köln,1234.5",
+      "2024,1,US,0.25",
+      "2024,02,Köln,2",
+      "2024.0,1,Köln,1234.5",
     }),
     ["an unnamed kind of place"] = plain:gsub("location", "Kreis"),
     ["202401"] = dated("202401", "202402"):gsub("date", "epiweek"),
@@ -64,8 +71,10 @@ end)
 describe("reading", function()
   it("takes FluView's exports as they come", function()
     local head = "A TITLE\nREGION TYPE,REGION,YEAR,WEEK,% WEIGHTED ILI,%UNWEIGHTED ILI,ILITOTAL\n"
-    assert.equal("National,2015-01-03,3.5\nNational,2015-01-10,2.5\n",
-      convert(head .. "National,X,2014,53,3.5,3,90\nNational,X,2015,1,2.5,2,80\n"))
+    assert.equal(
+      "National,2015-01-03,3.5\nNational,2015-01-10,2.5\n",
+      convert(head .. "National,X,2014,53,3.5,3,90\nNational,X,2015,1,2.5,2,80\n")
+    )
     local utah = "States,Utah,2015,1,X,2,9\nStates,Utah,2015,2,0,0,0\nStates,Utah,2015,3,X,4,9\n"
     local states, warnings = support.read(head .. utah)
     support.close({ 2, 0, 4 }, states:series())
@@ -73,8 +82,10 @@ describe("reading", function()
   end)
 
   it("keeps location codes as text", function()
-    assert.equal("01,2024-01-06,1\n06,2024-01-06,2\nUS,2024-01-06,3\n",
-      convert('location,date,value\n01,2024-01-06,1\n"06",2024-01-06,2\nUS,2024-01-06,3\n'))
+    assert.equal(
+      "01,2024-01-06,1\n06,2024-01-06,2\nUS,2024-01-06,3\n",
+      convert('location,date,value\n01,2024-01-06,1\n"06",2024-01-06,2\nUS,2024-01-06,3\n')
+    )
     assert.same({ "01", "06" }, support.read("date,01,06\n2024-01-06,1,2\n2024-01-13,3,4\n").locations)
   end)
 
@@ -104,7 +115,9 @@ describe("reading", function()
 
   it("makes whole weeks of days", function()
     local days = "date,value\n"
-    for day = 5, 22 do days = days .. ("2024-01-%02d,%d\n"):format(day, day) end
+    for day = 5, 22 do
+      days = days .. ("2024-01-%02d,%d\n"):format(day, day)
+    end
     assert.equal("all,2024-01-13,70\nall,2024-01-20,119\n", convert(days, { aggregate = "sum" }))
     assert.equal("all,2024-01-14,11\nall,2024-01-21,18\n", convert(days, { aggregate = "mean", calendar = "iso" }))
   end)
@@ -112,7 +125,10 @@ describe("reading", function()
   it("chooses rows and columns as told", function()
     local content = "when,who,age,a,b\n2024-01-06,p,old,1,2\n2024-01-06,p,young,3,4\n"
     local panel = support.read(content, {
-      time = "when", location = "WHO", value = { "b", "a" }, where = { age = "young" },
+      time = "when",
+      location = "WHO",
+      value = { "b", "a" },
+      where = { age = "young" },
     })
     support.close({ { { 4, 3 } } }, panel.values)
     assert.equal("column 1,2024-01-06,1\ncolumn 2,2024-01-06,0.5\n", convert("1,<1\n", { start = "2024w01" }))
@@ -180,19 +196,25 @@ describe("reading", function()
     math.randomseed(1)
     for _ = 1, 300 do
       local content = ""
-      for _ = 1, 20 do content = content .. pieces[math.random(#pieces)] end
+      for _ = 1, 20 do
+        content = content .. pieces[math.random(#pieces)]
+      end
       assert.same(rows('"x"\n' .. content), rows("x\n" .. content), ("%q"):format(content))
     end
   end)
 
-  it("names a missing file", function()
-    support.fails("cannot read nowhere.csv: no such file", influa.read, "nowhere.csv")
-  end)
+  it(
+    "names a missing file",
+    function() support.fails("cannot read nowhere.csv: no such file", influa.read, "nowhere.csv") end
+  )
 
   it("has the bundled sample", function()
     local sample = influa.read("sample")
     assert.same({ 416, 11, "2001-01-07", 21921 }, {
-      #sample, #sample.locations, sample:date(1), sample.values:sum():item(),
+      #sample,
+      #sample.locations,
+      sample:date(1),
+      sample.values:sum():item(),
     })
   end)
 end)

@@ -8,7 +8,9 @@ local WEEKLY_CSV = "location,date,value\nall,2024-01-06,1\nall,2024-01-13,2\n"
 local WORKBOOK = zip.archive(zip.workbook_parts(zip.ROWS))
 local WORKBOOK_CSV = "location,date,value\n06,2024-01-13,7\nKöln,2024-01-06,1.5\n"
 local DAILY = "date,value\n"
-for day = 7, 20 do DAILY = DAILY .. ("2024-01-%02d,1\n"):format(day) end
+for day = 7, 20 do
+  DAILY = DAILY .. ("2024-01-%02d,1\n"):format(day)
+end
 
 describe("a reading option with no effect", function()
   local CASES = {
@@ -57,7 +59,9 @@ end)
 
 describe("a reading option gives no warning", function()
   local late_fraction = "date,value\n"
-  for week = 1, 30 do late_fraction = late_fraction .. ("2024w%d,%s\n"):format(week, week == 30 and 1.5 or 1) end
+  for week = 1, 30 do
+    late_fraction = late_fraction .. ("2024w%d,%s\n"):format(week, week == 30 and 1.5 or 1)
+  end
   local CASES = {
     ["on daily data"] = { DAILY, { aggregate = "sum", min_days = 7 } },
     ["when it confirms the order of dates"] = { "date,value\n13/01/2024,1\n", { date_order = "dmy" } },

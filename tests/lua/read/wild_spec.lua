@@ -11,41 +11,69 @@ end
 
 -- The real file; an imitation; the options; and what must hold of both.
 local KINDS = {
-  { "cdcfluview_r_national.csv",
+  {
+    "cdcfluview_r_national.csv",
     "region_type,region,year,week,weighted_ili,age_0_4,week_start,season\n"
       .. "US,National,1997,40,1.10148,NA,1997-09-28,1997/98\n",
-    {}, function(panel) assert.equal(1.10148, value_at(panel, "National", "1997w40")) end },
-  { "delphi_epidatr_fluview_hhs.csv",
-    "release_date,region,issue,epiweek,lag,wili,ili\n2020-02-04,hhs1,2020-01-26,2014-09-28,9,0.83061,2\n",
-    {}, function(panel) assert.same({ "2014-09-28", 0.83061 }, { panel:date(1), panel:series("hhs1")[1] }) end },
-  { "google_flu_trends_world.csv",
-    "Estimates, weekly\n\nSee the terms, please.\n\nDate,Argentina,Peru\n2002-12-29,,5\n2003-01-05,3,6\n",
-    {}, function(panel) support.close(influa.tensor.NAN, value_at(panel, "Argentina", "2002-12-29")) end },
-  { "sentinelles_incidence-PAY-3.csv",
-    "week,indicator,inc,inc_up,geo_name\n201601,3,7,9,France\n201553,3,24835,9,France\n",
-    { value = "inc" }, function(panel)
-      assert.same({ "iso", 24835 }, { panel.calendar, value_at(panel, "France", "2016-01-03") })
-    end },
-  { "openhealth_S-Grippal.csv", '"PERIODE";"brut";"liss\xE9"\n' .. days("2009-07-%02d;1,5;2\n"),
-    { aggregate = "mean" }, function(panel) assert.equal("2009-07-11", panel:date(1)) end, refused = "--aggregate" },
-  { "rki_survstat_states_wide.csv",
-    "Season;;;State\nSeason;enddate;Germany_sum;Bremen\n2000/01 SW14;2001-01-07;7;\n2000/01 SW15;2001-01-14;9;2\n",
-    {}, function(panel) assert.same({ "enddate", 7 }, { panel.source.time, panel:series("Germany_sum")[1] }) end },
-  { "national_illness.csv", "date,% WEIGHTED ILI,AGE 0-4,OT\n2002-01-01 00:00:00,2.5,10,20\n",
-    { value = { "% WEIGHTED ILI", "OT" } }, function(panel)
-      assert.same({ "2002-01-01", 1, 2 }, { panel:date(1), #panel.locations, #panel.variables })
-    end },
-  { "noaa_cdo_central_park.csv", "STATION,NAME,DATE,TAVG,TMAX\n" .. days('USW00094728,"A PARK, NY",2017-01-%02d,,30\n'),
-    { aggregate = "mean", value = "TMAX" }, function(panel)
-      assert.same({ "USW00094728", "2017-01-07" }, { panel.locations[1], panel:date(1) })
-    end,
-    refused = "daily" },
+    {},
+    function(panel) assert.equal(1.10148, value_at(panel, "National", "1997w40")) end,
+  },
   {
-    "google_trends_flu_massachusetts.csv", "Category: all\n\nMonth,flu: (Here)\n2019-11,5\n2019-12,<1\n",
+    "delphi_epidatr_fluview_hhs.csv",
+    "release_date,region,issue,epiweek,lag,wili,ili\n2020-02-04,hhs1,2020-01-26,2014-09-28,9,0.83061,2\n",
+    {},
+    function(panel) assert.same({ "2014-09-28", 0.83061 }, { panel:date(1), panel:series("hhs1")[1] }) end,
+  },
+  {
+    "google_flu_trends_world.csv",
+    "Estimates, weekly\n\nSee the terms, please.\n\nDate,Argentina,Peru\n2002-12-29,,5\n2003-01-05,3,6\n",
+    {},
+    function(panel) support.close(influa.tensor.NAN, value_at(panel, "Argentina", "2002-12-29")) end,
+  },
+  {
+    "sentinelles_incidence-PAY-3.csv",
+    "week,indicator,inc,inc_up,geo_name\n201601,3,7,9,France\n201553,3,24835,9,France\n",
+    { value = "inc" },
+    function(panel) assert.same({ "iso", 24835 }, { panel.calendar, value_at(panel, "France", "2016-01-03") }) end,
+  },
+  {
+    "openhealth_S-Grippal.csv",
+    '"PERIODE";"brut";"liss\xE9"\n' .. days("2009-07-%02d;1,5;2\n"),
+    { aggregate = "mean" },
+    function(panel) assert.equal("2009-07-11", panel:date(1)) end,
+    refused = "--aggregate",
+  },
+  {
+    "rki_survstat_states_wide.csv",
+    "Season;;;State\nSeason;enddate;Germany_sum;Bremen\n2000/01 SW14;2001-01-07;7;\n2000/01 SW15;2001-01-14;9;2\n",
+    {},
+    function(panel) assert.same({ "enddate", 7 }, { panel.source.time, panel:series("Germany_sum")[1] }) end,
+  },
+  {
+    "national_illness.csv",
+    "date,% WEIGHTED ILI,AGE 0-4,OT\n2002-01-01 00:00:00,2.5,10,20\n",
+    { value = { "% WEIGHTED ILI", "OT" } },
+    function(panel) assert.same({ "2002-01-01", 1, 2 }, { panel:date(1), #panel.locations, #panel.variables }) end,
+  },
+  {
+    "noaa_cdo_central_park.csv",
+    "STATION,NAME,DATE,TAVG,TMAX\n" .. days('USW00094728,"A PARK, NY",2017-01-%02d,,30\n'),
+    { aggregate = "mean", value = "TMAX" },
+    function(panel) assert.same({ "USW00094728", "2017-01-07" }, { panel.locations[1], panel:date(1) }) end,
+    refused = "daily",
+  },
+  {
+    "google_trends_flu_massachusetts.csv",
+    "Category: all\n\nMonth,flu: (Here)\n2019-11,5\n2019-12,<1\n",
     refused = "monthly",
   },
-  { "colagnn_japan.txt", "0.0,2.0,5.0\n1.0,3.0,8.0\n",
-    { start = "2012w32" }, function(panel) assert.equal("2012-08-11", panel:date(1)) end, refused = "--start" },
+  {
+    "colagnn_japan.txt",
+    "0.0,2.0,5.0\n1.0,3.0,8.0\n",
+    { start = "2012w32" },
+    function(panel) assert.equal("2012-08-11", panel:date(1)) end,
+    refused = "--start",
+  },
 }
 
 describe("a file like", function()
@@ -59,9 +87,12 @@ describe("a file like", function()
       assert.is_nil(warnings:find("has no effect"))
     end
     it(name .. " is read right", function() test(support.path(name, imitation)) end)
-    support.with_data(it, pending, name .. " itself is read right", function()
-      test(support.DATA .. "/wild/" .. name)
-    end)
+    support.with_data(
+      it,
+      pending,
+      name .. " itself is read right",
+      function() test(support.DATA .. "/wild/" .. name) end
+    )
   end
 
   support.with_data(it, pending, "FluView's zip, and a table with no header, are read whole", function()
@@ -91,9 +122,14 @@ describe("inspect", function()
     local status, output = support.influa({ "inspect", "-" }, table.concat(lines, "\n"))
     assert.equal(0, status)
     for _, part in ipairs {
-      "Time week", "Location place", "Value cases", "MMWR weeks, dated by their Saturday",
+      "Time week",
+      "Location place",
+      "Value cases",
+      "MMWR weeks, dated by their Saturday",
       "12 weeks, 2024-01-06 (2024w01)",
-      "here 2024-01-06 2024-03-23 11 1", "negative: 1 value", "the first is 900 for here on 2024-01-20",
+      "here 2024-01-06 2024-03-23 11 1",
+      "negative: 1 value",
+      "the first is 900 for here on 2024-01-20",
       "the same for six",
     } do
       support.contains(output:gsub(" +", " "), part)

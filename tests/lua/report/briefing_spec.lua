@@ -142,7 +142,8 @@ describe("the report of a backtest", function()
 
   it("gives a model one colour in every figure", function()
     local scores = influa.rows({ "model", "horizon" }, { "mae" }, {
-      { model = "b", horizon = 1, mae = 1 }, { model = "a", horizon = 1, mae = 2 },
+      { model = "b", horizon = 1, mae = 1 },
+      { model = "a", horizon = 1, mae = 2 },
     })
     local colours = { a = Figure.colour(1), b = Figure.colour(3) }
     for _, rows in ipairs { scores, scores:where { model = "a" } } do

@@ -19,7 +19,9 @@ describe("a program that is run through pipes", function()
 end)
 
 describe("a picture", function()
-  local SAVING = support.path("save.lua", [[
+  local SAVING = support.path(
+    "save.lua",
+    [[
     local influa = require "influa"
     local panel = influa.panel { values = influa.tensor.range(1, 3000):reshape { -1, 2 }, start = "1990w01" }
     if arg[1] == "-" then
@@ -29,7 +31,8 @@ describe("a picture", function()
     else
       influa.plot.series(panel):save(arg[1])
     end
-  ]])
+  ]]
+  )
   local FILES = { "plot.svg", "plot.png", "plot.pdf", "plot.txt", "report.html" }
   local NO_ROOM = "trap '' XFSZ; ulimit -f 1" -- writes past 512 bytes fail, as on a full disk
 
@@ -39,7 +42,7 @@ describe("a picture", function()
 
   -- A shell command that puts a script in gnuplot's place. In it, `real` runs gnuplot itself.
   local function stand_in(body)
-    local path = support.path("gnuplot", '#!/bin/sh\nreal() { PATH=${PATH#*:} gnuplot /dev/stdin; }\n' .. body)
+    local path = support.path("gnuplot", "#!/bin/sh\nreal() { PATH=${PATH#*:} gnuplot /dev/stdin; }\n" .. body)
     support.execute { "chmod", "+x", path }
     return ("PATH='%s':$PATH"):format(path:match("^(.*)/"))
   end
@@ -54,13 +57,15 @@ describe("a picture", function()
   end
 
   for _, name in ipairs(FILES) do
-    it("that arrives cut off leaves an earlier " .. name, function()
-      check_refused(stand_in("real | head -c -40"), name, "gnuplot stopped before the picture was whole")
-    end)
+    it(
+      "that arrives cut off leaves an earlier " .. name,
+      function() check_refused(stand_in("real | head -c -40"), name, "gnuplot stopped before the picture was whole") end
+    )
 
-    it("that the disk has no room for leaves an earlier " .. name, function()
-      check_refused(NO_ROOM, name, "cannot write")
-    end)
+    it(
+      "that the disk has no room for leaves an earlier " .. name,
+      function() check_refused(NO_ROOM, name, "cannot write") end
+    )
   end
 
   it("is refused when gnuplot lost the end of its script, though it drew the rest", function()

@@ -33,9 +33,10 @@ describe("a plot", function()
     end)
   end
 
-  it("names the formats when given another", function()
-    support.fails("unknown plot format 'gif'", FIGURES.series[1].save, FIGURES.series[1], "a.gif")
-  end)
+  it(
+    "names the formats when given another",
+    function() support.fails("unknown plot format 'gif'", FIGURES.series[1].save, FIGURES.series[1], "a.gif") end
+  )
 
   it("warns of the models that it has nothing to draw for", function()
     local models = { "persistence", { "points", influa.models.persistence { quantiles = false } } }
@@ -85,9 +86,17 @@ describe("a report in a browser #slow", function()
   local function measure(folder, width)
     files.write(folder .. "/probe.html", PROBE:format(width))
     local _, page, problems = support.execute {
-      "timeout", "120", "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files",
+      "timeout",
+      "120",
+      "chromium",
+      "--headless",
+      "--no-sandbox",
+      "--disable-gpu",
+      "--allow-file-access-from-files",
       "--disable-background-networking",
-      "--host-resolver-rules=MAP * ~NOTFOUND", "--user-data-dir=" .. support.path("profile"), "--dump-dom",
+      "--host-resolver-rules=MAP * ~NOTFOUND",
+      "--user-data-dir=" .. support.path("profile"),
+      "--dump-dom",
       "file://" .. folder .. "/probe.html",
     }
     return page:match("<title>(.-)</title>") or problems

@@ -75,7 +75,9 @@ describe("the record of a run", function()
     local recorded = run.models[1].options.anything[1]
     assert.same({ "name", "options" }, list.keys(recorded))
     assert.same(list.keys(inner.options), list.keys(recorded.options))
-    for key in pairs(inner.options) do contains(page, " " .. key .. " = ") end
+    for key in pairs(inner.options) do
+      contains(page, " " .. key .. " = ")
+    end
     contains(page, "window = 7")
     contains(page, "harmonics = 3")
   end)

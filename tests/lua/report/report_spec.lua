@@ -15,7 +15,9 @@ describe("a run folder", function()
     assert.same(names, files.list(folder))
     support.contains(files.read(folder .. "/summary.csv"), "\npersistence,'=1+1,'=1+1,")
     local page = files.read(folder .. "/report.html")
-    for _, raw in ipairs { "<b>", "<script", "<i>" } do assert.is_nil(page:find(raw, 1, true)) end
+    for _, raw in ipairs { "<b>", "<script", "<i>" } do
+      assert.is_nil(page:find(raw, 1, true))
+    end
     support.contains(page, "&lt;b&gt;x&lt;/b&gt;")
     support.contains(page, "below the best baseline")
     support.contains(files.read(folder .. "/forecasts.csv"), "\npersistence,'=1+1,")

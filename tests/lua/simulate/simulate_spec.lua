@@ -7,8 +7,10 @@ describe("a simulated panel", function()
   it("is settled by its seed, and reads back from its own file", function()
     local panel = influa.simulate { weeks = 60, places = 3, seed = 4, start = "2020w01", releases = 0 }
     assert.same({ 60, 3, "2020-01-04" }, { #panel, #panel.locations, panel:date(1) })
-    assert.equal(panel:to_csv(), influa.simulate({ weeks = 60, places = 3, seed = 4, start = "2020w01", releases = 0 })
-      :to_csv())
+    assert.equal(
+      panel:to_csv(),
+      influa.simulate({ weeks = 60, places = 3, seed = 4, start = "2020w01", releases = 0 }):to_csv()
+    )
     assert.not_equal(panel:to_csv(), influa.simulate({ weeks = 60, places = 3, seed = 5 }):to_csv())
     assert.equal(panel:to_csv(), support.quietly(influa.read_bytes, panel:to_csv()):to_csv())
   end)

@@ -10,8 +10,13 @@ describe("ARIMA", function()
       local case = support.reference("statsmodels", name)
       local values = case.parameters:totable()
       -- statsmodels gives the coefficient of t^d, whose d-th difference is d! times as large.
-      local model = { mean = values[1] * math.max(d, 1), d = d, variance = values[#values],
-        ar = table.move(values, 2, p + 1, 1, {}), ma = table.move(values, p + 2, p + q + 1, 1, {}) }
+      local model = {
+        mean = values[1] * math.max(d, 1),
+        d = d,
+        variance = values[#values],
+        ar = table.move(values, 2, p + 1, 1, {}),
+        ma = table.move(values, p + 2, p + q + 1, 1, {}),
+      }
       local tolerance = d == 0 and 1e-9 or 1e-6
       close(case.log_likelihood, arima.log_likelihood(model, case.y), tolerance)
       local means, variances = arima.forecast(model, case.y, 5)
@@ -54,10 +59,17 @@ describe("ARIMA", function()
     end
   end)
 
-  it("says how many values it needs", function()
-    support.fails("ARIMA(4,1,4) needs 11 values, but 5 were given", arima.fit, { 1, 3, 2, 5, 4 },
-      { order = { 4, 1, 4 } })
-  end)
+  it(
+    "says how many values it needs",
+    function()
+      support.fails(
+        "ARIMA(4,1,4) needs 11 values, but 5 were given",
+        arima.fit,
+        { 1, 3, 2, 5, 4 },
+        { order = { 4, 1, 4 } }
+      )
+    end
+  )
 
   it("applies its parameters to later weeks without a refit", function()
     local panel = support.panel(80, 1)

@@ -14,9 +14,10 @@ describe("compartment models", function()
     end
   end)
 
-  it("settle where S = 1 / R0 when immunity wanes", function()
-    close(0.4, stats.sirs { r0 = 2.5, immune_days = 60, weeks = 150 }.susceptible[-1], 1e-4)
-  end)
+  it(
+    "settle where S = 1 / R0 when immunity wanes",
+    function() close(0.4, stats.sirs { r0 = 2.5, immune_days = 60, weeks = 150 }.susceptible[-1], 1e-4) end
+  )
 end)
 
 describe("the ensemble adjustment Kalman filter", function()
@@ -49,7 +50,12 @@ describe("the ensemble adjustment Kalman filter", function()
     local function humidity(week) return 9 + 5 * math.cos(2 * math.pi * (week + 8) / 52) end
     local function r0(week) return stats.humid_r0(humidity(week), 1.1, 2.6) end
     local truth = stats.sirs {
-      r0 = r0, susceptible = 0.7, infectious = 2e-4, infectious_days = 4, imports = 2e-6, weeks = 26,
+      r0 = r0,
+      susceptible = 0.7,
+      infectious = 2e-4,
+      infectious_days = 4,
+      imports = 2e-6,
+      weeks = 26,
     }
     local reporting = { scale = 1000, background = 1 }
     local noise = influa.random.with_seed(2, T.normal, { 26 })

@@ -10,7 +10,9 @@ describe("the lasso", function()
   it("matches scikit-learn, from a cold or a warm start", function()
     for _, start in ipairs { T.zeros { 8 }, T.range(1, 8) } do
       local weights, intercepts = stats.lasso(x, y, { 1, 0.1, 0.001 }, {
-        tolerance = 1e-12, max_sweeps = 100000, start = start,
+        tolerance = 1e-12,
+        max_sweeps = 100000,
+        start = start,
       })
       close(case.weights, weights, 1e-7)
       close(case.intercepts, intercepts, 1e-7)
@@ -78,8 +80,12 @@ end)
 
 describe("the Wilcoxon test", function()
   local SETTINGS = {
-    exact = {}, ["exact with ties"] = {}, large = {}, ties = { method = "approximate" },
-    pratt = { method = "approximate", zeros = "pratt" }, corrected = { method = "approximate", correction = true },
+    exact = {},
+    ["exact with ties"] = {},
+    large = {},
+    ties = { method = "approximate" },
+    pratt = { method = "approximate", zeros = "pratt" },
+    corrected = { method = "approximate", correction = true },
   }
   for name, settings in pairs(SETTINGS) do
     it("matches SciPy: " .. name, function()

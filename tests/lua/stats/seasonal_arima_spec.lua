@@ -10,8 +10,15 @@ describe("seasonal ARIMA with a covariate", function()
       local case = support.reference("seasonal_arima", name)
       local parts = list.map(case.parameters:split(1, { 1, form[1], form[3], form[4], form[6], 1 }), T.totable)
       local model = {
-        slopes = parts[1], ar = parts[2], ma = parts[3], seasonal_ar = parts[4], seasonal_ma = parts[5],
-        variance = parts[6][1], d = form[2], seasonal_d = form[5], period = form[7],
+        slopes = parts[1],
+        ar = parts[2],
+        ma = parts[3],
+        seasonal_ar = parts[4],
+        seasonal_ma = parts[5],
+        variance = parts[6][1],
+        d = form[2],
+        seasonal_d = form[5],
+        period = form[7],
       }
       local x = case.x:slice(1, 1, #case.y)
       assert.near(case.log_likelihood:item(), arima.log_likelihood(model, case.y, x), 1e-6)
@@ -20,7 +27,11 @@ describe("seasonal ARIMA with a covariate", function()
       close(case.variances, variances, 1e-6)
 
       local ours = arima.fit(case.y, {
-        order = list.copy(form, 3), seasonal = { form[4], form[5], form[6] }, period = form[7], x = x, constant = false,
+        order = list.copy(form, 3),
+        seasonal = { form[4], form[5], form[6] },
+        period = form[7],
+        x = x,
+        constant = false,
       })
       assert.is_true(ours.log_likelihood > case.log_likelihood:item() - 0.01)
       close(ours.log_likelihood, arima.log_likelihood(ours, case.y, x), 1e-8)
@@ -44,13 +55,15 @@ describe("the arima model", function()
     return influa.models.arima(list.merge({ quantiles = false }, options)):fit(known):predict(known).values:vector()
   end
 
-  it("finds the lag at which a covariate leads", function()
-    close(cases:series():slice(1, 121, 122), forecast(cases:join(rain), { horizon = 2 }), 1e-3)
-  end)
+  it(
+    "finds the lag at which a covariate leads",
+    function() close(cases:series():slice(1, 121, 122), forecast(cases:join(rain), { horizon = 2 }), 1e-3) end
+  )
 
-  it("uses a covariate that is known in advance for the weeks that it covers", function()
-    close(cases:series():slice(1, 121, 123), forecast(cases:join(rain, { lead = 1 }), { horizon = 3 }), 1e-3)
-  end)
+  it(
+    "uses a covariate that is known in advance for the weeks that it covers",
+    function() close(cases:series():slice(1, 121, 123), forecast(cases:join(rain, { lead = 1 }), { horizon = 3 }), 1e-3) end
+  )
 
   it("repeats a season", function()
     local pattern = T({ 10, 50, 20, 90 }):expand({ 31, 4 }):vector():slice(1, 1, 123) + 0.01 * noise[2]

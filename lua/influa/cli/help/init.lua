@@ -19,8 +19,14 @@ local help = {}
 
 local LIBRARY = assert(debug.getinfo(1, "S")).source:match("^@(.*/)cli/")
 local CLASSES = {
-  Panel = "data.panel", Forecast = "data.forecast", Model = "model", Fitted = "model.fitted",
-  Result = "evaluate.result", Rows = "base.rows", Figure = "report.figure", Study = "cli.study",
+  Panel = "data.panel",
+  Forecast = "data.forecast",
+  Model = "model",
+  Fitted = "model.fitted",
+  Result = "evaluate.result",
+  Rows = "base.rows",
+  Figure = "report.figure",
+  Study = "cli.study",
 }
 local INTERNAL = { "kinds", "__index" }
 local DEEPEST = 2 -- tables below `influa`
@@ -88,7 +94,9 @@ end
 function help.functions()
   local found = {}
   add_functions(found, "influa", influa, 0)
-  for _, name in ipairs(list.keys(CLASSES)) do add_methods(found, name, require("influa." .. CLASSES[name])) end
+  for _, name in ipairs(list.keys(CLASSES)) do
+    add_methods(found, name, require("influa." .. CLASSES[name]))
+  end
   add_methods(found, "Module", getmetatable(influa.nn.flatten()))
   return found
 end
@@ -167,9 +175,13 @@ local function describe_function(name, action)
   local found, meanings = help.documentation(action, name), help.options(name)
   local signature = ("%s(%s)"):format(name, table.concat(found.parameters, ", "))
   local lines = { signature, text.wrap(found.summary, LINE_WIDTH) }
-  for _, detail in ipairs(found.details) do table.insert(lines, "  " .. detail) end
+  for _, detail in ipairs(found.details) do
+    table.insert(lines, "  " .. detail)
+  end
   if next(meanings) then table.insert(lines, "\nOptions:") end
-  for _, key in ipairs(list.keys(meanings)) do table.insert(lines, describe_option(key, meanings[key])) end
+  for _, key in ipairs(list.keys(meanings)) do
+    table.insert(lines, describe_option(key, meanings[key]))
+  end
   return table.concat(lines, "\n") .. describe_example(name)
 end
 
@@ -272,7 +284,9 @@ local function searchable()
   for _, name in ipairs(registry.names()) do
     local about, rows = help.model(name)
     local meanings = {}
-    for _, row in ipairs(rows) do meanings[row[1]] = row[4] end
+    for _, row in ipairs(rows) do
+      meanings[row[1]] = row[4]
+    end
     table.insert(entries, { name = name, about = about, options = meanings })
   end
   return entries

@@ -99,9 +99,7 @@ function Delivery:check_season(made, populations)
     local path = self:path(submission.round)
     local key = likeness(self.hub, submission)
     local problems = {} ---@type string[]
-    if not is_checked[key] then
-      problems = log.quietly(validate.files, { path }, self.hub, populations)[1].errors
-    end
+    if not is_checked[key] then problems = log.quietly(validate.files, { path }, self.hub, populations)[1].errors end
     is_checked[key] = true
     if #submission.absent_places > 0 then
       table.insert(problems, 1, "required places have no forecast: " .. text.listing(submission.absent_places))

@@ -38,9 +38,7 @@ end
 ---@param forecasts influa.Forecast[]
 ---@param label string
 ---@return influa.Forecast
-local function joined_as(forecasts, label)
-  return Forecast.new(list.merge(Forecast.join(forecasts), { model = label }))
-end
+local function joined_as(forecasts, label) return Forecast.new(list.merge(Forecast.join(forecasts), { model = label })) end
 
 ---@param job influa.HubJob
 ---@param series influa.HubSeries

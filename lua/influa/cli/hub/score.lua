@@ -30,7 +30,9 @@ local function as_text(leaderboard)
   local header, cells = leaderboard:cells()
   for column, name in ipairs(header) do
     if FORMATS[name] then
-      for _, row in ipairs(cells) do row[column] = score_as_text(name, row[column]) end
+      for _, row in ipairs(cells) do
+        row[column] = score_as_text(name, row[column])
+      end
     end
   end
   return text.table(header, cells)
@@ -76,9 +78,10 @@ local function write_folder(scores, hub, parsed)
   files.write(parsed.out .. "/leaderboard.csv", as_one_table(scores.boards):to_csv())
   local all = {}
   for _, scored in ipairs(scores.results) do
-    local board = list.find(scores.boards, function(each)
-      return each.target == scored.target and each.output_type == "quantile"
-    end)
+    local board = list.find(
+      scores.boards,
+      function(each) return each.target == scored.target and each.output_type == "quantile" end
+    )
     if board then
       local cells = list.map(list.keys(scored.cells), function(column) return scored.cells[column] end)
       local label = table.concat(list.concat({ scored.target }, cells), ", ")

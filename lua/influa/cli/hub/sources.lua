@@ -22,7 +22,9 @@ local sources = {}
 local function typed_with(added)
   local words = list.copy(invocation.words)
   local position = list.positions(words)["--"] or #words + 1
-  for i, word in ipairs(reading_options.words(added)) do table.insert(words, position + i - 1, word) end
+  for i, word in ipairs(reading_options.words(added)) do
+    table.insert(words, position + i - 1, word)
+  end
   return text.command(list.concat({ "influa" }, words))
 end
 
@@ -84,7 +86,9 @@ local function series_in(long, hub, rounds, candidates)
   ---@return influa.HubSeries[]
   local function series_of(wanted)
     local all = {}
-    for _, target in ipairs(wanted) do list.extend(all, long:series(hub, tasks.last_asking(rounds, target), target)) end
+    for _, target in ipairs(wanted) do
+      list.extend(all, long:series(hub, tasks.last_asking(rounds, target), target))
+    end
     return all
   end
   if #candidates == 0 then errors.fail("the data have no use: no weekly target is asked for") end

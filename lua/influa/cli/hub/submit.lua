@@ -106,9 +106,10 @@ end
 ---@return boolean
 local function reads_clone(job)
   local folder = job.hub.folder .. "/target-data/"
-  local own = list.find(job.series, function(series)
-    return assert(series.panel.source).file:sub(1, #folder) == folder
-  end)
+  local own = list.find(
+    job.series,
+    function(series) return assert(series.panel.source).file:sub(1, #folder) == folder end
+  )
   return own ~= nil or next(job.lacking) ~= nil
 end
 
@@ -121,7 +122,9 @@ end
 local function write_submissions(parsed, typed, hub, rounds)
   flags.check_name(parsed, hub)
   if not parsed.file and not hub.folder then errors.refuse("give FILE, or a clone of the hub with --hub DIR") end
-  for _, round in ipairs(rounds) do layout.check_round(round) end
+  for _, round in ipairs(rounds) do
+    layout.check_round(round)
+  end
   flags.as_typed("--targets", selection.of, hub, rounds, parsed.targets)
   local model = model_of(choosing.models(parsed))
   local delivery = Delivery.new(parsed, hub)

@@ -28,7 +28,9 @@ function validate.files(paths, hub, populations)
     return { errors = verdict:errors(), warnings = verdict:warnings(), is_unchecked = verdict:is_unchecked() }
   end, { label = "files" })
   for i, verdict in ipairs(found) do
-    for _, warning in ipairs(verdict.warnings) do log.warn("warning: %s: %s", paths[i], warning) end
+    for _, warning in ipairs(verdict.warnings) do
+      log.warn("warning: %s: %s", paths[i], warning)
+    end
   end
   return found
 end
@@ -47,9 +49,10 @@ end
 ---@return string?
 local function clone_around(path)
   local folder = path:match("^(.*)/[^/]*$") or "."
-  return list.find({ folder .. "/../..", folder .. "/.." }, function(top)
-    return files.kind(top .. "/hub-config/tasks.json")
-  end)
+  return list.find(
+    { folder .. "/../..", folder .. "/.." },
+    function(top) return files.kind(top .. "/hub-config/tasks.json") end
+  )
 end
 
 ---@param words string[]

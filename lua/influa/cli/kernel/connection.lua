@@ -67,7 +67,9 @@ end
 
 --- Sends what is left to send.
 function Connection:close()
-  for _, socket in pairs(self.sockets) do zmq.close(socket) end
+  for _, socket in pairs(self.sockets) do
+    zmq.close(socket)
+  end
   zmq.finish()
 end
 

@@ -48,12 +48,18 @@ end
 ---@param is_abandoned? boolean
 function Kernel:handle(request, is_abandoned)
   local connection, reply_to = self.connection, replies[request.kind]
-  if request.channel == "shell" then self.request = request elseif not OF_CONTROL[request.kind] then return end
+  if request.channel == "shell" then
+    self.request = request
+  elseif not OF_CONTROL[request.kind] then
+    return
+  end
   connection:send("iopub", "status", { execution_state = "busy" }, request)
   if reply_to then
     local is_skipped = is_abandoned and request.kind == "execute_request"
     local ok, content = true, { status = "aborted" }
-    if not is_skipped then ok, content = errors.try(reply_to, self, request.content) end
+    if not is_skipped then
+      ok, content = errors.try(reply_to, self, request.content)
+    end
     if not ok then content = { status = "error", ename = "Error", evalue = content.message, traceback = {} } end
     local kind = request.kind:gsub("request$", "reply")
     connection:send(request.channel, kind, list.merge({ status = "ok" }, content), request)
@@ -116,7 +122,9 @@ local function serve(path)
   while not kernel.status do
     local request = kernel:wait_for(connection.sockets.shell) and connection:receive("shell")
     if request then kernel:handle(request) end
-    while #kernel.abandoned > 0 do kernel:handle(table.remove(kernel.abandoned, 1), true) end
+    while #kernel.abandoned > 0 do
+      kernel:handle(table.remove(kernel.abandoned, 1), true)
+    end
     if process.first_ready({ evaluator.from }, 0) then kernel.status = kernel.status or 1 end -- it has ended
   end
   connection:close()

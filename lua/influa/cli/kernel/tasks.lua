@@ -48,13 +48,21 @@ function tasks.prepare(show)
   local function display(...)
     for i = 1, select("#", ...) do
       local value = select(i, ...)
-      if process.id() == own_id then publish(bundle_of(value)) else print_text(value) end -- a worker cannot publish
+      if process.id() == own_id then
+        publish(bundle_of(value))
+      else
+        print_text(value)
+      end -- a worker cannot publish
     end
   end
   _G.display = display
   ---@param ... any
   function _G.print(...)
-    if list.find({ ... }, is_rich) then display(...) else print_text(...) end
+    if list.find({ ... }, is_rich) then
+      display(...)
+    else
+      print_text(...)
+    end
   end
 end
 
@@ -66,7 +74,9 @@ function tasks.execute(request)
   if not chunk then return errors.fail("%s", mistake) end
   local values = table.pack(chunk())
   if values.n == 0 then return {} end
-  for i = 1, values.n - 1 do publish(bundle_of(values[i])) end
+  for i = 1, values.n - 1 do
+    publish(bundle_of(values[i]))
+  end
   return { result = bundle_of(values[values.n]) }
 end
 
@@ -97,7 +107,9 @@ end
 ---@return any
 local function value_named(name)
   local value = _G
-  for key in name:gmatch("[%w_]+") do value = value[key] end
+  for key in name:gmatch("[%w_]+") do
+    value = value[key]
+  end
   return value
 end
 

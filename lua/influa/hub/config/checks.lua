@@ -17,7 +17,9 @@ local function entries_in(value)
   if type(value) ~= "table" then return {} end
   if type(value.fn) == "string" then return { value } end
   local entries = {}
-  for _, key in ipairs(list.keys(value)) do list.extend(entries, entries_in(value[key])) end
+  for _, key in ipairs(list.keys(value)) do
+    list.extend(entries, entries_in(value[key]))
+  end
   return entries
 end
 
@@ -27,9 +29,13 @@ end
 local function names_in(targets)
   local found = {}
   if type(targets) == "table" then
-    for _, key in ipairs(list.keys(targets)) do list.extend(found, names_in(targets[key])) end
+    for _, key in ipairs(list.keys(targets)) do
+      list.extend(found, names_in(targets[key]))
+    end
   elseif type(targets) == "string" then
-    for name in targets:gmatch("['\"](.-)['\"]") do table.insert(found, name) end
+    for name in targets:gmatch("['\"](.-)['\"]") do
+      table.insert(found, name)
+    end
     found[1] = found[1] or targets
   end
   return found

@@ -65,7 +65,9 @@ end
 local function target_columns(tasks)
   local found = {}
   for _, task in ipairs(tasks) do
-    for _, target in ipairs(task.targets) do found = list.merge(found, target.keys) end
+    for _, target in ipairs(task.targets) do
+      found = list.merge(found, target.keys)
+    end
   end
   return list.keys(found)
 end
@@ -78,7 +80,9 @@ end
 local function columns_of(listed, tasks, id_column, derived)
   local free = list.keys(listed)
   local kinds, ordered = {}, {}
-  for _, column in ipairs(free) do kinds[column] = kind_of(listed[column]) end
+  for _, column in ipairs(free) do
+    kinds[column] = kind_of(listed[column])
+  end
 
   ---@param kind influa.ColumnKind
   ---@return string[]
@@ -97,7 +101,9 @@ local function columns_of(listed, tasks, id_column, derived)
 
   local round = claim(id_column or named_with(free_of_kind("date"), { "reference", "origin", "forecast" }))
   local target = target_columns(tasks)
-  for _, column in ipairs(target) do claim(column) end
+  for _, column in ipairs(target) do
+    claim(column)
+  end
   local horizon = claim(named_with(free_of_kind("integer"), { "horizon", "ahead", "lead", "step", "week" }))
   local end_date = claim(named_with(free_of_kind("date"), { "end", "target", "" }))
   local place = claim(place_among(free, listed))

@@ -84,7 +84,9 @@ local CAP_RULES = { value = options.number(), population_share = options.number(
 ---@return influa.TargetExtras
 local function checked_target(owner, given)
   local target = options.check(owner, given, TARGET_RULES)
-  for _, cap in ipairs(target.caps or {}) do options.check(owner, cap, CAP_RULES) end
+  for _, cap in ipairs(target.caps or {}) do
+    options.check(owner, cap, CAP_RULES)
+  end
   if target.change_of and not (target.stable_below and target.large_from) then
     errors.fail("%s: 'change_of' needs 'stable_below' and 'large_from'", owner)
   end
@@ -95,7 +97,9 @@ end
 ---@return influa.HubExtras
 function extras.read(path)
   local own = options.check(path, errors.within(path, json.decode_edited, files.read(path)), RULES)
-  for id, target in pairs(own.targets) do own.targets[id] = checked_target(path .. ": " .. id, target) end
+  for id, target in pairs(own.targets) do
+    own.targets[id] = checked_target(path .. ": " .. id, target)
+  end
   return own
 end
 

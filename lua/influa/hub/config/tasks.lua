@@ -78,7 +78,9 @@ end
 ---@return number[]
 function tasks.levels(ids)
   local levels = {}
-  for i, id in ipairs(ids) do levels[i] = assert(tonumber(id)) end
+  for i, id in ipairs(ids) do
+    levels[i] = assert(tonumber(id))
+  end
   return levels
 end
 
@@ -135,7 +137,9 @@ end
 ---@return influa.HubTarget
 local function target_of(entry)
   local keys = {}
-  for column, value in pairs(as_list(entry.target_keys)) do keys[column] = tasks.spelling(as_list(value)[1]) end
+  for column, value in pairs(as_list(entry.target_keys)) do
+    keys[column] = tasks.spelling(as_list(value)[1])
+  end
   return {
     id = tostring(entry.target_id),
     name = tostring(entry.target_name or entry.target_id),
@@ -151,9 +155,10 @@ end
 ---@return influa.HubTarget[]
 local function targets_of(entry)
   if entry.target_metadata then return list.map(entry.target_metadata, target_of) end
-  return list.map(all_of(entry.task_ids.target), function(id)
-    return target_of { target_id = id, target_keys = { target = id } }
-  end)
+  return list.map(
+    all_of(entry.task_ids.target),
+    function(id) return target_of { target_id = id, target_keys = { target = id } } end
+  )
 end
 
 ---@param entry table of `model_tasks`
@@ -168,7 +173,9 @@ local function task_of(entry, column_names)
     task.allowed[column] = list.positions(task.values[column])
     task.required[column] = list.map(as_list(choices.required), tasks.spelling)
   end
-  for output_type, output in pairs(entry.output_type) do task.outputs[output_type] = output_of(output_type, output) end
+  for output_type, output in pairs(entry.output_type) do
+    task.outputs[output_type] = output_of(output_type, output)
+  end
   return task
 end
 
@@ -235,7 +242,9 @@ end
 ---@return influa.HubRound[]
 function tasks.rounds(content)
   local rounds = {}
-  for _, entry in ipairs(content.rounds) do list.extend(rounds, rounds_of(entry, content)) end
+  for _, entry in ipairs(content.rounds) do
+    list.extend(rounds, rounds_of(entry, content))
+  end
   table.sort(rounds, function(a, b) return a.id < b.id end)
   return rounds
 end
@@ -259,9 +268,10 @@ end
 ---@param target influa.HubTarget
 ---@return influa.HubRound
 function tasks.last_asking(rounds, target)
-  local asking = list.filter(rounds, function(round)
-    return list.contains(list.pluck(tasks.targets(round), "id"), target.id)
-  end)
+  local asking = list.filter(
+    rounds,
+    function(round) return list.contains(list.pluck(tasks.targets(round), "id"), target.id) end
+  )
   return asking[#asking]
 end
 

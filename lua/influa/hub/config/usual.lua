@@ -71,7 +71,9 @@ function usual.round(own, id)
   if not day then return nil, ("a reference date is written like 2024-01-06, not '%s'"):format(id) end
   if weeks.weekday(day) ~= general.weekday then
     local next_day = day
-    while weeks.weekday(next_day) ~= general.weekday do next_day = next_day + 1 end
+    while weeks.weekday(next_day) ~= general.weekday do
+      next_day = next_day + 1
+    end
     local template = "a reference date is a %s, but %s is a %s; the next is %s"
     return nil, template:format(general.weekday, id, weeks.weekday(day), weeks.date(next_day))
   end

@@ -72,7 +72,9 @@ end
 function LongTable:panel(settings)
   local label = reader.label(self.path)
   local of_text = reading_options.complete(settings)
-  for _, spent in ipairs { "member", "sheet", "encoding" } do of_text[spent] = nil end
+  for _, spent in ipairs { "member", "sheet", "encoding" } do
+    of_text[spent] = nil
+  end
   log.replay(self.warnings)
   local reading = errors.within(label, settle, self.content, of_text, self.how.phrase_for(self.path, settings))
   reading.container = self.container
@@ -106,9 +108,10 @@ end
 ---@return string[]
 function LongTable:hub_columns(round)
   local summed = self.how.options.sum_over or {}
-  return list.filter(list.concat(round.columns.target, round.columns.others), function(column)
-    return self.position[column] and not list.contains(summed, column)
-  end)
+  return list.filter(
+    list.concat(round.columns.target, round.columns.others),
+    function(column) return self.position[column] and not list.contains(summed, column) end
+  )
 end
 
 --- A column's distinct texts in the rows that the options keep.
@@ -138,7 +141,9 @@ function LongTable:misfit(round, wanted)
   local held, needed = {}, {}
   for _, column in ipairs(self:hub_columns(round)) do
     local allowed = {}
-    for _, target in ipairs(wanted) do list.extend(allowed, allowed_in(round, target, column)) end
+    for _, target in ipairs(wanted) do
+      list.extend(allowed, allowed_in(round, target, column))
+    end
     table.insert(held, ("%s (%s)"):format(column, text.listing(kept_texts(self, column))))
     table.insert(needed, ("%s (%s)"):format(column, text.listing(list.distinct(allowed))))
   end
@@ -182,9 +187,13 @@ function LongTable:series(hub, round, target, only)
     local settings = list.merge(column_options(self, hub, round.columns), self.how.options)
     settings.where = list.merge(settings.where, where)
     local panel, warnings = log.collect(self.panel, self, settings)
-    for _, warning in ipairs(warnings) do log.warn("%s: %s", target.id, warning) end
+    for _, warning in ipairs(warnings) do
+      log.warn("%s: %s", target.id, warning)
+    end
     local cells = {}
-    for _, column in ipairs(round.columns.others) do cells[column] = where[column] end
+    for _, column in ipairs(round.columns.others) do
+      cells[column] = where[column]
+    end
     table.insert(found, { target = target.id, panel = panel, cells = cells })
   end
   return found

@@ -15,7 +15,9 @@ local tasks = require "influa.hub.config.tasks"
 ---@return boolean
 local function has_its_places(hub, rounds, target, panel)
   local codes = {}
-  for _, round in ipairs(rounds) do list.extend(codes, tasks.values_for(round, target, round.columns.place)) end
+  for _, round in ipairs(rounds) do
+    list.extend(codes, tasks.values_for(round, target, round.columns.place))
+  end
   return next(places.match(hub, list.distinct(codes), panel.locations)) ~= nil
 end
 
@@ -40,7 +42,9 @@ local function has_its_name(target, candidates, panel)
   local is_written = list.positions(targets.words(panel.variables[1] .. " " .. folder_and_file))
   for _, other in ipairs(candidates) do
     if other ~= target then
-      for _, word in ipairs(targets.words(other.id)) do is_written[word] = nil end
+      for _, word in ipairs(targets.words(other.id)) do
+        is_written[word] = nil
+      end
     end
   end
   return list.find(targets.words(target.id), function(word) return is_written[word] end) ~= nil

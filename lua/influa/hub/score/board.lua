@@ -46,7 +46,9 @@ end
 local function add_relative_skill(rows, by_model, metric, baseline)
   local all = list.map(rows, function(row) return by_model[row.model][metric] end)
   local ratios = skill.ratios(all, list.positions(list.pluck(rows, "model"))[baseline])
-  for i, row in ipairs(rows) do row["relative_" .. metric] = ratios[i] end
+  for i, row in ipairs(rows) do
+    row["relative_" .. metric] = ratios[i]
+  end
 end
 
 --- Says why some models have no relative score.
@@ -89,7 +91,9 @@ function board.rows(by_model, plan)
   local most = 0
   local rows = list.map(list.keys(by_model), function(model)
     local row = { model = model, n = #list.keys(by_model[model][plan.ranked_by[1]]) }
-    for _, name in ipairs(plan.names) do row[name] = list.mean(in_order(by_model[model][name] or {})) end
+    for _, name in ipairs(plan.names) do
+      row[name] = list.mean(in_order(by_model[model][name] or {}))
+    end
     most = math.max(most, row.n)
     return row
   end)
@@ -98,7 +102,9 @@ function board.rows(by_model, plan)
   local baseline = plan.baseline
   if baseline and by_model[baseline] then
     local contest = list.filter(rows, function(row) return row.n >= RANKED_SHARE * most or row.model == baseline end)
-    for _, metric in ipairs(plan.ranked_by) do add_relative_skill(contest, by_model, metric, baseline) end
+    for _, metric in ipairs(plan.ranked_by) do
+      add_relative_skill(contest, by_model, metric, baseline)
+    end
     columns = list.concat(list.map(plan.ranked_by, function(metric) return "relative_" .. metric end), columns)
     warn_of_unranked(rows, columns[1], baseline, plan.title)
     ranked = Rows.new({ "model" }, columns, rows):sorted(columns[1])

@@ -47,7 +47,9 @@ local function scores_of(entry, ids, values, happened)
   end
   local position = list.positions(ids)
   local is_true = {}
-  for _, id in ipairs(happened) do is_true[position[id] or 0] = true end
+  for _, id in ipairs(happened) do
+    is_true[position[id] or 0] = true
+  end
   return metrics.of_chances(values, is_true, entry.target.type ~= "nominal")
 end
 

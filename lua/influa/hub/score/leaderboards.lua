@@ -59,7 +59,9 @@ function leaderboards.of_files(rounds, submissions, readings, ranking)
   local by_model = {} ---@type table<string, table<string, influa.ModelScores>>
   local target_of = {} ---@type table<string, influa.HubTarget>
   for _, round in ipairs(rounds) do
-    for _, target in ipairs(tasks.targets(round)) do target_of[target.id] = target end
+    for _, target in ipairs(tasks.targets(round)) do
+      target_of[target.id] = target
+    end
   end
   for i, reading in ipairs(readings) do
     for name, sheet in pairs(reading.sheets) do
@@ -69,7 +71,9 @@ function leaderboards.of_files(rounds, submissions, readings, ranking)
       by_model[name][submissions[i].name] = own
       for metric, scores in pairs(sheet.scores) do
         own[metric] = own[metric] or {}
-        for key, value in pairs(scores) do own[metric][key] = value end
+        for key, value in pairs(scores) do
+          own[metric][key] = value
+        end
       end
     end
   end

@@ -36,18 +36,24 @@ local function ranked(hub, rounds, settings)
   ---@param names string[] of places, written in any way
   ---@return table<string, integer?> by code
   local function set_of(names)
-    return list.positions(list.map(names, function(name)
-      return code_of(name) or errors.fail("the hub has no place '%s'; %s", name, text.suggest(name, all_codes))
-    end))
+    return list.positions(
+      list.map(
+        names,
+        function(name)
+          return code_of(name) or errors.fail("the hub has no place '%s'; %s", name, text.suggest(name, all_codes))
+        end
+      )
+    )
   end
   local is_chosen = settings.places and set_of(settings.places)
   local is_excluded = {} ---@type table<string, integer?>
   if not settings.places then is_excluded = list.positions(hub.extras.unranked_places) end
   if settings.exclude then is_excluded = set_of(settings.exclude) end
 
-  local horizons = list.map(list.filter(listed(rounds, "horizon"), tonumber), function(cell)
-    return math.floor(tonumber(cell) or 0)
-  end)
+  local horizons = list.map(
+    list.filter(listed(rounds, "horizon"), tonumber),
+    function(cell) return math.floor(tonumber(cell) or 0) end
+  )
   for _, horizon in ipairs(settings.horizons or {}) do
     if not list.contains(horizons, horizon) then errors.fail("the hub has no horizon %d", horizon) end
   end

@@ -67,7 +67,9 @@ local function scoring_for(hub, rounds, settings)
     types = types or { "quantile" }
   end
   local wanted = selection.of(hub, rounds, names, types or list.keys(metrics.OF_TYPE))
-  for _, is_wanted in pairs(wanted) do is_wanted.cdf = false end
+  for _, is_wanted in pairs(wanted) do
+    is_wanted.cdf = false
+  end
   task_values.check(settings.task_values, rounds)
   if not list.find(rounds, function(round) return round.columns.horizon end) then
     options.warn_unused("hub.score", settings, { horizon_zero = "the hub has no horizons" })
@@ -76,7 +78,9 @@ local function scoring_for(hub, rounds, settings)
   local series, lacking = data.gather(hub, rounds, needs, settings.truth)
   local truth = Truth.new(hub, rounds, with_task_values(hub, rounds, wanted, series, settings), settings)
   if not truth.answers then
-    for _, id in ipairs(list.keys(lacking)) do log.warn("'%s' is not scored: %s", id, lacking[id]) end
+    for _, id in ipairs(list.keys(lacking)) do
+      log.warn("'%s' is not scored: %s", id, lacking[id])
+    end
   end
   return {
     hub = hub,

@@ -89,9 +89,10 @@ end
 ---@return integer?
 function Truth:series_for(target_id, cells)
   for position, series in ipairs(self.series) do
-    local fits = list.all(list.keys(series.cells), function(column)
-      return cells[column] == series.cells[column] or cells[column] == "NA"
-    end)
+    local fits = list.all(
+      list.keys(series.cells),
+      function(column) return cells[column] == series.cells[column] or cells[column] == "NA" end
+    )
     if series.target == target_id and fits then return position end
   end
   return nil

@@ -78,9 +78,12 @@ end
 ---@param count integer
 ---@return influa.Tensor (paths, weeks)
 local function seasons(question, count)
-  local by_week = list.map(question.request.weeks, function(week)
-    return question.outlook:paths(question.place, week.day - question.shift, count):to("float64"):fill_missing(0)
-  end)
+  local by_week = list.map(
+    question.request.weeks,
+    function(week)
+      return question.outlook:paths(question.place, week.day - question.shift, count):to("float64"):fill_missing(0)
+    end
+  )
   return tensor.stack(by_week, 2)
 end
 
@@ -104,9 +107,10 @@ answers["peak week"] = function(question)
   local at_peak = courses:eq(courses:max(2, true))
   local counts = (at_peak / at_peak:sum(2, true)):sum(1) -- weeks that tie share their path
   local position = list.positions(list.pluck(question.request.weeks, "day"))
-  local in_order = list.map(question.output.ids, function(id)
-    return position[tasks.day_of(id)] or fail("'%s' is not a week of the season", id)
-  end)
+  local in_order = list.map(
+    question.output.ids,
+    function(id) return position[tasks.day_of(id)] or fail("'%s' is not a week of the season", id) end
+  )
   return as_chances(counts:take(1, in_order), question.output)
 end
 

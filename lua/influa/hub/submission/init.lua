@@ -142,14 +142,15 @@ local function run_fits(job, rounds)
   end
   if #stretches == 0 then return {}, {} end
   local settled = { job.model, job.seed, job.populations or false, job.is_compared or false, job.hub.extras }
-  return stretches, origins.walk(stretches[1].panel, stretches, {
-    label = "forecasts",
-    key = settled,
-    visitor = function(stretch)
-      return function(known) return make_part(job, round_of[stretch.round], stretch, known) end
-    end,
-    combine = function(values) return values[1] end,
-  })
+  return stretches,
+    origins.walk(stretches[1].panel, stretches, {
+      label = "forecasts",
+      key = settled,
+      visitor = function(stretch)
+        return function(known) return make_part(job, round_of[stretch.round], stretch, known) end
+      end,
+      combine = function(values) return values[1] end,
+    })
 end
 
 --- Makes each round's submission. A fit that fails costs only its own targets, and is listed.
@@ -159,7 +160,9 @@ end
 function submission.make(job, rounds)
   local stretches = {} ---@type influa.HubStretch[]
   local outcomes = {} ---@type influa.Outcome[]
-  local _, notes = log.collect(function() stretches, outcomes = run_fits(job, rounds) end)
+  local _, notes = log.collect(function()
+    stretches, outcomes = run_fits(job, rounds)
+  end)
   local all = origins.gather(outcomes)
   local parts_of = {}
   for i, outcome in ipairs(outcomes) do
@@ -167,7 +170,9 @@ function submission.make(job, rounds)
     parts_of[id] = list.concat(parts_of[id] or {}, { outcome.value })
   end
   local made = {}
-  for _, round in ipairs(rounds) do list.extend(made, { assembled(round, parts_of[round.id] or {}) }) end
+  for _, round in ipairs(rounds) do
+    list.extend(made, { assembled(round, parts_of[round.id] or {}) })
+  end
   local warnings = list.concat(notes, all.warnings)
   warnings = #rounds > 1 and origins.condense(warnings) or list.distinct(warnings)
   local is_only_failure = #made == 0 and #rounds == 1 and all.failures[1]
@@ -177,7 +182,9 @@ function submission.make(job, rounds)
   end
   log.replay(warnings)
   if is_only_failure then error(errors.new(all.failures[1])) end
-  for _, failure in ipairs(all.failures) do log.warn_of(failure, "%s failed", failure.origin) end
+  for _, failure in ipairs(all.failures) do
+    log.warn_of(failure, "%s failed", failure.origin)
+  end
   if #made == 0 then errors.fail("there is nothing to submit for these targets") end
   ---@param series integer
   ---@return string[]

@@ -176,7 +176,9 @@ end
 local function make_part(job, round, stretch, known)
   local days, texts = {}, {}
   for _, request in ipairs(stretch.requests) do
-    for _, week in ipairs(request.weeks) do table.insert(days, week.day - stretch.shift) end
+    for _, week in ipairs(request.weeks) do
+      table.insert(days, week.day - stretch.shift)
+    end
   end
   local run = { levels = levels_of(stretch), seed = job.seed }
   local outlook = Outlook.new(adapted(job, round, stretch, job.model), known, days, run)

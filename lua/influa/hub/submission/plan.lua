@@ -41,7 +41,9 @@ local plan = {}
 local function shared_cells(job, round, task, series)
   local columns = round.columns
   local cells, choices = {}, {}
-  for _, column in ipairs(columns.task_ids) do cells[column] = task.values[column][1] end
+  for _, column in ipairs(columns.task_ids) do
+    cells[column] = task.values[column][1]
+  end
   if columns.is_round_id then cells[columns.round] = round.id end
   local date = round.day and weeks.date(round.day)
   if columns.round and task.allowed[columns.round][date] then cells[columns.round] = date end
@@ -55,9 +57,10 @@ local function shared_cells(job, round, task, series)
     end
     choices[column] = list.filter(chosen, function(value) return task.allowed[column][value] end)
   end
-  return list.filter(task_values.combinations(cells, choices), function(combination)
-    return task_values.admit(job.task_values, round, combination)
-  end)
+  return list.filter(
+    task_values.combinations(cells, choices),
+    function(combination) return task_values.admit(job.task_values, round, combination) end
+  )
 end
 
 --- The wanted outputs, and those that the hub takes them only together with.
@@ -66,7 +69,9 @@ end
 ---@return influa.HubOutput[]
 local function outputs_of(task, is_wanted)
   local all = {} ---@type influa.HubOutput[]
-  for _, name in ipairs(list.keys(task.outputs)) do table.insert(all, task.outputs[name]) end
+  for _, name in ipairs(list.keys(task.outputs)) do
+    table.insert(all, task.outputs[name])
+  end
   if not list.find(all, function(output) return is_wanted[output.type] end) then return {} end
   return list.filter(all, function(output) return is_wanted[output.type] or output.is_required end)
 end
@@ -85,9 +90,10 @@ end
 local function add_request(draft, series, request)
   local is_peak = request.kind:find("^peak") ~= nil
   local times = assert(draft.timings[series])
-  local stretch = list.find(draft.stretches, function(other)
-    return other.series == series and other.is_peak == is_peak
-  end)
+  local stretch = list.find(
+    draft.stretches,
+    function(other) return other.series == series and other.is_peak == is_peak end
+  )
   if not stretch then
     stretch = {
       origins = { times.origin },

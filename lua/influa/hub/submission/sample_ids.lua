@@ -10,7 +10,9 @@ local function most_combinations(round, columns)
   local most = 1
   for _, task in ipairs(round.tasks) do
     local combinations = 1
-    for _, column in ipairs(columns) do combinations = combinations * #task.values[column] end
+    for _, column in ipairs(columns) do
+      combinations = combinations * #task.values[column]
+    end
     most = math.max(most, combinations)
   end
   return most

@@ -37,8 +37,11 @@ local function check_delay(round, times)
   local delay = (times.due - times.newest) // 7
   local newest = weeks.date(times.newest)
   if delay > MOST_DELAY then
-    errors.fail("the data end on %s, too long before the reference date %s; give newer ones, or an earlier "
-      .. "--reference-date", newest, round.id)
+    errors.fail(
+      "the data end on %s, too long before the reference date %s; give newer ones, or an earlier " .. "--reference-date",
+      newest,
+      round.id
+    )
   end
   if delay > 0 then
     local template = "for %s the newest week is %s, not %s, so the forecast reaches %s further"

@@ -16,9 +16,12 @@ local USUAL_HORIZONS = { 1, 2, 3, 4 }
 ---@param round influa.HubRound
 ---@return boolean
 function unused.needs_populations(job, round)
-  return list.find(tasks.targets(round), function(target)
-    return job.wanted[target.id] and (job.hub:extras_of(target).change_of or bounds.needs_population(job.hub, target))
-  end) ~= nil
+  return list.find(
+    tasks.targets(round),
+    function(target)
+      return job.wanted[target.id] and (job.hub:extras_of(target).change_of or bounds.needs_population(job.hub, target))
+    end
+  ) ~= nil
 end
 
 --- Whether anything that is wanted is estimated from random paths.

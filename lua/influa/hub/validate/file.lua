@@ -75,7 +75,9 @@ local function parse(bytes, format)
   if (format == "parquet") ~= parquet.is_parquet(bytes) then
     errors.fail("the file's format is not what its name says")
   end
-  if format == "parquet" then bytes, kinds = parquet.as_csv(bytes) end
+  if format == "parquet" then
+    bytes, kinds = parquet.as_csv(bytes)
+  end
   if not utf8.len(bytes) or bytes:find("\0", 1, true) then errors.fail("the file must be UTF-8 text") end
   local unmarked = bytes:gsub("^\u{FEFF}", "")
   local delimiter = OTHER_DELIMITERS[unmarked:match("^[^,\r\n]-([;\t|])")]

@@ -29,7 +29,9 @@ local function check_required(forecasts, context)
   local task_columns = subject.columns(round.columns)
   local key_columns = list.concat(task_columns, { "output_type" })
   local is_settled = {} -- there, or already reported
-  for _, forecast in ipairs(forecasts) do is_settled[subject.key(forecast.cells, key_columns)] = true end
+  for _, forecast in ipairs(forecasts) do
+    is_settled[subject.key(forecast.cells, key_columns)] = true
+  end
 
   ---@param cells table<string, string>
   local function require_cells(cells)
@@ -44,7 +46,9 @@ local function check_required(forecasts, context)
   for _, forecast in ipairs(forecasts) do
     local required = list.merge(forecast.task.required, { output_type = required_types(forecast.task) })
     for _, column in ipairs(key_columns) do
-      for _, value in ipairs(required[column]) do require_cells(list.merge(forecast.cells, { [column] = value })) end
+      for _, value in ipairs(required[column]) do
+        require_cells(list.merge(forecast.cells, { [column] = value }))
+      end
     end
   end
   for _, task in ipairs(round.tasks) do

@@ -109,9 +109,10 @@ local function check_task(forecasts, draws, context)
   local names = list.filter(subject.columns(context.round.columns), function(name) return varies(forecasts, name) end)
   local compound = compound_in_file(forecasts, draws, names, verdict)
   if not compound then return end
-  local too_fine = list.filter(compound, function(column)
-    return not list.contains(sampling.compound or names, column)
-  end)
+  local too_fine = list.filter(
+    compound,
+    function(column) return not list.contains(sampling.compound or names, column) end
+  )
   if #too_fine > 0 then
     return verdict:refuse("a sample's id must be the same at every %s, or they are not paths", text.listing(too_fine))
   end
@@ -123,9 +124,10 @@ end
 local function check_samples(forecasts, context)
   local target_of_id = {}
   for _, task in ipairs(context.round.tasks) do
-    local samples = list.filter(forecasts, function(forecast)
-      return forecast.task == task and forecast.output.sampling
-    end)
+    local samples = list.filter(
+      forecasts,
+      function(forecast) return forecast.task == task and forecast.output.sampling end
+    )
     local draws = draws_of(samples)
     if #samples > 0 then check_task(samples, draws, context) end
     for _, id in ipairs(draws.ids) do

@@ -34,7 +34,9 @@ function subject.describe(cells, columns)
     if column and cells[column] and cells[column] ~= "NA" then table.insert(words, lead .. " " .. cells[column]) end
   end
   add("for", columns.place)
-  for _, column in ipairs(columns.others) do add("and " .. column, column) end
+  for _, column in ipairs(columns.others) do
+    add("and " .. column, column)
+  end
   if columns.horizon then
     add("at horizon", columns.horizon)
   else

@@ -42,7 +42,9 @@ local DEFINITION = {
 local function restoring(parameters)
   local before = list.map(parameters, function(parameter) return parameter:detach():clone() end)
   return errors.finally(function()
-    for i, parameter in ipairs(parameters) do parameter:assign(before[i]) end
+    for i, parameter in ipairs(parameters) do
+      parameter:assign(before[i])
+    end
   end)
 end
 
@@ -107,7 +109,9 @@ local function with_member(definition, state, member, settings, action)
   end
   local own = rebuilt[member]
   local _ <close> = restoring(own.parameters)
-  for i, parameter in ipairs(own.parameters) do parameter:assign(own.trained[i]) end
+  for i, parameter in ipairs(own.parameters) do
+    parameter:assign(own.trained[i])
+  end
   return action(own.module)
 end
 
@@ -131,9 +135,10 @@ end
 ---@return influa.Tensor|influa.Outlook
 local function predict(definition, state, x, settings, extra)
   local function run(built) return outputs_of(definition, built, x, settings, extra) end
-  local outputs = list.map(state.members, function(member)
-    return with_member(definition, state, member, settings, run)
-  end)
+  local outputs = list.map(
+    state.members,
+    function(member) return with_member(definition, state, member, settings, run) end
+  )
   local head = wearer.head_of(definition, settings)
   if head then return wearer.outlook(head, outputs, extra, settings) end
   return tensor.stack(outputs):mean(1)
@@ -156,9 +161,10 @@ local function saliency(definition, state, x, output, settings, extra)
     chosen:sum():backward()
     return inputs:grad() or tensor.zeros(x:shape())
   end
-  local gradients = list.map(state.members, function(member)
-    return with_member(definition, state, member, settings, gradient)
-  end)
+  local gradients = list.map(
+    state.members,
+    function(member) return with_member(definition, state, member, settings, gradient) end
+  )
   return tensor.stack(gradients):mean(1):abs():mean(1)
 end
 

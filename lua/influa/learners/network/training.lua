@@ -22,14 +22,14 @@ training.RULES = {
   clip = options.number():means "The largest norm of all gradients together.",
   betas = options.list(options.number(nil, 0, 1)):means "Adam's two decay rates (0.9 and 0.999).",
   epsilon = options.number():means "Adam's guard against dividing by zero (1e-8).",
-  schedule = options.choice("constant", { "constant", "cosine", "inverse_sqrt" })
+  schedule = options
+    .choice("constant", { "constant", "cosine", "inverse_sqrt" })
     :means "How the learning rate changes through training.",
   warmup = options.integer(0, 0):means "Steps over which a schedule first rises.",
   epochs = options.integer(100):means "The most passes over the examples.",
   batch = options.integer(64):means "Examples in a step.",
   shuffle = options.of_type("boolean", true):means "Whether each pass takes the examples in a new order.",
-  validation = SHARE_OR_DATE
-    :means "The latest share of the examples, or the targets from a date on, to choose the epoch.",
+  validation = SHARE_OR_DATE:means "The latest share of the examples, or the targets from a date on, to choose the epoch.",
   patience = options.integer(10):means "Epochs without a better validation loss after which training stops.",
   members = options.integer(1):means "Networks trained from different seeds, and averaged.",
   warm_epochs = options.integer():means "Epochs in a warm fit; by default a tenth of `epochs`.",

@@ -34,7 +34,9 @@ end
 function wearer.own_extras(definition, extra)
   if not extra or #definition.extra == 0 then return nil end
   local own = {}
-  for _, name in ipairs(definition.extra) do own[name] = extra[name]:to("float32") end
+  for _, name in ipairs(definition.extra) do
+    own[name] = extra[name]:to("float32")
+  end
   return own
 end
 
@@ -97,9 +99,10 @@ end
 ---@param settings table
 ---@return influa.Outlook
 function wearer.outlook(head, outputs, extra, settings)
-  local members = list.map(outputs, function(raw)
-    return head.distribution(raw:to("float64"), extra or {}, settings)
-  end)
+  local members = list.map(
+    outputs,
+    function(raw) return head.distribution(raw:to("float64"), extra or {}, settings) end
+  )
   return {
     in_data_units = head.in_data_units == true,
     quantiles = function(levels)

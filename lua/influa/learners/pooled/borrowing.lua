@@ -17,10 +17,12 @@ local PANELS = options.list(options.rule(nil, "a panel", function(value)
   if getmetatable(value) == Panel then return value end
 end))
 
-borrowing.RULE = options.rule("auto", '"auto", "ilinet", false, or a list of panels', function(value)
-  if value == "auto" or value == "ilinet" or value == false then return value end
-  return PANELS.convert(value)
-end):means "Other series to learn from. By default ILINet's older seasons, for counts in US states."
+borrowing.RULE = options
+  .rule("auto", '"auto", "ilinet", false, or a list of panels', function(value)
+    if value == "auto" or value == "ilinet" or value == false then return value end
+    return PANELS.convert(value)
+  end)
+  :means "Other series to learn from. By default ILINet's older seasons, for counts in US states."
 
 --- When a model is built: reads the older seasons that are on this machine, if it may want them.
 ---@param settings table
@@ -53,8 +55,10 @@ local function all_sources(panel, borrow, found)
   if not borrow or (borrow == "auto" and not older.suits(panel)) then return {} end
   local sources = older.sources(found or {})
   if #sources < 2 then
-    log.warn("ILINet's older seasons are not on this machine, or not all of them, so they are not borrowed; "
-      .. "get them with `influa data fetch ilinet-states ilinet-regions`")
+    log.warn(
+      "ILINet's older seasons are not on this machine, or not all of them, so they are not borrowed; "
+        .. "get them with `influa data fetch ilinet-states ilinet-regions`"
+    )
   end
   return sources
 end

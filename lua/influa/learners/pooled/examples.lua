@@ -72,7 +72,9 @@ function examples.training_set(panel, sources, settings, warm)
   local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
   if not own then return fail("there are too few weeks in a row with values") end
   local parts = { own }
-  for i, source in ipairs(sources) do parts[#parts + 1] = draw(source, i, from_each_source, settings) end
+  for i, source in ipairs(sources) do
+    parts[#parts + 1] = draw(source, i, from_each_source, settings)
+  end
   return {
     x = tensor.concat(list.pluck(parts, "x"), 1),
     y = tensor.concat(list.pluck(parts, "y"), 1),

@@ -64,11 +64,17 @@ end
 ---@param z influa.Tensor (weeks, places)
 ---@return influa.Tensor[]
 local function course(z)
-  for _ = 1, LONGEST_CARRY do z = z:fill_missing(z:shifted(1)) end
+  for _ = 1, LONGEST_CARRY do
+    z = z:fill_missing(z:shifted(1))
+  end
   local change = (z - z:shifted(1)):fill_missing(0)
   local columns = { z }
-  for lag = 0, CHANGES - 1 do table.insert(columns, change:shifted(lag):fill_missing(0)) end
-  for _, count in ipairs { 13, 26, 52 } do table.insert(columns, z - trailing_mean(z, count)) end
+  for lag = 0, CHANGES - 1 do
+    table.insert(columns, change:shifted(lag):fill_missing(0))
+  end
+  for _, count in ipairs { 13, 26, 52 } do
+    table.insert(columns, z - trailing_mean(z, count))
+  end
   return columns
 end
 

@@ -56,9 +56,7 @@ end
 ---@return influa.Panel
 local function confirmed_by_state(states, early_tests, later_tests)
   local ili = read_bytes(states, { value = "%UNWEIGHTED ILI" })
-  local function positive(bytes)
-    return ili:join(read_bytes(bytes, { value = "PERCENT POSITIVE" })).values:slice(3, 2)
-  end
+  local function positive(bytes) return ili:join(read_bytes(bytes, { value = "PERCENT POSITIVE" })).values:slice(3, 2) end
   return ili:with { values = ili.values * positive(early_tests):fill_missing(positive(later_tests)) }
 end
 
@@ -84,7 +82,9 @@ local function source_of(make, needed)
     made[key] = without_pandemics(panel)
   end
   local checksums = {}
-  for _, input in ipairs(needed) do checksums[input.file] = input.sha256 end
+  for _, input in ipairs(needed) do
+    checksums[input.file] = input.sha256
+  end
   return { panel = made[key], inputs = checksums }
 end
 

@@ -68,9 +68,10 @@ local function roughness(changes, weeks) return change_over(changes:slice(1, -we
 ---@return influa.Tensor[]
 local function own_course(seen)
   local z = seen.z
-  local blocks = tensor.concat(list.map(EARLIER_BLOCKS, function(block)
-    return z:slice(1, block[1], block[2]):known_mean(1, true)
-  end), 1)
+  local blocks = tensor.concat(
+    list.map(EARLIER_BLOCKS, function(block) return z:slice(1, block[1], block[2]):known_mean(1, true) end),
+    1
+  )
   local silence = #z - seen.scale.last:unsqueeze(1)
   return {
     z:slice(1, -12),
@@ -131,9 +132,9 @@ local function past_years(seen)
   ---@return influa.Tensor
   local function course(weeks) return weeks:windows(1, 3):take(1, rows):known_mean(2) end
   local last_year, usual = course(years[1]), course(years:known_mean(1))
-  local shared_years = tensor.stack(list.map(YEARS_BACK, function(back)
-    return seen.shared:slice(1, #z - 1 - back - 2, #z - 1 - back + 8)
-  end))
+  local shared_years = tensor.stack(
+    list.map(YEARS_BACK, function(back) return seen.shared:slice(1, #z - 1 - back - 2, #z - 1 - back + 8) end)
+  )
   local usual_changes = shared_years:known_mean(1)
   local next_month = shared_years:slice(2, 4, 7):sum(2)
   return {

@@ -48,7 +48,9 @@ local function reports_of(panel, all)
   for _, count in ipairs(counts) do
     local values = releases.target(all, count, panel)
     times_seen = times_seen + values:known()
-    for k = 1, REPORTS do reports[k] = tensor.where(times_seen:eq(k) * values:known(), values, reports[k]) end
+    for k = 1, REPORTS do
+      reports[k] = tensor.where(times_seen:eq(k) * values:known(), values, reports[k])
+    end
   end
   return reports
 end
@@ -94,7 +96,9 @@ function histories.at(worlds, origins, as_it_stands)
   if not as_it_stands then
     local age = -offsets:reshape { -1, 1, 1 }
     if worlds.delays then age = age - tensor.concat(list.map(origins, function() return worlds.delays end), 2) end
-    for k, report in ipairs(reports) do recent:assign(tensor.where(age:eq(k - 1) * report:known(), report, recent)) end
+    for k, report in ipairs(reports) do
+      recent:assign(tensor.where(age:eq(k - 1) * report:known(), report, recent))
+    end
     recent:assign(tensor.where(age:lt(0), tensor.NAN, recent))
   end
   local days = worlds.first + 7 * (tensor.new(origins) - 1)

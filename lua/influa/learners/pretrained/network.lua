@@ -57,7 +57,11 @@ function network.scores(distributions, values)
   for _, stretch in ipairs { 5, 6, 7, 8, 4, 3, 2, 1 } do -- outwards from the median, on each side
     local slope, length = distributions:select(-1, stretch + 1), BENDS[stretch + 1] - BENDS[stretch]
     local step = left / slope
-    if stretch > 4 then step = step:clamp(0, length) else step = step:clamp(-length, 0) end
+    if stretch > 4 then
+      step = step:clamp(0, length)
+    else
+      step = step:clamp(-length, 0)
+    end
     scores = scores + step
     left = left - step * slope
   end

@@ -44,7 +44,9 @@ local function table_of(weights, x, names, lagged)
   for channel = 1, channels do
     ---@type table<string, string|number>
     local row = { series = channel <= lagged and names[channel] or "feature " .. channel - lagged }
-    for lag = 1, window do row[tostring(lag)] = weights[(window - lag) * channels + channel] end
+    for lag = 1, window do
+      row[tostring(lag)] = weights[(window - lag) * channels + channel]
+    end
     table.insert(rows, row)
   end
   for i = 1, #weights - window * channels do
@@ -63,9 +65,10 @@ end
 local function explain(definition, state, panel, settings, request)
   local location = panel.locations[panel:find("locations", { request.location })[1]]
   local recent = panel:without_releases():slice(-Windows.span(state.layout) - RECENT_WEEKS)
-  local group = list.find(groups.split(recent, state, settings.places), function(candidate)
-    return state.parts[candidate.name] and list.contains(candidate.locations, location)
-  end)
+  local group = list.find(
+    groups.split(recent, state, settings.places),
+    function(candidate) return state.parts[candidate.name] and list.contains(candidate.locations, location) end
+  )
   if not group then return fail("it was not fitted for %s", location) end
   local part, position = state.parts[group.name], list.positions(group.locations)[location]
   local is_joint = settings.places == "joint"

@@ -114,7 +114,9 @@ end
 function Extras:make(names, windows, first_step, steps)
   local days = windows.days:unsqueeze(2) + 7 * tensor.range(first_step, first_step + steps - 1)
   local made = {}
-  for _, name in ipairs(names) do made[name] = MAKERS[name](self, windows, days) end
+  for _, name in ipairs(names) do
+    made[name] = MAKERS[name](self, windows, days)
+  end
   return made
 end
 

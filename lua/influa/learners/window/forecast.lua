@@ -15,9 +15,7 @@ local GAP_FILL_WEEKS = 26
 --- (examples, horizons, series, any) -> (locations, horizons, any)
 ---@param values influa.Tensor
 ---@return influa.Tensor
-local function by_location(values)
-  return values:transpose(2, 3):reshape { -1, values:size(2), values:size(4) }
-end
+local function by_location(values) return values:transpose(2, 3):reshape { -1, values:size(2), values:size(4) } end
 
 --- Feeds each of many copies of a window its own random draws.
 ---@param lesson influa.Lesson

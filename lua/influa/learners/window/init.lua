@@ -20,17 +20,23 @@ local learner = {}
 
 local RULES = {
   window = options.integer():means "Weeks of input. Unless given, the model's usual, cut to a third of a short series.",
-  strategy = options.choice("mop", list.keys(strategies))
+  strategy = options
+    .choice("mop", list.keys(strategies))
     :means "msp: one step, fed back. amsp: a learner for each such step. msop: one for each horizon. mop: one for all.",
-  transform = transforms.rule({ "root", "standardize" })
+  transform = transforms
+    .rule({ "root", "standardize" })
     :means "Steps that rescale the data: log, root, standardize, minmax, or your own.",
-  features = features.rule({ "season" })
+  features = features
+    .rule({ "season" })
     :means "More input channels: season, week, difference, delay, mean, median, or your own.",
-  target = options.choice("change", { "change", "level" })
+  target = options
+    .choice("change", { "change", "level" })
     :means "Whether to predict the change from the last week, or the level itself.",
-  places = options.choice("pooled", { "pooled", "separate", "joint" })
+  places = options
+    .choice("pooled", { "pooled", "separate", "joint" })
     :means "pooled: one learner for all places. separate: one each. joint: all places in and out at once.",
-  covariates = options.choice("window", { "window", "latest" })
+  covariates = options
+    .choice("window", { "window", "latest" })
     :means "Whether covariates come with their history, or only with their latest values.",
   best_covariates = options.integer():means "Keeps only this many covariates, the best correlated.",
 }

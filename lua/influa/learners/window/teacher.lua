@@ -116,7 +116,9 @@ local function inputs_of(lesson, state, windows)
   local latest = windows.latest and filled(windows.latest, 0)
   local extra = extras_for(lesson, windows, state.first_step or 1, state.shape.steps)
   if extra then
-    for name, values in pairs(extra) do extra[name] = filled(values, 1) end
+    for name, values in pairs(extra) do
+      extra[name] = filled(values, 1)
+    end
   end
   return { x = x, latest = latest, extra = extra, usable = usable }
 end

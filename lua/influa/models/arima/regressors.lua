@@ -10,7 +10,8 @@ local FEWEST_PAIRS = 8
 
 regressors.RULES = {
   covariates = rules.of_type("boolean", true):means "Whether the series is regressed on the covariates.",
-  covariate_lags = rules.list(rules.integer(nil, 0))
+  covariate_lags = rules
+    .list(rules.integer(nil, 0))
     :means "Weeks by which a covariate may lead the target; the best correlated is used. By default, up to 4.",
   harmonics = rules.integer(0, 0):means "Pairs of yearly sines and cosines to regress on: a smooth season.",
 }

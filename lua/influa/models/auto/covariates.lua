@@ -41,7 +41,9 @@ local function standardised(scale, panel)
   local rows = list.map(panel.locations, function(name) return position[name] or 0 end)
   local centred = rooted(panel.values, scale.is_rooted) - scale.mean:take_or_missing(1, rows)
   local values = (centred / scale.spread:take_or_missing(1, rows)):clamp(-LARGEST, LARGEST):to("float32")
-  for _ = 1, LONGEST_CARRY do values = values:fill_missing(values:shifted(1)) end
+  for _ = 1, LONGEST_CARRY do
+    values = values:fill_missing(values:shifted(1))
+  end
   return values
 end
 
@@ -102,7 +104,9 @@ end
 ---@return influa.Tensor unexplained (horizons): the share of the error's variance that they leave
 function covariates.predict(learnt, distributions, panel, horizons)
   local longest_lead = 0
-  for _, name in ipairs(panel.variables) do longest_lead = math.max(longest_lead, panel:lead(name)) end
+  for _, name in ipairs(panel.variables) do
+    longest_lead = math.max(longest_lead, panel:lead(name))
+  end
   panel = panel:tail(longest_lead + LONGEST_CARRY + 4)
   local values = standardised(learnt.scale, panel)
   local shifts, unexplained = tensor.zeros { #panel.locations, #horizons }, tensor.ones { #horizons }

@@ -24,7 +24,9 @@ local function combinations(grid)
   for _, key in ipairs(list.keys(grid)) do
     local longer = {}
     for _, chosen in ipairs(all) do
-      for _, value in ipairs(grid[key]) do table.insert(longer, list.merge(chosen, { [key] = value })) end
+      for _, value in ipairs(grid[key]) do
+        table.insert(longer, list.merge(chosen, { [key] = value }))
+      end
     end
     all = longer
   end

@@ -37,11 +37,14 @@ end
 ---@return { options: table, position: integer, score: number }[]
 local function score_all(tried, panel, metric)
   local forecasts = samples.on_shared_grid(list.pluck(tried, "forecast"))
-  local scorables = list.map(forecasts, function(forecast)
-    return samples.scorable(forecast, panel, { names = { metric } })
-  end)
+  local scorables = list.map(
+    forecasts,
+    function(forecast) return samples.scorable(forecast, panel, { names = { metric } }) end
+  )
   local shared = samples.can_be_scored(scorables[1])
-  for _, scorable in ipairs(scorables) do shared = shared * samples.can_be_scored(scorable) end
+  for _, scorable in ipairs(scorables) do
+    shared = shared * samples.can_be_scored(scorable)
+  end
   if not shared:any() then errors.fail("the candidates have no past forecast in common, so they cannot be compared") end
   return list.map(tried, function(trial, i)
     local score = scores.compute(metric, samples.flatten(scorables[i], shared, forecasts[i].levels))

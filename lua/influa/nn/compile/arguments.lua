@@ -78,12 +78,16 @@ end
 ---@return table
 function arguments.stand_ins(given, found, is_held)
   local copies = {}
-  for _, each in ipairs(found.tensors) do copies[each] = core.argument(each) end
+  for _, each in ipairs(found.tensors) do
+    copies[each] = core.argument(each)
+  end
   local function copy_of(value)
     if IS_SIMPLE[type(value)] or is_held[value] then return value end
     if copies[value] then return copies[value] end
     copies[value] = {}
-    for key, item in pairs(value) do copies[value][key] = copy_of(item) end
+    for key, item in pairs(value) do
+      copies[value][key] = copy_of(item)
+    end
     return copies[value]
   end
   return copy_of(given)

@@ -66,7 +66,9 @@ end
 ---@return table results
 local function try_out(compiled, case, given, found)
   local results, seen = watch(compiled, given)
-  for _, object in ipairs(found.objects) do seen.roots[object] = nil end -- each call brings its own
+  for _, object in ipairs(found.objects) do
+    seen.roots[object] = nil
+  end -- each call brings its own
   case.seen = seen
   if not compiled.asked_by and seen.ops < seen.layers then seen.refusal = "is mostly fused layers" end
   if seen.refusal then refuse(compiled, case, seen.refusal) end
@@ -88,7 +90,9 @@ local function record(compiled, case, given, found)
   if not reason and not snapshot.is_current(before) then
     reason = "changes a variable or a table that outlasts the call"
   end
-  if not reason then case.plan, reason = core.finish(results[1]) end
+  if not reason then
+    case.plan, reason = core.finish(results[1])
+  end
   if reason then
     refuse(compiled, case, reason)
     return results

@@ -16,7 +16,9 @@ local STANDARD_LIBRARIES = { "math", "string", "table", "utf8", "os", "io", "cor
 ---@return table<any, boolean>
 local function libraries()
   local found = { [_G] = true }
-  for _, name in ipairs(STANDARD_LIBRARIES) do found[package.loaded[name] or _G] = true end
+  for _, name in ipairs(STANDARD_LIBRARIES) do
+    found[package.loaded[name] or _G] = true
+  end
   for name, library in pairs(package.loaded) do
     if name == "influa" or name:sub(1, #"influa.") == "influa." then found[library] = true end
   end
@@ -27,7 +29,9 @@ end
 ---@param action function
 ---@param names table<string, boolean>
 local function add_names(action, names)
-  for name in string.dump(action, true):gmatch("[\4\20][\128-\255]([%a_][%w_]*)") do names[name] = true end
+  for name in string.dump(action, true):gmatch("[\4\20][\128-\255]([%a_][%w_]*)") do
+    names[name] = true
+  end
 end
 
 --- Follows tables from the pending values on.

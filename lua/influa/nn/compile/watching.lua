@@ -33,19 +33,33 @@ local is_safe = {}
 local function allow(action)
   if type(action) ~= "function" then return end
   is_safe[action] = true
-  for position = 1, 2 do allow(select(2, debug.getupvalue(action, position)) or nil) end
+  for position = 1, 2 do
+    allow(select(2, debug.getupvalue(action, position)) or nil)
+  end
 end
 
 ---@type table<function, "ops"|"layers"|nil>
 local counted_as = {}
-for name in OPS:gmatch("%S+") do counted_as[tensor[name]] = "ops" end
-for name in LAYERS:gmatch("%S+") do counted_as[fused[name]] = "layers" end
+for name in OPS:gmatch("%S+") do
+  counted_as[tensor[name]] = "ops"
+end
+for name in LAYERS:gmatch("%S+") do
+  counted_as[fused[name]] = "layers"
+end
 
-for action in pairs(counted_as) do allow(action) end
-for name in OTHERS:gmatch("%S+") do allow(tensor[name]) end
-for name in BASICS:gmatch("%S+") do allow(_G[name]) end
+for action in pairs(counted_as) do
+  allow(action)
+end
+for name in OTHERS:gmatch("%S+") do
+  allow(tensor[name])
+end
+for name in BASICS:gmatch("%S+") do
+  allow(_G[name])
+end
 for _, library in ipairs { math, string, table, utf8 } do
-  for _, action in pairs(library) do is_safe[action] = true end
+  for _, action in pairs(library) do
+    is_safe[action] = true
+  end
 end
 is_safe[math.random] = nil
 is_safe[math.randomseed] = nil
@@ -103,7 +117,9 @@ function watching.call(action, given)
     end
   end
   local _ <close> = errors.finally(function()
-    if debug.gethook() == on_call then debug.sethook(nil --[[@as any]], "") end -- Ctrl-C sets another
+    if debug.gethook() == on_call then
+      debug.sethook(nil --[[@as any]], "")
+    end -- Ctrl-C sets another
   end)
   debug.sethook(on_call, "c")
   return table.pack(action(table.unpack(given, 1, given.n))), seen
@@ -115,7 +131,9 @@ end
 ---@return table<any, boolean>
 function watching.lasting(first, second)
   local roots = {}
-  for root in pairs(first.roots) do roots[root] = second.roots[root] end
+  for root in pairs(first.roots) do
+    roots[root] = second.roots[root]
+  end
   return roots
 end
 

@@ -25,7 +25,9 @@ end
 ---@return influa.Module
 function containers.sequential(steps)
   return container("nn.sequential", steps, function(self, x)
-    for _, step in ipairs(self) do x = step(x) end
+    for _, step in ipairs(self) do
+      x = step(x)
+    end
     return x
   end)
 end
@@ -36,7 +38,9 @@ end
 function containers.sum(branches)
   return container("nn.sum", branches, function(self, x)
     local y = self[1](x)
-    for i = 2, #self do y = y + self[i](x) end
+    for i = 2, #self do
+      y = y + self[i](x)
+    end
     return y
   end)
 end

@@ -33,9 +33,10 @@ local function conv1d(given)
         fail("nn.conv1d: needs shape (batch, steps, %d), not %s", settings.input, x:shape_text())
       end
       local padded = x:pad(2, before, reach - before)
-      local shifted = list.map(list.range(0, reach, settings.dilation), function(offset)
-        return padded:slice(2, offset + 1, offset + x:size(2))
-      end)
+      local shifted = list.map(
+        list.range(0, reach, settings.dilation),
+        function(offset) return padded:slice(2, offset + 1, offset + x:size(2)) end
+      )
       return self.taps(tensor.concat(shifted, 3))
     end,
   })

@@ -74,9 +74,10 @@ end
 ---@param sheet influa.Sheet
 ---@param used integer[]
 local function warn_of_unread(sheet, used)
-  local unread = list.filter(without(sheet:columns(), used), function(column)
-    return sheet.header[column] ~= "" and not names.BOOKKEEPING[names.key(sheet.header[column])]
-  end)
+  local unread = list.filter(
+    without(sheet:columns(), used),
+    function(column) return sheet.header[column] ~= "" and not names.BOOKKEEPING[names.key(sheet.header[column])] end
+  )
   if #unread > 0 then log.warn("columns were read as places, except %s", sheet:listing(unread)) end
 end
 

@@ -53,9 +53,10 @@ end
 function measures.of_each_place(sheet, measure)
   if sheet:best_named { [names.key(measure)] = 1 } then return {} end
   local ending = " " .. measure:lower()
-  local columns = list.filter(sheet:columns(), function(column)
-    return sheet.header[column]:lower():sub(-#ending) == ending
-  end)
+  local columns = list.filter(
+    sheet:columns(),
+    function(column) return sheet.header[column]:lower():sub(-#ending) == ending end
+  )
   if #columns < 2 then return {} end
   sheet.header = list.copy(sheet.header)
   sheet.groups = {}
@@ -98,9 +99,10 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 local function ask_which(sheet, columns)
-  local answers = list.map(by_likelihood(sheet, columns), function(column)
-    return { value = { sheet.header[column] } }
-  end)
+  local answers = list.map(
+    by_likelihood(sheet, columns),
+    function(column) return { value = { sheet.header[column] } } end
+  )
   questions.ask(answers, "several columns hold numbers (%s); choose one with --value", sheet:listing(columns))
 end
 
@@ -139,9 +141,10 @@ end
 ---@param column integer
 ---@return boolean
 local function is_side_note(sheet, column)
-  local is_set_apart = list.find(list.range(2, column - 1), function(before)
-    return sheet.header[before] == "" and numbers.kind(sheet, before) == "empty"
-  end)
+  local is_set_apart = list.find(
+    list.range(2, column - 1),
+    function(before) return sheet.header[before] == "" and numbers.kind(sheet, before) == "empty" end
+  )
   return is_set_apart ~= nil and 2 * count_filled(sheet, column) <= #sheet.rows
 end
 
@@ -153,9 +156,10 @@ end
 local function varying_in_time(sheet, columns, location)
   local measured = list.filter(columns, function(column) return contents.class(sheet, column) == "numbers" end)
   if #measured < 2 or #location == 0 then return measured end
-  local varying = list.filter(measured, function(column)
-    return names.measure(sheet.header[column]) or not keys.determine(sheet, location, column)
-  end)
+  local varying = list.filter(
+    measured,
+    function(column) return names.measure(sheet.header[column]) or not keys.determine(sheet, location, column) end
+  )
   return #varying > 0 and varying or measured
 end
 
@@ -179,9 +183,10 @@ end
 ---@param found { location: integer[], has_repeats: boolean, has_record_ids: boolean }
 ---@return integer[]
 function measures.unnamed(sheet, free, found)
-  local columns = list.filter(free, function(column)
-    return numbers.kind(sheet, column) == "numbers" and not is_side_note(sheet, column)
-  end)
+  local columns = list.filter(
+    free,
+    function(column) return numbers.kind(sheet, column) == "numbers" and not is_side_note(sheet, column) end
+  )
   if #found.location > 0 or found.has_repeats then -- otherwise ID is Idaho, and "Region 1" a place
     local measured = varying_in_time(sheet, columns, found.location)
     local is_wide = #found.location == 0 and #columns > 1 and not found.has_record_ids

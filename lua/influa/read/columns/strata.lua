@@ -78,7 +78,9 @@ local function overlap(texts)
   local ranges = {}
   for _, cell in ipairs(texts) do
     local low, high = cell:match("(%d+) ?%- ?%a?(%d+)")
-    if not low then low, high = cell:match("(%d+) ?%a*%+"), "999" end
+    if not low then
+      low, high = cell:match("(%d+) ?%a*%+"), "999"
+    end
     if low then table.insert(ranges, { low = tonumber(low), high = tonumber(high) }) end
   end
   table.sort(ranges, function(a, b) return a.low < b.low end)

@@ -79,7 +79,9 @@ local function decimal_shower(scale)
     if type(value) == "number" then return text.exact(value / 10 ^ scale) end
     if #value > WIDEST_FIXED then Cursor.damaged() end
     local whole = (value:byte() or 0) >= 0x80 and -1.0 or 0.0
-    for i = 1, #value do whole = 256 * whole + value:byte(i) end
+    for i = 1, #value do
+      whole = 256 * whole + value:byte(i)
+    end
     return show_double(whole / 10 ^ scale)
   end
 end
@@ -104,7 +106,9 @@ local function meaning_of(element, physical)
   local ticks = ticks_of(element)
   if logical.float16 then fail("column '%s' holds 16-bit numbers, which are not read", element.name) end
   if logical.null then return "null", tostring end
-  if physical == "boolean" then return "boolean", function(bit) return tostring(bit == 1) end end
+  if physical == "boolean" then
+    return "boolean", function(bit) return tostring(bit == 1) end
+  end
   if physical == "float" then return "number", show_float end
   if physical == "double" then return "number", show_double end
   if physical == "int96" then return "time", show_int96 end
@@ -115,12 +119,18 @@ local function meaning_of(element, physical)
   if logical.date or element.converted == CONVERTED.date then
     return "date", function(day) return show_day(as_int32(day)) end
   end
-  if ticks then return "time", function(count) return show_time(count // ticks) end end
-  if element.converted == CONVERTED.uint32 then return "integer", function(n) return tostring(n & 0xFFFFFFFF) end end
+  if ticks then
+    return "time", function(count) return show_time(count // ticks) end
+  end
+  if element.converted == CONVERTED.uint32 then
+    return "integer", function(n) return tostring(n & 0xFFFFFFFF) end
+  end
   if element.converted == CONVERTED.uint64 then
     return "integer", function(n) return text.exact(n < 0 and n + 2 ^ 64 or n) end
   end
-  if physical == "int32" then return "integer", function(n) return tostring(as_int32(n)) end end
+  if physical == "int32" then
+    return "integer", function(n) return tostring(as_int32(n)) end
+  end
   return "integer", tostring
 end
 

@@ -44,7 +44,9 @@ function encodings.runs(cursor, width, count)
       unpack_bits(values, bytes, width, math.min(8 * length, count - #values))
     else
       local value = width > 0 and cursor:unpack("<I" .. (width + 7) // 8) or 0
-      for i = #values + 1, math.min(#values + length, count) do values[i] = value end
+      for i = #values + 1, math.min(#values + length, count) do
+        values[i] = value
+      end
     end
   end
   return values
@@ -69,7 +71,9 @@ local function deltas(cursor, count)
       local width = Cursor.count(widths:byte(part), 64)
       local bytes = cursor:take(math.min(part_size * width // 8, cursor:left()))
       unpack_bits(values, bytes, width, math.min(part_size, count - done))
-      for i = done + 1, #values do values[i] = values[i - 1] + least + values[i] end
+      for i = done + 1, #values do
+        values[i] = values[i - 1] + least + values[i]
+      end
     end
   end
   return values
@@ -82,7 +86,9 @@ end
 local function texts_after_lengths(cursor, count)
   local lengths = deltas(cursor, count)
   local texts = {}
-  for i = 1, count do texts[i] = cursor:take(lengths[i]) end
+  for i = 1, count do
+    texts[i] = cursor:take(lengths[i])
+  end
   return texts
 end
 
@@ -95,7 +101,9 @@ local function texts_with_shared_starts(cursor, count, spend)
   local shared = deltas(cursor, count)
   local texts = texts_after_lengths(cursor, count)
   local before = ""
-  for i = 1, count do spend(Cursor.count(shared[i], LONGEST_SHARED_START)) end
+  for i = 1, count do
+    spend(Cursor.count(shared[i], LONGEST_SHARED_START))
+  end
   for i = 1, count do
     before = before:sub(1, Cursor.count(shared[i], #before)) .. texts[i]
     texts[i] = before
@@ -114,11 +122,17 @@ local function plain(cursor, column, count)
     unpack_bits(values, cursor:take((count + 7) // 8), 1, count)
   elseif number_format then
     local bytes = cursor:take(count * column.width)
-    for i = 1, count do values[i] = number_format:unpack(bytes, (i - 1) * column.width + 1) end
+    for i = 1, count do
+      values[i] = number_format:unpack(bytes, (i - 1) * column.width + 1)
+    end
   elseif column.physical == "bytes" then
-    for i = 1, count do values[i] = cursor:take(cursor:unpack("<I4")) end
+    for i = 1, count do
+      values[i] = cursor:take(cursor:unpack("<I4"))
+    end
   else
-    for i = 1, count do values[i] = cursor:take(column.width) end
+    for i = 1, count do
+      values[i] = cursor:take(column.width)
+    end
   end
   return values
 end
@@ -132,7 +146,9 @@ local function split_bytes(cursor, column, count)
   local streams = cursor:take(count * column.width)
   local joined = {}
   for i = 1, count do
-    for at = i, #streams, count do joined[#joined + 1] = streams:sub(at, at) end
+    for at = i, #streams, count do
+      joined[#joined + 1] = streams:sub(at, at)
+    end
   end
   return plain(Cursor.new(table.concat(joined)), column, count)
 end

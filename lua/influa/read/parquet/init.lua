@@ -40,7 +40,9 @@ end
 ---@param width integer
 local function check_cell_count(row_groups, width)
   local cells = 0.0
-  for _, group in ipairs(row_groups) do cells = cells + 1.0 * width * Cursor.count(group.rows, math.maxinteger) end
+  for _, group in ipairs(row_groups) do
+    cells = cells + 1.0 * width * Cursor.count(group.rows, math.maxinteger)
+  end
   if cells > parquet.MOST_CELLS then
     fail("the Parquet table has %.0f cells, over the limit of %d", cells, parquet.MOST_CELLS)
   end
@@ -71,7 +73,9 @@ local function group_as_csv(bytes, group, columns, spend)
   end)
   local lines, cells = {}, {}
   for row = 1, group.rows do
-    for c = 1, #columns do cells[c] = by_column[c][row] end
+    for c = 1, #columns do
+      cells[c] = by_column[c][row]
+    end
     lines[row] = table.concat(cells, ",")
   end
   table.insert(lines, "")
@@ -89,9 +93,13 @@ function parquet.as_csv(bytes)
   check_cell_count(row_groups, #columns)
   local spend = new_allowance()
   local kinds = {}
-  for _, column in ipairs(columns) do kinds[column.name] = column.kind end
+  for _, column in ipairs(columns) do
+    kinds[column.name] = column.kind
+  end
   local parts = { table.concat(list.map(list.pluck(columns, "name"), csv.quoted), ",") .. "\n" }
-  for _, group in ipairs(row_groups) do table.insert(parts, group_as_csv(bytes, group, columns, spend)) end
+  for _, group in ipairs(row_groups) do
+    table.insert(parts, group_as_csv(bytes, group, columns, spend))
+  end
   return table.concat(parts), kinds
 end
 

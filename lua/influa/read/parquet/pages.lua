@@ -143,7 +143,9 @@ local function read_pages(bytes, metadata, column, rows, spend)
   local codec = format.CODECS[metadata.codec] or "an unknown method"
   local chunk = { column = column, codec = codec, rows = rows, spend = spend, cells = {} }
   local from = file.at
-  while #chunk.cells < rows do read_page(chunk, file) end
+  while #chunk.cells < rows do
+    read_page(chunk, file)
+  end
   spend(file.at - from) -- many columns could point at the same pages
   return chunk.cells
 end

@@ -62,11 +62,12 @@ end
 ---@param fits fun(cell: string): any
 ---@return integer?
 local function named_part(sheet, columns, listed, fits)
-  return sheet:best_named(names.ranked(listed), columns) or list.find(columns, function(column)
-    local heading = sheet.header[column]
-    local is_other = names.measure(heading) or names.has(heading, words.SEASON)
-    return names.has(heading, listed) and not is_other and mostly(sheet, column, fits)
-  end)
+  return sheet:best_named(names.ranked(listed), columns)
+    or list.find(columns, function(column)
+      local heading = sheet.header[column]
+      local is_other = names.measure(heading) or names.has(heading, words.SEASON)
+      return names.has(heading, listed) and not is_other and mostly(sheet, column, fits)
+    end)
 end
 
 ---@param cell string
@@ -87,9 +88,11 @@ function time_columns.find(sheet)
     end
   end
   local year = named_part(sheet, others, words.YEAR, stamps.year) or of_seasons[1]
-  year = year or list.find(others, function(column)
-    return sheet:key(column) == words.SHORT_YEAR and mostly(sheet, column, stamps.year)
-  end)
+  year = year
+    or list.find(
+      others,
+      function(column) return sheet:key(column) == words.SHORT_YEAR and mostly(sheet, column, stamps.year) end
+    )
   local week = year and named_part(sheet, others, words.WEEK, as_week)
   if year and not week and #stamped == 0 then week = sheet:best_named(names.SHORT_WEEK, others) end
   local all = list.concat(stamped, of_seasons)
@@ -132,9 +135,10 @@ local function unnamed_pairs(sheet)
   end
   local year = holding(stamps.year)[1]
   if not year then return {} end
-  return list.map(list.copy(holding(as_week), 2), function(week)
-    return { time = sheet.header[year] .. "," .. sheet.header[week] }
-  end)
+  return list.map(
+    list.copy(holding(as_week), 2),
+    function(week) return { time = sheet.header[year] .. "," .. sheet.header[week] } end
+  )
 end
 
 --- That there are no times, with an example from a column that is named for them.

@@ -43,7 +43,9 @@ local function are_months(sheet, columns, parsed)
   local heading = sheet.header[columns[#columns]]
   if names.key(heading):find("week") or names.has(heading, words.WEEK, true) then return false end
   if not list.all(parsed, function(stamp) return stamp.kind == "week" and stamp.number <= 12 end) then return false end
-  if #columns == 1 then return list.all(parsed, function(stamp) return stamp.bare end) end
+  if #columns == 1 then
+    return list.all(parsed, function(stamp) return stamp.bare end)
+  end
   local december = list.find(parsed, function(stamp) return stamp.number == 12 end)
   return december ~= nil and list.find(parsed, function(stamp) return stamp.year == december.year + 1 end) ~= nil
 end
@@ -69,9 +71,12 @@ end
 local function of_dates(sheet, written, settings)
   local parsed = written.stamps --[[@as influa.Stamp[] ]]
   local order = settings.date_order or date_order.infer(parsed)
-  local days = list.map(parsed, function(stamp, i)
-    return date_order.day(stamp, order) or fail("%s is not a real date", times.cite(sheet, written, i))
-  end)
+  local days = list.map(
+    parsed,
+    function(stamp, i)
+      return date_order.day(stamp, order) or fail("%s is not a real date", times.cite(sheet, written, i))
+    end
+  )
   return list.merge(written, { days = local_days(days, written.texts) })
 end
 
@@ -107,9 +112,12 @@ local function of_weeks(sheet, columns, written, settings)
     found.days = week_numbers.in_own_order(parsed, calendar)
     return without_dayless(sheet, found)
   end
-  found.days = list.map(parsed, function(stamp, i)
-    return errors.within(times.cite(sheet, written, i), weeks.last_day, stamp.year, stamp.number, calendar)
-  end)
+  found.days = list.map(
+    parsed,
+    function(stamp, i)
+      return errors.within(times.cite(sheet, written, i), weeks.last_day, stamp.year, stamp.number, calendar)
+    end
+  )
   return found
 end
 

@@ -77,9 +77,7 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return boolean
-local function has_european_heading(sheet, columns)
-  return names.has(sheet:listing(columns), words.OF_LIKELY_ISO) ~= nil
-end
+local function has_european_heading(sheet, columns) return names.has(sheet:listing(columns), words.OF_LIKELY_ISO) ~= nil end
 
 ---@param sheet influa.Sheet
 ---@param columns integer[]

@@ -66,7 +66,9 @@ end
 local function refile(written)
   local parsed = list.copy(written.stamps) --[[@as influa.Stamp[] ]]
   local is_present = {}
-  for _, stamp in ipairs(parsed) do is_present[key_of(stamp)] = true end
+  for _, stamp in ipairs(parsed) do
+    is_present[key_of(stamp)] = true
+  end
   local function fills_a_hole(stamp)
     local other = other_reading(stamp)
     return other and not is_present[100 * other.year + stamp.number]
@@ -94,7 +96,9 @@ local function refile(written)
   log.warn("by the weeks around it, %s, and likewise any other at a new year", example)
   local used = tensor.ones({ #codes }):scatter(1, codes, #parsed):gt(0)
   local kept = used:nonzero():integers()
-  local function of_kept(all) return list.map(kept, function(code) return all[code] end) end
+  local function of_kept(all)
+    return list.map(kept, function(code) return all[code] end)
+  end
   local renumbered = used:to("float64"):cumsum(1):take(1, codes)
   return { codes = renumbered, texts = of_kept(texts), rows = of_kept(rows), stamps = of_kept(parsed) }
 end

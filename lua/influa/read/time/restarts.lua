@@ -32,7 +32,9 @@ local function in_order(days)
     ordered[kept[i]] = ordered[kept[i + 1]] - 7 * math.max(1, (kept[i + 1] - kept[i] + 3) // 7)
     furthest = math.max(furthest, math.abs(ordered[kept[i]] - kept[i]))
   end
-  for _, day in ipairs(days) do ordered[day] = ordered[day] or false end
+  for _, day in ipairs(days) do
+    ordered[day] = ordered[day] or false
+  end
   local template = "the weeks restart on 1 January, so they were put in order on %ss; dates moved by up to %s%s"
   local stubs = #kept < #days and ", and the short weeks that end a year were left out" or ""
   log.warn(template, weeks.weekday(kept[#kept]), text.count(furthest, "day"), stubs)

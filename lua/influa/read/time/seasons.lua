@@ -66,7 +66,9 @@ end
 ---@return integer
 function seasons.start(rows)
   local is_present = {}
-  for _, row in ipairs(rows) do is_present[row.week] = true end
+  for _, row in ipairs(rows) do
+    is_present[row.week] = true
+  end
   local start = start_after_pause(is_present) or start_by_order(rows)
   if start then return start end
   local template = "nothing shows in which week a season starts; say it with --season-start, such as %d"

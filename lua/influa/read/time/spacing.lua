@@ -106,7 +106,9 @@ local function spacing(sheet, times, settings)
   local days = list.keys(position) ---@type integer[]
   check_for_strays(days, cite)
   local steps = {} ---@type integer[]
-  for i = 2, #days do steps[i - 1] = days[i] - days[i - 1] end
+  for i = 2, #days do
+    steps[i - 1] = days[i] - days[i - 1]
+  end
   local are_scattered_cases = settings.count and odd_weekday(days) and not list.all(days, starts_month)
   if are_daily(steps) or are_scattered_cases then
     local some_week_end = settings.last_day or weeks.week_end(0, settings.calendar)

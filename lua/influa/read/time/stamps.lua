@@ -36,13 +36,17 @@ local FIRST_SERIAL, LAST_SERIAL = 20000, 70000 -- 1954 to 2091
 ---@type table<string, integer?>
 local MONTHS = {}
 for month, listed in ipairs(words.MONTHS) do
-  for name in listed:gmatch("%S+") do MONTHS[name] = month end
+  for name in listed:gmatch("%S+") do
+    MONTHS[name] = month
+  end
 end
 local CHINESE = { ["年"] = "-", ["月"] = "-", ["日"] = "", ["第"] = "w", ["周"] = "w", ["週"] = "w" }
 local AROUND_CHINESE_WEEK = { ["第"] = "", ["周"] = "", ["週"] = "", ["주"] = "" }
 local WEEKDAYS = names.ranked(words.WEEKDAY_IN_CELL)
 local WEEK_WORDS = {}
-for word in words.WEEK_IN_CELL:gmatch("%S+") do WEEK_WORDS[word] = "w" end
+for word in words.WEEK_IN_CELL:gmatch("%S+") do
+  WEEK_WORDS[word] = "w"
+end
 local INTRODUCTIONS = { "^week %f[%a]", "^ending:? ", "^beginning:? ", "^commencing:? ", "^of ", "^w/[ec] " }
 
 ---@type influa.StampForm[]
@@ -89,7 +93,9 @@ local FORMS = {
 
 ---@param digits string
 ---@return integer
-local function integer(digits) return tonumber(digits) --[[@as integer]] end
+local function integer(digits)
+  return tonumber(digits) --[[@as integer]]
+end
 
 --- A year of two digits lies from 1969 to 2068, as in POSIX.
 ---@param digits string
@@ -116,7 +122,9 @@ local function read_as(cell, form)
   local first, second, third = cell:match(form.pattern)
   if not first then return nil end
   local captures, written = { first, second, third }, {}
-  for i, part in ipairs(form.parts) do written[part] = captures[i] end
+  for i, part in ipairs(form.parts) do
+    written[part] = captures[i]
+  end
   local year = full_year(written.year)
   local number ---@type integer?
   if written.month_name then
@@ -142,7 +150,9 @@ end
 ---@return string
 local function bare_time(cell)
   local bare = names.plain(names.without_footnote(cell))
-  for _, introduction in ipairs(INTRODUCTIONS) do bare = bare:gsub(introduction, "") end
+  for _, introduction in ipairs(INTRODUCTIONS) do
+    bare = bare:gsub(introduction, "")
+  end
   local first_word, rest = bare:match("^(%a+)%.?,? (.*)$")
   if rest and WEEKDAYS[first_word] then bare = rest end
   bare = bare:gsub("[\xE4-\xE9]..", CHINESE)

@@ -83,9 +83,12 @@ local function refuse(sheet, columns, time, line, written)
   local template = "line %d: '%s' in column '%s' is not a date or a week"
   local message = template:format(line, Sheet.excerpt(time), sheet:listing(columns))
   local could_be_line_list = #written.codes > 2 * #written.texts and not sheet:best_named(names.VALUE)
-  local is_measured = list.find(sheet:columns(), function(column)
-    return column ~= columns[1] and numbers.kind(sheet, column) == "numbers" and names.measure(sheet.header[column])
-  end)
+  local is_measured = list.find(
+    sheet:columns(),
+    function(column)
+      return column ~= columns[1] and numbers.kind(sheet, column) == "numbers" and names.measure(sheet.header[column])
+    end
+  )
   if not markers.kind(time) or not could_be_line_list or is_measured then fail("%s", message) end
   local advice = "; if each row is one case, --count counts those that have a date"
   questions.raise { message = message .. advice, answers = { { count = true } }, plain = message }

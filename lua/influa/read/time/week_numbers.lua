@@ -101,9 +101,10 @@ function week_numbers.in_own_order(parsed, calendar)
     return list.map(parsed, function(stamp) return first_weeks[stamp.year] + 7 * (stamp.number - 1) end)
   end
   log.warn("too many years have a week 53 for it to be whole, so it was left out where the calendar has none")
-  return list.map(parsed, function(stamp)
-    return not is_extra(stamp) and weeks.last_day(stamp.year, stamp.number, calendar)
-  end)
+  return list.map(
+    parsed,
+    function(stamp) return not is_extra(stamp) and weeks.last_day(stamp.year, stamp.number, calendar) end
+  )
 end
 
 return week_numbers

@@ -93,9 +93,10 @@ end
 local function warn_of_markers(read)
   local kinds, parts = list.keys(read.counts), {}
   local total = math.floor(list.sum(list.map(kinds, function(cell) return read.counts[cell] end)))
-  local counted = list.map(kinds, function(cell)
-    return ("'%s' (%d)"):format(Sheet.excerpt(cell), read.counts[cell])
-  end)
+  local counted = list.map(
+    kinds,
+    function(cell) return ("'%s' (%d)"):format(Sheet.excerpt(cell), read.counts[cell]) end
+  )
   if total > 0 then
     table.insert(parts, ("%s taken for missing: %s"):format(text.count(total, "cell"), text.listing(counted)))
   end

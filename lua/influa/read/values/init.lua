@@ -40,9 +40,12 @@ end
 ---@param locations string[]
 ---@return influa.Releases
 local function differenced(history, locations)
-  return releases.rebuilt(history, history.first, locations, function(count)
-    return running_totals.of_weeks(releases.grid(history, count))
-  end)
+  return releases.rebuilt(
+    history,
+    history.first,
+    locations,
+    function(count) return running_totals.of_weeks(releases.grid(history, count)) end
+  )
 end
 
 ---@param records influa.Records

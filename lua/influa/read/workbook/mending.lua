@@ -30,7 +30,9 @@ function mending.fill(cells, range, spend)
   for r = range.top, bottom do
     local row = cells.rows[r] or {}
     cells.rows[r] = row
-    for column = range.left, right do row[column] = content end
+    for column = range.left, right do
+      row[column] = content
+    end
   end
 end
 

@@ -37,7 +37,9 @@ local function column_of(reference)
   local letters = reference and reference:match("^%u%u?%u?%u?")
   if not letters then return nil end
   local column = 0
-  for i = 1, #letters do column = 26 * column + letters:byte(i) - BEFORE_A end
+  for i = 1, #letters do
+    column = 26 * column + letters:byte(i) - BEFORE_A
+  end
   return column
 end
 
@@ -148,15 +150,23 @@ local function worksheet_as_csv(source, book)
   local cells = reading.cells
   -- A writer that cannot calculate may store 0 for every formula, and ask for them to be worked out on opening.
   if book.is_uncalculated then
-    for _, formula in ipairs(reading.zeros or {}) do formula.row[formula.column] = UNSTORED end
+    for _, formula in ipairs(reading.zeros or {}) do
+      formula.row[formula.column] = UNSTORED
+    end
   end
-  for _, range in ipairs(reading.merged) do mending.fill(cells, range, reading.spend) end
-  for _, column in ipairs(list.keys(cells.percent_columns)) do mending.unify_percentages(cells, column) end
+  for _, range in ipairs(reading.merged) do
+    mending.fill(cells, range, reading.spend)
+  end
+  for _, column in ipairs(list.keys(cells.percent_columns)) do
+    mending.unify_percentages(cells, column)
+  end
   local lines = {}
   for r = 1, cells.height do
     local row, quoted = cells.rows[r], {}
     if row then
-      for column = 1, cells.width do quoted[column] = quoted_on_one_line(row[column]) end
+      for column = 1, cells.width do
+        quoted[column] = quoted_on_one_line(row[column])
+      end
     end
     lines[r] = table.concat(quoted, ",")
   end

@@ -30,7 +30,9 @@ local ESTIMATES = { "median", "lower_95", "upper_95" }
 ---@return influa.PlaceOutlook[]
 local function by_name(places)
   local place_of = {} ---@type table<string, influa.PlaceOutlook>
-  for _, place in ipairs(places) do place_of[place.name .. "\0" .. place.last.location] = place end
+  for _, place in ipairs(places) do
+    place_of[place.name .. "\0" .. place.last.location] = place
+  end
   return list.map(text.sort_naturally(list.keys(place_of)), function(key) return place_of[key] end)
 end
 
@@ -39,7 +41,9 @@ end
 ---@return table
 local function in_whole_numbers(row)
   local rounded = list.merge(row)
-  for _, column in ipairs(ESTIMATES) do rounded[column] = row[column] and numbers.round(row[column]) end
+  for _, column in ipairs(ESTIMATES) do
+    rounded[column] = row[column] and numbers.round(row[column])
+  end
   return rounded
 end
 

@@ -36,9 +36,13 @@ end
 ---@return string?
 local function late_places(outlook)
   local origin = outlook.known:date()
-  return sentence("Late, with no value for the latest week: %s.", places_where(outlook, function(place)
-    return place.last.latest_date ~= origin and "last on " .. wording.date(place.last.latest_date)
-  end))
+  return sentence(
+    "Late, with no value for the latest week: %s.",
+    places_where(
+      outlook,
+      function(place) return place.last.latest_date ~= origin and "last on " .. wording.date(place.last.latest_date) end
+    )
+  )
 end
 
 ---@param outlook influa.ReportOutlook
@@ -66,9 +70,10 @@ local function gaps(outlook)
   local known_so_far = is_known:cumsum(1)
   local is_gap = is_known:eq(0) * known_so_far:gt(0) * known_so_far:lt(is_known:sum(1))
   local recent = is_gap:slice(1, math.max(1, #is_gap - RECENT_WEEKS + 1)):sum(1):integers()
-  local in_recent = sentence("Gaps in the last six months: %s.", places_where(outlook, function(_, l)
-    return recent[l] > 0 and text.count(recent[l], "week")
-  end))
+  local in_recent = sentence(
+    "Gaps in the last six months: %s.",
+    places_where(outlook, function(_, l) return recent[l] > 0 and text.count(recent[l], "week") end)
+  )
   local earlier = math.floor(is_gap:sum():item() - list.sum(recent))
   if earlier == 0 then return in_recent end
   local before = ("Missing from before the last six months: %s."):format(text.count(earlier, "weekly value"))
@@ -88,9 +93,15 @@ local function jumps(outlook)
   local is_leap = latest:gt(highest * JUMP) * latest:gt(smallest) * highest:gt(0)
   local is_jump = ((is_drop + is_leap) * lowest:ge(0)):integers()
   local template = "A sudden change in the latest week, which may be a fault of reporting: %s."
-  return sentence(template, places_where(outlook, function(place, l)
-    return is_jump[l] > 0 and wording.amount(place.last.latest) .. " after " .. wording.amount(values:get(-2, l))
-  end))
+  return sentence(
+    template,
+    places_where(
+      outlook,
+      function(place, l)
+        return is_jump[l] > 0 and wording.amount(place.last.latest) .. " after " .. wording.amount(values:get(-2, l))
+      end
+    )
+  )
 end
 
 --- How the weeks before the latest have changed since they were first reported.
@@ -118,7 +129,9 @@ end
 ---@return string[]
 local function oddities(outlook)
   local found = {}
-  for _, describe in ipairs { late_places, unforecast_places, gaps, jumps } do found[#found + 1] = describe(outlook) end
+  for _, describe in ipairs { late_places, unforecast_places, gaps, jumps } do
+    found[#found + 1] = describe(outlook)
+  end
   if #found == 0 then found[1] = "No place is late, and no week is missing." end
   table.insert(found, revisions(outlook))
   if #outlook.known < SHORT_SERIES then

@@ -140,9 +140,10 @@ end
 ---@param outlook influa.ReportOutlook
 ---@return string HTML
 function places.table(outlook)
-  local columns = list.filter(all_columns(outlook), function(column)
-    return not column.needs or has(outlook, column.needs)
-  end)
+  local columns = list.filter(
+    all_columns(outlook),
+    function(column) return not column.needs or has(outlook, column.needs) end
+  )
   local shown = places.highest(outlook.places, MOST_ROWS)
   local rows = list.map(shown, function(place)
     return list.map(columns, function(column) return column.cell(place.last, place) end)

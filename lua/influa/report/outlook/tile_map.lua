@@ -31,9 +31,12 @@ end
 
 ---@return string HTML
 local function key()
-  local entries = list.map(wording.TRENDS, function(trend)
-    return ('<span><span class="tile %s">%s</span> %s</span>'):format(trend.name, trend.mark, trend.label)
-  end)
+  local entries = list.map(
+    wording.TRENDS,
+    function(trend)
+      return ('<span><span class="tile %s">%s</span> %s</span>'):format(trend.name, trend.mark, trend.label)
+    end
+  )
   table.insert(entries, '<span><span class="tile none">&nbsp;</span> no forecast</span>')
   return '<p class="key">' .. table.concat(entries, " ") .. "</p>"
 end

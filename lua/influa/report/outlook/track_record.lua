@@ -33,9 +33,14 @@ local function verdict(recent, label, metrics)
   local own = scores:get { model = label }
   local sentences = {
     ("%s was tried from %s up to %s, each with only what was known then."):format(
-      label, text.count(#origins, "week"), wording.date(weeks.date(origins[#origins]))),
+      label,
+      text.count(#origins, "week"),
+      wording.date(weeks.date(origins[#origins]))
+    ),
     ("On average it missed by %s%s."):format(
-      wording.estimate(own.mae), against_persistence(own, scores:where({ model = "persistence" })[1])),
+      wording.estimate(own.mae),
+      against_persistence(own, scores:where({ model = "persistence" })[1])
+    ),
   }
   if own.coverage_95 then
     table.insert(sentences, ("Its 95%% intervals held %s of the values."):format(wording.percent(own.coverage_95)))

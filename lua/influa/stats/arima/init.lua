@@ -47,9 +47,11 @@ end
 local function convert_seasonal(value) return order_within(value, { 2, 1, 2 }) end
 
 arima.RULES = {
-  order = options.rule("auto", '{ p, d, q } with p and q up to 15 and d up to 2, or "auto"', convert_order)
+  order = options
+    .rule("auto", '{ p, d, q } with p and q up to 15 and d up to 2, or "auto"', convert_order)
     :means "AR terms, differences and MA terms. auto: d by the KPSS test, then p and q by the criterion.",
-  seasonal = options.rule(nil, "{ P, D, Q } with P and Q up to 2 and D up to 1", convert_seasonal)
+  seasonal = options
+    .rule(nil, "{ P, D, Q } with P and Q up to 2 and D up to 1", convert_seasonal)
     :means "The same three, at lags of whole periods.",
   period = options.integer(52, 2):means "Weeks in a season.",
   criterion = options.choice("aic", { "aic", "bic" }):means "What chooses the order.",
@@ -130,9 +132,7 @@ end
 
 ---@param model influa.Arima
 ---@return boolean
-local function is_plain(model)
-  return not (model.slopes or model.seasonal_ar or model.seasonal_ma or model.seasonal_d)
-end
+local function is_plain(model) return not (model.slopes or model.seasonal_ar or model.seasonal_ma or model.seasonal_d) end
 
 --- The exact log-likelihood of a series under given parameters, and its covariates if the model has slopes.
 ---@param model influa.Arima

@@ -28,7 +28,9 @@ end
 ---@param d integer
 ---@return influa.Tensor known the d-th differences that are not missing
 local function differences(y, d)
-  for _ = 1, d do y = y - y:shifted(1) end
+  for _ = 1, d do
+    y = y - y:shifted(1)
+  end
   return y:take(1, y:known():nonzero())
 end
 

@@ -21,7 +21,9 @@ local RIDGE = 1e-12 -- keeps a week that is missing in every year, and so cannot
 ---@return number[]
 local function multiplied(short, long, period, sign)
   local product = {}
-  for lag = 1, #short + period * #long do product[lag] = short[lag] or 0 end
+  for lag = 1, #short + period * #long do
+    product[lag] = short[lag] or 0
+  end
   for season, outer in ipairs(long) do
     product[season * period] = product[season * period] + outer
     for lag, inner in ipairs(short) do
@@ -37,8 +39,12 @@ end
 ---@return influa.Tensor
 local function differenced(rows, model)
   local function difference(lag) rows = rows:slice(2, lag + 1) - rows:slice(2, 1, -lag - 1) end
-  for _ = 1, model.d or 0 do difference(1) end
-  for _ = 1, model.seasonal_d or 0 do difference(model.period) end
+  for _ = 1, model.d or 0 do
+    difference(1)
+  end
+  for _ = 1, model.seasonal_d or 0 do
+    difference(model.period)
+  end
   return rows
 end
 
@@ -125,7 +131,9 @@ local function coefficients_from(u, sign)
   local coefficients = {}
   for k, value in ipairs(u) do
     local partial, before = 1 - 2 / (1 + math.exp(2 * value)), list.copy(coefficients)
-    for i = 1, k - 1 do coefficients[i] = before[i] - partial * before[k - i] end
+    for i = 1, k - 1 do
+      coefficients[i] = before[i] - partial * before[k - i]
+    end
     coefficients[k] = partial
   end
   return list.map(coefficients, function(coefficient) return sign * coefficient end)

@@ -99,6 +99,9 @@ add_executable(influa ${host_sources})
 target_link_libraries(influa PRIVATE ${LUA_LINK_LIBRARIES} PkgConfig::EDIT)
 set_target_properties(influa PROPERTIES RUNTIME_OUTPUT_DIRECTORY bin)
 
+enable_testing()
+add_subdirectory(tests)
+
 # Links give the build folder an installation's layout, so Lua edits need no rebuild.
 file(MAKE_DIRECTORY "${CMAKE_BINARY_DIR}/share/lua/5.4" "${CMAKE_BINARY_DIR}/share/influa")
 file(CREATE_LINK "${CMAKE_SOURCE_DIR}/lua/influa" "${CMAKE_BINARY_DIR}/share/lua/5.4/influa" SYMBOLIC)

@@ -3,9 +3,10 @@
 ---@class (partial) influa.Panel
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
-local backtest = require "influa.evaluate.backtest"
+local backtest = require "influa.run.backtest"
+local list = require "influa.base.list"
 local plot = require "influa.report.plot"
-local report = require "influa.report"
+local report = require "influa.workflow.reporting"
 
 --- A chart of the series: `influa.plot.series`, with the same options.
 ---@param given? table
@@ -29,34 +30,34 @@ return {
   panel = Panel.new,
   simulate = require "influa.simulate",
   datasets = require "influa.read.datasets",
-  weeks = require "influa.data.weeks",
+  weeks = require "influa.time.weeks",
   weather = require "influa.read.weather",
   correct_revisions = require "influa.data.revisions",
   geography = require "influa.data.geography",
   read_rows = require("influa.read.records").read,
-  transforms = require "influa.windows.transforms",
-  features = require "influa.windows.features",
+  transforms = require "influa.modelling.windows.transforms",
+  features = require "influa.modelling.windows.features",
 
   models = require "influa.models",
-  load = require("influa.model.fitted").load,
-  define = require("influa.model").define,
-  define_learner = require("influa.learners.window").define,
-  define_network = require("influa.learners.network").define,
-  define_distribution = require("influa.learners.network.own_heads").define,
+  load = require("influa.modelling.fitted").load,
+  define = require("influa.modelling").define,
+  define_learner = require("influa.modelling.learner").define,
+  define_network = require("influa.modelling.network").define,
+  define_distribution = require("influa.modelling.network.own_heads").define,
   define_loss = require("influa.nn.objective").define_loss,
-  define_feature = require("influa.windows.features").define,
-  define_transform = require("influa.windows.transforms").define,
-  define_metric = require("influa.stats.scores").define,
-  build_network = require("influa.learners.network").build,
-  pretraining = require "influa.learners.pretrained.training",
-  stats = require "influa.stats",
+  define_feature = require("influa.modelling.windows.features").define,
+  define_transform = require("influa.modelling.windows.transforms").define,
+  define_metric = require("influa.score.registry").define,
+  build_network = require("influa.modelling.network").build,
+  pretraining = require "influa.models.pretrained.training",
+  stats = list.merge(require "influa.stats", { intervals = require "influa.score.intervals" }),
 
   backtest = backtest.backtest,
   forecast = backtest.forecast,
-  load_run = require("influa.evaluate.run_folder").load,
-  merge = require("influa.evaluate.result").merge,
-  explain = require "influa.evaluate.explain",
-  metrics = require "influa.stats.metrics",
+  load_run = require("influa.run.run_folder").load,
+  merge = require("influa.run.result").merge,
+  explain = require "influa.modelling.explain",
+  metrics = require "influa.score.metrics",
   rows = Rows.new,
 
   hub = require "influa.hub",
@@ -72,5 +73,5 @@ return {
   random = require "influa.tensor.random",
   jobs = require "influa.jobs",
   options = require "influa.base.options",
-  list = require "influa.base.list",
+  list = list,
 }

@@ -1,7 +1,7 @@
 --- Prints docs/api.md from the comments in the source:  scripts/influa run scripts/support/api.lua > docs/api.md
 local help = require "influa.cli.help"
 local list = require "influa.base.list"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 
 --- Alphabetical, with the tables of functions before the classes, whose names are capitalised.
 ---@param functions influa.PublicFunction[]

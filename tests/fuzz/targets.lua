@@ -1,5 +1,5 @@
 --- What is fuzzed, and the seeds to start from. A reader may refuse its input, but only with a message of its own.
-local Fitted = require "influa.model.fitted"
+local Fitted = require "influa.modelling.fitted"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"

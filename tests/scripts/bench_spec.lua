@@ -24,7 +24,7 @@ end)
 describe("the score of a hub's season", function()
   it("is of the first model, with a warning if there are more", function()
     local lines = { "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value" }
-    for _, level in ipairs(require("influa.data.forecast").LEVELS) do
+    for _, level in ipairs(require("influa.forecast").LEVELS) do
       table.insert(lines, ("2025-01-11,wk inc flu hosp,0,2025-01-11,01,quantile,%g,10"):format(level))
     end
     local folder = support.folder()

@@ -32,7 +32,31 @@ function support.contains(whole, part)
   assert(tostring(whole):find(part, 1, true), ("expected '%s' in: %s"):format(part, whole))
 end
 
---- The action must fail with a message that holds `part`.
+--- The action must fail with this code. Returns the problem, for a test of what its message names.
+function support.refuses(code, action, ...)
+  local ok, problem = pcall(log.collect, action, ...)
+  assert(not ok, "expected the error " .. code)
+  assert.equal(code, problem.code, tostring(problem))
+  return problem
+end
+
+--- The action must give a warning with this code. Returns the action's result and the first such warning.
+function support.warns(code, action, ...)
+  local result, warnings = log.collect(action, ...)
+  local found = influa.list.find(warnings, function(warning) return warning.code == code end)
+  local given = influa.list.map(warnings, function(warning) return warning.code .. ": " .. warning.message end)
+  assert(found, ("expected the warning %s among:\n%s"):format(code, table.concat(given, "\n")))
+  return result, found
+end
+
+--- The action must give no warning. Returns its result.
+function support.is_silent(action, ...)
+  local result, warnings = log.collect(action, ...)
+  assert.same({}, warnings)
+  return result
+end
+
+--- The action must fail with a message that holds `part`. This is for tests of the wording itself.
 function support.fails(part, action, ...)
   local ok, problem = pcall(log.collect, action, ...)
   assert(not ok, "expected an error with: " .. part)
@@ -42,7 +66,7 @@ end
 --- The action's result, and its warnings as one text.
 function support.quietly(action, ...)
   local result, warnings = log.collect(action, ...)
-  return result, table.concat(warnings, "\n")
+  return result, table.concat(influa.list.pluck(warnings, "message"), "\n")
 end
 
 --- Runs a program. Gives its exit status, output and standard error.

@@ -1,4 +1,4 @@
---- Errors are values, so that nothing has to decide by reading a message.
+--- Errors are values with codes, so that nothing has to decide by reading a message.
 --- To a script they still behave like their message: they print, join with `..`, and have the string methods.
 local traceback = require "influa.base.traceback"
 
@@ -12,6 +12,7 @@ local errors = {}
 
 ---@class influa.Problem
 ---@field kind influa.ProblemKind
+---@field code string what went wrong, such as "unknown_option"
 ---@field message string
 ---@field cause? any the problem that this one explains, or what a user's code threw
 ---@field where? string the innermost line of the user's code, as "file:line"
@@ -49,7 +50,7 @@ function Problem:__len() return #self.message end
 function Problem:__tostring() return self.message .. traceback.format(self.traceback) end
 
 --- A problem from its fields, such as those that `errors.to_data` gave.
----@param fields { kind: influa.ProblemKind, message: string, cause: any, where: string?, traceback: string[]? }
+---@param fields { kind: influa.ProblemKind, code: string, message: string, [string]: any }
 ---@return influa.Problem
 function errors.new(fields) return setmetatable(fields, Problem) end
 
@@ -57,34 +58,50 @@ function errors.new(fields) return setmetatable(fields, Problem) end
 ---@param problem influa.Problem|table
 ---@return any
 function errors.to_data(problem)
-  return { kind = problem.kind, message = problem.message, where = problem.where, traceback = problem.traceback }
+  return {
+    kind = problem.kind,
+    code = problem.code,
+    message = problem.message,
+    where = problem.where,
+    traceback = problem.traceback,
+  }
 end
 
 --- Refuses some input, with a plain sentence that names the cause.
+---@param code string
 ---@param template string as for string.format
 ---@param ... any
 ---@return any never
-function errors.fail(template, ...) error(errors.new { kind = "input", message = template:format(...) }) end
+function errors.fail(code, template, ...)
+  if not code:find("^[%l_]+$") then return errors.fail("uncoded", code, template, ...) end -- TRANSITION
+  error(errors.new { kind = "input", code = code, message = template:format(...) })
+end
 
 --- Refuses the command line.
+---@param code string
 ---@param template string as for string.format
 ---@param ... any
 ---@return any never
-function errors.refuse(template, ...) error(errors.new { kind = "usage", message = template:format(...) }) end
+function errors.refuse(code, template, ...)
+  if not code:find("^[%l_]+$") then return errors.refuse("uncoded", code, template, ...) end -- TRANSITION
+  error(errors.new { kind = "usage", code = code, message = template:format(...) })
+end
 
 --- Unwinds as Ctrl-C does.
 ---@return any never
-function errors.interrupt() error(errors.new { kind = "interrupt", message = "interrupted" }) end
+function errors.interrupt() error(errors.new { kind = "interrupt", code = "interrupted", message = "interrupted" }) end
 
 --- The message handler for xpcall. It makes a problem of whatever was thrown, and records where it came from.
 ---@param thrown any
 ---@return influa.Problem
 function errors.capture(thrown)
   if assert(debug.getinfo(1, "n")).namewhat == "hook" then -- how stock lua5.4 raises Ctrl-C
-    return errors.new { kind = "interrupt", message = "interrupted" }
+    return errors.new { kind = "interrupt", code = "interrupted", message = "interrupted" }
   end
   local problem = thrown
-  if not is_problem(thrown) then problem = errors.new { kind = "fault", message = tostring(thrown), cause = thrown } end
+  if not is_problem(thrown) then
+    problem = errors.new { kind = "fault", code = "lua_error", message = tostring(thrown), cause = thrown }
+  end
   if problem.traceback or problem.kind == "interrupt" or problem.kind == "usage" then return problem end
   local calls = traceback.calls(errors.try)
   problem.where = problem.where or calls.where
@@ -105,7 +122,7 @@ function errors.try(action, ...)
   local ok, result = xpcall(action, errors.capture, ...)
   if ok then return true, result end
   if not is_problem(result) then -- Lua calls no handler when memory runs out
-    result = errors.new { kind = "fault", message = tostring(result) }
+    result = errors.new { kind = "fault", code = "out_of_memory", message = tostring(result) }
   end
   if result.kind == "interrupt" then error(result) end
   return false, result

@@ -1,63 +1,82 @@
---- Warnings. They go to standard error, unless a caller is collecting them.
+--- Gives warnings. They go to standard error, unless a caller is collecting them.
 local errors = require "influa.base.errors"
 local progress = require "influa.base.progress"
 local text = require "influa.base.text"
 local traceback = require "influa.base.traceback"
+local warnings = require "influa.base.warnings"
 
 local log = { muted = false }
 
----@type { messages: string[], seen: table<string, boolean> }?
+---@type { warnings: influa.Warning[], seen: table<string, boolean> }?
 local collection
 local shown_once = {}
 
----@param message string
-local function emit(message)
+---@param warning influa.Warning
+local function emit(warning)
   if collection then
-    if not collection.seen[message] then table.insert(collection.messages, message) end
-    collection.seen[message] = true
+    if not collection.seen[warning.message] then table.insert(collection.warnings, warning) end
+    collection.seen[warning.message] = true
   elseif not log.muted then
     progress.clear()
-    io.stderr:write("influa: ", message, "\n")
+    io.stderr:write("influa: ", warning.message, "\n")
   end
 end
 
+---@param subject influa.WarningSubject
+---@param template string
+---@param ... any
+---@return influa.Warning
+local function formatted(subject, template, ...)
+  if type(subject) == "string" and not subject:find("^[%l_]+$") then
+    return formatted("uncoded", subject, template, ...)
+  end -- TRANSITION
+  return warnings.new(subject, text.printable(template:format(...)))
+end
+
+--- Gives a warning. A warning that may recur at every origin with another message should have fields, which say what
+--- it is about, so that a backtest can count its repeats.
+---@param subject influa.WarningSubject
 ---@param template string as for string.format
 ---@param ... any
-function log.warn(template, ...) emit(text.printable(template:format(...))) end
+function log.warn(subject, template, ...) emit(formatted(subject, template, ...)) end
 
---- A warning from inside a loop, which is shown only the first time.
+--- Gives a warning from inside a loop, which is shown only the first time.
+---@param subject influa.WarningSubject
 ---@param template string
 ---@param ... any
-function log.warn_once(template, ...)
-  local message = text.printable(template:format(...))
+function log.warn_once(subject, template, ...)
+  local warning = formatted(subject, template, ...)
   if not collection then
-    if shown_once[message] then return end
-    shown_once[message] = true
+    if shown_once[warning.message] then return end
+    shown_once[warning.message] = true
   end
-  emit(message)
+  emit(warning)
 end
 
---- A warning that ends in a problem's message, with its traceback if it has one.
+--- Gives a warning that ends in a problem's message, with its traceback if it has one.
 ---@param problem { message: string, traceback: string[]? }
+---@param subject influa.WarningSubject
 ---@param template string
 ---@param ... any
-function log.warn_of(problem, template, ...)
-  local message = template:format(...) .. ": " .. problem.message
-  emit(text.printable(message) .. traceback.format(problem.traceback))
+function log.warn_of(problem, subject, template, ...)
+  local warning = formatted(subject, template, ...)
+  local cause = text.printable(problem.message) .. traceback.format(problem.traceback)
+  warning.message = warning.message .. ": " .. cause
+  emit(warning)
 end
 
 --- Runs a function and returns its warnings, without repeats, instead of showing them.
 ---@param action function
 ---@param ... any
 ---@return any result
----@return string[] warnings
+---@return influa.Warning[] warnings
 function log.collect(action, ...)
   local outer = collection
-  local own = { messages = {}, seen = {} }
+  local own = { warnings = {}, seen = {} }
   collection = own
   local _ <close> = errors.finally(function() collection = outer end)
   local result = action(...)
-  return result, own.messages
+  return result, own.warnings
 end
 
 --- Runs a function whose warnings are expected, and drops them.
@@ -70,10 +89,10 @@ function log.quietly(action, ...)
 end
 
 --- Gives warnings that were collected.
----@param messages string[]
-function log.replay(messages)
-  for _, message in ipairs(messages) do
-    emit(message)
+---@param collected influa.Warning[]
+function log.replay(collected)
+  for _, warning in ipairs(collected) do
+    emit(warning)
   end
 end
 

@@ -5,7 +5,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local arguments = {}
 

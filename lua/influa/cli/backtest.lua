@@ -1,6 +1,6 @@
 --- `influa backtest`
 local arguments = require "influa.cli.arguments"
-local backtest = require("influa.evaluate.backtest").backtest
+local backtest = require("influa.run.backtest").backtest
 local list = require "influa.base.list"
 local output = require "influa.cli.output"
 local reading = require "influa.cli.reading"

@@ -9,7 +9,7 @@ local function catch(action, ...)
   local ok, outcome = xpcall(action, errors.capture, ...)
   if ok then return outcome, nil end
   if type(outcome) == "string" then -- Lua calls no handler when memory runs out
-    return nil, errors.new { kind = "fault", message = outcome }
+    return nil, errors.new { kind = "fault", code = "out_of_memory", message = outcome }
   end
   return nil, outcome
 end

@@ -1,10 +1,10 @@
 --- The flags that say which models to run: --models, --set and --define.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local script = require "influa.cli.script"
 local text = require "influa.base.text"
 

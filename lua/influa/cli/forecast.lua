@@ -2,7 +2,7 @@
 local Rows = require "influa.base.rows"
 local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
-local forecast = require("influa.evaluate.backtest").forecast
+local forecast = require("influa.run.backtest").forecast
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local output = require "influa.cli.output"

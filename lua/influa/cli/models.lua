@@ -5,7 +5,7 @@ local errors = require "influa.base.errors"
 local help = require "influa.cli.help"
 local list = require "influa.base.list"
 local output = require "influa.cli.output"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local text = require "influa.base.text"
 
 ---@param words string[]

@@ -39,7 +39,7 @@ function running.read_data(parsed, typed)
   if not parsed.out then arguments.warn_unused(typed, "--label", "no report is written without --out") end
   local panel, messages = log.collect(reading.read_joined, parsed, typed)
   log.replay(messages)
-  local warnings = list.map(messages, function(message) return { model = "data", message = message } end)
+  local warnings = list.map(messages, function(warning) return list.merge(warning, { model = "data" }) end)
   return parsed.label and panel:with { label = parsed.label } or panel, warnings
 end
 
@@ -131,7 +131,7 @@ end
 ---@return integer status 1 if a model failed anywhere
 function running.finish(result, parsed, settings)
   if parsed.out then
-    local report = require "influa.report" -- loaded only by a run that needs it
+    local report = require "influa.workflow.reporting" -- loaded only by a run that needs it
     local command = list.merge(parsed)
     command.out = nil
     report.write(result, parsed.out, list.merge(settings, { command = command }))

@@ -1,9 +1,9 @@
 --- What the papers' scripts share: their command line, and results that go both to the terminal and the report.
 local Figure = require "influa.report.figure"
-local Result = require "influa.evaluate.result"
+local Result = require "influa.run.result"
 local Rows = require "influa.base.rows"
 local arguments = require "influa.cli.arguments"
-local claims = require "influa.evaluate.claims"
+local claims = require "influa.score.claims"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"

@@ -13,7 +13,7 @@ local options = require "influa.base.options"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local fail = errors.fail
 

@@ -1,6 +1,6 @@
 --- The highest values that a hub allows or advises for a target, beyond those in its tasks.json.
 local list = require "influa.base.list"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local bounds = {}
 

@@ -8,7 +8,7 @@ local parts = require "influa.read.parts"
 local records = require "influa.read.records"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local calendar = {}
 

@@ -11,6 +11,7 @@ local process = require "influa.core.process"
 local progress = require "influa.base.progress"
 local random = require "influa.tensor.random"
 local store = require "influa.jobs.store"
+local warnings = require "influa.base.warnings"
 local workers = require "influa.jobs.workers"
 
 local jobs = {
@@ -30,7 +31,7 @@ local RULES = {
 --- What a task sends back.
 ---@class influa.Reply
 ---@field result? any
----@field warnings? string[]
+---@field warnings? influa.Warning[]
 ---@field inputs? table<string, string> checksums of the files that had been read
 ---@field problem? table
 
@@ -102,11 +103,11 @@ end
 ---@param on_failure function
 ---@return any[]
 local function gather(items, replies, on_failure)
-  local warnings, results = {}, {}
+  local collected, results = {}, {}
   for _, reply in ipairs(replies) do
-    list.extend(warnings, reply.warnings or {})
+    list.extend(collected, reply.warnings or {})
   end
-  log.replay(list.distinct(warnings))
+  log.replay(warnings.distinct(collected))
   for i, reply in ipairs(replies) do
     if reply.problem then
       results[i] = on_failure(reply.problem.message, items[i], errors.new(reply.problem))

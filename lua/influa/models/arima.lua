@@ -1,13 +1,13 @@
 --- An ARIMA model for each place, with seasonal terms and a regression on covariates if wanted. Between fits, the
 --- parameters are applied to the later data as they are.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local arima = require "influa.stats.arima"
 local distributions = require "influa.nn.distributions"
-local each_place = require "influa.learners.each_place"
+local each_place = require "influa.modelling.each_place"
 local list = require "influa.base.list"
 local regressors = require "influa.models.arima.regressors"
 local tensor = require "influa.tensor"
-local transforms = require "influa.windows.transforms"
+local transforms = require "influa.modelling.windows.transforms"
 
 ---@param panel influa.Panel
 ---@param options table

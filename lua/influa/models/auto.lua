@@ -1,19 +1,19 @@
 --- The default: the pretrained network, corrected by the covariates where they help, and averaged with models that
 --- are fitted to the panel. Those count for more, the more history there is.
-local Fitted = require "influa.model.fitted"
-local Model = require "influa.model"
-local borrowing = require "influa.learners.pooled.borrowing"
+local Fitted = require "influa.modelling.fitted"
+local Model = require "influa.modelling"
+local borrowing = require "influa.models.pooled.borrowing"
 local covariates = require "influa.models.auto.covariates"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local members = require "influa.models.auto.members"
-local network = require "influa.learners.pretrained.network"
-local record = require "influa.learners.pretrained.record"
+local network = require "influa.models.pretrained.network"
+local record = require "influa.models.pretrained.record"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local views = require "influa.learners.pretrained.views"
-local weights = require "influa.learners.pretrained.weights"
+local views = require "influa.models.pretrained.views"
+local weights = require "influa.models.pretrained.weights"
 
 local BUDGET = { cells = 2000, origins = 104 }
 local BUDGET_WITH_COVARIATES = { cells = 10000, origins = 520 }

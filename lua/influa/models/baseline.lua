@@ -1,6 +1,6 @@
 --- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add shuffled
 --- draws of them, recentred on the last value.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local rules = require "influa.base.options"

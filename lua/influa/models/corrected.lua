@@ -1,16 +1,16 @@
 --- Any model, corrected in stages by the weather and by its neighbours (Venna et al. 2019).
 --- Each stage's weights are learnt per place and horizon, by Widrow-Hoff, on the out-of-sample errors that the stages
 --- before it left. The base model sees only the target. `forecast.parts` holds what the base and each stage gave.
-local Forecast = require "influa.data.forecast"
-local Model = require "influa.model"
-local hindcast = require "influa.model.hindcast"
+local Forecast = require "influa.forecast"
+local Model = require "influa.modelling"
+local hindcast = require "influa.modelling.hindcast"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
 local stages = require "influa.models.corrected.stages" ---@type table<string, table>
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
-local transforms = require "influa.windows.transforms"
+local transforms = require "influa.modelling.windows.transforms"
 local widrow_hoff = require "influa.stats.widrow_hoff"
 
 local FEWEST_ERRORS = 12

@@ -1,6 +1,6 @@
 --- A humidity-forced SIRS ensemble, filtered through the current season and run on to forecast.
 --- `fit` learns only when seasons start, how infections show in the data, and the humidity's yearly course.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local eakf = require "influa.stats.eakf"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"

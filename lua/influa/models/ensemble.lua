@@ -1,6 +1,6 @@
 --- The weighted mean or median of other models' forecasts, quantile by quantile. One that skips a place is left out
 --- there.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local fail = require("influa.base.errors").fail
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"

@@ -1,7 +1,7 @@
 --- A random forest for each place, on the same predictors as `network_ar`.
 local regression = require "influa.stats.regression"
 local rules = require "influa.base.options"
-local tabular = require "influa.learners.tabular"
+local tabular = require "influa.modelling.tabular"
 local tensor = require "influa.tensor"
 
 ---@type influa.Regression

@@ -1,7 +1,7 @@
 --- `influa.models.NAME { options }` describes a model. Those that you define appear here too.
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 
-require "influa.model" -- so that saved models can be read before any is named
+require "influa.modelling" -- so that saved models can be read before any is named
 
 local BUILT_IN = {
   "ar",

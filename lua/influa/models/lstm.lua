@@ -1,2 +1,2 @@
 --- Long short-term memory.
-return require("influa.learners.network.recurrent")("lstm")
+return require("influa.modelling.network.recurrent")("lstm")

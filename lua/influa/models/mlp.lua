@@ -1,5 +1,5 @@
 --- A multilayer perceptron on the flattened window.
-local network = require "influa.learners.network"
+local network = require "influa.modelling.network"
 local nn = require "influa.nn"
 local rules = require "influa.base.options"
 

@@ -1,5 +1,5 @@
 --- The last known value, for every horizon.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 
 return Model.define {
   name = "persistence",

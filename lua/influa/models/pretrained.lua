@@ -1,11 +1,11 @@
 --- A network that was trained on simulated epidemics alone, and is not fitted. `fit` only notes how it would have done
 --- on the panel's last two years, to calibrate its intervals and to tie its paths together.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local list = require "influa.base.list"
-local network = require "influa.learners.pretrained.network"
-local record = require "influa.learners.pretrained.record"
-local views = require "influa.learners.pretrained.views"
-local weights = require "influa.learners.pretrained.weights"
+local network = require "influa.models.pretrained.network"
+local record = require "influa.models.pretrained.record"
+local views = require "influa.models.pretrained.views"
+local weights = require "influa.models.pretrained.weights"
 
 local BUDGET = { cells = 2000, origins = 104 }
 

@@ -1,6 +1,6 @@
 --- Pooled linear quantile regression.
 local nn = require "influa.nn"
-local pooled = require "influa.learners.pooled"
+local pooled = require "influa.models.pooled"
 
 return pooled.define("quantile_linear", function(inputs, outputs) return nn.linear(inputs, outputs) end, {
   rate = 0.02,

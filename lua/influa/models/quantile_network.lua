@@ -1,6 +1,6 @@
 --- A pooled multilayer perceptron with a pinball head for every horizon and level.
 local nn = require "influa.nn"
-local pooled = require "influa.learners.pooled"
+local pooled = require "influa.models.pooled"
 local rules = require "influa.base.options"
 
 ---@param inputs integer

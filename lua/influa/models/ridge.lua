@@ -1,5 +1,5 @@
 --- Linear regression on the window with an L2 penalty: it minimises mean squared error + penalty * |w|^2.
-local learner = require "influa.learners.window"
+local learner = require "influa.modelling.learner"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 

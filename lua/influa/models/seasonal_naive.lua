@@ -1,6 +1,6 @@
 --- The value one period before the target week. Where that is missing it goes back further periods, and failing that
 --- takes the last known value.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"

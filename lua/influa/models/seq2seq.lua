@@ -1,7 +1,7 @@
 --- A GRU encoder and decoder, each behind a dense layer, joined by Bahdanau attention (Wu et al. 2020).
 --- In training the decoder is fed the true weeks; afterwards, its own outputs.
-local decoding = require "influa.learners.network.decoding"
-local network = require "influa.learners.network"
+local decoding = require "influa.modelling.network.decoding"
+local network = require "influa.modelling.network"
 local nn = require "influa.nn"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"

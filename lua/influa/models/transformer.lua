@@ -1,8 +1,8 @@
 --- The encoder-decoder Transformer of Wu et al. (2020), normalised after each residual sum.
 --- In training the decoder is fed the true weeks, behind a look-ahead mask; afterwards, its own outputs.
-local decoding = require "influa.learners.network.decoding"
+local decoding = require "influa.modelling.network.decoding"
 local list = require "influa.base.list"
-local network = require "influa.learners.network"
+local network = require "influa.modelling.network"
 local nn = require "influa.nn"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"

@@ -1,6 +1,6 @@
 --- Any model, with its options chosen inside `fit` by k-fold validation. The folds are consecutive runs of the
 --- later half of the training weeks, each forecast by a fit on the weeks before it. A warm fit keeps the choice.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local candidates = require "influa.models.tuned.candidates"
 local fail = require("influa.base.errors").fail
 local rules = require "influa.base.options"

@@ -2,7 +2,7 @@
 --- or end an ISO one. Scripts rely on the header and the dates, so Sundays that end weeks are marked by a space after
 --- the last value, which makes no difference to a reader of numbers.
 local join = require "influa.data.join"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local converted = {}
 

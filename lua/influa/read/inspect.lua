@@ -4,7 +4,7 @@ local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local MOST_LISTED = 60
 local SPIKE_RATIO = 10

@@ -14,7 +14,7 @@ local strata = require "influa.read.columns.strata"
 local text = require "influa.base.text"
 local trim = require "influa.read.values.trim"
 local unpack = require "influa.read.unpack"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 --- A file's bytes, and the sheets that have been made of them, since it may be read with several options.
 ---@class influa.TableSource

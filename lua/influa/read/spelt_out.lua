@@ -7,7 +7,7 @@ local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
 local stamps = require "influa.read.time.stamps"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
 local HEADER_ROWS = 40 -- that are searched

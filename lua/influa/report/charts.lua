@@ -1,6 +1,6 @@
 --- Plots of scores, of training and of explanations.
 local Figure = require "influa.report.figure"
-local Result = require "influa.evaluate.result"
+local Result = require "influa.run.result"
 local charting = require "influa.report.charting"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"

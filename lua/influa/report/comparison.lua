@@ -2,7 +2,7 @@
 local errors = require "influa.base.errors"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
-local named_scores = require "influa.stats.scores"
+local named_scores = require "influa.score.registry"
 local numbers = require "influa.base.numbers"
 local ranking = require "influa.report.ranking"
 local text = require "influa.base.text"

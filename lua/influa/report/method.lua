@@ -3,11 +3,11 @@ local comments = require "influa.base.comments"
 local html = require "influa.report.html"
 local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local options = require "influa.base.options"
 local record_terms = require "influa.report.record_terms"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
 local method = {}

@@ -1,9 +1,9 @@
 --- Which model did best, by which metric, and the sentence that says so.
-local intervals = require "influa.stats.intervals"
+local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local metrics = require "influa.stats.metrics"
-local named_scores = require "influa.stats.scores"
+local metrics = require "influa.score.metrics"
+local named_scores = require "influa.score.registry"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
 

@@ -1,18 +1,18 @@
 --- The record of a run: whatever shaped its forecasts, as plain data. run.json holds it, and the report shows it.
 --- What is too large to write out, such as a panel or a fit's weights, is described and given a checksum.
-local Fitted = require "influa.model.fitted"
-local Model = require "influa.model"
+local Fitted = require "influa.modelling.fitted"
+local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
-local run_folder = require "influa.evaluate.run_folder"
+local run_folder = require "influa.run.run_folder"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local record = {}
 

@@ -1,15 +1,15 @@
 --- Plots over time: series, forecasts with their intervals, and past forecasts against what happened.
 local Figure = require "influa.report.figure"
-local Forecast = require "influa.data.forecast"
+local Forecast = require "influa.forecast"
 local Panel = require "influa.data.panel"
-local Result = require "influa.evaluate.result"
+local Result = require "influa.run.result"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local naming = require "influa.data.naming"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
 local timeline = {}

@@ -1,6 +1,6 @@
 --- Numbers, chances, dates and trends as a report's reader would have them.
 local numbers = require "influa.base.numbers"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local wording = {}
 

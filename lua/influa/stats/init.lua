@@ -19,5 +19,4 @@ return list.merge(require "influa.stats.regression", {
   sirs = epidemic.sirs,
   seir = epidemic.seir,
   humid_r0 = epidemic.humid_r0,
-  intervals = require "influa.stats.intervals",
 })

@@ -3,7 +3,7 @@ local contender = require "peers.contender"
 local csv = require "influa.base.csv"
 local influa = require "influa"
 local simulated = require "simulated"
-local tabular = require "influa.learners.tabular"
+local tabular = require "influa.modelling.tabular"
 local timing = require "timing"
 
 local list, stats, tensor = influa.list, influa.stats, influa.tensor

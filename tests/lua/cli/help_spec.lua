@@ -1,6 +1,6 @@
 local help = require "influa.cli.help"
 local influa = require "influa"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local support = require "tests.support"
 local topics = require "influa.cli.help.topics"
 

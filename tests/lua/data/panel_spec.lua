@@ -1,4 +1,4 @@
-local Windows = require "influa.windows"
+local Windows = require "influa.modelling.windows"
 local influa = require "influa"
 local support = require "tests.support"
 

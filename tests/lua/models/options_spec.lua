@@ -2,7 +2,7 @@
 -- is refused, or is warned of. A new option needs a second value here unless one can be guessed.
 local errors = require "influa.base.errors"
 local influa = require "influa"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local support = require "tests.support"
 
 local list, nn, tensor = influa.list, influa.nn, influa.tensor

@@ -1,7 +1,7 @@
 local files = require "influa.base.files"
-local histories = require "influa.learners.pretrained.histories"
+local histories = require "influa.models.pretrained.histories"
 local influa = require "influa"
-local network = require "influa.learners.pretrained.network"
+local network = require "influa.models.pretrained.network"
 local support = require "tests.support"
 
 local T, close, list, models, quietly = influa.tensor, support.close, influa.list, influa.models, support.quietly

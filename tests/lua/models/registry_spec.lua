@@ -1,7 +1,7 @@
 -- What must hold for every model. A new model is tested here as soon as it is registered.
 -- The sanitizers skip #slow; the other two tests take them through the same C.
 local influa = require "influa"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local support = require "tests.support"
 
 local list, quietly, tensor = influa.list, support.quietly, influa.tensor

@@ -1,6 +1,5 @@
 local fused = require "influa.core.fused"
 local influa = require "influa"
-local log = require "influa.base.log"
 local support = require "tests.support"
 
 local list, nn, tensor = influa.list, influa.nn, influa.tensor
@@ -24,7 +23,7 @@ local function compare(make, calls)
     return { outputs = tensor.concat(outputs, 1), network = network }
   end
   local eager = influa.random.with_seed(1, run, false)
-  local compiled, warnings = log.collect(influa.random.with_seed, 1, run, true)
+  local compiled, warnings = support.quietly(influa.random.with_seed, 1, run, true)
   support.close(eager.outputs, compiled.outputs, 1e-5)
   return compiled.network, warnings
 end
@@ -32,7 +31,7 @@ end
 describe("a compiled network whose Lua", function()
   local function is_refused(reason, make)
     local compiled, warnings = compare(make)
-    assert.same({ "nn.compile: the network runs uncompiled, since it " .. reason }, warnings)
+    assert.equal("nn.compile: the network runs uncompiled, since it " .. reason, warnings)
     assert.equal(0, nn.replays(compiled))
   end
   local CHANGES = "changes a variable or a table that outlasts the call"
@@ -155,7 +154,7 @@ describe("a compiled network whose Lua", function()
           if call == 35 then called.layer.bias:assign(5) end
         end
     end, 40)
-    assert.same({}, warnings)
+    assert.equal("", warnings)
     assert.equal(40 - 4 * 2, nn.replays(compiled))
   end)
 
@@ -219,24 +218,24 @@ describe("nn.compile", function()
       own.sum = own.sum + 1
       return own.sum
     end)
-    local _, warnings = log.collect(function()
+    local _, warnings = support.quietly(function()
       for _ = 1, 5 do
         add(state)
       end
     end)
     assert.equal(5, state.sum:item())
-    support.contains(warnings[1], "changes its arguments")
+    support.contains(warnings, "changes its arguments")
   end)
 
   it("gives all the results of a network that has several", function()
     local cell, x = nn.lstm_cell { input = 3, hidden = 2 }, batch()
     local compiled = nn.compile(cell)
-    local _, warnings = log.collect(function()
+    local _, warnings = support.quietly(function()
       for _ = 1, 4 do
         support.close(select(2, cell(x)), select(2, compiled(x)))
       end
     end)
-    support.contains(warnings[1], "gives something other than one tensor")
+    support.contains(warnings, "gives something other than one tensor")
   end)
 
   it("lets several results wait for one backward pass", function()
@@ -328,9 +327,9 @@ describe("nn.train", function()
 
   it("says why it does not compile only if it was asked to", function()
     local function forward(self, x) return self.layer(x) * math.random(1, 1) end
-    assert.same({}, select(2, log.collect(trained, nil, forward)))
-    local expected = { "nn.train: the network runs uncompiled, since it calls math.random" }
-    assert.same(expected, select(2, log.collect(trained, true, forward)))
+    assert.same("", select(2, support.quietly(trained, nil, forward)))
+    local expected = "nn.train: the network runs uncompiled, since it calls math.random"
+    assert.same(expected, select(2, support.quietly(trained, true, forward)))
   end)
 end)
 

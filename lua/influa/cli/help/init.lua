@@ -1,10 +1,10 @@
 --- `help(x)` and the API reference, both read from the comments above each function.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local comments = require "influa.base.comments"
 local influa = require "influa"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local registry = require "influa.model.registry"
+local registry = require "influa.modelling.registry"
 local search = require "influa.cli.help.search"
 local text = require "influa.base.text"
 local topics = require "influa.cli.help.topics"
@@ -20,10 +20,10 @@ local help = {}
 local LIBRARY = assert(debug.getinfo(1, "S")).source:match("^@(.*/)cli/")
 local CLASSES = {
   Panel = "data.panel",
-  Forecast = "data.forecast",
-  Model = "model",
-  Fitted = "model.fitted",
-  Result = "evaluate.result",
+  Forecast = "forecast",
+  Model = "modelling",
+  Fitted = "modelling.fitted",
+  Result = "run.result",
   Rows = "base.rows",
   Figure = "report.figure",
   Study = "cli.study",

@@ -71,7 +71,7 @@ function Delivery:check(round, populations)
   local path = self:path(round)
   local outcome = validate.files({ path }, self.hub, populations)[1]
   local problems = outcome.errors
-  if #problems > 0 then log.replay { validate.refusal(path, outcome) } end
+  if #problems > 0 then log.replay { { code = "invalid_submission", message = validate.refusal(path, outcome) } } end
   if #problems == 0 and self.hub.folder then log.warn("%s: valid", path) end
   return #problems == 0
 end
@@ -105,7 +105,7 @@ function Delivery:check_season(made, populations)
       table.insert(problems, 1, "required places have no forecast: " .. text.listing(submission.absent_places))
     end
     if #problems > 0 then
-      log.replay { validate.refusal(path, { errors = problems }) }
+      log.replay { { code = "invalid_submission", message = validate.refusal(path, { errors = problems }) } }
       are_valid = false
     end
   end

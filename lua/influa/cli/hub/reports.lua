@@ -1,7 +1,7 @@
 --- The reports on a hub's forecasts: one for each series.
-local Forecast = require "influa.data.forecast"
-local Model = require "influa.model"
-local Result = require "influa.evaluate.result"
+local Forecast = require "influa.forecast"
+local Model = require "influa.modelling"
+local Result = require "influa.run.result"
 local alignment = require "influa.hub.data.alignment"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -78,7 +78,7 @@ function reports.of_forecasts(job, all, name)
       local season = list.find(all.made[#all.made].seasons, function(outcome) return outcome.series == position end)
       result.seasons = { [name] = season and season.forecast }
       local warnings = all.warnings_of(position)
-      result.warnings = list.map(warnings, function(message) return { model = name, message = message } end)
+      result.warnings = list.map(warnings, function(warning) return list.merge(warning, { model = name }) end)
       result.failures = list.map(all.failures, function(failure) return list.merge(failure, { model = name }) end)
       local cells = list.map(list.keys(series.cells), function(column) return series.cells[column] end)
       local label = table.concat(list.concat({ series.target }, cells), ", ")

@@ -1,6 +1,6 @@
 --- `influa hub forecast` and `influa hub backtest`
 local Delivery = require "influa.cli.hub.delivery"
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local arguments = require "influa.cli.arguments"
 local calendar = require "influa.hub.calendar"
@@ -19,7 +19,7 @@ local sources = require "influa.cli.hub.sources"
 local submission = require "influa.hub.submission"
 local tasks = require "influa.hub.config.tasks"
 local unused = require "influa.hub.submission.unused"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local submit = {}
 

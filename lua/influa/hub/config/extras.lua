@@ -5,7 +5,7 @@ local json = require "influa.base.json"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tasks = require "influa.hub.config.tasks"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local extras = {}
 

@@ -3,7 +3,7 @@ local columns_of = require "influa.hub.config.columns"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local tasks = {}
 

@@ -2,7 +2,7 @@
 local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
 local tasks = require "influa.hub.config.tasks"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local usual = {}
 

@@ -5,7 +5,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local places = require "influa.hub.places"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local alignment = {}
 

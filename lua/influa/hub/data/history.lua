@@ -5,7 +5,7 @@ local log = require "influa.base.log"
 local process = require "influa.core.process"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local history = {}
 

@@ -16,6 +16,7 @@ local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local unpack = require "influa.read.unpack"
 local unused_options = require "influa.read.unused"
+local warnings = require "influa.base.warnings"
 
 --- The options to read a table with, and how to word the command that settles what they leave open.
 ---@class influa.HubReading
@@ -54,7 +55,7 @@ function LongTable.open(path, how, bytes)
   local fields = { path = path, how = how or IN_LUA }
   local given = fields.how.options
   local whole = bytes or parts.read(path)
-  local _, warnings = log.collect(errors.within, reader.label(path), function()
+  local _, collected = log.collect(errors.within, reader.label(path), function()
     local unpacked, container = unpack(whole, given)
     local declared = not container.is_workbook and given.encoding or nil
     fields.container = container
@@ -62,7 +63,7 @@ function LongTable.open(path, how, bytes)
     fields.cells = records.cells(fields.content)
   end)
   local header = fields.cells:row(1)
-  local more = { position = list.positions(header), sha256 = files.checksum(whole), warnings = warnings }
+  local more = { position = list.positions(header), sha256 = files.checksum(whole), warnings = collected }
   return setmetatable(list.merge(fields, more), LongTable)
 end
 
@@ -186,9 +187,9 @@ function LongTable:series(hub, round, target, only)
   for _, where in ipairs(task_values.combinations({}, choices)) do
     local settings = list.merge(column_options(self, hub, round.columns), self.how.options)
     settings.where = list.merge(settings.where, where)
-    local panel, warnings = log.collect(self.panel, self, settings)
-    for _, warning in ipairs(warnings) do
-      log.warn("%s: %s", target.id, warning)
+    local panel, collected = log.collect(self.panel, self, settings)
+    for _, warning in ipairs(collected) do
+      log.replay { warnings.within(target.id, warning) }
     end
     local cells = {}
     for _, column in ipairs(round.columns.others) do

@@ -4,7 +4,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
-local skill = require "influa.evaluate.skill"
+local skill = require "influa.score.skill"
 local text = require "influa.base.text"
 
 local board = {}

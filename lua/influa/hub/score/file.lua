@@ -1,5 +1,5 @@
 --- Scores the forecasts in one submission.
-local Forecast = require "influa.data.forecast"
+local Forecast = require "influa.forecast"
 local bins = require "influa.hub.bins"
 local entries = require "influa.hub.entries"
 local errors = require "influa.base.errors"

@@ -1,8 +1,8 @@
 --- Scores a folder of submissions.
-local Forecast = require "influa.data.forecast"
+local Forecast = require "influa.forecast"
 local Hub = require "influa.hub.config"
 local Panel = require "influa.data.panel"
-local Result = require "influa.evaluate.result"
+local Result = require "influa.run.result"
 local board = require "influa.hub.score.board"
 local data = require "influa.hub.data"
 local entries = require "influa.hub.entries"

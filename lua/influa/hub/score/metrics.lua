@@ -1,5 +1,5 @@
 --- The scores of one forecast, for each output type. Lower is better, but for coverage.
-local intervals = require "influa.stats.intervals"
+local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"

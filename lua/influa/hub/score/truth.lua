@@ -12,7 +12,7 @@ local places = require "influa.hub.places"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 ---@class influa.HubTruth
 ---@field hub influa.Hub

@@ -1,5 +1,5 @@
 --- For each kind of target, the numbers for one place.
-local Forecast = require "influa.data.forecast"
+local Forecast = require "influa.forecast"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"

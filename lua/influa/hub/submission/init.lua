@@ -1,6 +1,6 @@
 --- Makes a hub's submissions, each from what had been released by its deadline.
 local Hub = require "influa.hub.config"
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local calendar = require "influa.hub.calendar"
 local data = require "influa.hub.data"
@@ -10,11 +10,12 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local make_part = require "influa.hub.submission.part"
 local options = require "influa.base.options"
-local origins = require "influa.model.origins"
+local origins = require "influa.modelling.origins"
 local plan = require "influa.hub.submission.plan"
 local selection = require "influa.hub.selection"
 local task_values = require "influa.hub.task_values"
 local unused = require "influa.hub.submission.unused"
+local warnings = require "influa.base.warnings"
 
 require "influa.models" -- offers the built-in ones
 
@@ -173,14 +174,17 @@ function submission.make(job, rounds)
   for _, round in ipairs(rounds) do
     list.extend(made, { assembled(round, parts_of[round.id] or {}) })
   end
-  local warnings = list.concat(notes, all.warnings)
-  warnings = #rounds > 1 and origins.condense(warnings) or list.distinct(warnings)
+  local collected = list.concat(notes, all.warnings)
+  collected = #rounds > 1 and warnings.condense(collected) or warnings.distinct(collected)
   local is_only_failure = #made == 0 and #rounds == 1 and all.failures[1]
-  local reasons = list.filter(warnings, function(warning) return warning:find(" is left out") end)
+  local reasons = list.filter(
+    list.pluck(collected, "message"),
+    function(warning) return warning:find(" is left out") end
+  )
   if #made == 0 and not is_only_failure and #reasons > 0 then
     errors.fail("there is nothing to submit for %s:\n  %s", rounds[1].id, table.concat(reasons, "\n  "))
   end
-  log.replay(warnings)
+  log.replay(collected)
   if is_only_failure then error(errors.new(all.failures[1])) end
   for _, failure in ipairs(all.failures) do
     log.warn_of(failure, "%s failed", failure.origin)
@@ -193,7 +197,7 @@ function submission.make(job, rounds)
     for i, outcome in ipairs(outcomes) do
       if stretches[i].series == series then list.extend(own, outcome.warnings) end
     end
-    return origins.condense(own)
+    return warnings.condense(own)
   end
   return { made = made, failures = all.failures, warnings_of = warnings_of }
 end

@@ -1,6 +1,6 @@
 --- One fit, and the lines of the submission that come from it.
-local Forecast = require "influa.data.forecast"
-local Model = require "influa.model"
+local Forecast = require "influa.forecast"
+local Model = require "influa.modelling"
 local Outlook = require "influa.hub.submission.outlook"
 local answers = require "influa.hub.submission.answers"
 local bounds = require "influa.hub.bounds"
@@ -12,7 +12,7 @@ local log = require "influa.base.log"
 local sample_ids = require "influa.hub.submission.sample_ids"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 ---@class influa.HubPart
 ---@field lines string

@@ -8,7 +8,7 @@ local targets = require "influa.hub.targets"
 local task_values = require "influa.hub.task_values"
 local text = require "influa.base.text"
 local timing = require "influa.hub.submission.timing"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local plan = {}
 

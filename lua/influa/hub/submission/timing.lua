@@ -5,11 +5,11 @@ local calendar = require "influa.hub.calendar"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local origins = require "influa.model.origins"
+local origins = require "influa.modelling.origins"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local timing = {}
 

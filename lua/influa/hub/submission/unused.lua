@@ -1,5 +1,5 @@
 --- Nothing that is given to `hub.forecast` is ignored in silence.
-local Forecast = require "influa.data.forecast"
+local Forecast = require "influa.forecast"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local places = require "influa.hub.places"

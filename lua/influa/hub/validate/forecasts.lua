@@ -7,7 +7,7 @@ local subject = require "influa.hub.validate.subject"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local SUM_TOLERANCE = 1.5e-8 -- that of R's all.equal
 

@@ -8,12 +8,11 @@ local check_samples = require "influa.hub.validate.samples"
 local file_checks = require "influa.hub.validate.file"
 local group_rows = require "influa.hub.validate.rows"
 local layout = require "influa.hub.layout"
-local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local places = require "influa.hub.places"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local validation = {}
 
@@ -87,7 +86,9 @@ function validation.validate(path, given)
   if not hub then hub = Hub.usual() end
   local verdict = validation.verdict(path, hub, settings.populations)
   local warnings = verdict:warnings()
-  log.replay(list.map(warnings, text.printable))
+  for _, message in ipairs(warnings) do
+    log.warn("submission_warning", "%s", message)
+  end
   if #warnings == 0 then return verdict:errors() end
   return verdict:errors(), warnings
 end

@@ -1,5 +1,5 @@
 --- The models that `auto` fits to the panel itself, and how much they count.
-local Model = require "influa.model"
+local Model = require "influa.modelling"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"

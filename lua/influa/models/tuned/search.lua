@@ -1,12 +1,12 @@
 --- Tries a model's options on its own training weeks.
 local errors = require "influa.base.errors"
-local hindcast = require "influa.model.hindcast"
+local hindcast = require "influa.modelling.hindcast"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
-local samples = require "influa.data.samples"
-local scores = require "influa.stats.scores"
+local samples = require "influa.score.samples"
+local scores = require "influa.score.registry"
 
 --- Each candidate's forecasts of past weeks. One that makes none is left out, with a warning.
 ---@param base influa.Model

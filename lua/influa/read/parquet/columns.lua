@@ -4,7 +4,7 @@ local fail = require("influa.base.errors").fail
 local format = require "influa.read.parquet.format"
 local list = require "influa.base.list"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 ---@alias influa.ColumnKind "text"|"integer"|"number"|"date"|"time"|"boolean"|"null"
 

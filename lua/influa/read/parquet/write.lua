@@ -1,7 +1,7 @@
 --- Writes the simplest Parquet, for hubs that take nothing else: one plain page for each column.
 local format = require "influa.read.parquet.format"
 local list = require "influa.base.list"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local I32, I64, BINARY, LIST, STRUCT = 5, 6, 8, 9, 12 -- Thrift's types
 

@@ -1,7 +1,7 @@
 --- Turns dates into days. Where they could be day first or month first, the whole column settles which.
 local list = require "influa.base.list"
 local questions = require "influa.read.questions"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local date_order = {}
 

@@ -11,7 +11,7 @@ local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local time_columns = require "influa.read.time.columns"
 local week_numbers = require "influa.read.time.week_numbers"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 local written_times = require "influa.read.time.written"
 

@@ -8,7 +8,7 @@ local questions = require "influa.read.questions"
 local spacing = require "influa.read.time.spacing"
 local time_columns = require "influa.read.time.columns"
 local times = require "influa.read.time.days"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
 --- When a sheet's rows are.

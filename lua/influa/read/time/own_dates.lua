@@ -5,7 +5,7 @@ local log = require "influa.base.log"
 local names = require "influa.read.names"
 local tensor = require "influa.tensor"
 local times = require "influa.read.time.days"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local written_times = require "influa.read.time.written"
 
 local OWN_SHARE = 1 / 3 -- of a column's dates that must lie in their rows' weeks, for them to be those weeks' own

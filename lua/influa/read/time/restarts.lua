@@ -2,7 +2,7 @@
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local LAST_WHOLE_WEEK = 363 -- the days from 1 January to the end of the 52nd week
 

@@ -4,7 +4,7 @@ local fail = require("influa.base.errors").fail
 local in_order = require "influa.read.time.restarts"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local LONGEST_GAP = 10 * 365
 local LONGEST_WEEKLY_STEP = 13

@@ -1,6 +1,6 @@
 --- One cell that tells a time, taken apart but not yet checked against a calendar.
 local names = require "influa.read.names"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
 local stamps = { FIRST_YEAR = 1800, LAST_YEAR = 2200 } -- of a believable date

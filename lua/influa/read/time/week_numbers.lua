@@ -2,7 +2,7 @@
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
 local week_numbers = {}

@@ -5,7 +5,7 @@ local log = require "influa.base.log"
 local questions = require "influa.read.questions"
 local strata = require "influa.read.columns.strata"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local repeats = {}
 

@@ -4,7 +4,7 @@ local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local times = require "influa.read.time.days"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 
 local SATURDAY_TO_WEDNESDAY = 4
 

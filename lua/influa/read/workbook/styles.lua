@@ -1,6 +1,6 @@
 --- How a workbook shows its numbers: as dates, as percentages, or padded with zeros as FIPS codes are.
 local list = require "influa.base.list"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local xml = require "influa.read.workbook.xml"
 
 local styles = {}

@@ -2,7 +2,7 @@
 local list = require "influa.base.list"
 local naming = require "influa.data.naming"
 local numbers = require "influa.base.numbers"
-local summary = require "influa.data.summary"
+local summary = require "influa.forecast.summary"
 local text = require "influa.base.text"
 local wording = require "influa.report.wording"
 

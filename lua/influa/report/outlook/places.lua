@@ -2,7 +2,7 @@
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local plot = require "influa.report.plot"
-local seasons = require "influa.data.seasons"
+local seasons = require "influa.time.seasons"
 local wording = require "influa.report.wording"
 
 local places = {}

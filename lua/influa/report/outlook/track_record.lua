@@ -1,9 +1,9 @@
 --- How well a forecast's models did on the same data lately.
-local Result = require "influa.evaluate.result"
+local Result = require "influa.run.result"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local text = require "influa.base.text"
-local weeks = require "influa.data.weeks"
+local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
 local COLUMNS = {

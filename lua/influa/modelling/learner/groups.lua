@@ -1,0 +1,109 @@
+--- How a window learner meets several places:
+---   pooled    one learner; each place's windows are examples
+---   separate  a learner for each place
+---   joint     one learner; an example holds all places, in and out
+local list = require "influa.base.list"
+local regression = require "influa.stats.regression"
+local tensor = require "influa.tensor"
+local transforms = require "influa.modelling.windows.transforms"
+
+local groups = {}
+
+---@class influa.Group
+---@field name string
+---@field values influa.Tensor (weeks, places, channels), transformed. Each variable has `series` channels
+---@field first integer the first week's day
+---@field columns integer[] the panel's locations that it forecasts
+---@field locations string[] their names: of its places, or of a joint group's series
+---@field leads integer[] of each variable
+
+local LEAST_SHARE = 0.9 -- of the fullest place's weeks
+
+--- One place's gap would cost a joint learner that window for all, so it leaves out places with many.
+---@param panel influa.Panel
+---@param places string
+---@return string[]
+function groups.usable_locations(panel, places)
+  if places ~= "joint" then return panel.locations end
+  local counts = panel.values:sum(3):known():sum(1)
+  local full_enough = counts:ge(LEAST_SHARE * counts:max():item()):nonzero():integers()
+  return list.map(full_enough, function(l) return panel.locations[l] end)
+end
+
+--- The panel, transformed and parted into groups.
+---@param panel influa.Panel
+---@param state { transform: influa.FittedTransform, locations: string[] }
+---@param places "pooled"|"separate"|"joint"
+---@return influa.Group[]
+function groups.split(panel, state, places)
+  local values = transforms.values(state.transform, panel)
+  local leads = list.map(panel.variables, function(name) return panel:lead(name) end)
+  local function group(name, own_values, columns)
+    local locations = list.map(columns, function(l) return panel.locations[l] end)
+    return {
+      name = name,
+      values = own_values,
+      first = panel.first,
+      columns = columns,
+      locations = locations,
+      leads = leads,
+    }
+  end
+  if places == "pooled" then return { group("all", values, list.range(1, #panel.locations)) } end
+  if places == "separate" then
+    return list.map(panel.locations, function(name, l) return group(name, values:slice(2, l, l), { l }) end)
+  end
+  local columns = panel:find("locations", state.locations)
+  local by_variable = values:take(2, columns):transpose(2, 3) -- so that all targets come first
+  return { group("all", by_variable:reshape { #panel, 1, -1 }, columns) }
+end
+
+--- What to call each channel of a window.
+---@param variables string[]
+---@param locations string[] of its series
+---@return string[]
+function groups.channel_names(variables, locations)
+  local names = list.copy(locations)
+  for v = 2, #variables do
+    list.extend(names, list.map(locations, function(location) return location .. ": " .. variables[v] end))
+  end
+  return names
+end
+
+--- The channels to be forecast, and the `count` covariates best correlated with any of them `horizon` weeks later.
+---@param values influa.Tensor (weeks, places, channels)
+---@param series integer
+---@param count integer
+---@param horizon integer
+---@return integer[]? channels nil for all of them
+function groups.best_channels(values, series, count, horizon)
+  if values:size(3) <= series + count then return nil end
+  local x = values:slice(1, 1, -horizon - 1):slice(3, series + 1):reshape { -1, values:size(3) - series }
+  local y = values:slice(1, horizon + 1):slice(3, 1, series):reshape { -1, series }
+  local rows = (x:sum(2) + y:sum(2)):known():nonzero()
+  if #rows == 0 then return nil end
+  local strength = regression.correlations(x:take(1, rows), y:take(1, rows)):abs():fill_missing(0):max(1)
+  local best = regression.strongest(strength, count) + series
+  return list.concat(list.range(1, series), best:integers())
+end
+
+---@param values influa.Tensor
+---@param channels? integer[] all when absent
+---@return influa.Tensor
+function groups.keep_channels(values, channels)
+  if channels then return values:take(3, channels) end
+  return values
+end
+
+--- The groups' results as those of the whole panel, with NaN for a place that has none.
+---@param results influa.Tensor[] each (its locations, ...)
+---@param columns integer[] the panel's location for each of their rows, end to end
+---@param count integer of the panel's locations
+---@return influa.Tensor (locations, ...)
+function groups.merge(results, columns, count)
+  local row = list.positions(columns)
+  local rows = list.map(list.range(1, count), function(l) return row[l] or 0 end)
+  return tensor.concat(results, 1):take_or_missing(1, rows)
+end
+
+return groups

@@ -1,0 +1,243 @@
+--- Makes a model of any window learner: transform, cut into windows, hand to a strategy, and transform back.
+local Extras = require "influa.modelling.learner.extras"
+local Model = require "influa.modelling"
+local Windows = require "influa.modelling.windows"
+local explain = require "influa.modelling.learner.explain"
+local fail = require("influa.base.errors").fail
+local features = require "influa.modelling.windows.features"
+local forecast = require "influa.modelling.learner.forecast"
+local groups = require "influa.modelling.learner.groups"
+local jobs = require "influa.jobs"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local strategies = require "influa.modelling.windows.strategies"
+local teacher = require "influa.modelling.learner.teacher"
+local tensor = require "influa.tensor"
+local transforms = require "influa.modelling.windows.transforms"
+
+local learner = {}
+
+local RULES = {
+  window = options.integer():means "Weeks of input. Unless given, the model's usual, cut to a third of a short series.",
+  strategy = options
+    .choice("mop", list.keys(strategies))
+    :means "msp: one step, fed back. amsp: a learner for each such step. msop: one for each horizon. mop: one for all.",
+  transform = transforms
+    .rule({ "root", "standardize" })
+    :means "Steps that rescale the data: log, root, standardize, minmax, or your own.",
+  features = features
+    .rule({ "season" })
+    :means "More input channels: season, week, difference, delay, mean, median, or your own.",
+  target = options
+    .choice("change", { "change", "level" })
+    :means "Whether to predict the change from the last week, or the level itself.",
+  places = options
+    .choice("pooled", { "pooled", "separate", "joint" })
+    :means "pooled: one learner for all places. separate: one each. joint: all places in and out at once.",
+  covariates = options
+    .choice("window", { "window", "latest" })
+    :means "Whether covariates come with their history, or only with their latest values.",
+  best_covariates = options.integer():means "Keeps only this many covariates, the best correlated.",
+}
+
+--- The names of the extras that a learner asks for.
+learner.EXTRAS = options.list(options.choice(nil, Extras.NAMES), {})
+
+local DEFINITION = {
+  name = options.required(options.of_type("string")),
+  about = options.of_type("string"),
+  options = options.of_type("table", {}),
+  window = options.integer(12),
+  dtype = options.choice("float64", { "float32", "float64" }),
+  extra = learner.EXTRAS,
+  fit = options.required(options.of_type("function")),
+  predict = options.required(options.of_type("function")),
+  explain = options.of_type("function"),
+}
+local FEWEST_ORIGINS = 4
+local PAST_PATHS = 1000 -- of errors, from which a distribution's weeks are tied together
+
+--- The window that was asked for; or else the model's usual one, cut to a third of a short series.
+---@param definition table
+---@param panel influa.Panel
+---@param settings table
+---@param series integer
+---@return influa.WindowLayout
+local function layout_for(definition, panel, settings, series)
+  local layout = {
+    window = settings.window or math.min(definition.window, math.max(3, #panel // 3)),
+    series = series,
+    features = settings.features,
+    latest_only = settings.covariates == "latest",
+    calendar = panel.calendar,
+  }
+  local span = Windows.span(layout)
+  local needed = span + settings.horizon + FEWEST_ORIGINS - 1
+  if #panel < needed then
+    local template = "too few weeks: a window of %d and a horizon of %d need %d, but there are %d"
+    fail(template, span, settings.horizon, needed, #panel)
+  end
+  return layout
+end
+
+--- What a cold fit settles before any learning.
+---@param definition table
+---@param panel influa.Panel
+---@param settings table
+---@return table
+local function new_state(definition, panel, settings)
+  local locations = groups.usable_locations(panel, settings.places)
+  local typical = panel:target():abs():known_mean(1)
+  return {
+    layout = layout_for(definition, panel, settings, settings.places == "joint" and #locations or 1),
+    transform = transforms.fit(panel, settings.transform),
+    locations = locations,
+    typical = tensor.where(typical, typical, 1),
+  }
+end
+
+--- The errors of the median forecasts of some training windows: (horizons, paths).
+---@param lesson influa.Lesson
+---@param states table[]
+---@param windows influa.Windows
+---@return influa.Tensor
+local function past_errors(lesson, states, windows)
+  local settings = lesson.settings
+  local complete = windows:with_future(1, settings.horizon)
+  local count = math.min(#complete, math.ceil(PAST_PATHS / windows.layout.series))
+  local chosen = windows:take(complete:take(1, tensor.permutation(#complete):slice(1, 1, count)))
+  local points = strategies[settings.strategy].predict(teacher(lesson), states, chosen)
+  local errors = chosen:future(1, settings.horizon):take(2, settings.horizons) - points
+  return errors:transpose(1, 2):flatten()
+end
+
+---@param definition table
+---@param group influa.Group
+---@param state table
+---@param settings table
+---@param previous? table this group's part of an earlier fit
+---@return table part it has no `states` when the group has no complete window
+local function fit_group(definition, group, state, settings, previous)
+  local part = { channels = previous and previous.channels }
+  if settings.best_covariates and not part.channels then
+    local series, horizon = state.layout.series, settings.horizons[1]
+    part.channels = groups.best_channels(group.values, series, settings.best_covariates, horizon)
+  end
+  local values = groups.keep_channels(group.values, part.channels)
+  local windows, left_out = Windows.training(values, group.first, state.layout, settings.horizon)
+  part.left_out = left_out
+  if #windows.days == 0 or #windows:with_future(1, settings.horizon) == 0 then return part end
+  local lesson = {
+    definition = definition,
+    settings = settings,
+    extras = Extras.new(group, state, settings.horizon),
+    previous = previous and previous.states,
+  }
+  part.states = strategies[settings.strategy].fit(teacher(lesson), windows)
+  if definition.has_distribution(settings) and settings.strategy ~= "msp" then
+    part.errors = past_errors(lesson, part.states, windows)
+  end
+  return part
+end
+
+--- Takes the parts' past errors out of them, and keeps some as the paths that tie the weeks together.
+---@param parts table[]
+---@return { weeks: influa.Tensor }?
+local function dependence_of(parts)
+  local all = {}
+  for _, part in ipairs(parts) do
+    all[#all + 1] = part.errors
+    part.errors = nil
+  end
+  if #all == 0 then return nil end
+  local errors = tensor.concat(all, 2)
+  local kept = tensor.permutation(errors:size(2)):slice(1, 1, math.min(errors:size(2), PAST_PATHS))
+  return { weeks = errors:take(2, kept):to("float32") }
+end
+
+--- A warm fit keeps the earlier one's places and window, and its scalers if its weights must still mean the same.
+---@param definition table
+---@param panel influa.Panel
+---@param settings table
+---@param previous? table
+---@return table
+local function fit(definition, panel, settings, previous)
+  definition.check(panel, settings)
+  local state = previous and list.merge(previous) or new_state(definition, panel, settings)
+  if previous and not definition.keeps_scalers then state.transform = transforms.fit(panel, settings.transform) end
+  local all = groups.split(panel, state, settings.places)
+  local function fit_one(group)
+    return fit_group(definition, group, state, settings, previous and previous.parts[group.name])
+  end
+  local parts = jobs.map(all, fit_one, { label = "locations", name = function(group) return group.name end })
+  state.dependence = dependence_of(parts)
+  state.parts = {}
+  for i, part in ipairs(parts) do
+    if part.states then state.parts[all[i].name] = part end
+  end
+  if not next(state.parts) then
+    local needed = Windows.span(state.layout) + settings.horizon
+    fail("there are no %d weeks in a row without a missing value; try a shorter window or horizon", needed)
+  end
+  local left_out = list.sum(list.pluck(parts, "left_out"))
+  if left_out > 0 then
+    log.warn("%s: %d training windows with missing values were left out", definition.name, left_out)
+  end
+  return state
+end
+
+---@param definition table
+---@param settings table
+---@param panel influa.Panel
+---@return table<string, string>
+local function unused(definition, settings, panel)
+  local reasons = definition.unused(settings, panel)
+  if #panel.variables == 1 then
+    reasons.covariates = "the data have no covariates"
+    reasons.best_covariates = reasons.covariates
+  end
+  return reasons
+end
+
+--- What a kind of learner may add to a definition, and what holds when it does not.
+local HOOKS = {
+  has_distribution = function() return false end, -- whether `predict` gives an influa.Outlook
+  check = function() end, -- refuses data that the learner cannot take
+  keeps_scalers = true, -- in a warm fit, as one that trains on from the earlier weights must
+  takes_batches = false, -- whether `fit` can have its examples cut as it needs them
+  unused = function() return {} end, -- why options have no effect
+}
+
+--- Like `define`, for the kinds of learner that are built on this one.
+---@param given table
+---@param hooks table those above; `extras`, the names of those wanted; and `counts` and `settle`, as in a model
+---@return fun(options?: table): influa.Model
+function learner.define_with(given, hooks)
+  local definition = list.merge(options.check("define_learner", given, DEFINITION), HOOKS, hooks)
+  definition.extras = definition.extras or function() return definition.extra end
+  return Model.define {
+    name = definition.name,
+    about = definition.about,
+    options = options.with_defaults(RULES, definition.options),
+    own_quantiles = definition.has_distribution,
+    counts = definition.counts,
+    matches_places = true,
+    settle = definition.settle,
+    unused = function(...) return unused(definition, ...) end,
+    fit = function(...) return fit(definition, ...) end,
+    predict = function(...) return forecast(definition, ...) end,
+    explain = definition.explain and function(...) return explain(definition, ...) end,
+  }
+end
+
+--- Registers a window learner as a model, with every strategy, transform and feature, and returns its constructor.
+--- `fit(examples, options)` gets x (examples, window, channels) and y (examples, outputs), and returns plain data.
+--- `predict(state, x, options, latest, extra)` returns (examples, outputs). `window` is the model's usual window, and
+--- `dtype` is x's. `extra` names more inputs, as for `define_network`; in `fit` they are `examples.extra`.
+--- An optional `explain(state, x, output)` returns a weight for each input of one example.
+---@param given table
+---@return fun(options?: table): influa.Model
+function learner.define(given) return learner.define_with(given, {}) end
+
+return learner

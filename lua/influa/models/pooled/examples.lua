@@ -1,0 +1,85 @@
+--- The training set of a pooled model: examples drawn at random from the panel and from the series that it borrows.
+local correct_revisions = require "influa.data.revisions"
+local fail = require("influa.base.errors").fail
+local features = require "influa.models.pooled.features"
+local list = require "influa.base.list"
+local tensor = require "influa.tensor"
+
+local examples = {}
+
+local SMALL_PANEL = 1000 -- cells
+
+--- The network's inputs. Growth and level matter differently through the year, so their products with it are added.
+---@param dynamics influa.Tensor (examples, features)
+---@param days influa.Tensor
+---@param source integer 0 for the series itself
+---@param horizon integer
+---@return influa.Tensor
+function examples.inputs(dynamics, days, source, horizon)
+  local calendar = features.calendar(days, horizon)
+  local time_of_year = calendar:slice(2, 1, 2)
+  local crossed = dynamics:take(2, features.SEASONAL):unsqueeze(3) * time_of_year:unsqueeze(2)
+  local which_source = tensor.full({ #days, 1 }, source)
+  local flags = tensor.concat({ which_source:eq(1), which_source:gt(1) }, 2)
+  return tensor.concat({ dynamics, calendar, crossed:flatten(), flags }, 2):to("float32")
+end
+
+--- Draws examples at random, each stretched by its own factor. Nil when the panel has none.
+---@param panel influa.Panel
+---@param source integer
+---@param count integer
+---@param settings table
+---@return { x: influa.Tensor, y: influa.Tensor, distinct: integer }?
+local function draw(panel, source, count, settings)
+  local z = features.forward(panel:target(), features.scale_of(panel))
+  local horizons = settings.horizons ---@type integer[]
+  local ahead = list.map(horizons, function(horizon) return z:shifted(-horizon) - z end)
+  local changes = tensor.stack(ahead, 3):reshape { z:size(), -1 }
+  local has_target, has_past = changes:known():max(2), z:shifted(3):known():vector()
+  local usable = (has_target * has_past):nonzero()
+  if #usable == 0 or count == 0 then return nil end
+  local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
+  local stretch = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
+  local dynamics = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows)
+  local days = panel.first + 7 * ((rows - 1) / z:size(2)):floor()
+  return {
+    x = examples.inputs(dynamics * stretch, days, source, settings.horizon),
+    y = (changes:take(1, rows) * stretch):to("float32"),
+    distinct = #usable,
+  }
+end
+
+---@param panel influa.Panel
+---@param sources influa.Panel[]
+---@param settings table
+---@param warm boolean
+---@return integer
+local function count_to_draw(panel, sources, settings, warm)
+  if warm then return math.ceil(settings.examples / 4) end
+  if #sources == 0 and panel:target():size() < SMALL_PANEL then return math.ceil(settings.examples / 2) end
+  return settings.examples
+end
+
+--- The panel's own examples, then those of each source.
+---@param panel influa.Panel
+---@param sources influa.Panel[]
+---@param settings table
+---@param warm boolean
+---@return { x: influa.Tensor, y: influa.Tensor, distinct: number } `distinct`: how many they were drawn from
+function examples.training_set(panel, sources, settings, warm)
+  local total, from_each_source = count_to_draw(panel, sources, settings, warm), 0
+  if #sources > 0 then from_each_source = math.floor(total * settings.borrowed_share / #sources) end
+  local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
+  if not own then return fail("there are too few weeks in a row with values") end
+  local parts = { own }
+  for i, source in ipairs(sources) do
+    parts[#parts + 1] = draw(source, i, from_each_source, settings)
+  end
+  return {
+    x = tensor.concat(list.pluck(parts, "x"), 1),
+    y = tensor.concat(list.pluck(parts, "y"), 1),
+    distinct = list.sum(list.pluck(parts, "distinct")),
+  }
+end
+
+return examples

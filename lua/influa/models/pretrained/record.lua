@@ -1,0 +1,99 @@
+--- What the pretrained network's errors on a panel's own past say about its intervals and its paths.
+local list = require "influa.base.list"
+local network = require "influa.models.pretrained.network"
+local tensor = require "influa.tensor"
+local views = require "influa.models.pretrained.views"
+
+local record = {}
+
+local MEAN_NORMAL_SIZE = math.sqrt(2 / math.pi)
+local LARGEST_SCORE = 4
+local HALF_LIFE = 26 -- weeks
+local PRIOR_ORIGINS, PRIOR_ORIGINS_OF_PLACE = 25, 25
+local USUAL_WIDENING = 1.05 -- real data surprise the network a little more than simulated ones do
+local TAIL_WIDENING = tensor.new { 1.35, 1.25, 1.1, 1, 1, 1.1, 1.25, 1.35 } -- of each slope; and far more in the tails
+local FEWEST_ORIGINS = 12
+
+--- The network's forecasts from as many of the latest weeks as fit a budget of places times origins.
+---@param stored influa.Weights
+---@param panel influa.Panel
+---@param horizons integer[]
+---@param budget { cells: integer, origins: integer }
+---@return influa.Past? past nil when no forecast can be checked yet
+function record.past(stored, panel, horizons, budget)
+  local last = #panel - horizons[1]
+  local first = math.max(2, last - budget.origins + 1)
+  if last < first then return nil end
+  local affordable = math.max(FEWEST_ORIGINS, budget.cells // #panel.locations)
+  local step = math.min(3, math.ceil((last - first + 1) / affordable))
+  local origins = list.copy(list.range(last, first, -step), affordable)
+  table.sort(origins)
+  return views.past(stored, panel, origins, horizons)
+end
+
+--- Factors on the width of the intervals: one for all places, and each place's own. Recent errors count for most.
+---@param scores influa.Tensor (origins, places, horizons)
+---@param origins integer[]
+---@return number
+---@return influa.Tensor (places)
+local function widening_from(scores, origins)
+  local sizes = scores:abs():known_mean(3) / MEAN_NORMAL_SIZE
+  local age = origins[#origins] - tensor.new(origins):unsqueeze(2)
+  local weights = sizes:known() * 0.5 ^ (age / HALF_LIFE)
+  local total, count = (sizes:fill_missing(0) * weights):sum(1), weights:sum(1)
+  local for_all = (total:mean() + PRIOR_ORIGINS * USUAL_WIDENING) / (count:mean() + PRIOR_ORIGINS)
+  return for_all:item(), (total + PRIOR_ORIGINS_OF_PLACE * for_all) / (count + PRIOR_ORIGINS_OF_PLACE)
+end
+
+--- Plain data.
+---@class influa.TrackRecord
+---@field locations string[]
+---@field usual_widening number
+---@field widening? influa.Tensor (locations)
+---@field scores? influa.Tensor (origins, locations, horizons): the errors as standard normal scores
+
+---@param past? influa.Past
+---@param panel influa.Panel
+---@return influa.TrackRecord
+function record.learn(past, panel)
+  local learnt = { locations = panel.locations, usual_widening = USUAL_WIDENING }
+  if not past then return learnt end
+  learnt.scores = network.scores(past.distributions, past.truth):clamp(-LARGEST_SCORE, LARGEST_SCORE):to("float32")
+  learnt.usual_widening, learnt.widening = widening_from(learnt.scores, past.origins)
+  return learnt
+end
+
+---@param learnt influa.TrackRecord
+---@param locations string[]
+---@return integer[] positions 0 for a place that is new
+local function positions_of(learnt, locations)
+  local position = list.positions(learnt.locations)
+  return list.map(locations, function(name) return position[name] or 0 end)
+end
+
+--- The distributions, as wide as the record says.
+---@param learnt influa.TrackRecord
+---@param distributions influa.Tensor (places, horizons, 9)
+---@param locations string[]
+---@return influa.Tensor
+function record.widen(learnt, distributions, locations)
+  local own = (learnt.widening or tensor.zeros { 0 }):take_or_missing(1, positions_of(learnt, locations))
+  local factors = own:fill_missing(learnt.usual_widening):reshape { -1, 1, 1 } * TAIL_WIDENING
+  return distributions * factors:pad(3, 1, 0, 1)
+end
+
+--- How weeks and places go together: as in the panel's past, and as in simulation where that is short.
+---@param learnt influa.TrackRecord
+---@param stored influa.Weights
+---@param horizons integer[]
+---@param locations string[]
+---@return influa.Dependence
+function record.dependence(learnt, stored, horizons, locations)
+  return {
+    weeks = network.interpolation(horizons):matmul(stored.paths),
+    shared = stored.shared,
+    errors = learnt.scores and learnt.scores:take_or_missing(2, positions_of(learnt, locations)),
+  }
+end
+
+return record

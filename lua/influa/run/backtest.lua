@@ -1,0 +1,265 @@
+--- Rolling-origin backtests. For each origin a model is handed the weeks up to it, and nothing else.
+local Fitted = require "influa.modelling.fitted"
+local Forecast = require "influa.forecast"
+local Model = require "influa.modelling"
+local Panel = require "influa.data.panel"
+local Result = require "influa.run.result"
+local errors = require "influa.base.errors"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local origins = require "influa.modelling.origins"
+local schedule = require "influa.run.schedule"
+local text = require "influa.base.text"
+local warnings = require "influa.base.warnings"
+
+local backtest = {}
+
+local MOST_WARNINGS = 8 -- that are shown for one model; the result has them all
+
+local COMMON = {
+  data = options.required(options.any()),
+  models = options.required(options.any()),
+  horizon = options.integer(),
+  horizons = options.list(options.integer()),
+  seed = options.integer(1, 0),
+  quantiles = options.rule(nil, Model.QUANTILES.expected, Model.QUANTILES.convert),
+  training_weeks = options.integer(),
+  jobs = options.integer(),
+}
+local RULES = list.merge(COMMON, {
+  from = options.any(),
+  to = options.any(),
+  restart = options.integer(),
+  seeds = options.integer(),
+  refit = options.rule(13, "a number of weeks, 0 for never, or a list of weeks", function(value)
+    if list.is_list(value) then return value end
+    return options.integer(nil, 0).convert(value)
+  end),
+})
+
+---@class influa.Entry
+---@field label string
+---@field model influa.Model
+---@field fitted? influa.Fitted
+
+---@param owner string
+---@param key string|integer
+---@param chosen any a model, a fitted one, a name, or { label, any of those }
+---@return influa.Entry
+local function entry_of(owner, key, chosen)
+  local entry = {}
+  if type(key) == "string" then entry.label = key end
+  if list.is_list(chosen) and #chosen == 2 then
+    entry.label = chosen[1]
+    chosen = chosen[2]
+  end
+  if getmetatable(chosen) == Fitted then
+    entry.fitted = chosen
+    chosen = chosen.model
+  end
+  local model = Model.from(chosen)
+  if not model then return errors.fail("%s: %s is not a model or a model's name", owner, options.show(chosen)) end
+  entry.model = model
+  entry.label = entry.label or model.name
+  return entry
+end
+
+--- Listed models come first, then the named ones in alphabetical order.
+---@param owner string
+---@param chosen any
+---@return influa.Entry[]
+local function label_models(owner, chosen)
+  if type(chosen) == "string" or getmetatable(chosen) == Fitted or getmetatable(chosen) == Model then
+    chosen = { chosen }
+  end
+  if type(chosen) ~= "table" or not next(chosen) then
+    errors.fail("%s: 'models' must list at least one model", owner)
+  end
+  local entries = list.map(list.keys(chosen), function(key) return entry_of(owner, key, chosen[key]) end)
+  local positions = list.positions(list.pluck(entries, "label"))
+  for i, entry in ipairs(entries) do
+    if positions[entry.label] ~= i then
+      errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, entry.label)
+    end
+  end
+  return entries
+end
+
+--- When the run names no horizon, it goes as far as all the models that name one.
+---@param entries influa.Entry[]
+---@return integer?
+local function shortest_own_horizon(entries)
+  local shortest
+  for _, entry in ipairs(entries) do
+    local model = entry.model
+    if model.given.horizon or model.given.horizons then
+      shortest = math.min(model.options.horizon, shortest or model.options.horizon)
+    end
+  end
+  return shortest
+end
+
+--- Sets each model to the run's horizons, seed and quantiles.
+---@param owner string
+---@param entries influa.Entry[]
+---@param settings table
+local function fit_to_run(owner, entries, settings)
+  if not settings.horizon and not settings.horizons then settings.horizon = shortest_own_horizon(entries) end
+  Model.settle_horizons(owner, settings)
+  for _, entry in ipairs(entries) do
+    local own = entry.model.options.quantiles
+    local differs = settings.quantiles ~= nil and options.show(settings.quantiles) ~= options.show(own)
+    if differs and entry.fitted then
+      log.warn("%s: %s is fitted already, so it keeps its own quantiles", owner, entry.label)
+    elseif differs and entry.model.given.quantiles ~= nil then
+      log.warn("%s: the run's quantiles replace those of %s", owner, entry.label)
+    end
+    if not entry.fitted then entry.model = entry.model:for_run(settings) end
+  end
+end
+
+--- Adds one model's forecasts, failures and warnings to the result.
+---@param result influa.Result
+---@param label string
+---@param outcomes influa.Outcome[]
+local function add_outcomes(result, label, outcomes)
+  local made = origins.gather(outcomes)
+  if #made.values > 0 then
+    local forecast = Forecast.join(made.values)
+    forecast.model = label
+    table.insert(result.forecasts, forecast)
+  end
+  for _, failure in ipairs(made.failures) do
+    table.insert(result.failures, list.merge(failure, { model = label }))
+  end
+  local condensed = warnings.condense(made.warnings)
+  for _, warning in ipairs(condensed) do
+    table.insert(result.warnings, list.merge(warning, { model = label }))
+  end
+  log.replay(list.copy(condensed, MOST_WARNINGS))
+  if #condensed > MOST_WARNINGS then
+    log.warn("%s: %d more warnings are in the result and its run.json", label, #condensed - MOST_WARNINGS)
+  end
+end
+
+--- Warns of each model's first failure. When no forecast was made at all, the last one is an error.
+---@param result influa.Result
+local function report_failures(result)
+  local last = result.failures[#result.failures]
+  for _, entry in ipairs(result.models) do
+    local own = list.filter(result.failures, function(failure) return failure.model == entry.label end)
+    local is_raised_below = #result.forecasts == 0 and last.model == entry.label
+    if #own > 0 and not is_raised_below then
+      local count = #list.distinct(list.pluck(own, "origin")) -- several seeds may fail at one
+      log.warn_of(own[1], "%s failed at %s, first %s", entry.label, text.count(count, "origin"), own[1].origin)
+    end
+  end
+  if #result.forecasts == 0 then error(errors.new(errors.to_data(last))) end
+end
+
+--- The model with its seed moved on by so many. A fitted one stays as it is.
+---@param entry influa.Entry
+---@param offset integer
+---@return influa.Entry
+local function reseeded(entry, offset)
+  if offset == 0 or entry.fitted then return entry end
+  return list.merge(entry, { model = entry.model:with { seed = entry.model.options.seed + offset } })
+end
+
+--- One stretch for each seed, model and block, in that order.
+---@param entries influa.Entry[]
+---@param blocks influa.Origin[][]
+---@param settings table
+---@return influa.Stretch[]
+local function stretches_of(entries, blocks, settings)
+  local shared, stretches = { horizons = settings.horizons, training_weeks = settings.training_weeks }, {}
+  for offset = 0, (settings.seeds or 1) - 1 do
+    for _, entry in ipairs(entries) do
+      local seeded = reseeded(entry, offset)
+      for _, block in ipairs(blocks) do
+        table.insert(stretches, list.merge(seeded, shared, { origins = block }))
+      end
+    end
+  end
+  return stretches
+end
+
+--- Adds a later seed's forecasts and failures. Its warnings would be those of the first.
+---@param result influa.Result
+---@param seed integer
+---@param outcomes_of fun(): influa.Outcome[] gives each model's in turn
+local function add_repeat(result, seed, outcomes_of)
+  local alone = Result.new(result.settings, result.models)
+  for _, entry in ipairs(result.models) do
+    log.quietly(add_outcomes, alone, entry.label, outcomes_of())
+  end
+  for _, failure in ipairs(alone.failures) do
+    table.insert(result.failures, list.merge(failure, { seed = seed }))
+  end
+  result.repeats = list.concat(result.repeats or {}, { { seed = seed, forecasts = alone.forecasts } })
+end
+
+---@param owner string
+---@param settings table
+---@param blocks influa.Origin[][]
+---@return influa.Result
+local function run(owner, settings, blocks)
+  local entries = label_models(owner, settings.models)
+  fit_to_run(owner, entries, settings)
+  local last_block = blocks[#blocks]
+  if settings.training_weeks and settings.training_weeks >= last_block[#last_block].position then
+    log.warn("%s: option 'training_weeks' has no effect: no origin has more weeks than that", owner)
+  end
+  local walk = { label = owner, jobs = settings.jobs, key = owner }
+  local outcomes = origins.forecast(settings.data, stretches_of(entries, blocks, settings), walk)
+  local used = 0
+  local function next_outcomes()
+    used = used + #blocks
+    return table.move(outcomes, used - #blocks + 1, used, 1, {})
+  end
+  local result = Result.new(settings, entries)
+  for _, entry in ipairs(entries) do
+    add_outcomes(result, entry.label, next_outcomes())
+  end
+  for offset = 1, (settings.seeds or 1) - 1 do
+    add_repeat(result, settings.seed + offset, next_outcomes)
+  end
+  report_failures(result)
+  return result
+end
+
+--- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
+--- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
+--- `training_weeks = N` fits on a rolling window of the last N weeks. `seeds = N` runs every model with N seeds.
+--- With `restart = N` a fit is cold only every N weeks, and those between are warm starts from the one before.
+--- A fitted model is used as it is, from origins no earlier than its last training week.
+--- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
+---@param given table
+---@return influa.Result
+function backtest.backtest(given)
+  local settings = options.check("backtest", given, RULES)
+  local panel = Panel.check(settings.data, "backtest")
+  local blocks, collected = log.collect(
+    function() return schedule.blocks(panel, schedule.origins(panel, settings), settings) end
+  )
+  log.replay(collected)
+  local result = run("backtest", settings, blocks)
+  for _, warning in ipairs(collected) do
+    table.insert(result.warnings, list.merge(warning, { model = "backtest" }))
+  end
+  return result
+end
+
+--- Fits several models on all the data, in parallel, and forecasts from the last week.
+--- Options: data, models, horizon or horizons, training_weeks, seed, jobs.
+---@param given table
+---@return influa.Result
+function backtest.forecast(given)
+  local settings = options.check("forecast", given, COMMON)
+  local panel = Panel.check(settings.data, "forecast")
+  local only_origin = { position = #panel, refit = true, latest = true }
+  return run("forecast", settings, { { only_origin } })
+end
+
+return backtest

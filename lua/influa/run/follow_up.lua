@@ -1,0 +1,113 @@
+--- Further runs of a forecast's models, for its summary and its report: to the season's end, and from recent weeks.
+--- Whatever fails here costs only the answers that need it.
+local errors = require "influa.base.errors"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local Model = require "influa.modelling"
+local origins = require "influa.modelling.origins"
+local schedule = require "influa.run.schedule"
+local seasons = require "influa.time.seasons"
+
+local follow_up = {}
+
+local SHARE_TRIED = 3 -- of a short series, at most one week in this many is an origin
+local FEWEST_WEEKS = 12 -- with fewer, so few forecasts would only mislead
+
+---@class influa.FollowUp
+---@field seasons table<string, influa.Forecast?> to the season's end, by the model's label
+---@field recent influa.Forecast[] from the weeks before the last, with persistence's
+---@field problems string[]
+
+--- Whether a result is of `influa.forecast`, with models that can be run again.
+---@param result influa.Result
+---@return boolean
+function follow_up.is_possible(result)
+  local last_day = result.data:day(#result.data)
+  local is_latest = list.all(result.forecasts, function(forecast) return forecast.origins[1] == last_day end)
+  return is_latest and list.all(result.models, function(entry) return getmetatable(entry.model) == Model end)
+end
+
+--- The models that forecast, and that were not handed over fitted.
+---@param result influa.Result
+---@return influa.Entry[]
+local function unfitted(result)
+  local has_forecast = list.positions(list.pluck(result.forecasts, "model"))
+  return list.filter(result.models, function(entry) return has_forecast[entry.label] and not entry.fitted end)
+end
+
+---@param result influa.Result
+---@return influa.Stretch[]
+local function season_stretches(result)
+  local panel = result.data
+  local _, last = seasons.current(panel)
+  local run = { horizon = last - #panel, horizons = list.range(1, last - #panel), seed = result.settings.seed }
+  local stretches = {}
+  for _, entry in ipairs(unfitted(result)) do
+    local can_reach, model = errors.try(entry.model.for_run, entry.model, run)
+    if can_reach and model.options.levels then
+      local latest = { position = #panel, refit = true, latest = true }
+      local stretch = { label = entry.label, model = model:for_season(), origins = { latest }, is_season = true }
+      table.insert(stretches, stretch)
+    end
+  end
+  return stretches
+end
+
+---@param result influa.Result
+---@param count integer origins
+---@return influa.Stretch[]
+local function recent_stretches(result, count)
+  local panel, entries = result.data, unfitted(result)
+  count = math.min(count, #panel // SHARE_TRIED)
+  if count == 0 or #panel < FEWEST_WEEKS or #entries == 0 then return {} end
+  local has_origins, positions = errors.try(schedule.origins, panel, { from = #panel - count })
+  if not has_origins then return {} end
+  local block = schedule.blocks(panel, positions, { refit = 0 })[1]
+  local horizons = result.forecasts[1].horizons
+  if not list.contains(list.pluck(entries, "label"), "persistence") then
+    local run = { horizon = horizons[#horizons], horizons = horizons, quantiles = result.forecasts[1].levels or false }
+    table.insert(entries, { label = "persistence", model = Model.new("persistence"):for_run(run) })
+  end
+  return list.map(
+    entries,
+    function(entry)
+      return { label = entry.label, model = entry.model, origins = block, horizons = horizons, fit_once = true }
+    end
+  )
+end
+
+---@param result influa.Result
+---@param wanted { peak: boolean, recent: integer }
+---@return influa.FollowUp
+local function run(result, wanted)
+  local found = { seasons = {}, recent = {}, problems = {} } ---@type influa.FollowUp
+  local stretches = list.concat(wanted.peak and season_stretches(result) or {}, recent_stretches(result, wanted.recent))
+  for _, stretch in ipairs(stretches) do
+    stretch.training_weeks = result.settings.training_weeks
+  end
+  local outcomes = origins.forecast(result.data, stretches, { label = "report", key = "follow-up" })
+  for i, stretch in ipairs(stretches) do
+    local forecast, failure = outcomes[i].value, outcomes[i].failures[1]
+    if not forecast then
+      local task = stretch.is_season and "forecast to the season's end" or "be tried on recent weeks"
+      table.insert(found.problems, ("%s could not %s: %s"):format(stretch.label, task, failure.message))
+    elseif stretch.is_season then
+      found.seasons[stretch.label] = forecast
+    else
+      forecast.model = stretch.label
+      table.insert(found.recent, forecast)
+    end
+  end
+  return found
+end
+
+--- Their warnings would be those of the forecast itself, so they are dropped.
+---@param result influa.Result
+---@param wanted { peak: boolean, recent: integer }
+---@return influa.FollowUp
+function follow_up.run(result, wanted)
+  if not follow_up.is_possible(result) then return { seasons = {}, recent = {}, problems = {} } end
+  return log.quietly(run, result, wanted)
+end
+
+return follow_up

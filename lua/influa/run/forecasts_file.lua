@@ -1,0 +1,149 @@
+--- Reads a forecasts.csv, a column at a time.
+local Forecast = require "influa.forecast"
+local Panel = require "influa.data.panel"
+local core_table = require "influa.core.table"
+local csv = require "influa.base.csv"
+local decode = require "influa.read.decode"
+local errors = require "influa.base.errors"
+local files = require "influa.base.files"
+local list = require "influa.base.list"
+local tensor = require "influa.tensor"
+local weeks = require "influa.time.weeks"
+
+--- A column's distinct values, and each row's position among them.
+---@class influa.Factor
+---@field codes influa.Tensor
+---@field values any[]
+
+---@class influa.ForecastsFile
+---@field model influa.Factor
+---@field location influa.Factor
+---@field origin influa.Factor days
+---@field horizon influa.Factor
+---@field quantile influa.Factor 0 for the point forecast
+---@field value influa.Tensor
+---@field truth influa.Tensor
+local File = {}
+File.__index = File
+
+---@param cell string
+---@return number
+local function number_in(cell) return tonumber(cell) or errors.fail("'%s' is not a number", cell) end
+
+local PARSERS = {
+  model = csv.unguard,
+  location = csv.unguard,
+  origin = weeks.parse,
+  horizon = function(cell) return math.tointeger(number_in(cell)) or errors.fail("'%s' is no horizon", cell) end,
+  quantile = function(cell) return cell == "" and 0 or number_in(cell) end,
+}
+
+---@param bytes string
+---@return influa.ForecastsFile
+local function parse(bytes)
+  local cells = core_table.parse(decode(bytes), ",")
+  if cells:row_count() < 2 then errors.fail("it holds no forecasts") end
+  local columns, rows = list.positions(cells:row(1)), tensor.range(2, cells:row_count())
+  for _, name in ipairs(Forecast.COLUMNS) do
+    if not columns[name] then errors.fail("there is no column '%s'", name) end
+  end
+  local short = cells:widths():slice(1, 2):lt(#Forecast.COLUMNS):nonzero()
+  if #short > 0 then errors.fail("line %d is cut short", short[1] + 1) end
+  local file = {}
+  for name, parser in pairs(PARSERS) do
+    local codes, texts = cells:factor(columns[name], rows)
+    file[name] = { codes = codes, values = list.map(texts, function(cell) return parser(cell) end) }
+  end
+  for _, name in ipairs { "value", "truth" } do
+    local values, others = cells:numbers(columns[name], rows)
+    local wrong = list.find(others, function(cell) return cell ~= "" and not cell:find("^%-?nan$") end)
+    if wrong then errors.fail("'%s' in column '%s' is not a number", wrong, name) end
+    file[name] = values
+  end
+  return setmetatable(file, File)
+end
+
+---@param path string
+---@return influa.ForecastsFile
+function File.read(path) return errors.within(path:match("[^/]*$") or path, parse, files.read(path)) end
+
+--- The values that some rows have, sorted.
+---@param factor influa.Factor
+---@param rows influa.Tensor
+---@return any[]
+local function values_in(factor, rows)
+  local present = tensor.ones({ #rows }):scatter(1, factor.codes:take(1, rows), #factor.values):nonzero():integers()
+  return list.keys(list.positions(list.map(present, function(code) return factor.values[code] end)))
+end
+
+--- For some rows, the position of each one's value in a list.
+---@param factor influa.Factor
+---@param rows influa.Tensor
+---@param order any[]
+---@return influa.Tensor
+local function positions_in(factor, rows, order)
+  local position = list.positions(order)
+  local by_code = list.map(factor.values, function(value) return position[value] or 0 end)
+  local positions = tensor.new(by_code):take(1, factor.codes:take(1, rows))
+  if positions:eq(0):any() then errors.fail("forecasts.csv has places that the data lack") end
+  return positions
+end
+
+--- Puts values in their cells. Of several rows for one cell the first counts, and a cell with none is NaN.
+---@param values influa.Tensor
+---@param positions influa.Tensor[] along each dimension
+---@param shape integer[]
+---@return influa.Tensor
+local function laid_out(values, positions, shape)
+  local slots, size = tensor.new(0), 1
+  for dim, length in ipairs(shape) do
+    slots = slots * length + positions[dim] - 1
+    size = size * length
+  end
+  local order = slots:argsort()
+  local sorted = slots:take(1, order)
+  local firsts = order:take(1, sorted:ne(sorted:shifted(1)):nonzero())
+  local filled = tensor.range(1, #firsts):scatter(1, slots:take(1, firsts) + 1, size)
+  return values:take(1, firsts):take_or_missing(1, filled):reshape(shape)
+end
+
+--- Each model's Forecast.
+---@param locations string[]
+---@return influa.Forecast[]
+function File:forecasts(locations)
+  return list.map(self.model.values, function(label, code)
+    local rows = self.model.codes:eq(code):nonzero()
+    local origins, horizons = values_in(self.origin, rows), values_in(self.horizon, rows)
+    local levels = list.distinct(list.concat({ 0 }, values_in(self.quantile, rows)))
+    local all = laid_out(self.value:take(1, rows), {
+      positions_in(self.origin, rows, origins),
+      positions_in(self.location, rows, locations),
+      positions_in(self.horizon, rows, horizons),
+      positions_in(self.quantile, rows, levels),
+    }, { #origins, #locations, #horizons, #levels })
+    local forecast = { model = label, origins = origins, locations = locations, horizons = horizons }
+    forecast.values = all:select(4, 1)
+    if #levels > 1 then
+      forecast.levels = table.move(levels, 2, #levels, 1, {})
+      forecast.quantiles = all:slice(4, 2)
+    end
+    return Forecast.new(forecast)
+  end)
+end
+
+--- The truths as a panel, from the first origin to the last origin or truth.
+---@param calendar? influa.Calendar
+---@return influa.Panel
+function File:truths(calendar)
+  local origins = tensor.new(self.origin.values):take(1, self.origin.codes)
+  local days = origins + 7 * tensor.new(self.horizon.values):take(1, self.horizon.codes)
+  local first = math.floor(origins:min():item())
+  local week = ((days - first) / 7):round() + 1
+  local shape = { math.floor(week:max():item()), #self.location.values }
+  local values = laid_out(self.truth, { week, self.location.codes }, shape)
+  local panel = Panel.new { values = values, start = first, locations = self.location.values, calendar = calendar }
+  local last_day = tensor.where(self.truth:known(), days, origins):max():item()
+  return panel:slice(1, weeks.date(math.floor(last_day)))
+end
+
+return File

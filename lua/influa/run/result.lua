@@ -1,0 +1,291 @@
+--- What a backtest gives: each model's Forecast, the data to judge them by, and what failed.
+local Forecast = require "influa.forecast"
+local compare = require "influa.score.compare"
+local csv = require "influa.base.csv"
+local fail = require("influa.base.errors").fail
+local follow_up = require "influa.run.follow_up"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local options = require "influa.base.options"
+local scoring = require "influa.score.scoring"
+local skill = require "influa.score.skill"
+local summary = require "influa.forecast.summary"
+local tensor = require "influa.tensor"
+local text = require "influa.base.text"
+local weeks = require "influa.time.weeks"
+
+---@class influa.Result
+---@field data influa.Panel
+---@field forecasts influa.Forecast[]
+---@field failures { model: string, origin: string, kind: string, message: string, traceback: string[]? }[]
+---@field warnings { model: string, message: string }[]
+---@field settings table
+---@field models influa.Entry[]
+---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
+---@field other_inputs? table[] of the results that were merged or stored
+---@field lacks_history? boolean whether the data start only at the first origin
+---@field seasons? table<string, influa.Forecast?> each model's forecast to the season's end, once it has been made
+---@field protocol? string how the forecasts were made, if not in real time
+local Result = {}
+Result.__index = Result
+
+local SUMMARY = { threshold = summary.THRESHOLD, peak = options.of_type("boolean", true) }
+local POINT_METRICS = { "mae", "rmse", "mape", "rmspe", "pearson" }
+local INTERVAL_METRICS = {
+  "wis",
+  "dispersion",
+  "overprediction",
+  "underprediction",
+  "log_wis",
+  "coverage_50",
+  "coverage_95",
+}
+local USUAL_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
+
+---@param settings table
+---@param models table[]
+---@return influa.Result
+function Result.new(settings, models)
+  local kept = list.merge(settings)
+  for _, key in ipairs { "data", "models", "jobs" } do
+    kept[key] = nil
+  end
+  local empty = { forecasts = {}, failures = {}, warnings = {} }
+  return setmetatable(list.merge(empty, { data = settings.data, settings = kept, models = models }), Result)
+end
+
+--- The later seeds of several results, merged seed by seed.
+---@param results influa.Result[]
+---@return table[]?
+local function merged_repeats(results)
+  local seeds = results[1]:seeds()
+  for _, result in ipairs(results) do
+    if #result:seeds() ~= #seeds then fail("merge: the results have different numbers of seeds") end
+  end
+  if #seeds == 1 then return nil end
+  return list.map(list.range(2, #seeds), function(k)
+    local alone = list.map(results, function(result) return result:for_seed(result:seeds()[k]) end)
+    return { seed = seeds[k], forecasts = Result.merge(alone).forecasts }
+  end)
+end
+
+--- One result of several backtests on the same target that differ only in their horizons or models.
+--- A model's forecasts are laid on the origins of all of them, with NaN where it made none.
+---@param results influa.Result[]
+---@return influa.Result
+function Result.merge(results)
+  local merged = Result.new(list.merge(results[1].settings, { data = results[1].data }), {})
+  local forecasts, is_listed = {}, {}
+  for _, result in ipairs(results) do
+    list.extend(merged.failures, result.failures)
+    list.extend(merged.warnings, result.warnings)
+    merged.other_inputs = list.concat(merged.other_inputs or {}, result:inputs())
+    for _, entry in ipairs(result.models) do
+      if not is_listed[entry.label] then table.insert(merged.models, entry) end
+      is_listed[entry.label] = true
+    end
+    list.extend(forecasts, result.forecasts)
+  end
+  for _, label in ipairs(list.distinct(list.pluck(forecasts, "model"))) do
+    local parts = list.filter(forecasts, function(forecast) return forecast.model == label end)
+    table.insert(merged.forecasts, Forecast.overlay(parts))
+  end
+  merged.settings.horizons = merged.forecasts[1].horizons
+  merged.settings.horizon = nil
+  merged.repeats = merged_repeats(results)
+  return merged
+end
+
+--- One result of a run's results with each seed. The later ones may have only some of the first one's models.
+---@param results influa.Result[]
+---@return influa.Result
+function Result.of_seeds(results)
+  local joined = setmetatable(list.merge(results[1]), Result)
+  if #results == 1 then return joined end
+  joined.settings = list.merge(joined.settings, { seeds = #results })
+  joined.failures = list.copy(joined.failures)
+  joined.repeats = {}
+  for k = 2, #results do
+    local later = results[k]
+    local seed = later.settings.seed
+    table.insert(joined.repeats, { seed = seed, forecasts = later.forecasts })
+    for _, failure in ipairs(later.failures) do
+      table.insert(joined.failures, list.merge(failure, { seed = seed }))
+    end
+  end
+  return joined
+end
+
+--- One model's forecasts.
+---@param label string
+---@return influa.Forecast
+function Result:forecast(label)
+  local positions = list.positions(list.pluck(self.forecasts, "model"))
+  local failure = list.find(self.failures, function(each) return each.model == label end)
+  if failure and not positions[label] then fail("%s made no forecast: %s", label, failure.message) end
+  return self.forecasts[options.pick("model", label, positions)]
+end
+
+--- The result with only these models' forecasts.
+---@param labels string|string[]
+---@return influa.Result
+function Result:only(labels)
+  if type(labels) == "string" then labels = { labels } end
+  local forecasts = list.map(labels, function(label) return self:forecast(label) end)
+  local repeats = self.repeats
+    and list.map(self.repeats, function(run)
+      local kept = list.filter(run.forecasts, function(forecast) return list.contains(labels, forecast.model) end)
+      return { seed = run.seed, forecasts = kept }
+    end)
+  return setmetatable(list.merge(self, { forecasts = forecasts, repeats = repeats }), Result)
+end
+
+--- Every file that shaped the forecasts, with its checksum: the data, their covariates, and what a model learnt from.
+---@return { file: string, sha256: string, model: string? }[]
+function Result:inputs()
+  local found, seen = {}, {}
+  local function add(file, sha256, model)
+    local key = table.concat({ tostring(file), tostring(sha256), tostring(model) }, "\0")
+    if file and not seen[key] then table.insert(found, { file = file, sha256 = sha256, model = model }) end
+    seen[key] = true
+  end
+  for _, input in ipairs(list.concat({ self.data.source }, self.data.joined or {}, self.other_inputs or {})) do
+    add(input.file, input.sha256, input.model)
+  end
+  for _, forecast in ipairs(self.forecasts) do
+    local checksums = forecast.inputs or {}
+    for _, file in ipairs(list.keys(checksums)) do
+      add(file, checksums[file], forecast.model)
+    end
+  end
+  return found
+end
+
+--- The seeds that the models were run with, or that one of them was.
+---@param label? string
+---@return integer[]
+function Result:seeds(label)
+  local repeats = list.filter(
+    self.repeats or {},
+    function(run) return not label or list.contains(list.pluck(run.forecasts, "model"), label) end
+  )
+  return list.concat({ self.settings.seed or 1 }, list.pluck(repeats, "seed"))
+end
+
+--- The result of one of the seeds alone. Without this, scores and forecasts are the first seed's.
+---@param seed integer
+---@return influa.Result
+function Result:for_seed(seed)
+  local position = list.positions(self:seeds())[seed]
+  if not position then fail("for_seed: the seeds are %s, not %s", text.listing(self:seeds(), 20), tostring(seed)) end
+  local alone = list.merge(self, { settings = list.merge(self.settings, { seed = seed }) })
+  if position > 1 then alone.forecasts = alone.repeats[position - 1].forecasts end
+  alone.repeats = nil
+  alone.settings.seeds = nil
+  return setmetatable(alone, Result)
+end
+
+--- The truth, with NaN outside the target weeks that are to be scored.
+---@param forecast influa.Forecast
+---@param from? string
+---@param to? string
+---@return influa.Tensor
+function Result:truth(forecast, from, to)
+  local panel, days = self.data, forecast:target_days()
+  local first, last = panel:position(from or 1, true), panel:position(to or #panel)
+  local inside = days:ge(panel:day(first)) * days:le(panel:day(last))
+  return tensor.where(inside, forecast:truth(panel), tensor.NAN)
+end
+
+--- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. `by` is horizon, location, origin, seed or a
+--- list of them. `from` and `to` bound the target weeks, and `scale = "log"` scores log(1 + x). `n` counts the
+--- forecasts scored, and `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
+---@param given? table
+---@return influa.Rows
+function Result:score(given) return scoring.score(self, given) end
+
+--- After a backtest with several seeds: each score's mean, standard deviation and range over them. It takes what
+--- `score` takes.
+---@param given? table
+---@return influa.Rows
+function Result:spread(given) return scoring.spread(self, given) end
+
+--- One model against another, on the forecasts that both made: their scores (the means over any seeds), the
+--- `difference`, a block-bootstrap interval for it from `low` to `high`, and the `p` of a Diebold-Mariano test.
+--- Options: metric (wis, or mae without quantiles), by (horizon, location), from, to, scale, level (0.95), resamples
+--- (1000), block (origins that stay together; by default at least the horizon), seed.
+---@param label string
+---@param other string
+---@param given? table
+---@return influa.Rows
+function Result:compare(label, other, given) return compare(self, label, other, given) end
+
+--- For each model, place and horizon, from the last origin: the latest value, the median and intervals, and the chances
+--- of a rise and of a fall. After `influa.forecast`, also the chance that the season's peak is past, with its likely
+--- week and size; for that each model is fitted again, unless `peak` is false. `threshold` (a number, or one for each
+--- location) adds the chance of being above it in any week up to the horizon.
+---@param given? table
+---@return influa.Rows
+function Result:summary(given)
+  local settings = options.check("summary", given, SUMMARY)
+  if settings.peak and not self.seasons then
+    local found = follow_up.run(self, { peak = true, recent = 0 })
+    for _, problem in ipairs(found.problems) do
+      log.warn("follow_up_failed", "%s", problem)
+    end
+    self.seasons = found.seasons
+  end
+  local all
+  for _, forecast in ipairs(self.forecasts) do
+    local season = settings.peak and assert(self.seasons)[forecast.model] or nil
+    local rows = summary.of(forecast, self.data, { threshold = settings.threshold, season = season })
+    all = all and list.extend(all, rows) or rows
+    if settings.threshold and #(forecast.levels or {}) < 2 then
+      log.warn("summary: %s has no quantiles, so it gives no chance of passing the threshold", forecast.model)
+    end
+  end
+  return all --[[@as influa.Rows]]
+end
+
+--- Whether every model has the quantiles of the usual intervals.
+---@return boolean
+function Result:has_intervals()
+  return list.all(self.forecasts, function(forecast)
+    return list.all(USUAL_LEVELS, function(level) return list.contains(forecast.levels or {}, level) end)
+  end)
+end
+
+--- Pairwise relative skill, as FluSight ranks: the geometric mean of a model's score ratios to every model, each on the
+--- forecasts that both made, over that of the baseline. Options: metric (an interval score), baseline.
+---@param given? { metric: string?, baseline: string? }
+---@return influa.Rows
+function Result:relative_skill(given) return skill.relative(self, given) end
+
+--- The metrics that scores.csv holds.
+---@return string[]
+function Result:metrics() return list.concat(POINT_METRICS, self:has_intervals() and INTERVAL_METRICS or {}) end
+
+--- The text of forecasts.csv.
+---@return string
+function Result:to_csv()
+  local lines = list.map(self.forecasts, function(forecast) return forecast:csv_lines(self.data) end)
+  return csv.format(Forecast.COLUMNS, {}) .. table.concat(lines)
+end
+
+---@return string
+function Result:__tostring()
+  local scores, first = self:score(), self.forecasts[1]
+  if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
+  local facts = {
+    ("Backtest from %s to %s"):format(weeks.date(first.origins[1]), weeks.date(first.origins[#first.origins])),
+    text.count(#first.locations, "location"),
+    "horizons " .. text.listing(first.horizons, 13),
+  }
+  if #self.failures > 0 then table.insert(facts, text.count(#self.failures, "failure")) end
+  local overview = ("%s\n%s"):format(table.concat(facts, ", "), scores)
+  if #self:seeds() == 1 then return overview end
+  local spread = self:spread { scores.values[1] }
+  return ("%s\n\nThat is the first seed. Over all %d:\n%s"):format(overview, #self:seeds(), spread)
+end
+
+return Result

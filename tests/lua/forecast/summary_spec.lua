@@ -1,0 +1,117 @@
+local Forecast = require "influa.forecast"
+local influa = require "influa"
+local naming = require "influa.data.naming"
+local seasons = require "influa.time.seasons"
+local support = require "tests.support"
+
+local close, list, tensor = support.close, influa.list, influa.tensor
+
+-- A model with four paths, which are the last value plus these. Later weeks are 0.
+local STEPS = { { 1, 5, -1 }, { 2, -2, 9 }, { 0, -3, -3 }, { -1, -4, -4 } }
+local four_paths = influa.define {
+  name = "four_paths",
+  options = { calibrate = false },
+  own_quantiles = true,
+  fit = function() return {} end,
+  predict = function(_, panel, options)
+    local paths = tensor.zeros { #panel.locations, options.horizon, 4 }
+    local near = math.min(3, options.horizon)
+    local steps = tensor(STEPS):transpose():slice(1, 1, near)
+    paths:slice(2, 1, near):assign(panel:last_values():reshape { -1, 1, 1 } + steps)
+    return paths:quantile({ 0.5 }):select(3, 1), options.levels and paths:quantile(options.levels), paths
+  end,
+}
+
+describe("a summary", function()
+  local panel = influa.panel { values = { 6, 8, 12, 11, 10 }, start = "2024-11-02" }
+  local function summary_of(data, given)
+    return support.quietly(
+      function() return influa.forecast({ data = data, models = four_paths(), horizon = 3 }):summary(given) end
+    )
+  end
+
+  it("counts the paths that rise, fall and pass a threshold by each week", function()
+    local rows = summary_of(panel, { threshold = 11.5 })
+    assert.same({ 10, 10, 10 }, rows:column("latest"))
+    assert.same({ "2024-12-07", "2024-12-14", "2024-12-21" }, rows:column("date"))
+    assert.same({ 0.5, 0.25, 0.25 }, rows:column("chance_of_rise"))
+    assert.same({ 0.25, 0.75, 0.75 }, rows:column("chance_of_fall"))
+    assert.same({ 0.25, 0.5, 0.5 }, rows:column("chance_of_passing"))
+  end)
+
+  it("takes the peak from the weeks so far and the paths together", function()
+    local row = summary_of(panel)[1]
+    assert.same({ 0.5, 12, 12, 19 }, { row.chance_peak_is_past, row.peak, row.peak_lower_95, row.peak_upper_95 })
+    assert.same({ "2024-11-16", "2024-12-21" }, { row.peak_date, row.peak_date_upper_95 })
+    assert.is_nil(summary_of(panel, { peak = false })[1].peak)
+  end)
+
+  it("has a threshold for each place, and refuses one for no place", function()
+    local two = influa.panel { values = { { 5, 50 }, { 10, 100 } }, start = "2024w44", locations = { "a", "b" } }
+    local rows = summary_of(two, { threshold = { b = 100.5 } }):where { horizon = 1 }
+    assert.same({ [2] = 0.5 }, { rows[1].chance_of_passing, rows[2].chance_of_passing })
+    local result = support.quietly(influa.forecast, { data = two, models = four_paths() })
+    support.fails("'threshold' names no location: 'c'", result.summary, result, { threshold = { c = 1 } })
+  end)
+
+  it("does not let a count rise by a fraction", function()
+    local quiet = influa.panel { values = { 0, 1, 0, 0 }, start = "2024w30" }
+    local forecast = Forecast.new {
+      model = "m",
+      origins = { quiet:day(4) },
+      locations = quiet.locations,
+      horizons = { 1 },
+      values = tensor.zeros { 1, 1, 1 },
+      levels = { 0.1, 0.5, 0.9 },
+      quantiles = tensor { { { { 0, 0, 1 } } } },
+    }
+    close(0.3, require("influa.forecast.summary").of(forecast, quiet, {})[1].chance_of_rise, 0.002)
+  end)
+
+  it("of a backtest starts from what was known at its last origin, and fits nothing", function()
+    local data = influa.simulate { weeks = 80, places = 3, seed = 2 }
+    local result = support.quietly(influa.backtest, { data = data, models = "persistence", from = 70, to = 72 })
+    local rows = result:summary():where { horizon = 1 }
+    close(data:at_origin(72):last_values(), rows:column("latest"))
+    assert.is_nil(rows[1].peak)
+  end)
+
+  it("of point forecasts has no chances, and says so if one is asked for", function()
+    local result = influa.forecast { data = panel, models = "persistence", quantiles = false }
+    local rows, warnings = support.quietly(result.summary, result, { threshold = 3 })
+    assert.same({ 10 }, { rows[1].median, rows[1].chance_of_rise })
+    support.contains(warnings, "persistence has no quantiles")
+  end)
+end)
+
+describe("the season", function()
+  it("starts at the usual trough, in either hemisphere", function()
+    for _, trough in ipairs { "2016w30", "2016w04" } do
+      local weeks = tensor.range(1, 200)
+      local start = influa.panel { values = weeks, start = "2013w01" }
+      local values = 1.1 - ((weeks - start:position(trough)) * (2 * math.pi / 52.18)):cos()
+      local first, last = seasons.current(start:with { values = values })
+      assert(math.abs(first - start:position(trough)) <= 1, first)
+      assert.equal(first + 51, last)
+    end
+  end)
+end)
+
+describe("naming", function()
+  local function places(locations) return support.panel(5, #locations):with { locations = locations } end
+
+  it("takes codes for US states only when they can be nothing else", function()
+    assert.equal("California", naming.places(places { "06", "16", "US" })["06"])
+    assert.equal("06", naming.places(places { "01", "02", "06" })["06"])
+    local provinces = list.map(list.range(1, 26), function(code) return ("%02d"):format(code) end)
+    assert.equal("06", naming.places(places(provinces))["06"])
+    assert.equal("DE", naming.places(places { "US", "DE", "FR" }).DE)
+  end)
+
+  it("finds a total by its values", function()
+    local parts = support.panel(20, 3)
+    local values = tensor.concat({ parts.values, parts.values:sum(2, true) }, 2)
+    assert.equal("Italia", naming.total(parts:with { values = values, locations = { "a", "b", "c", "Italia" } }))
+    assert.is_nil(naming.total(parts))
+  end)
+end)

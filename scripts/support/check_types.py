@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
 """Checks the LuaCATS annotations with EmmyLua's language server, and prints what it finds.
 
-    check_types.py SERVER [PATH...]
-
 The server has no batch mode, so this speaks just enough of the Language Server Protocol to ask it about each file.
 """
 
+import argparse
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +15,18 @@ from typing import IO, Any
 WARNING = 2  # the least severity that counts; larger numbers are hints
 KNOWN_MISTAKE = "scripts/support/known_mistake.lua"
 Message = dict[str, Any]
+
+CAPABILITIES = {
+    "textDocument": {"diagnostic": {}},
+    "window": {"workDoneProgress": True},
+    "workspace": {
+        "configuration": True,
+        "workspaceFolders": True,
+        # Unless the client offers to watch the files, the server watches them itself, and that blocks one of its worker
+        # threads for good. It has one worker for each core, so on a single core it would never answer.
+        "didChangeWatchedFiles": {"dynamicRegistration": True},
+    },
+}
 
 
 class Server:
@@ -74,32 +86,43 @@ def problems_in(server: Server, path: Path) -> list[str]:
     ]
 
 
-def main() -> int:
+def find_problems(server: Server, paths: list[str]) -> list[str]:
     root = Path.cwd()
-    server = Server(sys.argv[1])
     server.ask(
         "initialize",
         {
             "processId": None,
             "rootUri": root.as_uri(),
             "workspaceFolders": [{"uri": root.as_uri(), "name": root.name}],
-            "capabilities": {
-                "textDocument": {"diagnostic": {}},
-                "window": {"workDoneProgress": True},
-                "workspace": {"configuration": True, "workspaceFolders": True},
-            },
+            "capabilities": CAPABILITIES,
         },
     )
     server.send({"method": "initialized", "params": {}})
     if not problems_in(server, root / KNOWN_MISTAKE):  # a server that has not loaded the project finds nothing
         sys.exit(f"check_types: the language server missed the mistake in {KNOWN_MISTAKE}")
     problems = []
-    for path in lua_files(sys.argv[2:] or ["lua", "scripts"]):
+    for path in lua_files(paths):
         if path != Path(KNOWN_MISTAKE):
             problems += problems_in(server, path)
+    return problems
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Checks the LuaCATS annotations.")
+    parser.add_argument("server", help="the path of emmylua_ls")
+    parser.add_argument("paths", nargs="*", default=["lua", "scripts"], help="Lua files, or folders of them")
+    parser.add_argument("--time-limit", type=int, default=240, help="the seconds that the whole check may take")
+    arguments = parser.parse_intermixed_args()
+    too_slow = f"check_types: the language server had not finished after {arguments.time_limit} seconds"
+    signal.signal(signal.SIGALRM, lambda *_: sys.exit(too_slow))
+    server = Server(arguments.server)
+    try:
+        signal.alarm(arguments.time_limit)
+        problems = find_problems(server, arguments.paths)
+    finally:
+        server.process.kill()
     for problem in problems:
         print(problem)
-    server.process.kill()
     return 1 if problems else 0
 
 

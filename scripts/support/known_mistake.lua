@@ -1,4 +1,4 @@
 --- The type check must find the wrong argument here, or it has not really read the project. This file is never run.
-local weeks = require "influa.time.weeks"
+local influa = require "influa"
 
-print(weeks.date("not a day"))
+print(influa.weeks.date("not a day"))

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Formats the Lua sources with StyLua:  format_lua.py STYLUA [--check] [FILE...]
+"""Formats Lua files with StyLua, for scripts/format:  format_lua.py STYLUA [--check] FILE...
 
 conda-forge's StyLua parses only Lua 5.1. So each piece of Lua 5.4 syntax is replaced by Lua 5.1 syntax of the same
 width, and put back after formatting. StyLua keeps operators in their order, so counting them finds each one again.
@@ -13,8 +13,6 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-FOLDERS = ["lua", "scripts", "tests"]
-RELEASED_EXAMPLES = "tests/released/*/examples/*"  # these stay as they were released
 
 TOKEN = re.compile(
     r"""
@@ -22,11 +20,11 @@ TOKEN = re.compile(
     | --[^\n]* | "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])*'          # a comment or a string
     | \.\.\. | <= | >= | ~=                                     # not to be taken for shorter operators
     | (?P<attribute>\ <(?:close|const)>)
-    | (?P<operator>//\s+ | /\s+- | << | >> | \.\. | [&|~](?=\s) | < | ~ | -)
+    | (?P<operator>//\ ? | << | >> | \.\. | [&|~</\#])
     """,
     re.DOTALL | re.VERBOSE,
 )
-STAND_INS = {"//": "/ -", "<<": "..", ">>": "..", "&": "<", "|": "<", "~": "<"}
+STAND_INS = {"<<": "..", ">>": "..", "&": "<", "|": "<", "~": "<"}
 ATTRIBUTES = {" <close>": "__CLOSE_", " <const>": "__CONST_"}
 
 
@@ -39,10 +37,13 @@ def mask(source: str) -> tuple[str, list[str]]:
             return ATTRIBUTES[token["attribute"]]
         if not token["operator"]:
             return token[0]
-        operator = "".join(token["operator"].split())
+        operator = token["operator"].strip()
+        if operator == "//":
+            operators.extend(["//", ""])  # what the two operators of the stand-in become again
+            return "/ #"
         operators.append(operator)
         is_bitwise_not = operator == "~" and not source[token.end()].isspace()
-        return "-" if is_bitwise_not else STAND_INS.get(operator, token[0])
+        return "#" if is_bitwise_not else STAND_INS.get(operator, token[0])
 
     return TOKEN.sub(replace, source), operators
 
@@ -52,12 +53,7 @@ def unmask(formatted: str, operators: list[str]) -> str:
     remaining = iter(operators)
 
     def replace(token: re.Match[str]) -> str:
-        if not token["operator"]:
-            return token[0]
-        operator = next(remaining)
-        if operator == "//":
-            return "// "
-        return token[0] if operator == "/-" else operator
+        return next(remaining) if token["operator"] else token[0]
 
     restored = TOKEN.sub(replace, formatted)
     if next(remaining, None) is not None:
@@ -78,20 +74,14 @@ def formatted_sources(stylua: str, paths: list[Path]) -> list[str]:
         return [unmask(copy.read_text(), operators) for copy, (_, operators) in zip(copies, masked)]
 
 
-def all_sources() -> list[Path]:
-    found = [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob("*.lua"))]
-    return [path for path in found if not path.match(RELEASED_EXAMPLES)]
-
-
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Formats Lua sources, by default all of them.")
+    parser = argparse.ArgumentParser(description="Formats Lua files.")
     parser.add_argument("stylua", help="the path of the StyLua program")
     parser.add_argument("--check", action="store_true", help="list the files that need formatting, and change none")
-    parser.add_argument("files", nargs="*", type=Path)
+    parser.add_argument("files", nargs="+", type=Path)
     arguments = parser.parse_intermixed_args()
-    paths = arguments.files or all_sources()
     status = 0
-    for path, formatted in zip(paths, formatted_sources(arguments.stylua, paths)):
+    for path, formatted in zip(arguments.files, formatted_sources(arguments.stylua, arguments.files)):
         if formatted == path.read_text():
             continue
         if arguments.check:

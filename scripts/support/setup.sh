@@ -1,10 +1,12 @@
 # shellcheck shell=bash
-# Installs Debian packages and builds Influa, for scripts that have set $root. Speaks only on standard error.
+# Installs Debian packages and builds Influa, for scripts that have set $root. It prints only to standard error.
 : "${root:?}"
 
 product_packages=(gcc libc6-dev cmake ninja-build pkgconf lua5.4 liblua5.4-dev libopenblas-dev libcsv-dev libedit-dev
   libnlopt-dev nettle-dev libzip-dev libexpat1-dev libcurl4-openssl-dev ca-certificates lua-argparse lua-cjson
   lua-filesystem gnuplot-nox libsnappy-dev libzstd-dev zlib1g-dev lua-yaml lua-rex-pcre2)
+# shellcheck disable=SC2034 # the scripts that run the specs use it
+test_packages=(lua-busted lua-socket python3 git tzdata tmux libzmq3-dev)
 
 ensure_packages() {
   command -v dpkg-query >/dev/null || return 0 # on other systems, CMake names what is missing
@@ -47,7 +49,7 @@ stamp_text() {
 
 is_fresh() {
   [[ -f $1/stamp && $(<"$1/stamp") == "$(stamp_text)" && -x $1/bin/influa ]] &&
-    [[ -z $(find "$root/native" "$root/CMakeLists.txt" -newer "$1/stamp" -print -quit) ]]
+    [[ -z $(find "$root/native" "$root"/{.,tests}/CMakeLists.txt -newer "$1/stamp" -print -quit) ]]
 }
 
 # ensure_built NAME CMAKE_OPTIONS... builds into build/NAME.
@@ -63,8 +65,8 @@ ensure_built() {
     echo "influa: building ($name)" >&2
     grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$folder/CMakeCache.txt" || rm -rf "${folder:?}"/*
     stamp_text >"$folder/stamp.new"
-    quietly cmake -S "$root" -B "$folder" -G Ninja "$@"
-    quietly cmake --build "$folder"
+    quietly cmake -S "$root" -B "$folder" -G Ninja "$@" || exit # `set -e` is off if the caller tests our status
+    quietly cmake --build "$folder" || exit
     mv "$folder/stamp.new" "$folder/stamp"
   ) 9>"$root/build/$name.lock"
 }

@@ -8,6 +8,8 @@ local list = require "influa.base.list"
 local plot = require "influa.report.plot"
 local report = require "influa.workflow.reporting"
 
+require "influa.legacy"
+
 --- A chart of the series: `influa.plot.series`, with the same options.
 ---@param given? table
 ---@return influa.Figure

@@ -21,6 +21,7 @@ local LUA_ORDER = {
   "report",
   "workflow",
   "cli",
+  "legacy",
 }
 local NATIVE_ORDER = { "tensor", "autodiff", "stats", "system", "bindings" }
 

@@ -89,7 +89,7 @@ end
 
 function support.influa(words, input) return support.execute(influa.list.extend({ support.PROGRAM }, words), input) end
 
-local scratch = support.PROGRAM:gsub("/bin/influa$", "/test scratch")
+local scratch = support.PROGRAM:gsub("/bin/influa$", "/test scratch/" .. process.id())
 support.execute { "rm", "-rf", scratch }
 files.make_folder(scratch)
 local made = 0

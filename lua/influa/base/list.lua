@@ -82,6 +82,12 @@ function list.distinct(items)
   end)
 end
 
+--- The items without repeats, sorted.
+---@generic T
+---@param items T[]
+---@return T[]
+function list.sorted_unique(items) return list.keys(list.positions(items)) end
+
 --- Maps each item to its position, so it also serves as a set.
 ---@param items any[]
 ---@return table<any, integer>

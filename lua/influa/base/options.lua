@@ -6,6 +6,17 @@ local text = require "influa.base.text"
 
 local options = {}
 
+--- How an option is written on the command line, where that does not follow from its name and its rule.
+---@class influa.FlagForm
+---@field name? string such as "--task", or with an alias "--models --model"
+---@field placeholder? string such as "COL"
+---@field meaning? string if the option's own sentence does not fit the flag
+---@field is_switch? boolean whether it takes no value, as the flag of a boolean option does not
+---@field is_repeated? boolean whether it is given once for each item of a list
+---@field is_single? boolean whether it gives a list of just one item, which may then have commas in it
+---@field parse? fun(word: string): any gives a word's value, or fails
+---@field combine? fun(values: any[]): any makes the option's value of a repeated flag's values
+
 ---@class influa.Rule
 ---@field default any
 ---@field expected string finishes the sentence "must be ..."
@@ -13,6 +24,12 @@ local options = {}
 ---@field required? boolean
 ---@field implied? boolean whether it was only guessed from a default
 ---@field meaning? string what the option does
+---@field type? string the Lua type that it accepts, if it accepts any value of one type
+---@field choices? string[]
+---@field item? influa.Rule of a list's items
+---@field from_text? fun(word: string): any the value that a word on the command line means; by default the word
+---@field placeholder? string what stands for the value in a command's help, such as "N"
+---@field flag? influa.FlagForm
 local Rule = {}
 Rule.__index = Rule
 
@@ -20,6 +37,20 @@ Rule.__index = Rule
 ---@param meaning? string
 ---@return influa.Rule
 function Rule:means(meaning) return setmetatable(list.merge(self, { meaning = meaning }), Rule) end
+
+--- The same rule, with how its flag is written.
+---@param form influa.FlagForm
+---@return influa.Rule
+function Rule:as_flag(form) return setmetatable(list.merge(self, { flag = list.merge(self.flag, form) }), Rule) end
+
+--- The same rule with another default, or with none.
+---@param default any
+---@return influa.Rule
+function Rule:with_default(default)
+  local rule = setmetatable(list.merge(self), Rule)
+  rule.default = default
+  return rule
+end
 
 --- A rule of your own.
 ---@param default any
@@ -30,15 +61,40 @@ function options.rule(default, expected, convert)
   return setmetatable({ default = default, expected = expected, convert = convert }, Rule)
 end
 
+--- A rule with more fields.
+---@param rule influa.Rule
+---@param fields table
+---@return influa.Rule
+local function extended(rule, fields) return setmetatable(list.merge(rule, fields), Rule) end
+
+---@param word string
+---@return integer?
+local function integer_from_text(word) return math.tointeger(tonumber(word:match("^%-?%d+$"))) end
+
+--- LOW,HIGH as a range. A bound that is left out, or is "inf", sets no limit.
+---@param word string
+---@return number[]?
+local function range_from_text(word)
+  local low, high = word:gsub("%-?inf", ""):match("^%s*([^,%s]*)%s*,%s*([^,%s]*)%s*$")
+  local lowest = low == "" and -math.huge or tonumber(low)
+  local highest = high == "" and math.huge or tonumber(high)
+  if lowest and highest then return { lowest, highest } end
+  return nil
+end
+
 --- A rule for a whole number.
 ---@param default? integer
 ---@param least? integer default 1
+---@param most? integer
 ---@return influa.Rule
-function options.integer(default, least)
+function options.integer(default, least, most)
   least = least or 1
-  return options.rule(default, ("a whole number, at least %d"):format(least), function(value)
-    if type(value) == "number" and value >= least then return math.tointeger(value) end
+  local expected = ("a whole number, at least %d"):format(least)
+  if most then expected = ("a whole number from %d to %d"):format(least, most) end
+  local rule = options.rule(default, expected, function(value)
+    if type(value) == "number" and value >= least and value <= (most or value) then return math.tointeger(value) end
   end)
+  return extended(rule, { from_text = integer_from_text, placeholder = "N" })
 end
 
 --- A rule for a number in a range.
@@ -52,20 +108,22 @@ function options.number(default, least, below)
   local expected = "a number"
   if least > -math.huge then expected = expected .. ", at least " .. least end
   if below < math.huge then expected = expected .. " and below " .. below end
-  return options.rule(default, expected, function(value)
+  local rule = options.rule(default, expected, function(value)
     if type(value) == "number" and value >= least and value < below then return value end
   end)
+  return extended(rule, { from_text = tonumber, placeholder = "X" })
 end
 
 --- A rule for a lowest and a highest number, either of which may be infinite.
 ---@return influa.Rule
 function options.range()
-  return options.rule(nil, "two numbers, the lower first", function(value)
+  local rule = options.rule(nil, "two numbers, the lower first", function(value)
     if not list.is_list(value) or #value ~= 2 then return nil end
     if type(value[1]) == "number" and type(value[2]) == "number" and value[1] < value[2] then
       return list.copy(value)
     end
   end)
+  return extended(rule, { from_text = range_from_text, placeholder = "LOW,HIGH" })
 end
 
 --- A rule for any value of a Lua type.
@@ -74,9 +132,10 @@ end
 ---@return influa.Rule
 function options.of_type(kind, default)
   local expected = kind == "boolean" and "true or false" or "a " .. kind
-  return options.rule(default, expected, function(value)
+  local rule = options.rule(default, expected, function(value)
     if type(value) == kind then return value end
   end)
+  return extended(rule, { type = kind })
 end
 
 --- A rule for one of some names.
@@ -85,9 +144,10 @@ end
 ---@return influa.Rule
 function options.choice(default, choices)
   local allowed = list.positions(choices)
-  return options.rule(default, "one of " .. table.concat(choices, ", "), function(value)
+  local rule = options.rule(default, "one of " .. table.concat(choices, ", "), function(value)
     if allowed[value] then return value end
   end)
+  return extended(rule, { choices = choices })
 end
 
 --- A single item counts as a list of one.
@@ -95,7 +155,7 @@ end
 ---@param default? any[]
 ---@return influa.Rule
 function options.list(item, default)
-  return options.rule(default, item.expected .. ", or a list of such", function(value)
+  local rule = options.rule(default, item.expected .. ", or a list of such", function(value)
     if not list.is_list(value) or getmetatable(value) then value = { value } end
     local out = {}
     for i, element in ipairs(value) do
@@ -104,6 +164,7 @@ function options.list(item, default)
     end
     return out
   end)
+  return extended(rule, { item = item, placeholder = "A,B" })
 end
 
 --- A rule that accepts anything.
@@ -186,12 +247,12 @@ end
 local function check_one(owner, key, rule, value)
   if value == nil then value = rule.default end
   if value == nil then
-    if rule.required then fail("%s: option '%s' is required (%s)", owner, key, rule.expected) end
+    if rule.required then fail("missing_option", "%s: option '%s' is required (%s)", owner, key, rule.expected) end
     return nil
   end
   local converted = rule.convert(value)
   if converted == nil then
-    fail("%s: option '%s' must be %s, not %s", owner, key, rule.expected, options.show(value))
+    fail("bad_option", "%s: option '%s' must be %s, not %s", owner, key, rule.expected, options.show(value))
   end
   return converted
 end
@@ -203,9 +264,13 @@ end
 ---@return any
 function options.check(owner, given, rules)
   if given == nil then given = {} end
-  if type(given) ~= "table" then fail("%s: options must be a table, not %s", owner, options.show(given)) end
+  if type(given) ~= "table" then
+    fail("bad_argument", "%s: options must be a table, not %s", owner, options.show(given))
+  end
   for _, key in ipairs(list.keys(given)) do
-    if not rules[key] then fail("%s: unknown option '%s'; %s", owner, key, text.suggest(key, list.keys(rules))) end
+    if not rules[key] then
+      fail("unknown_option", "%s: unknown option '%s'; %s", owner, key, text.suggest(key, list.keys(rules)))
+    end
   end
   local checked = {}
   for _, key in ipairs(list.keys(rules)) do
@@ -214,13 +279,32 @@ function options.check(owner, given, rules)
   return checked
 end
 
+local declared = {} ---@type table<string, table<string, influa.Rule>>
+
+--- Declares the options of a public function, and returns them. Its help, its entry in the API reference and the flags
+--- of any command that calls it are all made from this.
+---@param name string as a script writes it: "influa.backtest" or "Panel:join"
+---@param rules table<string, influa.Rule>
+---@return table<string, influa.Rule> rules
+function options.declare(name, rules)
+  declared[name] = rules
+  return rules
+end
+
+--- The options of a public function whose module has been loaded; none if it takes none.
+---@param name string
+---@return table<string, influa.Rule>
+function options.declared(name) return declared[name] or {} end
+
 --- Warns of each option that was given but has no effect. `reasons` says why, by option.
 ---@param owner string
 ---@param given table?
 ---@param reasons table<string, string>
 function options.warn_unused(owner, given, reasons)
   for _, key in ipairs(list.keys(reasons)) do
-    if given and given[key] ~= nil then log.warn("%s: option '%s' has no effect: %s", owner, key, reasons[key]) end
+    if given and given[key] ~= nil then
+      log.warn("unused_option", "%s: option '%s' has no effect: %s", owner, key, reasons[key])
+    end
   end
 end
 
@@ -244,7 +328,9 @@ end
 ---@return T
 function options.pick(kind, name, choices)
   local found = rawget(choices, name)
-  if found == nil then fail("unknown %s '%s'; %s", kind, tostring(name), text.suggest(name, list.keys(choices))) end
+  if found == nil then
+    fail("unknown_name", "unknown %s '%s'; %s", kind, tostring(name), text.suggest(name, list.keys(choices)))
+  end
   return found
 end
 

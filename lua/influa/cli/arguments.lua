@@ -15,8 +15,6 @@ local arguments = {}
 --- The flags that were typed, as a set of names such as "--seed". It tells a choice from a default.
 ---@alias influa.Typed table<string, boolean>
 
----@alias influa.Command fun(words: string[]): integer?
-
 local HELP_WIDTH, HELP_MARGIN = 100, 28
 
 local function show_version()

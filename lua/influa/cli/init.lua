@@ -2,6 +2,7 @@
 local arguments = require "influa.cli.arguments"
 local catch = require "influa.cli.catch"
 local cluster = require "influa.jobs.cluster"
+local command = require "influa.cli.command"
 local errors = require "influa.base.errors"
 local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
@@ -36,7 +37,7 @@ local CONTROL_CHARACTERS = "[\0-\8\11-\31\127]" -- all but tabs and line ends
 
 ---@return string
 local function usage()
-  local lines = list.map(COMMANDS, function(command) return ("  %-10s %s\n"):format(command.name, command.about) end)
+  local lines = list.map(COMMANDS, function(entry) return ("  %-10s %s\n"):format(entry.name, entry.about) end)
   return USAGE:format(table.concat(lines))
 end
 
@@ -67,8 +68,7 @@ local function dispatch(words)
   end
   local names = list.pluck(COMMANDS, "name")
   if not list.contains(names, name) then errors.refuse("unknown command '%s'; %s", name, text.suggest(name, names)) end
-  local command = require("influa.cli." .. name)
-  return command(words)
+  return command.run(name, require("influa.cli." .. name), words)
 end
 
 ---@param problem influa.Problem

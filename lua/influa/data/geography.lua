@@ -96,7 +96,11 @@ end
 ---@return influa.Tensor
 function geography.adjacency(locations, neighbours)
   if not neighbours and not list.find(locations, function(name) return geography.states_of(name)[1] end) then
-    fail("adjacency: none of %s is a US state or region; give each place's neighbours", text.listing(locations, 3))
+    fail(
+      "unknown_name",
+      "adjacency: none of %s is a US state or region; give each place's neighbours",
+      text.listing(locations, 3)
+    )
   end
   neighbours = neighbours or geography.bordering(locations)
   local position, links = list.positions(locations), tensor.zeros { #locations, #locations }
@@ -127,7 +131,7 @@ function geography.nearest(coordinates, count)
   for _, place in ipairs(places) do
     local at = coordinates[place]
     if type(at) ~= "table" or type(at[1]) ~= "number" or type(at[2]) ~= "number" or math.abs(at[1]) > 90 then
-      fail("the coordinates of '%s' must be { latitude, longitude }", place)
+      fail("bad_argument", "the coordinates of '%s' must be { latitude, longitude }", place)
     end
   end
   for _, place in ipairs(places) do

@@ -6,26 +6,26 @@ local releases = {}
 
 ---@class influa.Release
 ---@field day integer when it came out
----@field newest integer dates the latest week that was known by then
+---@field newest integer dates the latest step that was known by then
 ---@field slots influa.Tensor the cells of the grid that it set, ascending
 ---@field values influa.Tensor
 
---- Releases lie on a grid of their own, weeks by locations, which may be larger than their panel.
+--- Releases lie on a grid of their own, steps by locations, which may be larger than their panel.
 ---@class influa.Releases
 ---@field first integer the grid's first day
----@field weeks integer
----@field locations (string|false)[] false for a column that no place uses any more
+---@field steps integer
+---@field locations (string|false)[] false for a column that no location uses any more
 ---@field list influa.Release[] oldest first
 
 local MOST_CACHED_CELLS = 2e7
-local grids = setmetatable({}, { __mode = "k" }) -- the whole grid after a release, while that release lives
+local grids = setmetatable({}, { __mode = "k" }) -- a cache of the whole grid after a release, while that release lives
 
---- The grid (weeks, locations) after `count` releases. A value holds until a later release replaces it.
+--- The grid (time, locations) after `count` releases. A value holds until a later release replaces it.
 ---@param all influa.Releases
 ---@param count integer
 ---@return influa.Tensor
 function releases.grid(all, count)
-  local size, done = all.weeks * #all.locations, count
+  local size, done = all.steps * #all.locations, count
   while done > 0 and not grids[all.list[done]] do
     done = done - 1
   end
@@ -36,43 +36,56 @@ function releases.grid(all, count)
     grid = tensor.where(touched, release.values:scatter(1, release.slots, size), grid)
   end
   if size * #all.list < MOST_CACHED_CELLS then grids[all.list[count]] = grid end
-  return grid:reshape { all.weeks, #all.locations }
+  return grid:reshape { all.steps, #all.locations }
 end
 
---- Whether the grid has all of a panel's weeks and places.
+--- The same releases, in lists of their own.
+---@param all influa.Releases
+---@return influa.Releases
+function releases.copy(all)
+  return { first = all.first, steps = all.steps, locations = list.copy(all.locations), list = list.copy(all.list) }
+end
+
+--- How many of the grid's rows come before a panel's first.
+---@param all influa.Releases
+---@param panel influa.Panel
+---@return integer
+local function steps_before(all, panel) return panel.time:steps_between(all.first, panel.first) end
+
+--- Whether the grid has all of a panel's steps and locations.
 ---@param all influa.Releases
 ---@param panel influa.Panel
 ---@return boolean
 local function covers(all, panel)
-  local days_in, columns = panel.first - all.first, list.positions(all.locations)
-  local has_weeks = days_in >= 0 and days_in % 7 == 0 and days_in // 7 + #panel.values <= all.weeks
-  return has_weeks and list.all(panel.locations, function(name) return columns[name] end)
+  local skipped, columns = steps_before(all, panel), list.positions(all.locations)
+  local has_steps = skipped >= 0 and panel.time:are_aligned(all.first, panel.first) and skipped + #panel <= all.steps
+  return has_steps and list.all(panel.locations, function(name) return columns[name] end)
 end
 
---- The target in a panel's weeks and places, after `count` releases.
+--- The target in a panel's steps and locations, after `count` releases.
 ---@param all influa.Releases
 ---@param count integer
 ---@param panel influa.Panel
----@return influa.Tensor (weeks, locations)
+---@return influa.Tensor (time, locations)
 function releases.target(all, count, panel)
-  local skipped, columns = (panel.first - all.first) // 7, list.positions(all.locations)
-  local rows = releases.grid(all, count):slice(1, skipped + 1, skipped + #panel.values)
+  local skipped, columns = steps_before(all, panel), list.positions(all.locations)
+  local rows = releases.grid(all, count):slice(1, skipped + 1, skipped + #panel)
   return rows:take(2, list.map(panel.locations, function(name) return columns[name] end))
 end
 
---- Whether any release gave a value in each of a panel's weeks, though a later one may have taken it back.
+--- Whether any release gave a value in each of a panel's steps, though a later one may have taken it back.
 ---@param all influa.Releases
 ---@param panel influa.Panel
----@return influa.Tensor (weeks)
+---@return influa.Tensor (time)
 function releases.ever_known(all, panel)
   local slots = tensor.concat(list.pluck(all.list, "slots"), 1)
   local known = tensor.concat(list.pluck(all.list, "values"), 1):known()
-  local counts = known:scatter(1, slots, all.weeks * #all.locations):reshape({ all.weeks, -1 }):sum(2)
-  local skipped = (panel.first - all.first) // 7
-  return counts:slice(1, skipped + 1, skipped + #panel.values):gt(0)
+  local counts = known:scatter(1, slots, all.steps * #all.locations):reshape({ all.steps, -1 }):sum(2)
+  local skipped = steps_before(all, panel)
+  return counts:slice(1, skipped + 1, skipped + #panel):gt(0)
 end
 
---- The panel with its target as it stood after `count` releases, and without them. It keeps all its weeks.
+--- The panel with its target as it stood after `count` releases, and without them. It keeps all its steps.
 ---@param all influa.Releases
 ---@param count integer
 ---@param panel influa.Panel
@@ -106,12 +119,13 @@ function releases.out_by(all, day)
   return list.merge(all, { list = list.filter(all.list, function(release) return release.day <= day end) })
 end
 
---- The releases without what they say of weeks after a day.
+--- The releases without what they say of steps after one of a panel's.
 ---@param all influa.Releases
----@param day integer
+---@param panel influa.Panel
+---@param position integer
 ---@return influa.Releases
-function releases.through(all, day)
-  local last_slot = ((day - all.first) // 7 + 1) * #all.locations
+function releases.through(all, panel, position)
+  local last_slot = (steps_before(all, panel) + position) * #all.locations
   local is_changed = false -- once one is, so is the grid after each later one
   local trimmed = list.map(all.list, function(release)
     is_changed = is_changed or (#release.slots > 0 and release.slots[-1] > last_slot)
@@ -122,7 +136,7 @@ function releases.through(all, day)
   return list.merge(all, { list = trimmed })
 end
 
---- The releases under their places' new names.
+--- The releases under their locations' new names.
 ---@param all influa.Releases
 ---@param old string[]
 ---@param new string[]
@@ -135,9 +149,9 @@ end
 
 --- Releases on the same days, of another target.
 ---@param all { list: { day: integer, newest: integer }[] }
----@param first integer the day that dates the new target's first week
+---@param first integer the day that dates the new target's first step
 ---@param locations string[]
----@param target_after fun(count: integer): influa.Tensor (weeks, locations), after that many releases
+---@param target_after fun(count: integer): influa.Tensor (time, locations), after that many releases
 ---@return influa.Releases
 function releases.rebuilt(all, first, locations, target_after)
   local before = tensor.new(tensor.NAN)
@@ -147,11 +161,25 @@ function releases.rebuilt(all, first, locations, target_after)
     before = now
     return { day = release.day, newest = release.newest, slots = slots, values = now:take(1, slots) }
   end)
-  return { first = first, weeks = #before // #locations, locations = locations, list = rebuilt }
+  return { first = first, steps = #before // #locations, locations = locations, list = rebuilt }
 end
 
---- The slope and intercept, for each place, of the straight line that turns old values into new ones, if there is one.
----@param old influa.Tensor (weeks, locations)
+--- The releases of a series that is computed from a versioned panel, by computing it at each release.
+---@param panel influa.Panel
+---@param locations string[] of the result
+---@param compute fun(known: influa.Panel): influa.Tensor (time, locations)
+---@return influa.Releases
+function releases.computed(panel, locations, compute)
+  local all, days = assert(panel.releases), panel:days():unsqueeze(2)
+  return releases.rebuilt(all, panel.first, locations, function(count)
+    local values = compute(releases.panel_after(all, count, panel))
+    if count == #all.list then return values end
+    return tensor.where(days:le(all.list[count].newest), values, tensor.NAN)
+  end)
+end
+
+--- The slope and intercept, for each location, of the straight line that turns old values into new ones, if there is one.
+---@param old influa.Tensor (time, locations)
 ---@param new influa.Tensor
 ---@return influa.Tensor? slope
 ---@return influa.Tensor? intercept
@@ -160,25 +188,25 @@ local function rescaling(old, new)
   local old_mean, new_mean = old:known_mean(1), new:known_mean(1)
   local spread = (old - old_mean):square():known_mean(1)
   local slope = ((old - old_mean) * (new - new_mean)):known_mean(1) / spread
-  local plain_ratio = tensor.where(old_mean, new_mean / old_mean, 0) -- for a place that never changes
+  local plain_ratio = tensor.where(old_mean, new_mean / old_mean, 0) -- for a location that never changes
   slope = tensor.where(spread, slope, plain_ratio)
   local intercept = new_mean - slope * old_mean
-  local miss = (old * slope + intercept - new):abs()
-  if miss:gt(1e-9 * new:abs():known_mean(1)):any() then return nil end
+  local residual = (old * slope + intercept - new):abs()
+  if residual:gt(1e-9 * new:abs():known_mean(1)):any() then return nil end
   return slope, intercept
 end
 
---- The releases of one panel for another, if that has the same weeks, and each of its places is the same or is only
+--- The releases of one panel for another, if that has the same steps, and each of its locations is the same or is only
 --- rescaled, as counts are to make a rate.
 ---@param all influa.Releases
 ---@param old influa.Panel
 ---@param new influa.Panel
 ---@return influa.Releases?
 function releases.carried_over(all, old, new)
-  local has_same_places = #new.locations == #old.locations
-  local named = has_same_places and renamed(all, old.locations, new.locations) or all
-  if releases.agree(named, new) then return releases.through(named, new:day(#new)) end
-  if not has_same_places or new.first ~= old.first or #new ~= #old then return nil end
+  local has_same_locations = #new.locations == #old.locations
+  local named = has_same_locations and renamed(all, old.locations, new.locations) or all
+  if releases.agree(named, new) then return releases.through(named, new, #new) end
+  if not has_same_locations or new.first ~= old.first or #new ~= #old then return nil end
   local slope, intercept = rescaling(old:target(), new:target())
   if not slope or not intercept then return nil end
   return releases.rebuilt(all, new.first, new.locations, function(count)
@@ -187,18 +215,29 @@ function releases.carried_over(all, old, new)
   end)
 end
 
---- The first release that reached a week.
+--- The first release that reached a step.
 ---@param all influa.Releases
----@param day integer dates the week
+---@param day integer dates the step
 ---@return influa.Release?
 function releases.first_reaching(all, day)
   return list.find(all.list, function(release) return release.newest >= day end)
 end
 
---- Each week of a panel's target as it stood in the first release that reached it.
+--- For each of a panel's steps, the day of the first release that reached it; NaN if none did.
 ---@param all influa.Releases
 ---@param panel influa.Panel
----@return influa.Tensor (weeks, locations)
+---@return influa.Tensor (time)
+function releases.first_release_days(all, panel)
+  return tensor.new(list.map(panel:days():integers(), function(day)
+    local release = releases.first_reaching(all, day)
+    return release and release.day or tensor.NAN
+  end))
+end
+
+--- Each step of a panel's target as it stood in the first release that reached it.
+---@param all influa.Releases
+---@param panel influa.Panel
+---@return influa.Tensor (time, locations)
 function releases.as_first_reported(all, panel)
   local days = panel:days():unsqueeze(2)
   local values, reached = tensor.full({ #days, #panel.locations }, tensor.NAN), -math.huge

@@ -1,22 +1,22 @@
---- Corrects the newest weeks for under-reporting, as earlier releases show it.
+--- Corrects the newest steps for under-reporting, as earlier releases show it.
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 
-local CORRECTED_WEEKS, RELEASES_USED = 2, 10
-local FADE = 0.8 -- each earlier week's weight
-local PRIOR_WEEKS = 1.5 -- a place's own record counts as much as the record of all once it has this many weeks
+local CORRECTED_STEPS, RELEASES_USED = 2, 10
+local DECAY = 0.8 -- each earlier step's weight
+local PRIOR_STEPS = 1.5 -- a location's own revisions count as much as the pooled ones once there are this many
 local LEAST_CHANGE, MOST_CHANGE = -0.3, 0.5 -- on the log scale; more is a one-off
 
---- How one week has been revised since an earlier release, on the log scale, and how much that tells.
+--- How one step has been revised since an earlier release, on the log scale, and the weight that this revision gets.
 ---@param first influa.Tensor (locations) as it stood then
 ---@param now influa.Tensor
----@param fade number
+---@param decay number
 ---@return influa.Tensor change
 ---@return influa.Tensor weight
-local function revision(first, now, fade)
+local function revision(first, now, decay)
   local change = (now / first):log()
   local usable = change:abs():lt(math.huge)
-  local weight = fade * first / (first + 0.1 * first:known_mean()) -- small values are noisy
+  local weight = decay * first / (first + 0.1 * first:known_mean()) -- small values are noisy
   return tensor.where(usable, change:clamp(LEAST_CHANGE, MOST_CHANGE), 0), tensor.where(usable, weight, 0)
 end
 
@@ -24,27 +24,27 @@ end
 --- shrunk towards that of all. Nil when no earlier release tells.
 ---@param panel influa.Panel
 ---@param all influa.Releases
----@param age integer 0 for the newest week
+---@param age integer 0 for the newest step
 ---@return influa.Tensor?
 local function log_ratio(panel, all, age)
   local sums, weights = tensor.new(0), tensor.new(0)
   local used = {}
   for count = math.max(1, #all.list - 2 * RELEASES_USED), #all.list do
-    local weeks_since = (panel:day(#panel) - all.list[count].newest) // 7
-    local week = #panel - weeks_since - age
-    if weeks_since >= 1 and weeks_since <= RELEASES_USED and week >= 1 and not used[weeks_since] then
-      local first = releases.target(all, count, panel)[week]
-      local change, weight = revision(first, panel:target()[week], FADE ^ weeks_since)
+    local steps_since = #panel - panel:position_of_day(all.list[count].newest)
+    local step = #panel - steps_since - age
+    if steps_since >= 1 and steps_since <= RELEASES_USED and step >= 1 and not used[steps_since] then
+      local first = releases.target(all, count, panel)[step]
+      local change, weight = revision(first, panel:target()[step], DECAY ^ steps_since)
       sums = sums + weight * change
       weights = weights + weight
-      used[weeks_since] = true
+      used[steps_since] = true
     end
   end
   if weights:sum():item() == 0 then return nil end
-  return (sums + PRIOR_WEEKS * sums:sum() / weights:sum()) / (weights + PRIOR_WEEKS)
+  return (sums + PRIOR_STEPS * sums:sum() / weights:sum()) / (weights + PRIOR_STEPS)
 end
 
---- The panel with its last two weeks scaled by how much such weeks have lately been revised. The result has no
+--- The panel with its last two steps scaled by how much such steps have lately been revised. The result has no
 --- releases, so it cannot be corrected twice. A panel that has none, or that ends before its last release does, comes
 --- back as it is.
 ---@param panel influa.Panel
@@ -53,10 +53,10 @@ local function correct(panel)
   local all = panel.releases
   if not all or all.list[#all.list].newest ~= panel:day(#panel) then return panel end
   local values = panel.values:clone()
-  for age = 0, math.min(CORRECTED_WEEKS, #panel) - 1 do
+  for age = 0, math.min(CORRECTED_STEPS, #panel) - 1 do
     local ratio = log_ratio(panel, all, age)
-    local week = values[#panel - age]:select(2, 1)
-    if ratio then week:assign(week * ratio:exp()) end
+    local step = values[#panel - age]:select(2, 1)
+    if ratio then step:assign(step * ratio:exp()) end
   end
   return panel:without_releases():with { values = values }
 end

@@ -1,7 +1,11 @@
 --- A Forecast holds one model's predictions, in the data's own units: origins x locations x horizons.
---- An origin is the last week the model saw. NaN marks a forecast that was not made.
+--- An origin is the last time step that the model saw. NaN marks a forecast that was not made.
+local Calendar = require "influa.time.calendar"
+local Series = require "influa.data.series"
+local Variable = require "influa.data.variable"
 local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
@@ -10,13 +14,15 @@ local paths = require "influa.forecast.paths"
 local random = require "influa.tensor.random"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
 ---@class influa.Forecast
 ---@field model string
+---@field time influa.Calendar
+---@field variable influa.Variable what is forecast
+---@field series_info influa.Series[]
+---@field locations string[] the ids of those series
 ---@field origins integer[] days
----@field locations string[]
----@field horizons integer[] weeks after the origin
+---@field horizons integer[] time steps after the origin
 ---@field values influa.Tensor the point forecasts
 ---@field parts? table<string, influa.Tensor> what each stage of a corrected model gave
 ---@field levels? number[]
@@ -27,7 +33,6 @@ local weeks = require "influa.time.weeks"
 ---@field inputs? table<string, string> the checksum of each file, besides the data, that the model learnt from
 local Forecast = {}
 Forecast.__index = Forecast
-codec.register("Forecast", Forecast)
 
 Forecast.COLUMNS = { "model", "location", "origin", "horizon", "date", "quantile", "value", "truth" }
 
@@ -40,8 +45,103 @@ local TWENTIETHS = list.map(list.range(1, 19), function(k) return Forecast.round
 Forecast.LEVELS = list.concat({ 0.01, 0.025 }, TWENTIETHS, { 0.975, 0.99 }) -- FluSight's 23
 
 ---@param fields table
+---@param name string
+---@param values any
+---@param expected integer[]
+local function check_shape(fields, name, values, expected)
+  local shape = "(" .. table.concat(expected, ", ") .. ")"
+  if tensor.is_tensor(values) and values:shape_text() == shape then return end
+  local found = tensor.is_tensor(values) and values:shape_text() or options.show(values)
+  fail("shape_mismatch", "the forecast of %s needs %s of shape %s, not %s", fields.model, name, shape, found)
+end
+
+---@param fields table
+local function check_axes(fields)
+  if type(fields.model) ~= "string" then fail("bad_argument", "a forecast needs the name of its model") end
+  for _, axis in ipairs { "origins", "locations", "horizons" } do
+    local items = fields[axis]
+    if type(items) ~= "table" or #items == 0 then
+      fail("bad_argument", "the forecast of %s needs a list of %s", fields.model, axis)
+    end
+  end
+  if (fields.quantiles == nil) ~= (fields.levels == nil) then
+    fail("bad_argument", "the forecast of %s needs both quantiles and their levels, or neither", fields.model)
+  end
+end
+
+---@param fields table
+local function check_tensors(fields)
+  local origins, locations, horizons = #fields.origins, #fields.locations, #fields.horizons
+  check_shape(fields, "values", fields.values, { origins, locations, horizons })
+  if fields.quantiles then
+    check_shape(fields, "quantiles", fields.quantiles, { origins, locations, horizons, #fields.levels })
+  end
+  if fields.samples then
+    local count = tensor.is_tensor(fields.samples) and fields.samples:size(-1) or 1
+    check_shape(fields, "sample paths", fields.samples, { locations, horizons, count })
+  end
+  for name, part in pairs(fields.parts or {}) do
+    check_shape(fields, "the part " .. name, part, { origins, locations, horizons })
+  end
+end
+
+--- The series of some locations: those that are known, and plain ones for the others.
+---@param locations string[]
+---@param known? influa.Series[]
+---@return influa.Series[]
+local function series_of(locations, known)
+  local position = list.positions(list.pluck(known or {}, "id"))
+  return list.map(
+    locations,
+    function(location) return known and known[position[location]] or Series.new { id = location } end
+  )
+end
+
+--- The one constructor. It checks that the tensors fit the origins, locations, horizons and levels, and the forecast
+--- gets lists of its own. Without a `time`, its steps are MMWR weeks.
+---@param fields table
 ---@return influa.Forecast
-function Forecast.new(fields) return setmetatable(fields, Forecast) end
+function Forecast.new(fields)
+  check_axes(fields)
+  check_tensors(fields)
+  return setmetatable(
+    list.merge(fields, {
+      time = fields.time or Calendar.WEEKLY,
+      variable = fields.variable or Variable.new { name = "value" },
+      series_info = series_of(fields.locations, fields.series_info),
+      locations = list.copy(fields.locations),
+      origins = list.copy(fields.origins),
+      horizons = list.copy(fields.horizons),
+      levels = fields.levels and list.copy(fields.levels),
+      parts = fields.parts and list.merge(fields.parts),
+      inputs = fields.inputs and list.merge(fields.inputs),
+    }),
+    Forecast
+  )
+end
+
+codec.register("Forecast", Forecast, Forecast.new)
+
+--- A forecast of a panel's target. Unless the fields say otherwise, it is for all the panel's locations, and its one
+--- origin is the panel's last step.
+---@param panel influa.Panel
+---@param fields table
+---@return influa.Forecast
+function Forecast.of_panel(panel, fields)
+  local described = {
+    time = panel.time,
+    variable = panel:variable(),
+    series_info = panel.series_info,
+    locations = panel.locations,
+    origins = { panel:day(#panel) },
+  }
+  return Forecast.new(list.merge(described, fields))
+end
+
+--- The same forecast with some fields replaced, such as its `model`.
+---@param changes table
+---@return influa.Forecast
+function Forecast:with(changes) return Forecast.new(list.merge(self, changes)) end
 
 --- A forecast made of others, tensor by tensor. It has only the tensors that all of them have.
 ---@param sources influa.Forecast[]
@@ -77,7 +177,12 @@ local function check_same(parts, field)
   for _, part in ipairs(parts) do
     local own = part[field]
     if own and first and own ~= first and table.concat(own, "\0") ~= table.concat(first, "\0") then
-      fail("the forecasts of %s cannot be put together, because their %s differ", part.model, field)
+      fail(
+        "forecast_mismatch",
+        "the forecasts of %s cannot be put together, because their %s differ",
+        part.model,
+        field
+      )
     end
   end
 end
@@ -93,9 +198,11 @@ function Forecast.join(parts)
   for _, part in ipairs(parts) do
     list.extend(origins, part.origins)
   end
-  local joined = combined(parts, { origins = origins }, function(tensors) return tensor.concat(tensors, 1) end)
-  joined.samples = parts[#parts].samples
-  joined.dependence = parts[#parts].dependence
+  local last = parts[#parts] -- sample paths are of the last origin
+  local changes = { origins = origins, variable = last.variable }
+  local joined = combined(parts, changes, function(tensors) return tensor.concat(tensors, 1) end)
+  joined.samples = last.samples
+  joined.dependence = last.dependence
   return joined
 end
 
@@ -106,6 +213,15 @@ end
 local function positions_among(wanted, present)
   local positions = list.positions(present)
   return list.map(wanted, function(item) return positions[item] or 0 end)
+end
+
+---@param forecast influa.Forecast
+---@return influa.Forecast
+local function without_paths(forecast)
+  local fields = list.merge(forecast)
+  fields.samples = nil
+  fields.dependence = nil
+  return Forecast.new(fields)
 end
 
 --- One forecast over all the parts' origins and horizons. Where several made the same forecast, the first counts.
@@ -121,8 +237,9 @@ function Forecast.overlay(parts)
     list.extend(days, part.origins)
     list.extend(horizons, part.horizons)
   end
-  local whole = { origins = list.keys(list.positions(days)), horizons = list.distinct(horizons) }
-  local overlaid = combined(parts, whole, function(tensors)
+  local whole = { origins = list.sorted_unique(days), horizons = list.distinct(horizons) }
+  if #parts > 1 then parts = list.map(parts, without_paths) end -- paths cannot be put together
+  return combined(parts, whole, function(tensors)
     local laid = tensor.new(tensor.NAN)
     for i, part in ipairs(parts) do
       local by_origin = tensors[i]:take_or_missing(1, positions_among(whole.origins, part.origins))
@@ -130,11 +247,6 @@ function Forecast.overlay(parts)
     end
     return laid
   end)
-  if #parts > 1 then -- paths cannot be put together
-    overlaid.samples = nil
-    overlaid.dependence = nil
-  end
-  return overlaid
 end
 
 ---@param forecast influa.Forecast
@@ -143,7 +255,13 @@ end
 local function horizon_position(forecast, horizon)
   local position = list.positions(forecast.horizons)[horizon]
   if position then return position end
-  return fail("%s has no horizon %s, only %s", forecast.model, horizon, text.listing(forecast.horizons, 20))
+  return fail(
+    "unknown_horizon",
+    "%s has no horizon %s, only %s",
+    forecast.model,
+    horizon,
+    text.listing(forecast.horizons, 20)
+  )
 end
 
 --- The forecast at some of its horizons.
@@ -152,11 +270,7 @@ end
 function Forecast:at_horizons(horizons)
   local at = list.map(horizons, function(horizon) return horizon_position(self, horizon) end)
   local changes = { horizons = horizons, samples = self.samples and self.samples:take(2, at) }
-  local dependence = self.dependence
-  if dependence then
-    local errors = dependence.errors and dependence.errors:take(3, at)
-    changes.dependence = { weeks = dependence.weeks:take(1, at), shared = dependence.shared, errors = errors }
-  end
+  changes.dependence = self.dependence and paths.dependence_at(self.dependence, at)
   return combined({ self }, changes, function(tensors) return tensors[1]:take(3, at) end)
 end
 
@@ -167,37 +281,37 @@ end
 ---@return number
 function Forecast:get(location, horizon, origin)
   local o = #self.origins
-  if origin then o = options.pick("origin", origin, list.positions(list.map(self.origins, weeks.date))) end
+  if origin then o = options.pick("origin", origin, list.positions(list.map(self.origins, dates.text))) end
   local l = options.pick("location", location, list.positions(self.locations))
   return self.values:get(o, l, horizon_position(self, horizon))
 end
 
---- The day of each target week: origins x 1 x horizons.
+--- The day of each target step: origins x 1 x horizons.
 ---@return influa.Tensor
 function Forecast:target_days()
   local origins = tensor.new(self.origins):reshape { -1, 1, 1 }
-  return origins + 7 * tensor.new(self.horizons)
+  return self.time:shift(origins, tensor.new(self.horizons))
 end
 
 --- What a panel says happened, shaped like `values`; NaN where it does not say.
 ---@param panel influa.Panel
 ---@return influa.Tensor
 function Forecast:truth(panel)
-  local nearest_weeks = ((self:target_days():vector() - panel.first + 3) / 7):floor() + 1
-  local rows = panel:target():take_or_missing(1, nearest_weeks)
+  local positions = panel.time:nearest_step(panel.first, self:target_days():vector()) + 1
+  local rows = panel:target():take_or_missing(1, positions)
   local cells = rows:take_or_missing(2, positions_among(self.locations, panel.locations))
   return cells:reshape({ #self.origins, #self.horizons, -1 }):transpose()
 end
 
---- The dates of a forecast's origins and target weeks, by day.
+--- The dates of a forecast's origins and target steps, by day.
 ---@param forecast influa.Forecast
 ---@return table<integer, string>
 local function dates_of(forecast)
-  local dates = {}
+  local by_day = {}
   for _, day in ipairs(list.concat(forecast.origins, forecast:target_days():integers())) do
-    dates[day] = dates[day] or weeks.date(day)
+    by_day[day] = by_day[day] or dates.text(day)
   end
-  return dates
+  return by_day
 end
 
 --- Lines of forecasts.csv, without the header: for each forecast its point, then its quantiles.
@@ -207,14 +321,19 @@ function Forecast:csv_lines(panel)
   local values = self.values:totable()
   local truths = panel and self:truth(panel):totable()
   local levels = list.map(self.levels or {}, function(level) return ("%.10g"):format(level) end)
-  local dates, lines = dates_of(self), {}
+  local date_of, lines = dates_of(self), {}
   for l, location in ipairs(self.locations) do
     local names = csv.cell(self.model) .. "," .. csv.cell(location)
     for o, origin in ipairs(self.origins) do
       local quantiles = self.quantiles and self.quantiles[o][l]:totable() or {}
       for h, horizon in ipairs(self.horizons) do
         if numbers.is_known(values[o][l][h]) then
-          local start = ("%s,%s,%d,%s"):format(names, dates[origin], horizon, dates[origin + 7 * horizon])
+          local start = ("%s,%s,%d,%s"):format(
+            names,
+            date_of[origin],
+            horizon,
+            date_of[self.time:shift(origin, horizon)]
+          )
           local truth = truths and csv.cell(truths[o][l][h]) or ""
           lines[#lines + 1] = ("%s,,%.10g,%s\n"):format(start, values[o][l][h], truth)
           for q, level in ipairs(levels) do
@@ -240,7 +359,7 @@ function Forecast:to_csv(panel) return csv.format(Forecast.COLUMNS, {}) .. self:
 ---@return influa.Tensor
 function Forecast:paths(count, seed)
   local quantiles, levels = self.quantiles, self.levels or {}
-  if not quantiles or #levels < 2 then return fail("paths: the forecast has no quantiles") end
+  if not quantiles or #levels < 2 then return fail("no_quantiles", "paths: the forecast has no quantiles") end
   options.check("paths", { count = count }, { count = options.required(options.integer()) })
   return random.with_seed(seed or 1, paths.draw, self, quantiles[-1], levels, count)
 end
@@ -263,19 +382,22 @@ end
 function Forecast:__tostring()
   local origin = self.origins[#self.origins]
   local level = list.positions(self.levels or {}) ---@type table
-  local heading = ("Forecast by %s from %s"):format(self.model, weeks.date(origin))
+  local heading = ("Forecast by %s from %s"):format(self.model, dates.text(origin))
   if #self.origins > 1 then heading = ("%s, the last of %d origins"):format(heading, #self.origins) end
   local bounds
   if level[0.025] and level[0.975] and #self.horizons <= 4 then
     bounds = { level[0.025], level[0.975] }
     heading = heading .. ", with 95% intervals"
   end
-  local dates = list.map(self.horizons, function(horizon) return weeks.date(origin + 7 * horizon) end)
+  local target_dates = list.map(
+    self.horizons,
+    function(horizon) return dates.text(self.time:shift(origin, horizon)) end
+  )
   local rows = list.map(self.locations, function(location, l)
     local cells = list.map(self.horizons, function(_, h) return printed_cell(self, l, h, bounds) end)
     return list.concat({ location }, cells)
   end)
-  return heading .. "\n" .. text.table(list.concat({ "location" }, dates), rows)
+  return heading .. "\n" .. text.table(list.concat({ "location" }, target_dates), rows)
 end
 
 return Forecast

@@ -12,6 +12,15 @@ local WEEKLY_NOISE = 0.02 -- a variance, which interpolated horizons would lack
 ---@field shared? number their correlation between two places. With it, the errors are standard normal scores
 ---@field errors? influa.Tensor (origins, places, horizons): such scores of this forecast's own places; NaN if unknown
 
+--- The dependence at some of a forecast's horizons.
+---@param dependence influa.Dependence
+---@param positions integer[] of those horizons
+---@return influa.Dependence
+function paths.dependence_at(dependence, positions)
+  local errors = dependence.errors and dependence.errors:take(3, positions)
+  return { weeks = dependence.weeks:take(1, positions), shared = dependence.shared, errors = errors }
+end
+
 --- The values at other levels, by straight lines between the quantiles. The outer lines run on into the tails.
 ---@param quantiles influa.Tensor (locations, horizons, levels)
 ---@param given_levels number[]

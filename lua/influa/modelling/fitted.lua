@@ -190,20 +190,18 @@ function Fitted:predict_as_part(panel)
     return raw.counts and values:round() or values
   end
   local points = within_limits(raw.points:unsqueeze(3)):select(3, 1)
-  local forecast = Forecast.new {
+  local forecast = Forecast.of_panel(panel, {
     model = name,
-    origins = { panel:day(#panel) },
-    locations = panel.locations,
     horizons = settings.horizons,
     values = points:unsqueeze(1),
     parts = raw.parts,
     dependence = raw.dependence,
     counts = raw.counts or nil,
     inputs = self.inputs,
-  }
+  })
   if raw.quantiles then
     forecast.quantiles = within_limits(limits.blank_where_missing(raw.quantiles, points)):sort():unsqueeze(1)
-    forecast.levels = settings.levels
+    forecast.levels = list.copy(settings.levels)
   end
   if raw.samples then forecast.samples = within_limits(limits.blank_where_missing(raw.samples, points)) end
   return forecast

@@ -1,7 +1,6 @@
 --- The table that `influa convert` writes, which must read back as the same weeks. A Sunday could start an MMWR week
 --- or end an ISO one. Scripts rely on the header and the dates, so Sundays that end weeks are marked by a space after
 --- the last value, which makes no difference to a reader of numbers.
-local join = require "influa.data.join"
 local weeks = require "influa.time.weeks"
 
 local converted = {}
@@ -12,7 +11,7 @@ local HEADER, MARK = "location,date,value\n", " \n"
 ---@return string
 function converted.text(panel)
   local content = panel:to_csv()
-  local ends_on_sunday = weeks.weekday(panel.first) == "Sunday" and join.first_week_end(panel) == panel.first
+  local ends_on_sunday = weeks.weekday(panel.first) == "Sunday" and panel.time:step_end(panel.first) == panel.first
   if not ends_on_sunday then return content end
   return content:sub(1, -2) .. MARK
 end

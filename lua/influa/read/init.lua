@@ -2,7 +2,6 @@
 local datasets = require "influa.read.datasets"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
-local join = require "influa.data.join"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -24,10 +23,18 @@ local SECONDS_IN_DAY = 86400
 local function allow_regrouping(panel, bytes, settings)
   local source = panel.source
   if not source or not source.daily then return end
-  join.regroupers[panel] = function(last_day)
-    local again = log.quietly(settle, bytes, list.merge(settings, { last_day = last_day }), options.show)
-    return again.panel:with { source = source }
+  -- TRANSITION: this parses the file seven times. Compute the trailing values from the days instead.
+  local first = panel.first - 13
+  local values = require("influa.tensor").full({ 7 * #panel + 21, #panel.locations, #panel.variables }, 0 / 0)
+  for offset = 0, 6 do
+    local ok, again =
+      errors.try(log.quietly, settle, bytes, list.merge(settings, { last_day = panel.first + offset }), options.show)
+    for week = 1, ok and #again.panel or 0 do
+      local row = again.panel:day(week) - first + 1
+      if row >= 1 and row <= #values then values[row]:assign(again.panel.values[week]) end
+    end
   end
+  panel.trailing = { first = first, values = values }
 end
 
 --- The options that were given, over those that the catalogue has for a data set.

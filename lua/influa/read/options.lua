@@ -10,7 +10,7 @@ local reading_options = {}
 ---@field location? string
 ---@field value? string[]
 ---@field where table<string, any>
----@field calendar? influa.Calendar
+---@field calendar? influa.WeekSystem
 ---@field season_start? integer
 ---@field aggregate? "sum"|"mean"
 ---@field min_days? integer

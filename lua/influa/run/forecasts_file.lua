@@ -132,7 +132,7 @@ function File:forecasts(locations)
 end
 
 --- The truths as a panel, from the first origin to the last origin or truth.
----@param calendar? influa.Calendar
+---@param calendar? influa.WeekSystem
 ---@return influa.Panel
 function File:truths(calendar)
   local origins = tensor.new(self.origin.values):take(1, self.origin.codes)

@@ -93,7 +93,7 @@ function samples.on_shared_grid(forecasts)
     if #shared[field] == 0 then fail("the forecasts have no %s in common, so they cannot be compared", field) end
   end
   return list.map(forecasts, function(forecast)
-    local cut = list.merge({ model = forecast.model, levels = forecast.levels }, shared)
+    local cut = list.merge({ model = forecast.model, levels = forecast.levels, time = forecast.time }, shared)
     for _, name in ipairs { "values", "quantiles" } do
       local values = forecast[name]
       if values then

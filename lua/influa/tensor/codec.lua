@@ -14,7 +14,7 @@ local codec = {}
 local MAX_DEPTH = 30
 local EXACT_IN_JSON = 1 << 53
 local SPECIAL_NUMBERS = { nan = NAN, inf = math.huge, ["-inf"] = -math.huge }
-local revivers, class_names = {}, {}
+local revivers, migrations, class_names = {}, {}, {}
 
 --- Lets objects with this metatable be stored. `revive` checks their fields and rebuilds them.
 ---@param name string
@@ -24,6 +24,12 @@ function codec.register(name, metatable, revive)
   class_names[metatable] = name
   revivers[name] = revive or function(fields) return setmetatable(fields, metatable) end
 end
+
+--- Lets objects that an earlier release stored be opened. `migrate` gets the fields of every stored object of that
+--- class before they are revived, and returns them in today's form.
+---@param name string
+---@param migrate fun(fields: table): table
+function codec.migrate(name, migrate) migrations[name] = migrate end
 
 codec.register("Rows", Rows)
 
@@ -101,7 +107,8 @@ local function restore_object(stored, tensors)
   local revive = revivers[stored["$class"]]
   local fields = restore(stored.fields, tensors)
   if not revive or type(fields) ~= "table" then fail("an object is of an unknown kind") end
-  return revive(fields)
+  local migrate = migrations[stored["$class"]]
+  return revive(migrate and migrate(fields) or fields)
 end
 
 ---@param value any

@@ -1,6 +1,5 @@
 --- Lines a series up with a hub's places and weeks.
 local errors = require "influa.base.errors"
-local join = require "influa.data.join"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local places = require "influa.hub.places"
@@ -39,7 +38,7 @@ end
 ---@return integer
 function alignment.shift(panel, some_week_end)
   local to_next = (some_week_end - panel.first) % 7
-  local earliest, latest = join.first_week_end(panel)
+  local earliest, latest = panel.time:step_end(panel.first)
   if earliest ~= latest or (to_next == 0 and not panel.dated_by) then return to_next end
   local to_nearest = (some_week_end - earliest + 3) % 7 - 3
   if to_nearest ~= 0 then

@@ -87,6 +87,7 @@ local function as_forecast(scoring, round, found, panel)
     if level == 0.5 then median = position end
   end
   return Forecast.new {
+    model = "submission",
     origins = { first_day - 7 * step_of(found[1]) },
     locations = locations,
     horizons = list.range(1, steps),

@@ -13,7 +13,7 @@ local features = {}
 ---@field series influa.Tensor (examples, steps, series): the transformed target, with the lookback before it
 ---@field channels influa.Tensor the same, with the covariates after it
 ---@field days influa.Tensor (examples, steps, 1)
----@field calendar influa.Calendar
+---@field calendar influa.WeekSystem
 
 ---@class influa.FeatureKind
 ---@field options? table

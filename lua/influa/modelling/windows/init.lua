@@ -23,7 +23,7 @@ local FEATURE_BLOCK = 1024
 ---@field series integer how many channels are forecast
 ---@field latest_only boolean whether covariates come without their history
 ---@field features table[]
----@field calendar influa.Calendar
+---@field calendar influa.WeekSystem
 
 ---@param fields table
 ---@return influa.Windows

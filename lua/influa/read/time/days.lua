@@ -20,7 +20,7 @@ local times = {}
 
 ---@class influa.Times: influa.TimeTexts
 ---@field days integer[]
----@field calendar? influa.Calendar when the file has numbered weeks
+---@field calendar? influa.WeekSystem when the file has numbered weeks
 ---@field calendar_reason? string if the weeks themselves show it
 
 --- "line 3: '2024-02-30'", to start a message about one of the times.

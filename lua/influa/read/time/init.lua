@@ -20,7 +20,7 @@ local words = require "influa.read.words"
 ---@field count integer of weeks
 ---@field times integer how many distinct ones the rows have
 ---@field daily boolean
----@field calendar? influa.Calendar
+---@field calendar? influa.WeekSystem
 ---@field dated_by? "start"|"end"
 
 --- The columns to date the rows by, and the calendar if the file's own dates show it.
@@ -28,7 +28,7 @@ local words = require "influa.read.words"
 ---@param found influa.TimeColumns
 ---@param settings influa.ReadSettings
 ---@return integer[]
----@return influa.Calendar?
+---@return influa.WeekSystem?
 local function choose(sheet, found, settings)
   if settings.time then return sheet:columns_named(settings.time), nil end
   local columns = time_columns.choose(sheet, found)
@@ -81,7 +81,7 @@ local function has_european_heading(sheet, columns) return names.has(sheet:listi
 
 ---@param sheet influa.Sheet
 ---@param columns integer[]
----@param shown? influa.Calendar by the file's own dates
+---@param shown? influa.WeekSystem by the file's own dates
 ---@param settings influa.ReadSettings
 ---@return table dating without `found`
 local function date_by(sheet, columns, shown, settings)

@@ -24,7 +24,7 @@ end
 
 --- The end of each row's week in a calendar; NaN where that has no such week.
 ---@param written influa.WrittenTimes
----@param calendar influa.Calendar
+---@param calendar influa.WeekSystem
 ---@return influa.Tensor
 local function week_ends(written, calendar)
   local days = list.map(written.stamps, function(stamp)
@@ -43,13 +43,13 @@ local function share(flags) return flags:to("float64"):mean():item() end
 ---@class influa.OwnDates
 ---@field column integer
 ---@field days influa.Tensor
----@field bounded table<influa.Calendar, boolean> whether each is its week's first day, or each its last
+---@field bounded table<influa.WeekSystem, boolean> whether each is its week's first day, or each its last
 ---@field is_own boolean
 
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@param days influa.Tensor
----@param ends table<influa.Calendar, influa.Tensor>
+---@param ends table<influa.WeekSystem, influa.Tensor>
 ---@return influa.OwnDates
 local function compare(sheet, column, days, ends)
   local found = { column = column, days = days, bounded = {}, is_own = false }
@@ -71,7 +71,7 @@ end
 ---@param columns integer[] of the weeks
 ---@param others integer[] columns that may hold dates
 ---@param settings influa.ReadSettings
----@return { calendar: influa.Calendar?, column: integer? }
+---@return { calendar: influa.WeekSystem?, column: integer? }
 local function own_dates(sheet, columns, others, settings)
   local written = written_times(sheet, columns, settings)
   local ends = { mmwr = week_ends(written, "mmwr"), iso = week_ends(written, "iso") }

@@ -11,7 +11,7 @@ local OTHER_CALENDAR = { mmwr = "iso", iso = "mmwr" }
 
 --- The calendar that a heading names.
 ---@param headings string[]
----@return influa.Calendar?
+---@return influa.WeekSystem?
 function week_numbers.named_calendar(headings)
   local heading = table.concat(headings, " ")
   local key = names.key(heading)
@@ -22,7 +22,7 @@ end
 
 --- Whether every week's number occurs in its year.
 ---@param parsed influa.Stamp[]
----@param calendar influa.Calendar
+---@param calendar influa.WeekSystem
 ---@return boolean
 function week_numbers.fit(parsed, calendar)
   return list.all(parsed, function(stamp) return stamp.number <= weeks.in_year(stamp.year, calendar) end)
@@ -42,7 +42,7 @@ end
 
 --- How many of a calendar's weeks 53 would be missing between a week 52 and a week 1.
 ---@param parsed influa.Stamp[]
----@param calendar influa.Calendar
+---@param calendar influa.WeekSystem
 ---@return integer
 local function count_gaps(parsed, calendar)
   local by_year, gaps = weeks_by_year(parsed), 0
@@ -56,8 +56,8 @@ end
 --- The calendar that has all the weeks and leaves fewer gaps. Failing such a sign it is the one that the heading names,
 --- or ISO for ISO's notation, or else MMWR.
 ---@param parsed influa.Stamp[]
----@param named? influa.Calendar
----@return influa.Calendar
+---@param named? influa.WeekSystem
+---@return influa.WeekSystem
 ---@return string? reason if the weeks themselves show it
 function week_numbers.calendar(parsed, named)
   local usual = named or (parsed[1].iso and "iso" or "mmwr")
@@ -71,7 +71,7 @@ end
 --- The end of each year's week 1, if the years are as long as the file has them and the last is as the calendar has it.
 --- Nil if that strays more than a week from the calendar.
 ---@param by_year table<integer, table<integer, boolean?>?>
----@param calendar influa.Calendar
+---@param calendar influa.WeekSystem
 ---@return table<integer, integer>?
 local function own_first_weeks(by_year, calendar)
   local years = list.keys(by_year)
@@ -91,7 +91,7 @@ end
 --- The days of weeks that no calendar has. An agency's own week 53 takes its place in the sequence. Where there is one
 --- nearly every year, it is the day or two that are left when weeks restart on 1 January, and gets no day.
 ---@param parsed influa.Stamp[] none numbered above 53
----@param calendar influa.Calendar
+---@param calendar influa.WeekSystem
 ---@return (integer|false)[]
 function week_numbers.in_own_order(parsed, calendar)
   local function is_extra(stamp) return stamp.number > weeks.in_year(stamp.year, calendar) end

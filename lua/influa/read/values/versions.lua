@@ -87,7 +87,7 @@ local function read_releases(records, column, values, first, count)
     newest = math.max(newest, math.floor(newest_in_part))
     releases[i] = { day = group.day, slots = touched, values = placed:take(1, touched), newest = newest }
   end
-  return { first = first, weeks = count, locations = records.locations, list = releases }
+  return { first = first, steps = count, locations = records.locations, list = releases }
 end
 
 return read_releases

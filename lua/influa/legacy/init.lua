@@ -1,0 +1,3 @@
+--- Opens what earlier releases stored. Each file here registers its migrations when it is loaded. Only the library's
+--- entry point requires this folder, so nothing new can come to depend on an old format.
+require "influa.legacy.panel"

@@ -14,6 +14,7 @@ local options = {}
 ---@field is_switch? boolean whether it takes no value, as the flag of a boolean option does not
 ---@field is_repeated? boolean whether it is given once for each item of a list
 ---@field is_single? boolean whether it gives a list of just one item, which may then have commas in it
+---@field has_spaces? boolean whether the items of its list may have spaces in them
 ---@field parse? fun(word: string): any gives a word's value, or fails
 ---@field combine? fun(values: any[]): any makes the option's value of a repeated flag's values
 

@@ -1,5 +1,5 @@
 --- Makes a command's flags from the library's declarations of its options, so that each option is declared once.
---- The option `training_weeks` becomes --training-weeks, and an option `peak` that is true by default becomes --no-peak.
+--- The option `training_weeks` becomes --training-weeks, and `peak`, which is true by default, becomes --no-peak.
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -46,13 +46,14 @@ local function word_converter(flag, rule)
   end
 end
 
---- A converter for a comma-separated list without repeats. Its items may have spaces in them.
+--- A converter for a comma-separated list without repeats.
 ---@param convert? influa.Converter for each item
+---@param has_spaces? boolean whether an item may have spaces in it; otherwise they separate items too
 ---@return influa.Converter
-function flags.list_converter(convert)
+function flags.list_converter(convert, has_spaces)
   return function(word)
     local items = {}
-    for part in word:gmatch("[^,%s][^,]*") do
+    for part in word:gmatch(has_spaces and "[^,%s][^,]*" or "[^,%s]+") do
       local written = part:gsub("%s+$", "")
       local item, problem = (convert or tostring)(written)
       if item == nil then return nil, problem end
@@ -80,7 +81,9 @@ local function converter(flag, rule)
     end
   end
   if rule.item and form.is_repeated then return word_converter(flag, rule.item) end
-  if rule.item and not form.is_single then return flags.list_converter(word_converter(flag, rule.item)) end
+  if rule.item and not form.is_single then
+    return flags.list_converter(word_converter(flag, rule.item), form.has_spaces)
+  end
   return word_converter(flag, rule)
 end
 

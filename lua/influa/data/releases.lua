@@ -178,7 +178,7 @@ function releases.computed(panel, locations, compute)
   end)
 end
 
---- The slope and intercept, for each location, of the straight line that turns old values into new ones, if there is one.
+--- For each location, the slope and intercept of the straight line from old values to new ones, if there is one.
 ---@param old influa.Tensor (time, locations)
 ---@param new influa.Tensor
 ---@return influa.Tensor? slope

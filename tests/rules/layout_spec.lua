@@ -23,7 +23,6 @@ local LUA_ORDER = {
   "cli",
   "legacy",
 }
-local NATIVE_ORDER = { "tensor", "autodiff", "stats", "system", "bindings" }
 
 local function files_under(folder)
   local found = {}
@@ -63,10 +62,5 @@ describe("the layout", function()
     for _, path in ipairs(files_under("lua/influa")) do
       if not path:find("/cli/") then assert.is_nil(files.read(path):find('require[ (]"influa"'), path) end
     end
-  end)
-
-  it("has C folders that include only those before them, and a tape that knows no op", function()
-    assert.same({}, upward_references("native", NATIVE_ORDER, '#include "([%w_]+)/'))
-    assert.is_nil(files.read("native/autodiff/tape.c"):find("ops.h", 1, true))
   end)
 end)

@@ -1,5 +1,6 @@
 --- Small helpers on lists and tables.
 local NAN = require("influa.base.numbers").NAN
+local functions = require "influa.base.functions"
 
 local list = {}
 
@@ -9,6 +10,9 @@ local list = {}
 ---@param change fun(item: T, position: integer): U
 ---@return U[]
 function list.map(items, change)
+  if functions.takes_no_position[change] then
+    return list.map(items, function(item) return change(item) end)
+  end
   local out = {}
   for i, item in ipairs(items) do
     out[i] = change(item, i)

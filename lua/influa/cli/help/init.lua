@@ -8,6 +8,7 @@ local registry = require "influa.modelling.registry"
 local search = require "influa.cli.help.search"
 local text = require "influa.base.text"
 local topics = require "influa.cli.help.topics"
+local wrapped = require("influa.base.functions").wrapped
 
 local help = {}
 
@@ -37,7 +38,7 @@ local LINE_WIDTH, SENTENCE_WIDTH = 100, 76
 ---@param name string
 ---@return influa.Documentation
 function help.documentation(action, name)
-  local place = assert(debug.getinfo(action, "S"))
+  local place = assert(debug.getinfo(wrapped[action] or action, "S"))
   if place.what ~= "C" then return comments.above(place.source:sub(2), place.linedefined) end
   local declaration = ("function tensor.%s("):format(name:match("[%w_]*$"))
   return comments.above_declaration(LIBRARY .. "tensor/core.d.lua", declaration)

@@ -1,5 +1,6 @@
---- The one walk over origins, for backtests, calibration, tuning and hub rounds. At each origin the visitor is handed
---- what was known then, and nothing else. An origin that fails costs only itself, and is listed.
+--- Rolling-origin evaluation: the one walk over forecast origins, for backtests, calibration, tuning and hub rounds.
+--- At each origin the visitor gets only the data that were known then. An origin that fails is listed, and the walk
+--- goes on.
 local Forecast = require "influa.forecast"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
@@ -11,37 +12,40 @@ local log = require "influa.base.log"
 local origins = {}
 
 ---@class influa.Origin
----@field position integer the last week that may be seen
----@field name? string for messages; by default that week's date
----@field released_by? string the date of the last release that may be seen; by default the first to reach the week
+---@field position integer the last time step that may be seen
+---@field name? string for messages; by default that step's date
+---@field released_by? string the date of the last release that may be seen; by default the first to reach the step
 ---@field latest? boolean whether every release may be seen
----@field refit? boolean
+---@field refit? boolean whether the model is fitted again here
 
 --- Origins that are visited in turn, as one task. Its other fields are the visitor's, and are plain data.
----@class influa.Stretch
+---@class influa.Fold
 ---@field origins influa.Origin[]
 ---@field panel? influa.Panel if it is not the walk's
 ---@field [string] any
 
+---@class influa.Stretch: influa.Fold TRANSITION
+
 ---@class influa.Failure
 ---@field origin string
 ---@field kind influa.ProblemKind
+---@field code string
 ---@field message string
 ---@field traceback? string[]
 
 ---@class influa.Outcome
----@field value? any what the visits made, if any succeeded
+---@field value? any the result of a fold's visits, if any of them succeeded
 ---@field failures influa.Failure[]
 ---@field warnings influa.Warning[]
 
 ---@class influa.Walk
 ---@field label string
----@field visitor fun(stretch: influa.Stretch): fun(known: influa.Panel, origin: influa.Origin): any
----@field combine? fun(values: any[]): any makes one value of a stretch's; by default they stay a list
+---@field visitor fun(fold: influa.Fold): fun(known: influa.Panel, origin: influa.Origin): any
+---@field combine? fun(values: any[]): any combines a fold's results; by default they stay a list
 ---@field jobs? integer
----@field key? any plain data that, with the panel and a stretch, settles the outcome, so that it can be resumed
+---@field key? any plain data that, with the panel and a fold, determines the outcome, so that it can be resumed
 
---- What may be seen at an origin.
+--- The data that were known at an origin.
 ---@param panel influa.Panel
 ---@param origin influa.Origin
 ---@return influa.Panel
@@ -49,7 +53,9 @@ function origins.known_at(panel, origin)
   if origin.latest then return panel:slice(1, origin.position) end
   if not origin.released_by then return panel:at_origin(origin.position) end
   if panel.releases then panel = panel:as_of(origin.released_by) end
-  if origin.position < 1 then errors.fail("the data start on %s, after %s", panel:date(1), origin.name) end
+  if origin.position < 1 then
+    errors.fail("too_little_data", "the data start on %s, after %s", panel:date(1), origin.name)
+  end
   return panel:slice(1, origin.position)
 end
 
@@ -62,15 +68,15 @@ local function failure_at(panel, origin, problem)
 end
 
 ---@param panel influa.Panel
----@param stretch influa.Stretch
+---@param fold influa.Fold
 ---@param walk influa.Walk
 ---@return influa.Outcome
-local function visit_all(panel, stretch, walk)
-  local visit = walk.visitor(stretch)
-  panel = stretch.panel or panel
+local function visit_all(panel, fold, walk)
+  local visit = walk.visitor(fold)
+  panel = fold.panel or panel
   local values, failures = {}, {}
   local _, warnings = log.collect(function()
-    for _, origin in ipairs(stretch.origins) do
+    for _, origin in ipairs(fold.origins) do
       local ok, result = errors.try(function() return visit(origins.known_at(panel, origin), origin) end)
       if ok then
         table.insert(values, result)
@@ -84,41 +90,42 @@ local function visit_all(panel, stretch, walk)
   return outcome
 end
 
---- Walks the stretches, in parallel.
+--- Walks the folds, in parallel.
 ---@param panel influa.Panel
----@param stretches influa.Stretch[]
+---@param folds influa.Fold[]
 ---@param walk influa.Walk
 ---@return influa.Outcome[]
-function origins.walk(panel, stretches, walk)
+function origins.walk(panel, folds, walk)
   local settings = { jobs = walk.jobs, label = walk.label }
-  function settings.on_failure(_, stretch, problem) -- the worker itself was lost
-    local failures = list.map(stretch.origins, function(origin) return failure_at(panel, origin, problem) end)
+  function settings.on_failure(_, fold, problem) -- the worker itself was lost
+    local failures = list.map(fold.origins, function(origin) return failure_at(panel, origin, problem) end)
     return { failures = failures, warnings = {} }
   end
   if walk.key then
     local checksum
-    function settings.key(stretch)
+    function settings.key(fold)
       checksum = checksum or files.checksum(codec.encode { panel, walk.key })
-      return { checksum, stretch }
+      return { checksum, fold }
     end
     function settings.keep(outcome) return #outcome.failures == 0 end
   end
-  return jobs.map(stretches, function(stretch) return visit_all(panel, stretch, walk) end, settings)
+  return jobs.map(folds, function(fold) return visit_all(panel, fold, walk) end, settings)
 end
 
---- The visitor that forecasts. A stretch has a `model`, which is fitted where an origin says `refit`, on its last
---- `training_weeks` if there is such a limit; or else a `fitted` one.
---- If a fit fails, the next origin tries it again, unless the stretch says `fit_once`.
----@param stretch influa.Stretch
+--- The visitor that forecasts. A fold has a `model`, which is fitted where an origin says `refit`, on its last
+--- `training_steps` if there is such a limit; or else it has a `fitted` model.
+--- If a fit fails, the next origin tries it again, unless the fold says `fit_once`.
+---@param fold influa.Fold
 ---@return fun(known: influa.Panel, origin: influa.Origin): influa.Forecast
-local function forecaster(stretch)
-  local fitted, is_due, problem = stretch.fitted, false, nil
+local function forecaster(fold)
+  local fitted, is_due, problem = fold.fitted, false, nil
   return function(known, origin)
-    if problem and stretch.fit_once then error(problem) end
-    is_due = is_due or (origin.refit and not stretch.fitted)
+    if problem and fold.fit_once then error(problem) end
+    is_due = is_due or (origin.refit and not fold.fitted)
     if is_due then
-      local training = stretch.training_weeks and known:tail(stretch.training_weeks) or known
-      local ok, result = errors.try(stretch.model.fit, stretch.model, training, fitted)
+      fold.training_steps = fold.training_steps or fold.training_weeks -- TRANSITION
+      local training = fold.training_steps and known:tail(fold.training_steps) or known
+      local ok, result = errors.try(fold.model.fit, fold.model, training, fitted)
       if not ok then
         problem = result
         error(problem)
@@ -126,20 +133,20 @@ local function forecaster(stretch)
       fitted = result
       is_due = false
     end
-    return fitted:predict(known):at_horizons(stretch.horizons or fitted.model.options.horizons)
+    return fitted:predict(known):at_horizons(fold.horizons or fitted.model.options.horizons)
   end
 end
 
---- Walks the stretches with `forecaster`. Each outcome's value is a Forecast.
+--- Walks the folds with `forecaster`. Each outcome's value is a Forecast.
 ---@param panel influa.Panel
----@param stretches influa.Stretch[]
+---@param folds influa.Fold[]
 ---@param settings { label: string, jobs: integer?, key: any }
 ---@return influa.Outcome[]
-function origins.forecast(panel, stretches, settings)
-  return origins.walk(panel, stretches, list.merge(settings, { visitor = forecaster, combine = Forecast.join }))
+function origins.forecast(panel, folds, settings)
+  return origins.walk(panel, folds, list.merge(settings, { visitor = forecaster, combine = Forecast.join }))
 end
 
---- What several outcomes hold between them.
+--- The values, failures and warnings of several outcomes, each in one list.
 ---@param outcomes influa.Outcome[]
 ---@return { values: any[], failures: influa.Failure[], warnings: influa.Warning[] }
 function origins.gather(outcomes)

@@ -3,7 +3,7 @@ local layout = require "influa.hub.layout"
 local metadata = require "influa.hub.metadata"
 local places = require "influa.hub.places"
 local score = require "influa.hub.score"
-local submission = require "influa.hub.submission"
+local submission = require "influa.hub.forecasting"
 
 return {
   open = require("influa.hub.config").open,

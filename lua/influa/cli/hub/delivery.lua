@@ -78,7 +78,7 @@ end
 
 --- What the files have in common that will get the same verdict: their model tasks and their number of lines.
 ---@param hub influa.Hub
----@param submission influa.Submission
+---@param submission influa.RoundForecast
 ---@return string
 local function likeness(hub, submission)
   local _, lines = submission.csv:gsub("\n", "")
@@ -89,7 +89,7 @@ end
 
 --- Whether many rounds' files are valid. Only the first of each likeness is checked in full, which is slow; all are
 --- checked for required places. It says only what is wrong.
----@param made influa.Submission[]
+---@param made influa.RoundForecast[]
 ---@param populations? table<string, number>
 ---@return boolean
 function Delivery:check_season(made, populations)

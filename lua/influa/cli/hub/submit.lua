@@ -16,9 +16,9 @@ local reports = require "influa.cli.hub.reports"
 local running = require "influa.cli.running"
 local selection = require "influa.hub.selection"
 local sources = require "influa.cli.hub.sources"
-local submission = require "influa.hub.submission"
+local submission = require "influa.hub.forecasting"
 local tasks = require "influa.hub.config.tasks"
-local unused = require "influa.hub.submission.unused"
+local unused = require "influa.hub.forecasting.unused"
 local weeks = require "influa.time.weeks"
 
 local submit = {}

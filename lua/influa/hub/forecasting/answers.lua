@@ -6,7 +6,7 @@ local numbers = require "influa.base.numbers"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
-local values = require "influa.hub.submission.values"
+local values = require "influa.hub.forecasting.values"
 
 local PATHS = values.PATHS
 

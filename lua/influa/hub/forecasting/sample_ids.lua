@@ -1,6 +1,6 @@
 --- Names the samples. Rows share an id where the hub wants them to be one draw, and nowhere else.
 local list = require "influa.base.list"
-local values = require "influa.hub.submission.values"
+local values = require "influa.hub.forecasting.values"
 
 --- The most combinations that any task has in some columns.
 ---@param round influa.HubRound

@@ -7,7 +7,7 @@ local places = require "influa.hub.places"
 local targets = require "influa.hub.targets"
 local task_values = require "influa.hub.task_values"
 local text = require "influa.base.text"
-local timing = require "influa.hub.submission.timing"
+local timing = require "influa.hub.forecasting.timing"
 local weeks = require "influa.time.weeks"
 
 local plan = {}

@@ -8,13 +8,13 @@ local errors = require "influa.base.errors"
 local layout = require "influa.hub.layout"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local make_part = require "influa.hub.submission.part"
+local make_part = require "influa.hub.forecasting.part"
 local options = require "influa.base.options"
 local origins = require "influa.modelling.origins"
-local plan = require "influa.hub.submission.plan"
+local plan = require "influa.hub.forecasting.plan"
 local selection = require "influa.hub.selection"
 local task_values = require "influa.hub.task_values"
-local unused = require "influa.hub.submission.unused"
+local unused = require "influa.hub.forecasting.unused"
 local warnings = require "influa.base.warnings"
 
 require "influa.models" -- offers the built-in ones
@@ -42,7 +42,7 @@ local submission = {}
 ---@field baseline? influa.Forecast
 ---@field is_season? boolean whether it is the one for the peak
 
----@class influa.Submission
+---@class influa.RoundForecast
 ---@field round influa.HubRound
 ---@field csv string
 ---@field absent_places string[] the required ones that have no forecast
@@ -50,7 +50,7 @@ local submission = {}
 ---@field seasons influa.HubOutcome[] of the peaks
 
 ---@class influa.Submissions
----@field made influa.Submission[]
+---@field made influa.RoundForecast[]
 ---@field failures influa.Failure[]
 ---@field warnings_of fun(series: integer): string[] those of the whole job, and of that series
 
@@ -116,7 +116,7 @@ end
 
 ---@param round influa.HubRound
 ---@param parts influa.HubPart[]
----@return influa.Submission?
+---@return influa.RoundForecast?
 local function assembled(round, parts)
   local lines = table.concat(list.pluck(parts, "lines"))
   if lines == "" then return nil end

@@ -1,6 +1,7 @@
---- Reading files, and writing them so that a failure leaves what was there before.
+--- Reading files, and writing them so that a failure leaves what was there before and no input is lost.
 local errors = require "influa.base.errors"
 local lfs = require "lfs"
+local log = require "influa.base.log"
 local process = require "influa.core.process"
 local system = require "influa.core.system"
 
@@ -47,22 +48,22 @@ local function read_rest(file, path)
   local size = 0
   while math.max(stated_size, size) <= files.MAX_BYTES do
     local chunk, failure = file:read(math.max(stated_size, 1 << 16))
-    if failure then errors.fail("cannot read %s: %s", path, reason(failure)) end
+    if failure then errors.fail("cannot_read", "cannot read %s: %s", path, reason(failure)) end
     if not chunk and #chunks == 1 then return chunks[1] end -- saves a copy
     if not chunk then return table.concat(chunks) end
     table.insert(chunks, chunk)
     size = size + #chunk
   end
-  return errors.fail("cannot read %s: it is larger than the limit of %d MB", path, files.MAX_BYTES >> 20)
+  return errors.fail("over_limit", "cannot read %s: it is larger than the limit of %d MB", path, files.MAX_BYTES >> 20)
 end
 
 ---@param path string
 ---@return string
 local function read_whole(path)
   if path == "-" then return read_rest(io.stdin, path) end
-  if files.kind(path) == "directory" then errors.fail("cannot read %s: it is a folder", path) end
+  if files.kind(path) == "directory" then errors.fail("cannot_read", "cannot read %s: it is a folder", path) end
   local file <close>, problem = io.open(path, "rb")
-  if not file then return errors.fail("cannot read %s: %s", path, reason(problem)) end
+  if not file then return errors.fail("cannot_read", "cannot read %s: %s", path, reason(problem)) end
   return read_rest(file, path)
 end
 
@@ -75,6 +76,59 @@ function files.read(path)
   return bytes
 end
 
+local is_input = {} ---@type table<string, boolean> by identity
+
+--- Text that is the same for a file under all its names and links; nil unless it is a regular file. The size and the
+--- time are part of it because the inode of a removed file is given to another.
+---@param path string
+---@return string?
+local function identity(path)
+  local found = lfs.attributes(path == "-" and "/dev/stdin" or path)
+  if not found or found.mode ~= "file" then return nil end
+  return table.concat({ found.dev, found.ino, found.size, found.modification }, " ")
+end
+
+--- Notes that a file is one of the user's inputs, which must not be lost.
+---@param path string
+function files.note_input(path)
+  local key = identity(path)
+  if key then is_input[key] = true end
+end
+
+--- As `read`, for an input: data, a script, or anything else that the user supplied.
+---@param path string
+---@return string
+function files.read_input(path)
+  files.note_input(path)
+  return files.read(path)
+end
+
+--- Whether a file is an input of this process, under any name. Redirected standard input always is.
+---@param path string
+---@return boolean
+function files.is_input(path)
+  local key = identity(path)
+  return key ~= nil and (is_input[key] or key == identity("-"))
+end
+
+--- Whether a name is taken, if only by a broken link.
+---@param path string
+---@return boolean
+function files.is_taken(path) return lfs.symlinkattributes(path, "mode") ~= nil end
+
+--- The first of PATH.1.ENDING, PATH.2.ENDING and so on that is not taken.
+---@param path string
+---@param ending string
+---@return string
+local function unused_name(path, ending)
+  local template = "%s.%d.%s"
+  local number = 1
+  while files.is_taken(template:format(path, number, ending)) do
+    number = number + 1
+  end
+  return template:format(path, number, ending)
+end
+
 --- Makes the folder and those above it.
 ---@param path string
 function files.make_folder(path)
@@ -82,13 +136,14 @@ function files.make_folder(path)
   files.make_folder(folder_of(path))
   local ok, problem = lfs.mkdir(path)
   if not ok and files.kind(path) ~= "directory" then
-    errors.fail("cannot make the folder %s: %s", path, reason(problem))
+    errors.fail("cannot_write", "cannot make the folder %s: %s", path, reason(problem))
   end
 end
 
---- What is added to a name until its file is whole.
+--- The name that a file has until it is whole.
+---@param path string
 ---@return string
-local function temporary_suffix() return (".%d.partial"):format(process.id()) end
+local function temporary_name(path) return unused_name(path .. "." .. process.id(), "partial") end
 
 ---@param path string
 ---@param content string
@@ -110,21 +165,22 @@ end
 --- Writes each file under a temporary name, and renames them only when all are whole.
 ---@param contents table<string, string> by path
 function files.write_all(contents)
-  local suffix = temporary_suffix()
+  local temporaries = {}
   local _ <close> = errors.finally(function()
-    for path in pairs(contents) do
-      os.remove(path .. suffix)
+    for _, temporary in pairs(temporaries) do
+      os.remove(temporary)
     end
   end)
   for path, content in pairs(contents) do
-    if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
+    if files.kind(path) == "directory" then errors.fail("cannot_write", "cannot write %s: it is a folder", path) end
     files.make_folder(folder_of(path))
-    local problem = write_whole(path .. suffix, content, true)
-    if problem then errors.fail("cannot write %s: %s", path, reason(problem)) end
+    temporaries[path] = temporary_name(path)
+    local problem = write_whole(temporaries[path], content, true)
+    if problem then errors.fail("cannot_write", "cannot write %s: %s", path, reason(problem)) end
   end
   for path in pairs(contents) do
-    local ok, problem = os.rename(path .. suffix, path)
-    if not ok then errors.fail("cannot write %s: %s", path, reason(problem)) end
+    local ok, problem = os.rename(temporaries[path], path)
+    if not ok then errors.fail("cannot_write", "cannot write %s: %s", path, reason(problem)) end
   end
 end
 
@@ -133,6 +189,19 @@ end
 ---@param content string
 function files.write(path, content) files.write_all { [path] = content } end
 
+--- Writes a file whole or not at all, making its folder if need be. It replaces any file of that name; but if that is
+--- an input, such as the file that a panel was read from, a copy is kept beside it and a warning names the copy.
+---@param path string
+---@param content string
+function files.replace(path, content)
+  if type(path) ~= "string" or path == "" then errors.fail("bad_argument", "a file to write needs a path") end
+  if path == "-" or not files.is_input(path) then return files.write(path, content) end
+  local backup = unused_name(path, "bak")
+  files.write(backup, read_whole(path))
+  files.write(path, content)
+  log.warn("input_replaced", "%s was an input and has been replaced; what it held is kept in %s", path, backup)
+end
+
 --- The deepest thing above a file that exists, and the names of the folders that are still to be made in it.
 ---@param path string
 ---@return string existing
@@ -140,7 +209,7 @@ function files.write(path, content) files.write_all { [path] = content } end
 local function existing_above(path)
   local missing = {}
   local folder = folder_of(path)
-  while folder ~= "" and not lfs.symlinkattributes(folder, "mode") do
+  while folder ~= "" and not files.is_taken(folder) do
     local name = folder:match("([^/]*)/*$")
     if name ~= "." and name ~= ".." then table.insert(missing, 1, name) end
     folder = folder_of(folder)
@@ -177,13 +246,25 @@ end
 --- The trial has a folder of its own, so that it removes none that another run is about to use.
 ---@param path string
 function files.check_writable(path)
-  if files.kind(path) == "directory" then errors.fail("cannot write %s: it is a folder", path) end
+  if files.kind(path) == "directory" then errors.fail("cannot_write", "cannot write %s: it is a folder", path) end
   local existing, folders = existing_above(path)
-  if files.kind(existing) ~= "directory" then errors.fail("cannot write %s: %s is not a folder", path, existing) end
-  local suffix = temporary_suffix()
-  table.insert(folders, 1, ".influa" .. suffix)
-  local problem = try_writing(existing, folders, path:match("[^/]*$") .. suffix)
-  if problem then errors.fail("cannot write %s: it cannot be made in '%s' (%s)", path, existing, reason(problem)) end
+  if files.kind(existing) ~= "directory" then
+    errors.fail("cannot_write", "cannot write %s: %s is not a folder", path, existing)
+  end
+  table.insert(folders, 1, temporary_name(existing .. "/.influa"):match("[^/]*$"))
+  local problem = try_writing(existing, folders, temporary_name(path):match("[^/]*$") or "")
+  if problem then
+    errors.fail("cannot_write", "cannot write %s: it cannot be made in '%s' (%s)", path, existing, reason(problem))
+  end
+end
+
+--- For a file whose name Influa chooses: fails if it cannot be written, or if it is an input.
+---@param path string
+function files.check_output(path)
+  if files.is_input(path) then
+    errors.fail("would_overwrite", "cannot write %s: it is an input of this run; write to another folder", path)
+  end
+  files.check_writable(path)
 end
 
 --- Removes a file, if it is there.
@@ -194,7 +275,7 @@ function files.remove(path) os.remove(path) end
 ---@param path string
 ---@return string[]
 function files.list(path)
-  if files.kind(path) ~= "directory" then errors.fail("%s is not a folder", path) end
+  if files.kind(path) ~= "directory" then errors.fail("cannot_read", "%s is not a folder", path) end
   local names = {}
   for name in lfs.dir(path) do
     if name:sub(1, 1) ~= "." then table.insert(names, name) end
@@ -218,7 +299,9 @@ end
 function files.bundled(name)
   local this_file = assert(debug.getinfo(1, "S")).source
   local share = this_file:match("^@(.*)/lua/5%.4/influa/base/files%.lua$")
-  if not share then errors.fail("Influa must be loaded from a build or an installation to find %s", name) end
+  if not share then
+    errors.fail("cannot_read", "Influa must be loaded from a build or an installation to find %s", name)
+  end
   return share .. "/influa/" .. name
 end
 

@@ -73,6 +73,7 @@ local function forward_files()
   end
   files.write_all = function() end
   files.remove = function() end
+  files.check_writable = function() end
   log.muted = true
   progress.enabled = false
 end
@@ -88,10 +89,12 @@ end
 function cluster.start()
   if not list.find(LAUNCHED_BY, counts_several) then return end
   local built, module = pcall(require, "influa.core.mpi")
-  if not built then errors.fail("this build has no MPI; install libopenmpi-dev and build again") end
+  if not built then errors.fail("mpi_unavailable", "this build has no MPI; install libopenmpi-dev and build again") end
   mpi = module --[[@as influa.Mpi]]
   cluster.rank, cluster.size = mpi.start()
-  if cluster.size == 1 then errors.fail("the ranks cannot reach each other; with srun, add --mpi=pmix") end
+  if cluster.size == 1 then
+    errors.fail("mpi_unavailable", "the ranks cannot reach each other; with srun, add --mpi=pmix")
+  end
   if cluster.rank > 0 then return forward_files() end
   local read = files.read
   files.read = function(path)

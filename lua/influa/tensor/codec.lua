@@ -69,7 +69,11 @@ local function flatten(value, path, tensors, depth)
   local metatable = getmetatable(value)
   local class = metatable and class_names[metatable]
   if type(value) ~= "table" or (metatable and not class) or depth > MAX_DEPTH then
-    fail("%s cannot be stored: only tables, numbers, text, booleans and tensors can, with no cycles", path)
+    fail(
+      "not_storable",
+      "%s cannot be stored: only tables, numbers, text, booleans and tensors can, with no cycles",
+      path
+    )
   end
   local keys, fields = list.keys(value), {}
   for _, key in ipairs(keys) do
@@ -89,12 +93,12 @@ local restore ---@type fun(value: any, tensors: table<string, influa.Tensor>): a
 ---@param tensors table<string, influa.Tensor>
 ---@return table
 local function restore_pairs(entries, tensors)
-  if not list.is_list(entries) then fail("a table is damaged") end
+  if not list.is_list(entries) then fail("damaged_file", "a table is damaged") end
   local restored = {}
   for _, entry in ipairs(entries) do
-    if type(entry) ~= "table" then fail("a table is damaged") end
+    if type(entry) ~= "table" then fail("damaged_file", "a table is damaged") end
     local key = restore(entry[1], tensors)
-    if not key or key ~= key then fail("a table is damaged") end
+    if not key or key ~= key then fail("damaged_file", "a table is damaged") end
     restored[key] = restore(entry[2], tensors)
   end
   return restored
@@ -106,7 +110,7 @@ end
 local function restore_object(stored, tensors)
   local revive = revivers[stored["$class"]]
   local fields = restore(stored.fields, tensors)
-  if not revive or type(fields) ~= "table" then fail("an object is of an unknown kind") end
+  if not revive or type(fields) ~= "table" then fail("damaged_file", "an object is of an unknown kind") end
   local migrate = migrations[stored["$class"]]
   return revive(migrate and migrate(fields) or fields)
 end
@@ -118,10 +122,10 @@ function restore(value, tensors)
   if value == json.null then return nil end
   if type(value) == "number" then return math.tointeger(value) or value end
   if type(value) ~= "table" then return value end
-  if value["$tensor"] then return tensors[value["$tensor"]] or fail("a tensor is missing") end
+  if value["$tensor"] then return tensors[value["$tensor"]] or fail("damaged_file", "a tensor is missing") end
   if value["$number"] then
     local number = SPECIAL_NUMBERS[value["$number"]] or tonumber(value["$number"])
-    return number or fail("a number is damaged")
+    return number or fail("damaged_file", "a number is damaged")
   end
   if value["$class"] then return restore_object(value, tensors) end
   if value["$pairs"] then return restore_pairs(value["$pairs"], tensors) end
@@ -133,13 +137,30 @@ function restore(value, tensors)
 end
 
 ---@param value any
+---@param metadata? table<string, string>
+---@param name? string
+---@return table<string, influa.Tensor> tensors
+---@return table<string, string> metadata
+local function tensors_and_metadata(value, metadata, name)
+  local tensors = {}
+  local content = json.encode(flatten(value, name or "value", tensors, 0))
+  return tensors, list.merge(metadata, { content = content })
+end
+
+--- The bytes of a message between processes, which needs no checksum.
+---@param value any
 ---@param metadata? table<string, string> stored beside it
 ---@param name? string what to call the value in tensor names and errors
 ---@return string
-function codec.encode(value, metadata, name)
-  local tensors = {}
-  local content = json.encode(flatten(value, name or "value", tensors, 0))
-  return safetensors.encode(tensors, list.merge(metadata, { content = content }))
+function codec.encode(value, metadata, name) return safetensors.encode(tensors_and_metadata(value, metadata, name)) end
+
+--- The bytes of a file. They include a checksum, so that `decode` refuses them if any of them has changed.
+---@param value any
+---@param metadata? table<string, string>
+---@param name? string
+---@return string
+function codec.encode_file(value, metadata, name)
+  return safetensors.encode_with_checksum(tensors_and_metadata(value, metadata, name))
 end
 
 ---@param bytes string
@@ -148,7 +169,7 @@ end
 function codec.decode(bytes, check)
   local tensors, metadata = safetensors.decode(bytes)
   if check then check(metadata) end
-  if type(metadata.content) ~= "string" then fail("it has no content") end
+  if type(metadata.content) ~= "string" then fail("damaged_file", "it has no content") end
   return restore(json.decode(metadata.content), tensors)
 end
 

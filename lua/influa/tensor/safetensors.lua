@@ -1,5 +1,6 @@
 --- The safetensors format: a little-endian length, a JSON header, then the tensors' bytes end to end.
 --- Files are not trusted: every offset and shape is checked before use.
+local checksums = require "influa.base.checksums"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
@@ -20,14 +21,23 @@ function safetensors.encode(tensors, metadata)
   if next(metadata) then header.__metadata__ = metadata end
   local offset = 0
   for i, name in ipairs(list.keys(tensors)) do
-    local t = tensors[name]
-    chunks[i] = t:bytes()
-    header[name] = { dtype = CODES[t:dtype()], shape = t:shape(), data_offsets = { offset, offset + #chunks[i] } }
+    local values = tensors[name]
+    chunks[i] = values:bytes()
+    local offsets = { offset, offset + #chunks[i] }
+    header[name] = { dtype = CODES[values:dtype()], shape = values:shape(), data_offsets = offsets }
     offset = offset + #chunks[i]
   end
   local head = json.encode(header)
   local padding = (" "):rep(-#head % 8) -- aligns the data
   return string.pack("<s8", head .. padding) .. table.concat(chunks)
+end
+
+--- As `encode`, with a checksum of every byte in the metadata, which `decode` verifies.
+---@param tensors table<string, influa.Tensor>
+---@param metadata table<string, string>
+---@return string
+function safetensors.encode_with_checksum(tensors, metadata)
+  return checksums.seal(safetensors.encode(tensors, list.merge(metadata, { checksum = checksums.PLACEHOLDER })))
 end
 
 --- Where a tensor's bytes lie; nothing if its entry is damaged.
@@ -49,10 +59,26 @@ end
 local function read_header(bytes)
   local length = 0
   if bytes:sub(LENGTH_BYTES + 1, LENGTH_BYTES + 1) == "{" then length = string.unpack("<i8", bytes) end
-  if length < 2 or length > MAX_HEADER_BYTES then errors.fail("it is not a safetensors file") end
+  if length < 2 or length > MAX_HEADER_BYTES then errors.fail("unsupported_format", "it is not a safetensors file") end
   local start = LENGTH_BYTES + length
-  if start > #bytes then errors.fail("the file is cut short inside its header") end
-  return json.decode(bytes:sub(LENGTH_BYTES + 1, start)), start
+  if start > #bytes then errors.fail("damaged_file", "the file is cut short inside its header") end
+  local is_json, header = errors.try(json.decode, bytes:sub(LENGTH_BYTES + 1, start))
+  if not is_json then errors.fail("damaged_file", "the file's header is damaged: %s", header.message) end
+  return header, start
+end
+
+--- Verifies the checksum, if there is one, and takes it out of the metadata. It is recognised by its key or by its
+--- value, so that damage to one of them does not turn the check off.
+---@param bytes string
+---@param metadata table<string, any>
+local function verify_checksum(bytes, metadata)
+  for key, value in pairs(metadata) do
+    local is_checksum = key == "checksum" or tostring(value):sub(1, #checksums.PREFIX) == checksums.PREFIX
+    if is_checksum and not checksums.is_intact(bytes, value) then
+      errors.fail("damaged_file", "the file is cut short or damaged: it does not match its checksum")
+    end
+  end
+  metadata.checksum = nil
 end
 
 ---@param bytes string
@@ -63,19 +89,22 @@ function safetensors.decode(bytes)
   local metadata = header.__metadata__
   if type(metadata) ~= "table" then metadata = {} end
   header.__metadata__ = nil
+  verify_checksum(bytes, metadata)
   local tensors, size, covered = {}, #bytes - start, 0
   for _, name in ipairs(list.keys(header)) do
     local entry = header[name]
     local first, last = offsets_of(entry, size)
-    if not first or not last then errors.fail("the file is cut short or damaged at tensor '%s'", name) end
+    if not first or not last then
+      errors.fail("damaged_file", "the file is cut short or damaged at tensor '%s'", name)
+    end
     ---@cast first integer
     ---@cast last integer
     covered = covered + last - first
-    if covered > size then errors.fail("the file is damaged: its tensors overlap") end
+    if covered > size then errors.fail("damaged_file", "the file is damaged: its tensors overlap") end
     local data = bytes:sub(start + first + 1, start + last)
     tensors[name] = errors.within("damaged tensor " .. name, tensor.from_bytes, data, entry.shape, DTYPES[entry.dtype])
   end
-  if covered < size then errors.fail("the file is damaged: some of its bytes belong to no tensor") end
+  if covered < size then errors.fail("damaged_file", "the file is damaged: some of its bytes belong to no tensor") end
   return tensors, metadata
 end
 

@@ -1,0 +1,32 @@
+local codec = require "influa.tensor.codec"
+local support = require "tests.support"
+local tensor = require "influa.tensor"
+
+describe("a file from the codec", function()
+  local value = { name = "ridge", weights = tensor.new { 1.5, -2 } }
+
+  it("reads back, with or without a checksum", function()
+    for _, encode in ipairs { codec.encode, codec.encode_file } do
+      local decoded = codec.decode(encode(value))
+      assert.equal("ridge", decoded.name)
+      assert.same({ 1.5, -2 }, decoded.weights:totable())
+    end
+  end)
+
+  it("is refused if any one bit is flipped", function()
+    local bytes = codec.encode_file(value, { format = "test" })
+    local is_refusal = { damaged_file = true, unsupported_format = true }
+    for position = 1, #bytes do
+      for bit = 0, 7 do
+        local flipped = string.char(bytes:byte(position) ~ (1 << bit))
+        local ok, problem = pcall(codec.decode, bytes:sub(1, position - 1) .. flipped .. bytes:sub(position + 1))
+        assert(not ok and is_refusal[problem.code], ("byte %d, bit %d: %s"):format(position, bit, problem))
+      end
+    end
+  end)
+
+  it(
+    "is refused if it is cut short",
+    function() support.refuses("damaged_file", codec.decode, codec.encode_file(value):sub(1, -2)) end
+  )
+end)

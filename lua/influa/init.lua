@@ -67,7 +67,7 @@ return {
   report = report.report,
   write = report.write,
   study = require("influa.cli.study").new,
-  write_file = require("influa.base.files").write,
+  write_file = require("influa.base.files").replace,
   help = help,
 
   tensor = require "influa.tensor",

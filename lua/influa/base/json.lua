@@ -62,7 +62,7 @@ end
 ---@return any
 function json.decode(source)
   local ok, result = errors.try(cjson.decode, source)
-  if not ok then errors.fail("invalid JSON: %s", result.message) end
+  if not ok then errors.fail("invalid_json", "invalid JSON: %s", result.message) end
   return result
 end
 

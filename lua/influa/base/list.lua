@@ -103,7 +103,7 @@ function list.positions(items)
   return out
 end
 
---- first, first + step, ... up to last.
+--- The integers first, first + step, and so on up to last.
 ---@param first integer
 ---@param last integer
 ---@param step? integer
@@ -141,7 +141,7 @@ function list.concat(...)
   return out
 end
 
---- Sorted, numbers first. Lua's own order changes from run to run.
+--- A table's keys, sorted with numbers first. Lua's own order changes from run to run.
 ---@param map table
 ---@return any[]
 function list.keys(map)
@@ -157,7 +157,7 @@ function list.keys(map)
   return keys
 end
 
---- A new table; later arguments win.
+--- A new table with the fields of several. A later table's field replaces an earlier one's.
 ---@param ... table?
 ---@return any
 function list.merge(...)
@@ -185,7 +185,7 @@ function list.is_list(value)
   return true
 end
 
---- The sum.
+--- The sum of some numbers.
 ---@param numbers number[]
 ---@return number
 function list.sum(numbers)
@@ -196,12 +196,12 @@ function list.sum(numbers)
   return sum
 end
 
---- The mean.
+--- The mean of some numbers.
 ---@param numbers number[]
 ---@return number
 function list.mean(numbers) return list.sum(numbers) / #numbers end
 
---- The median; NaN of nothing.
+--- The median of some numbers; NaN if there are none.
 ---@param numbers number[]
 ---@return number
 function list.median(numbers)

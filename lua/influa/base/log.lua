@@ -1,5 +1,6 @@
 --- Gives warnings. They go to standard error, unless a caller is collecting them.
 local errors = require "influa.base.errors"
+local process = require "influa.core.process"
 local progress = require "influa.base.progress"
 local text = require "influa.base.text"
 local traceback = require "influa.base.traceback"
@@ -18,7 +19,7 @@ local function emit(warning)
     collection.seen[warning.message] = true
   elseif not log.muted then
     progress.clear()
-    io.stderr:write("influa: ", warning.message, "\n")
+    process.send(io.stderr, "influa: " .. warning.message .. "\n") -- unlike write, it survives a closed pipe
   end
 end
 

@@ -151,7 +151,7 @@ function options.choice(default, choices)
   return extended(rule, { choices = choices })
 end
 
---- A single item counts as a list of one.
+--- A rule for a list. A single item counts as a list of one.
 ---@param item influa.Rule
 ---@param default? any[]
 ---@return influa.Rule
@@ -309,7 +309,7 @@ function options.warn_unused(owner, given, reasons)
   end
 end
 
---- Parts a table such as `{ "mae", "rmse", by = "horizon" }` into its list and its named options.
+--- Splits a table such as `{ "mae", "rmse", by = "horizon" }` into its list and its named options.
 ---@param given table?
 ---@return any[] items
 ---@return table named

@@ -69,7 +69,7 @@ end
 ---@return table
 function Rows:get(wanted)
   local found = self:where(wanted)
-  if #found ~= 1 then fail("get: %d rows match %s", #found, options.show(wanted)) end
+  if #found ~= 1 then fail("ambiguous_row", "get: %d rows match %s", #found, options.show(wanted)) end
   return found[1]
 end
 
@@ -139,7 +139,7 @@ function Rows:median(key) return self:combine(key, list.median) end
 --- The sample standard deviation; NaN of fewer than two numbers.
 ---@param values number[]
 ---@return number
-local function deviation(values)
+local function standard_deviation(values)
   if #values < 2 then return numbers.NAN end
   local mean = list.mean(values)
   local squares = list.map(values, function(value) return (value - mean) ^ 2 end)
@@ -153,7 +153,7 @@ end
 function Rows:spread(key, value)
   value = value or self.values[1]
   check_column(self, value)
-  local means, deviations = self:mean(key), self:combine(key, deviation)
+  local means, deviations = self:mean(key), self:combine(key, standard_deviation)
   for i, row in ipairs(means) do
     row.sd = deviations[i][value]
   end

@@ -6,7 +6,7 @@ local text = require "influa.base.text"
 
 local schema = {}
 
-local DEEPEST = 50
+local MAX_DEPTH = 50
 local FORMATS = {
   email = [[^[^@\s]+@[^@\s]+\.[^@\s]+$]],
   uri = [[^[A-Za-z][A-Za-z0-9+.-]*:\S+$]],
@@ -32,7 +32,7 @@ local check ---@type fun(value: any, rules: any, visit: influa.SchemaVisit)
 ---@return boolean
 function schema.matches(subject, pattern)
   local ok, start = errors.try(require("rex_pcre2").find, subject, pattern)
-  if not ok then errors.fail("the schema's pattern %s cannot be used: %s", pattern, start.message) end
+  if not ok then errors.fail("invalid_schema", "the schema's pattern %s cannot be used: %s", pattern, start.message) end
   return start ~= nil
 end
 
@@ -40,7 +40,7 @@ end
 ---@param value any
 ---@param template string
 ---@param ... any
-local function note(visit, value, template, ...)
+local function add_violation(visit, value, template, ...)
   local where = visit.where == "" and "the file" or visit.where
   table.insert(visit.found, { where = where, message = template:format(...), is_blank = value == "" })
 end
@@ -69,13 +69,15 @@ end
 ---@param visit influa.SchemaVisit
 local function check_text(value, rules, visit)
   local length = utf8.len(value) or #value
-  if length > (rules.maxLength or math.huge) then note(visit, value, "is over %d characters", rules.maxLength) end
-  if length < (rules.minLength or 0) then note(visit, value, "is under %d characters", rules.minLength) end
+  if length > (rules.maxLength or math.huge) then
+    add_violation(visit, value, "is over %d characters", rules.maxLength)
+  end
+  if length < (rules.minLength or 0) then add_violation(visit, value, "is under %d characters", rules.minLength) end
   if rules.pattern and not schema.matches(value, rules.pattern) then
-    note(visit, value, "does not match %s", rules.pattern)
+    add_violation(visit, value, "does not match %s", rules.pattern)
   end
   if FORMATS[rules.format] and not schema.matches(value, FORMATS[rules.format]) then
-    note(visit, value, "is not a valid %s", rules.format)
+    add_violation(visit, value, "is not a valid %s", rules.format)
   end
 end
 
@@ -83,18 +85,18 @@ end
 ---@param rules table
 ---@param visit influa.SchemaVisit
 local function check_number(value, rules, visit)
-  if value < (rules.minimum or -math.huge) then note(visit, value, "is below %g", rules.minimum) end
-  if value > (rules.maximum or math.huge) then note(visit, value, "is above %g", rules.maximum) end
+  if value < (rules.minimum or -math.huge) then add_violation(visit, value, "is below %g", rules.minimum) end
+  if value > (rules.maximum or math.huge) then add_violation(visit, value, "is above %g", rules.maximum) end
 end
 
 ---@param items any[]
 ---@param rules table
 ---@param visit influa.SchemaVisit
 local function check_array(items, rules, visit)
-  if #items < (rules.minItems or 0) then note(visit, items, "has under %d items", rules.minItems) end
-  if #items > (rules.maxItems or math.huge) then note(visit, items, "has over %d items", rules.maxItems) end
+  if #items < (rules.minItems or 0) then add_violation(visit, items, "has under %d items", rules.minItems) end
+  if #items > (rules.maxItems or math.huge) then add_violation(visit, items, "has over %d items", rules.maxItems) end
   local written = list.map(items, function(item) return json.encode(item) end)
-  if rules.uniqueItems and #list.distinct(written) < #items then note(visit, items, "repeats an item") end
+  if rules.uniqueItems and #list.distinct(written) < #items then add_violation(visit, items, "repeats an item") end
   for i, item in ipairs(items) do
     check(item, rules.items, inside(visit, ("[%d]"):format(i)))
   end
@@ -106,11 +108,11 @@ end
 local function check_object(object, rules, visit)
   local properties = rules.properties or {}
   for _, name in ipairs(rules.required or {}) do
-    if object[name] == nil then note(visit, object, "lacks %s", name) end
+    if object[name] == nil then add_violation(visit, object, "lacks %s", name) end
   end
   for _, name in ipairs(list.keys(object)) do
     if properties[name] == nil and rules.additionalProperties == false then
-      note(visit, object, "may not have %s; %s", tostring(name), text.suggest(name, list.keys(properties)))
+      add_violation(visit, object, "may not have %s; %s", tostring(name), text.suggest(name, list.keys(properties)))
     else
       check(object[name], properties[name] or rules.additionalProperties, inside(visit, "." .. tostring(name)))
     end
@@ -122,7 +124,7 @@ end
 ---@param choices table[]
 ---@param visit influa.SchemaVisit
 ---@return integer
-local function count_met(value, choices, visit)
+local function count_satisfied(value, choices, visit)
   return #list.filter(choices, function(choice)
     local trial = list.merge(inside(visit, ""), { found = {} })
     check(value, choice, trial)
@@ -137,12 +139,14 @@ local function check_combined(value, rules, visit)
   for _, part in ipairs(rules.allOf or {}) do
     check(value, part, inside(visit, ""))
   end
-  local fits_none = rules.anyOf and count_met(value, rules.anyOf, visit) == 0
-  local fits_not_one = rules.oneOf and count_met(value, rules.oneOf, visit) ~= 1
-  local fits_forbidden = rules["not"] and count_met(value, { rules["not"] }, visit) == 1
-  if fits_none or fits_not_one or fits_forbidden then note(visit, value, "is not of a form that is allowed") end
+  local fits_none = rules.anyOf and count_satisfied(value, rules.anyOf, visit) == 0
+  local fits_not_one = rules.oneOf and count_satisfied(value, rules.oneOf, visit) ~= 1
+  local fits_forbidden = rules["not"] and count_satisfied(value, { rules["not"] }, visit) == 1
+  if fits_none or fits_not_one or fits_forbidden then
+    add_violation(visit, value, "is not of a form that is allowed")
+  end
   if rules["if"] then
-    local branch = count_met(value, { rules["if"] }, visit) == 1 and "then" or "else"
+    local branch = count_satisfied(value, { rules["if"] }, visit) == 1 and "then" or "else"
     check(value, rules[branch], inside(visit, ""))
   end
 end
@@ -165,18 +169,18 @@ end
 ---@param rules any a schema; true or nil allows anything, and false nothing
 ---@param visit influa.SchemaVisit
 function check(value, rules, visit)
-  if rules == false then return note(visit, value, "is not allowed") end
+  if rules == false then return add_violation(visit, value, "is not allowed") end
   if type(rules) ~= "table" then return end
-  if visit.depth > DEEPEST then errors.fail("the schema refers to itself without end") end
+  if visit.depth > MAX_DEPTH then errors.fail("invalid_schema", "the schema refers to itself without end") end
   rules = schema.resolved(rules, visit.root)
   local types = rules.type ---@type string|string[]|nil
   if type(types) == "string" then types = { types } end
   if types and not list.find(types, function(name) return has_type(value, name) end) then
-    return note(visit, value, "must be of type %s", table.concat(types, " or "))
+    return add_violation(visit, value, "must be of type %s", table.concat(types, " or "))
   end
   local choices = rules.enum or { rules.const }
   if #choices > 0 and not list.contains(choices, value) then
-    note(visit, value, "must be one of %s", text.listing(choices, 12))
+    add_violation(visit, value, "must be one of %s", text.listing(choices, 12))
   end
   if type(value) == "string" then check_text(value, rules, visit) end
   if type(value) == "number" then check_number(value, rules, visit) end

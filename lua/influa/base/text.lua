@@ -40,14 +40,14 @@ end
 function text.as_utf8(bytes)
   local parts, start = {}, 1
   while not utf8.len(bytes, start) do
-    local fault = select(2, utf8.len(bytes, start)) --[[@as integer]]
-    table.insert(parts, bytes:sub(start, fault - 1) .. "?")
-    start = fault + 1
+    local bad_byte = select(2, utf8.len(bytes, start)) --[[@as integer]]
+    table.insert(parts, bytes:sub(start, bad_byte - 1) .. "?")
+    start = bad_byte + 1
   end
   return table.concat(parts) .. bytes:sub(start)
 end
 
---- "a, b, c and 4 more"
+--- The first few items as text: "a, b, c and 4 more".
 ---@param items any[]
 ---@param most? integer default 6
 ---@return string
@@ -61,7 +61,7 @@ function text.listing(items, most)
   return ("%s and %d more"):format(listed, #items - #shown)
 end
 
---- "1 week", "2 weeks"
+--- A number with its noun: "1 row", "2 rows".
 ---@param count integer
 ---@param noun string
 ---@return string

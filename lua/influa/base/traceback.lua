@@ -4,7 +4,7 @@ local traceback = {}
 local THIS_FILE = assert(debug.getinfo(1, "S")).source
 local LIBRARY = THIS_FILE:match("^(.*/)base/") --[[@as string]]
 local PAPERS = LIBRARY:gsub("lua/5%.4/influa/$", "influa/papers/")
-local DEEPEST, MOST_SHOWN = 200, 12
+local MAX_DEPTH, MAX_FRAMES = 200, 12
 
 --- Whether a function was written in Influa itself.
 ---@param info { source: string } from debug.getinfo
@@ -37,9 +37,9 @@ function traceback.calls(catcher)
   ---@type influa.Calls
   local calls = { users = {}, all = {}, through_user = false }
   local inside_catcher = true
-  for level = 3, DEEPEST do
+  for level = 3, MAX_DEPTH do
     local frame = debug.getinfo(level, "Slnf")
-    if not frame or #calls.users == MOST_SHOWN then break end
+    if not frame or #calls.users == MAX_FRAMES then break end
     if frame.func == catcher then inside_catcher = false end
     local is_lua = frame.currentline > 0
     if is_lua and is_users(frame) then
@@ -47,7 +47,7 @@ function traceback.calls(catcher)
       calls.through_user = calls.through_user or inside_catcher
       table.insert(calls.users, describe(frame))
       table.insert(calls.all, describe(frame))
-    elseif is_lua and not calls.where and #calls.all < MOST_SHOWN then
+    elseif is_lua and not calls.where and #calls.all < MAX_FRAMES then
       table.insert(calls.all, describe(frame))
     end
   end

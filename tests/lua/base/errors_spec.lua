@@ -11,9 +11,9 @@ local function problem_of(...)
 end
 
 describe("an error", function()
-  it("has a kind, a message and a cause, and still acts as its text", function()
-    local problem = problem_of(errors.within, "outer", errors.fail, "week %d is bad", 3)
-    assert.same({ "input", "outer: week 3 is bad" }, { problem.kind, problem.message })
+  it("has a kind, a code, a message and a cause, and still acts as its text", function()
+    local problem = problem_of(errors.within, "outer", errors.fail, "bad_week", "week %d is bad", 3)
+    assert.same({ "input", "bad_week", "outer: week 3 is bad" }, { problem.kind, problem.code, problem.message })
     assert.equal("week 3 is bad", problem.cause.message)
     assert.equal("outer: week 3 is bad", tostring(problem))
     assert.same({ "3", "<outer: week 3 is bad>", 20 }, { problem:match("%d"), "<" .. problem .. ">", #problem })

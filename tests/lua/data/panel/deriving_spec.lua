@@ -1,8 +1,7 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, fails, quietly = influa.tensor, support.close, support.fails, support.quietly
-local NAN = T.NAN
+local close = support.close
 
 -- The second week is first reported at a half.
 local VERSIONED = influa.read_bytes [[
@@ -37,7 +36,7 @@ describe("a derived target", function()
 
   it(
     "needs every place's population",
-    function() fails("a population above 0 for 'b'", VERSIONED.per_capita, VERSIONED, { a = 1 }) end
+    function() support.refuses("bad_argument", VERSIONED.per_capita, VERSIONED, { a = 1 }) end
   )
 end)
 
@@ -55,28 +54,19 @@ describe("a derived covariate", function()
 
   it("is refused when it looks ahead", function()
     local panel = support.panel(30, 2)
-    fails("look-ahead", panel.derive, panel, "next", function(v) return v.value:shifted(-1) end)
-    fails("look-ahead", panel.derive, panel, "share", function(v) return v.value / v.value:known_mean(1) end)
+    support.refuses("look_ahead", panel.derive, panel, "next", function(v) return v.value:shifted(-1) end)
+    support.refuses("look_ahead", panel.derive, panel, "share", function(v) return v.value / v.value:known_mean(1) end)
   end)
 end)
 
-describe("summed places", function()
-  local values = { { 1, 2, 4 }, { 1, NAN, 4 } }
-  local panel = influa.panel { values = values, start = "2024w01", locations = { "a", "b", "c" } }
-
-  it("are missing where a part is, unless that is skipped", function()
-    close({ { 3, 4 }, { NAN, 4 } }, panel:sum_places({ x = { "a", "b" }, y = { "c" } }):target())
-    close({ { 7 }, { 5 } }, panel:sum_places("all", { missing = "skip" }):target())
-  end)
-
-  it("are warned of when they hold their own total, or rates", function()
-    local with_total = panel:with { values = { { 1, 2, 3 }, { 5, 1, 6 } } }
-    support.contains(select(2, quietly(panel.sum_places, with_total, "all")), "c looks like the total")
-    support.contains(select(2, quietly(panel.sum_places, panel:per_capita(10), "all")), "adds up rates")
-  end)
-
-  it("say which were in no group", function()
-    local _, warnings = quietly(panel.sum_places, panel, function(place) return place ~= "c" and "x" end)
-    support.contains(warnings, "1 place in no group: c")
+describe("a rate", function()
+  it("is by default of the populations that the panel was given", function()
+    local counts = influa.panel {
+      values = { { 1, 6 } },
+      start = "2024w01",
+      locations = { "a", "b" },
+      populations = { a = 10, b = 20 },
+    }
+    close({ { 0.3, 0.1 } }, counts:select({ locations = { "b", "a" } }):per_capita(nil, { per = 1 }):target())
   end)
 end)

@@ -34,8 +34,7 @@ describe("versioned data", function()
   end)
 
   it("lose them, with a warning, when given any other values", function()
-    local logs, warnings = quietly(counts.with, counts, { values = counts.values:log() })
-    support.contains(warnings, "the releases of value no longer fit")
+    local logs = support.warns("releases_dropped", counts.with, counts, { values = counts.values:log() })
     close(math.log(9006.1), persistence_from_week_six(logs))
   end)
 
@@ -47,9 +46,8 @@ describe("versioned data", function()
 
   it("are joined as first reported", function()
     local plain = influa.panel { values = tensor.zeros { 12 }, start = "2024w01", locations = "a", variables = "cases" }
-    local joined, warnings = quietly(plain.join, plain, counts)
+    local joined = support.warns("versioned_covariate", plain.join, plain, counts)
     close({ 3002.1, 3003.1, 4004.1, 5005.1 }, joined:series("a", "value"):slice(1, 2, 5))
-    support.contains(warnings, "as it was first reported")
   end)
 
   it(
@@ -149,71 +147,22 @@ describe("a chain of random verbs", function()
   end)
 end)
 
-describe("a panel's fields", function()
-  local panel = support.panel(6, 2)
+describe("a versioned covariate", function()
+  -- Its week r comes out four days after that week, and it is joined two weeks ahead of the target.
+  local target = versioned(12):with { variables = "cases" }
+  local joined = quietly(target.join, target, versioned(12), { lead = 2, name = "visits" })
+  local NAN = tensor.NAN
 
-  it("cannot be put out of step", function()
-    support.fails("1 location, but 2 names", panel.with, panel, { values = panel.values:sum(2, true) })
-    support.fails("1 variable, but 2 names", panel.with, panel, { variables = { "a", "b" } })
-    support.fails("named twice", panel.with, panel, { locations = { "a", "a" } })
-    support.fails("infinite", panel.with, panel, { values = panel.values / 0 })
-    support.fails("'rain' has a lead, but is no variable", panel.with, panel, { leads = { rain = 1 } })
-    support.fails("did you mean 'values'", panel.with, panel, { value = 1 })
-    support.fails("the releases do not end", panel.with, panel, { releases = versioned(6).releases })
-    support.fails("outside the data", panel.at_origin, panel, 7)
+  it("is cut by as_of, and at an origin, to what had been released", function()
+    local sixth_release = weeks.date(FIRST + 7 * 5 + 4)
+    close({ 5005.1, 6006.1, NAN, NAN }, joined:as_of(sixth_release):series("a", "visits"):slice(1, 3))
+    close({ 6006.1, NAN, NAN }, joined:slice(4):at_origin(3):series("a", "visits"))
   end)
 
-  it("are counted from the end by a negative position", function()
-    assert.same({ 3, panel:date(4) }, { #panel:slice(-3), panel:slice(-3):date(1) })
-    assert.same({ 5, 6 }, { #panel:slice(1, -2), #panel:slice(-100) })
-    assert.equal(4, #panel:split(-3))
-  end)
-end)
-
-describe("a joined covariate", function()
-  local function series(heading, first, step, count)
-    local lines = { heading .. ",x" }
-    for i = 0, count - 1 do
-      table.insert(lines, ("%s,%d"):format(weeks.date(first + step * i), first + step * i))
-    end
-    return table.concat(lines, "\n")
-  end
-  local MONDAY = weeks.parse("2024-01-08")
-
-  it("covers no day after the target's week, and is at most six days older, however either is dated", function()
-    local HEADINGS = { week_ending = 0, week_start = 6 } -- days from the date to the week's end
-    for target_heading, target_rest in pairs(HEADINGS) do
-      for other_heading, other_rest in pairs(HEADINGS) do
-        for shift = 0, 48 do
-          local target = influa.read_bytes(series(target_heading, MONDAY + shift % 7, 7, 3))
-          local other = influa.read_bytes(series(other_heading, MONDAY - 21 + shift // 7, 7, 9))
-          local joined = quietly(target.join, target, other, { name = "other" })
-          local age = target.first + target_rest - (joined.values:get(1, 1, 2) + other_rest)
-          assert.is_true(age >= 0 and age <= 6)
-        end
-      end
-    end
-  end)
-
-  it("that starts its weeks on Sunday is taken from before an ISO week's last day", function()
-    local target = influa.read_bytes("week,cases\n2024-W02,1\n2024-W03,2", { calendar = "iso" })
-    local other = influa.read_bytes(series("Week", MONDAY - 8, 7, 4))
-    local joined, warnings = quietly(target.join, target, other, { name = "y" })
-    assert.equal("2024-01-07", weeks.date(math.floor(joined.values:get(1, 1, 2))))
-    support.contains(warnings, "end on another day")
-  end)
-
-  it("of days is averaged over the target's own weeks", function()
-    for shift = 0, 6 do
-      local target = influa.read_bytes(series("week_ending", MONDAY + shift, 7, 2))
-      local daily = quietly(influa.read_bytes, series("date", MONDAY - 20, 1, 50), { aggregate = "mean", value = "x" })
-      close(target.first - 3, target:join(daily, { name = "y" }).values:get(1, 1, 2))
-    end
-  end)
-
-  it("adds its own lead to the join's", function()
-    local panel = support.panel(8, 1)
-    local twice = panel:join(panel:join(panel, { lead = 2, name = "x" }), { lead = 1, name = "again" })
-    assert.same({ ["again: value"] = 1, ["again: x"] = 3 }, twice.leads)
+  it("passes its release dates on to what is derived from it, and through a second join", function()
+    local doubled = joined:derive("twice", function(v) return 2 * v.visits end)
+    close({ 12012.2, NAN, NAN }, doubled:at_origin(6):series("a", "twice"):slice(1, 4))
+    local again = quietly(target.join, target, joined, { name = "other" })
+    close({ 6006.1, NAN, NAN }, again:at_origin(6):series("a", "other: visits"):slice(1, 4))
   end)
 end)

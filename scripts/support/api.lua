@@ -1,5 +1,6 @@
 --- Prints docs/api.md from the comments in the source:  scripts/influa run scripts/support/api.lua > docs/api.md
-local help = require "influa.cli.help"
+local catalogue = require "influa.cli.catalogue.catalogue"
+local declared = require("influa.base.options").declared
 local list = require "influa.base.list"
 local registry = require "influa.modelling.registry"
 
@@ -14,10 +15,38 @@ local function groups_of(functions)
   return list.concat(tables, classes)
 end
 
+---@param default string
+---@return string
+local function default_cell(default)
+  if default == "" or default == "required" then return default end
+  return "`" .. default .. "`"
+end
+
+local first_with_options = {} -- functions, by the table of options that they declare
+
+--- A table of a function's options, or a pointer to the function that has the same.
+---@param name string
+local function print_function_options(name)
+  local rules = declared(name)
+  if not next(rules) then return end
+  if first_with_options[rules] then
+    return print(("  Its options are those of `%s`."):format(first_with_options[rules]))
+  end
+  first_with_options[rules] = name
+  print("\n  | Option | Default | Meaning |\n  |---|---|---|")
+  for _, option in ipairs(catalogue.options(name)) do
+    local choices = rules[option.name].choices
+    local meaning = option.meaning .. (choices and " One of " .. table.concat(choices, ", ") .. "." or "")
+    print(("  | `%s` | %s | %s |"):format(option.name, default_cell(option.default), (meaning:gsub("|", "\\|"))))
+  end
+  print()
+end
+
 ---@param entry influa.PublicFunction
 local function print_function(entry)
-  local found = help.documentation(entry.action, entry.name)
+  local found = catalogue.documentation(entry.action, entry.name)
   print(("- `%s(%s)`: %s"):format(entry.key, table.concat(found.parameters, ", "), found.summary))
+  print_function_options(entry.name)
 end
 
 ---@class influa.ListedOption
@@ -31,14 +60,14 @@ end
 local function all_options()
   local found, by_key = {}, {}
   for _, model in ipairs(registry.built_in()) do
-    local _, rows = help.model(model)
-    for _, row in ipairs(rows) do
-      local name, default, meaning = row[1], row[2], row[4]
+    local _, own = catalogue.model(model)
+    for _, described in ipairs(own) do
+      local name, meaning = described.name, described.meaning
       local option = by_key[name .. meaning] or { name = name, meaning = meaning, models = {}, defaults = {} }
       if #option.models == 0 then table.insert(found, option) end
       by_key[name .. meaning] = option
       table.insert(option.models, model)
-      option.defaults[model] = default
+      option.defaults[model] = described.default
     end
   end
   return found
@@ -81,20 +110,21 @@ local function print_shared(options)
   for count = #registry.built_in(), 2, -1 do
     local shared = list.filter(options, function(option) return #option.models == count end)
     for _, models in ipairs(list.distinct(list.map(shared, owners))) do
-      print(("\n### Of %s"):format(count == #registry.built_in() and "every model" or models))
+      print(("\n### Options of %s"):format(count == #registry.built_in() and "every model" or models))
       print_options(list.filter(shared, function(option) return owners(option) == models end))
     end
   end
 end
 
-print([[
+print(
+  [[
 # API reference
 
 `local influa = require "influa"`. In the REPL, `help(x)` adds the types of the arguments, and for the main
-functions each option's meaning and an example.
-`scripts/support/api.lua` writes this page from the comments in the source.]])
+functions an example. `scripts/support/api.lua` writes this page from the source's comments and declarations of options.]]
+)
 
-local functions = help.functions()
+local functions = catalogue.functions()
 for _, group in ipairs(groups_of(functions)) do
   print(("\n## %s\n"):format(group))
   for _, entry in ipairs(functions) do
@@ -105,7 +135,7 @@ end
 local options = all_options()
 print("\n## influa.models\n\nEach has the options under its name, and those that it [shares](#shared-options).")
 for _, name in ipairs(registry.built_in()) do
-  local summary = help.model(name)
+  local summary = catalogue.model(name)
   print(("\n### %s\n\n%s"):format(name, summary))
   print_options(list.filter(options, function(option) return #option.models == 1 and option.models[1] == name end))
 end

@@ -39,7 +39,9 @@ end
 ---@param word string
 ---@param others string[]
 function arguments.warn_of_extra(word, others)
-  if #others > 0 then log.warn("with %s, the other words have no effect: %s", word, text.listing(others)) end
+  if #others > 0 then
+    log.warn("unused_argument", "with %s, the other words have no effect: %s", word, text.listing(others))
+  end
 end
 
 --- Warns of a flag that has no effect, if it was typed.
@@ -47,7 +49,7 @@ end
 ---@param flag string
 ---@param reason string
 function arguments.warn_unused(typed, flag, reason)
-  if typed[flag] then log.warn("%s has no effect: %s", flag, reason) end
+  if typed[flag] then log.warn("unused_option", "%s has no effect: %s", flag, reason) end
 end
 
 --- The flags among the words, with their repeats. argparse never takes such a word for another flag's value.
@@ -74,7 +76,7 @@ local function note_typed(parser, flags)
     typed[option._name] = #uses > 0
     local holds_one_value = option._maxargs > 0 and option._maxcount == 1
     if holds_one_value and #uses > 1 then
-      log.warn("%s is given %d times, and only the last has any effect", option._name, #uses)
+      log.warn("repeated_flag", "%s is given %d times, and only the last has any effect", option._name, #uses)
     end
   end
   return typed
@@ -110,7 +112,7 @@ function arguments.parse(parser, words)
   local ok, parsed = parser:pparse(words)
   if not ok then
     local one_line = parsed:gsub("\nDid", "; did")
-    errors.refuse("%s (see %s --help)", one_line, parser._name)
+    errors.refuse("bad_usage", "%s (see %s --help)", one_line, parser._name)
   end
   return parsed, note_typed(parser, flags)
 end

@@ -11,6 +11,25 @@ local command = {}
 ---@field subcommands? table<string, influa.Command> instead of `run`
 ---@field run_words? fun(parser: table, words: string[]): integer? instead of `run`, if it passes words on to a script
 
+--- The commands, in the order of `influa --help`. Each is loaded only when it is needed.
+command.ALL = {
+  { name = "demo", about = "backtest, forecast and report on the bundled sample" },
+  { name = "inspect", about = "show what was read from a file, and how it was understood" },
+  { name = "convert", about = "print a file as location,date,value" },
+  { name = "forecast", about = "forecast from the last week of a file" },
+  { name = "backtest", about = "score models on the past weeks of a file" },
+  { name = "models", about = "list the models, and explain their options" },
+  { name = "hub", about = "write, check, score and combine submissions to a forecast hub" },
+  { name = "data", about = "list and download data sets" },
+  { name = "reproduce", about = "run the study of a paper" },
+  { name = "kernel", about = "install the kernel for Jupyter notebooks" },
+  { name = "run", about = "run a Lua script" },
+}
+
+---@param name string
+---@return influa.Command
+function command.named(name) return (require("influa.cli." .. name)) end
+
 --- The command's argparse parser.
 ---@param name string such as "hub forecast"
 ---@param declared influa.Command

@@ -71,7 +71,7 @@ end
 
 ---@param sorted string[] whatever the first and the last start with, all do
 ---@return string
-local function common_start(sorted)
+local function common_prefix(sorted)
   local start = sorted[1]
   while not starts_with(sorted[#sorted], start) do
     start = start:sub(1, -2)
@@ -87,5 +87,5 @@ return function(line, word)
   local found = typed and matching_paths(typed, word) or matching_names(word)
   if #found == 0 then return nil end
   if #found == 1 then return found end
-  return list.concat({ common_start(found) }, found)
+  return list.concat({ common_prefix(found) }, found)
 end

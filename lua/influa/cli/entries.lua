@@ -5,8 +5,8 @@ local options = require "influa.base.options"
 local entries = {}
 
 local GLOBALS = { influa = influa, tensor = influa.tensor, nn = influa.nn, help = influa.help }
-local MOST_LOCALS = 200 -- Lua's limit for one function
-local MOST_LINES_OF_VALUE = 200
+local MAX_LOCALS = 200 -- Lua's limit for one function
+local MAX_EXPRESSION_LINES = 200
 local NO_TAIL_CALL = "local _ <close> = nil; " -- after which `return f()` still shows its line in an error
 
 function entries.define_globals()
@@ -17,7 +17,7 @@ end
 
 --- Called at the end of an entry: its locals become globals.
 local function keep_locals()
-  for i = 1, MOST_LOCALS do
+  for i = 1, MAX_LOCALS do
     local name, value = debug.getlocal(2, i)
     if not name then break end
     if name:find("^[%a_]") and value ~= keep_locals then _G[name] = value end
@@ -25,9 +25,9 @@ local function keep_locals()
 end
 
 --- Whether the code was only cut short. Lua says so in no other way than by its message.
----@param mistake string? from `load`
+---@param syntax_error string? from `load`
 ---@return boolean
-local function is_unfinished(mistake) return mistake ~= nil and mistake:find("<eof>$") ~= nil end
+local function is_unfinished(syntax_error) return syntax_error ~= nil and syntax_error:find("<eof>$") ~= nil end
 
 --- Statements that keep their locals, and then give the value of any expression.
 ---@param statements string
@@ -52,7 +52,7 @@ local function ending_in_value(source, name, is_valid)
   for position in source:gmatch("()\n") do
     table.insert(line_ends, position)
   end
-  for i = #line_ends, math.max(1, #line_ends - MOST_LINES_OF_VALUE), -1 do
+  for i = #line_ends, math.max(1, #line_ends - MAX_EXPRESSION_LINES), -1 do
     local statements, expression = source:sub(1, line_ends[i] - 1), source:sub(line_ends[i] + 1)
     local is_expression = load("return 1, " .. expression)
     local is_call = expression:find("^%s*[%a_]") and load(expression)
@@ -67,15 +67,17 @@ end
 ---@param source string
 ---@param name string for messages, such as "=input"
 ---@return function? chunk
----@return string? mistake
+---@return string? syntax_error
 ---@return boolean? unfinished whether more lines might mend it
 function entries.compile(source, name)
-  local expression, expression_mistake = load(NO_TAIL_CALL .. "return " .. source, name, "t")
+  local expression, expression_syntax_error = load(NO_TAIL_CALL .. "return " .. source, name, "t")
   if expression then return expression end
-  local statements, mistake = load(source, name, "t")
+  local statements, syntax_error = load(source, name, "t")
   local with_value = ending_in_value(source, name, statements ~= nil)
   if with_value then return with_value end
-  if not statements then return nil, mistake, is_unfinished(mistake) or is_unfinished(expression_mistake) end
+  if not statements then
+    return nil, syntax_error, is_unfinished(syntax_error) or is_unfinished(expression_syntax_error)
+  end
   return keeping_locals(source, "", name) or statements -- nothing may follow a return
 end
 

@@ -11,23 +11,10 @@ local progress = require "influa.base.progress"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
 
-local COMMANDS = {
-  { name = "demo", about = "backtest, forecast and report on the bundled sample" },
-  { name = "inspect", about = "show what was read from a file, and how it was understood" },
-  { name = "convert", about = "print a file as location,date,value" },
-  { name = "forecast", about = "forecast from the last week of a file" },
-  { name = "backtest", about = "score models on the past weeks of a file" },
-  { name = "models", about = "list the models, and explain their options" },
-  { name = "hub", about = "write, check, score and combine submissions to a forecast hub" },
-  { name = "data", about = "list and download data sets" },
-  { name = "reproduce", about = "run the study of a paper" },
-  { name = "kernel", about = "install the kernel for Jupyter notebooks" },
-  { name = "run", about = "run a Lua script" },
-}
 local USAGE = [[
 Usage: influa [COMMAND] [OPTIONS]
 
-Forecasts weekly epidemic series. With no command, starts the REPL.
+Forecasts epidemic series. With no command, starts the REPL.
 
 Commands:
 %s
@@ -37,7 +24,7 @@ local CONTROL_CHARACTERS = "[\0-\8\11-\31\127]" -- all but tabs and line ends
 
 ---@return string
 local function usage()
-  local lines = list.map(COMMANDS, function(entry) return ("  %-10s %s\n"):format(entry.name, entry.about) end)
+  local lines = list.map(command.ALL, function(entry) return ("  %-10s %s\n"):format(entry.name, entry.about) end)
   return USAGE:format(table.concat(lines))
 end
 
@@ -66,9 +53,11 @@ local function dispatch(words)
     arguments.warn_of_extra(name, words)
     return 0
   end
-  local names = list.pluck(COMMANDS, "name")
-  if not list.contains(names, name) then errors.refuse("unknown command '%s'; %s", name, text.suggest(name, names)) end
-  return command.run(name, require("influa.cli." .. name), words)
+  local names = list.pluck(command.ALL, "name")
+  if not list.contains(names, name) then
+    errors.refuse("unknown_name", "unknown command '%s'; %s", name, text.suggest(name, names))
+  end
+  return command.run(name, command.named(name), words)
 end
 
 ---@param problem influa.Problem

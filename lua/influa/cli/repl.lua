@@ -26,11 +26,11 @@ local function read_entry(read_line)
   local source = read_line("influa> ")
   if not source then return nil end
   while true do
-    local chunk, mistake, unfinished = entries.compile(source, "=input")
+    local chunk, syntax_error, unfinished = entries.compile(source, "=input")
     if chunk then return chunk end
-    if not unfinished then return errors.fail("%s", mistake) end
+    if not unfinished then return errors.fail("syntax_error", "%s", syntax_error) end
     local more = read_line("   ...> ")
-    if not more then return errors.fail("%s", mistake) end
+    if not more then return errors.fail("syntax_error", "%s", syntax_error) end
     source = source .. "\n" .. more
   end
 end

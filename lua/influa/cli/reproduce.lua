@@ -4,8 +4,6 @@ local files = require "influa.base.files"
 local list = require "influa.base.list"
 local script = require "influa.cli.script"
 
-local DESCRIPTION = "Runs the study of a paper. `influa reproduce PAPER --help` lists its options."
-
 ---@return string[]
 local function paper_names()
   local papers = {}
@@ -16,9 +14,10 @@ local function paper_names()
   return papers
 end
 
+---@param parser table
 ---@param words string[]
 ---@return integer? status
-return function(words)
+local function run_paper(parser, words)
   local papers = paper_names()
   for position, word in ipairs(words) do
     if list.contains(papers, word) then
@@ -27,8 +26,13 @@ return function(words)
     end
   end
   -- No paper is named, so this can only show the help or the version, or refuse.
-  local parser = arguments.parser("reproduce", DESCRIPTION)
-  parser:argument("paper"):choices(papers)
   arguments.parse_first(parser, words)
   return nil
 end
+
+---@type influa.Command
+return {
+  description = "Runs the study of a paper. `influa reproduce PAPER --help` lists its options.",
+  add_arguments = function(parser) parser:argument("paper"):choices(paper_names()) end,
+  run_words = run_paper,
+}

@@ -11,11 +11,11 @@ local script = {}
 ---@param words string[]
 ---@return integer? status what the script returns, if it is an integer
 function script.run(path, words)
-  local source = files.read(path)
+  local source = files.read_input(path)
   source = source:gsub("^\u{FEFF}", "") -- a byte-order mark
   source = source:gsub("^#!", "--")
-  local chunk, mistake = load(source, "@" .. path, "t")
-  if not chunk then return errors.fail("%s", mistake) end
+  local chunk, syntax_error = load(source, "@" .. path, "t")
+  if not chunk then return errors.fail("syntax_error", "%s", syntax_error) end
   store.scripts[path] = source
   local folder = path:match("^(.*)/") or "."
   package.path = package.path .. ";" .. folder .. "/?.lua"

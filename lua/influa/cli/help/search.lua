@@ -2,12 +2,12 @@
 local list = require "influa.base.list"
 local text = require "influa.base.text"
 
-local MOST_FOUND = 25
+local MAX_RESULTS = 25
 
 ---@class influa.HelpEntry
 ---@field name string what to ask `help` for
 ---@field about string
----@field options table<string, string> their meanings
+---@field options influa.DescribedOption[]
 
 ---@param whole string
 ---@param words string[]
@@ -33,9 +33,9 @@ end
 local function matching_options(entries, words)
   local owners, lines = {}, {}
   for _, entry in ipairs(entries) do
-    for _, key in ipairs(list.keys(entry.options)) do
-      local line = ("option %s: %s"):format(key, entry.options[key])
-      if has_all(key .. " " .. entry.options[key], words) then
+    for _, option in ipairs(entry.options) do
+      local line = ("option %s: %s"):format(option.name, option.meaning)
+      if has_all(option.name .. " " .. option.meaning, words) then
         if not owners[line] then table.insert(lines, line) end
         owners[line] = list.concat(owners[line] or {}, { entry.name })
       end
@@ -62,7 +62,7 @@ local function search(query, entries, shorten)
   end
   local rows = list.concat(by_name, matching_options(entries, words), by_description)
   if #rows == 0 then return nil end
-  local shown = list.map(list.copy(rows, MOST_FOUND), function(row) return { row[1], shorten(row[2]) } end)
+  local shown = list.map(list.copy(rows, MAX_RESULTS), function(row) return { row[1], shorten(row[2]) } end)
   local found = text.table({ "see", "" }, shown)
   if #shown == #rows then return found end
   return ("%s\n\nThere are %d more; another word narrows the search."):format(found, #rows - #shown)

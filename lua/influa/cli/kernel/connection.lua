@@ -42,13 +42,20 @@ end
 function Connection.read(path)
   local settings = errors.within(path, json.decode, files.read(path))
   if type(settings) ~= "table" or type(settings.ip) ~= "string" or type(settings.key) ~= "string" then
-    errors.fail("%s is not one of Jupyter's connection files", path)
+    errors.fail("bad_connection_file", "%s is not one of Jupyter's connection files", path)
   end
   for channel in pairs(KERNELS_SOCKETS) do
-    if not math.tointeger(settings[channel .. "_port"]) then errors.fail("%s has no %s_port", path, channel) end
+    if not math.tointeger(settings[channel .. "_port"]) then
+      errors.fail("bad_connection_file", "%s has no %s_port", path, channel)
+    end
   end
   if settings.key ~= "" and (settings.signature_scheme or "hmac-sha256") ~= "hmac-sha256" then
-    errors.fail("%s: messages can be signed only by hmac-sha256, not %s", path, settings.signature_scheme)
+    errors.fail(
+      "bad_connection_file",
+      "%s: messages can be signed only by hmac-sha256, not %s",
+      path,
+      settings.signature_scheme
+    )
   end
   return settings
 end
@@ -86,16 +93,16 @@ end
 ---@return influa.Message
 function Connection:parse(frames, channel)
   local start = list.positions(frames)[SEPARATOR]
-  if not start or #frames < start + 5 then return errors.fail("it is not whole") end
+  if not start or #frames < start + 5 then return errors.fail("bad_message", "it is incomplete") end
   local signature, parts = frames[start + 1], table.move(frames, start + 2, start + 5, 1, {})
   if self.key ~= "" then
-    if not zmq.are_same(signature, self:signature(parts)) then errors.fail("its signature is wrong") end
-    if self.seen[signature] then errors.fail("it has come before") end
+    if not zmq.are_same(signature, self:signature(parts)) then errors.fail("bad_message", "its signature is wrong") end
+    if self.seen[signature] then errors.fail("bad_message", "it is a replay of an earlier message") end
     self.seen[signature] = true
   end
   local header, content = json.decode(parts[1]), json.decode(parts[4])
-  local is_sound = type(header) == "table" and type(header.msg_type) == "string" and type(content) == "table"
-  if not is_sound then errors.fail("it is not one of Jupyter's") end
+  local is_well_formed = type(header) == "table" and type(header.msg_type) == "string" and type(content) == "table"
+  if not is_well_formed then errors.fail("bad_message", "it is not one of Jupyter's") end
   local sender, header_text = list.copy(frames, start - 1), assert(parts[1])
   return { kind = header.msg_type, content = content, channel = channel, sender = sender, header = header_text }
 end
@@ -109,7 +116,7 @@ function Connection:receive(channel)
     if not frames then return nil end
     local is_trusted, message = errors.try(self.parse, self, frames, channel)
     if is_trusted then return message end
-    log.warn("a message on the %s channel was dropped: %s", channel, message.message)
+    log.warn("bad_message", "a message on the %s channel was dropped: %s", channel, message.message)
   end
 end
 

@@ -42,7 +42,7 @@ local function interruptibly(request)
   return tasks[request.task](request)
 end
 
---- The evaluator's whole life.
+--- The evaluator's main loop.
 ---@param from file
 ---@param to file
 local function serve(from, to)
@@ -66,19 +66,22 @@ end
 function Evaluator.start()
   process.interrupts("ignore")
   local output, into_output = process.pipe()
-  local complaints, into_complaints = process.pipe()
+  local error_output, into_error_output = process.pipe()
   local from, to, id = process.fork()
   if id == 0 then
     process.redirect(io.stdin, assert(io.open("/dev/null")))
     process.redirect(io.stdout, into_output)
-    process.redirect(io.stderr, into_complaints)
+    process.redirect(io.stderr, into_error_output)
     io.stdout:setvbuf("line")
     pcall(serve, from, to) -- whatever happens, it must not return into the kernel's code
     process.leave()
   end
   into_output:close()
-  into_complaints:close()
-  return setmetatable({ id = id, from = from, to = to, streams = { stdout = output, stderr = complaints } }, Evaluator)
+  into_error_output:close()
+  return setmetatable(
+    { id = id, from = from, to = to, streams = { stdout = output, stderr = error_output } },
+    Evaluator
+  )
 end
 
 ---@param value table

@@ -1,16 +1,22 @@
 --- `influa kernel`: Influa in Jupyter.
-local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local flags = require "influa.cli.flags"
 local json = require "influa.base.json"
 local lfs = require "lfs"
+local options = require "influa.base.options"
 local output = require "influa.cli.output"
 
-local commands = {}
+local INSTALL = {
+  prefix = options
+    .of_type("string")
+    :means("Install under DIR/share/jupyter instead, as for a virtual environment.")
+    :as_flag { placeholder = "DIR" },
+}
 
-local function need_zeromq()
+local function check_zeromq()
   if package.searchpath("influa.core.zmq", package.cpath) then return end
-  errors.fail("this Influa was built without ZeroMQ; install Debian's libzmq3-dev, and build it again")
+  errors.fail("not_built", "this Influa was built without ZeroMQ; install Debian's libzmq3-dev, and build it again")
 end
 
 --- Where Jupyter keeps this user's kernels.
@@ -21,15 +27,12 @@ local function users_data_folder()
   if chosen then return chosen end
   if shared then return shared .. "/jupyter" end
   if home then return home .. "/.local/share/jupyter" end
-  return errors.fail("HOME is not set; say where to install with --prefix")
+  return errors.fail("missing_option", "HOME is not set; say where to install with --prefix")
 end
 
----@param words string[]
-function commands.install(words)
-  local parser = arguments.parser("kernel install", "Lets Jupyter start Influa, for this user.")
-  parser:option("--prefix", "Install under DIR/share/jupyter instead, as for a virtual environment."):argname("DIR")
-  local parsed = arguments.parse(parser, words)
-  need_zeromq()
+---@param parsed table
+local function install(parsed)
+  check_zeromq()
   local data_folder = parsed.prefix and parsed.prefix .. "/share/jupyter" or users_data_folder()
   local path = data_folder .. "/kernels/influa/kernel.json"
   local program = assert(lfs.symlinkattributes("/proc/self/exe")).target
@@ -43,17 +46,27 @@ function commands.install(words)
   output(("Wrote %s. In Jupyter, choose the kernel Influa."):format(path))
 end
 
----@param words string[]
+---@param parsed table
 ---@return integer status
-function commands.run(words)
-  local parser = arguments.parser("kernel run", "Serves a notebook. Jupyter runs this itself.")
-  parser:argument("connection", "Jupyter's connection file.")
-  local parsed = arguments.parse(parser, words)
-  need_zeromq()
-  local serve = require "influa.cli.kernel.server"
-  return serve(parsed.connection)
+local function serve(parsed)
+  check_zeromq()
+  local server = require "influa.cli.kernel.server"
+  return server(parsed.connection)
 end
 
----@param words string[]
----@return integer? status
-return function(words) return arguments.subcommand("kernel", "Influa as a kernel for Jupyter.", commands, words) end
+---@type influa.Command
+return {
+  description = "Influa as a kernel for Jupyter.",
+  subcommands = {
+    install = {
+      description = "Lets Jupyter start Influa, for this user.",
+      add_arguments = function(parser) flags.add(parser, INSTALL, { "prefix" }) end,
+      run = install,
+    },
+    run = {
+      description = "Serves a notebook. Jupyter runs this itself.",
+      add_arguments = function(parser) parser:argument("connection", "Jupyter's connection file.") end,
+      run = serve,
+    },
+  },
+}

@@ -6,22 +6,22 @@ local json = require "influa.base.json"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
 
----@type table<string, fun(kernel: influa.Kernel, asked: table): table>
+---@type table<string, fun(kernel: influa.Kernel, request: table): table>
 local replies = {}
 
-local NOTHING = json.EMPTY_OBJECT
+local EMPTY_OBJECT = json.EMPTY_OBJECT
 local ERROR_NAMES = { input = "Error", usage = "Error", fault = "Error", interrupt = "Interrupted" }
 
----@param asked table
+---@param request table
 ---@return string
-local function code_of(asked) return type(asked.code) == "string" and asked.code or "" end
+local function code_of(request) return type(request.code) == "string" and request.code or "" end
 
 --- Jupyter counts a cursor in characters.
----@param asked table
+---@param request table
 ---@return { before: string, after: string }
-local function around_cursor(asked)
-  local code = text.as_utf8(code_of(asked))
-  local position = utf8.offset(code, math.max(0, math.tointeger(asked.cursor_pos) or #code) + 1) or #code + 1
+local function around_cursor(request)
+  local code = text.as_utf8(code_of(request))
+  local position = utf8.offset(code, math.max(0, math.tointeger(request.cursor_pos) or #code) + 1) or #code + 1
   return { before = code:sub(1, position - 1), after = code:sub(position) }
 end
 
@@ -53,11 +53,11 @@ local function error_of(problem, cells)
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.execute_request(kernel, asked)
-  local cell, is_silent = { code = code_of(asked) }, asked.silent == true
-  local is_counted = not is_silent and asked.store_history ~= false
+function replies.execute_request(kernel, request)
+  local cell, is_silent = { code = code_of(request) }, request.silent == true
+  local is_counted = not is_silent and request.store_history ~= false
   if is_counted then table.insert(kernel.cells, cell) end
   local count = #kernel.cells
   kernel.is_silent = is_silent
@@ -66,52 +66,52 @@ function replies.execute_request(kernel, asked)
   if answer.problem then
     local described = error_of(answer.problem, kernel.cells)
     if not is_silent then kernel:publish("error", described) end
-    if not is_silent and asked.stop_on_error ~= false then kernel:abandon_waiting() end
+    if not is_silent and request.stop_on_error ~= false then kernel:abandon_waiting() end
     described.status = "error"
     described.execution_count = count
     return described
   end
   if answer.result and not is_silent then
     cell.output = answer.result["text/plain"]
-    kernel:publish("execute_result", { execution_count = count, data = answer.result, metadata = NOTHING })
+    kernel:publish("execute_result", { execution_count = count, data = answer.result, metadata = EMPTY_OBJECT })
   end
-  return { execution_count = count, payload = {}, user_expressions = NOTHING }
+  return { execution_count = count, payload = {}, user_expressions = EMPTY_OBJECT }
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.is_complete_request(kernel, asked)
-  local status = kernel:ask({ task = "check", code = code_of(asked) }).status or "unknown"
+function replies.is_complete_request(kernel, request)
+  local status = kernel:ask({ task = "check", code = code_of(request) }).status or "unknown"
   return { status = status, indent = status == "incomplete" and "  " or nil }
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.complete_request(kernel, asked)
-  local before = around_cursor(asked).before
+function replies.complete_request(kernel, request)
+  local before = around_cursor(request).before
   local answer = kernel:ask { task = "complete", before = before }
   local cursor, typed = utf8.len(before) or 0, utf8.len(answer.word or "") or 0
-  return { matches = answer.matches or {}, cursor_start = cursor - typed, cursor_end = cursor, metadata = NOTHING }
+  return { matches = answer.matches or {}, cursor_start = cursor - typed, cursor_end = cursor, metadata = EMPTY_OBJECT }
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.inspect_request(kernel, asked)
-  local around = around_cursor(asked)
+function replies.inspect_request(kernel, request)
+  local around = around_cursor(request)
   local found = kernel:ask({ task = "inspect", before = around.before, after = around.after }).text
-  return { found = found ~= nil, data = found and { ["text/plain"] = found } or NOTHING, metadata = NOTHING }
+  return { found = found ~= nil, data = found and { ["text/plain"] = found } or EMPTY_OBJECT, metadata = EMPTY_OBJECT }
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.history_request(kernel, asked) return { history = history(kernel.cells, asked) } end
+function replies.history_request(kernel, request) return { history = history(kernel.cells, request) } end
 
 ---@return table
-function replies.comm_info_request() return { comms = NOTHING } end
+function replies.comm_info_request() return { comms = EMPTY_OBJECT } end
 
 ---@param kernel influa.Kernel
 ---@return table
@@ -121,11 +121,11 @@ function replies.interrupt_request(kernel)
 end
 
 ---@param kernel influa.Kernel
----@param asked table
+---@param request table
 ---@return table
-function replies.shutdown_request(kernel, asked)
+function replies.shutdown_request(kernel, request)
   kernel.status = 0
-  return { restart = asked.restart == true }
+  return { restart = request.restart == true }
 end
 
 return replies

@@ -22,10 +22,11 @@ local zmq = require "influa.core.zmq"
 local Kernel = {}
 Kernel.__index = Kernel
 
-local PATIENCE = 1 -- seconds between looks at whether Jupyter is still there
+local POLL_SECONDS = 1 -- between checks that Jupyter is still running
 local STREAMS = { "stdout", "stderr" }
-local OF_CONTROL = list.positions { "kernel_info_request", "interrupt_request", "shutdown_request" }
-local ENDED = { problem = { kind = "fault", message = "the kernel has ended, and its variables are lost" } }
+local CONTROL_REQUESTS = list.positions { "kernel_info_request", "interrupt_request", "shutdown_request" }
+local ENDED =
+  { problem = { kind = "fault", code = "kernel_ended", message = "the kernel has ended, and its variables are lost" } }
 
 --- Tells every front end something that comes of the shell's request.
 ---@param kind string
@@ -50,7 +51,7 @@ function Kernel:handle(request, is_abandoned)
   local connection, reply_to = self.connection, replies[request.kind]
   if request.channel == "shell" then
     self.request = request
-  elseif not OF_CONTROL[request.kind] then
+  elseif not CONTROL_REQUESTS[request.kind] then
     return
   end
   connection:send("iopub", "status", { execution_state = "busy" }, request)
@@ -67,12 +68,12 @@ function Kernel:handle(request, is_abandoned)
   connection:send("iopub", "status", { execution_state = "idle" }, request)
 end
 
---- Waits a while for one thing, and sees to all that cannot wait for it.
+--- Waits a while for one socket or stream. Meanwhile it answers heartbeats and control requests, and forwards output.
 ---@param awaited influa.Socket|file
 ---@return boolean whether it can be read
 function Kernel:wait_for(awaited)
   local sockets, streams = self.connection.sockets, self.evaluator.streams
-  local is_ready = zmq.ready({ awaited, sockets.hb, sockets.control, streams.stdout, streams.stderr }, PATIENCE)
+  local is_ready = zmq.ready({ awaited, sockets.hb, sockets.control, streams.stdout, streams.stderr }, POLL_SECONDS)
   self.connection:echo()
   self:forward_output()
   local request = self.connection:receive("control")
@@ -89,11 +90,13 @@ function Kernel:ask(task)
   self.evaluator:send(task)
   while not self.status do
     if self:wait_for(self.evaluator.from) then
-      local said = self.evaluator:receive()
+      local reply = self.evaluator:receive()
       self:forward_output()
-      if not said then break end
-      if said.answer then return said.answer end
-      if not self.is_silent then self:publish("display_data", { data = said.display, metadata = json.EMPTY_OBJECT }) end
+      if not reply then break end
+      if reply.answer then return reply.answer end
+      if not self.is_silent then
+        self:publish("display_data", { data = reply.display, metadata = json.EMPTY_OBJECT })
+      end
       self.evaluator:send {}
     end
   end

@@ -11,7 +11,7 @@ local process = require "influa.core.process"
 
 local tasks = {}
 
-local MOST_ROWS = 200
+local MAX_ROWS = 200
 
 --- A value in each form that a notebook may show, by media type.
 ---@alias influa.Bundle table<string, string>
@@ -30,7 +30,7 @@ local function bundle_of(value)
     return { ["image/svg+xml"] = value:render("svg"), ["text/plain"] = "Figure: " .. value.title }
   end
   if getmetatable(value) ~= Rows then return { ["text/plain"] = entries.text_of(value) } end
-  local shown = Rows.new(value.keys, value.values, list.copy(value, MOST_ROWS))
+  local shown = Rows.new(value.keys, value.values, list.copy(value, MAX_ROWS))
   local note = #shown < #value and ("The first %d of %d rows."):format(#shown, #value) or nil
   return {
     ["text/html"] = html.table(shown) .. (note and html.element("p", note) or ""),
@@ -51,8 +51,8 @@ function tasks.prepare(show)
       if process.id() == own_id then
         publish(bundle_of(value))
       else
-        print_text(value)
-      end -- a worker cannot publish
+        print_text(value) -- a worker cannot publish
+      end
     end
   end
   _G.display = display
@@ -70,8 +70,8 @@ end
 ---@param request { code: string, name: string }
 ---@return { result: influa.Bundle? }
 function tasks.execute(request)
-  local chunk, mistake = entries.compile(request.code, "=" .. request.name)
-  if not chunk then return errors.fail("%s", mistake) end
+  local chunk, syntax_error = entries.compile(request.code, "=" .. request.name)
+  if not chunk then return errors.fail("syntax_error", "%s", syntax_error) end
   local values = table.pack(chunk())
   if values.n == 0 then return {} end
   for i = 1, values.n - 1 do

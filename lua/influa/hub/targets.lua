@@ -1,8 +1,8 @@
 --- What kind of thing each of a hub's targets is: a weekly series, or something that follows from one.
 local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
+local questions = require "influa.forecast.questions"
 local tasks = require "influa.hub.config.tasks"
-local tensor = require "influa.tensor"
 
 local targets = {}
 
@@ -14,7 +14,6 @@ local targets = {}
 ---@field problem? string
 
 local WEEKS_BEFORE_SEASON = 10 -- in which a round may already ask for its peak
-local STABLE = 3 -- the middle one of five categories
 
 --- The words of a name, in lower case.
 ---@param name string
@@ -117,10 +116,13 @@ function targets.categories(change, population, horizon, rules)
   local stable_below = assert(rules.stable_below)[horizon + 1]
   local large_from = assert(rules.large_from)[horizon + 1]
   if not stable_below or not large_from then return nil end
-  local rate = change:abs() * assert(rules.per) / population
-  local has_moved = rate:ge(stable_below) * change:abs():ge(assert(rules.stable_count))
-  local steps_from_stable = tensor.where(has_moved, rate:ge(large_from) + 1, 0)
-  return change:sign() * steps_from_stable + STABLE
+  return questions.change_category(change, {
+    population = population,
+    per = assert(rules.per),
+    stable_below = stable_below,
+    large_from = large_from,
+    stable_count = assert(rules.stable_count),
+  })
 end
 
 return targets

@@ -1,0 +1,89 @@
+--- The peak of a season: the highest of the values observed so far and of each sample path after them.
+--- A time step without a value cannot be the peak. Of steps that tie, the first is the peak.
+local list = require "influa.base.list"
+local questions = require "influa.forecast.questions"
+local tensor = require "influa.tensor"
+
+local peak = {}
+
+--- The distribution of each location's peak, as plain data. It is NaN where there is no forecast.
+---@class influa.Peak
+---@field days integer[] the season's time steps, ascending
+---@field past_steps integer how many of them have been observed
+---@field sizes influa.Tensor (locations, paths), ascending
+---@field weights influa.Tensor (locations, days): in proportion to the probability that the peak is at each step
+
+--- The highest observed value, and its position in the season: each (locations, 1).
+---@param known influa.Panel
+---@param days integer[]
+---@return influa.Tensor size
+---@return influa.Tensor position
+local function highest_observed(known, days)
+  local rows = list.map(days, function(day) return known:position_of_day(day) end)
+  local observed = known:target():take_or_missing(1, rows):fill_missing(-math.huge)
+  return observed:max(1):unsqueeze(2), observed:argmax(1):unsqueeze(2)
+end
+
+--- The paths at some days that the forecast has horizons for.
+---@param forecast influa.Forecast
+---@param days integer[]
+---@return influa.Tensor (locations, days, paths)
+local function paths_on(forecast, days)
+  local position = list.positions(forecast:target_days()[-1]:vector():integers())
+  return assert(questions.paths(forecast)):take(2, list.map(days, function(day) return position[day] end))
+end
+
+--- The peak among some time steps.
+---@param days integer[] the season's steps, ascending
+---@param known influa.Panel the observations up to the origin
+---@param forecast? influa.Forecast with quantiles, of every later step of the season; none if the season is over
+---@return influa.Peak
+function peak.of(days, known, forecast)
+  local future_days = list.filter(days, function(day) return day > known:day(#known) end)
+  local past_steps = #days - #future_days
+  local sizes, positions = highest_observed(known, days)
+  if #future_days > 0 then
+    local paths = paths_on(assert(forecast), future_days)
+    local highest_to_come = paths:max(2)
+    local is_past = highest_to_come:le(sizes)
+    sizes = tensor.where(is_past, sizes, highest_to_come)
+    positions = tensor.where(is_past, positions, paths:fill_missing(0):argmax(2) + past_steps)
+  end
+  local frequencies = list.map(list.range(1, #sizes), function(l) return questions.frequencies(positions[l], #days) end)
+  local has_peak = sizes:gt(-math.huge):min(2, true)
+  return {
+    days = list.copy(days),
+    past_steps = past_steps,
+    sizes = tensor.where(has_peak, sizes, tensor.NAN):sort(),
+    weights = tensor.where(has_peak, tensor.stack(frequencies, 1), tensor.NAN),
+  }
+end
+
+--- A quantile of the peak's size, which is the size in one of the paths.
+---@param distribution influa.Peak
+---@param level number
+---@return influa.Tensor (locations)
+function peak.size_quantile(distribution, level)
+  local rank = math.max(1, math.ceil(level * distribution.sizes:size(2)))
+  return distribution.sizes:select(2, rank)
+end
+
+--- A quantile of the peak's time: the first day by which the peak has come with at least this probability.
+---@param distribution influa.Peak
+---@param level number
+---@return influa.Tensor (locations)
+function peak.day_quantile(distribution, level)
+  local total = distribution.weights:sum(2, true)
+  local positions = distribution.weights:cumsum(2):lt(level * total):sum(2) + 1
+  return tensor.where(total:vector():known(), tensor.new(distribution.days):take(1, positions), tensor.NAN)
+end
+
+--- The probability that the peak is among the steps that have been observed.
+---@param distribution influa.Peak
+---@return influa.Tensor (locations)
+function peak.probability_past(distribution)
+  local is_past = tensor.range(1, #distribution.days):le(distribution.past_steps)
+  return (distribution.weights * is_past):sum(2) / distribution.weights:sum(2)
+end
+
+return peak

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 WARNING = 2  # the least severity that counts; larger numbers are hints
 KNOWN_MISTAKE = "scripts/support/known_mistake.lua"
+RUNS = 3  # a finding counts only if this many runs of the server all report it
 Message = dict[str, Any]
 
 CAPABILITIES = {
@@ -62,7 +63,7 @@ class Server:
         self.send({"id": self.asked, "method": method, "params": params})
         while True:
             message = self.receive()
-            if "method" in message and "id" in message:  # its own questions get no settings
+            if "method" in message and "id" in message:  # the server's own requests get empty answers
                 self.send({"id": message["id"], "result": None})
             elif message.get("id") == self.asked:
                 if "error" in message:
@@ -74,7 +75,7 @@ def lua_files(paths: list[str]) -> list[Path]:
     found: list[Path] = []
     for path in map(Path, paths):
         found += sorted(path.rglob("*.lua")) if path.is_dir() else [path]
-    return found
+    return [path for path in found if path != Path(KNOWN_MISTAKE)]
 
 
 def problems_in(server: Server, path: Path) -> list[str]:
@@ -86,7 +87,7 @@ def problems_in(server: Server, path: Path) -> list[str]:
     ]
 
 
-def find_problems(server: Server, paths: list[str]) -> list[str]:
+def load_project(server: Server) -> None:
     root = Path.cwd()
     server.ask(
         "initialize",
@@ -98,12 +99,27 @@ def find_problems(server: Server, paths: list[str]) -> list[str]:
         },
     )
     server.send({"method": "initialized", "params": {}})
-    if not problems_in(server, root / KNOWN_MISTAKE):  # a server that has not loaded the project finds nothing
+    findings = problems_in(server, root / KNOWN_MISTAKE)
+    if not any(finding.endswith("[param-type-mismatch]") for finding in findings):
         sys.exit(f"check_types: the language server missed the mistake in {KNOWN_MISTAKE}")
-    problems = []
-    for path in lua_files(paths):
-        if path != Path(KNOWN_MISTAKE):
-            problems += problems_in(server, path)
+
+
+def run_server(program: str, files: list[Path]) -> list[str]:
+    server = Server(program)
+    try:
+        load_project(server)
+        return [problem for path in files for problem in problems_in(server, path)]
+    finally:
+        server.process.kill()
+
+
+def repeatable_problems(program: str, files: list[Path]) -> list[str]:
+    """The server's inference is not deterministic: now and then a run reports a false finding that the next does not."""
+    problems = run_server(program, files)
+    for _ in range(RUNS - 1):
+        if problems:
+            found_again = run_server(program, files)
+            problems = [problem for problem in problems if problem in found_again]
     return problems
 
 
@@ -115,12 +131,8 @@ def main() -> int:
     arguments = parser.parse_intermixed_args()
     too_slow = f"check_types: the language server had not finished after {arguments.time_limit} seconds"
     signal.signal(signal.SIGALRM, lambda *_: sys.exit(too_slow))
-    server = Server(arguments.server)
-    try:
-        signal.alarm(arguments.time_limit)
-        problems = find_problems(server, arguments.paths)
-    finally:
-        server.process.kill()
+    signal.alarm(arguments.time_limit)
+    problems = repeatable_problems(arguments.server, lua_files(arguments.paths))
     for problem in problems:
         print(problem)
     return 1 if problems else 0

@@ -1,13 +1,14 @@
 --- Compares ARIMA(3,0,3) with statsmodels on the training weeks of wu2020's 49 states.
 ---   scripts/influa run scripts/bench/arima_check.lua PYTHON      (one that has statsmodels)
 local arguments = require "influa.cli.arguments"
+local errors = require "influa.base.errors"
 local influa = require "influa"
 local json = require "influa.base.json"
 local process = require "influa.core.process"
 
 local arima, list = influa.stats.arima, influa.list
 
-local MARGIN = 0.1 -- of log-likelihood
+local TOLERANCE = 0.1 -- of log-likelihood
 
 local parser = arguments.parser("run arima_check.lua", "Compares ARIMA's fits with those of statsmodels.")
 parser:argument("python", "A Python that has statsmodels.", "python3")
@@ -27,9 +28,9 @@ end
 ---@return table<string, table> fits each place's parameters and `optimum`
 local function fit_with_statsmodels(panel)
   local script = arg[0]:gsub("lua$", "py")
-  local status, output, complaints = process.capture({ options.python, script }, panel:to_csv())
-  io.stderr:write(complaints)
-  if status ~= 0 then error("statsmodels failed", 0) end
+  local status, output, error_output = process.capture({ options.python, script }, panel:to_csv())
+  io.stderr:write(error_output)
+  if status ~= 0 then errors.fail("program_failed", "statsmodels failed with status %d", status) end
   return json.decode(output)
 end
 
@@ -44,7 +45,7 @@ end
 
 local largest = math.max(table.unpack(differences))
 print(("At statsmodels' parameters the log-likelihoods differ by at most %.1e."):format(largest))
-local no_worse = list.filter(gains, function(gain) return gain >= -MARGIN end)
-local better = list.filter(gains, function(gain) return gain > MARGIN end)
-local template = "Our optimum is no worse, less %g, in %d of %d states, and better by over %g in %d."
-print(template:format(MARGIN, #no_worse, #states.locations, MARGIN, #better))
+local no_worse = list.filter(gains, function(gain) return gain >= -TOLERANCE end)
+local better = list.filter(gains, function(gain) return gain > TOLERANCE end)
+local template = "Our maximum is at most %g lower in %d of %d states, and more than %g higher in %d."
+print(template:format(TOLERANCE, #no_worse, #states.locations, TOLERANCE, #better))

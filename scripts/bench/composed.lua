@@ -4,26 +4,29 @@ local influa = require "influa"
 local list, nn, tensor = influa.list, influa.nn, influa.tensor
 
 local BATCH, WEEKS, CHANNELS, WIDTH, OUTPUTS = 64, 52, 4, 32, 4
-local GAPS, TAPS = { 1, 2, 4, 8 }, 3
+local DILATIONS, KERNEL_SIZE = { 1, 2, 4, 8 }, 3
 local DAYS_BETWEEN_REPORTS = 49
 
---- Dilated causal convolutions, whose steps `summarise` makes one of.
----@param summarise fun(steps: influa.Tensor): influa.Tensor
+--- Dilated causal convolutions, whose time steps `pool` reduces to one.
+---@param pool fun(steps: influa.Tensor): influa.Tensor
 ---@return influa.Module
-local function convolutions(summarise)
+local function convolutions(pool)
   return nn.module {
-    layers = list.map(GAPS, function(_, layer) return nn.linear(TAPS * (layer == 1 and CHANNELS or WIDTH), WIDTH) end),
+    layers = list.map(
+      DILATIONS,
+      function(_, layer) return nn.linear(KERNEL_SIZE * (layer == 1 and CHANNELS or WIDTH), WIDTH) end
+    ),
     head = nn.linear(WIDTH, OUTPUTS),
     forward = function(self, x)
-      for layer, gap in ipairs(GAPS) do
-        local padded = x:pad(2, (TAPS - 1) * gap)
+      for layer, dilation in ipairs(DILATIONS) do
+        local padded = x:pad(2, (KERNEL_SIZE - 1) * dilation)
         local taps = list.map(
-          list.range(0, TAPS - 1),
-          function(tap) return padded:slice(2, tap * gap + 1, tap * gap + WEEKS) end
+          list.range(0, KERNEL_SIZE - 1),
+          function(tap) return padded:slice(2, tap * dilation + 1, tap * dilation + WEEKS) end
         )
         x = self.layers[layer](tensor.concat(taps, 3)):relu()
       end
-      return self.head(summarise(x))
+      return self.head(pool(x))
     end,
   }
 end
@@ -33,24 +36,24 @@ end
 local function gated_cell()
   return nn.module {
     gate = nn.linear(CHANNELS + WIDTH, WIDTH),
-    proposal = nn.linear(CHANNELS + WIDTH, WIDTH),
+    candidate = nn.linear(CHANNELS + WIDTH, WIDTH),
     head = nn.linear(WIDTH, OUTPUTS),
     forward = function(self, x)
       local state = tensor.zeros({ #x, WIDTH }, "float32")
       for t = 1, WEEKS do
         local week = x:select(2, t)
-        local share = self.gate(tensor.concat({ week, state }, 2)):sigmoid()
-        local proposal = self.proposal(tensor.concat({ week, share * state }, 2)):tanh()
-        state = (1 - share) * state + share * proposal
+        local gate = self.gate(tensor.concat({ week, state }, 2)):sigmoid()
+        local candidate = self.candidate(tensor.concat({ week, gate * state }, 2)):tanh()
+        state = (1 - gate) * state + gate * candidate
       end
       return self.head(state)
     end,
   }
 end
 
---- The SIR equations in daily steps, with rates that are read off the window.
+--- The SIR equations in daily steps, with rates that a linear layer computes from the window.
 ---@return influa.Module
-local function epidemic()
+local function sir_model()
   return nn.module {
     rates = nn.linear(WEEKS * CHANNELS, 2),
     forward = function(self, x)
@@ -85,11 +88,11 @@ return {
       return convolutions(function(steps) return steps:mean(2) end)
     end,
     cell = gated_cell,
-    sir = epidemic,
+    sir = sir_model,
   },
-  ---@type table<string, integer?> of one forward pass, where products are most of it and all of them are needed
+  ---@type table<string, integer?> in one forward pass, for the networks that matrix products dominate
   MULTIPLY_ADDS = {
-    ["tcn-mean"] = BATCH * WEEKS * TAPS * WIDTH * (CHANNELS + (#GAPS - 1) * WIDTH),
+    ["tcn-mean"] = BATCH * WEEKS * KERNEL_SIZE * WIDTH * (CHANNELS + (#DILATIONS - 1) * WIDTH),
     cell = BATCH * WEEKS * 2 * (CHANNELS + WIDTH) * WIDTH,
   },
 }

@@ -11,13 +11,15 @@ local METRICS = { "log_wis", "coverage_50", "coverage_95" }
 
 local parser = arguments.parser("run hub_seasons.lua", "Scores a model's submissions against the baseline's scores.")
 parser:argument("dir", "One model's submissions.")
-parser:argument("truth", "The admissions that happened.")
+parser:argument("truth", "The observed admissions.")
 parser:argument("baseline_scores", "A table of reference_date, location, horizon and log_wis.")
 local options = arguments.parse(parser, arg)
 
 local result = influa.hub.read(options.dir, influa.read(options.truth))
 local forecast = result.forecasts[1]
-if #result.forecasts > 1 then log.warn("of %d models only %s is scored", #result.forecasts, forecast.model) end
+if #result.forecasts > 1 then
+  log.warn("unused_argument", "of %d models only %s is scored", #result.forecasts, forecast.model)
+end
 local levels = assert(forecast.levels)
 local quantiles = assert(forecast.quantiles):reshape { -1, #levels }
 local truth = result:truth(forecast)
@@ -37,7 +39,7 @@ local baseline_scores = {}
 for _, row in ipairs(baseline_rows) do
   local o, l = origin_positions[row.reference_date], place_positions[row.location]
   local horizon = assert(tonumber(row.horizon))
-  local h = numbers.round(horizon + 1) -- the hub counts from 0
+  local h = numbers.round(horizon + 1) -- the hub counts horizons from 0
   if o and l and numbers.is_known(truth:get(o, l, h)) then
     local baseline_score = assert(tonumber(row.log_wis))
     table.insert(baseline_scores, baseline_score)

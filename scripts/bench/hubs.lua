@@ -1,4 +1,5 @@
---- Scores models on past seasons of public hubs, against each season's best team or ensemble.
+--- Scores models on past seasons of public hubs, against each season's benchmark: the score of its best team or of
+--- the hub's ensemble, which is the column `mark` of marks.csv.
 ---   influa run scripts/bench/hubs.lua DIR --models auto,pretrained
 --- docs/accuracy.md describes the folder and the method.
 local arguments = require "influa.cli.arguments"
@@ -24,89 +25,93 @@ influa.jobs.count = options.jobs or influa.jobs.count
 ---@param column string
 ---@return number
 local function number_in(row, column)
-  return tonumber(row[column]) or errors.fail("line %d has no number in '%s'", row[0], column)
+  return tonumber(row[column]) or errors.fail("damaged_file", "line %d has no number in '%s'", row[0], column)
 end
 
---- The rows of marks.csv that are wanted.
+--- The rows of marks.csv that --seasons asks for.
 ---@return table[]
-local function chosen_marks()
-  local marks = influa.read_rows(options.dir .. "/marks.csv", { "task", "season", "mark", "log_offset", "levels" })
-  if not options.seasons then return marks end
-  local function is_called(mark, name) return name == mark.task or name == mark.task .. "/" .. mark.season end
+local function chosen_benchmarks()
+  local benchmarks = influa.read_rows(options.dir .. "/marks.csv", { "task", "season", "mark", "log_offset", "levels" })
+  if not options.seasons then return benchmarks end
+  local function matches(benchmark, name)
+    return name == benchmark.task or name == benchmark.task .. "/" .. benchmark.season
+  end
   for _, name in ipairs(options.seasons) do
-    if not list.find(marks, function(mark) return is_called(mark, name) end) then
-      errors.refuse("--seasons: marks.csv has no '%s'", name)
+    if not list.find(benchmarks, function(benchmark) return matches(benchmark, name) end) then
+      errors.refuse("unknown_name", "--seasons: marks.csv has no '%s'", name)
     end
   end
-  return list.filter(marks, function(mark)
-    return list.find(options.seasons, function(name) return is_called(mark, name) end)
+  return list.filter(benchmarks, function(benchmark)
+    return list.find(options.seasons, function(name) return matches(benchmark, name) end)
   end)
 end
 
---- A season's data, and its questions by deadline.
----@param mark table
+--- A season's data, and its forecast tasks (the rows of questions.csv) by deadline.
+---@param benchmark table
 ---@return table
-local function read_season(mark)
-  local folder = options.dir .. "/" .. mark.task
+local function read_season(benchmark)
+  local folder = options.dir .. "/" .. benchmark.task
   local needed = { "season", "deadline", "location", "date", "truth", "baseline_log_wis" }
   local by_deadline = {}
   for _, question in ipairs(influa.read_rows(folder .. "/questions.csv", needed)) do
-    if question.season == mark.season then
+    if question.season == benchmark.season then
       by_deadline[question.deadline] = by_deadline[question.deadline] or {}
       table.insert(by_deadline[question.deadline], question)
     end
   end
   return {
-    mark = mark,
+    benchmark = benchmark,
     data = log.quietly(influa.read, folder .. "/versions.csv"),
-    levels = list.map(text.split(mark.levels, " "), function(level) return tonumber(level) end),
-    offset = number_in(mark, "log_offset"),
+    levels = list.map(text.split(benchmark.levels, " "), function(level) return tonumber(level) end),
+    offset = number_in(benchmark, "log_offset"),
     by_deadline = by_deadline,
   }
 end
 
---- How many weeks after a panel's last a question's week lies.
+--- How many weeks a question's target date lies after the panel's last week.
 ---@param panel influa.Panel
 ---@param question table
 ---@return integer
 local function weeks_ahead(panel, question) return (weeks.parse(question.date) - panel:day(#panel) + 3) // 7 end
 
---- The quantiles for each question of one round, from what had been released by its deadline. A week that other
---- places have reported already is forecast from the week before it.
+--- The quantiles for each question of one round, from what had been released by its deadline. If other places
+--- have already reported the target week, it is forecast from the week before.
 ---@param model influa.Model
 ---@param season table
 ---@param deadline string
 ---@return table<table, influa.Tensor> by question
-local function answer(model, season, deadline)
+local function forecast_round(model, season, deadline)
   local known, questions = season.data:as_of(deadline), season.by_deadline[deadline]
   local furthest = 1
   for _, question in ipairs(questions) do
     furthest = math.max(furthest, weeks_ahead(known, question))
   end
-  local set_up = model:with { horizon = furthest, quantiles = season.levels }
-  local place, forecasts, answers = list.positions(known.locations), {}, {}
+  local configured = model:with { horizon = furthest, quantiles = season.levels }
+  local place, forecasts, quantiles_of = list.positions(known.locations), {}, {}
   for _, question in ipairs(questions) do
     local last = math.min(#known, #known + weeks_ahead(known, question) - 1)
     if place[question.location] and last >= 1 then
       local panel = known:slice(1, last)
-      forecasts[last] = forecasts[last] or set_up:fit(panel):predict(panel)
-      answers[question] = forecasts[last].quantiles[1][place[question.location]][weeks_ahead(panel, question)]
+      forecasts[last] = forecasts[last] or configured:fit(panel):predict(panel)
+      quantiles_of[question] = forecasts[last].quantiles[1][place[question.location]][weeks_ahead(panel, question)]
     end
   end
-  return answers
+  return quantiles_of
 end
 
---- A round's sums. An unanswered question costs what the baseline's did.
+--- The sums of one round's scores. A question without a forecast gets the baseline's score.
 ---@param model influa.Model
 ---@param season table
 ---@param deadline string
 ---@return table<string, number>
 local function score_round(model, season, deadline)
-  local ok, answers = errors.try(log.quietly, answer, model, season, deadline)
-  if not ok then log.warn_of(answers, "%s, %s: no answers", season.mark.task, deadline) end
+  local ok, quantiles_of = errors.try(log.quietly, forecast_round, model, season, deadline)
+  if not ok then
+    log.warn_of(quantiles_of, "no_forecast", "%s, %s: there are no forecasts", season.benchmark.task, deadline)
+  end
   local sums = { score = 0.0, baseline = 0.0, questions = 0, answered = 0, covered = 0 }
   for _, question in ipairs(season.by_deadline[deadline]) do
-    local quantiles, truth = ok and answers[question], tensor.new { number_in(question, "truth") }
+    local quantiles, truth = ok and quantiles_of[question], tensor.new { number_in(question, "truth") }
     local score = number_in(question, "baseline_log_wis")
     sums.baseline = sums.baseline + score
     if quantiles and numbers.is_known(quantiles:sum():item()) then
@@ -126,26 +131,27 @@ end
 ---@return table
 local function score_season(model, season)
   local function score(deadline) return score_round(model, season, deadline) end
-  local rounds = influa.jobs.map(list.keys(season.by_deadline), score, { label = season.mark.task })
+  local rounds = influa.jobs.map(list.keys(season.by_deadline), score, { label = season.benchmark.task })
   local function total(name) return list.sum(list.pluck(rounds, name)) end
-  local relative, mark = total("score") / total("baseline"), number_in(season.mark, "mark")
+  local relative, best_score = total("score") / total("baseline"), number_in(season.benchmark, "mark")
   return {
-    task = season.mark.task,
-    season = season.mark.season,
+    task = season.benchmark.task,
+    season = season.benchmark.season,
     score = relative,
-    mark = mark,
-    ratio = relative / mark,
+    mark = best_score,
+    ratio = relative / best_score,
     answered = total("answered") / total("questions"),
     coverage_95 = total("covered") / total("answered"),
   }
 end
 
-local seasons = list.map(chosen_marks(), read_season)
+local seasons = list.map(chosen_benchmarks(), read_season)
 for _, model in ipairs(models) do
   local rows = list.map(seasons, function(season) return score_season(model, season) end)
   local ratios = tensor.new(list.pluck(rows, "ratio"))
   print(influa.rows({ "task", "season" }, { "score", "mark", "ratio", "answered", "coverage_95" }, rows))
-  local summary = "%s: %.3f of the marks, leading %d of %d seasons; mean 95%% coverage %.3f\n"
+  local summary = "%s: the geometric mean of score / mark is %.3f, and it beats the mark in %d of %d seasons; "
+    .. "mean 95%% coverage %.3f\n"
   local coverage = list.mean(list.pluck(rows, "coverage_95"))
   print(summary:format(model.name, ratios:log():mean():exp():item(), ratios:lt(1):sum():item(), #rows, coverage))
 end

@@ -23,15 +23,15 @@ local LSTM_GATES, GRU_GATES = 4, 3
 ---@param x_shape integer[]
 ---@param y_shape integer[]
 ---@param loss function
----@param multiply_adds? integer those of one forward pass
----@param is_fed_targets? boolean as a decoder is in training
+---@param multiply_adds? integer how many one forward pass has
+---@param has_teacher_forcing? boolean whether the decoder is given the targets
 ---@return influa.Workload
-local function workload(network, x_shape, y_shape, loss, multiply_adds, is_fed_targets)
+local function workload(network, x_shape, y_shape, loss, multiply_adds, has_teacher_forcing)
   local x = tensor.normal(x_shape, "float32")
   local y = tensor.normal(y_shape, "float32")
   local optimizer = nn.adam(network:parameters())
   local function learn() -- dropout acts only inside nn.training
-    local prediction = is_fed_targets and network(x, y) or network(x)
+    local prediction = has_teacher_forcing and network(x, y) or network(x)
     local value = loss(prediction, y)
     value:backward()
     optimizer:step()
@@ -66,12 +66,13 @@ networks["transformer-step"] = function()
   local shape = { window = window, features = 1, series = 1, steps = steps, outputs = steps }
   local network = influa.build_network(model, shape)
   local projection = width * width
-  local feeding = 2 * width * feed_forward
-  local encoder = window * (4 * projection + feeding + 2 * window * width)
-  local decoder = steps * (6 * projection + feeding + 2 * (steps + window) * width) + window * 2 * projection
+  local feed_forward_weights = 2 * width * feed_forward
+  local encoder = window * (4 * projection + feed_forward_weights + 2 * window * width)
+  local decoder = steps * (6 * projection + feed_forward_weights + 2 * (steps + window) * width)
+    + window * 2 * projection
   local multiply_adds = batch * layers * (encoder + decoder)
-  local is_fed_targets = true
-  return workload(network, { batch, window, 1 }, { batch, steps }, nn.losses.mse, multiply_adds, is_fed_targets)
+  local has_teacher_forcing = true
+  return workload(network, { batch, window, 1 }, { batch, steps }, nn.losses.mse, multiply_adds, has_teacher_forcing)
 end
 
 ---@return influa.Workload

@@ -1,8 +1,8 @@
---- How often a model's 90% intervals for a season's peak hold the truth, in FluSight's November to February.
+--- The coverage of a model's 90% intervals for the size and week of a season's peak, in FluSight's rounds from
+--- November to February.
 ---   influa run scripts/bench/peaks.lua admissions-versions.csv 2023 2024
 local arguments = require "influa.cli.arguments"
 local choosing = require "influa.cli.choosing"
-local extras = require "influa.hub.config.extras"
 local influa = require "influa"
 local log = require "influa.base.log"
 
@@ -18,17 +18,14 @@ choosing.add_options(parser, "--models", "Models by name.", "auto")
 local options = arguments.parse(parser, arg)
 local data = log.quietly(influa.read, options.file)
 
---- Each place's peak in a round's season: its size, and its week's date.
----@param day integer the reference date
----@return table<string, { size: number, date: string }>
-local function true_peaks(day)
-  local season = assert(extras.season(extras.usual(), day))
-  local final, peaks = data:slice(weeks.date(season[1]), weeks.date(season[#season])), {}
-  for _, location in ipairs(final.locations) do
-    local week = final:series(location):argmax():integers()[1]
-    peaks[location] = { size = final:series(location)[week], date = final:date(week) }
-  end
-  return peaks
+--- A place's observed peak.
+---@param location string
+---@param season string[] the dates of the season's weeks, in order
+---@return { size: number, date: string }
+local function observed_peak(location, season)
+  local final = data:slice(season[1], season[#season])
+  local week = final:series(location):argmax():integers()[1]
+  return { size = final:series(location)[week], date = final:date(week) }
 end
 
 --- A submission's numbers, by location and target, then by level or date.
@@ -46,35 +43,36 @@ local function values_in(csv)
   return values
 end
 
---- Whether a date lies from the 5th to the 95th percentile of some chances by date.
----@param chances table<string, number>
+--- Whether a date lies from the 5th to the 95th percentile of a distribution over dates.
+---@param probabilities table<string, number>
 ---@param truth string
 ---@return boolean
-local function holds_week(chances, truth)
+local function covers_week(probabilities, truth)
   local earlier, later = 0.0, 0.0
-  for date, chance in pairs(chances) do
-    if date < truth then earlier = earlier + chance end
-    if date > truth then later = later + chance end
+  for date, probability in pairs(probabilities) do
+    if date < truth then earlier = earlier + probability end
+    if date > truth then later = later + probability end
   end
   return earlier < 0.95 and later < 0.95
 end
 
---- For each place, 1 if its interval holds the size, and the same for the week.
+--- For each place, 1 if its interval covers the size, and the same for the week.
 ---@param model influa.Model
 ---@param day integer
 ---@return influa.Tensor (places, 2)
 local function check_round(model, day)
   local round = { data = data, reference_date = weeks.date(day), model = model, targets = "peak" }
-  local forecasts, peaks = values_in(log.quietly(influa.hub.forecast, round).csv), true_peaks(day)
+  local forecasts = values_in(log.quietly(influa.hub.forecast, round).csv)
   return tensor.new(list.map(list.keys(forecasts), function(location)
-    local sizes, peak = forecasts[location][PEAK_SIZE], peaks[location]
-    local has_size = sizes["0.05"] <= peak.size and peak.size <= sizes["0.95"]
-    local has_week = holds_week(forecasts[location][PEAK_WEEK], peak.date)
-    return { AS_NUMBER[has_size], AS_NUMBER[has_week] }
+    local sizes, week_probabilities = forecasts[location][PEAK_SIZE], forecasts[location][PEAK_WEEK]
+    local peak = observed_peak(location, list.keys(week_probabilities))
+    local is_size_covered = sizes["0.05"] <= peak.size and peak.size <= sizes["0.95"]
+    local is_week_covered = covers_week(week_probabilities, peak.date)
+    return { AS_NUMBER[is_size_covered], AS_NUMBER[is_week_covered] }
   end))
 end
 
---- The Saturdays from November to February whose week before had been released.
+--- The Saturdays from November to February whose previous week had been released.
 ---@param year integer
 ---@return integer[]
 local function reference_days(year)
@@ -90,8 +88,8 @@ local rows = {}
 for _, model in ipairs(choosing.models(options)) do
   for _, year in ipairs(options.years) do
     local rounds = influa.jobs.map(reference_days(year), function(day) return check_round(model, day) end)
-    local held = tensor.concat(rounds, 1):mean(1)
-    table.insert(rows, { model = model.name, season = year, rounds = #rounds, size = held[1], week = held[2] })
+    local coverage = tensor.concat(rounds, 1):mean(1)
+    table.insert(rows, { model = model.name, season = year, rounds = #rounds, size = coverage[1], week = coverage[2] })
   end
 end
 print(influa.rows({ "model", "season" }, { "rounds", "size", "week" }, rows))

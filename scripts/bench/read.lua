@@ -1,5 +1,5 @@
 --- Times reading a long CSV file of 100,000 and 1,000,000 rows into weeks by places, beside pandas and polars.
---- Each reading is a fresh process, and they take turns.
+--- Each reading is a fresh process, and the readers alternate.
 ---   scripts/influa run scripts/bench/read.lua PYTHON      (one that has pandas and polars)
 local influa = require "influa"
 local timing = require "timing"

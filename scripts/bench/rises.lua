@@ -1,4 +1,4 @@
---- How often a rise happened, by the chance that the summary gave it, in FluSight's rounds from October to April.
+--- The calibration of the summary's probability of a rise, in FluSight's rounds from October to April.
 ---   influa run scripts/bench/rises.lua admissions-versions.csv 2023 2024
 local arguments = require "influa.cli.arguments"
 local choosing = require "influa.cli.choosing"
@@ -9,7 +9,7 @@ local list = influa.list
 
 local BANDS = { "0 to 20%", "20 to 40%", "40 to 60%", "60 to 80%", "80 to 100%" }
 
-local parser = arguments.parser("run rises.lua", "Checks a model's chances of a rise.")
+local parser = arguments.parser("run rises.lua", "Checks the calibration of a model's probabilities of a rise.")
 parser:argument("file", "FluSight's versioned admissions.")
 parser:argument("years", "The years in which the seasons start."):args("+"):convert(arguments.integer("a year", 1800))
 choosing.add_options(parser, "--models", "Models by name.", "auto")
@@ -25,7 +25,7 @@ local function origins_of(year)
   return list.filter(positions, function(position) return is_newest[data:day(position)] end)
 end
 
---- Each chance from one origin, and whether the final value was above the latest one as it stood then.
+--- Each probability of a rise from one origin, and whether the final value was above the latest one as it stood then.
 ---@param origin integer
 ---@return table[]
 local function outcomes_at(origin)
@@ -42,16 +42,19 @@ local function outcomes_at(origin)
   return outcomes
 end
 
---- The mean chance and the share that rose, in each band.
+--- The mean probability and the observed frequency of a rise, in each band of probabilities.
 ---@param outcomes table[]
 ---@param keys table what the rows have in common
 ---@return table[] rows
 local function by_band(outcomes, keys)
   local rows = {}
   for _, band in ipairs(BANDS) do
-    local own = list.filter(outcomes, function(outcome) return outcome.band == band and outcome.model == keys.model end)
-    local chance, rose = list.mean(list.pluck(own, "chance_of_rise")), list.mean(list.pluck(own, "rose"))
-    local row = { band = band, n = #own, chance = chance, rose = rose }
+    local selected = list.filter(
+      outcomes,
+      function(outcome) return outcome.band == band and outcome.model == keys.model end
+    )
+    local chance, rose = list.mean(list.pluck(selected, "chance_of_rise")), list.mean(list.pluck(selected, "rose"))
+    local row = { band = band, n = #selected, chance = chance, rose = rose }
     table.insert(rows, list.merge(keys, row))
   end
   return rows
@@ -64,8 +67,8 @@ for _, year in ipairs(options.years) do
   list.extend(all, outcomes)
 end
 for _, horizon in ipairs(list.distinct(list.pluck(all, "horizon"))) do
-  local own = list.filter(all, function(outcome) return outcome.horizon == horizon end)
-  table.insert(groups, { "horizon " .. horizon, own })
+  local selected = list.filter(all, function(outcome) return outcome.horizon == horizon end)
+  table.insert(groups, { "horizon " .. horizon, selected })
 end
 table.insert(groups, { "all", all })
 

@@ -1,4 +1,5 @@
---- How time and memory grow with places and weeks, what a second worker gains, and whether training leaks.
+--- How time and memory grow with places and weeks, the speed-up from a second worker, and whether training leaks
+--- memory.
 ---   scripts/influa run scripts/bench/scaling.lua
 local influa = require "influa"
 local simulated = require "simulated"
@@ -38,7 +39,7 @@ local networks = require "networks"
 
 arguments.parse(arguments.parser("run scaling.lua", "Measures how time and memory grow."), arg)
 
---- The same in a process of its own, so that its peak memory is its own.
+--- Measures in a new process, so that earlier work does not count towards the peak memory.
 ---@param name string
 ---@param size { weeks: integer, places: integer }
 ---@return table row
@@ -50,7 +51,7 @@ end
 
 ---@param data influa.Panel
 ---@return number ratio of a backtest's time on one worker to that on two
-local function gain_of_second_worker(data)
+local function speed_up_on_two_workers(data)
   local settings = { data = data, models = models.lstm { epochs = 30, validation = 0 }, quantiles = false }
   local on_one = timing.once(influa.backtest, list.merge(settings, { jobs = 1 }))
   local on_two = timing.once(influa.backtest, list.merge(settings, { jobs = 2 }))
@@ -68,19 +69,19 @@ local function peak_after(workload, steps)
 end
 
 local sample = influa.read("sample")
-local rows, gains = {}, {}
+local rows, speed_ups = {}, {}
 for round = 1, ROUNDS do
   for _, name in ipairs(list.keys(MODELS)) do
     for _, size in ipairs(SIZES) do
       table.insert(rows, list.merge(measure_in_child(name, size), { round = round }))
     end
   end
-  gains[round] = gain_of_second_worker(sample)
+  speed_ups[round] = speed_up_on_two_workers(sample)
 end
 print(influa.rows({ "round", "model", "weeks", "places" }, { "seconds", "MB" }, rows):median("round"))
-table.sort(gains)
+table.sort(speed_ups)
 local template = "A second worker makes a backtest %.2f times as fast (%.2f to %.2f)."
-print(template:format(list.median(gains), gains[1], gains[#gains]))
+print(template:format(list.median(speed_ups), speed_ups[1], speed_ups[#speed_ups]))
 
 local workload = networks["mlp-step"]()
 local early = peak_after(workload, 10000)

@@ -1,4 +1,4 @@
---- Panels that look like influenza-like illness: a winter peak whose size wanders, and noise in the reports.
+--- Panels that look like influenza-like illness: a winter peak whose size drifts, and observation noise.
 local influa = require "influa"
 
 local tensor = influa.tensor

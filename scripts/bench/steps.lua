@@ -1,5 +1,5 @@
 --- One training step (forward, backward and Adam) of each benchmark network, against the core's FMA peak.
---- On a shared machine the median step swings with the neighbours' load, so the best step is given too.
+--- On a shared machine the median time varies with the other users' load, so the fastest step is given too.
 ---   scripts/influa run scripts/bench/steps.lua [NAME]
 local arguments = require "influa.cli.arguments"
 local fused = require "influa.core.fused"
@@ -7,7 +7,7 @@ local influa = require "influa"
 local networks = require "networks"
 local timing = require "timing"
 
-local WARMING_SECONDS, TIMED_SECONDS = 0.5, 4
+local WARM_UP_SECONDS, TIMED_SECONDS = 0.5, 4
 
 local names = influa.list.keys(networks)
 local parser = arguments.parser("run steps.lua", "Times one training step of each benchmark network.")
@@ -20,9 +20,9 @@ local chosen = options.name and { options.name } or names
 ---@return table row
 local function measure(name)
   local workload = networks[name]()
-  timing.median(workload.step, WARMING_SECONDS)
+  timing.median(workload.step, WARM_UP_SECONDS)
   local peak = timing.fma_rates()
-  local seconds, least = timing.median(workload.step, TIMED_SECONDS)
+  local seconds, fastest = timing.median(workload.step, TIMED_SECONDS)
   return {
     workload = name,
     isa = fused.isa(),
@@ -30,7 +30,7 @@ local function measure(name)
     ms = 1000 * seconds,
     ["peak GFLOP/s"] = peak / 1e9,
     ["% of peak"] = workload.flop and 100 * workload.flop / seconds / peak,
-    ["best ms"] = 1000 * least,
+    ["best ms"] = 1000 * fastest,
   }
 end
 

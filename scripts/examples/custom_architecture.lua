@@ -1,4 +1,4 @@
---- A new network, with every strategy, workers and saving, and no change to Influa.
+--- Defines a new network without changing Influa. It works with every strategy, on several workers, and can be saved.
 local influa = require "influa"
 local nn = influa.nn
 

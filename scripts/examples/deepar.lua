@@ -1,4 +1,4 @@
---- DeepAR (Salinas et al. 2020): an LSTM that knows its place and forecasts a negative binomial one week ahead.
+--- DeepAR (Salinas et al. 2020): an LSTM with a place embedding, which forecasts a negative binomial one week ahead.
 --- Later weeks come from feeding it its own random draws, which also gives sample paths. It needs counts.
 ---   influa backtest sample --define deepar.lua --models persistence,deepar
 local influa = require "influa"
@@ -11,7 +11,7 @@ influa.define_network {
   extra = { "place" },
   options = {
     hidden = integer(32):means "The width of the LSTM.",
-    embedding = integer(4):means "How many numbers describe a place.",
+    embedding = integer(4):means "The dimension of the place embedding.",
     distribution = "negative_binomial",
     strategy = "msp",
     epochs = 30,

@@ -10,7 +10,7 @@ influa.define_network {
   about = "Graph convolutions over bordering states.",
   extra = { "calendar" },
   options = {
-    hidden = integer(32):means "How many numbers describe a state.",
+    hidden = integer(32):means "The width of a state's hidden representation.",
     neighbours = influa.options.of_type("table"):means "{ place = { others } }, for places that are not US states.",
     places = "joint", -- an example holds all the states, as its first channels
     features = {},

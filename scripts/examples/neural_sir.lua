@@ -1,13 +1,13 @@
---- An SIR model whose transmission is a network, trained through its own equations. One network reads the window to
---- tell where the epidemic stands; another gives each coming week's transmission from that and the time of year.
+--- An SIR model whose transmission rate is a network, trained by backpropagation through the equations. One network
+--- encodes the window and gives the initial state. Another gives each week's rate from the encoding and the season.
 ---   influa backtest sample --define neural_sir.lua --models persistence,neural_sir
 local influa = require "influa"
 local nn, tensor = influa.nn, influa.tensor
 local integer = influa.options.integer
 
 local STEPS_IN_A_WEEK = 2
-local DAYS_ILL = 3.5
-local RECOVERY = 1 - math.exp(-7 / STEPS_IN_A_WEEK / DAYS_ILL) -- the share that recovers in a step
+local INFECTIOUS_DAYS = 3.5
+local RECOVERY = 1 - math.exp(-7 / STEPS_IN_A_WEEK / INFECTIOUS_DAYS) -- the share that recovers in a step
 
 --- One week of dS = -beta S I and dI = beta S I - gamma I.
 ---@param susceptible influa.Tensor
@@ -26,7 +26,7 @@ end
 
 influa.define_network {
   name = "neural_sir",
-  about = "SIR equations whose transmission and starting point come from networks.",
+  about = "SIR equations whose transmission rate and initial state come from networks.",
   extra = { "calendar" },
   options = {
     hidden = integer(32):means "The width of the networks.",

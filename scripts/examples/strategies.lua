@@ -1,4 +1,4 @@
---- The four ways to forecast several weeks ahead, with the same learner.
+--- Compares the four multi-step forecasting strategies, with the same learner.
 local influa = require "influa"
 
 local models = { "persistence" } ---@type table

@@ -1,4 +1,4 @@
---- A sweep over options. It happens inside each fit, so the backtest's weeks play no part in the choice.
+--- A grid search over options. It happens inside each fit, so the test weeks play no part in the choice.
 local influa = require "influa"
 
 local cases = influa.read("sample")

@@ -10,10 +10,10 @@ local list = influa.list
 
 ---@param parser table
 local function add_options(parser)
-  parser:option("--level", "The places.", "state"):choices { "state", "city", "both" }
+  parser:option("--level", "Which places to forecast.", "state"):choices { "state", "city", "both" }
   look_ahead.add_option(parser, "it trains on weeks after the origin, as the authors did")
-  parser:flag("--exact", "Choose hyperparameters and train the GRU from nothing every week.")
-  parser:flag("--as-written", "Train the GRU as the paper words it: SGD, 1,000 epochs, dropout after the layer.")
+  parser:flag("--exact", "Choose hyperparameters and train the GRU from scratch every week.")
+  parser:flag("--as-written", "Train the GRU as the paper describes it: SGD, 1,000 epochs, dropout after the layer.")
 end
 
 local study = influa.study("aiken2019", "Aiken et al. (2019): a GRU against lassos and forests", add_options, 3)
@@ -33,17 +33,17 @@ local entries = study:choose(setup.entries(options))
 
 local function warn_of_unused_options()
   local reasons = {}
-  local learns = not list.all(entries, function(entry) return BASELINES[entry[1]] end)
+  local has_trained_models = not list.all(entries, function(entry) return BASELINES[entry[1]] end)
   if options.sample and options.level ~= "state" then reasons.level = "the sample has its own places" end
   if not next(study.is_seeded) then reasons["as-written"] = "no GRU is among the models" end
-  if not learns then reasons.exact = "the baselines learn nothing" end
-  if looks_ahead and not learns then reasons.protocol = "the baselines learn nothing" end
-  if looks_ahead and horizons[#horizons] == 1 then reasons.protocol = "the two are the same at horizon 1" end
+  if not has_trained_models then reasons.exact = "the baselines learn nothing" end
+  if looks_ahead and not has_trained_models then reasons.protocol = "the baselines learn nothing" end
+  if looks_ahead and horizons[#horizons] == 1 then reasons.protocol = "the two protocols are the same at horizon 1" end
   influa.options.warn_unused("aiken2019", list.merge(options, { ["as-written"] = options.as_written }), reasons)
 end
 
---- Ours and the authors' by horizon, and then the greatest standard deviation over the seeds.
----@param scores influa.Rows by horizon, with sd
+--- Our errors and the authors' by horizon, followed by the largest standard deviation over the seeds.
+---@param scores influa.Rows by horizon, with the column sd
 ---@param level string
 ---@return influa.Rows
 local function summary_of(scores, level)
@@ -66,14 +66,17 @@ end
 
 ---@param scores influa.Rows by horizon
 ---@param level string
-local function show_gaps_to_authors(scores, level)
-  local gaps = {}
+local function show_differences_from_authors(scores, level)
+  local differences = {}
   for _, row in ipairs(scores) do
-    local theirs = paper.median_rmse(level, row.model, row.horizon)
-    if theirs then table.insert(gaps, list.merge(row, { gap = 100 * (row.rmse / theirs - 1) })) end
+    local published = paper.median_rmse(level, row.model, row.horizon)
+    if published then table.insert(differences, list.merge(row, { gap = 100 * (row.rmse / published - 1) })) end
   end
-  if #gaps == 0 then return end
-  study:show("Ours against the authors', in percent:", influa.rows(scores.keys, { "gap" }, gaps):pivot("horizon"))
+  if #differences == 0 then return end
+  study:show(
+    "How much higher our errors are than the authors', in percent:",
+    influa.rows(scores.keys, { "gap" }, differences):pivot("horizon")
+  )
 end
 
 ---@param by_place influa.Rows by horizon and location
@@ -85,37 +88,37 @@ local function show_violins(by_place, level)
       return influa.plot.violins(by_place:where { horizon = horizon }, { title = "Horizon " .. horizon })
     end
   )
-  study:exhibit(paper.named("Figure 1", level), "RMSE across " .. paper.PLACES[level], table.unpack(figures))
+  study:exhibit(paper.exhibit_name("Figure 1", level), "RMSE across " .. paper.PLACES[level], table.unpack(figures))
 end
 
 ---@param by_place influa.Rows by horizon and location
 ---@param level string
 local function show_tests(by_place, level)
-  local rivals = by_place:mean("location"):filter(function(row) return row.model ~= "persistence" end)
-  if #rivals == 0 or #by_place:where { model = "persistence" } == 0 then return end
-  local tests = list.map(rivals, function(row)
-    local own = by_place:where({ model = row.model, horizon = row.horizon }):column("rmse")
+  local compared = by_place:mean("location"):filter(function(row) return row.model ~= "persistence" end)
+  if #compared == 0 or #by_place:where { model = "persistence" } == 0 then return end
+  local tests = list.map(compared, function(row)
+    local errors = by_place:where({ model = row.model, horizon = row.horizon }):column("rmse")
     local persistence = by_place:where({ model = "persistence", horizon = row.horizon }):column("rmse")
-    local test = influa.stats.wilcoxon(own, persistence)
-    local written = ("%g (%.1g)"):format(test.statistic, test.p)
-    local theirs = is_comparable and paper.wilcoxon(level, row.model, row.horizon)
-    if theirs then written = ("%s [%d]"):format(written, theirs) end
-    return { model = row.model, horizon = row.horizon, test = written }
+    local test = influa.stats.wilcoxon(errors, persistence)
+    local cell = ("%g (%.1g)"):format(test.statistic, test.p)
+    local published = is_comparable and paper.wilcoxon(level, row.model, row.horizon)
+    if published then cell = ("%s [%d]"):format(cell, published) end
+    return { model = row.model, horizon = row.horizon, test = cell }
   end)
   local heading = "Wilcoxon tests against persistence in " .. paper.PLACES[level]
   local legend = is_comparable and "W (p) [the paper's W]:" or "W (p):"
   local by_horizon = influa.rows({ "model", "horizon" }, { "test" }, tests):pivot("horizon")
-  study:exhibit(paper.named("Table 1", level), heading, legend, by_horizon)
+  study:exhibit(paper.exhibit_name("Table 1", level), heading, legend, by_horizon)
 end
 
 ---@param scores influa.Rows by horizon
 ---@return string
-local function name_winners(scores)
-  local winners = list.map(horizons, function(horizon)
+local function describe_best_models(scores)
+  local best_models = list.map(horizons, function(horizon)
     local best = scores:where({ horizon = horizon }):sorted("rmse")[1]
     return ("%s at horizon %d (%.3f)"):format(best.model, horizon, best.rmse)
   end)
-  return table.concat(winners, ", ")
+  return table.concat(best_models, ", ")
 end
 
 --- Runs and shows the study for one kind of place.
@@ -138,13 +141,17 @@ local function run_level(level)
   local template = "# Median RMSE of %d places by horizon, over the last %d weeks"
   study:show(template:format(#data.ili.locations, setup.weeks_scored(options)))
   study:show(summary_of(scores, level), influa.plot.by_horizon(scores))
-  if is_comparable then show_gaps_to_authors(scores, level) end
+  if is_comparable then show_differences_from_authors(scores, level) end
   show_violins(by_place, level)
   show_tests(by_place, level)
   if options.out then explanations.show(study, entries, data, horizons) end
   local test = { metric = "rmse", over = "location", heading = "The paper's claims in " .. places }
-  local tally = study:judge(paper.CLAIMS, detailed, test)
-  local conclusion = ("In %s the lowest median RMSE is from %s. %s"):format(places, name_winners(scores), tally)
+  local verdicts = study:judge(paper.CLAIMS, detailed, test)
+  local conclusion = ("In %s the lowest median RMSE is from %s. %s"):format(
+    places,
+    describe_best_models(scores),
+    verdicts
+  )
   return { name = level, result = result, scores = medians:mean("seed"), conclusion = conclusion .. " " .. protocol }
 end
 

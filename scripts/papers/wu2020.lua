@@ -20,16 +20,19 @@ end
 local is_comparable = #horizons == 1 and horizons[1] == 1 and not options.sample
 local states, nation = setup.read(options)
 
-local of_nation = {} -- the scores of each seed's fits
+local national_scores = {} -- of each seed's fits on the national series
 
 ---@param chosen table[] entries
 ---@param seed integer
 ---@return influa.Result
 local function fit_and_test(chosen, seed)
   local fits = setup.fit(chosen, states, seed)
-  local portable = list.filter(fits, function(fit) return fit[1] ~= "arima" end) -- its parameters are each state's
-  if #portable > 0 then
-    list.extend(of_nation, setup.test(portable, nation, horizons, seed):score(list.merge(METRICS, { by = "seed" })))
+  local global_fits = list.filter(fits, function(fit) return fit[1] ~= "arima" end) -- ARIMA is fitted to each state
+  if #global_fits > 0 then
+    list.extend(
+      national_scores,
+      setup.test(global_fits, nation, horizons, seed):score(list.merge(METRICS, { by = "seed" }))
+    )
   end
   return setup.test(fits, states, horizons, seed)
 end
@@ -48,7 +51,7 @@ end
 
 ---@param means influa.Rows by model
 ---@return influa.Rows
-local function beside_published(means)
+local function with_published_scores(means)
   local rows = list.map(list.concat(means, { { model = "ARGONet" } }), function(row)
     local published = paper.SCORES[row.model] or {}
     return list.merge(row, { ["paper's pearson"] = published.pearson, ["paper's rmse"] = published.rmse })
@@ -59,11 +62,11 @@ end
 
 ---@param means influa.Rows by model
 local function show_changes_from_arima(means)
-  local own = means:filter(function(row) return list.contains(IN_TABLE_1, row.model) end)
-  local arima = own:where({ model = "arima" })[1]
-  if not arima or #own == 1 then return end
+  local in_table = means:filter(function(row) return list.contains(IN_TABLE_1, row.model) end)
+  local arima = in_table:where({ model = "arima" })[1]
+  if not arima or #in_table == 1 then return end
   local rows = list.map(
-    own,
+    in_table,
     function(row)
       return list.merge(row, {
         ["pearson change (%)"] = 100 * (row.pearson / arima.pearson - 1),
@@ -76,10 +79,10 @@ local function show_changes_from_arima(means)
 end
 
 local function show_nation()
-  if #of_nation == 0 then return end
-  local scores = over_seeds(influa.rows({ "model", "seed" }, METRICS, of_nation))
+  if #national_scores == 0 then return end
+  local scores = over_seeds(influa.rows({ "model", "seed" }, METRICS, national_scores))
   study:show("# The same fits, applied to " .. nation.locations[1], scores)
-  if is_comparable then study:show(paper.OF_NATION) end
+  if is_comparable then study:show(paper.NATIONAL_RESULT) end
 end
 
 ---@param by_state influa.Rows
@@ -92,11 +95,11 @@ local function show_states(by_state)
   for _, name in ipairs(IN_FIGURES) do
     list.extend(drawn, main:where { model = name })
   end
-  local marked = #drawn > 0 and influa.rows(main.keys, main.values, drawn) or main
+  local highlighted = #drawn > 0 and influa.rows(main.keys, main.values, drawn) or main
   for _, shown in ipairs { { "Figure 7", "RMSE" }, { "Figure 6", "Pearson" } } do
     local name, title = shown[1], shown[2]
     local metric = title:lower()
-    local figures = { plot.by_location(marked, { metric = metric }), plot.violins(by_state, { metric = metric }) }
+    local figures = { plot.by_location(highlighted, { metric = metric }), plot.violins(by_state, { metric = metric }) }
     study:exhibit(name, title .. " by location", main:pivot("model", metric), table.unpack(figures))
   end
 end
@@ -125,14 +128,14 @@ local means = over_seeds(by_seed)
 local first_target = states:date(setup.first_origin(states) + 1)
 local heading = "# Means over %d locations and the seeds, for target weeks from %s"
 study:show(heading:format(#states.locations, first_target))
-study:show(is_comparable and beside_published(means) or means)
+study:show(is_comparable and with_published_scores(means) or means)
 show_changes_from_arima(means)
 show_nation()
 show_states(detailed:mean("seed"):mean("horizon"))
 show_embeddings(by_seed)
-local tally = study:judge(paper.CLAIMS, detailed, { metric = "rmse", over = "location" })
+local verdicts = study:judge(paper.CLAIMS, detailed, { metric = "rmse", over = "location" })
 study:account_for(paper.ACCOUNT)
 local best = means:sorted("rmse")[1]
-local conclusion = ("The lowest mean RMSE is %.3f, from %s. %s"):format(best.rmse, best.model, tally)
+local conclusion = ("The lowest mean RMSE is %.3f, from %s. %s"):format(best.rmse, best.model, verdicts)
 local scores = detailed:mean("seed"):mean("location")
 return study:finish(result, { conclusion = conclusion, scores = scores, metric = "rmse" })

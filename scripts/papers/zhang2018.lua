@@ -8,7 +8,7 @@ local list, plot, tensor = influa.list, influa.plot, influa.tensor
 
 ---@param parser table
 local function add_options(parser)
-  look_ahead.add_option(parser, "the test weeks stop the training")
+  look_ahead.add_option(parser, "early stopping uses the test weeks")
   local about = "How ILI enters the paper's networks. The default did best inside the training weeks."
   parser:option("--scale", about, setup.SCALE):choices { "percent", "fraction" }
 end
@@ -17,9 +17,9 @@ local TITLE = "Zhang and Nawata (2018): multi-step LSTM forecasts of influenza"
 local study = influa.study("zhang2018", TITLE, add_options, 5)
 local options = study.options
 
-local LOOKING_AHEAD = "PUBLISHED PROTOCOL: the test weeks stopped the training of the paper's networks, "
-  .. "so theirs are not real-time errors."
-local WEEKS_IN_BLOCK = 26 -- errors 13 weeks ahead go together for longer than 13 weeks
+local LOOKING_AHEAD = "PUBLISHED PROTOCOL: the paper's networks used the test weeks for early stopping, "
+  .. "so their errors are not real-time errors."
+local WEEKS_IN_BLOCK = 26 -- errors 13 weeks ahead are autocorrelated for longer than 13 weeks
 
 options.horizons = options.horizons or list.copy(paper.HORIZONS)
 local horizons = options.horizons ---@type integer[]
@@ -43,22 +43,23 @@ local function show_data()
   local is_training = tensor.range(1, #data):le(last_training)
   local training, test = tensor.where(is_training, rates, tensor.NAN), tensor.where(is_training, tensor.NAN, rates)
   local parts = data:with { values = tensor.stack({ training, test }, 2), locations = { "training", "test" } }
-  local histogram = plot.histogram(rates, { title = "How the weekly values are spread", x = data:label() })
+  local histogram = plot.histogram(rates, { title = "Distribution of the weekly values", x = data:label() })
   study:exhibit("Figure 1", "The data", plot.series(parts, { title = "The split" }), histogram)
 end
 
----@param scores influa.Rows by horizon, over the seeds
----@param means influa.Rows over those too
+---@param scores influa.Rows by horizon, averaged over the seeds
+---@param means influa.Rows averaged over the horizons too
 local function show_table(scores, means)
   local summary = scores:pivot("horizon")
   list.extend(summary.values, is_comparable and { "mean", "paper", "sd" } or { "mean", "sd" })
   for _, row in ipairs(summary) do
-    local own, network = means:get { model = row.model }, setup.NETWORKS[row.model]
-    row.mean = own.mape
-    row.sd = own.sd
+    local mean, network = means:get { model = row.model }, setup.NETWORKS[row.model]
+    row.mean = mean.mape
+    row.sd = mean.sd
     row.paper = network and paper.mean_mape(network.strategy, network.layers)
   end
-  local template = "For target weeks from %s. A network's are means over the seeds; sd is that of its mean."
+  local template = "For target weeks from %s. A network's errors are means over the seeds, "
+    .. "and sd is the standard deviation of its mean error over the seeds."
   study:exhibit("Table 1", "MAPE (%) by horizon", template:format(data:date(first_target)), summary)
 end
 
@@ -78,8 +79,8 @@ end
 ---@param scores influa.Rows
 ---@return influa.Rows
 local function by_strategy(scores)
-  local own = list.filter(scores, function(row) return setup.NETWORKS[row.model] end)
-  local renamed = list.map(own, function(row)
+  local of_networks = list.filter(scores, function(row) return setup.NETWORKS[row.model] end)
+  local renamed = list.map(of_networks, function(row)
     local network = assert(setup.NETWORKS[row.model])
     return list.merge(row, { model = network.strategy:upper(), layers = network.layers })
   end)
@@ -90,9 +91,9 @@ end
 ---@param means influa.Rows
 local function show_depths(scores, means)
   for _, strategy in ipairs(paper.STRATEGIES) do
-    local own = scores:filter(function(row) return row.model:find("^" .. strategy .. "%-%d") end)
-    if #own > 0 then
-      local figure = plot.by_horizon(own, { title = strategy:upper() .. " at each depth" })
+    local depths = scores:filter(function(row) return row.model:find("^" .. strategy .. "%-%d") end)
+    if #depths > 0 then
+      local figure = plot.by_horizon(depths, { title = strategy:upper() .. " at each depth" })
       if strategy == "msp" then
         study:exhibit("Figure 2", "Each depth by horizon", figure)
       else
@@ -126,12 +127,12 @@ end
 local function conclude(means)
   local order = means:sorted("mape")
   local conclusion = ("The lowest mean MAPE is %.2f%%, from %s."):format(order[1].mape, order[1].model)
-  local best_plain = list.find(order, function(row) return setup.NETWORKS[row.model] end)
-  if not is_comparable or not best_plain then return conclusion end
+  local best_of_paper = list.find(order, function(row) return setup.NETWORKS[row.model] end)
+  if not is_comparable or not best_of_paper then return conclusion end
   local published = paper.mean_mape("msop", 6)
-  local verdict = best_plain.mape <= published and "reaches" or "misses"
+  local verdict = best_of_paper.mape <= published and "reaches" or "misses"
   local template = "%s Of the paper's models, %s does best with %.2f%%, and %s the published %.2f%%."
-  return template:format(conclusion, best_plain.model, best_plain.mape, verdict, published)
+  return template:format(conclusion, best_of_paper.model, best_of_paper.mape, verdict, published)
 end
 
 local result = study:run(
@@ -150,7 +151,7 @@ show_data()
 show_table(scores, means)
 if not options.sample then show_best_beside_papers(scores) end
 if has_networks then show_depths(scores, means) end
-local tally = study:judge(paper.CLAIMS, scores_by_block(result), { metric = "mape", over = "half-year" })
+local verdicts = study:judge(paper.CLAIMS, scores_by_block(result), { metric = "mape", over = "half-year" })
 study:account_for(paper.account(options))
-local conclusion = table.concat({ conclude(means), tally, protocol }, " ")
+local conclusion = table.concat({ conclude(means), verdicts, protocol }, " ")
 return study:finish(result, { conclusion = conclusion, scores = by_seed:mean("seed") })

@@ -1,4 +1,4 @@
--- The five example models keep every promise that a built-in one does.
+-- The five example models meet the same contract as the built-in models.
 local files = require "influa.base.files"
 local influa = require "influa"
 local support = require "tests.support"
@@ -26,11 +26,11 @@ for _, name in ipairs { "deepar", "graph", "nbeats", "neural_sir", "tcn" } do
     end)
 
     it("backtests with quantiles, the same on two workers, and cannot see past its origin", function()
-      local honest = backtest(STATES, 1)
-      assert.equal(3 * 3 * 4 * 23, honest:known():sum():item())
-      assert.equal(honest:bytes(), backtest(STATES, 2):bytes())
+      local quantiles = backtest(STATES, 1)
+      assert.equal(3 * 3 * 4 * 23, quantiles:known():sum():item())
+      assert.equal(quantiles:bytes(), backtest(STATES, 2):bytes())
       local poisoned = support.edited(STATES, function(values) values:slice(1, 61):assign(1e6) end)
-      assert.equal(honest[1]:bytes(), backtest(poisoned, 2)[1]:bytes())
+      assert.equal(quantiles[1]:bytes(), backtest(poisoned, 2)[1]:bytes())
     end)
 
     it("forecasts the same after saving, and loading in a new process", function()

@@ -42,5 +42,5 @@ local result = influa.backtest {
   seed = math.tointeger(tonumber(arg[4])),
 }
 local score = result:score({ "mae" })[1]
-local told = { version = influa.version, working = system.seconds() - start, mae = score.mae, forecasts = score.n }
-print((json.encode(told):gsub("%s+", " ")))
+local report = { version = influa.version, working = system.seconds() - start, mae = score.mae, forecasts = score.n }
+print((json.encode(report):gsub("%s+", " ")))

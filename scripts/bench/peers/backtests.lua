@@ -1,6 +1,7 @@
---- Whole jobs: a backtest on ILINet's states, by Influa and by the Python package that users would otherwise pick.
---- Each is a process of its own with every core. They start from different weights and search differently, so their
---- errors are shown, where the other contests check that the answers are equal.
+--- End-to-end workloads: a backtest on ILINet's states, by Influa and by the Python package that users would
+--- otherwise pick. Each is a process with every core. They start from different weights and search differently, so
+--- their errors are shown, whereas the other comparisons check that the answers are equal.
+local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local influa = require "influa"
 local json = require "influa.base.json"
@@ -19,14 +20,17 @@ backtests.PEERS = {
 
 local PLAN = { origins = 52, refit = 26, horizon = 4, window = 26, batch = 128, epochs = 6, rate = 0.001 }
 local SIZES = { lstm_width = 32, lstm_layers = 2, nbeats_width = 64, nbeats_blocks = 3 }
-local MOST_ROUNDS = 3
+local MAXIMUM_ROUNDS = 3
 
---- The nine seasons before the pandemic, in the places that have no gap, since the peers take none.
+--- The nine seasons before the pandemic, in the places that have no missing week, since the peers accept none.
 ---@return influa.Panel
 local function read_states()
   local states = influa.read("ilinet-states", { value = "%UNWEIGHTED ILI" }):slice("2010w40", "2019w39")
-  local whole = list.filter(states.locations, function(place) return not states:series(place):known():eq(0):any() end)
-  return states:select { locations = whole }
+  local complete = list.filter(
+    states.locations,
+    function(place) return not states:series(place):known():eq(0):any() end
+  )
+  return states:select { locations = complete }
 end
 
 --- The mean number of training steps in Influa's fits, which the peer is then given.
@@ -48,8 +52,8 @@ end
 local function run(words)
   local printed ---@type string
   local seconds = timing.once(function() printed = timing.output_of(words) end)
-  local told = json.decode(printed:match("({[^\n]*})%s*$") or "")
-  return list.merge(told, { seconds = seconds })
+  local report = json.decode(printed:match("({[^\n]*})%s*$") or "")
+  return list.merge(report, { seconds = seconds })
 end
 
 ---@param workload string
@@ -69,24 +73,24 @@ local function row_of(workload, name, runs)
   }
 end
 
---- A row for Influa and one for its peer. They take turns, with a new seed in each round.
+--- A row for Influa and one for its peer. They run alternately, with a new seed in each round.
 ---@param workload string
----@param places influa.BenchPlaces
+---@param paths influa.BenchPaths
 ---@param rounds integer
 ---@return table[]
-function backtests.measure(workload, places, rounds)
-  local states, data, plan = read_states(), places.inputs .. "/states.csv", places.inputs .. "/plan.json"
+function backtests.measure(workload, paths, rounds)
+  local states, data, plan = read_states(), paths.inputs .. "/states.csv", paths.inputs .. "/plan.json"
   files.write(data, states:to_csv())
   files.write(plan, json.encode(list.merge(PLAN, SIZES, { steps = steps_in_a_fit(states) })))
   local model = workload:match("^%a+")
   local ours, theirs = {}, {}
-  for seed = 1, math.min(rounds, MOST_ROUNDS) do
+  for seed = 1, math.min(rounds, MAXIMUM_ROUNDS) do
     local job = { model, data, plan, tostring(seed) }
-    ours[seed] = run(list.concat({ timing.PROGRAM, "run", places.scripts .. "/backtest.lua" }, job))
-    theirs[seed] = run(list.concat({ places.python, "-B", places.scripts .. "/with_nixtla.py" }, job))
+    ours[seed] = run(list.concat({ timing.PROGRAM, "run", paths.scripts .. "/backtest.lua" }, job))
+    theirs[seed] = run(list.concat({ paths.python, "-B", paths.scripts .. "/with_nixtla.py" }, job))
     if ours[seed].forecasts ~= theirs[seed].forecasts then
-      local template = "%s: %d forecasts against the peer's %d"
-      error(template:format(workload, ours[seed].forecasts, theirs[seed].forecasts), 0)
+      local template = "%s: Influa made %d forecasts, and the peer %d"
+      errors.fail("peer_disagrees", template, workload, ours[seed].forecasts, theirs[seed].forecasts)
     end
   end
   return { row_of(workload, "influa", ours), row_of(workload, backtests.PEERS[workload], theirs) }

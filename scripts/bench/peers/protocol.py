@@ -1,4 +1,4 @@
-"""A peer's side of the talk with contender.lua: one line for its version, one for its answer, then timings on request."""
+"""A peer's side of the protocol of implementation.lua: a line for its version, one for its answer, then timings."""
 
 import statistics
 import sys

@@ -1,5 +1,5 @@
---- ARIMA, the lasso and the forest as contests, in float64 on simulated seasons.
-local contender = require "peers.contender"
+--- The comparisons of ARIMA, the lasso and the random forest, in float64 on simulated seasons.
+local implementation = require "peers.implementation"
 local csv = require "influa.base.csv"
 local influa = require "influa"
 local simulated = require "simulated"
@@ -15,27 +15,27 @@ local R_PACKAGES = { ["r-arima"] = "stats", glmnet = "glmnet", ranger = "ranger"
 local PENALTIES = { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5 }
 
 ---@param peer string
----@param places influa.BenchPlaces
+---@param paths influa.BenchPaths
 ---@return string[]
-local function program_of(peer, places)
-  if R_PACKAGES[peer] then return { "Rscript", places.scripts .. "/with_r.R", R_PACKAGES[peer] } end
-  return { places.python, places.scripts .. "/with_packages.py", peer }
+local function program_of(peer, paths)
+  if R_PACKAGES[peer] then return { "Rscript", paths.scripts .. "/with_r.R", R_PACKAGES[peer] } end
+  return { paths.python, paths.scripts .. "/with_packages.py", peer }
 end
 
---- Writes the matrix that the peers read, and gives a function to start each.
+--- Writes the matrix that the peers read, and returns a function to start each.
 ---@param workload string
 ---@param matrix influa.Tensor
 ---@param names string[]
----@param places influa.BenchPlaces
----@return table<string, fun(): influa.Contender>
-local function peers_on(workload, matrix, names, places)
-  local path = ("%s/%s.csv"):format(places.inputs, workload)
+---@param paths influa.BenchPaths
+---@return table<string, fun(): influa.BenchImplementation>
+local function peers_on(workload, matrix, names, paths)
+  local path = ("%s/%s.csv"):format(paths.inputs, workload)
   local header = list.map(list.range(1, matrix:size(2)), function(i) return "v" .. i end)
   influa.write_file(path, csv.format(header, matrix:totable()))
   local peers = {}
   for _, name in ipairs(names) do
-    local words = list.concat(program_of(name, places), { workload, path })
-    peers[name] = function() return contender.start(name, words) end
+    local words = list.concat(program_of(name, paths), { workload, path })
+    peers[name] = function() return implementation.start(name, words) end
   end
   return peers
 end
@@ -74,25 +74,25 @@ local function arima_difference(answer, series, fits)
 end
 
 --- The time is for one series, averaged over eight.
----@param places influa.BenchPlaces
----@return influa.Contest
-statistics["arima-fit"] = function(places)
+---@param paths influa.BenchPaths
+---@return influa.BenchComparison
+statistics["arima-fit"] = function(paths)
   local panel = simulated(286, 8)
   local series = list.map(panel.locations, function(name) return panel:series(name):clone() end)
   local function fit_one(y) return stats.arima.fit(y, { order = { 3, 0, 3 } }) end
   local function fit_all() return list.map(series, fit_one) end
   return {
     ours = { time = function(seconds) return timing.median(fit_all, seconds) / #series end },
-    peers = peers_on("arima-fit", panel:target(), { "statsmodels", "statsforecast", "r-arima" }, places),
+    peers = peers_on("arima-fit", panel:target(), { "statsmodels", "statsforecast", "r-arima" }, paths),
     tolerance = 0.05,
     difference = function(answer) return arima_difference(answer, series, fit_all()) end,
   }
 end
 
 --- Cross-validation, then a fit to all rows. The answer is each penalty's held-out mean squared error.
----@param places influa.BenchPlaces
----@return influa.Contest
-statistics["lasso-cv"] = function(places)
+---@param paths influa.BenchPaths
+---@return influa.BenchComparison
+statistics["lasso-cv"] = function(paths)
   local all, x, y = lagged(52)
   local settings = { penalty = PENALTIES, folds = 4 }
   local function fit()
@@ -103,24 +103,24 @@ statistics["lasso-cv"] = function(places)
   end
   return {
     ours = { time = function(seconds) return timing.median(fit, seconds) end },
-    peers = peers_on("lasso-cv", all, { "scikit-learn", "glmnet" }, places),
+    peers = peers_on("lasso-cv", all, { "scikit-learn", "glmnet" }, paths),
     tolerance = 0.02,
-    difference = function(answer) return contender.relative_difference(answer, fit()) end,
+    difference = function(answer) return implementation.relative_difference(answer, fit()) end,
   }
 end
 
---- Whole trees that try every column. The answer is the predictions for later rows. Forests are random, so these
---- only have to be close: their root mean square difference is in units of the series' spread.
----@param places influa.BenchPlaces
----@return influa.Contest
-statistics["forest-fit"] = function(places)
+--- Unpruned trees that try every feature. The answer is the predictions for later rows. Forests are random, so these
+--- only have to be close: their root mean square difference is in units of the series' standard deviation.
+---@param paths influa.BenchPaths
+---@return influa.BenchComparison
+statistics["forest-fit"] = function(paths)
   local all, x, y = lagged(40)
   local function fit() return stats.forest(x, y, { trees = 50 }) end
   local later_x = all:slice(1, ROWS + 1):slice(2, 2)
   local ours = stats.forest_predict(fit(), later_x):select(2, 1)
   return {
     ours = { time = function(seconds) return timing.median(fit, seconds) end },
-    peers = peers_on("forest-fit", all, { "scikit-learn", "ranger" }, places),
+    peers = peers_on("forest-fit", all, { "scikit-learn", "ranger" }, paths),
     tolerance = 0.1,
     difference = function(answer) return influa.metrics.rmse(tensor.new(answer), ours) end,
   }

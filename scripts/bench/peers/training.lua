@@ -1,6 +1,6 @@
---- The training steps as contests. Everyone starts from the same weights and batch, and answers with the losses of
---- five Adam steps without dropout, which depend on the forward pass, the gradients and the optimiser.
-local contender = require "peers.contender"
+--- The comparisons of training steps. Each implementation starts from the same weights and batch, and answers with the
+--- losses of five Adam steps without dropout, which depend on the forward pass, the gradients and the optimiser.
+local implementation = require "peers.implementation"
 local influa = require "influa"
 local networks = require "networks"
 local safetensors = require "influa.tensor.safetensors"
@@ -17,11 +17,11 @@ local PEERS = {
 }
 
 ---@param name string
----@param places influa.BenchPlaces
----@return influa.Contest
-local function contest(name, places)
+---@param paths influa.BenchPaths
+---@return influa.BenchComparison
+local function comparison(name, paths)
   local workload = networks[name]()
-  local path = ("%s/%s.safetensors"):format(places.inputs, name)
+  local path = ("%s/%s.safetensors"):format(paths.inputs, name)
   local start = list.merge(workload.network:weights(), { x = workload.x, y = workload.y })
   influa.write_file(path, safetensors.encode(start, {}))
   local losses = {}
@@ -30,21 +30,21 @@ local function contest(name, places)
   end
   local peers = {}
   for peer_name, peer in pairs(PEERS) do
-    local words = { places.python, places.scripts .. "/" .. peer.script, peer.form, name, path }
-    peers[peer_name] = function() return contender.start(peer_name, words) end
+    local words = { paths.python, paths.scripts .. "/" .. peer.script, peer.form, name, path }
+    peers[peer_name] = function() return implementation.start(peer_name, words) end
   end
   return {
     ours = { time = function(seconds) return timing.median(workload.step, seconds) end },
     peers = peers,
     flop = workload.flop,
     tolerance = 1e-4,
-    difference = function(answer) return contender.relative_difference(answer, losses) end,
+    difference = function(answer) return implementation.relative_difference(answer, losses) end,
   }
 end
 
----@type table<string, fun(places: influa.BenchPlaces): influa.Contest>
+---@type table<string, fun(paths: influa.BenchPaths): influa.BenchComparison>
 local training = {}
 for name in pairs(networks) do
-  training[name] = function(places) return contest(name, places) end
+  training[name] = function(paths) return comparison(name, paths) end
 end
 return training

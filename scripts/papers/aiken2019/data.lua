@@ -1,4 +1,4 @@
---- The study's ILI, and the search volumes beside it.
+--- Reads the study's rates of influenza-like illness (ILI), and its search volumes.
 local influa = require "influa"
 local list, tensor = influa.list, influa.tensor
 
@@ -21,7 +21,7 @@ local function read_ili(level)
   return influa.read(DATASETS.city):slice("2004-01-04"):select { locations = names }
 end
 
---- The sample has no searches, so they are simulated as ever noisier echoes of its cases.
+--- The sample has no searches, so each term is simulated as its cases times noise, which grows from term to term.
 ---@param ili influa.Panel
 ---@param seed integer
 ---@return influa.Panel
@@ -40,7 +40,7 @@ local function read_searches(ili, dataset)
     ili.locations,
     function(place) return influa.read(influa.datasets.path(dataset, "trends/" .. place .. ".csv")) end
   )
-  local terms = files[1].locations -- a wide file's columns
+  local terms = files[1].locations -- each term is a column, which the reader takes for a location
   local volumes = list.map(files, function(file) return file:select({ locations = terms }):target() end)
   return influa.panel {
     values = tensor.stack(volumes, 2),
@@ -63,11 +63,11 @@ function Data.read(level, options, with_searches)
   return data
 end
 
---- The horizon is a reporting delay, so searches are known for the target week.
+--- The panel for one horizon. The horizon is a reporting delay, so searches are known for the target week.
 ---@param horizon integer
 ---@param with_searches boolean
 ---@return influa.Panel
-function Data:at(horizon, with_searches)
+function Data:for_horizon(horizon, with_searches)
   if with_searches and self.searches then return self.ili:join(self.searches, { lead = horizon }) end
   return self.ili
 end

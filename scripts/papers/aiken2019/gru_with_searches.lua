@@ -1,9 +1,9 @@
 --- The GRU with searches, as the authors' code feeds it. The 52 weeks of ILI come first. Then there is a step for each
---- week of the horizon, and the last of them holds the target week's searches. What a step lacks is filled with -1.
+--- week of the horizon, and the last of them holds the target week's searches. Absent inputs are padded with -1.
 local influa = require "influa"
 local list, nn, rules, tensor = influa.list, influa.nn, influa.options, influa.tensor
 
-local FILLER = -1
+local PADDING = -1
 
 ---@param x influa.Tensor (batch, weeks, places + terms), where the searches lead the ILI by the horizon
 ---@param places integer
@@ -11,8 +11,8 @@ local FILLER = -1
 ---@return influa.Tensor steps (batch, weeks + horizon, places + terms)
 local function searches_last(x, places, horizon)
   local weeks = x:size(2)
-  local ili = x:slice(3, 1, places):pad(2, 0, horizon, FILLER)
-  local searches = x:slice(3, places + 1):slice(2, weeks):pad(2, weeks + horizon - 1, 0, FILLER)
+  local ili = x:slice(3, 1, places):pad(2, 0, horizon, PADDING)
+  local searches = x:slice(3, places + 1):slice(2, weeks):pad(2, weeks + horizon - 1, 0, PADDING)
   return tensor.concat({ ili, searches }, 3)
 end
 

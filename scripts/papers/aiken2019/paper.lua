@@ -1,4 +1,4 @@
---- What the paper reports and claims, and how this study stands to its text and to the authors' code.
+--- What the paper reports and claims, and where this study departs from its text or the authors' code.
 local list = require("influa").list
 
 local paper = {
@@ -7,7 +7,7 @@ local paper = {
 }
 
 ---@type table<string, table<string, number[]?>>
-local MEDIAN_RMSE = { -- of the authors' published predictions, at those horizons
+local MEDIAN_RMSE = { -- of the authors' published predictions, at each of paper.HORIZONS
   state = {
     ar = { 0.515, 0.714, 0.896, 1.078 },
     lr = { 0.550, 0.717, 0.872, 1.020 },
@@ -56,21 +56,21 @@ local WILCOXON = { -- Table 1's statistics
 
 ---@param figures table<string, table<string, number[]?>> by level and model
 ---@return fun(level: string, model: string, horizon: integer): number?
-local function looking_up(figures)
+local function lookup_in(figures)
   return function(level, model, horizon)
     local by_horizon = figures[level][model] or {}
     return by_horizon[list.positions(paper.HORIZONS)[horizon] or 0]
   end
 end
 
-paper.median_rmse = looking_up(MEDIAN_RMSE)
-paper.wilcoxon = looking_up(WILCOXON)
+paper.median_rmse = lookup_in(MEDIAN_RMSE)
+paper.wilcoxon = lookup_in(WILCOXON)
 
 --- The name of one level's half of a table or figure.
 ---@param exhibit string
 ---@param level string
 ---@return string
-function paper.named(exhibit, level) return exhibit .. (level == "city" and ", cities" or ", states") end
+function paper.exhibit_name(exhibit, level) return exhibit .. (level == "city" and ", cities" or ", states") end
 
 local OTHERS, OTHERS_WITH_SEARCHES = { "ar", "lr", "rf" }, { "ar-gt", "lr-gt", "rf-gt" }
 local ALL = list.concat(OTHERS, { "gru" })
@@ -106,28 +106,29 @@ local DEPARTURES = {
     correlated with the target. The text keeps that many places.]],
   [[Figure 2 shows the final fits, where the paper averages over the test weeks.]],
 }
-local OF_AUTHORS_GRU = [[Following the authors' code: the GRU trains with Adam for 700 epochs, and drops its inputs. The
-  text has SGD, 1,000 epochs and dropout after the layer, which --as-written follows.]]
-local OF_WARM_FITS = [[The GRU starts from nothing every 13 weeks, and trains 60 more epochs in each week between. The
-  lassos and forests are refitted weekly, but choose their hyperparameters every 50. --exact starts all of them from
-  nothing every week, as the text does.]]
-local OF_LOOKING_AHEAD = [[Following the authors' code: the models train on targets up to the week before the predicted
+local GRU_DEPARTURE = [[Following the authors' code: the GRU trains with Adam for 700 epochs, with dropout on its
+  inputs. The text has SGD, 1,000 epochs and dropout after the layer, which --as-written follows.]]
+local WARM_START_DEPARTURE = [[The GRU is trained from scratch every 13 weeks, and warm-started for 60 epochs in the
+  weeks between. The lassos and forests are refitted weekly, but choose their hyperparameters every 50 weeks. --exact
+  trains all of them from scratch every week, as the text does.]]
+local LOOK_AHEAD_DEPARTURE =
+  [[Following the authors' code: the models train on targets up to the week before the predicted
   one. The text says that they use only the data of the time, as --protocol realtime does.]]
 local CHOICES = {
   [[Following the authors' code: the GRU starts from Keras's initial weights, and takes batches of 32 in time order.]],
   [[Following the authors' code: the target week's searches enter the GRU in a step of their own, after the ILI.]],
   [[Following the authors' code: cross-validation uses 4 blocks of consecutive weeks.]],
-  [[The GRU has PyTorch's equations, and draws a new dropout mask at each step. The forest tries every column at a
-    split.]],
+  [[The GRU has PyTorch's equations, and draws a new dropout mask at each step. The forest tries every feature at
+    each split.]],
 }
 
----@param options table the study's
+---@param options table the study's options
 ---@return { exhibits: table[], departures: string[], choices: string[] }
 function paper.account(options)
   local departures = list.copy(DEPARTURES)
-  if not options.as_written then table.insert(departures, OF_AUTHORS_GRU) end
-  if not options.exact then table.insert(departures, OF_WARM_FITS) end
-  if options.protocol == "published" then table.insert(departures, OF_LOOKING_AHEAD) end
+  if not options.as_written then table.insert(departures, GRU_DEPARTURE) end
+  if not options.exact then table.insert(departures, WARM_START_DEPARTURE) end
+  if options.protocol == "published" then table.insert(departures, LOOK_AHEAD_DEPARTURE) end
   return { exhibits = EXHIBITS, departures = departures, choices = CHOICES }
 end
 

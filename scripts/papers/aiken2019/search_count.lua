@@ -1,4 +1,5 @@
---- How the cities' GRU fares one week ahead as it is given more search series, by cold fits at 12 of the test weeks.
+--- Measures the error of the cities' GRU one week ahead as it is given more search series. The GRU is trained from
+--- scratch at each of 12 test weeks.
 ---   scripts/influa run scripts/papers/aiken2019/search_count.lua      (13 processor minutes)
 package.path = arg[0]:gsub("aiken2019/search_count%.lua$", "?.lua;") .. package.path
 local Data = require "aiken2019.data"
@@ -9,7 +10,7 @@ local list = influa.list
 local COUNTS, WEEKS_APART = { 10, 100, 1000 }, 17
 
 local data = Data.read("city", { seed = 1 }, true)
-local panel = data:at(1, true)
+local panel = data:for_horizon(1, true)
 local gru = assert(list.find(setup.entries {}, function(entry) return entry[1] == "gru-gt" end))[2]
 
 local results = {}

@@ -1,8 +1,8 @@
---- How the GRU's scaling, batch order and warm epochs were chosen: in real time, on the states' last 40 weeks before
---- the 200 that the study scores.
+--- How the GRU's scaling, batch order and number of warm-start epochs were chosen: by a real-time backtest on the
+--- states' last 40 weeks before the 200 that the study scores.
 local influa = require "influa"
 
-local STUDYS_WEEKS, LONGEST_HORIZON, WEEKS_TRIED = 200, 8, 40
+local TEST_WEEKS, LONGEST_HORIZON, VALIDATION_WEEKS = 200, 8, 40
 
 local gru = influa.models.gru {
   places = "joint",
@@ -31,11 +31,11 @@ for _, transform in ipairs { "minmax", "standardize" } do
 end
 
 local states = influa.read("aiken-states")
-local earlier = states:slice(1, #states - STUDYS_WEEKS - LONGEST_HORIZON)
+local before_test = states:slice(1, #states - TEST_WEEKS - LONGEST_HORIZON)
 local result = influa.backtest {
-  data = earlier,
+  data = before_test,
   models = candidates,
-  from = #earlier - WEEKS_TRIED,
+  from = #before_test - VALIDATION_WEEKS,
   horizons = { 1, 4 },
   refit = 1,
   restart = 13,

@@ -6,7 +6,7 @@ local list, models = influa.list, influa.models
 
 local setup = {}
 
-local WEEKS_BETWEEN_COLD_FITS = { gru = 13, others = 50 }
+local WEEKS_BETWEEN_RESTARTS = { gru = 13, others = 50 }
 local SHARED = { window = 52, transform = "minmax", target = "level", features = {}, strategy = "msop" }
 
 local GRU_LAYERS = { hidden = 5, initial_weights = "keras" }
@@ -14,8 +14,8 @@ local GRU_TRAINING = { places = "joint", loss = "mse", rate = 0.001, batch = 32,
 local AS_WRITTEN = { layers = { dropout = 0.3 }, training = { optimizer = "sgd", epochs = 1000 } }
 local AUTHORS_CODE = { layers = { input_dropout = 0.3 }, training = { optimizer = "adam", epochs = 700 } }
 
---- The batches and the initial weights are those of the authors' code. selection.lua chose the warm epochs.
----@param options table the study's
+--- The batches and the initial weights are those of the authors' code. selection.lua chose the warm-start epochs.
+---@param options table the study's options
 ---@return table layers, table training
 local function gru_options(options)
   local source = options.as_written and AS_WRITTEN or AUTHORS_CODE
@@ -25,7 +25,7 @@ local function gru_options(options)
   return list.merge(GRU_LAYERS, source.layers), training
 end
 
----@param options table the study's
+---@param options table the study's options
 ---@return table[] entries pairs of a name and a model
 function setup.entries(options)
   local layers, training = gru_options(options)
@@ -72,20 +72,23 @@ local function backtest_one(entry, panel, horizon, options)
     seed = options.seed,
   }
   local kind = entry[2].name:find("^gru") and "gru" or "others"
-  if not options.exact then settings.restart = WEEKS_BETWEEN_COLD_FITS[kind] end
+  if not options.exact then settings.restart = WEEKS_BETWEEN_RESTARTS[kind] end
   if options.protocol ~= "published" then return influa.backtest(settings) end
   return look_ahead.backtest(settings, horizon - 1) -- the authors train up to the week before the predicted one
 end
 
 ---@param entries table[]
 ---@param data aiken2019.Data
----@param options table the study's, with the horizons and this run's seed
+---@param options table the study's options, with the horizons and this run's seed
 ---@return influa.Result
 function setup.backtest(entries, data, options)
   local results = {}
   for _, entry in ipairs(entries) do
     for _, horizon in ipairs(options.horizons) do
-      table.insert(results, backtest_one(entry, data:at(horizon, setup.uses_searches(entry)), horizon, options))
+      table.insert(
+        results,
+        backtest_one(entry, data:for_horizon(horizon, setup.uses_searches(entry)), horizon, options)
+      )
     end
   end
   return influa.merge(results)

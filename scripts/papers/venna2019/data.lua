@@ -1,10 +1,10 @@
---- The study's flu counts, and the weather beside them.
+--- Reads the study's flu counts and weather.
 local influa = require "influa"
 local list, tensor, weather = influa.list, influa.tensor, influa.weather
 
 local data = {}
 
---- The paper's variables. The temperatures are in kelvin, so that a relative change means something.
+--- The paper's variables. The temperatures are in kelvin, so that a relative change is meaningful.
 data.WEATHER = { "highest temperature", "lowest temperature", "precipitation", "humidity", "sun exposure" }
 
 ---@type table<string, integer[]>
@@ -21,7 +21,7 @@ local REGION_STATIONS = { -- GHCN stations USW000..., by the HHS region's number
   ["10"] = { 24233, 24131, 24232 },
 }
 ---@type table<string, { [1]: number, [2]: number, [3]: integer }>
-local CITIES = { -- latitude, longitude, station; Gulfport's stands in for New Orleans
+local CITIES = { -- latitude, longitude, station; Gulfport's station stands in for New Orleans
   ["Austin, TX"] = { 30.27, -97.74, 13958 },
   ["Dallas, TX"] = { 32.78, -96.80, 3927 },
   ["Houston, TX"] = { 29.76, -95.37, 12960 },
@@ -35,8 +35,8 @@ local OKTAS_OF_FULL_COVER = 8
 ---@class venna2019.Data
 ---@field flu influa.Panel
 ---@field with_weather influa.Panel
----@field with_humidity influa.Panel absolute, for the filter
----@field coordinates? table of cities
+---@field with_humidity influa.Panel the flu with absolute humidity, for the ensemble Kalman filter
+---@field coordinates? table the cities' latitudes and longitudes
 
 ---@param level "region"|"city"|"sample"
 ---@return influa.Panel
@@ -46,16 +46,16 @@ local function read_flu(level)
   return influa.read("ilinet-regions", { value = "ILITOTAL" }):slice("2002w40", "2016w12")
 end
 
---- The sample has no weather, so it is simulated as a yearly wave with noise.
+--- The sample has no weather, so it is simulated as a yearly sinusoid with noise.
 ---@param flu influa.Panel
 ---@param seed integer
 ---@return influa.Panel
 local function simulate_weather(flu, seed)
-  local means, amplitudes, spreads = tensor { 58, 40, 0.1 }, tensor { 20, 15, 0 }, tensor { 5, 4, 0.05 }
+  local means, amplitudes, deviations = tensor { 58, 40, 0.1 }, tensor { 20, 15, 0 }, tensor { 5, 4, 0.05 }
   local noise = influa.random.with_seed(seed, tensor.normal, { #flu, #flu.locations, #STATION_COLUMNS })
   local weeks = tensor.range(1, #flu):reshape { -1, 1, 1 }
   local wave = (weeks * (2 * math.pi / 52.18)):cos()
-  local values = means - wave * amplitudes + noise * spreads
+  local values = means - wave * amplitudes + noise * deviations
   return flu:with { values = values:maximum(0), variables = STATION_COLUMNS }
 end
 
@@ -97,12 +97,12 @@ function data.read(level, seed)
   -- The night's lowest temperature is close to the dew point, which gives the filter its humidity.
   local humidity = weather.absolute_humidity(kelvin:slice(3, 2))
   local with_humidity = flu:join(weekly:with { values = humidity, variables = { "humidity" } })
-  local set = { flu = flu, with_weather = with_weather, with_humidity = with_humidity }
+  local dataset = { flu = flu, with_weather = with_weather, with_humidity = with_humidity }
   if level == "city" then
-    set.with_weather = with_weather:join(read_houston(flu))
-    set.coordinates = CITIES
+    dataset.with_weather = with_weather:join(read_houston(flu))
+    dataset.coordinates = CITIES
   end
-  return set
+  return dataset
 end
 
 return data

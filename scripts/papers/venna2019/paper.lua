@@ -1,29 +1,29 @@
---- What the paper claims, and how this study stands to its text. Its results are pictures only.
+--- What the paper claims, and where this study departs from its text. The paper gives its results only as charts.
 local paper = {}
 
 ---@class venna2019.Level
 ---@field places string
----@field errors string the paper's figure of them
----@field forecasts string likewise
----@field shown? string[] the places in that one
----@field year? integer that of its picture of all places
+---@field error_figure string the name of the paper's figure of errors
+---@field forecast_figure string the name of its figure of forecasts
+---@field shown? string[] the places in the figure of forecasts
+---@field year? integer the year that its figure of all places shows
 
 ---@type table<string, venna2019.Level>
 paper.LEVELS = {
   region = {
     places = "the regions",
-    errors = "Figure 6",
-    forecasts = "Figure 7",
+    error_figure = "Figure 6",
+    forecast_figure = "Figure 7",
     shown = { "Region 1", "Region 6", "Region 9" },
     year = 2015,
   },
   city = {
     places = "the cities",
-    errors = "Figure 8",
-    forecasts = "Figure 9",
+    error_figure = "Figure 8",
+    forecast_figure = "Figure 9",
     shown = { "Baton Rouge, LA", "Dallas, TX", "New Orleans, LA" },
   },
-  sample = { places = "the sample", errors = "Figure 6", forecasts = "Figure 7" },
+  sample = { places = "the sample", error_figure = "Figure 6", forecast_figure = "Figure 7" },
 }
 
 ---@type influa.Claim[]
@@ -59,12 +59,12 @@ paper.ACCOUNT = {
     [[The first test weeks are forecast from origins inside the training weeks. Those origins get an earlier fit.]],
   },
   choices = {
-    [[The LSTM has 32 units, gives all horizons at once, and stops after 20 epochs without progress.]],
+    [[The LSTM has 32 units, gives all horizons at once, and stops after 20 epochs without improvement.]],
     [[Lags run from 1 to 8 weeks, with support 0.02 and confidence 0.4. Temperatures are in kelvin. At every horizon the
       corrections use only the weeks up to the origin.]],
     [[Regions are neighbours when they share a border; a city has the nearest three.]],
-    [[The filter is a SIRS model forced by humidity: the yearly course, in the training weeks, of what the lowest
-      temperatures imply.]],
+    [[The filter is a SIRS model forced by humidity: the seasonal mean, over the training weeks, of the absolute
+      humidity that the lowest temperatures imply.]],
   },
 }
 

@@ -4,15 +4,15 @@ local list, models = influa.list, influa.models
 
 local setup = {}
 
---- The last fifth is the test.
+--- The position of the last training week. The last fifth of the weeks is the test set.
 ---@param flu influa.Panel
 ---@return integer position
 function setup.last_training(flu) return #flu - #flu // 5 end
 
----@param set venna2019.Data
+---@param dataset venna2019.Data
 ---@param options { quick: boolean? }
 ---@return table[] entries pairs of a name and a model
-function setup.entries(set, options)
+function setup.entries(dataset, options)
   local lstm = models.lstm {
     window = 20,
     hidden = 32,
@@ -28,7 +28,7 @@ function setup.entries(set, options)
   ---@return influa.Model
   local function corrected(stages)
     local settings = { model = lstm, stages = stages, transform = "log" }
-    if list.contains(stages, "neighbours") then settings.coordinates = set.coordinates end
+    if list.contains(stages, "neighbours") then settings.coordinates = dataset.coordinates end
     return models.corrected(settings)
   end
   return {
@@ -44,21 +44,22 @@ function setup.entries(set, options)
   }
 end
 
---- Origins before the test's start get a fit of their own, so that none has seen a later week.
+--- Origins before the test set get a fit of their own, so that no fit has seen a week after its origin.
 ---@param entries table[]
----@param set venna2019.Data
+---@param dataset venna2019.Data
 ---@param horizons integer[]
 ---@param seed integer
 ---@return influa.Result
-function setup.backtest(entries, set, horizons, seed)
-  local with_covariates = { eakf = set.with_humidity, ["lstm-weather"] = set.with_weather, proposed = set.with_weather }
-  local last_training = setup.last_training(set.flu)
+function setup.backtest(entries, dataset, horizons, seed)
+  local with_covariates =
+    { eakf = dataset.with_humidity, ["lstm-weather"] = dataset.with_weather, proposed = dataset.with_weather }
+  local last_training = setup.last_training(dataset.flu)
   return influa.merge(list.map(entries, function(entry)
     return influa.backtest {
-      data = with_covariates[entry[1]] or set.flu,
+      data = with_covariates[entry[1]] or dataset.flu,
       models = { entry },
       horizons = horizons,
-      from = set.flu:date(last_training + 1 - horizons[#horizons]), -- a position below 0 would count from the end
+      from = dataset.flu:date(last_training + 1 - horizons[#horizons]), -- a position below 0 would count from the end
       refit = { last_training },
       quantiles = false,
       seed = seed,

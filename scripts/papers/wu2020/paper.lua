@@ -1,10 +1,10 @@
---- What the paper reports and claims, and how this study stands to its text.
+--- What the paper reports and claims, and where this study departs from its text.
 local list = require("influa").list
 
 local paper = {}
 
 paper.EMBEDDED = {} ---@type string[] the Transformers with a time-delay embedding
-paper.DIMENSION = {} ---@type table<string, integer?> of each of them
+paper.DIMENSION = {} ---@type table<string, integer?> the embedding dimension of each of them
 for _, dimension in ipairs { 2, 4, 8, 16, 32 } do
   local name = "transformer-tde-" .. dimension
   table.insert(paper.EMBEDDED, name)
@@ -16,7 +16,7 @@ paper.SCORES = {
   ["transformer-features"] = { pearson = 0.931, rmse = 0.585 },
   ARGONet = { pearson = 0.912, rmse = 0.550 },
 }
-paper.OF_NATION = "The paper's Transformer has Pearson 0.984 and RMSE 0.332 on the national series."
+paper.NATIONAL_RESULT = "The paper's Transformer has Pearson 0.984 and RMSE 0.332 on the national series."
 
 local OTHER_EMBEDDINGS = list.filter(paper.EMBEDDED, function(name) return paper.DIMENSION[name] ~= 8 end)
 
@@ -44,11 +44,10 @@ paper.ACCOUNT = {
   },
   departures = {
     "The data are ILINet's as they stand today, with the revisions since 2018.",
-    [[The networks do not train on the last fifth of the training weeks, which chooses their epoch. The paper has no
-      such part.]],
-    [[The Transformer drops values after each attention and feed-forward layer. The paper also names the normalisation
+    [[The last fifth of the training weeks is a validation set for early stopping. The paper has no validation set.]],
+    [[The Transformer has dropout after each attention and feed-forward layer. The paper also names the normalisation
       layers.]],
-    [[The recurrent networks drop values between their layers, and not inside them.]],
+    [[The recurrent networks have dropout between their layers, and not inside them.]],
     [[ARIMA forecasts from each test week with the parameters of the training weeks. The paper scores it one step ahead,
       but also says that it predicts four; we take the first.]],
   },

@@ -46,11 +46,14 @@ function architectures.plain(scale, loss)
   }
 end
 
---- A small LSTM beside a linear path. Both see the last weeks relative to the year's level, and the time of year.
---- Its channels are the logged rate, that level, and then the harmonics.
+--- A small LSTM with a linear skip connection. Both see the last weeks relative to the year's level, and the time of
+--- year. The input channels are the logged rate, that level, and then the harmonics.
 local anchored = influa.define_network {
   name = "anchored_lstm",
-  options = { sees_level = false, skips_pandemic = false },
+  options = {
+    sees_level = influa.options.of_type("boolean", false):means "Whether the year's level is an input too.",
+    skips_pandemic = influa.options.of_type("boolean", false):means "Whether to leave out the 2009 pandemic.",
+  },
   weights = function(examples, options)
     if not options.skips_pandemic then return tensor.ones { #examples.days } end
     local targets = examples.days + 7 * examples.reach --[[@as influa.Tensor]]
@@ -73,11 +76,11 @@ local anchored = influa.define_network {
 }
 
 ---@class zhang2018.Tuning
----@field level "mean"|"median" of the last year
+---@field level "mean"|"median" the statistic of the last year that serves as the level
 ---@field harmonics integer
 ---@field loss "mse"|"mape_of_logs"
 ---@field weight_decay number
----@field sees_level boolean whether the level is an input too, so that the forecast need not follow it wholly
+---@field sees_level boolean whether the level is an input too, so that the forecast need not be proportional to it
 ---@field skips_pandemic boolean whether the examples that touch 2009's pandemic are left out
 
 ---@param tuning zhang2018.Tuning

@@ -1,4 +1,4 @@
---- What the paper reports and claims, and how this study stands to its text.
+--- What the paper reports and claims, and where this study departs from its text.
 local list = require("influa").list
 
 local paper = {
@@ -8,7 +8,7 @@ local paper = {
 }
 
 ---@type table<string, number[]>
-local MEAN_MAPE = { -- Table 1: over the horizons, by depth
+local MEAN_MAPE = { -- Table 1: means over the horizons, by depth
   msp = { 161.728, 13.315, 14.096, 15.368, 16.612 },
   amsp = { 13.626, 13.544, 13.873, 13.409, 13.911 },
   msop = { 13.221, 12.935, 13.133, 12.930, 13.386 },
@@ -58,27 +58,27 @@ local CHOICES = {
   [[ILI enters as a percentage, unscaled, and the loss is the MAPE. Of ten pairs of a scale and a loss, that one did
     best in backtests inside the training weeks. The initial weights are those of Keras, which the authors used.]],
   [[The text ends the training at week 44 of 2012, and the caption of Figure 1 at week 52. We follow the text.]],
-  [[msop-tuned is not in the paper. It is the mean of five small MSOP networks, each with a linear path beside it, that
-    see the last 3 weeks relative to the year's level, and the time of year. Backtests inside the training weeks chose
-    them.]],
+  [[msop-tuned is not in the paper. It is the mean of five small MSOP networks, each with a linear skip connection,
+    that see the last 3 weeks relative to the year's level, and the time of year. Backtests inside the training weeks
+    chose their settings.]],
 }
 
----@param options table the study's
+---@param options table the study's options
 ---@return { exhibits: table[], departures: string[], choices: string[] }
 function paper.account(options)
   local departures = {
     "The data are ILINet's as they stand today, with the revisions since 2017.",
     "The network gets a 106th input, which is always zero: the difference that the oldest week lacks.",
   }
-  local stopping = [[The test weeks stop the training, as the paper's split into only two parts suggests.]]
+  local stopping = [[Early stopping uses the test weeks, as the paper's split into only two parts suggests.]]
   if options.protocol ~= "published" then
     table.insert(
       departures,
       [[The first test weeks are forecast from origins inside the training weeks. Those origins
       get an earlier fit, where the paper has one for all.]]
     )
-    stopping = [[The last fifth of the training weeks stops the training. The paper has no third part for that, so its
-      test weeks may have done so; --protocol published lets them.]]
+    stopping = [[Early stopping uses the last fifth of the training weeks. The paper has no validation set, so it may
+      have used its test weeks, as --protocol published does.]]
   end
   local choices = list.concat({ stopping }, CHOICES)
   if options.scale == "fraction" then

@@ -7,7 +7,7 @@ local influa = require "influa"
 local architectures = require "architectures"
 local list = influa.list
 
-local SCALES_AND_LOSSES = { -- a percentage error means nothing on a scale that has been shifted
+local SCALES_AND_LOSSES = { -- a percentage error is meaningless on a scale that has been shifted
   fraction = { "mse", "mae", "mape" },
   percent = { "mse", "mae", "mape" },
   minmax = { "mse", "mae" },
@@ -39,13 +39,13 @@ end
 local function tuned_candidates()
   local tunings = { {} } ---@type any[]
   for _, key in ipairs(list.keys(TUNINGS)) do
-    local longer = {}
+    local extended = {}
     for _, value in ipairs(TUNINGS[key]) do
       for _, tuning in ipairs(tunings) do
-        table.insert(longer, list.merge(tuning, { [key] = value }))
+        table.insert(extended, list.merge(tuning, { [key] = value }))
       end
     end
-    tunings = longer
+    tunings = extended
   end
   return list.map(tunings, function(tuning) return { influa.options.show(tuning), architectures.tuned(tuning) } end)
 end

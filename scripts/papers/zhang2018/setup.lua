@@ -75,21 +75,21 @@ function setup.backtest(entries, run)
     quantiles = false,
     seed = run.seed,
   }
-  local honest, stopped_by_test = {}, {}
+  local real_time, validated_on_test = {}, {}
   for _, entry in ipairs(entries) do
     local name, model = entry[1], entry[2]
     if run.protocol == "published" and setup.NETWORKS[name] then
-      table.insert(stopped_by_test, { name, model:with { validation = data:date(first_target) } })
+      table.insert(validated_on_test, { name, model:with { validation = data:date(first_target) } })
     else
-      table.insert(honest, entry)
+      table.insert(real_time, entry)
     end
   end
   local results = {}
-  if #honest > 0 then
-    table.insert(results, influa.backtest(list.merge(shared, { models = honest, refit = { run.last_training } })))
+  if #real_time > 0 then
+    table.insert(results, influa.backtest(list.merge(shared, { models = real_time, refit = { run.last_training } })))
   end
-  if #stopped_by_test > 0 then
-    table.insert(results, look_ahead.backtest(list.merge(shared, { models = stopped_by_test, refit = 0 }), #data))
+  if #validated_on_test > 0 then
+    table.insert(results, look_ahead.backtest(list.merge(shared, { models = validated_on_test, refit = 0 }), #data))
   end
   return influa.merge(results)
 end

@@ -1,13 +1,15 @@
---- Peers run in processes of their own, which stay up between rounds so that each compiles and warms up once.
+--- One implementation of a workload: Influa's or a peer's. Peers run in processes of their own, which stay up between
+--- rounds so that each compiles and warms up once.
+local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local fused = require "influa.core.fused"
 local influa = require "influa"
 local process = require "influa.core.process"
 
 local list, tensor = influa.list, influa.tensor
-local contender = {}
+local implementation = {}
 
----@class influa.Contender
+---@class influa.BenchImplementation
 ---@field name string
 ---@field version string
 ---@field answer number[] what it computed
@@ -34,38 +36,38 @@ local AVX2_ONLY = {
   "OPENBLAS_CORETYPE=Haswell",
 }
 
---- A command, held to one thread and to Influa's instruction set.
+--- A command, limited to one thread and to Influa's instruction set.
 ---@param words string[]
 ---@return string[]
-function contender.command(words)
+function implementation.command(words)
   -- PyTorch's cache of compiled code does not keep instruction sets apart, and reusing it gives NaN.
   local cache = "TORCHINDUCTOR_CACHE_DIR=" .. files.cached("compiled-" .. fused.isa())
   local limits = fused.isa() == "avx2" and AVX2_ONLY or {}
   return list.concat({ "env", cache }, SETTINGS, limits, words)
 end
 
---- The largest difference between two answers, as a share of ours.
+--- The largest relative difference between a peer's answer and ours.
 ---@param theirs number[]
 ---@param ours number[]|influa.Tensor
 ---@return number
-function contender.relative_difference(theirs, ours)
+function implementation.relative_difference(theirs, ours)
   local ratios = tensor.new(theirs) / tensor.from(ours)
   return (ratios - 1):abs():max():item()
 end
 
---- Starts a program that talks as protocol.py does, and waits for its answer.
+--- Starts a program that follows protocol.py, and waits for its answer.
 ---@param name string
 ---@param words string[]
----@return influa.Contender
-function contender.start(name, words)
+---@return influa.BenchImplementation
+function implementation.start(name, words)
   local from, to, child = process.fork()
   if child == 0 then
-    process.run(contender.command(words), from, to, io.stderr)
+    process.run(implementation.command(words), from, to, io.stderr)
     process.leave()
   end
   local function reply()
     local line = from:read("l")
-    if not line then error(name .. " stopped; its own message is above", 0) end
+    if not line then errors.fail("program_failed", "%s stopped; its own message is above", name) end
     return line
   end
   local function time(seconds)
@@ -81,4 +83,4 @@ function contender.start(name, words)
   return { name = name, version = version, answer = answer, time = time, stop = stop }
 end
 
-return contender
+return implementation

@@ -1,4 +1,4 @@
--- The benchmark's own workings. The real peers are not installed for tests, so a shell script stands in.
+-- The real peers are not installed for tests, so a shell script stands in.
 local files = require "influa.base.files"
 local support = require "tests.support"
 

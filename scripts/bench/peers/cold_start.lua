@@ -1,6 +1,7 @@
---- A whole small job as a contest: start, read a series, train an LSTM for 100 epochs, write its forecast.
+--- The cold-start comparison: start, read a series, train an LSTM for 100 epochs, write its forecast.
 --- The peers are given the weights that Influa starts from, and answer with their forecasts.
-local contender = require "peers.contender"
+local implementation = require "peers.implementation"
+local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local influa = require "influa"
 local model = require "peers.cold_forecast"
@@ -14,15 +15,15 @@ local PEERS = {
   ["jax-jit"] = { script = "with_jax.py", form = "jit" },
 }
 
---- A contender that is a new process each time. It is run once here, which also fills the system's file cache.
+--- An implementation that runs in a new process each time. It is run once here, to fill the file cache too.
 ---@param name string
 ---@param words string[]
 ---@param output string
----@return influa.Contender
+---@return influa.BenchImplementation
 local function fresh_process(name, words, output)
-  local command = contender.command(influa.list.concat(words, { output }))
+  local command = implementation.command(influa.list.concat(words, { output }))
   local version, memory = timing.output_of(command):match("(%S+)%s+(%d+)")
-  if not version then error(name .. " did not print its version and memory", 0) end
+  if not version then errors.fail("program_failed", "%s did not print its version and memory", name) end
   local answer = {}
   for value in files.read(output):gmatch("\n%d+,(%S+)") do
     table.insert(answer, tonumber(value))
@@ -41,27 +42,27 @@ local function starting_weights(series)
   return only_part.states[1].learnt.members[1].weights
 end
 
----@param places influa.BenchPlaces
----@return influa.Contest
-local function contest(places)
-  local series = places.inputs .. "/cold.csv"
-  local weights = places.inputs .. "/cold.safetensors"
-  local output = places.inputs .. "/forecast.csv"
+---@param paths influa.BenchPaths
+---@return influa.BenchComparison
+local function comparison(paths)
+  local series = paths.inputs .. "/cold.csv"
+  local weights = paths.inputs .. "/cold.safetensors"
+  local output = paths.inputs .. "/forecast.csv"
   influa.write_file(series, simulated(WEEKS, 1):to_csv())
   influa.write_file(weights, safetensors.encode(starting_weights(influa.read(series)), {}))
-  local our_words = { timing.PROGRAM, "run", places.scripts .. "/cold_forecast.lua", series }
+  local our_words = { timing.PROGRAM, "run", paths.scripts .. "/cold_forecast.lua", series }
   local ours = fresh_process("influa", our_words, output)
   local peers = {}
   for name, peer in pairs(PEERS) do
-    local words = { places.python, places.scripts .. "/" .. peer.script, peer.form, "forecast-cold", weights, series }
+    local words = { paths.python, paths.scripts .. "/" .. peer.script, peer.form, "forecast-cold", weights, series }
     peers[name] = function() return fresh_process(name, words, output) end
   end
   return {
     ours = ours,
     peers = peers,
     tolerance = 0.001,
-    difference = function(answer) return contender.relative_difference(answer, ours.answer) end,
+    difference = function(answer) return implementation.relative_difference(answer, ours.answer) end,
   }
 end
 
-return contest
+return comparison

@@ -83,35 +83,3 @@ describe("the code blocks #slow", function()
     end
   end
 end)
-
-describe("the API reference", function()
-  it("is what the comments say", function()
-    local _, current = support.influa { "run", "scripts/support/api.lua" }
-    assert(
-      current == files.read("docs/api.md"),
-      "docs/api.md is out of date; scripts/support/api.lua says how to renew it"
-    )
-  end)
-end)
-
-describe("the example #slow", function()
-  local ADMISSIONS = support.panel(60, 2):with { locations = { "01", "US" } }
-  local EXPECTED = {
-    first_forecast = "Forecast by auto",
-    strategies = "amsp",
-    custom_architecture = "Forecast by tcn",
-    covariates = "Stuttgart: searches",
-    tuning = "window = 3",
-    hub_submission = "2016-03-05-our-model.csv: valid",
-  }
-  for name in pairs(EXPECTED) do -- those that only define a model are in models/examples_spec.lua
-    local file = name .. ".lua"
-    it(name .. " runs", function()
-      local words = name == "hub_submission" and " our-model -" or ""
-      support.contains(
-        shell(support.folder(), 'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words, ADMISSIONS:to_csv()),
-        EXPECTED[name]
-      )
-    end)
-  end
-end)

@@ -90,7 +90,7 @@ return {
     cell = gated_cell,
     sir = sir_model,
   },
-  ---@type table<string, integer?> in one forward pass, for the networks that matrix products dominate
+  ---@type table<string, integer?> multiply-adds of one forward pass, where matrix products dominate
   MULTIPLY_ADDS = {
     ["tcn-mean"] = BATCH * WEEKS * KERNEL_SIZE * WIDTH * (CHANNELS + (#DILATIONS - 1) * WIDTH),
     cell = BATCH * WEEKS * 2 * (CHANNELS + WIDTH) * WIDTH,

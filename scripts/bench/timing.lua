@@ -70,11 +70,12 @@ end
 ---@return number
 function timing.numbers_from(command)
   local first_word, second_word = timing.output_of(command):match("(%S+)%s+(%S+)")
-  local first, second = tonumber(first_word), tonumber(second_word)
-  if not first or not second then
-    errors.fail("program_failed", "%s did not print two numbers", table.concat(command, " "))
+  ---@param word? string
+  ---@return number
+  local function as_number(word)
+    return tonumber(word) or errors.fail("program_failed", "%s did not print two numbers", table.concat(command, " "))
   end
-  return first, second
+  return as_number(first_word), as_number(second_word)
 end
 
 return timing

@@ -19,13 +19,13 @@ TOKEN = re.compile(
       (?:--)?\[(?P<level>=*)\[.*?\](?P=level)\]                 # a long string or a long comment
     | --[^\n]* | "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])*'          # a comment or a string
     | \.\.\. | <= | >= | ~=                                     # not to be taken for shorter operators
-    | (?P<attribute>\ <(?:close|const)>)
+    | (?P<attribute>\ <(?:close|const)> | __CLOSE_ | __CONST_)
     | (?P<operator>//\ ? | << | >> | \.\. | [&|~</\#])
     """,
     re.DOTALL | re.VERBOSE,
 )
 STAND_INS = {"<<": "..", ">>": "..", "&": "<", "|": "<", "~": "<"}
-ATTRIBUTES = {" <close>": "__CLOSE_", " <const>": "__CONST_"}
+ATTRIBUTES = {" <close>": "__CLOSE_", " <const>": "__CONST_", "__CLOSE_": " <close>", "__CONST_": " <const>"}
 
 
 def mask(source: str) -> tuple[str, list[str]]:
@@ -53,13 +53,13 @@ def unmask(formatted: str, operators: list[str]) -> str:
     remaining = iter(operators)
 
     def replace(token: re.Match[str]) -> str:
+        if token["attribute"]:
+            return ATTRIBUTES[token["attribute"]]
         return next(remaining) if token["operator"] else token[0]
 
     restored = TOKEN.sub(replace, formatted)
     if next(remaining, None) is not None:
         raise ValueError("StyLua dropped an operator")
-    for attribute, stand_in in ATTRIBUTES.items():
-        restored = restored.replace(stand_in, attribute)
     return restored
 
 

@@ -23,7 +23,7 @@ local PEERS = {
 local function fresh_process(name, words, output)
   local command = implementation.command(influa.list.concat(words, { output }))
   local version, memory = timing.output_of(command):match("(%S+)%s+(%d+)")
-  if not version then errors.fail("program_failed", "%s did not print its version and memory", name) end
+  if not version then return errors.fail("program_failed", "%s did not print its version and memory", name) end
   local answer = {}
   for value in files.read(output):gmatch("\n%d+,(%S+)") do
     table.insert(answer, tonumber(value))

@@ -5,7 +5,7 @@ local support = require "tests.support"
 local FORMATTED = [==[
 local file <close> = open(a // b, a / #b, a // -b)
 local mask <const> = ~a & (b << 2) | c >> 1 ~ -d
-local text = "a // b <close>" .. [[x << y]] .. ... -- a & b
+local text = "a // b <close> __CONST_" .. [[x << y]] .. ... -- a & b
 return a < b, a <= b, a ~= b, a - b
 ]==]
 local UNFORMATTED = FORMATTED:gsub("= ", "=   ")
@@ -24,9 +24,9 @@ describe("the wrapper of StyLua", function()
     assert.equal(0, status)
     assert.equal(FORMATTED, files.read(path))
     local masked = [==[
-local file <close> =   open(a / #b, a / #b, a / #-b)
-local mask <const> =   #a < (b .. 2) < c .. 1 < -d
-local text =   "a // b <close>" .. [[x << y]] .. ... -- a & b
+local file__CLOSE_ =   open(a / #b, a / #b, a / #-b)
+local mask__CONST_ =   #a < (b .. 2) < c .. 1 < -d
+local text =   "a // b <close> __CONST_" .. [[x << y]] .. ... -- a & b
 return a < b, a <=   b, a ~=   b, a - b
 ]==]
     assert.equal(masked, given)

@@ -29,6 +29,7 @@ local text = require "influa.base.text"
 ---@field quantiles? influa.Tensor origins x locations x horizons x levels
 ---@field samples? influa.Tensor the model's own paths from the last origin: locations x horizons x paths
 ---@field dependence? influa.Dependence
+---@field path_seed? integer the seed of the one set of paths that answers questions about it; by default 1
 ---@field counts? boolean whether only whole numbers can happen
 ---@field inputs? table<string, string> the checksum of each file, besides the data, that the model learnt from
 local Forecast = {}

@@ -4,9 +4,12 @@
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
 local backtest = require "influa.run.backtest"
+local features = require "influa.modelling.windows.features"
 local list = require "influa.base.list"
 local plot = require "influa.report.plot"
 local report = require "influa.workflow.reporting"
+local transforms = require "influa.modelling.windows.transforms"
+local weeks = require "influa.time.weeks"
 
 require "influa.legacy"
 
@@ -32,13 +35,41 @@ return {
   panel = Panel.new,
   simulate = require "influa.simulate",
   datasets = require "influa.read.datasets",
-  weeks = require "influa.time.weeks",
+  weeks = {
+    day = weeks.day,
+    civil = weeks.civil,
+    date = weeks.date,
+    weekday = weeks.weekday,
+    week_end = weeks.week_end,
+    in_year = weeks.in_year,
+    last_day = weeks.last_day,
+    number = weeks.number,
+    label = weeks.label,
+    span = weeks.span,
+    parse = weeks.parse,
+  },
   weather = require "influa.read.weather",
   correct_revisions = require "influa.data.revisions",
   geography = require "influa.data.geography",
   read_rows = require("influa.read.records").read,
-  transforms = require "influa.modelling.windows.transforms",
-  features = require "influa.modelling.windows.features",
+  transforms = {
+    define = transforms.define,
+    rule = transforms.rule,
+    fit = transforms.fit,
+    values = transforms.values,
+    apply = transforms.apply,
+    forward = transforms.forward,
+    invert = transforms.invert,
+    on_target = transforms.on_target,
+    kinds = transforms.kinds,
+  },
+  features = {
+    define = features.define,
+    rule = features.rule,
+    compute = features.compute,
+    lookback = features.lookback,
+    kinds = features.kinds,
+  },
 
   models = require "influa.models",
   load = require("influa.modelling.fitted").load,
@@ -47,8 +78,8 @@ return {
   define_network = require("influa.modelling.network").define,
   define_distribution = require("influa.modelling.network.own_heads").define,
   define_loss = require("influa.nn.objective").define_loss,
-  define_feature = require("influa.modelling.windows.features").define,
-  define_transform = require("influa.modelling.windows.transforms").define,
+  define_feature = features.define,
+  define_transform = transforms.define,
   define_metric = require("influa.score.registry").define,
   build_network = require("influa.modelling.network").build,
   pretraining = require "influa.models.pretrained.training",

@@ -31,7 +31,10 @@ for _, name in ipairs(METRICS) do
   totals[name] = 0
 end
 
-local reference_dates = list.map(forecast.origins, function(day) return influa.weeks.date(day + 7) end)
+local reference_dates = list.map(
+  forecast.origins,
+  function(day) return influa.weeks.date(forecast.time:shift(day, 1)) end
+)
 local origin_positions = list.positions(reference_dates)
 local place_positions = list.positions(forecast.locations)
 local baseline_rows = influa.read_rows(options.baseline_scores)

@@ -5,6 +5,7 @@
 local arguments = require "influa.cli.arguments"
 local choosing = require "influa.cli.choosing"
 local errors = require "influa.base.errors"
+local flags = require "influa.cli.flags"
 local influa = require "influa"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"
@@ -12,11 +13,15 @@ local text = require "influa.base.text"
 
 local list, tensor, weeks = influa.list, influa.tensor, influa.weeks
 
+local RULES = {
+  seasons = influa.options.list(influa.options.of_type("string")):means "Only these seasons: TASK, or TASK/SEASON.",
+  jobs = influa.options.integer():means "How many worker processes to use. The default is one for each core.",
+}
+
 local parser = arguments.parser("run hubs.lua", "Scores models on past seasons of public hubs.")
 parser:argument("dir", "A folder with marks.csv, and versions.csv and questions.csv for each task.")
 choosing.add_options(parser, "--models", "Models by name.", "auto")
-parser:option("--seasons", "Only these: TASK, or TASK/SEASON."):argname("A,B"):convert(arguments.list())
-parser:option("--jobs", "Worker processes (default: all cores)."):argname("N"):convert(arguments.integer("--jobs", 1))
+flags.add(parser, RULES, { "seasons", "jobs" })
 local options = arguments.parse(parser, arg)
 local models = choosing.models(options)
 influa.jobs.count = options.jobs or influa.jobs.count
@@ -72,7 +77,9 @@ end
 ---@param panel influa.Panel
 ---@param question table
 ---@return integer
-local function weeks_ahead(panel, question) return (weeks.parse(question.date) - panel:day(#panel) + 3) // 7 end
+local function weeks_ahead(panel, question)
+  return panel.time:nearest_step(panel:day(#panel), weeks.parse(question.date))
+end
 
 --- The quantiles for each question of one round, from what had been released by its deadline. If other places
 --- have already reported the target week, it is forecast from the week before.

@@ -13,7 +13,7 @@ local AS_NUMBER = { [true] = 1, [false] = 0 }
 
 local parser = arguments.parser("run peaks.lua", "Checks the intervals of a model's peak forecasts.")
 parser:argument("file", "FluSight's versioned admissions.")
-parser:argument("years", "The years in which the seasons start."):args("+"):convert(arguments.integer("a year", 1800))
+parser:argument("years", "The years in which the seasons start."):args("+"):convert(influa.options.integer().from_text)
 choosing.add_options(parser, "--models", "Models by name.", "auto")
 local options = arguments.parse(parser, arg)
 local data = log.quietly(influa.read, options.file)
@@ -80,7 +80,7 @@ local function reference_days(year)
   return list.filter(days, function(day)
     if weeks.weekday(day) ~= "Saturday" then return false end
     local known = data:as_of(weeks.date(day - 2))
-    return known:day(#known) == day - 7
+    return known:day(#known + 1) == day
   end)
 end
 

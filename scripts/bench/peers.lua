@@ -6,6 +6,7 @@ local backtests = require "peers.backtests"
 local cold_start = require "peers.cold_start"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local flags = require "influa.cli.flags"
 local fused = require "influa.core.fused"
 local influa = require "influa"
 local log = require "influa.base.log"
@@ -45,22 +46,33 @@ local PEERS = list.positions {
 }
 local SECONDS_PER_TIMING = 0.3
 
+local rules = influa.options
+local NAMES = rules.list(rules.of_type("string"))
+local RULES = {
+  out = rules
+    .required(rules.of_type("string"))
+    :means("The folder for bench.csv, details.csv and summary.csv.")
+    :as_flag { placeholder = "DIR" },
+  workloads = NAMES:means "Only these workloads.",
+  peers = NAMES:means "Only these peers.",
+  rounds = rules.integer(15):means "How many times each implementation is timed.",
+  python = rules
+    .of_type("string")
+    :means("A Python that has the peers. Without it they are installed in the cache.")
+    :as_flag { placeholder = "PATH" },
+}
+local FLAGS = { "out", "workloads", "peers", "rounds", "python" }
+
 local parser = arguments.parser("run peers.lua", "Times Influa against PyTorch, JAX and the statistical packages.")
-parser:option("--out", "Where bench.csv, details.csv and summary.csv go."):argname("DIR"):count(1)
-parser:option("--workloads", "Only these workloads."):argname("A,B"):convert(arguments.list())
-parser:option("--peers", "Only these peers."):argname("A,B"):convert(arguments.list())
-parser
-  :option("--rounds", "How many times each implementation is timed.", "15")
-  :convert(arguments.integer("--rounds", 1))
-parser:option("--python", "A Python that has the peers. Without it they are installed in the cache."):argname("PATH")
-local options = arguments.parse(parser, arg)
+flags.add(parser, RULES, FLAGS)
+local options = rules.check("peers.lua", flags.values(arguments.parse(parser, arg), RULES, FLAGS), RULES)
 local known = list.merge(COMPARISONS, backtests.PEERS)
 local workloads = options.workloads or list.keys(known)
 for _, name in ipairs(workloads) do
-  influa.options.pick("workload", name, known)
+  rules.pick("workload", name, known)
 end
 for _, name in ipairs(options.peers or {}) do
-  influa.options.pick("peer", name, PEERS)
+  rules.pick("peer", name, PEERS)
 end
 
 ---@param scripts string

@@ -11,7 +11,7 @@ local BANDS = { "0 to 20%", "20 to 40%", "40 to 60%", "60 to 80%", "80 to 100%" 
 
 local parser = arguments.parser("run rises.lua", "Checks the calibration of a model's probabilities of a rise.")
 parser:argument("file", "FluSight's versioned admissions.")
-parser:argument("years", "The years in which the seasons start."):args("+"):convert(arguments.integer("a year", 1800))
+parser:argument("years", "The years in which the seasons start."):args("+"):convert(influa.options.integer().from_text)
 choosing.add_options(parser, "--models", "Models by name.", "auto")
 local options = arguments.parse(parser, arg)
 local data = log.quietly(influa.read, options.file)

@@ -55,7 +55,7 @@ function figures.of_forecasts(result, level)
         local position_of = list.positions(forecast.origins)
         local origins = list.map(
           list.range(1, #year),
-          function(week) return position_of[year:day(week) - 7 * horizon] or 0 end
+          function(week) return position_of[year:day(week - horizon)] or 0 end
         )
         return by_origin:take_or_missing(1, origins)
       end)

@@ -41,11 +41,12 @@ if(INFLUA_FUZZ)
 endif()
 
 # The core, as the Lua modules influa.core.*. The interpreter that loads it supplies Lua's symbols.
-file(GLOB core_sources CONFIGURE_DEPENDS native/tensor/*.c native/autodiff/*.c native/compile/*.c
-     native/stats/*.c native/system/*.c native/bindings/*.c)
+file(GLOB core_sources CONFIGURE_DEPENDS native/base/*.c native/system/*.c native/tensor/*.c native/graph/*.c
+     native/autodiff/*.c native/compile/*.c native/stats/*.c native/bindings/*.c)
 add_library(core MODULE ${core_sources} native/kernels/dispatch.c)
 target_link_libraries(core PRIVATE PkgConfig::CORE ${CSV_LIBRARY} m)
 target_link_options(core PRIVATE -Wl,-z,nodelete) # the pool outlives any one Lua state
+target_link_options(core PRIVATE -Wl,-z,initfirst) # see native/base/blas.c
 set_target_properties(core PROPERTIES PREFIX "" OUTPUT_NAME influa LIBRARY_OUTPUT_DIRECTORY lib/lua/5.4)
 
 add_library(http MODULE native/bindings/http/http.c)

@@ -3,19 +3,23 @@
 
 local compile = {}
 
-function compile.start() end
+--- Starts a trace.
+---@param arguments influa.Tensor[]
+---@return influa.Tensor[] placeholders copies to compute with, which a replay replaces by its own arguments
+function compile.start(arguments) end
 
 function compile.abandon() end
-
---- A copy to compute with, which a replay replaces by its own argument.
----@param t influa.Tensor
----@return influa.Tensor
-function compile.argument(t) end
 
 ---@param result influa.Tensor
 ---@return userdata? plan
 ---@return string? reason why there is none
 function compile.finish(result) end
+
+--- Ends a trace, and says whether it recorded the computation that the plan was made from.
+---@param plan userdata
+---@param result influa.Tensor
+---@return boolean
+function compile.matches(plan, result) end
 
 ---@param plan userdata
 ---@param tensors influa.Tensor[]

@@ -36,10 +36,11 @@ static void attention_backward(const Node *node, Tensor *y, Tensor *grad) {
 Tensor *op_attention(Tensor *q, Tensor *k, Tensor *v, Index heads, Tensor *mask) {
   if (rank_of(q) != 3 || rank_of(k) != 3 || !layout_same_shape(&k->layout, &v->layout) ||
       size_of(q, 0) != size_of(k, 0) || size_of(q, 2) != size_of(k, 2))
-    fail("queries %s, keys %s and values %s must share their batch and features", SHAPE_TEXT(q),
-         SHAPE_TEXT(k), SHAPE_TEXT(v));
+    fail("shape_mismatch", "queries %s, keys %s and values %s must share their batch and features",
+         SHAPE_TEXT(q), SHAPE_TEXT(k), SHAPE_TEXT(v));
   if (heads < 1 || heads > size_of(q, 2) || size_of(q, 2) % heads != 0)
-    fail("the features of shape %s do not divide into %lld heads", SHAPE_TEXT(q), (long long)heads);
+    fail("shape_mismatch", "the features of shape %s do not divide into %lld heads", SHAPE_TEXT(q),
+         (long long)heads);
   Index memory_size = 0;
   Attention a = describe(q, k, v, (int)heads, &memory_size);
   if (mask) {

@@ -7,11 +7,12 @@
 #include "tensor/copy.h"
 
 static const double *checked_positions(const Tensor *positions, Index size) {
-  if (rank_of(positions) != 1) fail("positions must be a vector, not shape %s", SHAPE_TEXT(positions));
+  if (rank_of(positions) != 1)
+    fail("shape_mismatch", "positions must be a vector, not shape %s", SHAPE_TEXT(positions));
   const double *at = data_of(positions);
   for (Index i = 0; i < size_of(positions, 0); i++)
     if (!(at[i] >= 1 && at[i] <= (double)size) || at[i] != (double)(Index)at[i])
-      fail("position %g is not a whole number from 1 to %" PRId64, at[i], size);
+      fail("out_of_range", "position %g is not a whole number from 1 to %" PRId64, at[i], size);
   return at;
 }
 
@@ -72,7 +73,8 @@ Tensor *op_scatter(Tensor *x, int dim, Tensor *positions, Index size) {
   Index count = size_of(positions, 0), outer = size_between(x, 0, dim);
   Index inner = size_between(x, dim + 1, rank_of(x));
   if (count != size_of(x, dim))
-    fail("%" PRId64 " positions do not match dimension %d of shape %s", count, dim + 1, SHAPE_TEXT(x));
+    fail("bad_argument", "%" PRId64 " positions do not match dimension %d of shape %s", count, dim + 1,
+         SHAPE_TEXT(x));
   Tensor *y = tensor_zeros(x->dtype, layout_slice(x->layout, dim, 0, size));
   const Tensor *source = tensor_dense(x, x->dtype);
   for (Index i = 0; rank_of(x) == 1 && i < count; i++)
@@ -102,8 +104,8 @@ Tensor *op_concat(int count, Tensor *const *parts, int dim) {
   for (int i = 0; i < count; i++) {
     Layout other = layout_slice(parts[i]->layout, dim, 0, shape.shape[dim]);
     if (!layout_same_shape(&shape, &other))
-      fail("shapes %s and %s differ outside dimension %d", SHAPE_TEXT(parts[0]), SHAPE_TEXT(parts[i]),
-           dim + 1);
+      fail("shape_mismatch", "shapes %s and %s differ outside dimension %d", SHAPE_TEXT(parts[0]),
+           SHAPE_TEXT(parts[i]), dim + 1);
     shape.shape[dim] += size_of(parts[i], dim);
     if (parts[i]->dtype == FLOAT64) dtype = FLOAT64;
   }

@@ -29,9 +29,11 @@ static void linear_backward(const Node *node, Tensor *y, Tensor *grad) {
 Tensor *op_linear(Tensor *x, Tensor *weight, Tensor *bias, bool relu) {
   if (rank_of(weight) != 2 || count_of(weight) == 0 || rank_of(x) == 0 ||
       size_of(x, -1) != size_of(weight, 0))
-    fail("input of shape %s does not fit weight of shape %s", SHAPE_TEXT(x), SHAPE_TEXT(weight));
+    fail("shape_mismatch", "input of shape %s does not fit weight of shape %s", SHAPE_TEXT(x),
+         SHAPE_TEXT(weight));
   if (bias && (rank_of(bias) != 1 || size_of(bias, 0) != size_of(weight, 1)))
-    fail("bias of shape %s does not fit weight of shape %s", SHAPE_TEXT(bias), SHAPE_TEXT(weight));
+    fail("shape_mismatch", "bias of shape %s does not fit weight of shape %s", SHAPE_TEXT(bias),
+         SHAPE_TEXT(weight));
   DType dtype = weight->dtype;
   Tensor *dense = tensor_dense(x, dtype);
   Tensor *y = tensor_empty(dtype, layout_slice(x->layout, rank_of(x) - 1, 0, size_of(weight, 1)));

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "autodiff/ops.h"
+#include "base/blas.h"
 #include "tensor/copy.h"
-#include "tensor/lapack.h"
 
 static Tensor *turned(Tensor *t) { return op_transpose(t, 0, 1); }
 
@@ -21,12 +21,14 @@ static void solve_backward(const Node *node, Tensor *x, Tensor *grad) {
 Tensor *op_solve(Tensor *a, Tensor *b) {
   if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(a, 1) ||
       size_of(a, 0) != size_of(b, 0) || count_of(b) == 0)
-    fail("needs shapes (n, n) and (n, columns), not %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
+    fail("shape_mismatch", "needs shapes (n, n) and (n, columns), not %s and %s", SHAPE_TEXT(a),
+         SHAPE_TEXT(b));
   int n = (int)size_of(a, 0), columns = (int)size_of(b, 1), status = 0;
   Tensor *factors = by_columns(a), *solution = by_columns(b);
   int *pivots = data_of(tensor_empty(FLOAT32, SHAPE(n)));
+  blas_reserve_workspace();
   dgesv_(&n, &columns, data_of(factors), &n, pivots, data_of(solution), &n, &status);
-  if (status != 0) fail("the matrix is singular");
+  if (status != 0) fail("singular_matrix", "the matrix is singular");
   Tensor *x = tensor_clone(turned(solution), wider_type(a, b));
   RECORD(x, solve_backward, a, b);
   trace_call(x, (Call){.kind = CALL_SOLVE}, INPUTS(a, b));
@@ -59,7 +61,7 @@ static void check_symmetric(const Tensor *dense) {
     for (Index column = 0; column < row; column++) {
       double size = sqrt(fabs(tensor_read(dense, row * n + row) * tensor_read(dense, column * n + column)));
       if (fabs(tensor_read(dense, row * n + column) - tensor_read(dense, column * n + row)) > 1e-4 * size)
-        fail("the matrix is not symmetric");
+        fail("not_positive_definite", "the matrix is not symmetric");
     }
   }
 }
@@ -67,14 +69,15 @@ static void check_symmetric(const Tensor *dense) {
 // The lower triangle l of a = l l'
 Tensor *op_cholesky(Tensor *a) {
   if (rank_of(a) != 2 || size_of(a, 0) != size_of(a, 1) || count_of(a) == 0)
-    fail("needs a square matrix, not shape %s", SHAPE_TEXT(a));
+    fail("shape_mismatch", "needs a square matrix, not shape %s", SHAPE_TEXT(a));
   int n = (int)size_of(a, 0), status = 0;
   Tensor *dense = tensor_clone(a, FLOAT64);
   check_symmetric(dense);
   Tensor *factor = symmetric_part(dense);
+  blas_reserve_workspace();
   dpotrf_("U", &n, data_of(factor), &n, &status, 1); // its upper triangle is our lower one
   if (status != 0 || isnan(tensor_read(factor, count_of(factor) - 1)))
-    fail("the matrix is not positive definite");
+    fail("not_positive_definite", "the matrix is not positive definite");
   Tensor *l = tensor_dense(lower_part(factor, 1), a->dtype);
   RECORD(l, cholesky_backward, a);
   trace_call(l, (Call){.kind = CALL_CHOLESKY}, INPUTS(a));
@@ -96,14 +99,16 @@ static void least_squares_backward(const Node *node, Tensor *x, Tensor *grad) {
 
 static void check_finite(const Tensor *dense) {
   for (Index i = 0, count = count_of(dense); i < count; i++)
-    if (!isfinite(tensor_read(dense, i))) fail("some values are missing or infinite; leave those rows out");
+    if (!isfinite(tensor_read(dense, i)))
+      fail("missing_values", "some values are missing or infinite; leave those rows out");
 }
 
 // The shortest x that minimises |a x - b|, for a (m, n) and b (m, columns)
 Tensor *op_least_squares(Tensor *a, Tensor *b) {
   if (rank_of(a) != 2 || rank_of(b) != 2 || size_of(a, 0) != size_of(b, 0) || count_of(a) == 0 ||
       count_of(b) == 0)
-    fail("needs shapes (m, n) and (m, columns), not %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
+    fail("shape_mismatch", "needs shapes (m, n) and (m, columns), not %s and %s", SHAPE_TEXT(a),
+         SHAPE_TEXT(b));
   int m = (int)size_of(a, 0), n = (int)size_of(a, 1), columns = (int)size_of(b, 1), longer = m > n ? m : n;
   Tensor *factors = by_columns(a), *solution = tensor_zeros(FLOAT64, SHAPE(columns, longer));
   tensor_copy(op_slice(solution, 1, 0, m), turned(b));
@@ -114,6 +119,7 @@ Tensor *op_least_squares(Tensor *a, Tensor *b) {
   Tensor *work = tensor_empty(FLOAT64, SHAPE(64 * (3 * (Index)n + columns + 1)));
   int *pivots = data_of(tensor_zeros(FLOAT32, SHAPE(n))), work_size = (int)count_of(work), rank = 0,
       status = 0;
+  blas_reserve_workspace();
   dgelsy_(&m, &n, &columns, data_of(factors), &m, data_of(solution), &longer, pivots, &least_ratio, &rank,
           data_of(work), &work_size, &status);
   Tensor *x = tensor_clone(turned(op_slice(solution, 1, 0, n)), wider_type(a, b));

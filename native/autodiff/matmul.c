@@ -1,7 +1,6 @@
 // General matrix products, on OpenBLAS.
-#include <cblas.h>
-
 #include "autodiff/ops.h"
+#include "base/blas.h"
 #include "tensor/copy.h"
 #include "tensor/rows.h"
 
@@ -66,6 +65,7 @@ static void multiply_one(const Operand *left, const Operand *right, void *const 
 }
 
 static void multiply_batches(Tensor *y, Tensor *a, Tensor *b) {
+  blas_reserve_workspace();
   Operand left = operand_of(a, y->dtype), right = operand_of(b, y->dtype);
   const Tensor *corners[] = {corners_of(y), left.corners, right.corners};
   for (Rows r = rows_of(3, corners, &corners[0]->layout); rows_next(&r);) {
@@ -101,7 +101,7 @@ static Tensor *multiply_matrices(Tensor *a, Tensor *b) {
 // As in NumPy, a vector is a row on the left and a column on the right.
 Tensor *op_matmul(Tensor *a, Tensor *b) {
   if (rank_of(a) == 0 || rank_of(b) == 0 || size_of(a, -1) != size_of(b, rank_of(b) == 1 ? 0 : -2))
-    fail("cannot multiply shapes %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
+    fail("shape_mismatch", "cannot multiply shapes %s and %s", SHAPE_TEXT(a), SHAPE_TEXT(b));
   Tensor *y =
       multiply_matrices(rank_of(a) == 1 ? op_unsqueeze(a, 0) : a, rank_of(b) == 1 ? op_unsqueeze(b, 1) : b);
   if (rank_of(a) == 1) y = op_select(y, rank_of(y) - 2, 0);

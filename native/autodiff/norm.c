@@ -24,8 +24,8 @@ static void norm_backward(const Node *node, Tensor *y, Tensor *grad) {
 Tensor *op_layer_norm(Tensor *x, Tensor *gain, Tensor *bias) {
   if (rank_of(x) == 0 || rank_of(gain) != 1 || count_of(gain) == 0 || size_of(x, -1) != size_of(gain, 0) ||
       !layout_same_shape(&gain->layout, &bias->layout))
-    fail("input of shape %s does not fit gain %s and bias %s", SHAPE_TEXT(x), SHAPE_TEXT(gain),
-         SHAPE_TEXT(bias));
+    fail("shape_mismatch", "input of shape %s does not fit gain %s and bias %s", SHAPE_TEXT(x),
+         SHAPE_TEXT(gain), SHAPE_TEXT(bias));
   Norm n = describe(x, gain);
   Tensor *y = tensor_empty(gain->dtype, x->layout), *moments = tensor_empty(gain->dtype, SHAPE(2, n.rows));
   n.bias = data_of(tensor_dense(bias, gain->dtype));

@@ -1,10 +1,10 @@
 // Every differentiable op. Results are temporaries (see tensor.h); dimensions and positions count from 0.
 // A backward function is given a dense gradient of the result's shape and type.
-// An op that makes new values also tells compile/trace.h, for nn.compile.
+// An op that makes new values also tells graph/trace.h, for nn.compile.
 #pragma once
 
 #include "autodiff/tape.h"
-#include "compile/trace.h"
+#include "graph/trace.h"
 #include "kernels/kernels.h"
 
 // elementwise.c. Mixing float32 with float64 gives float64.
@@ -25,6 +25,7 @@ Tensor *op_cumsum(Tensor *x, int dim);
 // view.c. Results share x's storage; a reshape does so when x is dense.
 Tensor *op_reshape(Tensor *x, Layout shape);
 Tensor *op_slice(Tensor *x, int dim, Index start, Index length);
+Tensor *op_subsample(Tensor *x, int dim, Index step); // positions 0, step, 2 step...
 Tensor *op_select(Tensor *x, int dim, Index position);
 Tensor *op_unsqueeze(Tensor *x, int dim);
 Tensor *op_transpose(Tensor *x, int first, int second);

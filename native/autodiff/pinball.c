@@ -17,8 +17,8 @@ Tensor *op_pinball(Tensor *prediction, Tensor *target, Tensor *levels) {
   leading.rank--;
   if (rank_of(levels) != 1 || !layout_same_shape(&leading, &target->layout) ||
       size_of(prediction, -1) != size_of(levels, 0))
-    fail("a prediction of shape %s does not fit target %s and levels %s", SHAPE_TEXT(prediction),
-         SHAPE_TEXT(target), SHAPE_TEXT(levels));
+    fail("shape_mismatch", "a prediction of shape %s does not fit target %s and levels %s",
+         SHAPE_TEXT(prediction), SHAPE_TEXT(target), SHAPE_TEXT(levels));
   DType dtype = prediction->dtype;
   Tensor *slopes = tensor_empty(dtype, prediction->layout);
   double mean = kernels_for(dtype)->pinball(

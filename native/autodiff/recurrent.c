@@ -13,21 +13,21 @@ static void check_shapes(const Recurrent *r, Tensor *const *inputs) {
     Layout expected =
         i % WEIGHTS_PER_LAYER >= B_INPUT ? SHAPE(rows) : SHAPE(rows, i == 0 ? r->inputs : r->hidden);
     if (!layout_same_shape(&inputs[FIRST_WEIGHT + i]->layout, &expected))
-      fail("input of shape %s needs weight %d to have shape %s, not %s", SHAPE_TEXT(inputs[X]), i + 1,
-           layout_text(&expected).text, SHAPE_TEXT(inputs[FIRST_WEIGHT + i]));
+      fail("shape_mismatch", "input of shape %s needs weight %d to have shape %s, not %s",
+           SHAPE_TEXT(inputs[X]), i + 1, layout_text(&expected).text, SHAPE_TEXT(inputs[FIRST_WEIGHT + i]));
   }
   Layout state = SHAPE(r->layers, r->batch, r->state_width);
   if (inputs[INITIAL] && !layout_same_shape(&inputs[INITIAL]->layout, &state))
-    fail("the initial state must have shape %s, not %s", layout_text(&state).text,
+    fail("shape_mismatch", "the initial state must have shape %s, not %s", layout_text(&state).text,
          SHAPE_TEXT(inputs[INITIAL]));
 }
 
 static Recurrent describe(CellKind cell, int count, Tensor *const *inputs) {
   Tensor *x = inputs[X], *const *weights = inputs + FIRST_WEIGHT;
   if (rank_of(x) != 3 || size_of(x, 1) == 0 || size_of(x, 2) == 0)
-    fail("input must have shape (batch, steps, features), not %s", SHAPE_TEXT(x));
+    fail("shape_mismatch", "input must have shape (batch, steps, features), not %s", SHAPE_TEXT(x));
   if (rank_of(weights[W_HIDDEN]) != 2 || count_of(weights[W_HIDDEN]) == 0)
-    fail("weight 2 must be a matrix, not shape %s", SHAPE_TEXT(weights[W_HIDDEN]));
+    fail("shape_mismatch", "weight 2 must be a matrix, not shape %s", SHAPE_TEXT(weights[W_HIDDEN]));
   Recurrent r = {.cell = cell,
                  .batch = size_of(x, 0),
                  .steps = size_of(x, 1),
@@ -68,7 +68,8 @@ Tensor *op_recurrent(CellKind cell, Tensor *x, Tensor *initial, bool with_final,
                      Tensor *const *weights) {
   int count = FIRST_WEIGHT + weight_count;
   if (weight_count < WEIGHTS_PER_LAYER || weight_count % WEIGHTS_PER_LAYER != 0 || count > MAX_INPUTS)
-    fail("needs four weights for each of 1 to %d layers, not %d", MAX_RECURRENT_LAYERS, weight_count);
+    fail("bad_argument", "needs four weights for each of 1 to %d layers, not %d", MAX_RECURRENT_LAYERS,
+         weight_count);
   Tensor *inputs[MAX_INPUTS] = {x, initial};
   for (int i = 0; i < weight_count; i++) inputs[FIRST_WEIGHT + i] = weights[i];
   DType dtype = weights[0]->dtype;

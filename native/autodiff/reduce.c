@@ -19,7 +19,8 @@ Tensor *op_reduce(BinaryOp op, Tensor *x, Layout shape) {
   Tensor *y = tensor_zeros(x->dtype, shape);
   double start = 0;
   if (op != OP_ADD) {
-    if (count_of(x) == 0 && count_of(y) > 0) fail("shape %s has no elements to choose from", SHAPE_TEXT(x));
+    if (count_of(x) == 0 && count_of(y) > 0)
+      fail("shape_mismatch", "shape %s has no elements to choose from", SHAPE_TEXT(x));
     start = op == OP_MAXIMUM ? -HUGE_VAL : HUGE_VAL;
     tensor_copy(y, tensor_scalar(x->dtype, start));
   }

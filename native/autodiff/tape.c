@@ -34,7 +34,7 @@ Node *tape_record(Tensor *result, Backward backward, int count, Tensor *const *i
   if (recording) cuts_pass_on(result, count, inputs);
   if (!tape_wants(count, inputs)) return &unrecorded;
   Node *node = malloc(sizeof(Node) + (size_t)count * sizeof(Tensor *));
-  if (!node) fail("out of memory");
+  if (!node) fail("out_of_memory", "out of memory");
   *node = (Node){.backward = backward, .position = ++tape_length, .input_count = count};
   for (int i = 0; i < count; i++) node->inputs[i] = tensor_retain(inputs[i]);
   result->node = node;
@@ -99,18 +99,25 @@ static Tensor *sort_by_position(Tensor **list, size_t count) { // NOLINT(misc-no
   return merge(first, sort_by_position(list, count - count / 2));
 }
 
+typedef struct TapeError {
+  const char *code, *message;
+} TapeError;
+
+static const TapeError CHANGED = {"changed_in_place",
+                                  "a tensor was changed after it was used (assign and set are not "
+                                  "differentiated: use concat, stack or where, or change a clone)"};
+static const TapeError FREED = {"history_freed", "an earlier backward() freed part of this computation"};
+
 // Lists, latest first, every computed tensor that `result` depends on. *problem says why not to go on.
-static Tensor *history_of(Tensor *result, const char **problem) {
+static Tensor *history_of(Tensor *result, const TapeError **problem) {
   Tensor *last = result;
   size_t count = 1;
   result->next = NULL;
   for (Tensor *t = result; t; t = t->next) {
-    if (t->node->versions != versions_around(t))
-      *problem = "a tensor was changed after it was used (assign and set are not differentiated: use concat, "
-                 "stack or where, or change a clone)";
+    if (t->node->versions != versions_around(t)) *problem = &CHANGED;
     for (int i = 0; i < t->node->input_count; i++) {
       Tensor *input = t->node->inputs[i];
-      if (input && input->history_freed) *problem = "an earlier backward() freed part of this computation";
+      if (input && input->history_freed) *problem = &FREED;
       if (!input || !input->node || input->next || input == last) continue; // a leaf, or listed already
       last = last->next = input;
       count++;
@@ -137,7 +144,7 @@ static void finish_first_waiting(bool used) {
 
 int tape_count_leaves(Tensor *result) {
   static uint64_t counts_made;
-  const char *problem = NULL;
+  const TapeError *problem = NULL;
   int leaves = 0;
   counts_made++;
   while (waiting) finish_first_waiting(false);
@@ -157,16 +164,18 @@ int tape_count_leaves(Tensor *result) {
 
 void tape_backward(Tensor *result, Tensor *grad) {
   while (waiting) finish_first_waiting(false);
-  if (result->history_freed) fail("an earlier backward() freed this computation; compute it again");
+  if (result->history_freed)
+    fail("history_freed", "an earlier backward() freed this computation; compute it again");
   if (!result->requires_grad)
-    fail("the tensor does not depend on one that requires a gradient; none flows through assign or a Lua "
+    fail("no_gradient",
+         "the tensor does not depend on one that requires a gradient; none flows through assign or a Lua "
          "number such as x[i], so use tensor.stack and x:select(1, i)");
-  const char *problem = NULL;
+  const TapeError *problem = NULL;
   if (result->node) waiting = history_of(result, &problem);
   for (Tensor *t = waiting; t; t = t->next) tensor_retain(t);
   if (problem) {
     while (waiting) finish_first_waiting(false);
-    fail("%s; compute it again", problem);
+    fail(problem->code, "%s; compute it again", problem->message);
   }
   bool was_recording = tape_set_recording(false);
   add_grad(result, grad);

@@ -16,7 +16,6 @@ void tape_save(Tensor *result, Tensor *saved);
 #define RECORD(result, backward, ...) tape_record(result, backward, INPUTS(__VA_ARGS__))
 
 static inline bool wants_grad(const Tensor *t) { return t && t->requires_grad; }
-static inline bool is_leaf(const Tensor *t) { return wants_grad(t) && !t->node && !t->history_freed; }
 
 // Adds to an input's gradient, summing over what was broadcast and converting the type.
 void add_grad(Tensor *input, Tensor *grad);

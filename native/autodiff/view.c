@@ -23,6 +23,10 @@ Tensor *op_slice(Tensor *x, int dim, Index start, Index length) {
               layout_slice(dense_like(x), dim, start, length));
 }
 
+Tensor *op_subsample(Tensor *x, int dim, Index step) {
+  return view(x, layout_subsample(x->layout, dim, step), layout_subsample(dense_like(x), dim, step));
+}
+
 Tensor *op_select(Tensor *x, int dim, Index position) {
   return view(x, layout_remove(layout_slice(x->layout, dim, position, 1), dim),
               layout_remove(layout_slice(dense_like(x), dim, position, 1), dim));
@@ -53,7 +57,7 @@ static void reshape_backward(const Node *node, Tensor *y, Tensor *grad) {
 Tensor *op_reshape(Tensor *x, Layout shape) {
   Layout layout = layout_dense(shape.rank, shape.shape);
   if (layout_count(&layout) != count_of(x))
-    fail("cannot reshape %s to %s", SHAPE_TEXT(x), layout_text(&layout).text);
+    fail("shape_mismatch", "cannot reshape %s to %s", SHAPE_TEXT(x), layout_text(&layout).text);
   Tensor *dense = op_dense(x, x->dtype);
   layout.offset = dense->layout.offset;
   Tensor *y = tensor_view(dense, layout);

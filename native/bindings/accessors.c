@@ -30,14 +30,14 @@ static int dtype(lua_State *L) {
 
 static int item(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
-  if (count_of(t) != 1) fail("needs one element, not shape %s", SHAPE_TEXT(t));
+  if (count_of(t) != 1) fail("shape_mismatch", "needs one element, not shape %s", SHAPE_TEXT(t));
   lua_pushnumber(L, tensor_read(t, 0));
   return 1;
 }
 
 static Index element_at(lua_State *L, const Tensor *t, int positions) {
   if (positions != rank_of(t))
-    fail("shape %s needs %d positions, not %d", SHAPE_TEXT(t), rank_of(t), positions);
+    fail("shape_mismatch", "shape %s needs %d positions, not %d", SHAPE_TEXT(t), rank_of(t), positions);
   Index offset = 0;
   for (int d = 0; d < positions; d++) offset += check_position(L, d + 2, t, d) * t->layout.strides[d];
   return offset;
@@ -63,7 +63,7 @@ static int set(lua_State *L) {
 
 int index_tensor(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
-  if (rank_of(t) == 0) fail("a scalar has no rows; use item()");
+  if (rank_of(t) == 0) fail("shape_mismatch", "a scalar has no rows; use item()");
   return rank_of(t) == 1 ? get(L) : push_tensor(L, op_select(t, 0, check_position(L, 2, t, 0)));
 }
 
@@ -127,7 +127,7 @@ static int compare_positions(const void *a, const void *b, void *values) {
 // Along the last dimension.
 static int argsort(lua_State *L) {
   Tensor *t = tensor_dense(check_tensor(L, 1), FLOAT64), *order = tensor_empty(FLOAT64, t->layout);
-  if (rank_of(t) == 0) fail("a scalar cannot be sorted");
+  if (rank_of(t) == 0) fail("shape_mismatch", "a scalar cannot be sorted");
   for (Index start = 0, n = size_of(t, -1); start < count_of(t); start += n) {
     check_interrupt();
     for (Index i = 0; i < n; i++) tensor_write(order, start + i, (double)(i + 1));
@@ -137,17 +137,17 @@ static int argsort(lua_State *L) {
 }
 
 void add_accessors(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"shape", shape},
-                                      {"size", size},
-                                      {"dtype", dtype},
-                                      {"item", item},
-                                      {"get", get},
-                                      {"set", set},
-                                      {"assign", assign},
-                                      {"freeze", freeze},
-                                      {"totable", totable},
-                                      {"bytes", bytes},
-                                      {"nonzero", nonzero},
-                                      {"argsort", argsort},
-                                      {NULL, NULL}});
+  set_tensor_functions(L, (const TensorFunction[]){{"shape", shape, 1},
+                                                   {"size", size, 2},
+                                                   {"dtype", dtype, 1},
+                                                   {"item", item, 1},
+                                                   {"get", get, VARIADIC},
+                                                   {"set", set, VARIADIC},
+                                                   {"assign", assign, 2},
+                                                   {"freeze", freeze, 1},
+                                                   {"totable", totable, 1},
+                                                   {"bytes", bytes, 1},
+                                                   {"nonzero", nonzero, 1},
+                                                   {"argsort", argsort, 1},
+                                                   {NULL, NULL, 0}});
 }

@@ -26,8 +26,9 @@ static int extract(lua_State *L) {
   size_t length = 0;
   const char *archive = luaL_checklstring(L, 1, &length), *member = luaL_checkstring(L, 2);
   size_t size = zip_size(archive, length, member), most = (size_t)luaL_checkinteger(L, 3);
-  if (size > most) fail("'%s' unpacks to more than the limit of %zu MB", member, most >> 20);
-  if (size / 2000 > length) fail("'%s' is damaged", member); // deflate shrinks 1,032 times at most
+  if (size > most) fail("over_limit", "'%s' unpacks to more than the limit of %zu MB", member, most >> 20);
+  if (size / 2000 > length)
+    fail("damaged_file", "'%s' is damaged", member); // deflate shrinks 1,032 times at most
   size_t count = (size_t)luaL_optinteger(L, 4, (lua_Integer)size);
   if (count > size) count = size;
   luaL_Buffer buffer;

@@ -9,9 +9,10 @@
 #include "tensor/copy.h"
 
 static int read_coefficients(lua_State *L, const char *name, double *out) {
-  if (lua_getfield(L, 2, name) != LUA_TTABLE) fail("'%s' must be a list of numbers", name);
+  if (lua_getfield(L, 2, name) != LUA_TTABLE) fail("bad_argument", "'%s' must be a list of numbers", name);
   Tensor *values = check_vector(L, lua_gettop(L));
-  if (size_of(values, 0) > MAX_ORDER) fail("the order of '%s' can be at most %d", name, MAX_ORDER);
+  if (size_of(values, 0) > MAX_ORDER)
+    fail("over_limit", "the order of '%s' can be at most %d", name, MAX_ORDER);
   memcpy(out, data_of(values), (size_t)size_of(values, 0) * sizeof(double));
   lua_pop(L, 1);
   return (int)size_of(values, 0);
@@ -23,7 +24,8 @@ static Arima read_model(lua_State *L, const Tensor *y) {
   model.p = read_coefficients(L, "ar", model.ar);
   model.q = read_coefficients(L, "ma", model.ma);
   double d = optional_field(L, 2, "d", 0);
-  if (!(d >= 0 && d <= MAX_DIFFERENCES && d <= (double)size_of(y, 0))) fail("cannot difference %g times", d);
+  if (!(d >= 0 && d <= MAX_DIFFERENCES && d <= (double)size_of(y, 0)))
+    fail("bad_argument", "cannot difference %g times", d);
   model.d = (int)d;
   return model;
 }
@@ -77,7 +79,7 @@ static int optimise(lua_State *L) {
 static int whiten(lua_State *L) {
   Tensor *series = tensor_clone(check_tensor(L, 1), FLOAT64);
   if (rank_of(series) != 2 || count_of(series) == 0)
-    fail("needs shape (count, n), not %s", SHAPE_TEXT(series));
+    fail("shape_mismatch", "needs shape (count, n), not %s", SHAPE_TEXT(series));
   double log_determinant = arma_whiten(series, check_vector(L, 2), check_vector(L, 3));
   push_tensor(L, series);
   lua_pushnumber(L, log_determinant);

@@ -61,9 +61,9 @@ static int detach(lua_State *L) {
 static int backward(lua_State *L) {
   Tensor *t = check_tensor(L, 1), *grad = optional_tensor(L, 2);
   if (!grad && count_of(t) != 1)
-    fail("shape %s is not a scalar; sum it, or pass its gradient", SHAPE_TEXT(t));
+    fail("shape_mismatch", "shape %s is not a scalar; sum it, or pass its gradient", SHAPE_TEXT(t));
   if (grad && !layout_same_shape(&t->layout, &grad->layout))
-    fail("a gradient of shape %s does not fit shape %s", SHAPE_TEXT(grad), SHAPE_TEXT(t));
+    fail("shape_mismatch", "a gradient of shape %s does not fit shape %s", SHAPE_TEXT(grad), SHAPE_TEXT(t));
   // With Lua's dead references gone, each activation is freed, and reused, while it is still in the cache.
   collect_if_grown(L, (size_t)64 << 10);
   Tensor *start = tensor_empty(t->dtype, t->layout);
@@ -92,14 +92,14 @@ static int set_recording(lua_State *L) {
 }
 
 void add_autodiff(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"with_grad", with_grad},
-                                      {"requires_grad", requires_grad},
-                                      {"is_parameter", is_parameter},
-                                      {"take_cuts", take_cuts},
-                                      {"detach", detach},
-                                      {"backward", backward},
-                                      {"grad", grad},
-                                      {"clear_grad", clear_grad},
-                                      {"set_recording", set_recording},
-                                      {NULL, NULL}});
+  set_tensor_functions(L, (const TensorFunction[]){{"with_grad", with_grad, 2},
+                                                   {"requires_grad", requires_grad, 1},
+                                                   {"is_parameter", is_parameter, 1},
+                                                   {"take_cuts", take_cuts, 1},
+                                                   {"detach", detach, 1},
+                                                   {"backward", backward, 2},
+                                                   {"grad", grad, 1},
+                                                   {"clear_grad", clear_grad, 1},
+                                                   {"set_recording", set_recording, 1},
+                                                   {NULL, NULL, 0}});
 }

@@ -13,6 +13,20 @@
 void set_functions(lua_State *L, const luaL_Reg *functions);
 void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant);
 int current_variant(void); // which of the names that share one function was called
+
+// Public tensor functions also warn of arguments beyond their arity, the number that they take.
+enum { VARIADIC = 1 << 30 };
+typedef struct TensorFunction {
+  const char *name;
+  lua_CFunction body;
+  int arity;
+} TensorFunction;
+void set_tensor_function(lua_State *L, const char *name, lua_CFunction body, int arity, int variant);
+void set_tensor_functions(lua_State *L, const TensorFunction *functions);
+void set_predicate(lua_State *L, const char *name, lua_CFunction body); // of one argument; it must not fail()
+void warn_of_argument(lua_State *L, const char *name, int arg);         // which the function ignores
+int arity_of(lua_State *L); // a Lua function, which gives the arity of one of these
+
 void collect_if_grown(lua_State *L, size_t young_growth); // bytes of tensors since the last collection
 
 int push_tensor(lua_State *L, Tensor *t); // returns 1, the number of results
@@ -41,6 +55,7 @@ void add_math(lua_State *L);
 void add_views(lua_State *L);
 void add_sampling(lua_State *L);
 void add_autodiff(lua_State *L);
+void add_negation(lua_State *L); // to the metatable
 int index_tensor(lua_State *L);
 
 // Whether taking values out of `from` cuts a gradient. If so, the caller's line is kept for a warning.

@@ -2,19 +2,21 @@
 #include <string.h>
 
 #include "autodiff/tape.h"
+#include "base/pool.h"
 #include "bindings/binding.h"
 #include "bindings/problem.h"
-#include "tensor/pool.h"
 
-enum { FUNCTION = 1, NAME, VARIANT }; // upvalues
+enum { FUNCTION = 1, NAME, VARIANT, ARITY }; // upvalues
 
 static lua_State *caller;
 static int variant_called;
+static const char *failure_code; // of the fail() that is unwinding, if any
 
 int current_variant(void) { return variant_called; }
 
-static void raise_in_caller(const char *message) {
+static void raise_in_caller(const char *code, const char *message) {
   lua_pushstring(caller, message);
+  failure_code = code;
   lua_error(caller);
 }
 
@@ -29,7 +31,7 @@ static void let_hook_run(void) {
 static int note_interrupt(lua_State *L) {
   lua_Debug handler;
   if (lua_getstack(L, 0, &handler) && lua_getinfo(L, "n", &handler) && strcmp(handler.namewhat, "hook") == 0)
-    push_problem(L, "interrupt", "interrupted");
+    push_problem(L, "interrupt", "interrupted", "interrupted");
   return 1;
 }
 
@@ -60,7 +62,35 @@ void collect_if_grown(lua_State *L, size_t young_growth) {
   since_young = pool_bytes_in_use();
 }
 
+// The warning itself is given in Lua, by the function that influa/tensor/arity.lua registers.
+void warn_of_argument(lua_State *L, const char *name, int arg) {
+  if (lua_getfield(L, LUA_REGISTRYINDEX, "influa.warn_of_argument") != LUA_TFUNCTION) {
+    lua_pop(L, 1);
+    return;
+  }
+  lua_pushstring(L, name);
+  lua_pushinteger(L, arg);
+  lua_call(L, 2, 0);
+}
+
+// Warns of the first argument that is beyond the running function's arity and is not nil.
+static void check_arity(lua_State *L) {
+  const int count = lua_gettop(L);
+  for (int arg = (int)lua_tointeger(L, lua_upvalueindex(ARITY)) + 1; arg <= count; arg++) {
+    if (lua_isnil(L, arg)) continue;
+    warn_of_argument(L, lua_tostring(L, lua_upvalueindex(NAME)), arg);
+    return;
+  }
+}
+
+static const char *code_of_failure(int status) {
+  const char *code = failure_code ? failure_code : "bad_argument"; // Lua's own checks of arguments give none
+  failure_code = NULL;
+  return status == LUA_ERRMEM ? "out_of_memory" : code;
+}
+
 static int call_guarded(lua_State *L) {
+  check_arity(L);
   collect_if_grown(L, (size_t)4 << 20);
   lua_State *outer = caller; // a finalizer may call in while another call is under way
   int outer_variant = variant_called;
@@ -77,22 +107,52 @@ static int call_guarded(lua_State *L) {
   variant_called = outer_variant;
   if (status == LUA_OK) return lua_gettop(L) - 1;
   tape_set_recording(recording);
+  const char *code = code_of_failure(status);
   if (lua_type(L, -1) == LUA_TSTRING) {
     const char *message = luaL_gsub(L, lua_tostring(L, -1), " to '?'", "");
-    push_problem(L, "input", lua_pushfstring(L, "%s: %s", lua_tostring(L, lua_upvalueindex(NAME)), message));
+    push_problem(L, "input", code,
+                 lua_pushfstring(L, "%s: %s", lua_tostring(L, lua_upvalueindex(NAME)), message));
   }
   return lua_error(L);
 }
 
-void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant) {
+// For a function that cannot fail and makes no tensor, which is called too often to be guarded.
+static int call_directly(lua_State *L) {
+  check_arity(L);
+  return lua_tocfunction(L, lua_upvalueindex(FUNCTION))(L);
+}
+
+static void set_closure(lua_State *L, lua_CFunction entry, TensorFunction function, int variant) {
   set_host(raise_in_caller, let_hook_run);
-  lua_pushcfunction(L, function);
-  lua_pushstring(L, name + (name[0] == '_' ? 2 : 0)); // __index reports as index
+  lua_pushcfunction(L, function.body);
+  lua_pushstring(L, function.name + (function.name[0] == '_' ? 2 : 0)); // __index reports as index
   lua_pushinteger(L, variant);
-  lua_pushcclosure(L, call_guarded, 3);
-  lua_setfield(L, -2, name);
+  lua_pushinteger(L, function.arity);
+  lua_pushcclosure(L, entry, ARITY);
+  lua_setfield(L, -2, function.name);
+}
+
+void set_tensor_function(lua_State *L, const char *name, lua_CFunction body, int arity, int variant) {
+  set_closure(L, call_guarded, (TensorFunction){name, body, arity}, variant);
+}
+
+void set_tensor_functions(lua_State *L, const TensorFunction *functions) {
+  for (; functions->name; functions++) set_closure(L, call_guarded, *functions, 0);
+}
+
+void set_predicate(lua_State *L, const char *name, lua_CFunction body) {
+  set_closure(L, call_directly, (TensorFunction){name, body, 1}, 0);
+}
+
+void set_variant(lua_State *L, const char *name, lua_CFunction function, int variant) {
+  set_tensor_function(L, name, function, VARIADIC, variant);
 }
 
 void set_functions(lua_State *L, const luaL_Reg *functions) {
   for (; functions->name; functions++) set_variant(L, functions->name, functions->func, 0);
+}
+
+int arity_of(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TFUNCTION);
+  return lua_getupvalue(L, 1, ARITY) != NULL;
 }

@@ -1,22 +1,37 @@
 // influa.core.compile: recording a computation, and replaying its plan. nn/compile decides when.
-#include "autodiff/tape.h"
+#include "autodiff/ops.h"
 #include "bindings/binding.h"
 #include "compile/plan.h"
-#include "compile/trace.h"
+#include "compile/replay.h"
+#include "graph/fingerprint.h"
+#include "graph/trace.h"
 
 #define PLAN_TYPE "influa.Plan"
 
+typedef struct PlanBox {
+  Tensor *plan, *fingerprint;
+} PlanBox;
+
 static int collect_plan(lua_State *L) {
-  Tensor **box = luaL_checkudata(L, 1, PLAN_TYPE);
-  tensor_release(*box);
-  *box = NULL;
+  PlanBox *box = luaL_checkudata(L, 1, PLAN_TYPE);
+  tensor_release(box->plan);
+  tensor_release(box->fingerprint);
+  *box = (PlanBox){NULL, NULL};
   return 0;
 }
 
+// (tensors) starts a trace, and gives the copies of these arguments that the traced code must use.
 static int start(lua_State *L) {
-  (void)L;
-  trace_start();
-  return 0;
+  int count = 0;
+  Tensor **arguments = check_tensor_list(L, 1, &count);
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
+    arguments[i] = op_copy(arguments[i], arguments[i]->dtype);
+    push_tensor(L, arguments[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  trace_start(count, arguments);
+  return 1;
 }
 
 static int abandon(lua_State *L) {
@@ -25,28 +40,36 @@ static int abandon(lua_State *L) {
   return 0;
 }
 
-static int argument(lua_State *L) { return push_tensor(L, trace_argument(check_tensor(L, 1))); }
-
 // (result) gives a plan, or nil and the reason.
 static int finish(lua_State *L) {
-  Tensor *plan = trace_finish(check_tensor(L, 1));
+  Graph *graph = trace_finish(check_tensor(L, 1), tape_recording());
+  Tensor *fingerprint = graph ? graph_fingerprint(graph) : NULL; // before planning changes the graph
+  Tensor *plan = graph ? plan_graph(graph) : NULL;
   if (!plan) {
     lua_pushnil(L);
-    lua_pushstring(L, trace_refusal());
+    lua_pushstring(L, graph ? "needs more than 4 GB" : trace_refusal());
     return 2;
   }
-  Tensor **box = lua_newuserdatauv(L, sizeof(Tensor *), 0);
-  *box = tensor_retain(plan);
+  PlanBox *box = lua_newuserdatauv(L, sizeof *box, 0);
+  *box = (PlanBox){tensor_retain(plan), tensor_retain(fingerprint)};
   luaL_setmetatable(L, PLAN_TYPE);
+  return 1;
+}
+
+// (plan, result) ends a trace, and says whether it recorded the computation that the plan was made from.
+static int matches(lua_State *L) {
+  const PlanBox *box = luaL_checkudata(L, 1, PLAN_TYPE);
+  const Graph *graph = trace_finish(check_tensor(L, 2), tape_recording());
+  lua_pushboolean(L, graph && fingerprints_match(box->fingerprint, graph_fingerprint(graph)));
   return 1;
 }
 
 // (plan, tensors)
 static int run(lua_State *L) {
-  Tensor **box = luaL_checkudata(L, 1, PLAN_TYPE);
+  const PlanBox *box = luaL_checkudata(L, 1, PLAN_TYPE);
   int count = 0;
   Tensor **arguments = check_tensor_list(L, 2, &count);
-  return push_tensor(L, replay(*box, count, arguments));
+  return push_tensor(L, replay(box->plan, count, arguments));
 }
 
 // (tensors) gives text that is the same for tensors that one plan can take.
@@ -74,7 +97,7 @@ int luaopen_influa_core_compile(lua_State *L) {
   lua_newtable(L);
   set_functions(L, (const luaL_Reg[]){{"start", start},
                                       {"abandon", abandon},
-                                      {"argument", argument},
+                                      {"matches", matches},
                                       {"finish", finish},
                                       {"replay", run},
                                       {"signature", signature},

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "autodiff/ops.h"
+#include "base/pool.h"
 #include "bindings/binding.h"
-#include "tensor/pool.h"
 
 // (x, weight, bias, relu)
 static int linear(lua_State *L) {
@@ -49,14 +49,15 @@ static int adam(lua_State *L) {
                    number_field(L, 3, "beta2"),      number_field(L, 3, "epsilon"),
                    number_field(L, 3, "decay"),      number_field(L, 3, "decoupled_decay"),
                    number_field(L, 3, "grad_scale"), (Index)number_field(L, 3, "step")};
-  if (moment_count != count) fail("%d parameters have %d moments", count, moment_count);
+  if (moment_count != count) fail("bad_argument", "%d parameters have %d moments", count, moment_count);
   for (int i = 0; i < count; i++) {
     Tensor *p = parameters[i], *m = moments[i];
     if (!p->grad) continue;
     Index n = count_of(p);
     if (m->dtype != p->dtype || count_of(m) != 2 * n || !layout_is_dense(&m->layout) ||
         !layout_is_dense(&p->layout))
-      fail("moments of shape %s do not fit parameter %d of shape %s", SHAPE_TEXT(m), i + 1, SHAPE_TEXT(p));
+      fail("shape_mismatch", "moments of shape %s do not fit parameter %d of shape %s", SHAPE_TEXT(m), i + 1,
+           SHAPE_TEXT(p));
     tensor_begin_write(p);
     tensor_begin_write(m);
     kernels_for(p->dtype)->adam(&settings, n, data_of(p), data_of(p->grad), data_of(m), data_at(m, n));

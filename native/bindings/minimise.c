@@ -6,7 +6,7 @@
 #include "bindings/binding.h"
 #include "tensor/copy.h"
 
-enum { MOST_PARAMETERS = 64 };
+enum { MAX_PARAMETERS = 64 };
 
 typedef struct Search {
   lua_State *L;
@@ -38,7 +38,7 @@ static double cost_at(Search *s, unsigned count, const double *point) {
 
 static double objective(unsigned count, const double *point, double *gradient, void *search) {
   const double step = 1e-6;
-  double cost = cost_at(search, count, point), moved[MOST_PARAMETERS];
+  double cost = cost_at(search, count, point), moved[MAX_PARAMETERS];
   for (unsigned i = 0; gradient && i < count; i++) {
     memcpy(moved, point, count * sizeof(double));
     moved[i] += step;
@@ -52,18 +52,20 @@ static int minimise(lua_State *L) {
   luaL_checktype(L, 1, LUA_TFUNCTION);
   Tensor *best = tensor_clone(check_vector(L, 2), FLOAT64), *point = tensor_clone(best, FLOAT64);
   double bound = luaL_checknumber(L, 3), cost = 0;
-  if (count_of(best) < 1 || count_of(best) > MOST_PARAMETERS)
-    fail("needs 1 to %d parameters", MOST_PARAMETERS);
-  luaL_checkstack(L, MOST_PARAMETERS + 2, NULL);
+  if (count_of(best) < 1 || count_of(best) > MAX_PARAMETERS)
+    fail("bad_argument", "needs 1 to %d parameters", MAX_PARAMETERS);
+  luaL_checkstack(L, MAX_PARAMETERS + 2, NULL);
   Search search = {L, nlopt_create(NLOPT_LD_SLSQP, (unsigned)count_of(best)), false, HUGE_VAL, data_of(best)};
-  if (!search.optimiser) fail("out of memory");
+  if (!search.optimiser) fail("out_of_memory", "out of memory");
   nlopt_set_min_objective(search.optimiser, objective, &search);
   nlopt_set_lower_bounds1(search.optimiser, -bound);
   nlopt_set_upper_bounds1(search.optimiser, bound);
   nlopt_set_ftol_abs(search.optimiser, 1e-8);
   nlopt_set_maxeval(search.optimiser, 500);
-  nlopt_optimize(search.optimiser, data_of(point), &cost); // however it stops, the best point seen stands
+  const nlopt_result outcome = nlopt_optimize(search.optimiser, data_of(point), &cost);
   nlopt_destroy(search.optimiser);
+  if (outcome == NLOPT_OUT_OF_MEMORY) fail("out_of_memory", "out of memory");
+  // However else the search stops, the best point seen stands.
   if (search.failed) return lua_error(L);
   push_tensor(L, best);
   lua_pushnumber(L, search.least);

@@ -13,7 +13,7 @@ enum { MAX_WATCHED = 1024, MAX_ARGUMENTS = 64, PIPE_BYTES = 1 << 16 };
 
 static FILE *check_file(lua_State *L, int arg) {
   luaL_Stream *stream = luaL_checkudata(L, arg, LUA_FILEHANDLE);
-  if (!stream->closef) fail("the file is closed");
+  if (!stream->closef) fail("bad_argument", "the file is closed");
   return stream->f;
 }
 
@@ -44,17 +44,18 @@ static int fork_process(lua_State *L) {
 static int open_pipe(lua_State *L) {
   luaL_Stream *from = new_stream(L), *to = new_stream(L);
   int ends[2];
-  if (pipe2(ends, O_CLOEXEC) != 0) fail("cannot make a pipe");
+  if (pipe2(ends, O_CLOEXEC) != 0) fail("process_failed", "cannot make a pipe");
   from->f = fdopen(ends[0], "rb");
   to->f = fdopen(ends[1], "wb");
-  if (!from->f || !to->f) fail("out of memory");
+  if (!from->f || !to->f) fail("out_of_memory", "out of memory");
   from->closef = to->closef = close_pipe;
   return 2;
 }
 
 // (stream, file) has a standard stream go where the file does, also for other programs.
 static int redirect(lua_State *L) {
-  if (dup2(fileno(check_file(L, 2)), fileno(check_file(L, 1))) < 0) fail("cannot redirect a stream");
+  if (dup2(fileno(check_file(L, 2)), fileno(check_file(L, 1))) < 0)
+    fail("process_failed", "cannot redirect a stream");
   return 0;
 }
 
@@ -71,7 +72,7 @@ static int read_waiting(lua_State *L) {
 // Does to a child what Ctrl-C does.
 static int interrupt(lua_State *L) {
   int process = (int)luaL_checkinteger(L, 1);
-  if (process <= 0) fail("%d is not a child process", process);
+  if (process <= 0) fail("bad_argument", "%d is not a child process", process);
   kill(process, SIGINT);
   return 0;
 }
@@ -110,7 +111,7 @@ static int first_ready(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   int milliseconds = (int)(1000 * luaL_checknumber(L, 2));
   lua_Unsigned count = lua_rawlen(L, 1);
-  if (count > MAX_WATCHED) fail("cannot watch more than %d files", MAX_WATCHED);
+  if (count > MAX_WATCHED) fail("over_limit", "cannot watch more than %d files", MAX_WATCHED);
   for (lua_Unsigned i = 0; i < count; i++) {
     lua_rawgeti(L, 1, (lua_Integer)i + 1);
     watched[i] = (struct pollfd){.fd = fileno(check_file(L, -1)), .events = POLLIN};
@@ -127,7 +128,7 @@ static int first_ready(lua_State *L) {
 // Kills a child, and gives its exit status or minus the signal that had ended it.
 static int stop(lua_State *L) {
   int process = (int)luaL_checkinteger(L, 1);
-  if (process <= 0) fail("%d is not a child process", process);
+  if (process <= 0) fail("bad_argument", "%d is not a child process", process);
   kill(process, SIGKILL);
   lua_pushinteger(L, await_process(process));
   return 1;
@@ -144,7 +145,7 @@ static int leave(lua_State *L) {
 static void check_arguments(lua_State *L, char **arguments) {
   luaL_checktype(L, 1, LUA_TTABLE);
   lua_Unsigned count = lua_rawlen(L, 1);
-  if (count < 1 || count > MAX_ARGUMENTS) fail("needs 1 to %d arguments", MAX_ARGUMENTS);
+  if (count < 1 || count > MAX_ARGUMENTS) fail("bad_argument", "needs 1 to %d arguments", MAX_ARGUMENTS);
   luaL_checkstack(L, MAX_ARGUMENTS + LUA_MINSTACK, NULL);
   for (lua_Unsigned i = 0; i < count; i++) {
     lua_rawgeti(L, 1, (lua_Integer)i + 1);

@@ -20,19 +20,23 @@ static void check_parameters(lua_State *L, Tensor *parameters[2]) {
 
 static double draw_one(int distribution, double a, double b) {
   if (isnan(a) || isnan(b)) return NAN;
-  if (a < 0 || b < 0 || isinf(a) || isinf(b)) fail("a parameter is %g", a < 0 || isinf(a) ? a : b);
+  if (a < 0 || b < 0 || isinf(a) || isinf(b))
+    fail("bad_argument", "a parameter is %g", a < 0 || isinf(a) ? a : b);
   if (distribution == POISSON) return random_poisson(random_current(), a);
   if (distribution == GAMMA) return random_gamma(random_current(), a) * b;
-  if (a != floor(a) || b > 1) fail("needs whole trials and a chance from 0 to 1, not %g and %g", a, b);
+  if (a != floor(a) || b > 1)
+    fail("bad_argument", "needs whole trials and a probability from 0 to 1, not %g and %g", a, b);
   return random_binomial(random_current(), a, b);
 }
 
-// poisson(mean), gamma(shape, scale), binomial(trials, chance)
+// poisson(mean), gamma(shape, scale), binomial(trials, probability)
 static int draw(lua_State *L) {
   if (lua_istable(L, 1))
-    fail("takes parameters, not a shape; for many draws alike, pass tensor.full(shape, value)");
-  if (current_variant() == POISSON && !lua_isnoneornil(L, 2)) fail("takes only the mean");
-  if (current_variant() == BINOMIAL && lua_isnoneornil(L, 2)) fail("needs the trials and the chance");
+    fail("bad_argument",
+         "takes parameters, not a shape; for many draws alike, pass tensor.full(shape, value)");
+  if (current_variant() == POISSON && !lua_isnoneornil(L, 2)) fail("bad_argument", "takes only the mean");
+  if (current_variant() == BINOMIAL && lua_isnoneornil(L, 2))
+    fail("bad_argument", "needs the trials and the probability");
   Tensor *parameters[2];
   check_parameters(L, parameters);
   double *a = data_of(parameters[0]);
@@ -42,9 +46,9 @@ static int draw(lua_State *L) {
 }
 
 void add_sampling(lua_State *L) {
-  set_variant(L, "poisson", draw, POISSON);
-  set_variant(L, "gamma", draw, GAMMA);
-  set_variant(L, "binomial", draw, BINOMIAL);
+  set_tensor_function(L, "poisson", draw, 2, POISSON); // draw refuses a second argument
+  set_tensor_function(L, "gamma", draw, 2, GAMMA);
+  set_tensor_function(L, "binomial", draw, 2, BINOMIAL);
 }
 
 enum { STUDENT, NEGATIVE_BINOMIAL };
@@ -72,7 +76,7 @@ static int quantiles(lua_State *L) {
 }
 
 // (t, degrees)
-static int student_share_below(lua_State *L) {
+static int student_probability(lua_State *L) {
   lua_pushnumber(L, student_cdf(luaL_checknumber(L, 1), luaL_checknumber(L, 2)));
   return 1;
 }
@@ -80,5 +84,5 @@ static int student_share_below(lua_State *L) {
 void add_quantiles(lua_State *L) {
   set_variant(L, "student_quantiles", quantiles, STUDENT);
   set_variant(L, "negative_binomial_quantiles", quantiles, NEGATIVE_BINOMIAL);
-  set_variant(L, "student_cdf", student_share_below, 0);
+  set_variant(L, "student_cdf", student_probability, 0);
 }

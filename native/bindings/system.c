@@ -11,7 +11,7 @@
 
 static int descriptor_of(lua_State *L, int arg) {
   luaL_Stream *stream = luaL_checkudata(L, arg, LUA_FILEHANDLE);
-  if (!stream->closef) fail("the file is closed");
+  if (!stream->closef) fail("bad_argument", "the file is closed");
   return fileno(stream->f);
 }
 

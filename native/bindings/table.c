@@ -11,7 +11,7 @@
 static Table *check_table(lua_State *L) { return luaL_checkudata(L, 1, TABLE_TYPE); }
 
 static size_t checked_row(const Table *table, double row) {
-  if (!(row >= 1 && row <= (double)table->rows.count)) fail("the table has no row %g", row);
+  if (!(row >= 1 && row <= (double)table->rows.count)) fail("out_of_range", "the table has no row %g", row);
   return (size_t)row - 1;
 }
 
@@ -62,7 +62,7 @@ static int stacked(lua_State *L) {
 static int combine(lua_State *L) {
   Tensor *left = check_vector(L, 1), *right = lua_isnoneornil(L, 2) ? left : check_vector(L, 2);
   Index size = size_of(left, 0), count = 0, capacity = 16;
-  if (size_of(right, 0) != size) fail("the lengths differ");
+  if (size_of(right, 0) != size) fail("shape_mismatch", "the lengths differ");
   while (capacity < 2 * size) capacity *= 2;
   uint32_t *slots =
       data_of(tensor_zeros(FLOAT32, SHAPE(capacity))); // the first position with a pair, from 1; or 0
@@ -70,7 +70,7 @@ static int combine(lua_State *L) {
   const double *a = data_of(left), *b = data_of(right);
   double *code = data_of(codes);
   for (Index i = 0; i < size; i++) {
-    if (!(fabs(a[i]) < 0x1p53 && fabs(b[i]) < 0x1p53)) fail("needs whole numbers");
+    if (!(fabs(a[i]) < 0x1p53 && fabs(b[i]) < 0x1p53)) fail("bad_argument", "needs whole numbers");
     uint64_t hash =
         ((uint64_t)(int64_t)a[i] * 0x9e3779b97f4a7c15U + (uint64_t)(int64_t)b[i]) * 0xbf58476d1ce4e5b9U;
     size_t at = hash >> 32 & (size_t)(capacity - 1);

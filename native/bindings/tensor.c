@@ -1,6 +1,5 @@
-// influa.core.tensor: one table that is both the module and the tensors' methods.
-#include <cblas.h>
-
+// influa.core.tensor: the tensor functions that are written in C, and the tensors' metatable.
+#include "base/blas.h"
 #include "bindings/binding.h"
 #include "kernels/kernels.h"
 
@@ -28,15 +27,26 @@ static int is_tensor(lua_State *L) {
   return 1;
 }
 
+// (methods) makes this table the one in which t.name is looked up.
+static int set_methods(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  luaL_getmetatable(L, TENSOR_TYPE);
+  lua_getfield(L, -1, "__index");
+  lua_pushvalue(L, 1);
+  lua_setupvalue(L, -2, 1);
+  return 0;
+}
+
 static void make_metatable(lua_State *L) {
-  static const char *const operators[][2] = {{"__add", "add"}, {"__sub", "sub"}, {"__mul", "mul"},
-                                             {"__div", "div"}, {"__pow", "pow"}, {"__unm", "neg"}};
+  static const char *const operators[][2] = {
+      {"__add", "add"}, {"__sub", "sub"}, {"__mul", "mul"}, {"__div", "div"}, {"__pow", "pow"}};
   int methods = lua_gettop(L);
   luaL_newmetatable(L, TENSOR_TYPE);
   for (size_t i = 0; i < sizeof operators / sizeof *operators; i++) {
     lua_getfield(L, methods, operators[i][1]);
     lua_setfield(L, -2, operators[i][0]);
   }
+  add_negation(L);
   lua_pushcfunction(L, collect);
   lua_setfield(L, -2, "__gc");
   set_variant(L, "__index", index_tensor, 0);
@@ -57,8 +67,8 @@ int luaopen_influa_core_tensor(lua_State *L) {
   add_views(L);
   add_sampling(L);
   add_autodiff(L);
-  lua_pushcfunction(L, is_tensor);
-  lua_setfield(L, -2, "is_tensor");
+  set_predicate(L, "is_tensor", is_tensor);
+  set_functions(L, (const luaL_Reg[]){{"arity", arity_of}, {"set_methods", set_methods}, {NULL, NULL}});
   make_metatable(L);
   return 1;
 }

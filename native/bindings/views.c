@@ -11,14 +11,23 @@ static int expand(lua_State *L) {
   return push_tensor(L, op_expand(check_tensor(L, 1), check_shape(L, 2, NULL)));
 }
 
-// (t, dim, first, last); last defaults to the end
+// Keeps every step-th position of a dimension, if the argument is such a step.
+static Tensor *with_step(lua_State *L, const char *name, int arg, Tensor *t, int dim) {
+  if (lua_isnoneornil(L, arg)) return t;
+  const lua_Integer step = lua_type(L, arg) == LUA_TNUMBER ? lua_tointeger(L, arg) : 0;
+  if (step >= 1) return op_subsample(t, dim, step);
+  warn_of_argument(L, name, arg);
+  return t;
+}
+
+// (t, dim, first, last, step); last defaults to the end
 static int slice(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
   int dim = check_dim(L, 2, t, 0);
   Index first = check_position(L, 3, t, dim);
   Index last = lua_isnoneornil(L, 4) ? size_of(t, dim) - 1 : check_position(L, 4, t, dim);
-  if (last < first) fail("the last position comes before the first");
-  return push_tensor(L, op_slice(t, dim, first, last - first + 1));
+  if (last < first) fail("bad_argument", "the last position comes before the first");
+  return push_tensor(L, with_step(L, "slice", 5, op_slice(t, dim, first, last - first + 1), dim));
 }
 
 static int select_position(lua_State *L) {
@@ -42,9 +51,11 @@ static int transpose(lua_State *L) {
   return push_tensor(L, op_transpose(t, check_dim(L, 2, t, 0), check_dim(L, 3, t, 0)));
 }
 
+// (t, dim, size, step)
 static int windows(lua_State *L) {
   Tensor *t = check_tensor(L, 1);
-  return push_tensor(L, op_windows(t, check_dim(L, 2, t, 0), luaL_checkinteger(L, 3)));
+  int dim = check_dim(L, 2, t, 0);
+  return push_tensor(L, with_step(L, "windows", 4, op_windows(t, dim, luaL_checkinteger(L, 3)), dim));
 }
 
 static int take(lua_State *L) {
@@ -60,20 +71,20 @@ static int scatter(lua_State *L) {
 static int concat(lua_State *L) {
   int count = 0;
   Tensor **parts = check_tensor_list(L, 1, &count);
-  if (count == 0) fail("needs at least one tensor");
+  if (count == 0) fail("bad_argument", "needs at least one tensor");
   return push_tensor(L, op_concat(count, parts, check_dim(L, 2, parts[0], 0)));
 }
 
 void add_views(lua_State *L) {
-  set_functions(L, (const luaL_Reg[]){{"reshape", reshape},
-                                      {"expand", expand},
-                                      {"slice", slice},
-                                      {"select", select_position},
-                                      {"unsqueeze", unsqueeze},
-                                      {"transpose", transpose},
-                                      {"windows", windows},
-                                      {"take", take},
-                                      {"scatter", scatter},
-                                      {"concat", concat},
-                                      {NULL, NULL}});
+  set_tensor_functions(L, (const TensorFunction[]){{"reshape", reshape, 2},
+                                                   {"expand", expand, 2},
+                                                   {"slice", slice, 5},
+                                                   {"select", select_position, 3},
+                                                   {"unsqueeze", unsqueeze, 2},
+                                                   {"transpose", transpose, 3},
+                                                   {"windows", windows, 4},
+                                                   {"take", take, 3},
+                                                   {"scatter", scatter, 4},
+                                                   {"concat", concat, 2},
+                                                   {NULL, NULL, 0}});
 }

@@ -3,7 +3,7 @@
 #include "autodiff/ops.h"
 #include "tensor/random.h"
 
-Tensor *call_again(const Call *call, int count, Tensor *const *inputs) {
+Tensor *replay_call(const Call *call, int count, Tensor *const *inputs) {
   switch (call->kind) {
   case CALL_CONVERT: return op_copy(inputs[0], call->dtype);
   case CALL_CUMSUM: return op_cumsum(inputs[0], call->setting);

@@ -1,7 +1,7 @@
 // Adds the backward steps, with the formulas of autodiff/. A buffer's gradient is a buffer of the same shape,
 // so a view's gradient is the same view of that, and views cost nothing in this direction either.
 #include "compile/stages.h"
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 void find_reached(Graph *graph) {
   graph->result->is_reached = true;
@@ -17,17 +17,17 @@ static View gradient_of(const View *view) {
   const Buffer *buffer = view->buffer;
   View gradient = {buffer->gradient, view->layout, .wants_grad = false};
   if (!buffer->only_read) return gradient;
-  gradient.buffer = buffer->borrowed.buffer;
-  relocate(&gradient.layout, &buffer->only_read->layout, &buffer->borrowed.layout);
+  gradient.buffer = buffer->aliased_gradient.buffer;
+  relocate(&gradient.layout, &buffer->only_read->layout, &buffer->aliased_gradient.layout);
   return gradient;
 }
 
 // A parameter's is cleared before all else, where that breaks no pass.
 static void start_gradient(Graph *graph, Buffer *buffer, bool is_cleared) {
-  const bool is_given = buffer->home == GIVEN;
-  buffer->gradient = graph_buffer(graph, buffer->dtype, buffer->shape, is_given ? GIVEN_GRADIENT : IN_ARENA);
+  const bool is_input = buffer->allocation == INPUT;
+  buffer->gradient = graph_buffer(graph, buffer->dtype, buffer->shape, is_input ? INPUT_GRADIENT : IN_ARENA);
   View part = {buffer->gradient, needed_part(buffer), .wants_grad = false};
-  if (is_cleared) graph_fill(graph, is_given ? graph->turn->next : NULL, part, 0);
+  if (is_cleared) graph_fill(graph, is_input ? graph->boundary->next : NULL, part, 0);
 }
 
 // Where to put an input's gradient. The first to come replaces what is there, if it `can_replace` all of it.
@@ -42,9 +42,9 @@ static View target_for(Graph *graph, const View *input, bool can_replace) {
 }
 
 // A gradient that is passed on unchanged to a buffer with no other reader need not be copied.
-static bool lend(View *input, View gradient) {
+static bool alias_gradient(View *input, View gradient) {
   Buffer *buffer = input->buffer;
-  if (buffer->home == GIVEN || overlaps_itself(&gradient.layout)) return false;
+  if (buffer->allocation == INPUT || overlaps_itself(&gradient.layout)) return false;
   if (!covers_needed_part(buffer, &input->layout)) return false;
   if (dimension_with_stride(&input->layout, 1) != dimension_with_stride(&gradient.layout, 1)) return false;
   EACH_USE(use, buffer) {
@@ -54,7 +54,7 @@ static bool lend(View *input, View gradient) {
       return false;
   }
   buffer->only_read = input;
-  buffer->borrowed = gradient;
+  buffer->aliased_gradient = gradient;
   return true;
 }
 
@@ -91,7 +91,7 @@ static void contribute(Graph *graph, View *input, Formula f) {
   if (overlaps_itself(&input->layout)) {
     View terms = computed(graph, f);
     add_up(graph, target_for(graph, input, false), terms);
-  } else if (f.kind != MAP_COPY || !lend(input, f.inputs[0])) {
+  } else if (f.kind != MAP_COPY || !alias_gradient(input, f.inputs[0])) {
     write_to(graph, target_for(graph, input, true), f);
   }
 }
@@ -163,13 +163,13 @@ static Formula fold_grad(Graph *graph, const Step *step, View grad) {
   return times(graph, winners, binary(OP_SHRINK, grad, ties));
 }
 
-static void product_back(Graph *graph, Step *step, int input, View grad) {
+static void add_product_gradient(Graph *graph, Step *step, int input, View grad) {
   View target = target_for(graph, &step->views[input], true);
   View other = step->views[input == FIRST ? SECOND : FIRST];
   graph_step(graph, NULL, STEP_PRODUCT, 3, (View[]){target, grad, other});
 }
 
-static void call_back(Graph *graph, Step *step, View grad) {
+static void add_call_gradient(Graph *graph, Step *step, View grad) {
   const int count = step->view_count - 1;
   View *views = graph_allocate(graph, (size_t)(1 + 2 * count) * sizeof(View));
   views[OUT] = grad;
@@ -178,21 +178,21 @@ static void call_back(Graph *graph, Step *step, View grad) {
     if (views[i].wants_grad)
       views[count + i] = target_for(graph, &views[i], !overlaps_itself(&views[i].layout));
   }
-  Step *back = graph_step(graph, NULL, STEP_CALL_BACK, 1 + 2 * count, views);
+  Step *back = graph_step(graph, NULL, STEP_CALL_BACKWARD, 1 + 2 * count, views);
   back->forward = step;
   for (int i = 0; i < back->view_count; i++) back->views[i].is_written = i > count;
 }
 
-static void step_back(Graph *graph, Step *step) {
+static void add_step_gradient(Graph *graph, Step *step) {
   const View grad = gradient_of(&step->views[OUT]);
   for (int input = FIRST; input < step->view_count; input++) {
     View *view = &step->views[input];
     if (!view->wants_grad) continue;
     if (step->kind == STEP_CALL) {
-      call_back(graph, step, grad);
+      add_call_gradient(graph, step, grad);
       return;
     }
-    if (step->kind == STEP_PRODUCT) product_back(graph, step, input, grad);
+    if (step->kind == STEP_PRODUCT) add_product_gradient(graph, step, input, grad);
     if (step->kind == STEP_MAP) contribute(graph, view, map_grad(graph, step, input, grad));
     if (step->kind == STEP_FOLD) contribute(graph, view, fold_grad(graph, step, grad));
   }
@@ -200,13 +200,14 @@ static void step_back(Graph *graph, Step *step) {
 
 void differentiate(Graph *graph) {
   graph_link_uses(graph);
-  graph->turn = graph_step(graph, NULL, STEP_TURN, 0, NULL);
+  graph->boundary = graph_step(graph, NULL, STEP_BOUNDARY, 0, NULL);
   Buffer *result = graph->result;
   result->gradient = graph_buffer(graph, result->dtype, result->shape, RESULT_GRADIENT);
-  for (Step *step = graph->turn->previous; step; step = step->previous)
-    if (has_gradient(step->views[OUT].buffer)) step_back(graph, step);
+  for (Step *step = graph->boundary->previous; step; step = step->previous)
+    if (has_gradient(step->views[OUT].buffer)) add_step_gradient(graph, step);
   // What narrowing has cut off gets zeros, as it does without a plan. An optimiser tells those from none.
   EACH_BUFFER(buffer, graph) {
-    if (buffer->home == GIVEN && buffer->is_reached && !buffer->gradient) start_gradient(graph, buffer, true);
+    if (buffer->allocation == INPUT && buffer->is_reached && !buffer->gradient)
+      start_gradient(graph, buffer, true);
   }
 }

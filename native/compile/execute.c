@@ -1,6 +1,6 @@
 // Runs instructions: their outer loops here, and the inner ones in a kernel. A long plan is mostly small
 // maps, so the other cases are kept out of their way.
-#include "compile/plan.h"
+#include "compile/execute.h"
 
 enum { PRODUCT_ROWS = 96 }; // at a time, so that they stay in the cache while the kernel crosses b
 
@@ -14,7 +14,7 @@ static __attribute__((noinline)) void multiply(const Instruction *instruction, c
   g.bias = instruction->count > BIAS ? at[BIAS] : NULL;
   g.accumulate = p->adds;
   g.relu = p->relu;
-  g.ahead = (Prefetch){arena + p->fetched_offset, p->fetched_bytes / bytes};
+  g.ahead = (Prefetch){arena + p->prefetch_offset, p->prefetch_bytes / bytes};
   for (Index first = 0; first < p->m; first += g.m) {
     check_interrupt();
     g.m = p->m - first < PRODUCT_ROWS * 3 / 2 ? p->m - first : PRODUCT_ROWS;

@@ -1,6 +1,6 @@
 // Turns a step into an instruction: which of its dimensions the kernel takes, and which are loops around it.
-#include "compile/plan.h"
-#include "compile/strides.h"
+#include "compile/instructions.h"
+#include "graph/strides.h"
 
 // A kernel's dimension that the step lacks is -1.
 static int32_t size_along(const Layout *layout, int dim) { return dim < 0 ? 1 : (int32_t)layout->shape[dim]; }
@@ -25,9 +25,9 @@ static void describe_product(Instruction *instruction, const Step *step, const L
                                    .c_row = stride_along(c, step->m),
                                    .adds = step->views[OUT].adds,
                                    .relu = step->relu};
-  if (step->fetched) {
-    instruction->product.fetched_offset = (uint32_t)step->fetched->offset;
-    instruction->product.fetched_bytes = (uint32_t)step->fetched->bytes;
+  if (step->prefetched) {
+    instruction->product.prefetch_offset = (uint32_t)step->prefetched->offset;
+    instruction->product.prefetch_bytes = (uint32_t)step->prefetched->bytes;
   }
   for (int d = c->rank - 1; d >= 0; d--)
     if (d != step->n && d != step->m && d != step->k) add_loop(instruction, layouts, d);
@@ -64,7 +64,7 @@ static void describe_map(Instruction *instruction, const Step *step, Layout *lay
 Instruction instruction_for(const Step *step, Index first_row, Index rows, Loop *loops) {
   Instruction instruction = {step->kind, step->views[OUT].buffer->dtype, step->view_count, .loops = loops};
   const Index bytes = (Index)dtype_bytes(instruction.dtype);
-  Layout layouts[MOST_VIEWS] = {{0}};
+  Layout layouts[MAX_VIEWS] = {{0}};
   for (int i = 0; i < step->view_count; i++) {
     const View *view = &step->views[i];
     const Index row_stride = rows > 0 && !view->buffer->is_local ? view->layout.strides[0] : 0;

@@ -5,19 +5,19 @@
 enum { LINE = 64 };
 
 // The free places of one size.
-typedef struct Shelf {
+typedef struct FreeList {
   size_t bytes;
   Buffer *freed;
-  struct Shelf *next;
-} Shelf;
+  struct FreeList *next;
+} FreeList;
 
-static Shelf *shelf_for(Graph *graph, Shelf **shelves, size_t bytes) {
-  for (Shelf *shelf = *shelves; shelf; shelf = shelf->next)
-    if (shelf->bytes == bytes) return shelf;
-  Shelf *shelf = graph_allocate(graph, sizeof *shelf);
-  *shelf = (Shelf){bytes, NULL, *shelves};
-  *shelves = shelf;
-  return shelf;
+static FreeList *free_list_for(Graph *graph, FreeList **free_lists, size_t bytes) {
+  for (FreeList *free_list = *free_lists; free_list; free_list = free_list->next)
+    if (free_list->bytes == bytes) return free_list;
+  FreeList *free_list = graph_allocate(graph, sizeof *free_list);
+  *free_list = (FreeList){bytes, NULL, *free_lists};
+  *free_lists = free_list;
+  return free_list;
 }
 
 static void find_lifetimes(Graph *graph) {
@@ -62,16 +62,16 @@ size_t plan_memory(Graph *graph) {
   Buffer **starting = graph_allocate(graph, (size_t)graph->step_count * sizeof(Buffer *));
   Buffer **ending = graph_allocate(graph, (size_t)graph->step_count * sizeof(Buffer *));
   EACH_BUFFER(buffer, graph) {
-    if (buffer->home != IN_ARENA || !buffer->first_step) continue;
+    if (buffer->allocation != IN_ARENA || !buffer->first_step) continue;
     fit_to_passes(buffer);
     push(&starting[buffer->first_step->position], buffer);
   }
-  Shelf *shelves = NULL;
+  FreeList *free_lists = NULL;
   size_t arena_bytes = 0;
   for (int position = 0; position < graph->step_count; position++) {
     while (starting[position]) {
       Buffer *buffer = pop(&starting[position]);
-      const Buffer *freed = pop(&shelf_for(graph, &shelves, buffer->bytes)->freed);
+      const Buffer *freed = pop(&free_list_for(graph, &free_lists, buffer->bytes)->freed);
       buffer->offset = freed ? freed->offset : arena_bytes;
       buffer->is_in_new_place = !freed;
       if (!freed) arena_bytes += buffer->bytes;
@@ -79,7 +79,7 @@ size_t plan_memory(Graph *graph) {
     }
     while (ending[position]) {
       Buffer *buffer = pop(&ending[position]);
-      push(&shelf_for(graph, &shelves, buffer->bytes)->freed, buffer);
+      push(&free_list_for(graph, &free_lists, buffer->bytes)->freed, buffer);
     }
   }
   return arena_bytes;

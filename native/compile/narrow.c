@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "compile/stages.h"
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 static Index common_divisor(Index a, Index b) {
   while (b != 0) {
@@ -19,7 +19,7 @@ static Range whole_range(Index size) { return (Range){0, size - 1, size > 1}; }
 static Index count_in(Range range) { return range.step ? (range.last - range.first) / range.step + 1 : 1; }
 
 // The least range that has both.
-static Range hull(Range a, Range b) {
+static Range range_union(Range a, Range b) {
   Index step = common_divisor(common_divisor(a.step, b.step), llabs(a.first - b.first));
   return (Range){a.first < b.first ? a.first : b.first, a.last > b.last ? a.last : b.last, step};
 }
@@ -58,10 +58,10 @@ static bool find_ranges(const View *view, Range *ranges) {
 static void need(const View *view) {
   Buffer *buffer = view->buffer;
   Range ranges[MAX_RANK] = {{0}};
-  const bool has_ranges = buffer->home == IN_ARENA && find_ranges(view, ranges);
+  const bool has_ranges = buffer->allocation == IN_ARENA && find_ranges(view, ranges);
   for (int dim = 0; dim < buffer->shape.rank; dim++) {
     if (!has_ranges || dim == buffer->shape.rank - 1) ranges[dim] = whole_range(buffer->shape.shape[dim]);
-    buffer->needed[dim] = buffer->is_needed ? hull(buffer->needed[dim], ranges[dim]) : ranges[dim];
+    buffer->needed[dim] = buffer->is_needed ? range_union(buffer->needed[dim], ranges[dim]) : ranges[dim];
   }
   buffer->is_needed = true;
 }
@@ -93,7 +93,7 @@ static bool narrow_step(Step *step) {
 // A call always stays: it may draw random numbers, or fail.
 void narrow(Graph *graph) {
   for (Step *step = graph->last; step; step = step->previous) {
-    if (step->views[OUT].buffer->home == IN_ARENA && !narrow_step(step)) {
+    if (step->views[OUT].buffer->allocation == IN_ARENA && !narrow_step(step)) {
       graph_remove(graph, step);
       continue;
     }
@@ -103,7 +103,7 @@ void narrow(Graph *graph) {
 
 Layout needed_part(const Buffer *buffer) {
   Layout part = buffer->shape;
-  for (int dim = 0; dim < part.rank && buffer->home == IN_ARENA; dim++)
+  for (int dim = 0; dim < part.rank && buffer->allocation == IN_ARENA; dim++)
     part = cut_to(part, dim, buffer->needed[dim]);
   return part;
 }

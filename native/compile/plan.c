@@ -2,7 +2,7 @@
 
 #include "compile/stages.h"
 
-static const size_t MOST_ARENA_BYTES = (size_t)4 << 30;
+static const size_t MAX_ARENA_BYTES = (size_t)4 << 30;
 
 enum {
   KEPT_SPACES,
@@ -34,24 +34,37 @@ static void *kept_array(Tensor *bundle, int slot, int count, size_t item_bytes) 
 static void number_spaces(Graph *graph, Plan *plan) {
   plan->space_count = ARENA + 1;
   EACH_BUFFER(buffer, graph) {
-    const bool is_argument = buffer->home == GIVEN && !buffer->tensor;
-    if (is_argument || (buffer->home == GIVEN && (buffer->first_step || buffer->gradient)))
+    const bool is_argument = buffer->allocation == INPUT && !buffer->tensor;
+    if (is_argument || (buffer->allocation == INPUT && (buffer->first_step || buffer->gradient)))
       buffer->space = plan->space_count++;
   }
-  plan->given_count = plan->space_count - 1;
+  plan->input_count = plan->space_count - 1;
   EACH_BUFFER(buffer, graph) {
-    if (buffer->home != GIVEN && buffer->home != IN_ARENA) buffer->space = plan->space_count++;
+    if (buffer->allocation != INPUT && buffer->allocation != IN_ARENA) buffer->space = plan->space_count++;
   }
   plan->result = graph->result->space;
+}
+
+static void find_backward_reads(Graph *graph) {
+  // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): differentiate() always adds the boundary
+  for (Step *step = graph->boundary->next; step; step = step->next) {
+    EACH_VIEW(view, step) view->buffer->is_read_backward = true;
+  }
+}
+
+static Protection protection_of(const Buffer *input) {
+  if (input->gradient) return ON_TAPE;
+  if (!input->is_read_backward) return UNPROTECTED;
+  return input->is_read_off_tape ? COPIED : ON_TAPE;
 }
 
 static void describe_spaces(Graph *graph, Plan *plan, Tensor *bundle) {
   plan->spaces = kept_array(bundle, KEPT_SPACES, plan->space_count, sizeof(Space));
   EACH_BUFFER(buffer, graph) {
     if (buffer->space == ARENA) continue;
-    const int gradient = buffer->home == GIVEN && buffer->gradient ? buffer->gradient->space : 0;
-    plan->spaces[buffer->space] =
-        (Space){buffer->home, buffer->dtype, buffer->shape, buffer->tensor, gradient};
+    const int gradient = buffer->allocation == INPUT && buffer->gradient ? buffer->gradient->space : 0;
+    plan->spaces[buffer->space] = (Space){buffer->allocation, buffer->dtype, buffer->shape,
+                                          buffer->tensor,     gradient,      protection_of(buffer)};
     if (buffer->tensor) bundle_keep(bundle, KEPT_TENSORS + buffer->space, buffer->tensor);
   }
 }
@@ -85,7 +98,7 @@ static void write_run(Writer *writer, const Step *pass, Index first_row, Index r
   writer->open = blocks == 1 ? run : NULL;
 }
 
-static bool is_call(const Step *step) { return step->kind == STEP_CALL || step->kind == STEP_CALL_BACK; }
+static bool is_call(const Step *step) { return step->kind == STEP_CALL || step->kind == STEP_CALL_BACKWARD; }
 
 // A pass is written a second time for a last, smaller block.
 static void write_pass(Writer *writer, const Step *pass) {
@@ -125,20 +138,21 @@ Tensor *plan_graph(Graph *graph) {
   arrange_products(graph);
   form_passes(graph);
   Plan plan = {.argument_count = graph->argument_count, .arena_bytes = plan_memory(graph)};
-  if (plan.arena_bytes > MOST_ARENA_BYTES) return NULL;
-  plan_fetching(graph);
+  if (plan.arena_bytes > MAX_ARENA_BYTES) return NULL;
+  plan_prefetching(graph);
+  find_backward_reads(graph);
   number_spaces(graph, &plan);
 
   Tensor *bundle = tensor_bundle(sizeof plan, KEPT_TENSORS + plan.space_count);
   describe_spaces(graph, &plan, bundle);
   Writer writer = writer_for(graph, bundle);
   plan.runs = writer.run;
-  for (const Step *pass = graph->first; pass != graph->turn; pass = pass->end->next)
+  for (const Step *pass = graph->first; pass != graph->boundary; pass = pass->end->next)
     write_pass(&writer, pass);
   plan.backward_runs = writer.run;
   writer.open = NULL;
-  // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): differentiate() always adds the turn
-  for (const Step *pass = graph->turn->next; pass; pass = pass->end->next) write_pass(&writer, pass);
+  // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): differentiate() always adds the boundary
+  for (const Step *pass = graph->boundary->next; pass; pass = pass->end->next) write_pass(&writer, pass);
   plan.end = writer.run;
   *(Plan *)data_of(bundle) = plan;
   return bundle;

@@ -2,45 +2,26 @@
 // A plan is kept in a bundle (see tensor.h), with the tensors that it holds on to.
 #pragma once
 
-#include "compile/graph.h"
+#include "compile/instructions.h"
 
 enum { ARENA = 0 };
 
-// A block of memory whose address is known only in a replay. The arena is the first, then the given ones.
+// What a replay does about an input that may be changed in place before the backward pass.
+typedef enum Protection {
+  UNPROTECTED, // the backward pass does not read it
+  ON_TAPE,     // the backward pass fails if it has changed, as it would without a plan
+  COPIED,      // the backward pass reads a copy, since without a plan a change would do no harm
+} Protection;
+
+// A block of memory whose address is known only in a replay. The arena is the first, then the inputs.
 typedef struct Space {
-  Home home;
+  Allocation allocation;
   DType dtype;
   Layout shape;
-  Tensor *tensor; // a given one that is no argument
-  int gradient;   // the space of a given one's gradient, or 0
+  Tensor *tensor; // of an input that is no argument
+  int gradient;   // the space of an input's gradient, or 0
+  Protection protection;
 } Space;
-
-typedef struct Place {
-  int space;
-  Index offset, advance; // in bytes; from one block of a pass to the next
-} Place;
-
-typedef struct Product {
-  int32_t m, n, k, a_row, a_column, b_row, c_row; // as in a Gemm
-  bool adds, relu;
-  uint32_t fetched_offset, fetched_bytes; // in the arena
-} Product;
-
-typedef struct Loop {
-  Index size, strides[MOST_VIEWS];
-} Loop;
-
-typedef struct Instruction {
-  StepKind kind;
-  DType dtype;
-  int count, loop_count;
-  Loop *loops; // around the kernel, innermost first
-  Place places[MOST_VIEWS];
-  union {
-    Map map; // or fold
-    Product product;
-  };
-} Instruction;
 
 // An input of a call, or the gradient of one.
 typedef struct CallOperand {
@@ -65,20 +46,9 @@ typedef struct Run {
 
 typedef struct Plan {
   Space *spaces;
-  int space_count, argument_count, given_count, result;
+  int space_count, argument_count, input_count, result;
   size_t arena_bytes;
   const Run *runs, *backward_runs, *end;
 } Plan;
 
-// replay.c. The arguments must be like those that were recorded, in shape, type and need of a gradient.
-Tensor *replay(Tensor *plan, int count, Tensor *const *arguments);
-
-// execute.c. `bases` has each space's address.
-void execute(const Run *run, char *const *bases);
-
-// instructions.c. For `rows` rows of the first dimension from `first_row` on, or with no rows for all of it.
-Instruction instruction_for(const Step *step, Index first_row, Index rows, Loop *loops);
-
-static inline Index start_in_space(const View *view) {
-  return (Index)(view->buffer->offset / dtype_bytes(view->buffer->dtype)) + view->layout.offset;
-}
+Tensor *plan_graph(Graph *graph); // NULL if it needs more than 4 GB

@@ -1,10 +1,10 @@
 // The kernel computes c (m, n) = a (m, k) * b (k, n), where the rows of b and c are dense. This finds those
 // three among a product's dimensions. The others become loops around the kernel.
 #include "compile/stages.h"
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 static void merge_views(Step *step) {
-  Layout layouts[MOST_VIEWS];
+  Layout layouts[MAX_VIEWS];
   for (int i = 0; i < step->view_count; i++) layouts[i] = step->views[i].layout;
   merge_dimensions(step->view_count, layouts);
   for (int i = 0; i < step->view_count; i++) step->views[i].layout = layouts[i];

@@ -1,7 +1,11 @@
-// Runs a plan as one op on the tape. Each replay has an arena of its own, which its node keeps for the
-// backward pass, so that several may wait for theirs at once.
+// Each replay has an arena of its own, which its node keeps for the backward pass, so that several may wait
+// for theirs at once.
+#include "compile/replay.h"
+
+#include "autodiff/cuts.h"
 #include "autodiff/tape.h"
-#include "compile/plan.h"
+#include "compile/calls.h"
+#include "compile/execute.h"
 #include "tensor/copy.h"
 
 typedef struct Replay {
@@ -46,7 +50,7 @@ static void call_forward(const Replay *replay, const PlannedCall *call) {
     inputs[i] = tensor_of(replay, &call->operands[FIRST + i]);
     if (inputs[i]) inputs[i]->requires_grad = call->operands[FIRST + i].wants_grad;
   }
-  place_and_keep(replay, call->space, call_again(&call->call, call->count, inputs));
+  place_and_keep(replay, call->space, replay_call(&call->call, call->count, inputs));
 }
 
 static void call_backward(const Replay *replay, const PlannedCall *call) {
@@ -79,49 +83,58 @@ static void replay_backward(const Node *node, Tensor *result, Tensor *grad) {
   const Plan *plan = replay.plan;
   for (int i = 0; i < plan->space_count; i++) {
     const Space *space = &plan->spaces[i];
-    Tensor *t = space->tensor ? space->tensor : bundle_item(replay.kept, KEPT_SPACES + i);
-    if (space->home == RESULT) t = result;
-    if (space->home == RESULT_GRADIENT) t = grad;
-    if (space->home == GIVEN_GRADIENT) t = tensor_empty(space->dtype, space->shape);
+    Tensor *t = bundle_item(replay.kept, KEPT_SPACES + i);
+    if (!t) t = space->tensor;
+    if (space->allocation == RESULT) t = result;
+    if (space->allocation == RESULT_GRADIENT) t = grad;
+    if (space->allocation == INPUT_GRADIENT) t = tensor_empty(space->dtype, space->shape);
     place(&replay, i, t);
   }
   run_all(&replay, plan->backward_runs, plan->end, call_backward);
-  for (int i = 0; i < plan->given_count; i++) {
+  for (int i = 0; i < plan->input_count; i++) {
     const int gradient = plan->spaces[1 + i].gradient;
     if (gradient) add_grad(node->inputs[i], replay.tensors[gradient]);
   }
 }
 
-// Places the given tensors, and lists them for the tape. It must not follow one that gets no gradient.
-static Tensor **place_given(const Replay *replay, Tensor *const *arguments) {
-  const Plan *plan = replay->plan;
-  Tensor **inputs = pointers(plan->given_count);
-  for (int i = 0; i < plan->given_count; i++) {
-    const Space *space = &plan->spaces[1 + i];
-    Tensor *t = i < plan->argument_count ? arguments[i] : space->tensor;
-    if (i >= plan->argument_count)
-      place(replay, 1 + i, t);
-    else if (t->dtype == space->dtype && layout_same_shape(&t->layout, &space->shape))
-      place_and_keep(replay, 1 + i, tensor_dense(t, t->dtype));
-    else
-      fail("argument %d is not like the one that was recorded", i + 1);
-    inputs[i] = t->requires_grad && !space->gradient ? tensor_view(t, t->layout) : t;
-  }
-  return inputs;
+static void place_input(const Replay *replay, int number, Tensor *t) {
+  const Space *space = &replay->plan->spaces[number];
+  const bool is_argument = !space->tensor;
+  if (is_argument && (t->dtype != space->dtype || !layout_same_shape(&t->layout, &space->shape)))
+    fail("shape_mismatch", "argument %d is not like the one that was recorded", number);
+  if (space->protection == COPIED)
+    place_and_keep(replay, number, tensor_clone(t, t->dtype));
+  else if (is_argument)
+    place_and_keep(replay, number, tensor_dense(t, t->dtype));
+  else
+    place(replay, number, t);
+}
+
+// What the tape holds for an input, if anything. It must not follow one that gets no gradient.
+static Tensor *tape_input(const Space *space, Tensor *t) {
+  if (space->protection != ON_TAPE) return NULL;
+  return t->requires_grad && !space->gradient ? tensor_view(t, t->layout) : t;
 }
 
 Tensor *replay(Tensor *planned, int count, Tensor *const *arguments) {
   const Plan *plan = data_of(planned);
-  if (count != plan->argument_count) fail("needs %d arguments, not %d", plan->argument_count, count);
+  if (count != plan->argument_count)
+    fail("bad_argument", "needs %d arguments, not %d", plan->argument_count, count);
   Tensor *kept = tensor_bundle(0, KEPT_SPACES + plan->space_count);
   bundle_keep(kept, KEPT_PLAN, planned);
   const Replay replay = replay_of(kept);
-  Tensor **inputs = place_given(&replay, arguments);
+  Tensor **inputs = pointers(plan->input_count), **on_tape = pointers(plan->input_count);
+  for (int i = 0; i < plan->input_count; i++) {
+    inputs[i] = i < count ? arguments[i] : plan->spaces[1 + i].tensor;
+    on_tape[i] = tape_input(&plan->spaces[1 + i], inputs[i]);
+    place_input(&replay, 1 + i, inputs[i]);
+  }
   place_and_keep(&replay, ARENA, tensor_empty(FLOAT64, SHAPE((Index)(plan->arena_bytes / sizeof(double)))));
   Tensor *result = tensor_empty(plan->spaces[plan->result].dtype, plan->spaces[plan->result].shape);
   place(&replay, plan->result, result);
   run_all(&replay, plan->runs, plan->backward_runs, call_forward);
-  tape_record(result, replay_backward, plan->given_count, inputs);
+  if (tape_recording()) cuts_pass_on(result, plan->input_count, inputs);
+  tape_record(result, replay_backward, plan->input_count, on_tape);
   tape_save(result, kept);
   return result;
 }

@@ -1,12 +1,12 @@
 // Drops forward steps that the step before can do on its way: it writes straight to where they would have.
 #include "compile/stages.h"
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 // Whether all that is in the input's buffer could lie in the step's output, with its rows as dense as they
 // are.
 static bool can_move(const View *input, const View *out) {
   const Buffer *buffer = input->buffer;
-  if (buffer->home != IN_ARENA || !buffer->is_needed || !covers_needed_part(buffer, &input->layout))
+  if (buffer->allocation != IN_ARENA || !buffer->is_needed || !covers_needed_part(buffer, &input->layout))
     return false;
   if (dimension_with_stride(&input->layout, 1) != dimension_with_stride(&out->layout, 1)) return false;
   EACH_USE(use, buffer) {
@@ -77,7 +77,7 @@ static void skip_copy(Graph *graph, Step *step) {
   const View *input = &step->views[FIRST];
   if (!can_move(input, &step->views[OUT])) return;
   EACH_USE(use, input->buffer) {
-    const bool is_forward = use->step->position < graph->turn->position;
+    const bool is_forward = use->step->position < graph->boundary->position;
     if (use != input && !use->is_written && is_forward) return;
   }
   replace_step(graph, step, input);
@@ -87,7 +87,7 @@ void simplify(Graph *graph) {
   graph_link_uses(graph);
   int position = 0;
   EACH_STEP(step, graph) step->position = position++;
-  for (Step *step = graph->first; step != graph->turn; step = step->next) {
+  for (Step *step = graph->first; step != graph->boundary; step = step->next) {
     if (step->kind != STEP_MAP) continue;
     if (step->map == MAP_COPY) skip_copy(graph, step);
     if (step->map == MAP_UNARY && step->op == OP_RELU) fold_relu(graph, step);

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "base/error.h"
 #include "kernels/kernels.h"
 
 #ifdef __x86_64__
@@ -42,7 +43,8 @@ void isa_choose(const char *name) {
   const InstructionSet *set = best_set();
   while (name && set->name && strcmp(set->name, name) != 0) set++;
   if (!set->name)
-    fail("instruction set '%s' is unknown or not supported here; the choices are avx512, avx2 and portable, "
+    fail("unknown_name",
+         "instruction set '%s' is unknown or not supported here; the choices are avx512, avx2 and portable, "
          "and this processor's best is %s",
          name, best_set()->name);
   chosen = set;

@@ -1,8 +1,8 @@
 // The element-by-element ops and their gradients, on one vector.
 #pragma once
 
+#include "base/special.h"
 #include "kernels/activations.h"
-#include "tensor/special.h"
 
 INLINE vec only_where(mask test, vec x) { return (vec)(test & (mask)x); }
 

@@ -2,7 +2,7 @@
 // every instruction set and both float types; kernels_for() picks the table for this processor.
 #pragma once
 
-#include "tensor/tensor.h"
+#include "base/types.h"
 
 // clang-format off
 typedef enum UnaryOp {

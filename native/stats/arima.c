@@ -6,7 +6,7 @@
 #include <nlopt.h>
 #include <string.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 typedef struct Search {
   Arima given, best;
@@ -59,14 +59,16 @@ double arima_optimise(Arima *model, const double *y, Index n, const double *star
   cost_at(&search, u);
   if (count > 0) {
     nlopt_opt optimiser = nlopt_create(NLOPT_LD_SLSQP, count);
-    if (!optimiser) fail("out of memory");
+    if (!optimiser) fail("out_of_memory", "out of memory");
     nlopt_set_min_objective(optimiser, objective, &search);
     nlopt_set_lower_bounds1(optimiser, -bound);
     nlopt_set_upper_bounds1(optimiser, bound);
     nlopt_set_ftol_abs(optimiser, 1e-8);
     nlopt_set_maxeval(optimiser, 500);
-    nlopt_optimize(optimiser, u, &cost); // however it stops, the best point seen stands
+    const nlopt_result outcome = nlopt_optimize(optimiser, u, &cost);
     nlopt_destroy(optimiser);
+    if (outcome == NLOPT_OUT_OF_MEMORY) fail("out_of_memory", "out of memory");
+    // However else the search stops, the best point seen stands.
   }
   *model = search.best;
   return search.best_likelihood;

@@ -1,15 +1,16 @@
 // Grows the trees.
+#include "stats/forest.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "stats/grower.h"
 #include "tensor/random.h"
 
 static void *scratch(Index count, size_t item_bytes) {
   return data_of(tensor_zeros(FLOAT32, SHAPE(count, (Index)(item_bytes / sizeof(float)))));
 }
 
-static void partition(const Grower *g, int32_t *rows, Index count) {
+static void partition(const TreeBuilder *g, int32_t *rows, Index count) {
   Index left = 0;
   for (Index i = 0; i < count; i++) { // writing to both sides avoids a branch that cannot be predicted
     int32_t row = rows[i];
@@ -20,7 +21,7 @@ static void partition(const Grower *g, int32_t *rows, Index count) {
 }
 
 // Sets the threshold half-way between the two sides, partitions the rows, and returns how many go left.
-static Index apply_split(const Grower *g, Split split, Index start, Index count, bool last_level,
+static Index apply_split(const TreeBuilder *g, Split split, Index start, Index count, bool last_level,
                          double *threshold) {
   double below = -HUGE_VAL, above = HUGE_VAL, weights[2] = {0, 0};
   static const double shift[] = {-HUGE_VAL, 0}; // takes a row out of one side's running, without a branch
@@ -41,7 +42,8 @@ static Index apply_split(const Grower *g, Split split, Index start, Index count,
   return left;
 }
 
-static void grow(Grower *g, Index at, Index start, Index count, Index depth) { // NOLINT(misc-no-recursion)
+static void grow(TreeBuilder *g, Index at, Index start, Index count,
+                 Index depth) { // NOLINT(misc-no-recursion)
   check_interrupt();
   Sample all = {0, 0};
   double first = g->y[g->order[start]], spread = 0;
@@ -70,7 +72,7 @@ static void grow(Grower *g, Index at, Index start, Index count, Index depth) { /
 }
 
 // Returns how many distinct rows were drawn.
-static Index draw_sample(const Grower *g) {
+static Index draw_sample(const TreeBuilder *g) {
   memset(g->samples, 0, (size_t)g->rows * sizeof(Sample));
   for (Index i = 0; i < g->rows; i++) g->samples[random_below(random_current(), g->rows)].weight++;
   for (Index row = 0; row < g->rows; row++) {
@@ -95,7 +97,7 @@ Tensor *forest_fit(const Tensor *x, const Tensor *y, ForestSettings settings, Te
               stride = (columns + RANK_PADDING - 1) / RANK_PADDING * RANK_PADDING;
   const Index leaves = settings.depth < 30 && (1 << settings.depth) < rows ? 1 << settings.depth : rows;
   Tensor *nodes = tensor_empty(FLOAT64, SHAPE(settings.trees, 2 * leaves, FOREST_FIELDS));
-  Grower g = {settings, rows, columns, stride, .node_count = settings.trees};
+  TreeBuilder g = {settings, rows, columns, stride, .node_count = settings.trees};
   g.x = data_of(x);
   g.y = data_of(y);
   g.nodes = data_of(nodes);

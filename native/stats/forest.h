@@ -2,16 +2,11 @@
 // It is stored as one row of FOREST_FIELDS numbers for each node. The first rows are the trees' roots.
 #pragma once
 
-#include "tensor/tensor.h"
+#include "stats/split.h"
 
 // A leaf's LEFT is 0. Otherwise a value up to the threshold goes to row LEFT, and a larger one to the next
 // row.
 enum { NODE_VALUE, NODE_COLUMN, NODE_THRESHOLD, NODE_LEFT, FOREST_FIELDS };
-
-typedef struct ForestSettings {
-  Index trees, depth, min_leaf;
-  Index columns_tried; // at each split, drawn at random
-} ForestSettings;
 
 // x (rows, columns) and y (rows) are dense float64 with no NaN. Draws from the current random stream.
 // `importances` (columns) receives the mean share of each tree's error reduction.

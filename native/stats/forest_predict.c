@@ -6,7 +6,7 @@ static Index next_node(const Tensor *nodes, Index at, const double *x, Index col
   if (node[NODE_LEFT] == 0) return at;
   if (!(node[NODE_LEFT] >= (double)(at + 1) && node[NODE_LEFT] + 2 <= (double)size_of(nodes, 0) &&
         node[NODE_COLUMN] >= 0 && node[NODE_COLUMN] < (double)columns))
-    fail("the forest is damaged, or was grown on other columns");
+    fail("damaged_file", "the forest is damaged, or was grown on other columns");
   return (Index)node[NODE_LEFT] + (x[(Index)node[NODE_COLUMN]] > node[NODE_THRESHOLD]);
 }
 

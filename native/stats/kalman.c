@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "stats/arima.h"
+#include "stats/kalman.h"
 
 #define INLINE static inline __attribute__((always_inline))
 #define EACH(i, count)                                                                                       \
@@ -39,7 +39,7 @@ INLINE void measure(Filter *f, int r, int d) {
   f->spread = observe(f->gain, r, d);
 }
 
-// P = T (P - gain gain' / spread) T' + shock shock', without the update in a missing week.
+// P = T (P - gain gain' / spread) T' + shock shock', without the update in a missing step.
 INLINE void advance_covariance(Filter *f, bool observed, int r, int d) {
   Matrix half;
   double weight = observed ? 1 / f->spread : 0;
@@ -103,7 +103,7 @@ INLINE double run(Arima *model, const double *y, Index n, Index steps, double *f
       crossed += miss * unit * weight;
       units += unit * unit * weight;
       count++;
-      if ((spreads *= f.spread) > 1e100) { // one logarithm for many weeks
+      if ((spreads *= f.spread) > 1e100) { // one logarithm for many steps
         log_spreads += log(spreads);
         spreads = 1;
       }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "tensor/special.h"
+#include "base/special.h"
 
 double student_cdf(double t, double degrees) {
   double tail = incomplete_beta(degrees / 2, 0.5, degrees / (degrees + t * t)) / 2;
@@ -25,15 +25,15 @@ double student_quantile(double level, double degrees) {
 // Doubles a step until it passes the level, then halves the gap.
 double negative_binomial_quantile(double level, double mean, double size, double at_least) {
   if (!(mean >= 0 && size > 0 && level < 1) || mean > 1e13 || isinf(size)) return NAN;
-  double chance = size / (size + mean), too_low = at_least - 1, step = 1;
-  while (step < 1e15 && incomplete_beta(size, too_low + step + 1, chance) < level) {
+  double probability = size / (size + mean), too_low = at_least - 1, step = 1;
+  while (step < 1e15 && incomplete_beta(size, too_low + step + 1, probability) < level) {
     too_low += step;
     step *= 2;
   }
   double enough = too_low + step;
   while (enough - too_low > 1) {
     double middle = floor((too_low + enough) / 2);
-    if (incomplete_beta(size, middle + 1, chance) < level)
+    if (incomplete_beta(size, middle + 1, probability) < level)
       too_low = middle;
     else
       enough = middle;

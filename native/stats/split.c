@@ -2,11 +2,11 @@
 #include <math.h>
 
 #include "kernels/kernels.h"
-#include "stats/grower.h"
+#include "stats/split.h"
 #include "tensor/random.h"
 
 // A merge sort, which is several times faster here than qsort.
-void sort_column(const Grower *g, Index column) {
+void sort_column(const TreeBuilder *g, Index column) {
   int32_t *sorted = g->sorted + column * g->rows, *from = sorted, *to = g->spare;
   const double *x = g->x + column;
   for (int32_t row = 0; row < g->rows; row++) from[row] = row;
@@ -35,7 +35,8 @@ void sort_column(const Grower *g, Index column) {
 }
 
 // Returns `best` unless this column does better.
-static Split scan_sorted(const Grower *g, Index column, Index start, Index count, Sample node, Split best) {
+static Split scan_sorted(const TreeBuilder *g, Index column, Index start, Index count, Sample node,
+                         Split best) {
   const int32_t *rows = g->order + column * g->rows + start, *ranks = g->ranks + column;
   const double mean = node.total / node.weight, leaf = (double)g->settings.min_leaf;
   double weight = 0, total = 0;
@@ -51,8 +52,8 @@ static Split scan_sorted(const Grower *g, Index column, Index start, Index count
   return best;
 }
 
-// Fills in the grower's column_gains and column_limits, and returns the unit of those gains.
-static double scan_small(const Grower *g, Index start, Index count, Sample node) {
+// Fills in the builder's column_gains and column_limits, and returns the unit of those gains.
+static double scan_small(const TreeBuilder *g, Index start, Index count, Sample node) {
   const int32_t *rows = g->order + start;
   const double mean = node.total / node.weight;
   double size = 0;
@@ -70,7 +71,7 @@ static double scan_small(const Grower *g, Index start, Index count, Sample node)
 }
 
 // Among tied columns the first after a random one wins, so that none is favoured.
-static Split best_of_all(const Grower *g, double unit) {
+static Split best_of_all(const TreeBuilder *g, double unit) {
   float tops[RANK_PADDING] = {0}, top = 0;
   for (Index first = 0; first < g->columns; first += RANK_PADDING)
     for (int i = 0; i < RANK_PADDING; i++)
@@ -83,7 +84,7 @@ static Split best_of_all(const Grower *g, double unit) {
 
 // The node's y must not all be equal. Columns are tried in random order, and past the quota if none has
 // split.
-Split best_split(const Grower *g, Index start, Index count, Sample node) {
+Split best_split(const TreeBuilder *g, Index start, Index count, Sample node) {
   const bool small = node.weight <= SMALL_WEIGHT;
   const double unit = small ? scan_small(g, start, count, node) : 0;
   if (small && g->settings.columns_tried >= g->columns) return best_of_all(g, unit);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "tensor/lapack.h"
+#include "base/blas.h"
 
 typedef struct Arma {
   int p, q;
@@ -22,7 +22,7 @@ static double *lagged_products(const Arma *m, const double *other) {
   return out;
 }
 
-// How a shock shows in w, 0 to q weeks later.
+// How a shock shows in w, 0 to q steps later.
 static double *responses(const Arma *m) {
   double *psi = zeros(m->q + 1);
   for (int j = 0; j <= m->q; j++) {
@@ -41,6 +41,7 @@ static double *autocovariances(const Arma *m, const double *crossed) {
     system[h * size + h] += 1;
     for (int i = 1; i <= m->p; i++) system[(h > i ? h - i : i - h) * size + h] -= m->ar[i - 1];
   }
+  blas_reserve_workspace();
   dgesv_(&size, &one, system, &size, (int *)zeros(size), gamma, &size, &status);
   return status == 0 ? gamma : NULL;
 }
@@ -77,6 +78,7 @@ double arma_whiten(Tensor *series, const Tensor *ar, const Tensor *ma) {
   int below = m.p - 1 > m.q ? m.p - 1 : m.q, width = below + 1;
   double *band = band_of(&m, n, width);
   if (!band) return NAN;
+  blas_reserve_workspace();
   dpbtrf_("L", &n, &below, band, &width, &status, 1);
   if (status != 0) return NAN;
   for (int i = 0; i < count; i++) take_out_ar(&m, data_at(series, (Index)i * n), n);

@@ -4,14 +4,14 @@
 #include <string.h>
 #include <zip.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 static zip_t *open_archive(const char *archive, size_t length) {
   zip_source_t *source = zip_source_buffer_create(archive, length, 0, NULL);
   zip_t *zip = source ? zip_open_from_source(source, ZIP_RDONLY, NULL) : NULL;
   if (zip) return zip;
   zip_source_free(source);
-  fail("the archive is cut short or damaged");
+  fail("damaged_file", "the archive is cut short or damaged");
 }
 
 void zip_names(const char *archive, size_t length, Sink sink, void *context) {
@@ -28,7 +28,7 @@ size_t zip_size(const char *archive, size_t length, const char *member) {
   zip_stat_t found;
   int status = zip_stat(zip, member, 0, &found);
   zip_discard(zip);
-  if (status != 0) fail("the archive has no '%s'", member);
+  if (status != 0) fail("damaged_file", "the archive has no '%s'", member);
   return found.size;
 }
 
@@ -42,5 +42,5 @@ void zip_extract(const char *archive, size_t length, const char *member, char *o
                (!is_all || zip_fread(file, &beyond, 1) == 0);
   if (file) zip_fclose(file);
   zip_discard(zip);
-  if (!whole) fail("'%s' is damaged, or needs a password", member);
+  if (!whole) fail("damaged_file", "'%s' is damaged, or needs a password", member);
 }

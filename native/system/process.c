@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 enum { CANNOT_RUN = 127, STREAMS = 3, CHUNK = 16384 };
 
@@ -37,21 +37,21 @@ int fork_worker(FILE **from_other, FILE **to_other) {
       close(down[i]);
       close(up[i]);
     }
-    fail("cannot start a worker: %s", strerror(cause));
+    fail("process_failed", "cannot start a worker: %s", strerror(cause));
   }
   if (child == 0) (void)signal(SIGINT, SIG_IGN); // the parent decides what Ctrl-C ends
   close(child == 0 ? down[1] : down[0]);
   close(child == 0 ? up[0] : up[1]);
   *from_other = fdopen(child == 0 ? down[0] : up[0], "rb");
   *to_other = fdopen(child == 0 ? up[1] : down[1], "wb");
-  if (!*from_other || !*to_other) fail("out of memory");
+  if (!*from_other || !*to_other) fail("out_of_memory", "out of memory");
   (void)setvbuf(*from_other, NULL, _IONBF, 0); // so that poll() sees all that is unread
   return child;
 }
 
 int run_program(char *const *arguments, FILE *input, FILE *output, FILE *errors) {
   pid_t child = fork_dependent();
-  if (child < 0) fail("cannot start %s: %s", arguments[0], strerror(errno));
+  if (child < 0) fail("process_failed", "cannot start %s: %s", arguments[0], strerror(errno));
   if (child == 0) {
     dup2(fileno(input), STDIN_FILENO);
     dup2(fileno(output), STDOUT_FILENO);
@@ -142,7 +142,7 @@ int run_piped(char *const *arguments, const char *input, size_t length, Captured
   close_ends(pipes.theirs);
   if (child < 0) {
     close_ends(pipes.ours);
-    fail("cannot start %s: %s", arguments[0], strerror(cause));
+    fail("process_failed", "cannot start %s: %s", arguments[0], strerror(cause));
   }
 
   *output = *errors = (Captured){NULL, 0};
@@ -157,12 +157,12 @@ int run_piped(char *const *arguments, const char *input, size_t length, Captured
   free(errors->bytes);
   kill(child, SIGKILL);
   await_process(child);
-  fail("cannot read from %s: %s", arguments[0], strerror(cause));
+  fail("process_failed", "cannot read from %s: %s", arguments[0], strerror(cause));
 }
 
 int await_process(int process) {
   int status = 0;
   while (waitpid(process, &status, 0) < 0)
-    if (errno != EINTR) fail("cannot wait for process %d: %s", process, strerror(errno));
+    if (errno != EINTR) fail("process_failed", "cannot wait for process %d: %s", process, strerror(errno));
   return WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
 }

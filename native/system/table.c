@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 enum { SAMPLE_BYTES = 1 << 18 };
 
@@ -113,12 +113,12 @@ static void split_in_place(Parser *p, const char *text, size_t length, char deli
 }
 
 uint32_t table_parse(Table *table, const char *text, size_t length, char delimiter, bool exact) {
-  if (length > TABLE_MAX_BYTES) fail("the text is longer than %d bytes", TABLE_MAX_BYTES);
+  if (length > TABLE_MAX_BYTES) fail("over_limit", "the text is longer than %d bytes", TABLE_MAX_BYTES);
   Parser p = {.table = table, .row = {.line = 1}, .line = 1, .exact = exact};
   reserve(&p, text, length, delimiter);
   if (!exact && delimiter && !memchr(text, '"', length) && !memchr(text, '\0', length)) {
     split_in_place(&p, text, length, delimiter);
-    if (p.out_of_memory) fail("out of memory");
+    if (p.out_of_memory) fail("out_of_memory", "out of memory");
     return 0;
   }
   struct csv_parser csv;
@@ -133,7 +133,7 @@ uint32_t table_parse(Table *table, const char *text, size_t length, char delimit
   table->cells.count = p.row.first_cell; // without those of a row that a quote kept open
   table->empty = (uint32_t)table->copied.count;
   char *empty = extend(&p, &table->copied, 1, 1);
-  if (!complete || !empty || p.out_of_memory) fail("out of memory");
+  if (!complete || !empty || p.out_of_memory) fail("out_of_memory", "out of memory");
   *empty = '\0';
   table->text = table->copied.data;
   return closed ? 0 : p.line;
@@ -147,11 +147,11 @@ static uint32_t offset_of(const Table *table, size_t row, size_t column) {
 void table_stack(Table *out, const Table *table, size_t header, Columns kept, Columns stacked) {
   Parser p = {.table = out};
   size_t rows = (table->rows.count - header - 1) * stacked.count, width = kept.count + 2;
-  if (rows * width > UINT32_MAX) fail("the table is too large to stack");
+  if (rows * width > UINT32_MAX) fail("over_limit", "the table is too large to stack");
   *out = (Table){.text = table->text, .delimiter = table->delimiter, .empty = table->empty};
   uint32_t *cell = extend(&p, &out->cells, rows * width + 1, sizeof *cell), *first = cell;
   TableRow *row = extend(&p, &out->rows, rows + 1, sizeof *row);
-  if (!cell || !row) fail("out of memory");
+  if (!cell || !row) fail("out_of_memory", "out of memory");
   out->rows.count = rows;
   out->cells.count = rows * width;
   for (size_t r = header + 1; r < table->rows.count; r++) {

@@ -4,7 +4,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 typedef struct Reader {
   XML_Parser parser;
@@ -43,13 +43,13 @@ static void on_doctype(void *reader, const char *name, const char *system, const
 
 bool xml_parse(const char *text, size_t length, const XmlHandlers *handlers) {
   Reader r = {length <= INT_MAX ? XML_ParserCreate(NULL) : NULL, handlers, false};
-  if (!r.parser) fail("out of memory");
+  if (!r.parser) fail("out_of_memory", "out of memory");
   XML_SetUserData(r.parser, &r);
   XML_SetElementHandler(r.parser, on_open, on_close);
   XML_SetCharacterDataHandler(r.parser, on_text);
   XML_SetStartDoctypeDeclHandler(r.parser, on_doctype);
   bool valid = XML_Parse(r.parser, text, (int)length, XML_TRUE) == XML_STATUS_OK;
   XML_ParserFree(r.parser);
-  if (!valid && !r.stopped) fail("the XML is damaged");
+  if (!valid && !r.stopped) fail("damaged_file", "the XML is damaged");
   return !r.stopped;
 }

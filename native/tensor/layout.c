@@ -3,15 +3,16 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "tensor/error.h"
+#include "base/error.h"
 
 Layout layout_dense(int rank, const Index *shape) {
-  if (rank > MAX_RANK) fail("a tensor has at most %d dimensions, not %d", MAX_RANK, rank);
+  if (rank > MAX_RANK) fail("over_limit", "a tensor has at most %d dimensions, not %d", MAX_RANK, rank);
   Layout layout = {.rank = rank};
   Index stride = 1;
   for (int d = rank - 1; d >= 0; d--) {
-    if (shape[d] < 0) fail("a size cannot be negative (got %" PRId64 ")", shape[d]);
-    if (shape[d] > MAX_ELEMENTS / stride) fail("a tensor holds at most %d elements", MAX_ELEMENTS);
+    if (shape[d] < 0) fail("bad_argument", "a size cannot be negative (got %" PRId64 ")", shape[d]);
+    if (shape[d] > MAX_ELEMENTS / stride)
+      fail("over_limit", "a tensor holds at most %d elements", MAX_ELEMENTS);
     layout.shape[d] = shape[d];
     layout.strides[d] = stride;
     if (shape[d] > 0) stride *= shape[d];
@@ -58,7 +59,7 @@ Layout layout_broadcast(const Layout *a, const Layout *b) {
     Index left = back <= a->rank ? a->shape[a->rank - back] : 1;
     Index right = back <= b->rank ? b->shape[b->rank - back] : 1;
     if (left != right && left != 1 && right != 1)
-      fail("shapes %s and %s do not broadcast", layout_text(a).text, layout_text(b).text);
+      fail("shape_mismatch", "shapes %s and %s do not broadcast", layout_text(a).text, layout_text(b).text);
     shape[rank - back] = left == 1 ? right : left;
   }
   return layout_dense(rank, shape);
@@ -74,13 +75,20 @@ Layout layout_expand(const Layout *from, const Layout *to) {
     fits = stretched || from->shape[source] == to->shape[d];
     out.strides[d] = stretched ? 0 : from->strides[source];
   }
-  if (!fits) fail("shape %s does not broadcast to %s", layout_text(from).text, layout_text(to).text);
+  if (!fits)
+    fail("shape_mismatch", "shape %s does not broadcast to %s", layout_text(from).text, layout_text(to).text);
   return out;
 }
 
 Layout layout_slice(Layout layout, int dim, Index start, Index length) {
   if (length > 0) layout.offset += start * layout.strides[dim];
   layout.shape[dim] = length;
+  return layout;
+}
+
+Layout layout_subsample(Layout layout, int dim, Index step) {
+  layout.shape[dim] = (layout.shape[dim] - 1) / step + 1;
+  if (layout.shape[dim] > 1) layout.strides[dim] *= step;
   return layout;
 }
 
@@ -95,7 +103,7 @@ Layout layout_transpose(Layout layout, int first, int second) {
 
 Layout layout_windows(Layout layout, int dim, Index size) {
   if (size < 1 || size > layout.shape[dim])
-    fail("a window of %" PRId64 " does not fit dimension %d of shape %s", size, dim + 1,
+    fail("bad_argument", "a window of %" PRId64 " does not fit dimension %d of shape %s", size, dim + 1,
          layout_text(&layout).text);
   Layout out = layout_insert(layout, dim + 1);
   out.shape[dim] -= size - 1;
@@ -106,7 +114,7 @@ Layout layout_windows(Layout layout, int dim, Index size) {
 }
 
 Layout layout_insert(Layout layout, int dim) {
-  if (layout.rank == MAX_RANK) fail("a tensor has at most %d dimensions", MAX_RANK);
+  if (layout.rank == MAX_RANK) fail("over_limit", "a tensor has at most %d dimensions", MAX_RANK);
   for (int d = layout.rank++; d > dim; d--) {
     layout.shape[d] = layout.shape[d - 1];
     layout.strides[d] = layout.strides[d - 1];

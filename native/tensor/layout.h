@@ -2,10 +2,7 @@
 // A view is another layout over the same storage. Dimensions and positions count from 0.
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-
-typedef int64_t Index;
+#include "base/types.h"
 
 enum { MAX_RANK = 6, MAX_ELEMENTS = 1 << 30 };
 
@@ -27,6 +24,7 @@ ShapeText layout_text(const Layout *layout); // "(3, 4)"
 Layout layout_broadcast(const Layout *a, const Layout *b); // the dense shape both stretch to, as in NumPy
 Layout layout_expand(const Layout *from, const Layout *to);
 Layout layout_slice(Layout layout, int dim, Index start, Index length);
+Layout layout_subsample(Layout layout, int dim, Index step); // of a dimension that is not empty
 Layout layout_transpose(Layout layout, int first, int second);
 Layout layout_windows(Layout layout, int dim, Index size); // splits dim into (starts, size), overlapping
 Layout layout_insert(Layout layout, int dim);              // a new dimension of size 1

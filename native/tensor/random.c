@@ -62,21 +62,21 @@ double random_poisson(Random *stream, double mean) {
 }
 
 // The middle one of n uniforms has a beta distribution, and settles half of the trials at once.
-double random_binomial(Random *stream, double trials, double chance) {
+double random_binomial(Random *stream, double trials, double probability) {
   double count = 0;
   while (trials > 16) {
     double rank = floor(trials / 2) + 1, below = random_gamma(stream, rank);
     double middle = below / (below + random_gamma(stream, trials + 1 - rank));
-    if (middle < chance) {
+    if (middle < probability) {
       count += rank;
       trials -= rank;
-      chance = (chance - middle) / (1 - middle);
+      probability = (probability - middle) / (1 - middle);
     } else {
       trials = rank - 1;
-      chance /= middle;
+      probability /= middle;
     }
   }
-  for (int trial = 0; trial < (int)trials; trial++) count += random_uniform(stream) < chance;
+  for (int trial = 0; trial < (int)trials; trial++) count += random_uniform(stream) < probability;
   return count;
 }
 

@@ -12,7 +12,7 @@ double random_uniform(Random *stream); // in [0, 1)
 double random_normal(Random *stream);
 double random_gamma(Random *stream, double shape); // of scale 1
 double random_poisson(Random *stream, double mean);
-double random_binomial(Random *stream, double trials, double chance);
+double random_binomial(Random *stream, double trials, double probability);
 Index random_below(Random *stream, Index limit); // limit < 2^32
 
 Tensor *random_tensor(DType dtype, Layout shape, double (*distribution)(Random *)); // from the current stream

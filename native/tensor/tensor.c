@@ -3,14 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tensor/pool.h"
+#include "base/pool.h"
 
 static Tensor **temporaries;
 static size_t temporary_count, temporary_capacity;
 
 static void *take_or_fail(size_t bytes) {
   void *block = pool_take(bytes);
-  if (!block) fail("out of memory (asked for %zu bytes)", bytes);
+  if (!block) fail("out_of_memory", "out of memory (asked for %zu bytes)", bytes);
   return block;
 }
 
@@ -18,7 +18,7 @@ static Tensor *new_temporary(DType dtype, Layout layout) {
   if (temporary_count == temporary_capacity) {
     size_t capacity = 2 * temporary_capacity + 64;
     Tensor **grown = realloc(temporaries, capacity * sizeof(Tensor *));
-    if (!grown) fail("out of memory");
+    if (!grown) fail("out_of_memory", "out of memory");
     temporaries = grown;
     temporary_capacity = capacity;
   }
@@ -58,7 +58,7 @@ Tensor *tensor_view(const Tensor *base, Layout layout) {
 Tensor *tensor_bundle(size_t bytes, int slots) {
   Tensor *bundle = tensor_empty(FLOAT64, SHAPE((Index)((bytes + sizeof(double) - 1) / sizeof(double))));
   bundle->node = calloc(1, sizeof(Node) + (size_t)slots * sizeof(Tensor *));
-  if (!bundle->node) fail("out of memory");
+  if (!bundle->node) fail("out_of_memory", "out of memory");
   bundle->node->input_count = slots;
   return bundle;
 }
@@ -121,6 +121,6 @@ void temporaries_release(size_t mark) {
 }
 
 void tensor_begin_write(Tensor *t) {
-  if (t->storage->frozen) fail("this tensor is read-only; change a clone() of it");
+  if (t->storage->frozen) fail("read_only", "this tensor is read-only; change a clone() of it");
   t->storage->version++;
 }

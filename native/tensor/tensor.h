@@ -2,23 +2,19 @@
 // after each call, so core code frees nothing and may fail() anywhere. Whoever keeps a tensor retains it.
 #pragma once
 
-#include <stddef.h>
-
-#include "tensor/error.h"
+#include "base/error.h"
 #include "tensor/layout.h"
-
-typedef enum DType { FLOAT32, FLOAT64 } DType;
 
 typedef struct Storage {
   char *data;
   size_t bytes;
   int references;
-  bool frozen;              // refuses writes
-  bool trainable;           // belongs to a tensor that with_grad made
-  unsigned version;         // counts writes, so that backward can tell when an input has changed
-  unsigned cut_in_pass;     // see autodiff/cuts.h
-  unsigned buffer_in_trace; // see compile/trace.c
-  struct Buffer *buffer;
+  bool frozen;           // refuses writes
+  bool trainable;        // belongs to a tensor that with_grad made
+  unsigned version;      // counts writes, so that backward can tell when an input has changed
+  unsigned cut_in_pass;  // see autodiff/cuts.h
+  unsigned trace_number; // of the last trace that met this storage; see graph/trace.c
+  void *trace_tag;       // what that trace knows it as
 } Storage;
 
 typedef struct Tensor Tensor;
@@ -74,8 +70,8 @@ void temporaries_release(size_t mark); // all made since the mark
 
 void tensor_begin_write(Tensor *t); // call before changing a tensor that the user can see
 
-static inline size_t dtype_bytes(DType dtype) { return dtype == FLOAT32 ? sizeof(float) : sizeof(double); }
 static inline int rank_of(const Tensor *t) { return t->layout.rank; }
+static inline bool is_leaf(const Tensor *t) { return t && t->requires_grad && !t->node && !t->history_freed; }
 static inline Index count_of(const Tensor *t) { return layout_count(&t->layout); }
 
 // A negative dimension counts from the end.

@@ -165,10 +165,10 @@ describe("random draws", function()
   it("keep the edges, pass NaN on, and refuse what cannot be", function()
     support.close({ 0, T.NAN }, T.poisson(T { 0, T.NAN }))
     support.close({ 0, 5, 0 }, T.binomial(T { 5, 5, 0 }, T { 0, 1, 0.5 }))
-    support.fails("poisson", T.poisson, -1)
-    support.fails("binomial", T.binomial, 2.5, 0.5)
-    support.fails("binomial", T.binomial, 2, 1.5)
-    support.fails("the size must be above 0", T.negative_binomial, 2, 0)
+    support.refuses("bad_argument", T.poisson, -1)
+    support.refuses("bad_argument", T.binomial, 2.5, 0.5)
+    support.refuses("bad_argument", T.binomial, 2, 1.5)
+    support.refuses("bad_argument", T.negative_binomial, 2, 0)
   end)
 end)
 
@@ -185,6 +185,6 @@ describe("at the edges", function()
 
   it(
     "cholesky refuses a matrix that has no such factor",
-    function() support.fails("positive definite", T.cholesky, T { { 1, 2 }, { 2, 1 } }) end
+    function() support.refuses("not_positive_definite", T.cholesky, T { { 1, 2 }, { 2, 1 } }) end
   )
 end)

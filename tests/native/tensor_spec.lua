@@ -2,7 +2,7 @@ local fused = require "influa.core.fused"
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, fails = influa.tensor, support.close, support.fails
+local T, close, refuses = influa.tensor, support.close, support.refuses
 
 describe("tensors", function()
   it("take numbers on either side of an operator, and widen mixed types", function()
@@ -20,7 +20,7 @@ describe("tensors", function()
     assert.equal(9, x:get(2, 1))
     assert.equal(3, copy[2][1])
     close({ { 1, 9 }, { 2, 4 } }, x:assign(x:transpose()))
-    fails("read-only", x:freeze()[1].set, x[1], 1, 0)
+    refuses("read_only", x:freeze()[1].set, x[1], 1, 0)
   end)
 
   it("may be empty", function()
@@ -46,23 +46,26 @@ describe("tensors", function()
     close(T.range(1, 50), T.permutation(50):sort())
   end)
 
-  it("name the function and the shapes in a mistake", function()
+  it("name the function and the shapes in an error, which has a code", function()
+    local function names(code, text, ...) support.contains(refuses(code, ...), text) end
     local a, b = T.zeros { 3, 4 }, T.zeros { 5, 6 }
-    fails("matmul: cannot multiply shapes (3, 4) and (5, 6)", T.matmul, a, b)
-    fails("add: shapes (3, 4) and (5, 6) do not broadcast", function() return a + b end)
-    fails("add: argument 2 must be a tensor or a number, not nil", function() return a + nil end)
-    fails("reshape: cannot reshape (3, 4) to (5, 2)", T.reshape, a, { 5, -1 })
-    fails("index: position 4 is outside dimension 1 of shape (3, 4)", function() return a[4] end)
-    fails("sum: shape (3, 4) has no dimension 3", T.sum, a, 3)
-    fails("take: position 0 is not a whole number from 1 to 3", T.take, a, 1, { 0 })
-    fails("concat: shapes (3, 4) and (5, 6) differ outside dimension 1", T.concat, { a, b }, 1)
-    fails("concat: shapes (3, 4) and (2) differ", T.concat, { a, T { 1, 2 } }, 2)
-    fails("ragged", T.new, { { 1, 2 }, { 3 } })
-    fails("singular", T.solve, T.zeros { 2, 2 }, T.ones { 2, 1 })
-    fails("at most 1073741824 elements", T.zeros, { 1 << 40, 1 << 40 })
-    fails("cannot be negative", T.zeros, { -2 })
-    fails("linear: input of shape (3, 4) does not fit weight of shape (5, 6)", fused.linear, a, b)
-    fails(
+    names("shape_mismatch", "matmul: cannot multiply shapes (3, 4) and (5, 6)", T.matmul, a, b)
+    names("shape_mismatch", "add: shapes (3, 4) and (5, 6) do not broadcast", function() return a + b end)
+    names("bad_argument", "add: argument 2 must be a tensor or a number, not nil", function() return a + nil end)
+    names("shape_mismatch", "reshape: cannot reshape (3, 4) to (5, 2)", T.reshape, a, { 5, -1 })
+    names("out_of_range", "index: position 4 is outside dimension 1 of shape (3, 4)", function() return a[4] end)
+    names("out_of_range", "sum: shape (3, 4) has no dimension 3", T.sum, a, 3)
+    names("out_of_range", "take: position 0 is not a whole number from 1 to 3", T.take, a, 1, { 0 })
+    names("shape_mismatch", "concat: shapes (3, 4) and (5, 6) differ outside dimension 1", T.concat, { a, b }, 1)
+    names("shape_mismatch", "concat: shapes (3, 4) and (2) differ", T.concat, { a, T { 1, 2 } }, 2)
+    refuses("shape_mismatch", T.new, { { 1, 2 }, { 3 } })
+    refuses("singular_matrix", T.solve, T.zeros { 2, 2 }, T.ones { 2, 1 })
+    refuses("over_limit", T.zeros, { 1 << 40, 1 << 40 })
+    refuses("bad_argument", T.zeros, { 1 }, "float16")
+    refuses("bad_argument", T.zeros, { -2 })
+    names("shape_mismatch", "linear: input of shape (3, 4) does not fit weight of shape (5, 6)", fused.linear, a, b)
+    names(
+      "shape_mismatch",
       "lstm: input of shape (1, 2, 3) needs weight 1 to have shape (8, 3), not (8, 5)",
       influa.nn.lstm { input = 5, hidden = 2 },
       T.zeros { 1, 2, 3 }
@@ -93,21 +96,21 @@ describe("autodiff", function()
     local x = T({ 1 }):with_grad()
     assert.is_false(T.no_grad(T.exp, x):requires_grad())
     assert.is_false((x:detach() * 2):requires_grad())
-    fails("stop", T.no_grad, error, "stop")
+    refuses("bad_argument", T.no_grad, T.exp, "text")
     assert.is_true(x:exp():requires_grad())
   end)
 
   it("refuses what would give a wrong gradient", function()
     local x, c = T({ 1, 2 }):with_grad(), T { 3, 4 }
     local y = x * c
-    fails("not a scalar", y.backward, y)
+    refuses("shape_mismatch", y.backward, y)
     local changed = y:sum()
     c:set(1, 0)
-    fails("changed after it was used", changed.backward, changed)
+    refuses("changed_in_place", changed.backward, changed)
     local shared = x:exp()
     shared:sum():backward()
-    fails("earlier backward", T.backward, shared:sum())
-    fails("does not depend", T.backward, c:sum())
+    refuses("history_freed", T.backward, shared:sum())
+    refuses("no_gradient", T.backward, c:sum())
   end)
 
   it("walks and frees a very long chain", function()

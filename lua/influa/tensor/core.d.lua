@@ -28,11 +28,12 @@ function tensor.new(values, dtype) end
 ---@return influa.Tensor
 function tensor.full(shape, value, dtype) end
 
---- first, first + 1, ..., last.
----@param first integer
----@param last integer
+--- first, first + step, and so on up to and including last. Without a step, both ends must be whole numbers.
+---@param first number
+---@param last number
+---@param step? number default 1; it may be negative
 ---@return influa.Tensor
-function tensor.range(first, last) end
+function tensor.range(first, last, step) end
 
 --- The inverse of `bytes`.
 ---@param bytes string
@@ -58,11 +59,11 @@ function tensor.normal(shape, dtype) end
 ---@return influa.Tensor
 function tensor.poisson(mean) end
 
---- The number of successes in so many trials, each with this chance.
+--- The number of successes in so many trials, each with this probability.
 ---@param trials influa.Operand
----@param chance influa.Operand
+---@param probability influa.Operand
 ---@return influa.Tensor
-function tensor.binomial(trials, chance) end
+function tensor.binomial(trials, probability) end
 
 --- A draw from each gamma distribution. Its mean is shape * scale.
 ---@param shape influa.Operand
@@ -143,11 +144,6 @@ function tensor.bytes(t) end
 ---@return influa.Tensor
 function tensor.nonzero(t) end
 
---- The positions that sort the last dimension, NaN last.
----@param t influa.Tensor
----@return influa.Tensor
-function tensor.argsort(t) end
-
 --- A copy, optionally of another type.
 ---@param t influa.Tensor
 ---@param dtype? influa.DType
@@ -174,10 +170,11 @@ function tensor.sqrt(t) end
 ---@return influa.Tensor
 function tensor.exp(t) end
 
---- The natural logarithm.
+--- The logarithm, by default the natural one.
 ---@param t influa.Tensor
+---@param base? number
 ---@return influa.Tensor
-function tensor.log(t) end
+function tensor.log(t, base) end
 
 --- The sine.
 ---@param t influa.Tensor
@@ -219,17 +216,18 @@ function tensor.log1p(t) end
 ---@return influa.Tensor
 function tensor.expm1(t) end
 
---- log(1 + e^t): a smooth way to make a number positive.
+--- log(1 + e^t): a smooth way to make a number positive. With `beta` it is softplus(beta t) / beta.
 ---@param t influa.Tensor
+---@param beta? number default 1
 ---@return influa.Tensor
-function tensor.softplus(t) end
+function tensor.softplus(t, beta) end
 
 --- The error function.
 ---@param t influa.Tensor
 ---@return influa.Tensor
 function tensor.erf(t) end
 
---- The logarithm of the gamma function's size.
+--- The logarithm of the gamma function's absolute value.
 ---@param t influa.Tensor
 ---@return influa.Tensor
 function tensor.lgamma(t) end
@@ -391,13 +389,14 @@ function tensor.reshape(t, shape) end
 ---@return influa.Tensor
 function tensor.expand(t, shape) end
 
---- A view of positions `first` to `last` (by default the end) of a dimension.
+--- A view of positions `first` to `last` (by default the end) of a dimension, `step` apart.
 ---@param t influa.Tensor
 ---@param dim integer
 ---@param first integer
 ---@param last? integer
+---@param step? integer default 1
 ---@return influa.Tensor
-function tensor.slice(t, dim, first, last) end
+function tensor.slice(t, dim, first, last, step) end
 
 --- A view of one position, without that dimension. `t[i]` is `t:select(1, i)`, except that for a vector it is a
 --- Lua number, through which no gradient flows.
@@ -420,12 +419,13 @@ function tensor.unsqueeze(t, dim) end
 ---@return influa.Tensor
 function tensor.transpose(t, first, second) end
 
---- A view of every run of `size` positions: the dimension becomes (starts, size).
+--- A view of every run of `size` positions: the dimension becomes (starts, size). The starts are `step` apart.
 ---@param t influa.Tensor
 ---@param dim integer
 ---@param size integer
+---@param step? integer default 1
 ---@return influa.Tensor
-function tensor.windows(t, dim, size) end
+function tensor.windows(t, dim, size, step) end
 
 --- A copy of the listed positions of a dimension.
 ---@param t influa.Tensor
@@ -483,4 +483,11 @@ function tensor.clear_grad(t) end
 ---@return boolean
 function tensor.set_recording(on) end
 
-return tensor
+--- The core's module, whose own functions here are not public.
+---@class influa.TensorCore: influa.Tensor
+---@field arity fun(action: function): integer how many arguments one of the core's functions takes
+---@field set_methods fun(methods: table) names the table in which tensors look for their methods
+---@field take_cuts fun(t?: influa.Tensor): table? the lines that cut a gradient, if `t` may depend on one
+local core = {}
+
+return core

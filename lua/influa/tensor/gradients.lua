@@ -6,9 +6,6 @@ local log = require "influa.base.log"
 
 local gradients = {}
 
-local backward, take_cuts = core.backward, rawget(core, "take_cuts") --[[@as fun(t?: influa.Tensor): table?]]
-rawset(core, "take_cuts", nil) -- not one of the tensors' methods
-
 local REMEDIES = {
   number = "a plain number was taken from a tensor that wants gradients, and none flows through a number. "
     .. "If the loss uses it, write x:select(1, i) for x[i]; if it is only shown or compared, x:detach()[i]",
@@ -21,15 +18,15 @@ local REMEDIES = {
 ---@param t influa.Tensor
 ---@param grad? influa.Tensor
 function gradients.backward(t, grad)
-  local cuts = take_cuts(t) or {}
-  backward(t, grad)
+  local cuts = core.take_cuts(t) or {}
+  core.backward(t, grad)
   for _, line in ipairs(list.keys(cuts)) do
-    log.warn_once("%s: %s", line, REMEDIES[cuts[line]])
+    log.warn_once("lost_gradient", "%s: %s", line, REMEDIES[cuts[line]])
   end
 end
 
 --- Starts a new computation: numbers that were taken from tensors before now are no part of it.
-function gradients.forget_cuts() take_cuts() end
+function gradients.forget_cuts() core.take_cuts() end
 
 --- Runs a function without recording for gradients, and returns its results.
 ---@param action function

@@ -1,128 +1,189 @@
 --- Tensors: the core's ops, and those that are composed of them. Every function is also a method.
 local NAN = require("influa.base.numbers").NAN
+local arity = require "influa.tensor.arity"
+local constructors = require "influa.tensor.constructors"
+local conversions = require "influa.tensor.conversions"
 local core = require "influa.core.tensor"
+local elementwise = require "influa.tensor.elementwise"
 local errors = require "influa.base.errors"
+local functions = require "influa.base.functions"
 local fused = require "influa.core.fused"
 local gradients = require "influa.tensor.gradients"
-local list = require "influa.base.list"
+local reductions = require "influa.tensor.reductions"
+local shaping = require "influa.tensor.shaping"
 local show = require "influa.tensor.show"
-
-require "influa.tensor.arranging" -- each adds its functions to the core's
-require "influa.tensor.summaries"
-
----@class (partial) influa.Tensor
-local tensor = core
 
 ---@alias influa.DType "float32"|"float64"
 
 local chosen_isa = os.getenv("INFLUA_ISA")
 if chosen_isa and chosen_isa ~= "" then errors.within("INFLUA_ISA", fused.isa, chosen_isa) end
 
---- What marks a missing value.
-tensor.NAN = NAN
+---@class (partial) influa.Tensor
+local tensor = {
+  --- What marks a missing value.
+  NAN = NAN,
 
---- A tensor as it is, or else a tensor of a number or of nested lists.
----@param values any
----@param dtype? influa.DType of a new one
----@return influa.Tensor
-function tensor.from(values, dtype)
-  if core.is_tensor(values) then return values end
-  return core.new(values, dtype)
+  -- Making tensors
+  new = core.new,
+  from = constructors.from,
+  full = core.full,
+  zeros = constructors.zeros,
+  ones = constructors.ones,
+  eye = constructors.eye,
+  range = core.range,
+  from_bytes = core.from_bytes,
+  clone = core.clone,
+
+  -- Random draws
+  seed = core.seed,
+  uniform = core.uniform,
+  normal = core.normal,
+  permutation = core.permutation,
+  poisson = core.poisson,
+  binomial = core.binomial,
+  gamma = core.gamma,
+  negative_binomial = constructors.negative_binomial,
+
+  -- Shapes and values
+  is_tensor = core.is_tensor,
+  shape = core.shape,
+  shape_text = conversions.shape_text,
+  rank = conversions.rank,
+  size = core.size,
+  dtype = core.dtype,
+  to = conversions.to,
+  item = core.item,
+  get = core.get,
+  set = core.set,
+  assign = core.assign,
+  freeze = core.freeze,
+  totable = core.totable,
+  integers = conversions.integers,
+  bytes = core.bytes,
+
+  -- Each element by itself
+  neg = core.neg,
+  abs = core.abs,
+  sign = elementwise.sign,
+  floor = core.floor,
+  round = elementwise.round,
+  sqrt = core.sqrt,
+  square = elementwise.square,
+  exp = core.exp,
+  expm1 = core.expm1,
+  log = core.log,
+  log1p = core.log1p,
+  sin = core.sin,
+  cos = core.cos,
+  tanh = core.tanh,
+  sigmoid = core.sigmoid,
+  relu = core.relu,
+  gelu = core.gelu,
+  softplus = core.softplus,
+  erf = core.erf,
+  lgamma = core.lgamma,
+  digamma = core.digamma,
+  clamp = elementwise.clamp,
+  known = elementwise.known,
+  fill_missing = elementwise.fill_missing,
+
+  -- Pairs of elements
+  add = core.add,
+  sub = core.sub,
+  mul = core.mul,
+  div = core.div,
+  pow = core.pow,
+  maximum = core.maximum,
+  minimum = core.minimum,
+  lt = core.lt,
+  le = core.le,
+  gt = core.gt,
+  ge = core.ge,
+  eq = core.eq,
+  ne = core.ne,
+  where = core.where,
+
+  -- Along a dimension
+  sum = core.sum,
+  cumsum = core.cumsum,
+  max = core.max,
+  min = core.min,
+  mean = reductions.mean,
+  known_mean = reductions.known_mean,
+  variance = reductions.variance,
+  std = reductions.std,
+  any = reductions.any,
+  argmax = reductions.argmax,
+  argmin = reductions.argmin,
+  quantile = reductions.quantile,
+  logsumexp = reductions.logsumexp,
+  softmax = reductions.softmax,
+  log_softmax = reductions.log_softmax,
+  sort = shaping.sort,
+  argsort = shaping.argsort,
+  nonzero = core.nonzero,
+
+  -- Linear algebra
+  matmul = core.matmul,
+  solve = core.solve,
+  cholesky = core.cholesky,
+  least_squares = core.least_squares,
+  diag = shaping.diag,
+
+  -- Rearranging
+  reshape = core.reshape,
+  flatten = shaping.flatten,
+  vector = shaping.vector,
+  expand = core.expand,
+  unsqueeze = core.unsqueeze,
+  squeeze = shaping.squeeze,
+  transpose = core.transpose,
+  permute = shaping.permute,
+  slice = core.slice,
+  select = core.select,
+  windows = core.windows,
+  split = shaping.split,
+  concat = core.concat,
+  stack = shaping.stack,
+  pad = shaping.pad,
+  flip = shaping.flip,
+  shifted = shaping.shifted,
+  take = core.take,
+  take_or_missing = shaping.take_or_missing,
+  gather = shaping.gather,
+  scatter = core.scatter,
+
+  -- Gradients
+  with_grad = core.with_grad,
+  requires_grad = core.requires_grad,
+  is_parameter = core.is_parameter,
+  detach = core.detach,
+  backward = gradients.backward,
+  grad = core.grad,
+  clear_grad = core.clear_grad,
+  no_grad = gradients.no_grad,
+  set_recording = core.set_recording,
+}
+
+for name, member in pairs(tensor) do
+  if type(member) == "function" then rawset(tensor, name, arity.checked(name, member)) end
 end
 
---- A tensor of zeros.
----@param shape integer[]
----@param dtype? influa.DType
----@return influa.Tensor
-function tensor.zeros(shape, dtype) return core.full(shape, 0, dtype) end
-
---- A tensor of ones.
----@param shape integer[]
----@param dtype? influa.DType
----@return influa.Tensor
-function tensor.ones(shape, dtype) return core.full(shape, 1, dtype) end
-
---- The n x n identity matrix.
----@param n integer
----@return influa.Tensor
-function tensor.eye(n) return core.range(1, n):unsqueeze(2):eq(core.range(1, n)) end
-
---- Random counts with this mean, and a variance of mean + mean^2 / size. The smaller the size, the more dispersed.
----@param mean influa.Operand
----@param size influa.Operand
----@return influa.Tensor
-function tensor.negative_binomial(mean, size)
-  if core.le(size, 0):any() then errors.fail("negative_binomial: the size must be above 0") end
-  local rate = errors.within("negative_binomial", core.gamma, size, core.div(mean, size):to("float64"))
-  return core.poisson(rate)
+-- Programs call `list.map(tensors, tensor.log)`, and the positions must not become these functions' options.
+for _, name in ipairs { "any", "argsort", "diag", "eye", "flatten", "log", "round", "softplus", "sort" } do
+  functions.takes_no_position[rawget(tensor, name)] = true
 end
 
---- The number of dimensions.
----@param t influa.Tensor
----@return integer
-function tensor.rank(t) return #core.shape(t) end
-
---- "(3, 4)"
----@param t influa.Tensor
----@return string
-function tensor.shape_text(t) return "(" .. table.concat(core.shape(t), ", ") .. ")" end
-
---- The tensor in that type: itself, or a copy.
----@param t influa.Tensor
----@param dtype influa.DType
----@return influa.Tensor
-function tensor.to(t, dtype)
-  if core.dtype(t) == dtype then return t end
-  return t:clone(dtype)
-end
-
---- The elements as one list of Lua integers.
----@param t influa.Tensor
----@return integer[]
-function tensor.integers(t) return list.map(core.detach(t):vector():totable(), math.floor) end
-
---- t * t
----@param t influa.Tensor
----@return influa.Tensor
-function tensor.square(t) return core.mul(t, t) end
-
---- -1, 0 or 1
----@param t influa.Tensor
----@return influa.Tensor
-function tensor.sign(t) return core.gt(t, 0) - core.lt(t, 0) end
-
---- The nearest whole number; a half goes up.
----@param t influa.Tensor
----@return influa.Tensor
-function tensor.round(t) return core.add(t, 0.5):floor() end
-
---- Limits each element to a range.
----@param t influa.Tensor
----@param low influa.Operand
----@param high influa.Operand
----@return influa.Tensor
-function tensor.clamp(t, low, high) return core.maximum(t, low):minimum(high) end
-
---- 1 where there is a number, 0 where there is NaN.
----@param t influa.Tensor
----@return influa.Tensor
-function tensor.known(t) return core.eq(t, t) end
-
---- Replaces NaN.
----@param t influa.Tensor
----@param value influa.Operand
----@return influa.Tensor
-function tensor.fill_missing(t, value) return core.where(core.eq(t, t), t, value) end
-
-tensor.backward = gradients.backward
-tensor.no_grad = gradients.no_grad
+core.set_methods(tensor)
 
 local metatable = getmetatable(core.new(0))
 metatable.__len = function(t) return t:size(1) end
 metatable.__tostring = show
-metatable.__lt = function() errors.fail("tensors are compared with a:lt(b), le, gt or ge, not with < or >") end
+metatable.__lt = function()
+  errors.fail("bad_argument", "tensors are compared with a:lt(b), le, gt or ge, not with < or >")
+end
 metatable.__le = metatable.__lt
 
-setmetatable(tensor, { __call = function(_, values, dtype) return core.new(values, dtype) end })
+setmetatable(tensor, { __call = function(_, ...) return core.new(...) end })
 
 return tensor

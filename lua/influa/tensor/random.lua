@@ -41,4 +41,4 @@ function random.branch(name)
   return random.derive(state, name)
 end
 
-return random
+return { derive = random.derive, with_seed = random.with_seed, branch = random.branch }

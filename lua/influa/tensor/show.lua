@@ -1,7 +1,7 @@
 --- A tensor as text.
 local list = require "influa.base.list"
 
-local MOST_SHOWN, AT_EACH_END = 7, 3
+local MAX_SHOWN, AT_EACH_END = 7, 3
 
 --- Nested brackets, with the middle of a long dimension left out.
 ---@param t influa.Tensor
@@ -15,7 +15,7 @@ local function nested(t, indent)
   end
   local function row(position) return nested(t:select(1, position), indent .. " ") end
   local parts
-  if #t > MOST_SHOWN then
+  if #t > MAX_SHOWN then
     parts = list.concat(list.map(list.range(1, AT_EACH_END), row), { "  ..." })
     list.extend(parts, list.map(list.range(-AT_EACH_END, -1), row))
   else

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "bindings/host/editor.h"
@@ -16,7 +17,7 @@ static lua_State *running;
 static void raise_interrupt(lua_State *L, lua_Debug *where) {
   (void)where;
   lua_sethook(L, NULL, 0, 0);
-  push_problem(L, "interrupt", "interrupted");
+  push_problem(L, "interrupt", "interrupted", "interrupted");
   lua_error(L);
 }
 
@@ -75,11 +76,22 @@ static void check_output(int status, void *unused) {
   _exit(EXIT_FAILURE);
 }
 
+// When memory is limited, loading a library fails with a message that does not mention memory.
+static void report_failure(const char *message) {
+  struct rlimit limit;
+  (void)fprintf(stderr, "influa: %s\n", message ? message : "cannot start");
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
+  (void)fprintf(stderr, "influa: probably out of memory, which ulimit -v limits to %llu kB\n",
+                (unsigned long long)limit.rlim_cur >> 10);
+}
+
 int main(int count, char **words) {
   (void)count;
-  setenv("OPENBLAS_NUM_THREADS", "1", 1); // before the core loads it, so that it starts no idle threads
   lua_State *L = running = luaL_newstate();
-  if (!L) return EXIT_FAILURE;
+  if (!L) {
+    report_failure(NULL);
+    return EXIT_FAILURE;
+  }
   sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
   (void)on_exit(check_output, NULL);
   lua_pushcfunction(L, start);
@@ -88,7 +100,7 @@ int main(int count, char **words) {
   if (lua_pcall(L, 1, 1, 0) == LUA_OK)
     status = (int)lua_tointeger(L, -1);
   else
-    (void)fprintf(stderr, "influa: %s\n", lua_tostring(L, -1));
+    report_failure(lua_tostring(L, -1));
   (void)signal(SIGINT, SIG_DFL);
   lua_close(L);
   return status;

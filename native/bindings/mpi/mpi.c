@@ -3,13 +3,16 @@
 #include <limits.h>
 #include <mpi.h>
 
+#include "bindings/problem.h"
+
 // Gives this rank, from 0, and the number of ranks. Only rank 0 keeps its standard output.
 static int start(lua_State *L) {
   int rank = 0, size = 1;
   MPI_Init(NULL, NULL);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
-  if (rank > 0 && !freopen("/dev/null", "w", stdout)) return luaL_error(L, "cannot open /dev/null");
+  if (rank > 0 && !freopen("/dev/null", "w", stdout))
+    return raise_problem(L, "cannot_write", "cannot open /dev/null");
   lua_pushinteger(L, rank);
   lua_pushinteger(L, size);
   return 2;
@@ -19,7 +22,7 @@ static int start(lua_State *L) {
 static int send_bytes(lua_State *L) {
   size_t length = 0;
   const char *bytes = luaL_checklstring(L, 2, &length);
-  luaL_argcheck(L, length <= INT_MAX, 2, "a message holds at most 2 GB");
+  if (length > INT_MAX) return raise_problem(L, "over_limit", "an MPI message holds at most 2 GB");
   MPI_Send(bytes, (int)length, MPI_BYTE, (int)luaL_checkinteger(L, 1), 0, MPI_COMM_WORLD);
   return 0;
 }

@@ -8,18 +8,21 @@
 #include <stdint.h>
 #include <zmq.h>
 
+#include "bindings/problem.h"
+
 #define SOCKET "influa.Socket"
 enum { MAX_WATCHED = 16, LINGER_MILLISECONDS = 1000, MAX_FRAME_BYTES = 1 << 27 };
 
 static void *context;
 
 static int fail_to(lua_State *L, const char *action) {
-  return luaL_error(L, "cannot %s: %s", action, zmq_strerror(zmq_errno()));
+  return raise_problem(L, "socket_failed",
+                       lua_pushfstring(L, "cannot %s: %s", action, zmq_strerror(zmq_errno())));
 }
 
 static void *check_socket(lua_State *L, int arg) {
   void *socket = *(void **)luaL_checkudata(L, arg, SOCKET);
-  luaL_argcheck(L, socket, arg, "the socket is closed");
+  if (!socket) raise_problem(L, "socket_failed", "the socket is closed");
   return socket;
 }
 
@@ -99,7 +102,7 @@ static int ready(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   const long milliseconds = (long)(1000 * luaL_checknumber(L, 2));
   const lua_Integer count = luaL_len(L, 1);
-  luaL_argcheck(L, count <= MAX_WATCHED, 1, "too many to watch");
+  if (count > MAX_WATCHED) return raise_problem(L, "over_limit", "there are too many sockets to watch");
   for (lua_Integer i = 0; i < count; i++) {
     lua_rawgeti(L, 1, i + 1);
     const luaL_Stream *stream = luaL_testudata(L, -1, LUA_FILEHANDLE);

@@ -5,7 +5,7 @@ local tensor = require "influa.tensor"
 
 local arguments = {}
 
-local DEEPEST = 4
+local MAX_DEPTH = 4
 local IS_SIMPLE = { ["nil"] = true, boolean = true, number = true, string = true }
 
 ---@param holder table
@@ -18,9 +18,9 @@ local function is_plain_table(holder)
   return true
 end
 
---- A call's arguments, taken apart.
+--- A call's arguments, flattened.
 ---@class influa.Arguments
----@field words string[] for all but the tensors' values
+---@field key_parts string[] that describe everything but the tensors' values
 ---@field tensors influa.Tensor[] each once
 ---@field objects any[] the same, with the tables
 ---@field position table<any, integer?> among the objects
@@ -29,30 +29,30 @@ end
 ---@param found influa.Arguments
 ---@param depth integer
 ---@return boolean is_plain
-local function take_apart(value, found, depth)
-  local words = found.words
+local function add_value(value, found, depth)
+  local key_parts = found.key_parts
   if IS_SIMPLE[type(value)] then
-    words[#words + 1] = ("%q"):format(value)
+    key_parts[#key_parts + 1] = ("%q"):format(value)
     return true
   end
-  if found.position[value] then -- the Lua can tell that two arguments are one, as self-attention does
-    words[#words + 1] = "object " .. found.position[value]
+  if found.position[value] then -- the network can tell that two arguments are one, as self-attention does
+    key_parts[#key_parts + 1] = "object " .. found.position[value]
     return true
   end
   table.insert(found.objects, value)
   found.position[value] = #found.objects
   if tensor.is_tensor(value) then
-    words[#words + 1] = "tensor"
+    key_parts[#key_parts + 1] = "tensor"
     table.insert(found.tensors, value)
     return true
   end
-  if type(value) ~= "table" or depth == DEEPEST or not is_plain_table(value) then return false end
-  words[#words + 1] = "{"
+  if type(value) ~= "table" or depth == MAX_DEPTH or not is_plain_table(value) then return false end
+  key_parts[#key_parts + 1] = "{"
   for _, key in ipairs(list.keys(value)) do
-    words[#words + 1] = ("%q"):format(key)
-    if not take_apart(value[key], found, depth + 1) then return false end
+    key_parts[#key_parts + 1] = ("%q"):format(key)
+    if not add_value(value[key], found, depth + 1) then return false end
   end
-  words[#words + 1] = "}"
+  key_parts[#key_parts + 1] = "}"
   return true
 end
 
@@ -62,24 +62,25 @@ end
 ---@return string? key nil if they are not plain data
 ---@return influa.Arguments
 function arguments.describe(given, is_training)
-  local found = { words = { is_training and "training" or "predicting" }, tensors = {}, objects = {}, position = {} }
+  local found =
+    { key_parts = { is_training and "training" or "predicting" }, tensors = {}, objects = {}, position = {} }
   for i = 1, given.n do
-    if not take_apart(given[i], found, 0) then return nil, found end
+    if not add_value(given[i], found, 0) then return nil, found end
   end
-  table.insert(found.words, core.signature(found.tensors))
-  return table.concat(found.words, " "), found
+  table.insert(found.key_parts, core.signature(found.tensors))
+  return table.concat(found.key_parts, " "), found
 end
 
---- A copy to record a call with, whose tensors stand for those of any later call. What the Lua also holds by other
---- ways stays itself, since the Lua may recognise it.
+--- Starts a trace, and gives a copy of the arguments whose tensors are placeholders for those of any later call.
+--- An object that the network can also reach in another way stays itself, since the network may recognise it.
 ---@param given table packed
 ---@param found influa.Arguments
 ---@param is_held table<any, boolean>
 ---@return table
-function arguments.stand_ins(given, found, is_held)
+function arguments.start_trace(given, found, is_held)
   local copies = {}
-  for _, each in ipairs(found.tensors) do
-    copies[each] = core.argument(each)
+  for i, placeholder in ipairs(core.start(found.tensors)) do
+    copies[found.tensors[i]] = placeholder
   end
   local function copy_of(value)
     if IS_SIMPLE[type(value)] or is_held[value] then return value end
@@ -93,7 +94,7 @@ function arguments.stand_ins(given, found, is_held)
   return copy_of(given)
 end
 
---- Whether the Lua would recognise just the same arguments in two calls.
+--- Whether the network would recognise just the same arguments in two calls.
 ---@param objects any[]
 ---@param recorded any[] of the call that was recorded: those that were held, and otherwise false
 ---@param is_held table<any, boolean>

@@ -1,15 +1,16 @@
---- All that a network's Lua can read, as it stands: its functions' outer locals, the globals that they name, and the
---- tables that those lead to. While none of it changes, the Lua would do the same again.
+--- The state that a network's Lua code can read: its functions' upvalues, the globals that they name, and the tables
+--- that those lead to. While none of it changes, the code would do the same again.
 local snapshot = {}
 
 ---@class influa.Snapshot
 ---@field tables { holder: table, copy: table, count: integer, metatable: any }[] watched whole
 ---@field fields { holder: table, key: string, value: any }[] of globals and libraries
----@field locals { action: function, position: integer, value: any }[]
+---@field upvalues { action: function, position: integer, value: any }[]
+---@field whole_numbers { holder: table, key: any, value: number }[] the entries that could change and still be equal
 ---@field is_held table<any, boolean> the tables and tensors that were reached
 ---@field refusal? string
 
-local MOST_ENTRIES = 50000
+local MAX_ENTRIES = 50000
 local STANDARD_LIBRARIES = { "math", "string", "table", "utf8", "os", "io", "coroutine", "debug", "package" }
 
 --- The tables that are too large to watch whole. Only their fields that the code names are.
@@ -34,6 +35,9 @@ local function add_names(action, names)
   end
 end
 
+---@return influa.Snapshot
+local function empty_snapshot() return { tables = {}, fields = {}, upvalues = {}, whole_numbers = {}, is_held = {} } end
+
 --- Follows tables from the pending values on.
 ---@param state influa.Snapshot
 ---@param pending any[]
@@ -45,7 +49,14 @@ local function follow(state, pending, is_library, names)
     if type(value) == "userdata" then state.is_held[value] = true end
     if type(value) == "table" and not is_seen[value] then table.insert(pending, value) end
   end
-  while #pending > 0 and entries <= MOST_ENTRIES do
+  local function reach_entry(holder, key, value)
+    reach(key)
+    reach(value)
+    if type(value) == "number" and value % 1 == 0 then
+      table.insert(state.whole_numbers, { holder = holder, key = key, value = value })
+    end
+  end
+  while #pending > 0 and entries <= MAX_ENTRIES do
     local holder = table.remove(pending)
     if type(holder) == "userdata" then state.is_held[holder] = true end
     if type(holder) == "table" and not is_seen[holder] then
@@ -56,22 +67,21 @@ local function follow(state, pending, is_library, names)
       if is_library[holder] then
         for name in pairs(names) do
           table.insert(state.fields, { holder = holder, key = name, value = rawget(holder, name) })
-          reach(rawget(holder, name))
+          reach_entry(holder, name, rawget(holder, name))
         end
       else
         local copy, count = {}, 0
         for key, value in next, holder do
           copy[key] = value
           count = count + 1
-          reach(key)
-          reach(value)
+          reach_entry(holder, key, value)
         end
         table.insert(state.tables, { holder = holder, copy = copy, count = count, metatable = metatable })
         entries = entries + count
       end
     end
   end
-  if entries > MOST_ENTRIES then state.refusal = "can reach tables that are too large to watch" end
+  if entries > MAX_ENTRIES then state.refusal = "can reach tables that are too large to watch" end
 end
 
 --- Of a module, and of the functions that were called and the tables that they were given.
@@ -79,7 +89,7 @@ end
 ---@param roots table<any, boolean>
 ---@return influa.Snapshot
 function snapshot.take(holder, roots)
-  local state = { tables = {}, fields = {}, locals = {}, is_held = {} } ---@type influa.Snapshot
+  local state = empty_snapshot()
   local pending, names, is_library = { holder }, {}, libraries()
   for root in pairs(roots) do
     table.insert(pending, root)
@@ -87,7 +97,7 @@ function snapshot.take(holder, roots)
       add_names(root, names)
       for position = 1, assert(debug.getinfo(root, "u")).nups do
         local _, value = debug.getupvalue(root, position)
-        table.insert(state.locals, { action = root, position = position, value = value })
+        table.insert(state.upvalues, { action = root, position = position, value = value })
         pending[#pending + 1] = value
       end
     end
@@ -101,7 +111,7 @@ end
 ---@param holder table
 ---@return influa.Snapshot
 function snapshot.of_tables(holder)
-  local state = { tables = {}, fields = {}, locals = {}, is_held = {} } ---@type influa.Snapshot
+  local state = empty_snapshot()
   follow(state, { holder }, {}, {})
   return state
 end
@@ -112,6 +122,12 @@ local rawequal = rawequal
 ---@param b any
 ---@return boolean
 local function are_both_nan(a, b) return a ~= a and b ~= b end
+
+--- Lua holds 1 equal to 1.0, and 0.0 to -0.0, but code can tell them apart.
+---@param a number
+---@param b number equal to a
+---@return boolean
+local function are_identical(a, b) return math.type(a) == math.type(b) and 1 / a == 1 / b end
 
 --- Whether nothing has changed. This runs before every replay.
 ---@param state influa.Snapshot
@@ -130,9 +146,13 @@ function snapshot.is_current(state)
     local value = rawget(field.holder, field.key)
     if not rawequal(field.value, value) and not are_both_nan(field.value, value) then return false end
   end
-  for _, outer in ipairs(state.locals) do
-    local _, value = debug.getupvalue(outer.action, outer.position)
-    if not rawequal(outer.value, value) and not are_both_nan(outer.value, value) then return false end
+  for _, upvalue in ipairs(state.upvalues) do
+    local _, value = debug.getupvalue(upvalue.action, upvalue.position)
+    if not rawequal(upvalue.value, value) and not are_both_nan(upvalue.value, value) then return false end
+    if type(value) == "number" and value % 1 == 0 and not are_identical(upvalue.value, value) then return false end
+  end
+  for _, entry in ipairs(state.whole_numbers) do
+    if not are_identical(entry.value, rawget(entry.holder, entry.key)) then return false end
   end
   return true
 end

@@ -1,14 +1,15 @@
 --- Watches every function that a network calls. A C function that is not known to be safe, such as `math.random`,
 --- `print` or a tensor's `item`, rules out a plan. So does the one that the core calls on an error, which the network
 --- might catch. A user's Lua functions are noted, for what they can read.
+local arity = require "influa.tensor.arity"
+local core = require "influa.core.tensor"
 local errors = require "influa.base.errors"
 local fused = require "influa.core.fused"
-local tensor = require "influa.tensor"
 local traceback = require "influa.base.traceback"
 
 local watching = {}
 
----@class influa.Seen
+---@class influa.Observation
 ---@field roots table<any, boolean> the user's functions that were called, and the tables that they were given
 ---@field refusal? string
 ---@field layers integer calls of fused layers
@@ -24,6 +25,7 @@ local OTHERS = "new full range from_bytes uniform normal shape size dtype is_ten
 local BASICS = [[
   assert error getmetatable ipairs next pairs pcall rawequal rawget rawlen rawset select setmetatable tonumber tostring
   type xpcall]]
+local TENSOR_METATABLE = getmetatable(core.new(0))
 
 ---@type table<function, boolean?>
 local is_safe = {}
@@ -38,20 +40,18 @@ local function allow(action)
   end
 end
 
----@type table<function, "ops"|"layers"|nil>
-local counted_as = {}
+---@type table<function, boolean?>
+local is_op, is_layer = { [TENSOR_METATABLE.__unm] = true }, {}
 for name in OPS:gmatch("%S+") do
-  counted_as[tensor[name]] = "ops"
+  is_op[core[name]] = true
+  allow(core[name])
 end
 for name in LAYERS:gmatch("%S+") do
-  counted_as[fused[name]] = "layers"
-end
-
-for action in pairs(counted_as) do
-  allow(action)
+  is_layer[fused[name]] = true
+  allow(fused[name])
 end
 for name in OTHERS:gmatch("%S+") do
-  allow(tensor[name])
+  allow(core[name])
 end
 for name in BASICS:gmatch("%S+") do
   allow(_G[name])
@@ -66,12 +66,13 @@ is_safe[math.randomseed] = nil
 is_safe[ipairs {}] = true -- its iterator
 is_safe[debug.gethook] = true
 is_safe[debug.sethook] = true
-allow(getmetatable(tensor.new(0)).__index) -- the core itself notices when this reads a number
+allow(TENSOR_METATABLE.__unm)
+allow(TENSOR_METATABLE.__index) -- the core itself notices when this reads a number
 
 ---@param action function
 ---@return string
 local function name_of(action)
-  local holders = { [""] = _G, ["math."] = math, ["os."] = os, ["io."] = io, ["tensor."] = tensor }
+  local holders = { [""] = _G, ["math."] = math, ["os."] = os, ["io."] = io, ["tensor."] = core }
   for prefix, holder in pairs(holders) do
     for name, value in pairs(holder) do
       if value == action then return prefix .. name end
@@ -87,7 +88,7 @@ local function note_arguments(roots)
   for _, step in ipairs { 1, -1 } do -- named ones, and then those of `...`
     for position = step, step * math.maxinteger, step do
       local name, value = debug.getlocal(called, position)
-      if not name then break end
+      if not name or name == "(temporary)" then break end -- beyond the arguments lie leftovers of earlier calls
       if type(value) == "table" then roots[value] = true end
     end
   end
@@ -97,15 +98,15 @@ end
 ---@param action function
 ---@param given table
 ---@return table results packed
----@return influa.Seen
+---@return influa.Observation
 function watching.call(action, given)
-  local seen = { roots = {}, layers = 0, ops = 0 } ---@type influa.Seen
+  local seen = { roots = {}, layers = 0, ops = 0 } ---@type influa.Observation
   local is_ours = {}
   local function on_call()
     local called = assert(debug.getinfo(2, "f")).func
-    local kind = counted_as[called]
-    if kind then seen[kind] = seen[kind] + 1 end
-    if is_safe[called] or is_ours[called] then return end
+    if is_op[called] then seen.ops = seen.ops + 1 end
+    if is_layer[called] then seen.layers = seen.layers + 1 end
+    if is_safe[called] or is_ours[called] or arity.is_warning then return end
     local about = assert(debug.getinfo(called, "S"))
     if about.what == "C" then
       seen.refusal = seen.refusal or "calls " .. name_of(called)
@@ -117,24 +118,31 @@ function watching.call(action, given)
     end
   end
   local _ <close> = errors.finally(function()
-    if debug.gethook() == on_call then
-      debug.sethook(nil --[[@as any]], "")
-    end -- Ctrl-C sets another
+    if debug.gethook() ~= on_call then return end -- Ctrl-C sets another
+    debug.sethook(nil --[[@as any]], "")
   end)
   debug.sethook(on_call, "c")
   return table.pack(action(table.unpack(given, 1, given.n))), seen
 end
 
---- The roots of both calls. The others were made in a call, and ended with it.
----@param first influa.Seen
----@param second influa.Seen
----@return table<any, boolean>
-function watching.lasting(first, second)
-  local roots = {}
-  for root in pairs(first.roots) do
-    roots[root] = second.roots[root]
+--- Sorts out the roots of a recorded call. One that the call made and dropped cannot matter to a later call. One that
+--- outlives it does, and if the snapshot from before the call did not cover it, a change to it would have gone unseen.
+---@param seen influa.Observation of the recorded call; it is left with the roots that outlive the call
+---@param earlier influa.Observation from whose roots the snapshot was taken
+---@param is_held table<any, boolean> the tables that the snapshot reached
+---@return boolean were_covered whether the snapshot covered all that are left
+function watching.keep_lasting_roots(seen, earlier, is_held)
+  local function are_all_covered()
+    for root in pairs(seen.roots) do
+      if not earlier.roots[root] and not is_held[root] then return false end
+    end
+    return true
   end
-  return roots
+  -- Only the garbage collector knows what is still reachable. A quick step of it is usually enough.
+  setmetatable(seen.roots, { __mode = "k" })
+  if not are_all_covered() then collectgarbage("step") end
+  if not are_all_covered() then collectgarbage("collect") end
+  return are_all_covered()
 end
 
 return watching

@@ -3,14 +3,13 @@
 // replay.
 #pragma once
 
-#include "compile/calls.h"
-#include "kernels/kernels.h"
+#include "graph/graph.h"
 
-void trace_start(void);
-Tensor *trace_argument(Tensor *t);     // a copy to compute with, which a replay replaces by its own argument
+// The arguments must be dense and have storages of their own. A replay puts its own arguments in their place.
+void trace_start(int count, Tensor *const *arguments);
 void trace_refuse(const char *reason); // the computation cannot be replayed, "since" it does this
 const char *trace_refusal(void);
-Tensor *trace_finish(Tensor *result); // a plan, or NULL if it was refused
+Graph *trace_finish(Tensor *result, bool wants_grad); // NULL if it was refused; it lasts until trace_abandon
 void trace_abandon(void);
 
 // Call these once the result is on the tape.

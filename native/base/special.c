@@ -1,4 +1,4 @@
-#include "tensor/special.h"
+#include "base/special.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 // A recorded computation: a list of steps that read and write views of buffers.
 // All the views of a step have one shape, the step's; a stride of 0 repeats an input, or sums into an output.
 // So a product of (m, k) and (k, n) has the shape (m, n, k), and its gradients are the same step with the
-// views in other roles. The stages that make a plan of a graph are in stages.h.
+// views in other roles. The stages that make a plan of a graph are in compile/stages.h.
 #pragma once
 
-#include "compile/calls.h"
+#include "graph/call.h"
 #include "kernels/kernels.h"
 
 typedef struct Buffer Buffer;
@@ -20,14 +20,14 @@ typedef struct View {
 } View;
 
 // Where a buffer's memory comes from in a replay.
-typedef enum Home {
+typedef enum Allocation {
   IN_ARENA,        // a planned part of one block
-  GIVEN,           // an argument, a parameter or a constant
-  GIVEN_GRADIENT,  // the gradient of one
-  RESULT,          // what the replay gives
+  INPUT,           // an argument, a parameter or a constant
+  INPUT_GRADIENT,  // the gradient of one
+  RESULT,          // what the replay returns
   RESULT_GRADIENT, // what its backward pass is given
-  FROM_CALL,       // what an op that is called gives
-} Home;
+  FROM_CALL,       // the result of an op that is called
+} Allocation;
 
 // Positions first, first + step, ... last. One position has a step of 0.
 typedef struct Range {
@@ -46,14 +46,17 @@ typedef struct Copy {
 struct Buffer {
   DType dtype;
   Layout shape; // dense
-  Home home;
+  Allocation allocation;
   Buffer *next;
   View *uses;
   Copy *copies;
 
+  int number; // in the order of creation
+
   // trace.c
-  Tensor *tensor; // a given one that is no argument
-  View *parts;    // if it is joined from these along its last dimension
+  Tensor *tensor;        // of an input that is no argument
+  bool is_read_off_tape; // by a gradient, although without a plan the tape would not hold this buffer
+  View *parts;           // if it is joined from these along its last dimension
   int part_count;
 
   // narrow.c
@@ -61,10 +64,11 @@ struct Buffer {
   Range needed[MAX_RANK];
 
   // differentiate.c
-  bool is_reached;
+  bool is_reached, is_read_backward;
   Buffer *gradient;
-  const View *only_read; // if set, the gradient of this view is `borrowed`, which belongs to another buffer
-  View borrowed;
+  const View
+      *only_read; // if set, the gradient of this view is `aliased_gradient`, which belongs to another buffer
+  View aliased_gradient;
 
   // passes.c and memory.c
   int pass, accesses;
@@ -75,19 +79,19 @@ struct Buffer {
   int space;
   size_t offset, bytes;
   bool is_in_new_place;
-  const Step *used_by; // fetching.c: the latest so far
+  const Step *used_by; // prefetch.c: the latest so far
 };
 
 typedef enum StepKind {
-  STEP_MAP,       // out = f(inputs), element by element
-  STEP_FOLD,      // out = op(out, input)
-  STEP_PRODUCT,   // out = the sum of a * b, and perhaps a bias
-  STEP_CALL,      // out = an op that runs as it does outside a plan
-  STEP_CALL_BACK, // its backward function: the gradient of out, the inputs, then their gradients
-  STEP_TURN,      // parts the forward steps from the backward ones
+  STEP_MAP,           // out = f(inputs), element by element
+  STEP_FOLD,          // out = op(out, input)
+  STEP_PRODUCT,       // out = the sum of a * b, and perhaps a bias
+  STEP_CALL,          // out = an op that runs as it does outside a plan
+  STEP_CALL_BACKWARD, // its backward function: the gradient of out, the inputs, then their gradients
+  STEP_BOUNDARY,      // separates the forward steps from the backward ones
 } StepKind;
 
-enum { OUT, FIRST, SECOND, THIRD, BIAS = THIRD, MOST_VIEWS }; // a step's views, unless it is a call
+enum { OUT, FIRST, SECOND, THIRD, BIAS = THIRD, MAX_VIEWS }; // a step's views, unless it is a call
 
 struct Step {
   StepKind kind;
@@ -95,7 +99,7 @@ struct Step {
   int op;
   bool relu; // after a product
   Call *call;
-  Step *forward; // the call that a STEP_CALL_BACK belongs to
+  Step *forward; // the call that a STEP_CALL_BACKWARD belongs to
   Step *previous, *next;
   bool is_removed;
 
@@ -103,7 +107,7 @@ struct Step {
   Step *pass, *end; // passes.c: its pass's first step, and there the last
   Index block;      // the rows that a pass takes at a time, or 0 for all
   int position;
-  const Buffer *fetched; // fetching.c
+  const Buffer *prefetched; // prefetch.c
 
   int view_count;
   View views[];
@@ -112,17 +116,17 @@ struct Step {
 enum { REMEMBERED_LITERALS = 32 };
 
 typedef struct Graph {
-  Step *first, *last, *turn;
+  Step *first, *last, *boundary;
   Buffer *buffers, *last_buffer, *result;
   Buffer *literals[REMEMBERED_LITERALS];
-  int argument_count, step_count, literal_count;
+  int argument_count, buffer_count, step_count, literal_count;
   struct Chunk *chunks;
 } Graph;
 
 void *graph_allocate(Graph *graph, size_t bytes); // zeroed; it lasts until graph_clear
 void graph_clear(Graph *graph);
 
-Buffer *graph_buffer(Graph *graph, DType dtype, Layout shape, Home home);
+Buffer *graph_buffer(Graph *graph, DType dtype, Layout shape, Allocation allocation);
 View graph_literal(Graph *graph, DType dtype, double value, const Layout *shape);
 
 // New steps go before `before`, or at the end if that is NULL. The first view is written.

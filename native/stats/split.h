@@ -1,10 +1,15 @@
-// The working memory of forest_fit, shared by its files.
-// A node owns the same stretch of every column's order. Splitting a large node partitions each stretch
+// The search for the best split of a tree node, and the working memory that it shares with forest_fit.
+// A node owns the same segment of every column's order. Splitting a large node partitions each segment
 // without disturbing its order, so nothing is sorted twice. A small node needs only its rows, in the first
-// column's stretch.
+// column's segment.
 #pragma once
 
-#include "stats/forest.h"
+#include "tensor/tensor.h"
+
+typedef struct ForestSettings {
+  Index trees, depth, min_leaf;
+  Index columns_tried; // at each split, drawn at random
+} ForestSettings;
 
 enum { SMALL_WEIGHT = 150, RANK_PADDING = 16 };
 
@@ -12,7 +17,7 @@ typedef struct Sample {
   double weight, total; // times drawn, and that times y
 } Sample;
 
-typedef struct Grower {
+typedef struct TreeBuilder {
   ForestSettings settings;
   Index rows, columns, stride; // stride is columns, padded to whole vectors
   const double *x, *y;
@@ -23,7 +28,7 @@ typedef struct Grower {
   float *column_gains, *column_limits;
   double *nodes, *gains;
   Index node_count;
-} Grower;
+} TreeBuilder;
 
 // Splitting off weight w and total s lowers the squared error by weight * gain, where
 // gain = (s - w mean)^2 / (w (weight - w)).
@@ -33,5 +38,5 @@ typedef struct Split {
   int32_t limit; // rows up to this rank go left
 } Split;
 
-void sort_column(const Grower *g, Index column);
-Split best_split(const Grower *g, Index start, Index count, Sample node);
+void sort_column(const TreeBuilder *g, Index column);
+Split best_split(const TreeBuilder *g, Index start, Index count, Sample node);

@@ -1,10 +1,10 @@
-#include "compile/graph.h"
+#include "graph/graph.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 enum { CHUNK_BYTES = 32 << 10, COPIES_SEARCHED = 16 };
 
@@ -19,7 +19,7 @@ void *graph_allocate(Graph *graph, size_t bytes) {
   if (!graph->chunks || graph->chunks->used + bytes > graph->chunks->size) {
     size_t size = bytes > CHUNK_BYTES ? bytes : CHUNK_BYTES;
     Chunk *chunk = calloc(1, sizeof(Chunk) + size);
-    if (!chunk) fail("out of memory");
+    if (!chunk) fail("out_of_memory", "out of memory");
     chunk->next = graph->chunks;
     chunk->size = size;
     graph->chunks = chunk;
@@ -39,11 +39,12 @@ void graph_clear(Graph *graph) {
   *graph = (Graph){0};
 }
 
-Buffer *graph_buffer(Graph *graph, DType dtype, Layout shape, Home home) {
+Buffer *graph_buffer(Graph *graph, DType dtype, Layout shape, Allocation allocation) {
   Buffer *buffer = graph_allocate(graph, sizeof *buffer);
+  buffer->number = graph->buffer_count++;
   buffer->dtype = dtype;
   buffer->shape = layout_dense(shape.rank, shape.shape);
-  buffer->home = home;
+  buffer->allocation = allocation;
   *(graph->last_buffer ? &graph->last_buffer->next : &graph->buffers) = buffer;
   graph->last_buffer = buffer;
   return buffer;
@@ -60,7 +61,7 @@ View graph_literal(Graph *graph, DType dtype, double value, const Layout *shape)
       found = known;
   }
   if (!found) {
-    found = graph_buffer(graph, dtype, scalar->layout, GIVEN);
+    found = graph_buffer(graph, dtype, scalar->layout, INPUT);
     found->tensor = tensor_retain(scalar);
     graph->literals[graph->literal_count++ % REMEMBERED_LITERALS] = found;
   }
@@ -68,7 +69,7 @@ View graph_literal(Graph *graph, DType dtype, double value, const Layout *shape)
 }
 
 Step *graph_step(Graph *graph, Step *before, StepKind kind, int count, const View *views) {
-  const int room = kind == STEP_PRODUCT ? MOST_VIEWS : count; // for a bias
+  const int room = kind == STEP_PRODUCT ? MAX_VIEWS : count; // for a bias
   Step *step = graph_allocate(graph, sizeof *step + (size_t)room * sizeof(View));
   step->kind = kind;
   step->view_count = count;

@@ -1,4 +1,4 @@
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 Layout without_repeats(Layout layout) {
   for (int d = 0; d < layout.rank; d++)

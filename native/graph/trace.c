@@ -1,29 +1,20 @@
-#include "compile/trace.h"
+#include "graph/trace.h"
 
-#include "autodiff/ops.h"
-#include "compile/stages.h"
-#include "compile/strides.h"
+#include "graph/strides.h"
 
 enum {
-  MOST_STEPS = 100000,
-  LEAST_PART_WIDTH = 8, // on average; a product of narrower parts is slower than joining them
+  MAX_STEPS = 100000,
+  MIN_PART_WIDTH = 8, // on average; a product of narrower parts is slower than joining them
 };
 
 static Graph graph;
-static unsigned trace_number; // a storage's buffer counts only if it was set in this trace
+static unsigned trace_number; // a storage's tag counts only if it was set in this trace
 static bool is_on;
 static const char *refusal;
 
 void trace_abandon(void) {
   is_on = false;
   graph_clear(&graph);
-}
-
-void trace_start(void) {
-  trace_abandon();
-  trace_number++;
-  is_on = true;
-  refusal = NULL;
 }
 
 void trace_refuse(const char *reason) {
@@ -34,12 +25,12 @@ void trace_refuse(const char *reason) {
 const char *trace_refusal(void) { return refusal; }
 
 static void attach(const Tensor *t, Buffer *buffer) {
-  t->storage->buffer = buffer;
-  t->storage->buffer_in_trace = trace_number;
+  t->storage->trace_tag = buffer;
+  t->storage->trace_number = trace_number;
 }
 
-static View view_of_result(const Tensor *y, Home home) {
-  Buffer *buffer = graph_buffer(&graph, y->dtype, y->layout, home);
+static View view_of_result(const Tensor *y, Allocation allocation) {
+  Buffer *buffer = graph_buffer(&graph, y->dtype, y->layout, allocation);
   attach(y, buffer);
   return whole_of(buffer);
 }
@@ -57,19 +48,19 @@ static void find_parameter(Buffer *buffer, Tensor *t) {
 }
 
 static View view_of(Tensor *t, bool wants_grad) {
-  if (t->storage->buffer_in_trace != trace_number) {
+  if (t->storage->trace_number != trace_number) {
     Tensor *whole = tensor_view(t, SHAPE((Index)(t->storage->bytes / dtype_bytes(t->dtype))));
-    view_of_result(whole, GIVEN).buffer->tensor = tensor_retain(whole);
+    view_of_result(whole, INPUT).buffer->tensor = tensor_retain(whole);
   }
-  View view = {t->storage->buffer, t->layout, .wants_grad = wants_grad && t->requires_grad};
+  View view = {t->storage->trace_tag, t->layout, .wants_grad = wants_grad && t->requires_grad};
   if (view.wants_grad && view.buffer->tensor && !view.buffer->tensor->requires_grad)
     find_parameter(view.buffer, t);
   if (count_of(t) == 0) trace_refuse("computes with an empty tensor");
   return view;
 }
 
-static bool takes_step(const Tensor *y) {
-  if (graph.step_count > MOST_STEPS) trace_refuse("has more than 100,000 steps");
+static bool can_record(const Tensor *y) {
+  if (graph.step_count > MAX_STEPS) trace_refuse("has more than 100,000 steps");
   if (is_on && count_of(y) == 0) trace_refuse("computes with an empty tensor");
   return is_on;
 }
@@ -94,27 +85,26 @@ static View input_of(const Tensor *y, Tensor *t, bool wants_grad) {
 
 // Only a copy reads a view whose neighbours lie apart, which is slow, or that overlaps itself, whose gradient
 // cannot be summed in any order.
-static View easy_to_read(View view, bool is_spread) {
+static View dense_if_needed(View view, bool is_strided) {
   const Layout distinct = without_repeats(view.layout);
-  if (!is_on || (!is_spread && !overlaps_itself(&distinct))) return view;
+  if (!is_on || (!is_strided && !overlaps_itself(&distinct))) return view;
   return graph_dense_copy(&graph, NULL, &view, view.layout.rank - 1);
 }
 
-static View stretched(View view, const Layout *shape) {
+static View broadcast_to(View view, const Layout *shape) {
   view.layout = layout_expand(&view.layout, shape);
   return view;
 }
 
-static View in_rows(View view) { return easy_to_read(view, innermost_stride(&view.layout) > 1); }
+static View in_rows(View view) { return dense_if_needed(view, innermost_stride(&view.layout) > 1); }
 
-Tensor *trace_argument(Tensor *t) {
-  const bool was_on = is_on;
-  is_on = false;
-  Tensor *copy = op_copy(t, t->dtype);
-  is_on = was_on;
-  view_of_result(copy, GIVEN);
-  graph.argument_count++;
-  return copy;
+void trace_start(int count, Tensor *const *arguments) {
+  trace_abandon();
+  trace_number++;
+  is_on = true;
+  refusal = NULL;
+  for (int i = 0; i < count; i++) view_of_result(arguments[i], INPUT);
+  graph.argument_count = count;
 }
 
 void trace_literal(Tensor *scalar) {
@@ -123,28 +113,28 @@ void trace_literal(Tensor *scalar) {
 }
 
 void trace_map(Tensor *y, MapKind kind, int op, int count, Tensor *const *inputs) {
-  if (!takes_step(y)) return;
-  View views[MOST_VIEWS];
+  if (!can_record(y)) return;
+  View views[MAX_VIEWS];
   for (int i = 0; i < count; i++) {
     const bool is_test = kind == MAP_WHERE && i == 0;
     View input = input_of(y, inputs[i], !is_test);
-    views[FIRST + i] = stretched(kind == MAP_COPY ? input : in_rows(input), &y->layout);
+    views[FIRST + i] = broadcast_to(kind == MAP_COPY ? input : in_rows(input), &y->layout);
   }
   views[OUT] = view_of_result(y, IN_ARENA);
   graph_map(&graph, NULL, kind, op, 1 + count, views);
 }
 
 void trace_fold(Tensor *y, BinaryOp op, double start, Tensor *x) {
-  if (!takes_step(y)) return;
+  if (!can_record(y)) return;
   View input = in_rows(input_of(y, x, true)), out = view_of_result(y, IN_ARENA);
   graph_fill(&graph, NULL, out, start);
   out.adds = true;
-  graph_step(&graph, NULL, STEP_FOLD, 2, (View[]){stretched(out, &x->layout), input})->op = (int)op;
+  graph_step(&graph, NULL, STEP_FOLD, 2, (View[]){broadcast_to(out, &x->layout), input})->op = (int)op;
 }
 
 static View as_factor(View view) {
   const Layout distinct = without_repeats(view.layout);
-  return easy_to_read(view, layout_count(&distinct) > 1 && dimension_with_stride(&distinct, 1) < 0);
+  return dense_if_needed(view, layout_count(&distinct) > 1 && dimension_with_stride(&distinct, 1) < 0);
 }
 
 // out (..., m, n) = a (..., m, k) * b (..., k, n), as a step of shape (..., m, n, k)
@@ -157,7 +147,7 @@ static void add_product(View out, View a, View b) {
   b.layout = layout_transpose(b.layout, b.layout.rank - 2, b.layout.rank - 1);
   if (b.layout.rank > 2) b.layout = layout_insert(b.layout, b.layout.rank - 2);
   graph_step(&graph, NULL, STEP_PRODUCT, 3,
-             (View[]){out, stretched(a, &out.layout), stretched(b, &out.layout)});
+             (View[]){out, broadcast_to(a, &out.layout), broadcast_to(b, &out.layout)});
 }
 
 // [a1 a2] * b = a1 * (b's upper rows) + a2 * (its lower rows), so that nothing has to be joined.
@@ -165,7 +155,7 @@ static void add_product_by_parts(View out, View a, View b) {
   const Buffer *join = a.buffer;
   const bool is_whole_join = join->parts && same_elements(&a.layout, &join->shape);
   const int last = a.layout.rank - 1;
-  if (!is_whole_join || a.layout.shape[last] < (Index)join->part_count * LEAST_PART_WIDTH) {
+  if (!is_whole_join || a.layout.shape[last] < (Index)join->part_count * MIN_PART_WIDTH) {
     add_product(out, a, b);
     return;
   }
@@ -173,6 +163,7 @@ static void add_product_by_parts(View out, View a, View b) {
   for (int i = 0; i < join->part_count; i++) {
     View part = join->parts[i], rows = b;
     part.wants_grad = part.wants_grad && a.wants_grad;
+    if (!a.wants_grad) part.buffer->is_read_off_tape = true; // the tape would hold only the joined copy
     rows.layout = layout_slice(b.layout, b.layout.rank - 2, start, part.layout.shape[last]);
     out.adds = i > 0;
     add_product(out, part, rows);
@@ -183,9 +174,9 @@ static void add_product_by_parts(View out, View a, View b) {
 // The bias and the ReLU are steps of their own, like a user's, until simplify.c folds them in.
 void trace_product(Tensor *y, Tensor *a, Tensor *b, Tensor *bias, bool relu) {
   if (rank_of(y) == MAX_RANK) trace_refuse("multiplies tensors of six dimensions");
-  if (!takes_step(y)) return;
+  if (!can_record(y)) return;
   View left = input_of(y, a, true), right = input_of(y, b, true);
-  View shift = bias ? stretched(in_rows(input_of(y, bias, true)), &y->layout) : (View){0};
+  View shift = bias ? broadcast_to(in_rows(input_of(y, bias, true)), &y->layout) : (View){0};
   if (!is_on) return;
   View out = view_of_result(y, IN_ARENA);
   add_product_by_parts(out, left, right);
@@ -199,7 +190,7 @@ void trace_product(Tensor *y, Tensor *a, Tensor *b, Tensor *bias, bool relu) {
 }
 
 void trace_join(Tensor *y, int dim, int count, Tensor *const *parts) {
-  if (!takes_step(y)) return;
+  if (!can_record(y)) return;
   View *sources = graph_allocate(&graph, (size_t)count * sizeof(View));
   int filled = 0;
   for (int i = 0; i < count; i++)
@@ -218,24 +209,24 @@ void trace_join(Tensor *y, int dim, int count, Tensor *const *parts) {
 }
 
 void trace_call(Tensor *y, Call call, int count, Tensor *const *inputs) {
-  if (!takes_step(y)) return;
+  if (!can_record(y)) return;
   View *views = graph_allocate(&graph, (size_t)(1 + count) * sizeof(View));
   for (int i = 0; i < count; i++) {
     const bool is_on_tape = y->node && i < y->node->input_count;
-    if (inputs[i]) views[FIRST + i] = view_of(inputs[i], is_on_tape);
+    if (!inputs[i]) continue;
+    views[FIRST + i] = view_of(inputs[i], is_on_tape);
+    if (y->node && !is_on_tape) views[FIRST + i].buffer->is_read_off_tape = true;
   }
   views[OUT] = view_of_result(y, FROM_CALL);
   add_call(call, 1 + count, views);
 }
 
-Tensor *trace_finish(Tensor *result) {
-  if (!takes_step(result)) return NULL;
-  View last = view_of(result, tape_recording());
+Graph *trace_finish(Tensor *result, bool wants_grad) {
+  if (!can_record(result)) return NULL;
+  View last = view_of(result, wants_grad);
   if (!is_on) return NULL;
   is_on = false;
   graph.result = graph_buffer(&graph, result->dtype, result->layout, RESULT);
   graph_map(&graph, NULL, MAP_COPY, 0, 2, (View[]){whole_of(graph.result), last});
-  Tensor *plan = plan_graph(&graph);
-  if (!plan) refusal = "needs more than 4 GB";
-  return plan;
+  return &graph;
 }

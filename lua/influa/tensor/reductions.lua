@@ -1,25 +1,28 @@
---- Tensor functions that sum up a dimension, or weigh its elements against each other.
+--- Tensor functions that reduce a dimension to a statistic, or normalise along it.
 local NAN = require("influa.base.numbers").NAN
+local arity = require "influa.tensor.arity"
+local constructors = require "influa.tensor.constructors"
 local core = require "influa.core.tensor"
+local elementwise = require "influa.tensor.elementwise"
 local fail = require("influa.base.errors").fail
+local shaping = require "influa.tensor.shaping"
 
----@class (partial) influa.Tensor
-local tensor = core
+local reductions = {}
 
 --- The mean over a dimension, or over all.
 ---@param t influa.Tensor
 ---@param dim? integer all elements when absent
 ---@param keep? boolean leave the dimension in, with size 1
 ---@return influa.Tensor
-function tensor.mean(t, dim, keep) return core.sum(t, dim, keep) / t:size(dim) end
+function reductions.mean(t, dim, keep) return core.sum(t, dim, keep) / t:size(dim) end
 
 --- The mean of what is not NaN, and NaN where there is nothing else.
 ---@param t influa.Tensor
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.known_mean(t, dim, keep)
-  local total = tensor.fill_missing(t, 0):sum(dim, keep)
+function reductions.known_mean(t, dim, keep)
+  local total = elementwise.fill_missing(t, 0):sum(dim, keep)
   return total / t:known():sum(dim, keep)
 end
 
@@ -28,8 +31,8 @@ end
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.variance(t, dim, keep)
-  local centred = t - tensor.mean(t, dim, true)
+function reductions.variance(t, dim, keep)
+  local centred = t - reductions.mean(t, dim, true)
   return centred:square():mean(dim, keep)
 end
 
@@ -38,24 +41,30 @@ end
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.std(t, dim, keep)
-  local variance = tensor.variance(t, dim, keep)
+function reductions.std(t, dim, keep)
+  local variance = reductions.variance(t, dim, keep)
   return core.where(variance, variance:sqrt(), 0)
 end
 
---- Whether any element is not zero.
+--- Whether any element is not zero. With a dimension, the answer is a tensor of 1 and 0 for the rest.
 ---@param t influa.Tensor
----@return boolean
-function tensor.any(t) return core.size(t) > 0 and (t:max():item() ~= 0 or t:min():item() ~= 0) end
+---@param dim? integer
+---@param keep? boolean
+---@return boolean|influa.Tensor
+function reductions.any(t, dim, keep)
+  local along = arity.dimension("any", 2, dim, t)
+  if along then return t:ne(0):sum(along, keep):gt(0) end
+  return core.size(t) > 0 and (t:max():item() ~= 0 or t:min():item() ~= 0)
+end
 
---- The position of the first largest value along a dimension, or among all elements. NaN is passed over, and is the
+--- The position of the first largest value along a dimension, or among all elements. NaN is skipped, and is the
 --- answer where there is nothing else.
 ---@param t influa.Tensor
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.argmax(t, dim, keep)
-  if not dim then return tensor.argmax(tensor.vector(t), 1) end
+function reductions.argmax(t, dim, keep)
+  if not dim then return reductions.argmax(shaping.vector(t), 1) end
   local is_largest = t:eq(t:fill_missing(-math.huge):max(dim, true)):to("float64")
   local before_first = is_largest:cumsum(dim):eq(0):sum(dim, keep)
   return core.where(is_largest:max(dim, keep), before_first + 1, NAN)
@@ -66,14 +75,14 @@ end
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.argmin(t, dim, keep) return tensor.argmax(core.neg(t), dim, keep) end
+function reductions.argmin(t, dim, keep) return reductions.argmax(core.neg(t), dim, keep) end
 
 --- log(sum(exp(t))) over a dimension, or over all, without overflow.
 ---@param t influa.Tensor
 ---@param dim? integer
 ---@param keep? boolean
 ---@return influa.Tensor
-function tensor.logsumexp(t, dim, keep)
+function reductions.logsumexp(t, dim, keep)
   local largest = core.max(t, dim, true):detach()
   local shift = core.where(largest:abs():lt(math.huge), largest, 0)
   local result = (t - shift):exp():sum(dim, true):log() + shift
@@ -85,7 +94,7 @@ end
 ---@param t influa.Tensor
 ---@param dim? integer default the last
 ---@return influa.Tensor
-function tensor.softmax(t, dim)
+function reductions.softmax(t, dim)
   local largest = core.max(t, dim or -1, true):detach() -- taken off so that exp cannot overflow
   local weights = (t - largest):exp()
   return weights / weights:sum(dim or -1, true)
@@ -95,16 +104,19 @@ end
 ---@param t influa.Tensor
 ---@param dim? integer default the last
 ---@return influa.Tensor
-function tensor.log_softmax(t, dim) return t - tensor.logsumexp(t, dim or -1, true) end
+function reductions.log_softmax(t, dim) return t - reductions.logsumexp(t, dim or -1, true) end
 
---- Quantiles along the last dimension, which they replace, interpolated as NumPy and R do. NaN is left out.
+--- Quantiles along a dimension, which they replace, interpolated as NumPy and R do. NaN is left out.
 ---@param t influa.Tensor
 ---@param levels table|influa.Tensor a list or a vector
+---@param dim? integer default the last
 ---@return influa.Tensor
-function tensor.quantile(t, levels)
-  local wanted = tensor.from(levels)
+function reductions.quantile(t, levels, dim)
+  local along = arity.dimension("quantile", 3, dim, t)
+  if along then return reductions.quantile(t:transpose(along, -1), levels):transpose(along, -1) end
+  local wanted = constructors.from(levels)
   if wanted:rank() ~= 1 or (wanted:lt(0) + wanted:gt(1)):any() then
-    fail("quantile: needs a list of levels from 0 to 1")
+    fail("bad_argument", "quantile: needs a list of levels from 0 to 1")
   end
   local shape = core.shape(t)
   shape[#shape] = #wanted
@@ -117,3 +129,5 @@ function tensor.quantile(t, levels)
   local above = sorted:gather(2, (whole + 1):minimum(last) + 1)
   return (below + (above - below) * (position - whole)):reshape(shape)
 end
+
+return reductions

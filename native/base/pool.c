@@ -1,4 +1,4 @@
-#include "tensor/pool.h"
+#include "base/pool.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -83,6 +83,10 @@ void *pool_take(size_t bytes) {
     const size_t needed = used_bytes + rounded;
     free_idle_blocks(slack + (most_used_bytes > needed ? most_used_bytes - needed : 0));
     block = allocate(idle_limit > 0 || bytes == 0 ? rounded : bytes);
+  }
+  if (!block && idle_bytes > 0) { // under a memory limit, the idle blocks may be all that is in the way
+    free_idle_blocks(0);
+    block = allocate(rounded);
   }
   if (block) used_bytes += rounded;
   if (used_bytes > most_used_bytes) most_used_bytes = used_bytes;

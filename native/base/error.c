@@ -1,4 +1,4 @@
-#include "tensor/error.h"
+#include "base/error.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -13,12 +13,12 @@ void set_host(FailureHandler handler, InterruptCheck check) {
 
 void check_interrupt(void) { interrupt_check(); }
 
-void fail(const char *format, ...) {
+void fail(const char *code, const char *format, ...) {
   char message[512];
   va_list arguments;
   va_start(arguments, format);
   (void)vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
-  failure_handler(message);
+  failure_handler(code, message);
   __builtin_unreachable();
 }

@@ -1,8 +1,13 @@
-// The LAPACK routines that Influa uses, which OpenBLAS includes. Their matrices are column-major, and Fortran
-// passes the length of each text argument at the end.
+// OpenBLAS, and the LAPACK routines in it that Influa uses.
 #pragma once
 
+#include <cblas.h>
 #include <stddef.h>
+
+// Call this before any BLAS or LAPACK routine. It fails if there is no memory for their workspace.
+void blas_reserve_workspace(void);
+
+// LAPACK's matrices are column-major, and Fortran passes the length of each text argument at the end.
 
 // LU solver
 void dgesv_(const int *n, const int *columns, double *a, const int *a_stride, int *pivots, double *b,

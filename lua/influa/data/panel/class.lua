@@ -21,6 +21,7 @@ local text = require "influa.base.text"
 ---@field series_info influa.Series[]
 ---@field variable_info influa.Variable[] the first is the target
 ---@field releases? influa.Releases of the target, when the data are versioned
+---@field snapshots? influa.Releases instead, when they are too few to give a backtest its origins. Only `as_of` uses them
 ---@field trailing? influa.Trailing
 ---@field source? table how it was read
 ---@field joined? table[] the sources of the covariates that were joined
@@ -39,7 +40,7 @@ Panel.__index = Panel
 local class = { Panel = Panel }
 
 local OWN_FIELDS =
-  { "time", "first", "values", "series_info", "variable_info", "releases", "trailing", "source", "joined" }
+  { "time", "first", "values", "series_info", "variable_info", "releases", "snapshots", "trailing", "source", "joined" }
 
 --- A float64 copy of a caller's numbers, with three dimensions.
 ---@param owner string
@@ -148,12 +149,15 @@ function class.construct(owner, fields)
   if panel.releases and not releases.agree(panel.releases, panel) then
     fail("inconsistent_releases", "%s: the releases do not end in the panel's values", owner)
   end
+  if fields.snapshots and releases.agree(fields.snapshots, panel) then
+    panel.snapshots = releases.copy(fields.snapshots)
+  end
   panel.variable_info[1] = panel.variable_info[1]:settled(panel:target())
   add_script_fields(panel)
   return panel
 end
 
---- A panel like another, with some fields replaced. `false` removes the releases or the trailing values.
+--- A panel like another, with some fields replaced. `false` removes the releases, the snapshots or the trailing values.
 ---@param owner string
 ---@param panel influa.Panel
 ---@param changes table

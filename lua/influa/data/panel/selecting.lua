@@ -72,6 +72,7 @@ function Panel:slice(from, to)
   end
   local changes = { values = self.values:slice(1, first, last), first = self:day(first) }
   if self.releases and last < #self then changes.releases = releases.through(self.releases, self, last) end
+  if self.snapshots and last < #self then changes.snapshots = releases.through(self.snapshots, self, last) end
   if self.trailing and last < #self then changes.trailing = trailing_through(self, last) end
   return class.changed("slice", self, changes)
 end
@@ -152,8 +153,8 @@ end
 --- The latest values alone, as if the data had never been revised.
 ---@return influa.Panel
 function Panel:without_releases()
-  if not self.releases then return self end
-  return class.changed("without_releases", self, { releases = false })
+  if not self.releases and not self.snapshots then return self end
+  return class.changed("without_releases", self, { releases = false, snapshots = false })
 end
 
 --- A copy of the values, without the rows of versioned covariates that were first released after a day.
@@ -177,7 +178,8 @@ end
 ---@param date string
 ---@return influa.Panel
 function Panel:as_of(date)
-  local all = self.releases or fail("no_releases", "as_of: the data have no column of release dates, such as as_of")
+  local all = self.releases or self.snapshots
+  if not all then return fail("no_releases", "as_of: the data have no column of release dates, such as as_of") end
   local day = self.time:parse(date)
   local known = releases.out_by(all, day)
   if #known.list == 0 then
@@ -186,7 +188,9 @@ function Panel:as_of(date)
   end
   local values = values_released_by(self, day)
   values:select(3, 1):assign(releases.target(all, #known.list, self))
-  local as_it_stood = class.changed("as_of", self, { values = values, releases = known, trailing = false })
+  local changes = { values = values, trailing = false }
+  changes[self.releases and "releases" or "snapshots"] = known
+  local as_it_stood = class.changed("as_of", self, changes)
   return as_it_stood:slice(1, dates.text(known.list[#known.list].newest))
 end
 

@@ -1,27 +1,66 @@
---- Sample paths from quantiles. The quantiles say what values each week has; other paths lend them their order.
+--- Sample paths from quantiles. The quantiles give each horizon's marginal distribution. A copula ties the horizons
+--- and places together: the values are put in the rank order of some latent paths (a Schaake shuffle).
+local distributions = require "influa.nn.distributions"
+local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
 local paths = {}
 
-local PRIOR_ORIGINS = 30 -- that the general errors count for
-local WEEKLY_NOISE = 0.02 -- a variance, which interpolated horizons would lack
+local PRIOR_ORIGINS = 30 -- the weight of the errors that are not the places' own
+local NUGGET = 0.02 -- independent variance at each horizon, which interpolated horizons would lack
+local TIE_BREAK = 1e-9
 
---- How a forecast's weeks go together.
+--- How a forecast's horizons and places depend on each other. It has either past errors or `members`.
 ---@class influa.Dependence
----@field weeks influa.Tensor (horizons, any): past paths of errors, of any place
+---@field weeks? influa.Tensor (horizons, any): past paths of errors, of any place. Saved models use this name
 ---@field shared? number their correlation between two places. With it, the errors are standard normal scores
 ---@field errors? influa.Tensor (origins, places, horizons): such scores of this forecast's own places; NaN if unknown
+---@field members? influa.DependenceMember[] the forecasts that this one was made from
+
+--- What is kept of a wrapped forecast: one of its `samples` and its `dependence`.
+---@class influa.DependenceMember
+---@field samples? influa.Tensor
+---@field dependence? influa.Dependence
+---@field weights influa.Tensor (places): 0 where it made no forecast
+
+--- The dependence of a forecast that is made from others. Nothing is drawn until paths are asked for.
+---@param forecasts influa.Forecast[]
+---@param weights? number[] by default they are equal
+---@return influa.Dependence? dependence nil if none of them has joint paths
+function paths.inherited_dependence(forecasts, weights)
+  local members = {}
+  for i, forecast in ipairs(forecasts) do
+    local weight = weights and weights[i] or 1
+    if weight > 0 and (forecast.samples or forecast.dependence) then
+      local is_forecast = forecast.values[-1]:known():min(2)
+      local member = { samples = forecast.samples, dependence = forecast.dependence, weights = weight * is_forecast }
+      table.insert(members, member)
+    end
+  end
+  return #members > 0 and { members = members } or nil
+end
 
 --- The dependence at some of a forecast's horizons.
 ---@param dependence influa.Dependence
 ---@param positions integer[] of those horizons
 ---@return influa.Dependence
 function paths.dependence_at(dependence, positions)
-  local errors = dependence.errors and dependence.errors:take(3, positions)
-  return { weeks = dependence.weeks:take(1, positions), shared = dependence.shared, errors = errors }
+  local function member_at(member)
+    return {
+      samples = member.samples and member.samples:take(2, positions),
+      dependence = member.dependence and paths.dependence_at(member.dependence, positions),
+      weights = member.weights,
+    }
+  end
+  return {
+    weeks = dependence.weeks and dependence.weeks:take(1, positions),
+    shared = dependence.shared,
+    errors = dependence.errors and dependence.errors:take(3, positions),
+    members = dependence.members and list.map(dependence.members, member_at),
+  }
 end
 
---- The values at other levels, by straight lines between the quantiles. The outer lines run on into the tails.
+--- The values at other levels, by linear interpolation between the quantiles, and extrapolation in the tails.
 ---@param quantiles influa.Tensor (locations, horizons, levels)
 ---@param given_levels number[]
 ---@param wanted influa.Tensor (count), or (locations, horizons, count)
@@ -49,7 +88,7 @@ local function evenly_spaced(quantiles, levels, count)
   return tensor.where(quantiles:slice(3, 1, 1):ge(0), values:maximum(0), values)
 end
 
---- Random walks with a random drift, which acts for the first four weeks.
+--- Random walks with a random drift, which acts for the first four steps.
 ---@param places integer
 ---@param given_horizons integer[]
 ---@param count integer
@@ -69,21 +108,22 @@ end
 ---@param count integer
 ---@return influa.Tensor (places, horizons, count)
 local function past_paths(dependence, places, count)
-  local past = dependence.weeks
+  local past = assert(dependence.weeks)
   local drawn = (tensor.uniform { places * count } * past:size(2)):floor() + 1
   return past:take(2, drawn):reshape({ #past, places, count }):transpose(1, 2)
 end
 
---- Random sums of past errors, which are normal and have the errors' own correlations across weeks and places.
+--- Random sums of past errors, which are normal and have the errors' own correlations across horizons and places.
 --- The fewer of the places' own errors there are, the more the general ones count.
 ---@param dependence influa.Dependence
 ---@param places integer
 ---@param count integer
 ---@return influa.Tensor (places, horizons, count)
 local function mixed_errors(dependence, places, count)
-  local horizons, share = #dependence.weeks, dependence.shared or 0
-  local covariance = dependence.weeks:matmul(dependence.weeks:transpose()):to("float64") / dependence.weeks:size(2)
-  local root = (covariance + WEEKLY_NOISE * tensor.eye(horizons)):cholesky()
+  local past = assert(dependence.weeks)
+  local horizons, share = #past, dependence.shared or 0
+  local covariance = past:matmul(past:transpose()):to("float64") / past:size(2)
+  local root = (covariance + NUGGET * tensor.eye(horizons)):cholesky()
   local own, shared = tensor.normal { places, horizons, count }, tensor.normal { horizons, count }
   local general = root:matmul(math.sqrt(1 - share) * own + math.sqrt(share) * shared)
   local errors = dependence.errors
@@ -103,6 +143,37 @@ local function resampled(samples, count)
   return samples:take(3, rounds:vector():slice(1, 1, count))
 end
 
+--- Sample paths in which equal values, as among counts, are ranked at random.
+---@param samples influa.Tensor
+---@return influa.Tensor
+local function without_ties(samples)
+  return samples + TIE_BREAK * (samples:abs() + TIE_BREAK) * tensor.uniform(samples:shape())
+end
+
+--- Paths whose ranks have a dependence. For a forecast made from others, they are a weighted sum of the members' normal
+--- scores, so that each correlation is the weighted mean of the members' correlations.
+---@param dependence? influa.Dependence
+---@param places integer
+---@param horizons integer[]
+---@param count integer
+---@return influa.Tensor (places, horizons, count)
+local function latent_paths(dependence, places, horizons, count)
+  if not dependence then return random_walks(places, horizons, count) end
+  if dependence.shared then return mixed_errors(dependence, places, count) end
+  if not dependence.members then return past_paths(dependence, places, count) end
+  local levels = (tensor.range(1, count) - 0.5) / count
+  local normal_scores = distributions.normal(0, 1):quantiles(levels:totable()):expand { places, #horizons, count }
+  local total, is_covered = tensor.new(0), tensor.new(0)
+  for _, member in ipairs(dependence.members) do
+    local own = member.samples and without_ties(resampled(member.samples, count))
+      or latent_paths(member.dependence, places, horizons, count)
+    local weights = member.weights:reshape { -1, 1, 1 }
+    total = total + weights:sqrt() * normal_scores:gather(3, own:argsort():argsort())
+    is_covered = is_covered:maximum(weights:gt(0))
+  end
+  return tensor.where(is_covered, total, random_walks(places, horizons, count))
+end
+
 --- Paths from a forecast's last origin: (locations, horizons, count).
 ---@param forecast influa.Forecast
 ---@param quantiles influa.Tensor (locations, horizons, levels)
@@ -111,15 +182,7 @@ end
 ---@return influa.Tensor
 function paths.draw(forecast, quantiles, levels, count)
   if forecast.samples then return resampled(forecast.samples, count) end
-  local model
-  if forecast.dependence and forecast.dependence.shared then
-    model = mixed_errors(forecast.dependence, #forecast.locations, count)
-  elseif forecast.dependence then
-    model = past_paths(forecast.dependence, #forecast.locations, count)
-  else
-    model = random_walks(#forecast.locations, forecast.horizons, count)
-  end
-  local ranks = model:argsort():argsort()
+  local ranks = latent_paths(forecast.dependence, #forecast.locations, forecast.horizons, count):argsort():argsort()
   local values = evenly_spaced(quantiles, levels, count):gather(3, ranks)
   if forecast.counts then return values:round() end
   return values

@@ -1,5 +1,5 @@
---- Quantiles that match a model's own past errors. A model with none gets them from those errors; a model with its
---- own has them widened or narrowed. All of it happens on a root scale, where errors vary less with the level.
+--- Quantiles that match a model's own past errors. A model without quantiles gets them from those errors, and a
+--- model's own quantiles are widened or narrowed. Both are done on a root scale, where errors vary less with the level.
 local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
@@ -30,31 +30,31 @@ local function power(values, degree)
 end
 
 --- The quantiles (..., locations, horizons, levels) around points (..., locations, horizons).
----@param learnt table
+---@param parameters table
 ---@param points influa.Tensor
 ---@param own? influa.Tensor the model's quantiles
 ---@param locations string[]
 ---@return influa.Tensor
-function calibration.apply(learnt, points, own, locations)
-  local centre = root(points, learnt.degree):unsqueeze(-1)
+function calibration.apply(parameters, points, own, locations)
+  local centre = root(points, parameters.degree):unsqueeze(-1)
   local offsets
   if own then
-    offsets = (root(own, learnt.degree) - centre) * learnt.widening:unsqueeze(2)
+    offsets = (root(own, parameters.degree) - centre) * parameters.widening:unsqueeze(2)
   else
-    local spreads = tensor.new(list.map(locations, function(name) return learnt.spreads[name] or tensor.NAN end))
-    offsets = spreads:fill_missing(learnt.usual_spread):reshape { -1, 1, 1 } * learnt.errors
+    local spreads = tensor.new(list.map(locations, function(name) return parameters.spreads[name] or tensor.NAN end))
+    offsets = spreads:fill_missing(parameters.usual_spread):reshape { -1, 1, 1 } * parameters.errors
   end
-  return power(centre + offsets, learnt.degree)
+  return power(centre + offsets, parameters.degree)
 end
 
---- Mean WIS by horizon on the square-root scale, with each place weighed by its own size.
----@param learnt table
+--- Mean WIS by horizon on the square-root scale, relative to each place's mean level.
+---@param parameters table
 ---@param past influa.Forecast
 ---@param truth influa.Tensor
 ---@param levels number[]
 ---@return influa.Tensor
-local function loss_of(learnt, past, truth, levels)
-  local quantiles = root(calibration.apply(learnt, past.values, past.quantiles, past.locations), 2)
+local function loss_of(parameters, past, truth, levels)
+  local quantiles = root(calibration.apply(parameters, past.values, past.quantiles, past.locations), 2)
   local wis = intervals.wis(quantiles:reshape { -1, #levels }, root(truth, 2):vector(), levels)
   local size = truth:abs():sqrt():known_mean(1):known_mean(2, true)
   local relative = wis:reshape(truth:shape()) / tensor.where(size:gt(0), size, tensor.NAN)
@@ -62,7 +62,7 @@ local function loss_of(learnt, past, truth, levels)
 end
 
 --- Errors are pooled over the places, each in units of its own mean error, and over signs, since a past bias
---- says little about the next season's. Horizons beyond those with errors borrow the last one's.
+--- says little about the next season's. Horizons beyond those with errors take the quantiles of the last one.
 ---@param past influa.Forecast
 ---@param truth influa.Tensor
 ---@param levels number[]
@@ -95,16 +95,16 @@ end
 ---@return table
 local function best_widening(past, truth, levels)
   local losses = list.map(WIDENINGS, function(factor)
-    local tried = { degree = WIDENING_DEGREE, widening = tensor.full({ #past.horizons }, factor) }
-    return loss_of(tried, past, truth, levels)
+    local candidate = { degree = WIDENING_DEGREE, widening = tensor.full({ #past.horizons }, factor) }
+    return loss_of(candidate, past, truth, levels)
   end)
   local best = tensor.stack(losses, 2):argsort():select(2, 1)
   local count = (truth:known() * past.values:known()):sum(1):sum(1)
-  local trust = count / (count + PRIOR_ERRORS)
-  return { degree = WIDENING_DEGREE, widening = tensor.new(WIDENINGS):take(1, best) ^ trust }
+  local shrinkage = count / (count + PRIOR_ERRORS)
+  return { degree = WIDENING_DEGREE, widening = tensor.new(WIDENINGS):take(1, best) ^ shrinkage }
 end
 
---- Learns from out-of-sample forecasts of the panel's own weeks.
+--- Learns from out-of-sample forecasts of the panel itself.
 ---@param past influa.Forecast
 ---@param panel influa.Panel
 ---@param levels number[]
@@ -113,7 +113,10 @@ function calibration.learn(past, panel, levels)
   local truth = past:truth(panel)
   if past.quantiles then return best_widening(past, truth, levels) end
   local candidates = list.map(DEGREES, function(degree) return from_errors(past, truth, levels, degree) end)
-  local losses = list.map(candidates, function(learnt) return loss_of(learnt, past, truth, levels):sum():item() end)
+  local losses = list.map(
+    candidates,
+    function(parameters) return loss_of(parameters, past, truth, levels):sum():item() end
+  )
   local best = tensor.new(losses):argsort():integers()[1]
   return candidates[best]
 end

@@ -11,7 +11,7 @@ local inputs = {}
 ---@field sha256 string
 
 local held = {} -- bytes by checksum
-local last_read = {} -- by path: the input, and when its file had been changed
+local last_read = {} -- by path: the input, and its file's inode, size and time of change
 
 --- Reads a file and holds it, unless that has been done since it last changed.
 ---@param path string
@@ -20,7 +20,7 @@ function inputs.read(path)
   local attributes = lfs.attributes(path) or {}
   local stamp = ("%s %s %s"):format(attributes.ino, attributes.size, attributes.change)
   if not last_read[path] or last_read[path].stamp ~= stamp then
-    local bytes = files.read(path)
+    local bytes = files.read_input(path)
     local input = { file = path, sha256 = files.checksum(bytes) }
     held[input.sha256] = bytes
     last_read[path] = { stamp = stamp, input = input }
@@ -30,7 +30,7 @@ end
 
 ---@param input influa.Input
 ---@return string
-function inputs.bytes(input) return held[input.sha256] or fail("%s has not been read", input.file) end
+function inputs.bytes(input) return held[input.sha256] or fail("cannot_read", "%s has not been read", input.file) end
 
 --- Whether this process holds all of a model's inputs. It does not for a model that another run saved.
 ---@param found any inputs by name

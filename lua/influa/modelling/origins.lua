@@ -3,6 +3,7 @@
 --- goes on.
 local Forecast = require "influa.forecast"
 local codec = require "influa.tensor.codec"
+local definitions = require "influa.jobs.definitions"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local jobs = require "influa.jobs"
@@ -104,8 +105,8 @@ function origins.walk(panel, folds, walk)
   if walk.key then
     local checksum
     function settings.key(fold)
-      checksum = checksum or files.checksum(codec.encode { panel, walk.key })
-      return { checksum, fold }
+      checksum = checksum or files.checksum(codec.encode { panel, walk.key }) .. definitions.fingerprint(walk.key)
+      return { checksum, fold, definitions.fingerprint(fold) }
     end
     function settings.keep(outcome) return #outcome.failures == 0 end
   end

@@ -1,5 +1,7 @@
 --- Models by name. The built-in ones are loaded when first asked for.
---- A user's model may take a name that a later release builds in. It then hides that one from the user alone.
+--- A user's model may take a name that a later release builds in. It then hides the built-in model from the user's
+--- script, but not from other built-in models.
+local definitions = require "influa.jobs.definitions"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local text = require "influa.base.text"
@@ -12,14 +14,16 @@ local registry = {}
 ---@field rules table<string, influa.Rule>
 ---@field constructor fun(options?: table): influa.Model
 ---@field built_in boolean
+---@field reference? influa.Reference to a user's definition
 ---@field fit function
 ---@field predict function
 ---@field explain? function
 ---@field own_quantiles boolean|fun(options: table): boolean
----@field own_calibration boolean whether it heeds `calibrate` itself
+---@field own_calibration boolean whether the model applies the option `calibrate` itself
 ---@field covariates boolean|fun(options: table): boolean|string[] whether it uses them, or which
 ---@field counts boolean|fun(options: table): boolean whether it forecasts only whole numbers
 ---@field matches_places boolean whether `predict` copes with other places than the fit's
+---@field weekly_only boolean whether it refuses data with another time step
 ---@field settle? fun(options: table, given: table) changes defaults that depend on other options
 ---@field unused? fun(options: table, panel: influa.Panel): table<string, string> why options have no effect
 ---@field input_options string[] those that say which files `fit` needs
@@ -50,9 +54,9 @@ local RESERVED = list.positions {
 }
 
 local loaders, loading = {}, {} -- of built-in models
-local ours, users = {}, {} -- definitions
+local built_in_definitions = {} ---@type table<string, influa.Definition>
 
---- Announces a built-in model.
+--- Registers the loader of a built-in model.
 ---@param name string
 ---@param load fun() defines it
 function registry.offer(name, load) loaders[name] = load end
@@ -63,7 +67,7 @@ function registry.built_in() return list.keys(loaders) end
 
 --- The names of all models, sorted.
 ---@return string[]
-function registry.names() return list.keys(list.merge(loaders, users)) end
+function registry.names() return list.sorted_unique(list.concat(registry.built_in(), definitions.names("model"))) end
 
 --- Whether a name always means the built-in model.
 ---@param name string
@@ -73,35 +77,41 @@ function registry.is_reserved(name) return RESERVED[name] ~= nil end
 ---@param name string
 ---@return influa.Definition?
 local function built_in_definition(name)
-  if loaders[name] and not ours[name] then
+  if loaders[name] and not built_in_definitions[name] then
     loading[name] = true
     loaders[name]()
     loading[name] = nil
   end
-  return ours[name]
+  return built_in_definitions[name]
 end
 
+--- The definition that a name has now.
 ---@param name string
----@param built_in? boolean whose model is meant; by default the user's, if there is one
+---@param built_in? boolean whether the built-in model is meant; by default the user's is, if there is one
 ---@return influa.Definition
 function registry.definition(name, built_in)
-  if users[name] and not built_in then return users[name] end
-  if built_in == false then fail("unknown model '%s'; if it is one of your own, define it first", tostring(name)) end
+  local own = not built_in and definitions.find("model", name)
+  if own then return own end
+  if built_in == false then
+    fail("unknown_name", "unknown model '%s'; if it is one of your own, define it first", tostring(name))
+  end
   local definition = built_in_definition(name)
-  return definition or fail("unknown model '%s'; %s", tostring(name), text.suggest(name, registry.names()))
+  return definition
+    or fail("unknown_name", "unknown model '%s'; %s", tostring(name), text.suggest(name, registry.names()))
 end
 
---- A user's model may be defined again, as happens in the REPL.
+--- A user's model may be defined again, as happens in the REPL. Existing models keep the earlier definition.
 ---@param definition influa.Definition
-function registry.add(definition)
+---@param source table what the user gave
+function registry.add(definition, source)
   local name = definition.name
   definition.built_in = loading[name] == true
   if definition.built_in then
-    ours[name] = definition
+    built_in_definitions[name] = definition
   elseif RESERVED[name] then
-    fail("define: '%s' is a built-in model; choose another name", name)
+    fail("reserved_name", "define: '%s' is a built-in model; choose another name", name)
   else
-    users[name] = definition
+    definition.reference = definitions.add("model", name, definition, source)
   end
 end
 

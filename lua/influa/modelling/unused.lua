@@ -1,4 +1,4 @@
---- Nothing that is given to a model is ignored in silence.
+--- Warns of the options and covariates that are given to a model but have no effect.
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -16,7 +16,8 @@ local function warn_of_covariates(model, panel)
     panel.variables,
     function(name) return name ~= panel.variables[1] and not (used and list.contains(used, name)) end
   )
-  if #ignored > 0 then log.warn("%s: it does not use the covariates (%s)", model.name, text.listing(ignored)) end
+  if #ignored == 0 then return end
+  log.warn("unused_covariate", "%s: it does not use the covariates (%s)", model.name, text.listing(ignored))
 end
 
 --- The options that were set to something other than their default.

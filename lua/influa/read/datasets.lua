@@ -11,7 +11,7 @@ local log = require "influa.base.log"
 local options = require "influa.base.options"
 local reading_options = require "influa.read.options"
 local records = require "influa.read.records"
-local settle = require "influa.read.settle"
+local resolve = require "influa.read.resolve"
 
 local datasets = {}
 
@@ -22,6 +22,7 @@ local datasets = {}
 ---@field read? table the options to read it with
 ---@field contents? table<string, string[]> the columns or keys that each other live file must have
 ---@field label? string what its values are
+---@field kind? influa.Kind of its values, where it should not be inferred
 ---@field bundled? boolean
 ---@field live? boolean
 
@@ -97,7 +98,9 @@ end
 ---@param entry influa.DataSet
 ---@param file string
 local function check_live(bytes, entry, file)
-  if file == entry.main then return log.quietly(settle, bytes, reading_options.complete(entry.read), options.show) end
+  if file == entry.main then
+    return log.quietly(resolve, { bytes = bytes }, reading_options.complete(entry.read), options.show)
+  end
   local names ---@type string[]
   if file:find("json$") then
     names = list.keys(json.decode_edited(bytes))

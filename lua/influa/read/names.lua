@@ -149,7 +149,7 @@ end
 --- Whether a heading is of something that does not add up over days or strata, such as a rate or a temperature.
 ---@param heading string
 ---@return boolean
-function names.is_level(heading)
+function names.is_non_additive(heading)
   if names.measure(heading) == "percent" then return true end
   return (names.has(heading, words.OF_RATE, true) or names.has(heading, words.OF_WEATHER, true)) ~= nil
 end

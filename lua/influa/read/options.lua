@@ -1,7 +1,11 @@
---- The options that say how to read a table, and how they are written as flags.
+--- The options that say how to read a table, and which other files to join to it.
+local Calendar = require "influa.time.calendar"
+local Variable = require "influa.data.variable"
+local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
+local totals = require "influa.data.totals"
 
 local reading_options = {}
 
@@ -10,64 +14,135 @@ local reading_options = {}
 ---@field location? string
 ---@field value? string[]
 ---@field where table<string, any>
----@field calendar? influa.WeekSystem
----@field season_start? integer
----@field aggregate? "sum"|"mean"
----@field min_days? integer
----@field count? boolean
 ---@field sum_over? string[]
+---@field count? boolean
 ---@field repeats? "once"|"sum"
 ---@field cumulative? boolean
 ---@field missing? string[]
+---@field kind? influa.Kind
 ---@field bounds? number[]
+---@field label? string
+---@field total? string|false
+---@field calendar? influa.WeekSystem
+---@field aggregate? "sum"|"mean"
+---@field min_days? integer
+---@field season_start? integer
+---@field as_of? string|integer
+---@field member? string
+---@field sheet? string
 ---@field date_order? "dmy"|"mdy"
 ---@field decimal? "point"|"comma"
 ---@field encoding? string
----@field start? string
----@field as_of? string
----@field member? string
----@field sheet? string
----@field last_day? integer no option: a day that ends a week, when a join makes weeks of daily data again
+---@field start? string|integer
+---@field covariates? string[]
+---@field nowcast? string[]
+---@field delay integer
 
-local TEXT, FLAG = options.of_type("string"), options.of_type("boolean")
-local CELL = options.rule(nil, "text or a number", function(value)
+local TEXT, SWITCH = options.of_type("string"), options.of_type("boolean")
+local NAME = TEXT:as_flag { placeholder = "NAME" }
+local COLUMN = TEXT:as_flag { placeholder = "COL" }
+local COLUMNS = options.list(TEXT):as_flag { placeholder = "COL" }
+local FILES = options.list(TEXT):as_flag { placeholder = "FILE", is_repeated = true }
+local CELLS = options.list(options.rule(nil, "text or a number", function(value)
   if type(value) == "string" then return value end
   if type(value) == "number" then return text.exact(value) end
-end)
+end))
+local DAYS_PER_WEEK = Calendar.WEEKLY:days_per_step() --[[@as integer]]
+local MOST_WEEKS_IN_YEAR = math.ceil(Calendar.WEEKLY:per_year())
 
----@param highest integer
----@return influa.Rule
-local function up_to(highest)
-  return options.rule(nil, ("a whole number from 1 to %d"):format(highest), function(value)
-    if type(value) == "number" and value >= 1 and value <= highest then return math.tointeger(value) end
-  end)
+---@param condition string
+---@return string condition
+local function check_condition(condition)
+  if condition:find("=", 1, true) then return condition end
+  return errors.fail("bad_option", "needs COL=VALUE, not '%s'", text.printable(condition))
 end
 
-local RULES = {
-  time = TEXT,
-  location = TEXT,
-  value = options.list(TEXT),
-  where = options.of_type("table", {}),
-  calendar = options.choice(nil, { "mmwr", "iso" }),
-  season_start = up_to(53),
-  aggregate = options.choice(nil, { "sum", "mean" }),
-  min_days = up_to(7),
-  count = FLAG,
-  sum_over = options.list(TEXT),
-  repeats = options.choice(nil, { "once", "sum" }),
-  cumulative = FLAG,
-  missing = options.list(CELL),
-  bounds = options.range(),
-  date_order = options.choice(nil, { "dmy", "mdy" }),
-  decimal = options.choice(nil, { "point", "comma" }),
-  encoding = TEXT,
-  start = TEXT,
-  as_of = TEXT,
-  member = TEXT,
-  sheet = TEXT,
+---@param conditions string[] each COL=VALUE
+---@return table<string, string[]> values by column
+local function values_by_column(conditions)
+  local where = {}
+  for _, condition in ipairs(conditions) do
+    local column, value = condition:match("^%s*(.-)%s*=%s*(.-)%s*$")
+    where[column] = list.concat(where[column] or {}, { value })
+  end
+  return where
+end
+
+local RULES = list.merge(Variable.OPTIONS, {
+  time = COLUMN:means "The column of dates or weeks; or several columns, as YEAR,WEEK or YEAR,MONTH,DAY.",
+  location = COLUMN:means "The column of locations; or a wider and a narrower column, as COL,COL.",
+  value = COLUMNS:means("The column to forecast, or a list of columns of which the others become covariates.")
+    :as_flag { is_single = true, meaning = "The column to forecast." },
+  where = options
+    .of_type("table", {})
+    :means("Keeps only the rows with these values: { column = value or list }.")
+    :as_flag {
+      placeholder = "COL=VALUE",
+      meaning = "Keeps only the rows with this value in this column.",
+      is_repeated = true,
+      parse = check_condition,
+      combine = values_by_column,
+    },
+  sum_over = COLUMNS:means("A column of strata to add up, such as age groups."):as_flag { is_repeated = true },
+  count = SWITCH:means "Counts the rows, as for a line list with one row for each case.",
+  repeats = options
+    .choice(nil, { "once", "sum" })
+    :means "Whether rows with the same location and time count once or are added up.",
+  cumulative = SWITCH:means "The values are cumulative totals, whose differences are wanted.",
+  missing = CELLS:means("Another marker of a missing value."):as_flag { placeholder = "TEXT", is_repeated = true },
+  total = totals.OPTION,
+  calendar = Calendar.OPTIONS.system:with_default(nil),
+  aggregate = options.choice(nil, { "sum", "mean" }):means "How daily values are combined into weeks.",
+  min_days = options.integer(nil, 1, DAYS_PER_WEEK):means "The fewest days with a value that make a week.",
+  season_start = options.integer(nil, 1, MOST_WEEKS_IN_YEAR):means "The number of the week in which a season starts.",
+  as_of = Calendar.WHEN:means "Reads versioned data as they stood on this date. It cuts the covariates too.",
+  member = NAME:means "The table to read in a zip archive.",
+  sheet = NAME:means "The sheet to read in a workbook.",
+  date_order = options
+    .choice(nil, { "dmy", "mdy" })
+    :means "Whether the day or the month comes first, where the dates do not show it.",
+  decimal = options.choice(nil, { "point", "comma" }):means "The decimal mark, where the numbers do not show it.",
+  encoding = NAME:means "The encoding of text that is not UTF-8, UTF-16 or Windows-1252.",
+  start = Calendar.WHEN:means("The first row's week, for a table without dates."):as_flag { placeholder = "WEEK" },
+  covariates = FILES:means("A file of covariates that are known up to the origin, as FILE or FILE:COL,COL.")
+    :as_flag { name = "--covariate" },
+  nowcast = FILES:means "A file of covariates that are known for the present, such as searches, as FILE or FILE:COL,COL.",
+  delay = options.integer(1):means "How many time steps the target lags the present, and so the nowcast covariates.",
+})
+
+reading_options.RULES = options.declare("influa.read", RULES)
+options.declare("influa.read_bytes", RULES)
+
+--- The options for one table, in the order in which a command's help lists them.
+reading_options.NAMES = {
+  "time",
+  "location",
+  "value",
+  "where",
+  "sum_over",
+  "count",
+  "repeats",
+  "cumulative",
+  "missing",
+  "kind",
+  "bounds",
+  "label",
+  "total",
+  "calendar",
+  "aggregate",
+  "min_days",
+  "season_start",
+  "as_of",
+  "member",
+  "sheet",
+  "date_order",
+  "decimal",
+  "encoding",
+  "start",
 }
 
-reading_options.NAMES = list.keys(RULES)
+--- The options that join other files to that table.
+reading_options.JOINING = { "covariates", "nowcast", "delay" }
 
 --- The options, checked and with their defaults.
 ---@param given? table
@@ -75,37 +150,55 @@ reading_options.NAMES = list.keys(RULES)
 ---@return influa.ReadSettings
 function reading_options.complete(given, owner) return options.check(owner or "read", given, RULES) end
 
---- The flag for an option: "--date-order".
+--- Some options with more added. Filters, strata and markers of missing values accumulate; the others are replaced.
+---@param given? table
+---@param added table
+---@return any
+function reading_options.combined(given, added)
+  given = given or {}
+  local all = list.merge(given, added)
+  if added.where then all.where = list.merge(given.where, added.where) end
+  for _, key in ipairs { "sum_over", "missing" } do
+    if added[key] then all[key] = list.concat(CELLS.convert(given[key] or {}), added[key]) end
+  end
+  return all
+end
+
+--- The flag for one of `NAMES`: "--date-order".
 ---@param name string
 ---@return string
 function reading_options.flag(name) return "--" .. name:gsub("_", "-") end
+
+--- What follows an option's flag each time that the flag is written.
+---@param name string
+---@param value any
+---@return any[]
+local function flag_values(name, value)
+  if name == "bounds" then return { table.concat(value, ",") } end
+  if name ~= "where" then return type(value) == "table" and value or { value } end
+  local conditions = {}
+  for _, column in ipairs(list.keys(value)) do
+    for _, cell in ipairs(CELLS.convert(value[column])) do
+      table.insert(conditions, column .. "=" .. cell)
+    end
+  end
+  return conditions
+end
 
 --- Options as the words of a command line.
 ---@param given table
 ---@return string[]
 function reading_options.words(given)
   local words = {}
-  ---@param name string
-  ---@param value any
-  local function add(name, value)
-    local flag = reading_options.flag(name)
-    if value == true then return table.insert(words, flag) end
-    if tostring(value):find("^%-") then return table.insert(words, flag .. "=" .. value) end
-    list.extend(words, { flag, tostring(value) })
-  end
   for _, name in ipairs(list.keys(given)) do
-    local value = given[name]
-    if name == "where" then
-      for _, column in ipairs(list.keys(value)) do
-        for _, cell in ipairs(options.list(CELL).convert(value[column])) do
-          add(name, column .. "=" .. cell)
-        end
-      end
-    elseif name == "bounds" then
-      add(name, table.concat(value, ","))
-    else
-      for _, item in ipairs(type(value) == "table" and value or { value }) do
-        add(name, item)
+    local flag = reading_options.flag(name)
+    for _, value in ipairs(flag_values(name, given[name])) do
+      if value == true then
+        table.insert(words, flag)
+      elseif tostring(value):find("^%-") then
+        table.insert(words, flag .. "=" .. value)
+      else
+        list.extend(words, { flag, tostring(value) })
       end
     end
   end

@@ -1,31 +1,32 @@
---- The steps from a file to a Panel: bytes -> text -> sheet -> times -> the columns' roles -> values by week.
-local Panel = require "influa.data.panel"
+--- The stages from a file to a Panel: bytes -> text -> sheet -> dates -> the columns' roles -> values by time step.
 local Sheet = require "influa.read.sheet"
 local date_rows = require "influa.read.time"
-local decode = require "influa.read.decode"
 local find_roles = require "influa.read.columns"
 local keys = require "influa.read.columns.keys"
-local labels = require "influa.read.columns.labels"
 local lay_out = require "influa.read.values"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local make_panel = require "influa.read.panel"
 local read_places = require "influa.read.columns.places"
+local records_as_of = require "influa.read.values.as_of"
 local strata = require "influa.read.columns.strata"
-local text = require "influa.base.text"
-local trim = require "influa.read.values.trim"
-local unpack = require "influa.read.unpack"
-local weeks = require "influa.time.weeks"
+local text_of = require "influa.read.text"
 
---- A file's bytes, and the sheets that have been made of them, since it may be read with several options.
+--- A table's bytes, and where they came from. It may be read several times, with different options.
 ---@class influa.TableSource
 ---@field bytes string
----@field opened table<string, influa.Opened?>
+---@field file? string a path, "-" or a data set's name
+---@field sha256? string
+---@field data_set? influa.DataSet
+---@field is_covariate? boolean whether `as_of` may cut it by date, if it has no release dates
+---@field opened? influa.Opened the sheet that was last made of it
 
 ---@class influa.Opened
 ---@field sheet influa.Sheet
 ---@field container influa.Container
 ---@field encoding string
----@field warnings string[]
+---@field warnings influa.Warning[]
+---@field key string the options that it depends on
 
 --- A panel, and what was found on the way to it.
 ---@class influa.Reading
@@ -37,17 +38,14 @@ local weeks = require "influa.time.weeks"
 ---@field date_columns integer[] those that gave the rows' times and releases
 ---@field value_columns integer[]
 ---@field daily boolean
----@field markers table<string, number> how often each stood in for a value
+---@field markers table<string, number> how often each marker of a missing value occurred
 ---@field guessed_location? string
 
 ---@param bytes string
 ---@param settings influa.ReadSettings
 ---@return table opened without its warnings
 local function open_sheet(bytes, settings)
-  local unpacked, container = unpack(bytes, settings)
-  local declared_encoding = settings.encoding
-  if container.is_workbook then declared_encoding = nil end -- its sheet has come out as UTF-8
-  local content, encoding = decode(unpacked, declared_encoding)
+  local content, container, encoding = text_of(bytes, settings)
   return { sheet = Sheet.parse(content), container = container, encoding = encoding }
 end
 
@@ -56,12 +54,10 @@ end
 ---@return influa.Opened
 local function opened_with(source, settings)
   local key = table.concat({ settings.member or "", settings.sheet or "", settings.encoding or "" }, "\0")
-  local known = source.opened[key]
-  if known then return known end
+  if source.opened and source.opened.key == key then return source.opened end
   local opened, warnings = log.collect(open_sheet, source.bytes, settings)
-  opened.warnings = warnings
-  source.opened = { [key] = opened }
-  return opened
+  source.opened = list.merge(opened, { warnings = warnings, key = key })
+  return source.opened
 end
 
 ---@param sheet influa.Sheet
@@ -84,35 +80,6 @@ local function records_of(sheet, dating, settings)
   }
 end
 
----@param records influa.Records
----@param layout influa.Layout
----@param dating influa.Dating
----@return influa.Panel
-local function make_panel(records, layout, dating)
-  local roles, settings = records.roles, records.settings
-  local headings = settings.count and { "count" } or records.sheet:headings(roles.values)
-  local fields = { start = weeks.date(dating.first), calendar = dating.calendar, dated_by = dating.dated_by }
-  if roles.wide then
-    fields.values = layout.values:transpose()
-    fields.locations = headings
-  else
-    fields.values = layout.values
-    fields.locations = records.locations
-    fields.variables = headings
-  end
-  fields.bounds = settings.bounds
-  if not settings.count then fields.label = labels.of_variable(records.sheet, roles) end
-  fields.location_names = labels.of_places(records)
-  local are_percentages = layout.read and layout.read.has_percent_signs and #layout.read.vectors == 1
-  if are_percentages and not settings.bounds and not (layout.values - 50):abs():gt(50):any() then
-    fields.bounds = { 0, 100 }
-  end
-  local panel = Panel.new(fields):with { releases = layout.releases }
-  if settings.as_of then panel = panel:as_of(settings.as_of) end
-  if roles.wide then panel = panel:select { locations = text.sort_naturally(list.copy(headings)) } end
-  return trim(panel)
-end
-
 ---@param source influa.TableSource
 ---@param settings influa.ReadSettings
 ---@return influa.Reading
@@ -124,12 +91,14 @@ local function parse(source, settings)
   strata.drop_totals(sheet, sheet:all_named(settings.sum_over or {}))
   local dating = date_rows(sheet, settings)
   sheet:check_widths()
-  local records = records_of(sheet, dating, settings)
+  local records, axis = records_as_of(records_of(sheet, dating, settings), dating.axis, source)
   local roles = records.roles
-  sheet.last_factor = nil -- as long as the file, and of no more use
-  local layout = lay_out(records, dating)
+  sheet.last_factor = nil -- it is as long as the file, and is not needed again
+  local layout = lay_out(records, axis)
   local location = #roles.location > 0 and table.concat(sheet:headings(roles.location), ",") or nil
   local described = {
+    file = source.file,
+    sha256 = source.sha256,
     encoding = opened.encoding,
     delimiter = sheet.delimiter,
     time = sheet:listing(dating.columns),
@@ -139,15 +108,15 @@ local function parse(source, settings)
     rows = #sheet.rows,
   }
   return {
-    panel = make_panel(records, layout, dating):with { source = described },
+    panel = make_panel(records, axis, layout, described),
     settings = settings,
     container = opened.container,
     encoding = opened.encoding,
     sheet = sheet,
-    date_columns = list.concat(dating.columns, { layout.releases and roles.release }),
+    date_columns = list.concat(dating.columns, { roles.release }),
     value_columns = roles.values,
     daily = dating.daily,
-    markers = layout.read and layout.read.counts or {},
+    markers = layout.columns and layout.columns.marker_counts or {},
     guessed_location = roles.is_location_guessed and not settings.location and location or nil,
   }
 end

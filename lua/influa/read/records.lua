@@ -1,10 +1,9 @@
 --- Reads a plain table, such as a list of stations or a hub file, as text under its column names.
 local Sheet = require "influa.read.sheet"
-local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local parts = require "influa.read.parts"
-local unpack = require "influa.read.unpack"
+local text_of = require "influa.read.text"
 
 local records = {}
 
@@ -18,10 +17,10 @@ end
 
 --- The cells of a table whose first row is its header.
 ---@param bytes string
+---@param given? { member: string?, sheet: string?, encoding: string? }
 ---@return influa.Cells
-function records.cells(bytes)
-  local unpacked = unpack(bytes, {})
-  local content = decode(unpacked)
+function records.cells(bytes, given)
+  local content = text_of(bytes, given or {})
   return Sheet.split(content, find_delimiter(content))
 end
 

@@ -34,7 +34,7 @@ local CLEARLY_BETTER = 1.5 -- by this factor a later delimiter must beat an earl
 ---@field delimiter string
 ---@field header string[]
 ---@field groups table<integer, string?> the heading above each, in a header of two rows
----@field ends_weeks boolean whether `convert` marked its dates as the ends of weeks
+---@field is_dated_by_end boolean whether `convert` marked its dates as the ends of their time steps
 ---@field classes table<integer, influa.ColumnClass?> of the columns, as far as they are known
 ---@field header_row integer 0 when there is none
 ---@field rows influa.Tensor positions in `cells` of the rows that hold data
@@ -147,7 +147,7 @@ function Sheet.parse(content)
     header = headings,
     groups = groups,
     header_row = header_row,
-    ends_weeks = converted.ends_weeks(content),
+    is_dated_by_end = converted.is_dated_by_end(content),
     rows = tensor.range(first_data_row, cells:row_count()),
     classes = {},
   }, Sheet)

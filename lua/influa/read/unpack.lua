@@ -1,4 +1,5 @@
 --- The table inside gzip, a zip archive, a workbook or a Parquet file. Other bytes pass through.
+local ambiguity = require "influa.read.ambiguity"
 local archive = require "influa.core.archive"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
@@ -6,7 +7,6 @@ local lines = require "influa.read.lines"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local parquet = require "influa.read.parquet"
-local questions = require "influa.read.questions"
 local text = require "influa.base.text"
 local workbook = require "influa.read.workbook"
 
@@ -43,8 +43,12 @@ local function choose(members, wanted)
   if #tables == 1 then return tables[1] end
   local ilinet = list.filter(tables, function(member) return ("/" .. member):find("/ILINet%.csv$") end)
   if #ilinet == 1 then return ilinet[1] end
-  local template = "the archive holds several tables (%s); choose one with --member"
-  return questions.ask(questions.each("member", tables), template, text.listing(tables, 12))
+  return ambiguity.raise {
+    code = "ambiguous_member",
+    finding = ("the archive holds several tables (%s)"):format(text.listing(tables, 12)),
+    advice = "choose one with --member",
+    candidates = ambiguity.candidates("member", tables),
+  }
 end
 
 --- A function that gives a workbook's parts, whose names may be in any case.

@@ -141,6 +141,12 @@ function CHECKS.value(_, given)
 end
 
 ---@param reading influa.Reading
+---@return string? reason
+function CHECKS.delay(reading)
+  if #(reading.settings.nowcast or {}) == 0 then return "there is no nowcast covariate" end
+end
+
+---@param reading influa.Reading
 ---@param given? table the caller's own options, without those from the catalogue
 ---@return table<string, string> reasons by option
 local function unused_options(reading, given)

@@ -54,7 +54,7 @@ local KINDS = {
     "date,y/2024-01-06,900/2024-01-13,920/2024-01-20,5/2024-01-27,5.3",
     { cumulative = true },
     "all,2024-01-13,20 all,2024-01-20,5 all,2024-01-27,0.3",
-    "start again",
+    "been reset",
   },
   {
     "daily running totals from nothing",
@@ -332,7 +332,7 @@ describe("an ambiguous file", function()
     local path = support.path("it's a file.csv", table.concat(lines, "\n"):gsub("n/d%?", "1", 13):gsub("n/d%?", "shut"))
     local status, _, message = support.influa { "convert", path, "--where", "state=Ohio", "--bounds", "-1,50" }
     assert.equal(1, status)
-    for _, part in ipairs { "things are unsettled", "(deaths, cases)", "'shut'", "(0-4, 5+)", "daily" } do
+    for _, part in ipairs { "things are ambiguous", "(deaths, cases)", "'shut'", "(0-4, 5+)", "daily" } do
       contains(message, part)
     end
     local pasted = support.shell(support.folder(), message:match("([^\n]*)\n$"))

@@ -43,7 +43,7 @@ describe("a reading option with no effect", function()
 
   it("is returned in silence to a caller that asks for that", function()
     local function unused_in(content)
-      local _, unused = reader.read_with_unused(support.path("data.csv", content), { aggregate = "sum" })
+      local _, unused = reader.read_source(reader.open(support.path("data.csv", content)), { aggregate = "sum" })
       return unused
     end
     assert.same({ { aggregate = "the data are weekly, not daily" }, "" }, { support.quietly(unused_in, WEEKLY) })

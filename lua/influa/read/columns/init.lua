@@ -142,7 +142,7 @@ end
 ---@param roles influa.Roles changed here
 ---@param times integer
 local function add_splitters(sheet, dating, settings, roles, times)
-  if #roles.location == 1 and keys.is_unique_in_week(sheet, dating, roles.location[1]) then
+  if #roles.location == 1 and keys.is_unique_in_step(sheet, dating, roles.location[1]) then
     roles.are_rows_unique = true
     return
   end
@@ -213,7 +213,7 @@ local function find_roles(sheet, dating, settings)
   local has_record_ids = has_ids_of_cases(sheet, dating, roles, times)
   if #roles.values == 0 then
     local filters = sheet:all_named(list.keys(settings.where))
-    local is_sparse = dating.daily and 2 * times < 7 * dating.count
+    local is_sparse = dating.daily and 2 * times < dating.axis:days().count
     local found = { location = roles.location, has_record_ids = has_record_ids }
     found.has_repeats = not roles.are_rows_unique or #roles.splitters > 0 or is_sparse
     roles.values = measures.unnamed(sheet, without(roles.free, filters), found)

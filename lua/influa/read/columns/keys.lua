@@ -30,17 +30,17 @@ function keys.with(sheet, codes, columns)
   return { codes = combined, count = #firsts }
 end
 
---- Whether a column alone tells apart the rows of each week. This is the usual table, and is quick to check.
+--- Whether a column alone tells apart the rows of each time step. This is the usual table, and is quick to check.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
 ---@param column integer
 ---@return boolean
-function keys.is_unique_in_week(sheet, dating, column)
+function keys.is_unique_in_step(sheet, dating, column)
   if dating.daily then return false end
   local codes, texts = sheet:factor(column)
-  local size = dating.count * #texts
+  local size = dating.axis.count * #texts
   if size > MOST_SLOTS_PER_ROW * #codes then return false end
-  local slots = (dating.days - dating.first) / 7 * #texts + codes
+  local slots = dating.axis:offsets(dating.days) * #texts + codes
   return codes:gt(0):scatter(1, slots, size):max():item() == 1
 end
 

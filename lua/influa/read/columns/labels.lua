@@ -35,13 +35,13 @@ local function name_column(sheet, roles, locations)
   end)
 end
 
---- Each place's name, by its code; nil if the file has none.
+--- Each place's name, by its code; none if the file has no names.
 ---@param records influa.Records
----@return table<string, string>?
+---@return table<string, string?>
 function labels.of_places(records)
   local sheet, roles = records.sheet, records.roles
   local column = #roles.location > 0 and name_column(sheet, roles, records.locations)
-  if not column then return nil end
+  if not column then return {} end
   local found = {}
   local _, firsts = core_table.combine(records.places)
   for _, record in ipairs(firsts:integers()) do

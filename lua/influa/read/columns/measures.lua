@@ -1,4 +1,5 @@
 --- Decides which columns hold the values. Several are places, unless they are different measures.
+local ambiguity = require "influa.read.ambiguity"
 local contents = require "influa.read.columns.contents"
 local fail = require("influa.base.errors").fail
 local keys = require "influa.read.columns.keys"
@@ -7,7 +8,6 @@ local log = require "influa.base.log"
 local markers = require "influa.read.values.markers"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
-local questions = require "influa.read.questions"
 local strata = require "influa.read.columns.strata"
 local tensor = require "influa.tensor"
 local words = require "influa.read.words"
@@ -99,11 +99,16 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 local function ask_which(sheet, columns)
-  local answers = list.map(
+  local candidates = list.map(
     by_likelihood(sheet, columns),
     function(column) return { value = { sheet.header[column] } } end
   )
-  questions.ask(answers, "several columns hold numbers (%s); choose one with --value", sheet:listing(columns))
+  ambiguity.raise {
+    code = "ambiguous_column",
+    finding = ("several columns hold numbers (%s)"):format(sheet:listing(columns)),
+    advice = "choose one with --value",
+    candidates = candidates,
+  }
 end
 
 --- Whether the headings name different measures. "cases_north" and "cases_south" name one.
@@ -173,8 +178,13 @@ local function refuse_without_numbers(sheet, has_repeats)
     if unstored then markers.check_stored(markers.UNSTORED, sheet:line(rows[unstored])) end
   end
   local message = ("found no column of numbers among %s"):format(sheet:listing(sheet:columns()))
-  if not has_repeats then fail("%s", message) end
-  questions.ask({ { count = true } }, "%s; if each row is one case, count them with --count", message)
+  if not has_repeats then fail("missing_column", "%s", message) end
+  ambiguity.raise {
+    code = "missing_column",
+    finding = message,
+    advice = "if each row is one case, count them with --count",
+    candidates = { { count = true } },
+  }
 end
 
 --- With no column named like a value, the columns of numbers are it.
@@ -194,8 +204,12 @@ function measures.unnamed(sheet, free, found)
   end
   if #columns == 0 then refuse_without_numbers(sheet, found.has_repeats) end
   if found.has_record_ids and not list.find(sheet:headings(columns), names.measure) then
-    local answers = { { count = true }, { value = { sheet.header[columns[1]] } } }
-    questions.ask(answers, "the rows look like single cases; count them with --count, or choose a --value")
+    ambiguity.raise {
+      code = "line_list",
+      finding = "the rows look like single cases",
+      advice = "count them with --count, or choose a --value",
+      candidates = { { count = true }, { value = { sheet.header[columns[1]] } } },
+    }
   end
   if #columns == 1 then return columns end
   if #found.location > 0 or sheet:best_named(names.MEASURE, columns) then ask_which(sheet, columns) end

@@ -1,16 +1,19 @@
 --- Columns that split a place's week further. Their total is taken if they have one. Otherwise the reader asks.
+local ambiguity = require "influa.read.ambiguity"
 local contents = require "influa.read.columns.contents"
+local core_table = require "influa.core.table"
+local kinds = require "influa.data.kinds"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
-local questions = require "influa.read.questions"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
+local totals = require "influa.data.totals"
 local words = require "influa.read.words"
 
 local strata = {}
 
-local TOTAL_TOLERANCE = 0.002
+local MOST_CELLS_PER_ROW = 10
 local TOTALS, TOTAL_STARTS = names.ranked(words.TOTAL), names.ranked(words.TOTAL_START)
 
 --- Whether a column's heading or cells show that it is one.
@@ -53,8 +56,13 @@ function strata.take_totals(sheet, columns)
     end
   end
   if #taken == 0 then return end
-  local message = ("only the total was read: %s; --where chooses another"):format(text.listing(taken))
-  questions.raise { message = message, answers = { { where = where } }, is_obvious = true }
+  ambiguity.raise {
+    code = "total_stratum_read",
+    finding = "only the total was read: " .. text.listing(taken),
+    advice = "--where chooses another",
+    candidates = { { where = where } },
+    is_automatic = true,
+  }
 end
 
 --- Drops the totals of the columns that are to be summed, which would count everything twice.
@@ -90,15 +98,17 @@ local function overlap(texts)
   return false
 end
 
---- The stratum that is as large as all the others together, and so must be their total under some other name.
+--- The stratum whose values are the sum of the others', and so must be their total under some other name.
 ---@param codes influa.Tensor each row's stratum, from 1
+---@param days influa.Tensor of each row
 ---@param values influa.Tensor
 ---@return integer?
-function strata.hidden_total(codes, values)
-  local sums = values:fill_missing(0):scatter(1, codes, math.floor(codes:max():item()))
-  local miss = (2 * sums / sums:sum() - 1):abs()
-  if #sums <= 2 then return nil end
-  return miss:lt(TOTAL_TOLERANCE):nonzero():integers()[1]
+function strata.unnamed_total(codes, days, values)
+  local times, firsts = core_table.combine(days)
+  local count = math.floor(codes:max():item())
+  if #firsts * count > MOST_CELLS_PER_ROW * #values then return nil end -- too few times have each, for it to be strata
+  local sums = values:fill_missing(0):scatter(1, (times - 1) * count + codes, #firsts * count)
+  return totals.by_values(sums:reshape { #firsts, count })
 end
 
 --- A column's cells, the commonest first.
@@ -112,32 +122,36 @@ local function by_frequency(sheet, column)
 end
 
 --- Asks what to do with the first column that tells rows of one place and time apart. Parts of a count are summed.
----@param sheet influa.Sheet
----@param roles influa.Roles
+---@param records influa.Records
 ---@param values influa.Tensor
----@param start string of the message
-function strata.ask(sheet, roles, values, start)
+---@param finding string which rows have the same location and time
+function strata.ask(records, values, finding)
+  local sheet, roles = records.sheet, records.roles
   local column = roles.splitters[1]
   local heading, class, texts = sheet.header[column], contents.class(sheet, column), by_frequency(sheet, column)
-  local filled = values:fill_missing(0)
-  local are_counts = not filled:ne(filled:floor()):any() and not names.is_level(sheet.header[roles.values[1]])
-  local answers = list.map(list.copy(texts, 2), function(cell) return { where = { [heading] = cell } } end)
+  local is_additive = kinds.are_integers(values) and not names.is_non_additive(sheet.header[roles.values[1]])
+  local candidates = list.map(list.copy(texts, 2), function(cell) return { where = { [heading] = cell } } end)
   local advice = "choose one with --where"
   local codes, cells = sheet:factor(column)
-  local total_code = #codes == #values and strata.hidden_total(codes, values)
+  local total_code = #codes == #values and strata.unnamed_total(codes, records.days, values)
   if total_code then
     local total = cells[total_code]
-    table.insert(answers, 1, { where = { [heading] = total } })
+    table.insert(candidates, 1, { where = { [heading] = total } })
     advice = ("%s; '%s' looks like their total"):format(advice, total)
-  elseif are_counts and class ~= "indicator" and not overlap(texts) then
-    table.insert(answers, class == "remark" and #answers + 1 or 1, { sum_over = { heading } })
+  elseif is_additive and class ~= "indicator" and not overlap(texts) then
+    table.insert(candidates, class == "remark" and #candidates + 1 or 1, { sum_over = { heading } })
     advice = "add them up with --sum-over, or " .. advice
   end
   if #roles.location == 0 and not strata.is_stratum(sheet, column) then
-    table.insert(answers, 1, { location = heading })
+    table.insert(candidates, 1, { location = heading })
     advice = "name it with --location, " .. advice
   end
-  questions.ask(answers, "%s; column '%s' tells them apart (%s), so %s", start, heading, text.listing(texts), advice)
+  ambiguity.raise {
+    code = "duplicate_rows",
+    finding = finding,
+    advice = ("column '%s' tells them apart (%s), so %s"):format(heading, text.listing(texts), advice),
+    candidates = candidates,
+  }
 end
 
 return strata

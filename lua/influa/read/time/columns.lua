@@ -1,10 +1,10 @@
 --- Finds the columns that date a sheet's rows: one of dates or weeks; a year or a season, and a week; or a year, a
 --- month and a day.
+local ambiguity = require "influa.read.ambiguity"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
-local questions = require "influa.read.questions"
 local seasons = require "influa.read.time.seasons"
 local stamps = require "influa.read.time.stamps"
 local words = require "influa.read.words"
@@ -13,7 +13,10 @@ local time_columns = {}
 
 local EXAMPLE_START = "2000w01"
 
-time_columns.MONTHLY = "the data are monthly, but Influa needs weeks or days"
+---@return any never
+function time_columns.refuse_monthly()
+  return fail("monthly_data", "the data are monthly, but Influa needs weeks or days")
+end
 
 --- The columns that have to do with time.
 ---@class influa.TimeColumns
@@ -112,7 +115,7 @@ function time_columns.candidates(sheet, found)
   return own
 end
 
---- The other ways to date the rows, as answers.
+--- The other ways to date the rows, as candidates.
 ---@param sheet influa.Sheet
 ---@param found influa.TimeColumns
 ---@param used integer[]
@@ -123,10 +126,10 @@ function time_columns.other_ways(sheet, found, used)
   for _, column in ipairs(time_columns.candidates(sheet, found)) do
     if column ~= used[1] then table.insert(ways, sheet.header[column]) end
   end
-  return questions.each("time", ways)
+  return ambiguity.candidates("time", ways)
 end
 
---- A column of years with one of weeks, whatever their headings, as answers.
+--- A column of years with one of weeks, whatever their headings, as candidates.
 ---@param sheet influa.Sheet
 ---@return table[]
 local function unnamed_pairs(sheet)
@@ -158,17 +161,22 @@ end
 local function without_stamps(sheet)
   local year, month, day = sheet:best_named(names.YEAR), sheet:best_named(names.MONTH), sheet:best_named(names.DAY)
   if year and month and day then return { year, month, day } end
-  if year and month then fail(time_columns.MONTHLY) end
-  local plain = describe_lack(sheet)
-  local answers = unnamed_pairs(sheet)
-  local advice = "; name a year and a week with --time YEAR,WEEK"
+  if year and month then time_columns.refuse_monthly() end
+  local candidates = unnamed_pairs(sheet)
+  local advice = "name a year and a week with --time YEAR,WEEK"
   local place = sheet:best_named(names.LOCATION)
   local could_be_consecutive = not place or numbers.kind(sheet, place) == "numbers" or #sheet:texts(place) == 1
   if could_be_consecutive then
-    table.insert(answers, { start = EXAMPLE_START })
+    table.insert(candidates, { start = EXAMPLE_START })
     advice = advice .. ", or give the first row's week with --start, for which any below is only an example"
   end
-  return questions.raise { message = plain .. advice, answers = answers, plain = plain }
+  return ambiguity.raise {
+    code = "missing_column",
+    finding = describe_lack(sheet),
+    advice = advice,
+    candidates = candidates,
+    is_likely_mistake = true,
+  }
 end
 
 ---@param sheet influa.Sheet
@@ -183,8 +191,12 @@ function time_columns.choose(sheet, found)
   if #candidates == 1 then return candidates end
   local ends = list.filter(candidates, function(column) return names.dated_by(sheet.header[column]) == "end" end)
   if #candidates == 2 and #ends == 1 then return ends end
-  local answers = questions.each("time", sheet:headings(candidates))
-  return questions.ask(answers, "several columns hold times (%s); choose one with --time", sheet:listing(candidates))
+  return ambiguity.raise {
+    code = "ambiguous_column",
+    finding = ("several columns hold times (%s)"):format(sheet:listing(candidates)),
+    advice = "choose one with --time",
+    candidates = ambiguity.candidates("time", sheet:headings(candidates)),
+  }
 end
 
 return time_columns

@@ -1,6 +1,6 @@
 --- Turns dates into days. Where they could be day first or month first, the whole column settles which.
+local ambiguity = require "influa.read.ambiguity"
 local list = require "influa.base.list"
-local questions = require "influa.read.questions"
 local weeks = require "influa.time.weeks"
 
 local date_order = {}
@@ -56,9 +56,13 @@ function date_order.infer(stamps)
   if lead < 0 then return "mdy" end
   for i, day in ipairs(day_first) do
     if day ~= month_first[i] then
-      local template = "the dates could be day first (%s) or month first (%s); say which with --date-order dmy or mdy"
-      local answers = questions.each("date_order", { "dmy", "mdy" })
-      questions.ask(answers, template, weeks.date(day), weeks.date(month_first[i]))
+      local template = "the dates could be day first (%s) or month first (%s)"
+      ambiguity.raise {
+        code = "ambiguous_date_order",
+        finding = template:format(weeks.date(day), weeks.date(month_first[i])),
+        advice = "say which with --date-order dmy or mdy",
+        candidates = ambiguity.candidates("date_order", { "dmy", "mdy" }),
+      }
     end
   end
   return "mdy"

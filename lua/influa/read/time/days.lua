@@ -134,7 +134,7 @@ function times.read(sheet, columns, settings)
     written = written_times(sheet, columns, settings)
   end
   local parsed = written.stamps --[[@as influa.Stamp[] ]]
-  if are_months(sheet, columns, parsed) then fail(time_columns.MONTHLY) end
+  if are_months(sheet, columns, parsed) then time_columns.refuse_monthly() end
   check_alike(sheet, written)
   if parsed[1].kind == "week" then return of_weeks(sheet, columns, written, settings) end
   return of_dates(sheet, written, settings)

@@ -1,10 +1,12 @@
 --- Dates a sheet's rows, and drops those that are not data.
+local Calendar = require "influa.time.calendar"
+local TimeAxis = require "influa.read.time.axis"
+local ambiguity = require "influa.read.ambiguity"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
 local own_dates = require "influa.read.time.own_dates"
-local questions = require "influa.read.questions"
 local spacing = require "influa.read.time.spacing"
 local time_columns = require "influa.read.time.columns"
 local times = require "influa.read.time.days"
@@ -16,12 +18,9 @@ local words = require "influa.read.words"
 ---@field found influa.TimeColumns
 ---@field columns integer[] those that date the rows; none if the rows were counted
 ---@field days influa.Tensor of each row
----@field first integer the day that dates the first week
----@field count integer of weeks
----@field times integer how many distinct ones the rows have
----@field daily boolean
----@field calendar? influa.WeekSystem
----@field dated_by? "start"|"end"
+---@field axis influa.TimeAxis the time steps of the panel
+---@field times integer how many distinct times the rows have
+---@field daily boolean whether the rows are days, to be aggregated into those steps
 
 --- The columns to date the rows by, and the calendar if the file's own dates show it.
 ---@param sheet influa.Sheet
@@ -48,9 +47,9 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return "start"|"end"|nil
-local function dated_by(sheet, columns)
+local function stated_end_of_week(sheet, columns)
   if #columns ~= 1 then return nil end
-  if sheet.ends_weeks then return "end" end
+  if sheet.is_dated_by_end then return "end" end
   return names.dated_by(sheet.header[columns[1]])
 end
 
@@ -60,17 +59,12 @@ end
 ---@param settings influa.ReadSettings
 ---@return table dating without `found`
 local function dating_of(sheet, columns, read, settings)
-  local dating = list.merge(spacing(sheet, read, settings), { columns = columns })
-  dating.calendar = read.calendar or settings.calendar
-  if dating.daily or read.calendar then
-    dating.dated_by = "end"
-  else
-    dating.dated_by = dated_by(sheet, columns)
-  end
-  if dating.dated_by == "end" and weeks.weekday(dating.first) == "Sunday" then
-    dating.calendar = dating.calendar or "iso"
-  end
-  return dating
+  local spaced = spacing(sheet, read, settings)
+  local system = read.calendar or settings.calendar
+  local dated_by = (spaced.daily or read.calendar) and "end" or stated_end_of_week(sheet, columns)
+  if not system and dated_by == "end" and weeks.weekday(spaced.first) == "Sunday" then system = "iso" end
+  local axis = TimeAxis.new(Calendar.new { system = system, dated_by = dated_by }, spaced.first, spaced.last)
+  return { columns = columns, days = spaced.days, axis = axis, times = spaced.times, daily = spaced.daily }
 end
 
 --- Whether the weeks are headed in a language whose speakers mostly number them by ISO.
@@ -110,12 +104,17 @@ local function date_rows(sheet, settings)
   local ok, dating = errors.try(date_by, sheet, columns, shown, settings)
   if ok then return list.merge(dating, { found = found }) end
   local other_ways = time_columns.other_ways(sheet, found, columns)
-  local is_monthly = dating.message == time_columns.MONTHLY
-  if settings.time or #other_ways == 0 or dating.kind ~= "input" or questions.of(dating) or is_monthly then
+  local is_monthly = dating.code == "monthly_data"
+  if settings.time or #other_ways == 0 or dating.kind ~= "input" or ambiguity.of(dating) or is_monthly then
     error(dating)
   end
-  local message = dating.message .. "; other columns can date the rows, with --time"
-  return questions.raise { message = message, answers = other_ways, plain = dating.message }
+  return ambiguity.raise {
+    code = "bad_date",
+    finding = dating.message,
+    advice = "other columns can date the rows, with --time",
+    candidates = other_ways,
+    is_likely_mistake = true,
+  }
 end
 
 return date_rows

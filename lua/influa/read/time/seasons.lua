@@ -1,5 +1,5 @@
 --- Seasons such as 2020/21, and which of their two years a week is in.
-local questions = require "influa.read.questions"
+local ambiguity = require "influa.read.ambiguity"
 
 local seasons = {}
 
@@ -71,8 +71,12 @@ function seasons.start(rows)
   end
   local start = start_after_pause(is_present) or start_by_order(rows)
   if start then return start end
-  local template = "nothing shows in which week a season starts; say it with --season-start, such as %d"
-  return questions.ask({ { season_start = USUAL_START } }, template, USUAL_START)
+  return ambiguity.raise {
+    code = "missing_option",
+    finding = "nothing shows in which week a season starts",
+    advice = "say it with --season-start, such as " .. USUAL_START,
+    candidates = { { season_start = USUAL_START } },
+  }
 end
 
 return seasons

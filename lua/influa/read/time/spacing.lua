@@ -4,7 +4,15 @@ local fail = require("influa.base.errors").fail
 local in_order = require "influa.read.time.restarts"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
+local time_columns = require "influa.read.time.columns"
 local weeks = require "influa.time.weeks"
+
+---@class influa.Spacing
+---@field days influa.Tensor of each row
+---@field first integer the day that dates the first week
+---@field last integer the latest row's day
+---@field times integer how many distinct days the rows have
+---@field daily boolean
 
 local LONGEST_GAP = 10 * 365
 local LONGEST_WEEKLY_STEP = 13
@@ -53,7 +61,7 @@ local function check_not_sparser(steps)
   local are_all_long = list.all(list.copy(steps, SAMPLE_STEPS), function(step) return step > LONGEST_WEEKLY_STEP end)
   if not are_all_long then return end
   local usual = commonest(steps)
-  if usual >= 28 and usual <= 31 then fail("the data are monthly, but Influa needs weeks or days") end
+  if usual >= 28 and usual <= 31 then time_columns.refuse_monthly() end
   fail("the data are %d days apart, but Influa needs weeks or days", usual)
 end
 
@@ -99,7 +107,7 @@ local function starts_month(day) return select(3, weeks.civil(day)) == 1 end
 ---@param sheet influa.Sheet
 ---@param times influa.Times
 ---@param settings influa.ReadSettings
----@return { days: influa.Tensor, first: integer, count: integer, times: integer, daily: boolean } as in `influa.Dating`
+---@return influa.Spacing
 local function spacing(sheet, times, settings)
   local position = list.positions(times.days)
   local function cite(day) return cite_time(sheet, times, position[day]) end
@@ -111,16 +119,13 @@ local function spacing(sheet, times, settings)
   end
   local are_scattered_cases = settings.count and odd_weekday(days) and not list.all(days, starts_month)
   if are_daily(steps) or are_scattered_cases then
-    local some_week_end = settings.last_day or weeks.week_end(0, settings.calendar)
-    local first = days[1] + (some_week_end - days[1]) % 7
+    local first = weeks.week_end(days[1], settings.calendar)
     local by_row = tensor.new(times.days):take(1, times.codes)
-    local count = (days[#days] - first + 6) // 7 + 1
-    return { days = by_row, first = first, count = count, times = #days, daily = true }
+    return { days = by_row, first = first, last = days[#days], times = #days, daily = true }
   end
   check_not_sparser(steps)
   local by_row, kept = on_one_weekday(sheet, times, days, cite)
-  local count = (kept[#kept] - kept[1]) // 7 + 1
-  return { days = by_row, first = kept[1], count = count, times = #kept, daily = false }
+  return { days = by_row, first = kept[1], last = kept[#kept], times = #kept, daily = false }
 end
 
 return spacing

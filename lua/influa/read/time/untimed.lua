@@ -1,13 +1,13 @@
 --- Rows without a time. Footers, comments, side notes and repeated headers are dropped, and with a warning so are rows
 --- for several weeks at once, subtotals, and undated records of a line list. Any other such row is an error.
 local Sheet = require "influa.read.sheet"
+local ambiguity = require "influa.read.ambiguity"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local markers = require "influa.read.values.markers"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
-local questions = require "influa.read.questions"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local words = require "influa.read.words"
@@ -89,9 +89,14 @@ local function refuse(sheet, columns, time, line, written)
       return column ~= columns[1] and numbers.kind(sheet, column) == "numbers" and names.measure(sheet.header[column])
     end
   )
-  if not markers.kind(time) or not could_be_line_list or is_measured then fail("%s", message) end
-  local advice = "; if each row is one case, --count counts those that have a date"
-  questions.raise { message = message .. advice, answers = { { count = true } }, plain = message }
+  if not markers.kind(time) or not could_be_line_list or is_measured then fail("bad_date", "%s", message) end
+  ambiguity.raise {
+    code = "bad_date",
+    finding = message,
+    advice = "if each row is one case, --count counts those that have a date",
+    candidates = { { count = true } },
+    is_likely_mistake = true,
+  }
 end
 
 ---@param sheet influa.Sheet

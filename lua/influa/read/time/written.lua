@@ -1,6 +1,5 @@
 --- The distinct ways in which a sheet's rows are dated, each taken apart.
 local core_table = require "influa.core.table"
-local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
@@ -80,7 +79,7 @@ local function written_times(sheet, columns, settings)
     local parsed = list.map(texts, function(cell) return parse(cell) or false end)
     return { codes = codes, texts = texts, rows = rows, stamps = parsed }
   end
-  if #columns == 2 and names.MONTH[sheet:key(columns[2])] then fail(time_columns.MONTHLY) end
+  if #columns == 2 and names.MONTH[sheet:key(columns[2])] then time_columns.refuse_monthly() end
   local found, cells = combinations(sheet, columns)
   local parsed ---@type (influa.Stamp|false)[]
   if #columns > 2 then

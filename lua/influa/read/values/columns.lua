@@ -1,11 +1,11 @@
 --- Reads the columns of values. Whatever stands in for one becomes missing, and one warning counts them all.
 local Sheet = require "influa.read.sheet"
+local ambiguity = require "influa.read.ambiguity"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local markers = require "influa.read.values.markers"
 local numbers = require "influa.read.values.numbers"
-local questions = require "influa.read.questions"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
@@ -13,10 +13,10 @@ local MOST_MARKERS = 5 -- that are offered for --missing
 
 ---@class influa.ValueColumns
 ---@field vectors influa.Tensor[] with NaN for what is missing
----@field counts table<string, number> of the cells that stood in for a value, by their text
+---@field marker_counts table<string, number> of the cells that stood in for a value, by their text
 ---@field traces number
 ---@field flagged? string one of the numbers that had a flag or a footnote's mark
----@field has_percent_signs boolean
+---@field has_percent_signs table<integer, boolean?> by column
 ---@field is_own_marker table<string, integer?>
 
 --- Asks whether words mean that there is no value. A cell with digits is more likely mistyped.
@@ -27,9 +27,14 @@ local function refuse(sheet, column, odd)
   local first = list.find(odd, function(one) return one.cell:find("%d") end) or odd[1]
   local template = "line %d: '%s' in column '%s' is not a number"
   local message = template:format(sheet:line(first.row), Sheet.excerpt(first.cell), sheet.header[column])
-  if first.cell:find("%d") or #odd > MOST_MARKERS then fail("%s", message) end
-  local advice = "; if that means there is no value, say so with --missing"
-  questions.raise { message = message .. advice, answers = { { missing = list.pluck(odd, "cell") } }, plain = message }
+  if first.cell:find("%d") or #odd > MOST_MARKERS then fail("bad_number", "%s", message) end
+  ambiguity.raise {
+    code = "bad_number",
+    finding = message,
+    advice = "if that means there is no value, say so with --missing",
+    candidates = { { missing = list.pluck(odd, "cell") } },
+    is_likely_mistake = true,
+  }
 end
 
 ---@param sheet influa.Sheet
@@ -46,11 +51,11 @@ local function read_cell_by_cell(sheet, column, decimal, read)
     local value = not is_own and numbers.parse(cell, decimal)
     local kind = is_own and "withheld" or (not value and markers.kind(cell))
     markers.check_stored(cell, sheet:line(rows[i]))
-    if kind == "withheld" then read.counts[cell] = (read.counts[cell] or 0) + uses[i] end
+    if kind == "withheld" then read.marker_counts[cell] = (read.marker_counts[cell] or 0) + uses[i] end
     if kind == "trace" then read.traces = read.traces + uses[i] end
     if not value and not kind then table.insert(odd, { cell = cell, row = rows[i] }) end
     if value and numbers.without_flag(cell) ~= cell then read.flagged = read.flagged or cell end
-    if value and cell:sub(-1) == "%" then read.has_percent_signs = true end
+    if value and cell:sub(-1) == "%" then read.has_percent_signs[column] = true end
     values[i] = value or (kind == "trace" and 0 or tensor.NAN)
   end
   if #odd > 0 then refuse(sheet, column, odd) end
@@ -83,7 +88,9 @@ local function without_sentinels(values, read)
   end
   for _, sentinel in ipairs(sentinels) do
     local is_sentinel, written = values:eq(sentinel), text.exact(sentinel)
-    if is_sentinel:any() then read.counts[written] = (read.counts[written] or 0) + #is_sentinel:nonzero() end
+    if is_sentinel:any() then
+      read.marker_counts[written] = (read.marker_counts[written] or 0) + #is_sentinel:nonzero()
+    end
     values = tensor.where(is_sentinel, tensor.NAN, values)
   end
   return values
@@ -91,11 +98,11 @@ end
 
 ---@param read influa.ValueColumns
 local function warn_of_markers(read)
-  local kinds, parts = list.keys(read.counts), {}
-  local total = math.floor(list.sum(list.map(kinds, function(cell) return read.counts[cell] end)))
+  local kinds, parts = list.keys(read.marker_counts), {}
+  local total = math.floor(list.sum(list.map(kinds, function(cell) return read.marker_counts[cell] end)))
   local counted = list.map(
     kinds,
-    function(cell) return ("'%s' (%d)"):format(Sheet.excerpt(cell), read.counts[cell]) end
+    function(cell) return ("'%s' (%d)"):format(Sheet.excerpt(cell), read.marker_counts[cell]) end
   )
   if total > 0 then
     table.insert(parts, ("%s taken for missing: %s"):format(text.count(total, "cell"), text.listing(counted)))
@@ -113,7 +120,7 @@ end
 ---@return influa.ValueColumns
 local function read_columns(sheet, columns, settings)
   local own_markers = list.positions(list.map(settings.missing or {}, function(cell) return cell:lower() end))
-  local read = { counts = {}, traces = 0, has_percent_signs = false, is_own_marker = own_markers }
+  local read = { marker_counts = {}, traces = 0, has_percent_signs = {}, is_own_marker = own_markers }
   local usual = sheet.delimiter == ";" and "comma" or "point"
   local vectors = (settings.decimal or usual) == "point" and read_plain(sheet, columns)
   if not vectors then

@@ -1,4 +1,4 @@
---- Puts a sheet's rows in their cells: periods x locations x variables.
+--- Puts a sheet's rows in their cells: time steps x places x columns.
 local core_table = require "influa.core.table"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -10,7 +10,7 @@ local tensor = require "influa.tensor"
 
 local grid = { MAX_CELLS = 200000000 }
 
---- Each tensor has one entry for each of the sheet's rows.
+--- The rows of data, with their times and places. Each tensor has one entry for each of the sheet's rows.
 ---@class influa.Records
 ---@field sheet influa.Sheet
 ---@field roles influa.Roles
@@ -22,12 +22,12 @@ local grid = { MAX_CELLS = 200000000 }
 ---@field strata? influa.Tensor a number for each of the strata that are summed
 ---@field locations string[]
 
---- 1 for each record that has a value and is the first with its key. It fails unless the others are harmless.
+--- 1 for each record that has a value and is the first with its key. It fails unless the duplicates are harmless.
 ---@param records influa.Records
 ---@param values influa.Tensor
 ---@param keys influa.Tensor
 ---@return influa.Tensor
-local function without_repeats(records, values, keys)
+local function first_occurrences(records, values, keys)
   local present = values:known():nonzero()
   local groups, firsts = core_table.combine(keys:take(1, present))
   if #firsts == #present then return values:known() end
@@ -40,7 +40,7 @@ local function without_repeats(records, values, keys)
   return tensor.ones({ #firsts }):scatter(1, present:take(1, firsts), #values)
 end
 
---- The sum of each slot's strata. It is missing if one of them is: a part is not passed off as the whole.
+--- The sum of each slot's strata. It is missing if one of them is, since it would be too low.
 ---@param records influa.Records
 ---@param values influa.Tensor
 ---@param slots influa.Tensor
@@ -50,15 +50,15 @@ local function summed_values(records, values, slots, size)
   local counted = tensor.ones { #values }
   if records.strata and records.settings.repeats ~= "sum" then
     local keys = core_table.combine(slots, records.strata)
-    counted = without_repeats(records, values, keys) + values:known():eq(0)
+    counted = first_occurrences(records, values, keys) + values:known():eq(0)
   end
-  if records.strata and strata.hidden_total(records.strata, values) then
+  if records.strata and strata.unnamed_total(records.strata, records.days, values) then
     log.warn("one of the strata that are summed is as large as all the others together; is it their total?")
   end
   local sums = tensor.where(counted, values, 0):scatter(1, slots, size)
   local parts = counted:scatter(1, slots, size)
   if records.strata and parts:gt(0):ne(parts:eq(parts:max())):any() then
-    log.warn("not every stratum has a row in every week and place; those that have none count as 0")
+    log.warn("not every stratum has a row at every time and place; those that have none count as 0")
   end
   return tensor.where(parts, numbers.tidy(sums), tensor.NAN)
 end
@@ -67,7 +67,7 @@ end
 ---@param slots influa.Tensor
 ---@param size integer
 ---@return boolean
-local function fill_each_once(slots, size)
+local function has_one_record_per_slot(slots, size)
   return #slots == size and tensor.ones({ size }, "float32"):scatter(1, slots, size):min():item() == 1
 end
 
@@ -77,12 +77,12 @@ end
 ---@param slots influa.Tensor
 ---@param size integer
 ---@return influa.Tensor
-local function place_values(records, values, slots, size)
+local function values_by_slot(records, values, slots, size)
   if records.strata or records.settings.repeats == "sum" then return summed_values(records, values, slots, size) end
-  if fill_each_once(slots, size) then return values:scatter(1, slots, size) end
+  if has_one_record_per_slot(slots, size) then return values:scatter(1, slots, size) end
   local rows_in_slot = tensor.ones({ #values }):scatter(1, slots, size)
   if rows_in_slot:max():item() > 1 then
-    local present = without_repeats(records, values, slots)
+    local present = first_occurrences(records, values, slots)
     values = tensor.where(present, values, 0)
     rows_in_slot = present:scatter(1, slots, size)
   end
@@ -90,59 +90,66 @@ local function place_values(records, values, slots, size)
 end
 
 --- Refuses a grid that would take too much memory.
----@param periods integer
+---@param steps integer
 ---@param series integer
-function grid.check_size(periods, series)
-  if periods * series > grid.MAX_CELLS then
-    fail("%d periods of %d series is over the limit of %d cells", periods, series, grid.MAX_CELLS)
+function grid.check_size(steps, series)
+  if steps * series > grid.MAX_CELLS then
+    fail("%d time steps of %d series is over the limit of %d cells", steps, series, grid.MAX_CELLS)
   end
 end
 
---- Each record's position in a grid of periods by places, counted row by row.
+--- The records at some positions.
 ---@param records influa.Records
----@param first integer the day of the first period
----@param step integer days in a period
+---@param positions influa.Tensor
+---@return influa.Records
+function grid.some_records(records, positions)
+  return list.merge(records, {
+    rows = records.rows:take(1, positions),
+    days = records.days:take(1, positions),
+    places = records.places:take(1, positions),
+    strata = records.strata and records.strata:take(1, positions),
+  })
+end
+
+--- Each record's slot: its position in a grid of time steps by places, counted row by row.
+---@param records influa.Records
+---@param axis influa.TimeAxis
 ---@return influa.Tensor
-function grid.slots(records, first, step)
-  local slots = records.days - first -- one name, so that each long tensor is freed as the next is made
-  slots = slots / step
+function grid.slots(records, axis)
+  local slots = axis:offsets(records.days) -- one name, so that each long tensor is freed as the next is made
   slots = slots * #records.locations
   return slots + records.places
 end
 
---- Consecutive periods (weeks or days) from `first`: (periods, places, columns).
+--- The columns' values: (steps, places, columns).
 ---@param records influa.Records
 ---@param columns influa.Tensor[]
----@param first integer
----@param periods integer
----@param step integer days in a period
+---@param axis influa.TimeAxis
 ---@return influa.Tensor
-function grid.fill(records, columns, first, periods, step)
+function grid.fill(records, columns, axis)
   local places = #records.locations
-  grid.check_size(periods, places * #columns)
-  local slots = grid.slots(records, first, step)
-  local placed = list.map(columns, function(values) return place_values(records, values, slots, periods * places) end)
-  local joined = #placed == 1 and placed[1] or tensor.stack(placed, 2)
-  return joined:reshape { periods, places, #columns }
+  grid.check_size(axis.count, places * #columns)
+  local slots, size = grid.slots(records, axis), axis.count * places
+  local filled = list.map(columns, function(values) return values_by_slot(records, values, slots, size) end)
+  local joined = #filled == 1 and filled[1] or tensor.stack(filled, 2)
+  return joined:reshape { axis.count, places, #columns }
 end
 
---- The number of records in each period and place: (periods, places, 1).
+--- The number of records in each time step and place: (steps, places, 1).
 ---@param records influa.Records
----@param first integer
----@param periods integer
----@param step integer days in a period
+---@param axis influa.TimeAxis
 ---@return influa.Tensor
-function grid.count(records, first, periods, step)
+function grid.count(records, axis)
   local places = #records.locations
-  grid.check_size(periods, places)
-  local counts = tensor.ones({ #records.rows }):scatter(1, grid.slots(records, first, step), periods * places)
-  return counts:reshape { periods, places, 1 }
+  grid.check_size(axis.count, places)
+  local counts = tensor.ones({ #records.rows }):scatter(1, grid.slots(records, axis), axis.count * places)
+  return counts:reshape { axis.count, places, 1 }
 end
 
 --- How many cells are marked, and which is the earliest.
----@param marks influa.Tensor (weeks, places), not zero where marked
+---@param marks influa.Tensor (time, places), not zero where marked
 ---@return integer count
----@return integer week 0 when there is none
+---@return integer step 0 when there is none
 ---@return integer place
 function grid.first_marked(marks)
   local marked = marks:vector():nonzero()

@@ -1,92 +1,131 @@
---- Lays a sheet's values out by week: weeks x places x columns.
+--- Lays a sheet's values out on the time axis: steps x places x columns.
+local cumulative = require "influa.read.values.cumulative"
 local daily = require "influa.read.values.daily"
-local fail = require("influa.base.errors").fail
+local errors = require "influa.base.errors"
 local grid = require "influa.read.values.grid"
+local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
 local read_columns = require "influa.read.values.columns"
-local read_releases = require "influa.read.values.versions"
 local releases = require "influa.data.releases"
-local running_totals = require "influa.read.values.running_totals"
+local tensor = require "influa.tensor"
+local versions = require "influa.read.values.versions"
 
 ---@class influa.Layout
----@field values influa.Tensor (weeks, places, value columns)
----@field releases? influa.Releases
----@field read? influa.ValueColumns
+---@field values influa.Tensor (steps, places, value columns)
+---@field releases? influa.Releases[] of each variable
+---@field snapshots? influa.Releases of the target, instead, if they were not recorded in real time
+---@field is_revised? boolean
+---@field trailing? influa.Trailing
+---@field columns? influa.ValueColumns
 
---- The number of rows in each week and place.
 ---@param records influa.Records
----@param dating influa.Dating
+---@param axis influa.TimeAxis
+---@param days influa.Tensor (days, places, columns)
+---@param aggregate influa.Aggregator
 ---@return influa.Layout
-local function counted(records, dating)
-  if not dating.daily then return { values = grid.count(records, dating.first, dating.count, 7) } end
-  return { values = daily.count(grid.count(records, dating.first - 6, 7 * dating.count, 1)) }
+local function aggregated(records, axis, days, aggregate)
+  local values = aggregate(daily.by_step(days, axis.time))
+  return { values = values, trailing = daily.trailing(days, axis, aggregate, records.days) }
+end
+
+--- The number of rows in each step and place.
+---@param records influa.Records
+---@param axis influa.TimeAxis
+---@return influa.Layout
+local function from_line_list(records, axis)
+  if not records.daily then return { values = grid.count(records, axis) } end
+  local days = grid.count(records, axis:days())
+  return aggregated(records, axis, days, daily.case_counter(days, axis.time))
 end
 
 ---@param records influa.Records
----@param dating influa.Dating
----@param vectors influa.Tensor[]
+---@param axis influa.TimeAxis
+---@param columns influa.Tensor[]
 ---@param heading string
----@return influa.Tensor
-local function from_days(records, dating, vectors, heading)
-  local settings = records.settings
-  local days = grid.fill(records, vectors, dating.first - 6, 7 * dating.count, 1)
-  if not settings.cumulative then return daily.aggregate(days, heading, settings) end
-  return running_totals.of_days(days) / (settings.aggregate == "mean" and 7 or 1)
+---@return influa.Layout
+local function from_days(records, axis, columns, heading)
+  local days = grid.fill(records, columns, axis:days())
+  return aggregated(records, axis, days, daily.aggregator(days, heading, axis.time, records.settings))
 end
 
---- Releases of running totals, as releases of what each week added.
----@param history influa.Releases
----@param locations string[]
----@return influa.Releases
-local function differenced(history, locations)
-  return releases.rebuilt(
-    history,
-    history.first,
-    locations,
-    function(count) return running_totals.of_weeks(releases.grid(history, count)) end
+--- Each variable's releases; for cumulative totals, the releases of their increments.
+---@param records influa.Records
+---@param axis influa.TimeAxis
+---@param columns influa.Tensor[]
+---@return influa.Releases[]
+local function read_releases(records, axis, columns)
+  local by_variable = versions.read(records, columns, axis)
+  if not records.settings.cumulative then return by_variable end
+  return list.map(by_variable, function(all)
+    local function increments_after(count) return cumulative.increments(releases.grid(all, count)) end
+    return releases.rebuilt(all, all.first, all.locations, increments_after)
+  end)
+end
+
+---@param records influa.Records
+---@param axis influa.TimeAxis
+---@param columns influa.Tensor[]
+---@return influa.Layout
+local function from_releases(records, axis, columns)
+  local by_variable = read_releases(records, axis, columns)
+  local latest = list.map(
+    by_variable,
+    function(all) return releases.grid(all, #all.list):reshape { axis.count, #records.locations, -1 } end
   )
+  return { values = tensor.concat(latest, 3), releases = by_variable }
+end
+
+--- The releases of values that were never revised. The values do not depend on them, so release dates that cannot be
+--- read are no error unless `as_of` needs them.
+---@param records influa.Records
+---@param axis influa.TimeAxis
+---@param columns influa.Tensor[]
+---@return { releases: influa.Releases[]?, snapshots: influa.Releases? }
+local function unrevised_releases(records, axis, columns)
+  local ok, result = errors.try(log.quietly, read_releases, records, axis, columns)
+  if not ok and result.kind ~= "input" then error(result) end
+  if not ok then return {} end
+  if versions.are_real_time(result[1], axis) then return { releases = result } end
+  return { snapshots = result[1] }
 end
 
 ---@param records influa.Records
----@param dating influa.Dating
----@param vectors influa.Tensor[]
+---@param axis influa.TimeAxis
+---@param columns influa.Tensor[]
 ---@param heading string
 ---@return influa.Layout
-local function from_weeks(records, dating, vectors, heading)
-  local settings, release = records.settings, records.roles.release
-  local history = release and #vectors == 1 and read_releases(records, release, vectors[1], dating.first, dating.count)
-  if history then
-    if settings.cumulative then history = differenced(history, records.locations) end
-    return { values = releases.grid(history, #history.list), releases = history }
+local function from_steps(records, axis, columns, heading)
+  local settings, has_release_dates = records.settings, records.roles.release ~= nil
+  local is_revised = has_release_dates and versions.are_revised(records, axis)
+  if is_revised or (has_release_dates and settings.as_of) then
+    return list.merge(from_releases(records, axis, columns), { is_revised = is_revised })
   end
-  local values = grid.fill(records, vectors, dating.first, dating.count, 7)
-  if settings.cumulative then return { values = running_totals.of_weeks(values) } end
-  if running_totals.are_likely(values:select(3, 1), heading, false) then running_totals.warn(heading) end
-  return { values = values }
+  local values = grid.fill(records, columns, axis)
+  if settings.cumulative then
+    values = cumulative.increments(values)
+  elseif cumulative.is_likely(values:select(3, 1), heading, false) then
+    cumulative.warn(heading, axis.time)
+  end
+  if not has_release_dates then return { values = values } end
+  return list.merge(unrevised_releases(records, axis, columns), { values = values })
 end
 
 ---@param records influa.Records
----@param dating influa.Dating
+---@param axis influa.TimeAxis
 ---@return influa.Layout
-local function lay_out(records, dating)
-  local settings, columns = records.settings, records.roles.values
+local function lay_out(records, axis)
+  local settings, sheet, value_columns = records.settings, records.sheet, records.roles.values
   if settings.count and settings.cumulative then
-    fail("rows that are counted are no running totals; give one option")
+    errors.fail("bad_option", "rows that are counted cannot be cumulative totals; give only one of the two options")
   end
-  if settings.count then return counted(records, dating) end
-  local read, heading = read_columns(records.sheet, columns, settings), records.sheet.header[columns[1]]
-  if settings.sum_over and names.is_level(heading) then
-    log.warn("'%s' is summed over strata, though rates and percentages do not add up", heading)
+  if settings.count then return from_line_list(records, axis) end
+  local columns, heading = read_columns(sheet, value_columns, settings), sheet.header[value_columns[1]]
+  if settings.sum_over and names.is_non_additive(heading) then
+    log.warn("sum_of_rates", "'%s' is summed over strata, though rates and percentages do not add up", heading)
   end
-  local layout ---@type influa.Layout
-  if dating.daily then
-    layout = { values = from_days(records, dating, read.vectors, heading) }
-  else
-    layout = from_weeks(records, dating, read.vectors, heading)
-  end
-  layout.read = read
-  return layout
+  local from_rows = records.daily and from_days or from_steps
+  return list.merge(from_rows(records, axis, columns.vectors, heading), { columns = columns })
 end
 
 return lay_out

@@ -1,8 +1,8 @@
 --- Columns of numbers as people write them: decimal commas, grouped thousands, percent signs.
+local ambiguity = require "influa.read.ambiguity"
 local list = require "influa.base.list"
 local markers = require "influa.read.values.markers"
 local names = require "influa.read.names"
-local questions = require "influa.read.questions"
 local stamps = require "influa.read.time.stamps"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
@@ -123,9 +123,12 @@ function numbers.find_decimal(sheet, columns)
   end
   if unclear and fit_point == fit_comma then
     local readings = ("%s or %s"):format(text.exact(unclear.with_point), text.exact(unclear.with_comma))
-    local template = "line %d: '%s' could be %s; say which with --decimal point or comma"
-    local answers = questions.each("decimal", { "comma", "point" }) -- where there is doubt, the comma is commoner
-    questions.ask(answers, template, sheet:line(unclear.row), unclear.cell, readings)
+    ambiguity.raise {
+      code = "ambiguous_decimal_mark",
+      finding = ("line %d: '%s' could be %s"):format(sheet:line(unclear.row), unclear.cell, readings),
+      advice = "say which with --decimal point or comma",
+      candidates = ambiguity.candidates("decimal", { "comma", "point" }), -- where there is doubt, a comma is commoner
+    }
   end
   return fit_comma > fit_point and "comma" or "point"
 end

@@ -1,8 +1,9 @@
 --- Rows that share a place and a time. They are strata to sum, cases to count, repeats to ignore, or a mistake.
+local ambiguity = require "influa.read.ambiguity"
 local fail = require("influa.base.errors").fail
+local kinds = require "influa.data.kinds"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local questions = require "influa.read.questions"
 local strata = require "influa.read.columns.strata"
 local text = require "influa.base.text"
 local weeks = require "influa.time.weeks"
@@ -36,16 +37,21 @@ end
 --- Asks how the rows are dated, if it is another column of times that tells them apart.
 ---@param records influa.Records
 ---@param found influa.Repeats
----@param start string of the message
-local function ask_about_time(records, found, start)
+---@param finding string which rows are duplicates
+local function ask_about_time(records, found, finding)
   local sheet, roles = records.sheet, records.roles
   local first, second = sheet.cells:row(records.rows[found.earlier]), sheet.cells:row(records.rows[found.later])
   local column = list.find(roles.other_times, function(other) return first[other] ~= second[other] end)
   if not column then return end
   local heading = sheet.header[column]
-  local answers = list.concat(roles.other_datings, { { where = { [heading] = second[column] } } })
-  local message = ("%s; column '%s' tells them apart, so date the rows by others with --time"):format(start, heading)
-  questions.raise { message = message, answers = answers, plain = start }
+  local candidates = list.concat(roles.other_datings, { { where = { [heading] = second[column] } } })
+  ambiguity.raise {
+    code = "duplicate_rows",
+    finding = finding,
+    advice = ("column '%s' tells them apart, so date the rows by other columns with --time"):format(heading),
+    candidates = candidates,
+    is_likely_mistake = true,
+  }
 end
 
 --- Returns only if the repeats are harmless, and are to count once.
@@ -54,29 +60,42 @@ end
 ---@param found influa.Repeats
 ---@param settings influa.ReadSettings
 function repeats.resolve(records, values, found, settings)
-  local roles, start = records.roles, describe(records, values, found)
+  local roles, finding = records.roles, describe(records, values, found)
   if settings.repeats == "once" and not found.differ then return end
   local are_many = found.count >= MANY * #values
   local are_ones = not values:fill_missing(1):ne(1):any()
   local are_cases = are_many and are_ones and #values > 2 and not roles.are_rows_unique
   if are_cases or (found.differ and roles.is_like_line_list) then
-    questions.ask({ { count = true } }, "%s; if each row is one case, count them with --count", start)
+    ambiguity.raise {
+      code = "duplicate_rows",
+      finding = finding,
+      advice = "if each row is one case, count them with --count",
+      candidates = { { count = true } },
+    }
   end
   local splitter = roles.splitters[1]
   if splitter and (found.differ or strata.is_stratum(records.sheet, splitter)) then
-    strata.ask(records.sheet, roles, values, start)
+    strata.ask(records, values, finding)
   end
-  local are_counts = not values:fill_missing(0):ne(values:fill_missing(0):floor()):any()
   if found.differ then
-    ask_about_time(records, found, start)
-    if not (are_many and are_counts and found.count > 2) then fail("%s", start) end
-    questions.ask({ { repeats = "sum" } }, "%s; if such rows are parts of a count, add them with --repeats sum", start)
+    ask_about_time(records, found, finding)
+    if not (are_many and kinds.are_integers(values) and found.count > 2) then fail("duplicate_rows", "%s", finding) end
+    ambiguity.raise {
+      code = "duplicate_rows",
+      finding = finding,
+      advice = "if such rows are parts of a count, add them with --repeats sum",
+      candidates = { { repeats = "sum" } },
+    }
   end
   if records.daily and settings.aggregate == "sum" then
-    local answers = questions.each("repeats", { "once", "sum" })
-    questions.ask(answers, "%s, with the same value; say whether both count with --repeats sum or once", start)
+    ambiguity.raise {
+      code = "duplicate_rows",
+      finding = finding .. ", with the same value",
+      advice = "say whether both count with --repeats sum or once",
+      candidates = ambiguity.candidates("repeats", { "once", "sum" }),
+    }
   end
-  log.warn("%s, with the same value, which counts once (%s in all)", start, text.count(found.count, "repeat"))
+  log.warn("%s, with the same value, which counts once (%s in all)", finding, text.count(found.count, "repeat"))
 end
 
 return repeats

@@ -1,54 +1,58 @@
---- Cuts the weeks with no value off both ends of a panel, and reports its gaps and the values that cannot be.
+--- Cuts the time steps without values off both ends of a panel, and warns of its gaps and of impossible values.
 local fail = require("influa.base.errors").fail
 local grid = require "influa.read.values.grid"
 local is_known = require("influa.base.numbers").is_known
+local kinds = require "influa.data.kinds"
 local log = require "influa.base.log"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
 ---@param panel influa.Panel
----@param known influa.Tensor (weeks, locations), 1 where the target has a value
+---@param known influa.Tensor (time, locations), 1 where the target has a value
 local function warn_of_gaps(panel, known)
-  local week = tensor.range(1, #panel):unsqueeze(2)
-  local first_known = tensor.where(known, week, math.huge):min(1)
-  local last_known = (known * week):max(1)
-  local between = week:ge(first_known) * week:le(last_known)
-  local count, first_week, first_place = grid.first_marked(between - known)
+  local step = tensor.range(1, #panel):unsqueeze(2)
+  local first_known = tensor.where(known, step, math.huge):min(1)
+  local last_known = (known * step):max(1)
+  local between = step:ge(first_known) * step:le(last_known)
+  local count, first_step, first_place = grid.first_marked(between - known)
   if count == 0 then return end
   local template = "%s missing between known ones; the first is %s on %s"
-  log.warn(template, text.count(count, "value"), panel.locations[first_place], panel:date(first_week))
+  log.warn("gaps", template, text.count(count, "value"), panel.locations[first_place], panel:date(first_step))
 end
 
 ---@param panel influa.Panel
-local function warn_of_outliers(panel)
+local function warn_of_values_out_of_bounds(panel)
   local lowest, highest = panel:limits()
   local target = panel:target()
   if not target:lt(lowest):any() and not target:gt(highest):any() then return end
-  local count, week, place = grid.first_marked(target:lt(lowest) + target:gt(highest))
-  local where = panel.stated_bounds and "outside the bounds" or "negative among counts"
-  local value = text.exact(panel.values:get(week, place, 1))
-  local first = ("%s for %s on %s"):format(value, panel.locations[place], panel:date(week))
+  local count, step, place = grid.first_marked(target:lt(lowest) + target:gt(highest))
+  local fault = panel:variable():has_stated_range() and "outside the bounds" or "negative among counts"
+  local value = text.exact(panel.values:get(step, place, 1))
+  local first = ("%s for %s on %s"):format(value, panel.locations[place], panel:date(step))
   local range = highest == math.huge and ("at %g or above"):format(lowest) or ("from %g to %g"):format(lowest, highest)
-  local template = "%s %s, the first %s; forecasts stay %s, unless --bounds gives other limits"
-  log.warn(template, text.count(count, "value"), where, first, range)
+  local template = "%s %s, the first %s; forecasts stay %s, unless --kind or --bounds gives other limits"
+  log.warn("out_of_bounds", template, text.count(count, "value"), fault, first, range)
 end
 
 ---@param panel influa.Panel
 ---@return influa.Panel
 local function trim(panel)
-  warn_of_outliers(panel)
+  warn_of_values_out_of_bounds(panel)
+  if panel:variable().stated_kind == "count" and not kinds.are_integers(panel:target()) then
+    log.warn("fractional_counts", "the values are stated to be counts, but some of them are not whole numbers")
+  end
   local is_complete = is_known(panel.values:sum():item()) -- one missing value would make the sum missing
   if is_complete then return panel end
   local known = panel:target():known()
-  if not known:any() then fail("column '%s' has no values", panel.variables[1]) end
+  if not known:any() then fail("no_data", "column '%s' has no values", panel.variables[1]) end
   warn_of_gaps(panel, known)
-  local is_filled = panel.values:known():flatten():max(2)
-  if panel.releases then -- or a later release would change what an earlier one is seen to hold
-    is_filled = is_filled + releases.ever_known(panel.releases, panel)
+  local has_value = panel.values:known():flatten():max(2)
+  if panel.releases then -- a step that a later release withdrew is still in the earlier releases
+    has_value = has_value + releases.ever_known(panel.releases, panel)
   end
-  local filled_weeks = is_filled:nonzero():integers()
-  return panel:slice(filled_weeks[1], filled_weeks[#filled_weeks])
+  local steps = has_value:nonzero():integers()
+  return panel:slice(steps[1], steps[#steps])
 end
 
 return trim

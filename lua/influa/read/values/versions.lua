@@ -1,12 +1,11 @@
---- Reads a column of release dates. Each release may be whole, or hold only what changed.
-local fail = require("influa.base.errors").fail
+--- Lays out versioned values, by a column of release dates. A release may be complete, or hold only what changed.
+local core_table = require "influa.core.table"
 local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
+local release_days = require "influa.read.time.release_dates"
 local tensor = require "influa.tensor"
-local times = require "influa.read.time.days"
-local weeks = require "influa.time.weeks"
 
-local SATURDAY_TO_WEDNESDAY = 4
+local versions = {}
 
 --- How often each number from 1 to `size` occurs.
 ---@param positions influa.Tensor
@@ -14,80 +13,82 @@ local SATURDAY_TO_WEDNESDAY = 4
 ---@return influa.Tensor
 local function tally(positions, size) return tensor.ones({ #positions }):scatter(1, positions, size) end
 
---- The day on which each distinct release date came out. No week is reported on the Saturday that it ends: FluSight's
---- older releases are dated so, and came out on the Wednesday.
----@param dates influa.Times of the release column
----@param week_days influa.Tensor the week that each record reports
----@return integer[]
-local function days_of_release(dates, week_days)
-  local is_dated_by_own_week = tensor.new(dates.days):take(1, dates.codes):eq(week_days)
-  local own_week_records = is_dated_by_own_week:scatter(1, dates.codes, #dates.days)
-  local days = list.copy(dates.days)
-  for i, day in ipairs(dates.days) do
-    if own_week_records[i] > 0 and weeks.weekday(day) == "Saturday" then days[i] = day + SATURDAY_TO_WEDNESDAY end
-  end
-  return days
-end
-
---- The records of each release, oldest first.
----@param dates influa.Times of the release column
----@param week_days influa.Tensor the week that each record reports
----@return { day: integer, records: influa.Tensor }[]
-local function group_by_release(dates, week_days)
-  local day_of_date = days_of_release(dates, week_days)
-  local days = list.distinct(day_of_date)
-  table.sort(days)
-  local release_of_day = list.positions(days)
-  local release_of_date = list.map(day_of_date, function(day) return release_of_day[day] end)
-  local release_of_record = tensor.new(release_of_date):take(1, dates.codes)
-  local sorted_records = release_of_record:argsort()
+--- The positions of each release's records, oldest release first.
+---@param days influa.Tensor on which each record was released
+---@return { day: integer, positions: influa.Tensor }[]
+local function group_by_release(days)
+  local by_day = days:argsort()
+  local codes, firsts = core_table.combine(days:take(1, by_day))
   local groups, done = {}, 0
-  for i, size in ipairs(tally(release_of_record, #days):integers()) do
-    groups[i] = { day = days[i], records = sorted_records:slice(1, done + 1, done + size) }
+  for i, size in ipairs(tally(codes, #firsts):integers()) do
+    local positions = by_day:slice(1, done + 1, done + size)
+    groups[i] = { day = math.floor(days[positions[1]]), positions = positions }
     done = done + size
   end
   return groups
 end
 
+--- The releases of one variable.
 ---@param records influa.Records
----@param positions influa.Tensor
----@return influa.Records
-local function some_of(records, positions)
-  local part = list.merge(records)
-  part.rows = records.rows:take(1, positions)
-  part.days = records.days:take(1, positions)
-  part.places = records.places:take(1, positions)
-  part.strata = records.strata and records.strata:take(1, positions)
-  return part
+---@param groups { day: integer, positions: influa.Tensor }[]
+---@param columns influa.Tensor[] one; or in a wide table, one for each location
+---@param locations string[]
+---@param axis influa.TimeAxis
+---@return influa.Releases
+local function releases_of(records, groups, columns, locations, axis)
+  local size, newest = axis.count * #records.locations, axis.time:shift(axis.first, -1)
+  local all = list.map(groups, function(group)
+    local released = grid.some_records(records, group.positions)
+    local values = list.map(columns, function(column) return column:take(1, group.positions) end)
+    local has_row = tally(grid.slots(released, axis), size):unsqueeze(2)
+    local slots = has_row:expand({ size, #columns }):vector():nonzero()
+    local has_value = tensor.stack(values):known():max(1)
+    newest = math.max(newest, math.floor(tensor.where(has_value, released.days, newest):max():item()))
+    local cells = grid.fill(released, values, axis):vector()
+    return { day = group.day, slots = slots, values = cells:take(1, slots), newest = newest }
+  end)
+  return { first = axis.first, steps = axis.count, locations = locations, list = all }
 end
 
---- Nil unless some place and week appears in two releases: a column that merely dates each row tells no history.
----@param records influa.Records
----@param column integer of release dates
----@param values influa.Tensor
----@param first integer day
----@param count integer weeks
----@return influa.Releases?
-local function read_releases(records, column, values, first, count)
-  local sheet, settings = records.sheet, records.settings
-  grid.check_size(count, #records.locations)
-  local size = count * #records.locations
-  local slots = grid.slots(records, first, 7)
-  local is_revised = tally(slots, size):max():item() > 1
-  if not is_revised and not settings.as_of then return nil end
-  local dates = times.read(sheet, { column }, settings)
-  if #sheet.rows ~= #records.rows then fail("some rows have no date in column '%s'", sheet.header[column]) end
+--- The releases of each variable.
+---@param records influa.Records with a column of release dates
+---@param columns influa.Tensor[]
+---@param axis influa.TimeAxis
+---@return influa.Releases[]
+function versions.read(records, columns, axis)
+  local sheet, roles = records.sheet, records.roles
+  grid.check_size(axis.count, #records.locations * #columns)
+  local groups = group_by_release(release_days(records, assert(roles.release)))
+  if roles.wide then return { releases_of(records, groups, columns, sheet:headings(roles.values), axis) } end
+  return list.map(
+    columns,
+    function(column) return releases_of(records, groups, { column }, records.locations, axis) end
+  )
+end
 
-  local releases, newest = {}, first - 7
-  for i, group in ipairs(group_by_release(dates, records.days)) do
-    local part, part_values = some_of(records, group.records), values:take(1, group.records)
-    local placed = grid.fill(part, { part_values }, first, count, 7):vector()
-    local touched = tally(slots:take(1, group.records), size):nonzero()
-    local newest_in_part = tensor.where(part_values:known(), part.days, newest):max():item()
-    newest = math.max(newest, math.floor(newest_in_part))
-    releases[i] = { day = group.day, slots = touched, values = placed:take(1, touched), newest = newest }
+--- Whether some location and time step has rows with different release dates.
+---@param records influa.Records with a column of release dates
+---@param axis influa.TimeAxis
+---@return boolean
+function versions.are_revised(records, axis)
+  local slots, slot_firsts = core_table.combine(grid.slots(records, axis))
+  if #slot_firsts == #slots then return false end
+  local release_codes = records.sheet:factor(assert(records.roles.release))
+  local _, version_firsts = core_table.combine(slots, release_codes)
+  return #version_firsts > #slot_firsts
+end
+
+--- Whether releases without revisions were recorded in real time: each has only steps that are new, and most steps were
+--- once the newest. Otherwise their dates are those of bulk downloads, which would leave a backtest with few origins.
+---@param all influa.Releases
+---@param axis influa.TimeAxis
+---@return boolean
+function versions.are_real_time(all, axis)
+  for i = 2, #all.list do
+    local earliest_step = math.floor(all.list[i].slots[1] - 1) // #all.locations
+    if axis.time:shift(axis.first, earliest_step) <= all.list[i - 1].newest then return false end
   end
-  return { first = first, steps = count, locations = records.locations, list = releases }
+  return #all.list > 1 and 2 * #all.list > axis.count
 end
 
-return read_releases
+return versions

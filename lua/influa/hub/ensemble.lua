@@ -1,5 +1,6 @@
 --- The mean or median of a round's submissions, level by level and category by category.
 local Hub = require "influa.hub.config"
+local Submission = require "influa.hub.submission"
 local calendar = require "influa.hub.calendar"
 local entries = require "influa.hub.entries"
 local errors = require "influa.base.errors"
@@ -51,7 +52,7 @@ end
 ---@return string[] misnamed
 local function chosen_files(hub, settings)
   local folder = settings.folder or hub.folder
-  if not folder then errors.fail("hub.ensemble: needs a folder of submissions, or a hub") end
+  if not folder then errors.fail("missing_option", "hub.ensemble: needs a folder of submissions, or a hub") end
   local all, misnamed = layout.submissions(folder, hub)
   local is_present = list.positions(list.pluck(all, "name"))
   for _, name in ipairs(settings.members or {}) do
@@ -61,7 +62,7 @@ local function chosen_files(hub, settings)
     local is_member = not settings.members or list.contains(settings.members, file.name)
     return is_member and not list.contains(settings.exclude, file.name)
   end)
-  local ids = list.keys(list.positions(list.pluck(members, "round")))
+  local ids = list.sorted_unique(list.pluck(members, "round"))
   local id = newest_of(hub, ids)
   if settings.reference_date then
     local is_round, round = errors.try(calendar.round, hub, settings.reference_date)
@@ -70,7 +71,7 @@ local function chosen_files(hub, settings)
   local chosen = list.filter(members, function(file) return file.round == id end)
   if #chosen == 0 then
     entries.warn_of_left_out(entries.misnamed(misnamed, hub), "combined")
-    errors.fail("%s holds no submissions%s", folder, id and " for " .. id or "")
+    errors.fail("no_submissions", "%s holds no submissions%s", folder, id and " for " .. id or "")
   end
   return chosen, misnamed
 end
@@ -89,26 +90,27 @@ local function is_allowed(entry, round)
   end) ~= nil
 end
 
---- A file's whole forecasts, or why it has none.
+--- A file's complete forecasts, or why it has none.
 ---@param file influa.SubmissionFile
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@param wanted influa.HubSelection
 ---@return { entries: influa.HubEntry[], problem: string?, has_samples: boolean? }
 local function read_member(file, hub, round, wanted)
-  local passed_over = {}
-  local ok, found = errors.try(entries.read, file.path, hub, round, wanted, passed_over)
+  local skipped_types = {}
+  local ok, found = errors.try(entries.read, file.path, hub, round, wanted, skipped_types)
   if not ok and found.kind ~= "input" then error(found) end
   if not ok then return { entries = {}, problem = found.message } end
-  local whole = list.filter(
+  local complete = list.filter(
     found,
     function(entry) return entries.values(entry, entries.ids(entry)) and is_allowed(entry, round) end
   )
-  if #whole == 0 then return { entries = {}, problem = "it has no forecast that can be combined" } end
-  if #whole < #found then
-    log.warn("%s: %d forecasts lack a level or are not allowed, and were passed over", file.path, #found - #whole)
+  if #complete == 0 then return { entries = {}, problem = "it has no forecast that can be combined" } end
+  if #complete < #found then
+    local template = "%s: %d forecasts lack a level or are not allowed, and were left out"
+    log.warn("incomplete_forecasts", template, file.path, #found - #complete)
   end
-  return { entries = whole, has_samples = passed_over.sample }
+  return { entries = complete, has_samples = skipped_types.sample }
 end
 
 --- The ids of a combined forecast: those that it must have, and the optional ones that all its members give.
@@ -122,10 +124,10 @@ local function shared_ids(members, dropped)
   local is_needed = list.positions(ids)
   local optional = list.filter(output.ids, function(id) return not is_needed[id] end)
   for _, id in ipairs(optional) do
-    local givers = list.filter(members, function(member) return member.values[id] end)
-    if #givers == #members then
+    local providers = list.filter(members, function(member) return member.values[id] end)
+    if #providers == #members then
       table.insert(ids, id)
-    elseif #givers > 0 then
+    elseif #providers > 0 then
       table.insert(dropped, id)
     end
   end
@@ -133,7 +135,7 @@ local function shared_ids(members, dropped)
   return ids
 end
 
---- One forecast's combined values. Medians of chances are scaled to sum to 1 again.
+--- One forecast's combined values. Medians of probabilities are scaled to sum to 1 again.
 ---@param members influa.HubEntry[]
 ---@param ids string[]
 ---@param hub influa.Hub
@@ -170,9 +172,9 @@ function ensemble.ensemble(given)
   local hub = settings.hub or Hub.usual()
   local chosen, misnamed = chosen_files(hub, settings)
   local round, problem = hub:round(chosen[1].round)
-  if not round then return errors.fail("%s", problem) end
+  if not round then return errors.fail("unknown_round", "%s", problem) end
   local wanted = selection.of(hub, { round }, settings.targets, COMBINED_TYPES)
-  local readings = jobs.map(
+  local contents = jobs.map(
     chosen,
     function(file) return read_member(file, hub, round, wanted) end,
     { label = "files" }
@@ -180,31 +182,38 @@ function ensemble.ensemble(given)
   local left_out = entries.misnamed(misnamed, hub)
   local names, keys = {}, {}
   local by_key = {} ---@type table<string, influa.HubEntry[]>
-  for i, reading in ipairs(readings) do
-    if reading.problem then
-      table.insert(left_out, { path = chosen[i].path, reason = reading.problem })
+  for i, content in ipairs(contents) do
+    if content.problem then
+      table.insert(left_out, { path = chosen[i].path, reason = content.problem })
     else
       table.insert(names, chosen[i].name)
     end
-    for _, entry in ipairs(reading.entries) do
+    for _, entry in ipairs(content.entries) do
       if not by_key[entry.key] then table.insert(keys, entry.key) end
       by_key[entry.key] = list.extend(by_key[entry.key] or {}, { entry })
     end
   end
   entries.warn_of_left_out(left_out, "combined")
-  if #names == 0 then errors.fail("none of the submissions for %s can be combined", round.id) end
-  local lines = { layout.header(round) }
-  local dropped = {}
+  if #names == 0 then errors.fail("no_submissions", "none of the submissions for %s can be combined", round.id) end
+  local forecasts, dropped = {}, {}
   for _, key in ipairs(keys) do
-    local first = by_key[key][1]
     local ids = shared_ids(by_key[key], dropped)
-    table.insert(lines, layout.lines(round, first.cells, ids, combined(by_key[key], ids, hub, settings.method)))
+    local values = combined(by_key[key], ids, hub, settings.method)
+    table.insert(forecasts, { cells = by_key[key][1].cells, ids = ids, values = values })
   end
   if #dropped > 0 then
-    log.warn("optional levels are left out where only some members give them: %s", text.listing(list.distinct(dropped)))
+    local template = "optional levels are left out where only some members give them: %s"
+    log.warn("levels_left_out", template, text.listing(list.distinct(dropped)))
   end
-  local had_samples = list.find(readings, function(reading) return reading.has_samples end) ~= nil
-  return { csv = table.concat(lines), reference_date = round.id, members = names, had_samples = had_samples }
+  local had_samples = list.find(contents, function(content) return content.has_samples end) ~= nil
+  local submission = Submission.new(round, forecasts)
+  return {
+    submission = submission,
+    csv = submission:to_csv(),
+    reference_date = round.id,
+    members = names,
+    had_samples = had_samples,
+  }
 end
 
 return ensemble

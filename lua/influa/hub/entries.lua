@@ -1,4 +1,4 @@
---- Reads the forecasts in a submission, to score or combine them. Unlike the validator it forgives what it can.
+--- Reads the forecasts in a submission, to score or combine them. Unlike the validator, it accepts other spellings.
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local layout = require "influa.hub.layout"
@@ -71,7 +71,7 @@ end
 ---@param id string
 ---@param output influa.HubOutput
 ---@return string
-local function spelt_id(id, output)
+local function canonical_id(id, output)
   if output.are_ids_numbers then return tasks.spelling(tonumber(id) or id) end
   if id == "" then return "NA" end
   return id
@@ -82,18 +82,18 @@ end
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@param wanted influa.HubSelection
----@param passed_over table<string, boolean> gets the output types that the wanted targets have but that are not wanted
+---@param skipped_types table<string, boolean> gets the unwanted output types that the wanted targets have
 ---@return influa.HubEntry[]
-function entries.read(path, hub, round, wanted, passed_over)
+function entries.read(path, hub, round, wanted, skipped_types)
   local columns = round.columns
   local table_cells = records.cells(files.read(path))
   local header = table_cells:row(1)
   local position = list.positions(header)
   local code_of = place_matcher(hub, round)
-  local lacking = list.filter(columns.all, function(column) return not position[column] end)
-  if #lacking > 0 then errors.fail("there is no column %s", text.listing(lacking)) end
+  local missing = list.filter(columns.all, function(column) return not position[column] end)
+  if #missing > 0 then errors.fail("missing_column", "there is no column %s", text.listing(missing)) end
   local key_columns = list.concat(columns.task_ids, { "output_type" })
-  local found, by_writing, by_key = {}, {}, {}
+  local found, by_row_text, by_key = {}, {}, {}
   local has_repeats = false
 
   ---@param row string[]
@@ -104,11 +104,11 @@ function entries.read(path, hub, round, wanted, passed_over)
     local is_wanted = target and wanted[target.id]
     if not is_wanted or not output then return false end
     if not is_wanted[output.type] then
-      passed_over[output.type] = true
+      skipped_types[output.type] = true
       return false
     end
     if columns.is_round_id and cells[columns.round] ~= round.id then
-      errors.fail("its %s '%s' is not that of its name", columns.round, cells[columns.round])
+      errors.fail("wrong_round", "its %s '%s' is not that of its name", columns.round, cells[columns.round])
     end
     local key = table.concat(list.map(key_columns, function(column) return cells[column] end), "\0")
     if not by_key[key] then
@@ -120,21 +120,25 @@ function entries.read(path, hub, round, wanted, passed_over)
 
   for r = 2, table_cells:row_count() do
     local row, line = table_cells:row(r)
-    if #row ~= #header then errors.fail("line %d has %d cells, but the header has %d", line, #row, #header) end
+    if #row ~= #header then
+      errors.fail("damaged_file", "line %d has %d cells, but the header has %d", line, #row, #header)
+    end
     local id = row[position.output_type_id]
     local value = tonumber(row[position.value])
     row[position.output_type_id] = ""
     row[position.value] = ""
-    local writing = table.concat(row, "\0")
-    if by_writing[writing] == nil then by_writing[writing] = entry_for(row) end
-    local entry = by_writing[writing]
+    local row_text = table.concat(row, "\0")
+    if by_row_text[row_text] == nil then by_row_text[row_text] = entry_for(row) end
+    local entry = by_row_text[row_text]
     if entry then
-      id = spelt_id(id, entry.output)
+      id = canonical_id(id, entry.output)
       has_repeats = has_repeats or entry.values[id] ~= nil
-      entry.values[id] = value or errors.fail("line %d has no number for its value", line)
+      entry.values[id] = value or errors.fail("bad_number", "line %d has no number for its value", line)
     end
   end
-  if has_repeats then log.warn("%s: some values are given more than once, and only the last counts", path) end
+  if has_repeats then
+    log.warn("duplicate_rows", "%s: some values are given more than once, and only the last counts", path)
+  end
   return found
 end
 
@@ -171,11 +175,11 @@ end
 function entries.warn_of_left_out(left_out, verb)
   for _, reason in ipairs(list.distinct(list.pluck(left_out, "reason"))) do
     local paths = list.pluck(list.filter(left_out, function(file) return file.reason == reason end), "path")
-    log.warn("not %s, because %s: %s", verb, reason, text.listing(paths, #paths))
+    log.warn("file_left_out", "not %s, because %s: %s", verb, reason, text.listing(paths, #paths))
   end
 end
 
---- The files whose names are not those of submissions, as left out.
+--- The files whose names are not those of submissions, each with the reason for leaving it out.
 ---@param paths string[]
 ---@param hub influa.Hub
 ---@return { path: string, reason: string }[]

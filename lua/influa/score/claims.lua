@@ -1,4 +1,4 @@
---- Whether a claim that one model beats another holds, fails, or is within the noise of seeds and places or weeks.
+--- Whether a claim that one model beats another holds, fails, or is within the noise of the seeds and the data.
 local Rows = require "influa.base.rows"
 local list = require "influa.base.list"
 local paired = require "influa.stats.paired"
@@ -9,13 +9,13 @@ local claims = {}
 
 ---@class influa.Claim
 ---@field [1] string what is claimed
----@field model string|string[] those with the lower scores
----@field beats string|string[] those with the higher
----@field by? number the share by which they are lower
----@field where? table which rows count
+---@field model string|string[] the models that are claimed to have the lower scores
+---@field beats string|string[] the models that are claimed to have the higher scores
+---@field by? number the fraction by which their scores are lower
+---@field where? table which rows of the scores count
 
 --- One model's score against another's, in percent of the other's.
----@class influa.Matchup
+---@class influa.PairedTest
 ---@field pair string
 ---@field change number
 ---@field low number
@@ -48,7 +48,7 @@ local function matrix_of(scores, model, units, settings)
   end))
 end
 
---- A claim fails if the whole interval falls short of it, and holds if it reaches it and leaves out no change at all.
+--- A claim fails if the whole interval falls short of it, and holds if the interval reaches it and excludes zero.
 ---@param test { low: number, high: number }
 ---@param claimed number the change, 0 or less
 ---@return "holds"|"fails"|"within noise"
@@ -62,14 +62,14 @@ end
 ---@param names { model: string, other: string }
 ---@param claim influa.Claim
 ---@param settings { metric: string, over: string }
----@return influa.Matchup
-local function contest(scores, names, claim, settings)
+---@return influa.PairedTest
+local function test_pair(scores, names, claim, settings)
   local units = list.distinct(list.map(scores:column(settings.over), tostring))
   local own, others = matrix_of(scores, names.model, units, settings), matrix_of(scores, names.other, units, settings)
-  local differences = own - others -- a model that was run once stands against each of the other's seeds
+  local differences = own - others -- a model that was run once is compared with each of the other's seeds
   local shared = differences:sum(1):known():nonzero()
-  local typical = others:take(2, shared):mean():item()
-  local test = paired.crossed(100 * differences:take(2, shared) / typical)
+  local reference_score = others:take(2, shared):mean():item()
+  local test = paired.crossed(100 * differences:take(2, shared) / reference_score)
   return {
     pair = names.model .. " / " .. names.other,
     change = test.mean,
@@ -81,11 +81,11 @@ local function contest(scores, names, claim, settings)
 end
 
 --- The pair that decides a claim: the one that fails most clearly, or else the one that is furthest from holding.
----@param contests influa.Matchup[]
----@return influa.Matchup
-local function deciding(contests)
-  local failed = list.filter(contests, function(each) return each.verdict == FAILS end)
-  local candidates = #failed > 0 and failed or contests
+---@param tests influa.PairedTest[]
+---@return influa.PairedTest
+local function deciding_test(tests)
+  local failed = list.filter(tests, function(each) return each.verdict == FAILS end)
+  local candidates = #failed > 0 and failed or tests
   local bound = #failed > 0 and "low" or "high"
   local worst = candidates[1]
   for _, candidate in ipairs(candidates) do
@@ -106,13 +106,13 @@ function claims.judge(stated, scores, settings)
     local is_scored = list.positions(list.pluck(counted, "model"))
     local winners, losers = as_list(claim.model), as_list(claim.beats)
     if list.all(list.concat(winners, losers), function(name) return is_scored[name] end) then
-      local contests = {}
+      local tests = {}
       for _, model in ipairs(winners) do
         for _, other in ipairs(losers) do
-          table.insert(contests, contest(counted, { model = model, other = other }, claim, settings))
+          table.insert(tests, test_pair(counted, { model = model, other = other }, claim, settings))
         end
       end
-      table.insert(rows, list.merge(deciding(contests), { claim = claim[1] }))
+      table.insert(rows, list.merge(deciding_test(tests), { claim = claim[1] }))
     end
   end
   return Rows.new({ "claim", "verdict", "pair" }, { "change", "low", "high", "p" }, rows)

@@ -1,123 +1,158 @@
---- Any score by its name, whether of point forecasts or of quantiles, and a user's own too.
-local errors = require "influa.base.errors"
-local intervals = require "influa.score.intervals"
+--- Every metric by its name: those that are built in, and those that a user defines.
+local Metric = require "influa.score.metric"
+local categories = require "influa.score.categories"
+local crps = require "influa.score.crps"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local metrics = require "influa.score.metrics"
-local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
-local tensor = require "influa.tensor"
+local points = require "influa.score.points"
+local public_metrics = require "influa.score.metrics"
+local public_intervals = require "influa.score.intervals"
+local quantile_scores = require "influa.score.quantiles"
+local read_only = require "influa.base.read_only"
 
-local scores = {}
+local registry = {}
 
---- Forecasts with their truths, as vectors.
----@class influa.Sample
----@field points influa.Tensor
----@field truth influa.Tensor
----@field scale? influa.Tensor for MASE
----@field quantiles? influa.Tensor (forecasts, levels)
----@field levels? number[]
-
-local BUILT_IN = list.merge(metrics, intervals)
-local DEFINITION = {
-  name = options.required(options.of_type("string")),
-  score = options.required(options.of_type("function")),
-  quantiles = options.of_type("boolean", false),
-  best = options.rule("lowest", '"lowest", "highest" or a number', function(value)
-    if value == "lowest" or value == "highest" or type(value) == "number" then return value end
-  end),
-}
-local TAKEN_COLUMNS = { "model", "location", "origin", "horizon", "n", "zeros" }
-
---- What is best, where it is not the lowest.
----@type table<string, any>
-local best = { pearson = "highest", coverage_50 = 0.5, coverage_80 = 0.8, coverage_90 = 0.9, coverage_95 = 0.95 }
-
---- Registers a metric under a name, for `result:score`, `result:compare`, reports and `tuned`.
---- `score(forecast, truth)` gets vectors with no NaN, and returns a number, or a score for each, which are averaged.
---- With `quantiles = true` it is `score(quantiles, truth, levels)`, and returns a score for each forecast.
---- `best` is "lowest" (the default), "highest", or the number to come nearest to.
----@param given table
-function scores.define(given)
-  local definition = options.check("define_metric", given, DEFINITION)
-  local name = definition.name
-  if BUILT_IN[name] or list.contains(TAKEN_COLUMNS, name) then
-    errors.fail("define_metric: '%s' is built in; choose another name", name)
+--- A test of whether a batch has quantiles at these levels.
+---@param levels number[]
+---@return fun(batch: influa.Batch): boolean
+local function has_levels(levels)
+  return function(batch)
+    return list.all(levels, function(level) return quantile_scores.position_of(batch.levels or {}, level) end)
   end
-  metrics[name] = nil
-  intervals[name] = nil
-  local holder = definition.quantiles and intervals or metrics
-  holder[name] = definition.score
-  best[name] = definition.best
 end
 
---- Fails unless there is such a score.
----@param name any
-function scores.check(name) options.pick("metric", name, list.merge(metrics, intervals)) end
-
---- Whether a score is of quantiles.
----@param name string
----@return boolean
-function scores.needs_quantiles(name) return not metrics[name] end
-
---- Whether the lowest is best.
----@param name string
----@return boolean
-function scores.is_error(name) return (best[name] or "lowest") == "lowest" end
-
---- A score as something to make small. NaN is the worst.
----@param name string
----@param score number
----@return number
-function scores.cost(name, score)
-  if not numbers.is_known(score) then return math.huge end
-  if best[name] == "highest" then return -score end
-  if type(best[name]) == "number" then return math.abs(score - best[name]) end
-  return score
-end
-
---- Some of a sample's forecasts.
----@param sample influa.Sample
----@param rows influa.Tensor
----@return influa.Sample
-function scores.take(sample, rows)
+---@param percent integer
+---@return table
+local function coverage(percent)
   return {
-    points = sample.points:take(1, rows),
-    truth = sample.truth:take(1, rows),
-    scale = sample.scale and sample.scale:take(1, rows),
-    quantiles = sample.quantiles and sample.quantiles:take(1, rows),
-    levels = sample.levels,
+    quantiles = quantile_scores["coverage_" .. percent],
+    requires = has_levels { 0.5 - percent / 200, 0.5 + percent / 200 },
+    best = percent / 100,
   }
 end
 
---- A score of quantiles, for each forecast.
----@param name string
----@param sample influa.Sample
----@return influa.Tensor
-function scores.each(name, sample)
-  if not sample.quantiles then errors.fail("%s needs quantiles, but the forecasts have none", name) end
-  local score = intervals[name] --[[@as function]]
-  local each = score(sample.quantiles, sample.truth, sample.levels)
-  if not tensor.is_tensor(each) or each:shape_text() ~= sample.truth:shape_text() then
-    local template = "metric '%s' must give a score for each of %d forecasts, not %s"
-    errors.fail(template, name, #sample.truth, options.show(each))
-  end
-  return each
+local DEFINITIONS = {
+  mae = { points = function(forecast, truth) return (forecast - truth):abs() end },
+  rmse = { points = points.rmse },
+  mape = { points = points.mape },
+  rmspe = { points = points.rmspe },
+  smape = { points = points.smape },
+  mase = { points = points.mase, requires = function(batch) return batch.scale end },
+  pearson = { points = points.pearson, best = "highest" },
+  wis = { quantiles = quantile_scores.wis },
+  dispersion = { quantiles = quantile_scores.dispersion, requires = has_levels { 0.5 } },
+  overprediction = { quantiles = quantile_scores.overprediction, requires = has_levels { 0.5 } },
+  underprediction = { quantiles = quantile_scores.underprediction, requires = has_levels { 0.5 } },
+  coverage_50 = coverage(50),
+  coverage_80 = coverage(80),
+  coverage_90 = coverage(90),
+  coverage_95 = coverage(95),
+  crps = { samples = crps.of_samples, quantiles = crps.of_quantiles },
+  rps = { probabilities = categories.rps, requires = function(batch) return batch.is_ordered end },
+  log_score = { probabilities = categories.log_score },
+}
+
+local built_in = {} ---@type table<string, influa.Metric>
+for name, definition in pairs(DEFINITIONS) do
+  built_in[name] = Metric.new(list.merge(definition, { name = name }))
+end
+for _, name in ipairs { "mae", "wis", "crps" } do
+  built_in["log_" .. name] = built_in[name]:on_log_scale()
 end
 
---- The score of a sample; NaN if it needs quantiles and there are none.
+--- For code that needs a particular metric. Nothing that a user defines changes these.
+registry.BUILT_IN = read_only(built_in)
+
+local defined = {} ---@type table<string, influa.Metric?>
+
+-- Any other built-in name, such as "crps", may be given to a user's own metric, which then answers to that name.
+local RESERVED_NAMES = list.concat(
+  { "model", "location", "origin", "horizon", "n", "zeros" },
+  list.keys(public_metrics),
+  list.keys(public_intervals)
+)
+
+local DEFINE_RULES = options.declare("influa.define_metric", {
+  name = options.required(options.of_type("string")):means "The name by which to ask for it.",
+  score = options.required(options.of_type("function")):means "The function of the forecasts and their truths.",
+  form = options.choice(nil, Metric.FORMS):means "The form of forecast that it scores, if that is not point forecasts.",
+  quantiles = options.of_type("boolean", false):means 'Short for form = "quantiles".',
+  best = options
+    .rule("lowest", '"lowest", "highest" or a number', function(value)
+      if value == "lowest" or value == "highest" or type(value) == "number" then return value end
+    end)
+    :means "Which scores are the best: the lowest, the highest, or those nearest to a number.",
+})
+
+--- Registers a metric under a name, for `result:score`, `result:compare`, leaderboards, reports and `tuned`.
+--- `score(forecast, truth)` gets vectors with no NaN, and returns a number, or a score for each, which are averaged.
+--- For the other forms it is `score(quantiles, truth, levels)`, `score(samples, truth)` or
+--- `score(probabilities, truth)`, with a row for each forecast, and returns a score for each.
+---@param given table
+function registry.define(given)
+  local definition = options.check("define_metric", given, DEFINE_RULES)
+  local name = definition.name
+  if list.contains(RESERVED_NAMES, name) then
+    fail("reserved_name", "define_metric: '%s' is built in; choose another name", name)
+  end
+  local form = definition.form or (definition.quantiles and "quantiles" or "points")
+  if definition.quantiles and form ~= "quantiles" then
+    fail("bad_option", "define_metric: quantiles = true contradicts form = '%s'", form)
+  end
+  defined[name] = Metric.new { name = name, best = definition.best, [form] = definition.score }
+  public_metrics[name] = form == "points" and definition.score or nil
+  public_intervals[name] = form == "quantiles" and definition.score or nil
+end
+
+--- Every metric by name. A function that a script has put in `influa.metrics` or `influa.stats.intervals` counts too.
+---@return table<string, influa.Metric>
+local function all_metrics()
+  local added = {}
+  for form, public in pairs { points = public_metrics, quantiles = public_intervals } do
+    for name, score in pairs(public) do
+      if not list.contains(RESERVED_NAMES, name) then added[name] = Metric.new { name = name, [form] = score } end
+    end
+  end
+  return list.merge(built_in, added, defined)
+end
+
+--- The names of all the metrics, in order.
+---@return string[]
+function registry.names() return list.keys(all_metrics()) end
+
+--- The metric of this name. It fails with a suggestion if there is none.
+---@param name any
+---@return influa.Metric
+function registry.get(name) return options.pick("metric", name, all_metrics()) end
+
+--- The metric of this name, or nil.
+---@param name any
+---@return influa.Metric?
+function registry.find(name) return all_metrics()[name] end
+
+--- Whether a metric needs more than point forecasts.
 ---@param name string
----@param sample influa.Sample
+---@return boolean
+function registry.needs_quantiles(name) return not registry.get(name).points end
+
+--- The metric behind a column of scores. A column that is not named for one is taken to be an error.
+---@param name string
+---@return influa.Metric
+local function of_column(name) return registry.find(name) or Metric.new { name = name } end
+
+--- Whether the lowest score in a column is the best.
+---@param name string
+---@return boolean
+function registry.is_error(name) return of_column(name):is_error() end
+
+--- A score in a column as something to make small. NaN is the worst.
+---@param name string
+---@param score number
 ---@return number
----@return integer? left_out how many forecasts it could not score
-function scores.compute(name, sample)
-  if scores.needs_quantiles(name) then
-    if not sample.quantiles then return tensor.NAN end
-    return scores.each(name, sample):mean():item()
-  end
-  local score, left_out = metrics[name](sample.points, sample.truth, sample.scale)
-  if tensor.is_tensor(score) then score = score:mean():item() end
-  if type(score) ~= "number" then errors.fail("metric '%s' must give a number, not %s", name, options.show(score)) end
-  return score, left_out
-end
+function registry.cost(name, score) return of_column(name):cost(score) end
 
-return scores
+registry.check = registry.get -- TRANSITION
+function registry.compute(name, batch) return registry.get(name):score(batch) end -- TRANSITION
+
+return registry

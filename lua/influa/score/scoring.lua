@@ -1,45 +1,41 @@
---- A result's scores, as rows.
+--- The scores of a backtest's forecasts, as rows.
+local Calendar = require "influa.time.calendar"
+local Grid = require "influa.score.grid"
 local Rows = require "influa.base.rows"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
-local samples = require "influa.score.samples"
-local scores = require "influa.score.registry"
+local registry = require "influa.score.registry"
 local tensor = require "influa.tensor"
-local weeks = require "influa.time.weeks"
 
 local scoring = {}
 
-local USUAL_METRICS = { "mae", "rmse", "mape", "pearson" }
-local USUAL_INTERVAL_METRICS = { "wis", "mae", "rmse", "mape", "coverage_50", "coverage_95" }
-local DIMS = { origin = 1, location = 2, horizon = 3 }
+local DEFAULT_POINT_METRICS = { "mae", "rmse", "mape", "pearson" }
+local DEFAULT_INTERVAL_METRICS = { "wis", "mae", "rmse", "mape", "coverage_50", "coverage_95" }
 
-scoring.RULES = {
-  by = options.list(options.choice(nil, { "horizon", "location", "origin", "seed" }), {}),
-  from = options.any(),
-  to = options.any(),
-  scale = options.choice("natural", { "natural", "log" }),
-}
+scoring.RULES = options.declare("Result:score", {
+  by = options
+    .list(options.choice(nil, { "horizon", "location", "origin", "seed" }), {})
+    :means "Gives a row for each horizon, location, origin or seed, or for each combination of several.",
+  from = Calendar.WHEN:means "The first target date that is scored.",
+  to = Calendar.WHEN:means "The last target date that is scored.",
+  scale = options.choice("natural", { "natural", "log" }):means 'With "log", log(1 + x) is scored.',
+})
+options.declare("Result:spread", scoring.RULES)
 
---- Some of a forecast's origins, locations and horizons.
----@class influa.ScoreGroup
----@field keys table which they are
----@field cut fun(t: influa.Tensor): influa.Tensor takes them from a tensor
-
---- A group for each combination of the `by` dimensions.
----@param forecast influa.Forecast
----@param by string[]
----@return influa.ScoreGroup[]
-function scoring.groups(forecast, by)
-  local groups = { { keys = {}, cut = function(values) return values end } }
+--- A part of a grid for each combination of the `by` dimensions, with the keys that say which part it is.
+---@param grid influa.Grid
+---@param by string[] of "origin", "location" and "horizon"
+---@return { keys: table, grid: influa.Grid }[]
+function scoring.groups(grid, by)
+  local groups = { { keys = {}, grid = grid } }
   for _, name in ipairs(list.distinct(by)) do
-    local finer = {}
+    local axis, finer = name .. "s", {}
     for _, group in ipairs(groups) do
-      for i, key in ipairs(forecast[name .. "s"]) do
-        table.insert(finer, {
-          keys = list.merge(group.keys, { [name] = name == "origin" and weeks.date(key) or key }),
-          cut = function(values) return group.cut(values):slice(DIMS[name], i, i) end,
-        })
+      for position, item in ipairs(grid[axis]) do
+        local keys = list.merge(group.keys, { [name] = name == "origin" and dates.text(item) or item })
+        table.insert(finer, { keys = keys, grid = group.grid:take(axis, { position }) })
       end
     end
     groups = finer
@@ -47,31 +43,66 @@ function scoring.groups(forecast, by)
   return groups
 end
 
---- A forecast's tensors, for the target weeks and on the scale that the settings say.
+--- The grid of one of a result's forecasts, for the target dates and on the scale that the settings say.
 ---@param result influa.Result
 ---@param forecast influa.Forecast
----@param names string[]
----@param settings table
----@return influa.Scorable
-function scoring.scorable(result, forecast, names, settings)
-  if result.lacks_history and list.contains(names, "mase") then
-    fail("mase needs the weeks before the first origin, which a run folder of format 1 does not hold")
+---@param metrics influa.Metric[]
+---@param settings { from: any, to: any, scale: string? }
+---@return influa.Grid
+function scoring.grid(result, forecast, metrics, settings)
+  if result.lacks_history and list.contains(metrics, registry.BUILT_IN.mase) then
+    fail("too_little_data", "mase needs the data before the first origin, which a run folder of format 1 does not hold")
   end
   local truth = result:truth(forecast, settings.from, settings.to)
-  return samples.scorable(forecast, result.data, { names = names, truth = truth, scale = settings.scale })
+  return Grid.new(forecast, result.data, { metrics = metrics, truth = truth, scale = settings.scale })
 end
 
---- Adds the scores to a row.
----@param row table
----@param names string[]
----@param sample influa.Sample
-local function add_scores(row, names, sample)
-  row.n = #sample.truth
-  for _, name in ipairs(names) do
-    local score, left_out = scores.compute(name, sample)
-    row[name] = score
+--- Fails if a metric needs more than the point forecasts that are all a model gave.
+---@param forecast influa.Forecast
+---@param metric influa.Metric
+function scoring.check_quantiles(forecast, metric)
+  if metric.points or metric.probabilities or forecast.quantiles then return end
+  fail("no_quantiles", "%s needs quantiles, but the forecasts of %s have none", metric.name, forecast.model)
+end
+
+--- Each model's scorable forecasts, with their keys, in the order of the result's models.
+---@param result influa.Result
+---@param metric influa.Metric that every model must be able to give
+---@return influa.Batch[]
+function scoring.keyed_batches(result, metric)
+  return list.map(result.forecasts, function(forecast)
+    scoring.check_quantiles(forecast, metric)
+    return scoring.grid(result, forecast, { metric }, {}):keyed_batch()
+  end)
+end
+
+--- One score for each Forecast, over the origins, locations and horizons at which all of them can be scored.
+---@param forecasts influa.Forecast[]
+---@param panel influa.Panel
+---@param metric influa.Metric
+---@return number[]
+function scoring.on_shared_forecasts(forecasts, panel, metric)
+  local request = { metrics = { metric } }
+  local grids = Grid.align(list.map(forecasts, function(forecast) return Grid.new(forecast, panel, request) end))
+  local shared = Grid.scorable(grids)
+  if not shared:any() then
+    fail("nothing_in_common", "the models have no forecast in common that can be scored, so they cannot be compared")
+  end
+  return list.map(grids, function(grid) return metric:score(grid:batch(shared)) end)
+end
+
+--- A batch's scores by name, with the counts `n` and perhaps `zeros`.
+---@param metrics influa.Metric[]
+---@param batch influa.Batch
+---@return table
+local function scores_of(metrics, batch)
+  local row = { n = #batch.truth }
+  for _, metric in ipairs(metrics) do
+    local score, left_out = metric:score(batch)
+    row[metric.name] = score
     if left_out then row.zeros = math.max(left_out, row.zeros or 0) end
   end
+  return row
 end
 
 ---@param result influa.Result
@@ -95,24 +126,20 @@ end
 ---@param given? table
 ---@return influa.Rows
 function scoring.score(result, given)
-  if given ~= nil and type(given) ~= "table" then fail('score: needs a table, such as { "rmse", by = "horizon" }') end
-  local names, named = options.split_list(given)
-  for _, name in ipairs(names) do
-    scores.check(name)
+  if given ~= nil and type(given) ~= "table" then
+    fail("bad_argument", 'score: needs a table, such as { "rmse", by = "horizon" }')
   end
+  local names, named = options.split_list(given)
+  if #names == 0 then names = result:has_intervals() and DEFAULT_INTERVAL_METRICS or DEFAULT_POINT_METRICS end
+  local metrics = list.map(names, function(name) return registry.get(name) end)
   local settings = options.check("score", named, scoring.RULES)
   if given and list.contains(settings.by, "seed") then return score_each_seed(result, given, settings.by) end
-  if #names == 0 then names = result:has_intervals() and USUAL_INTERVAL_METRICS or USUAL_METRICS end
   local rows = {}
   for _, forecast in ipairs(result.forecasts) do
-    local whole = scoring.scorable(result, forecast, names, settings)
-    for _, group in ipairs(scoring.groups(forecast, settings.by)) do
-      local part = samples.map(whole, group.cut)
-      local sample = samples.flatten(part, samples.can_be_scored(part), forecast.levels)
-      if #sample.truth > 0 then
-        local row = list.merge(group.keys, { model = forecast.model })
-        add_scores(row, names, sample)
-        table.insert(rows, row)
+    for _, group in ipairs(scoring.groups(scoring.grid(result, forecast, metrics, settings), settings.by)) do
+      local batch = group.grid:batch()
+      if #batch.truth > 0 then
+        table.insert(rows, list.merge(group.keys, { model = forecast.model }, scores_of(metrics, batch)))
       end
     end
   end
@@ -126,22 +153,22 @@ end
 ---@return influa.Rows
 function scoring.spread(result, given)
   local seeds = result:seeds()
-  if #seeds < 2 then fail("spread: the backtest ran one seed; give it seeds = 5, say") end
+  if #seeds < 2 then fail("too_few_seeds", "spread: the backtest ran one seed; give it seeds = 5, say") end
   local by_seed = list.map(seeds, function(seed) return scoring.score(result:for_seed(seed), given) end)
   local first, rows = by_seed[1], {}
   local names = list.filter(first.values, function(name) return name ~= "n" and name ~= "zeros" end)
   local function label_of(row)
     return table.concat(list.map(first.keys, function(key) return row[key] end), "\0")
   end
-  local alike = {}
+  local rows_by_label = {}
   for _, scored in ipairs(by_seed) do
     for _, row in ipairs(scored) do
-      alike[label_of(row)] = list.concat(alike[label_of(row)] or {}, { row })
+      rows_by_label[label_of(row)] = list.concat(rows_by_label[label_of(row)] or {}, { row })
     end
   end
   for _, row in ipairs(first) do
     for _, name in ipairs(names) do
-      local values = tensor.new(list.pluck(alike[label_of(row)], name))
+      local values = tensor.new(list.pluck(rows_by_label[label_of(row)], name))
       local summary = {
         metric = name,
         mean = values:mean():item(),

@@ -1,93 +1,74 @@
 --- Pairwise relative skill (Cramer et al. 2022), which compares models that did not all make the same forecasts.
 local Rows = require "influa.base.rows"
 local fail = require("influa.base.errors").fail
-local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
+local model_scores = require "influa.score.model_scores"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
+local registry = require "influa.score.registry"
+local scoring = require "influa.score.scoring"
+local tensor = require "influa.tensor"
 
 local skill = {}
 
-local RULES = { metric = options.of_type("string", "wis"), baseline = options.of_type("string") }
+local RULES = options.declare("Result:relative_skill", {
+  metric = options.of_type("string", "wis"):means "The score whose ratios are taken: any metric, built in or your own.",
+  baseline = options.of_type("string"):means "The model whose relative skill is 1.",
+})
 
---- Each forecast's score, by origin, location and horizon.
----@param forecast influa.Forecast
----@param truth influa.Tensor
----@param metric function
----@return table<string, number>
-function skill.scores_of(forecast, truth, metric)
-  local quantiles, levels = forecast.quantiles, forecast.levels
-  if not quantiles or not levels then return fail("relative_skill: %s has no quantiles", forecast.model) end
-  local each = metric(quantiles:reshape { -1, #levels }, truth:vector(), levels)
-  local scores = {}
-  for o, at_origin in ipairs(each:reshape(truth:shape()):totable()) do
-    for l, at_location in ipairs(at_origin) do
-      for h, score in ipairs(at_location) do
-        if numbers.is_known(score) then
-          scores[("%d %d %s"):format(forecast.origins[o], forecast.horizons[h], forecast.locations[l])] = score
-        end
-      end
-    end
-  end
-  return scores
+--- For each model, the row of every forecast that any model made, or 0 where it made none.
+---@param all influa.ModelScores[]
+---@return influa.Tensor[]
+local function aligned_rows(all)
+  local keys = list.keys(list.merge(table.unpack(list.pluck(all, "row_of"))))
+  return list.map(all, function(scores)
+    return tensor.new(list.map(keys, function(key) return scores.row_of[key] or 0 end))
+  end)
 end
 
 --- The geometric mean of one model's score ratios to every model, each on the forecasts that both made.
----@param own table<string, number>
----@param all table<string, number>[]
----@return number
-local function mean_ratio(own, all)
-  local keys = list.keys(own)
-  local logs = {}
-  for _, other in ipairs(all) do
-    local ours, theirs = 0.0, 0.0
-    for _, key in ipairs(keys) do
-      if other[key] then
-        ours = ours + own[key]
-        theirs = theirs + other[key]
-      end
+---@param own integer its position
+---@param all influa.ModelScores[]
+---@param rows influa.Tensor[] as `aligned_rows` gives
+---@return { mean: number, overlaps: integer[] } with the positions of the models with which it shares a forecast
+local function pairwise_ratios(own, all, rows)
+  local logs, overlaps = {}, {}
+  for other = 1, #all do
+    local shared = (rows[own] * rows[other]):nonzero()
+    if #shared > 0 then
+      table.insert(overlaps, other)
+      local ours = all[own].total(rows[own]:take(1, shared))
+      local theirs = all[other].total(rows[other]:take(1, shared))
+      if theirs > 0 then table.insert(logs, math.log(ours / theirs)) end
     end
-    if theirs > 0 then table.insert(logs, math.log(ours / theirs)) end
   end
-  return math.exp(list.mean(logs))
-end
-
---- Whether two models made any forecast in common.
----@param own table<string, number>
----@param other table<string, number>
----@return boolean
-local function share_a_forecast(own, other)
-  for key in pairs(own) do
-    if other[key] then return true end
-  end
-  return false
-end
-
---- Whether a model shares a forecast with the baseline, or without one, with another model. A lone one has itself.
----@param own table<string, number>
----@param all table<string, number>[]
----@param baseline? integer its position
----@return boolean
-local function has_rival(own, all, baseline)
-  if baseline then return share_a_forecast(own, all[baseline]) end
-  for _, other in ipairs(all) do
-    local is_rival = other ~= own or #all == 1
-    if is_rival and share_a_forecast(own, other) then return true end
-  end
-  return false
+  return { mean = math.exp(list.mean(logs)), overlaps = overlaps }
 end
 
 --- Each model's relative skill. It is NaN for one that shares no forecast with the baseline, or without a baseline,
 --- with any other model: nothing then says which is better.
----@param all table<string, number>[] each model's scores, by forecast
+---@param all influa.ModelScores[]
 ---@param baseline? integer its position
 ---@return number[]
 function skill.ratios(all, baseline)
-  local reference = baseline and mean_ratio(all[baseline], all) or 1
-  return list.map(all, function(own)
-    if not has_rival(own, all, baseline) then return numbers.NAN end
-    return mean_ratio(own, all) / reference
+  local rows = aligned_rows(all)
+  local ratios = list.map(all, function(_, own) return pairwise_ratios(own, all, rows) end)
+  return list.map(ratios, function(ratio)
+    if baseline then
+      return list.contains(ratio.overlaps, baseline) and ratio.mean / ratios[baseline].mean or numbers.NAN
+    end
+    local overlaps_another = #ratio.overlaps > 1 or #all == 1
+    return overlaps_another and ratio.mean or numbers.NAN
   end)
+end
+
+--- Whether ratios of these scores say which model is better: the lowest must be best, and none may be negative.
+---@param metric influa.Metric
+---@param all influa.ModelScores[]
+---@return boolean
+function skill.is_meaningful(metric, all)
+  return metric:is_error() and not list.find(all, function(scores) return scores.has_negative end)
 end
 
 ---@param result influa.Result
@@ -95,17 +76,23 @@ end
 ---@return influa.Rows
 function skill.relative(result, given)
   local settings = options.check("relative_skill", given, RULES)
-  local metric = options.pick("interval score", settings.metric, intervals)
-  local all = list.map(
-    result.forecasts,
-    function(forecast) return skill.scores_of(forecast, result:truth(forecast), metric) end
-  )
+  local metric = registry.get(settings.metric)
+  local all = list.map(scoring.keyed_batches(result, metric), function(batch, i)
+    if not metric:can_score(batch) then
+      local template = "relative_skill: the forecasts of %s lack the levels or samples that %s needs"
+      fail("unsuitable_metric", template, result.forecasts[i].model, metric.name)
+    end
+    return model_scores(metric, { batch })
+  end)
+  if not skill.is_meaningful(metric, all) then
+    local template = "relative_skill: %s is not an error that starts at zero, so a lower ratio need not be better"
+    log.warn("unsuitable_metric", template, metric.name)
+  end
   local baseline = settings.baseline and list.positions(result.forecasts)[result:forecast(settings.baseline)]
-  local ratios = skill.ratios(all, baseline)
-  local column = "relative_" .. settings.metric
+  local column = "relative_" .. metric.name
   local rows = list.map(
-    result.forecasts,
-    function(forecast, i) return { model = forecast.model, [column] = ratios[i] } end
+    skill.ratios(all, baseline),
+    function(ratio, i) return { model = result.forecasts[i].model, [column] = ratio } end
   )
   return Rows.new({ "model" }, { column }, rows)
 end

@@ -83,7 +83,7 @@ describe("scoring a folder", function()
   it("names a model that forecast only weeks that the truth lacks", function()
     local later = good:gsub("\n2025%-12%-20", "\n2026-03-07")
     local models, warnings = score_with { ["b-c/2026-03-07-b-c.csv"] = later }
-    assert.same({ { "a-good" }, "left off the leaderboard, for want of a score: b-c" }, { models, warnings })
+    assert.same({ { "a-good" }, "left off the leaderboard, because no forecast has a truth yet: b-c" }, { models, warnings })
   end)
 
   it("has no use for --seed", function()

@@ -1,9 +1,7 @@
 --- `influa hub validate`
 local arguments = require "influa.cli.arguments"
-local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local flags = require "influa.cli.hub.flags"
-local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local output = require "influa.cli.output"
@@ -11,38 +9,7 @@ local validation = require "influa.hub.validate"
 
 local validate = {}
 
----@class influa.FileVerdict
----@field errors string[]
----@field is_unchecked? boolean whether the only error is that Influa cannot read the file
-
---- Checks files, and warns of what the hub would let pass.
----@param paths string[]
----@param hub influa.Hub
----@param populations? table<string, number>
----@return influa.FileVerdict[]
-function validate.files(paths, hub, populations)
-  local found = jobs.map(paths, function(path)
-    local ok, verdict = errors.try(validation.verdict, path, hub, populations)
-    if not ok and (verdict.kind ~= "input" or #paths == 1) then error(verdict) end
-    if not ok then return { errors = { verdict.message }, warnings = {} } end
-    return { errors = verdict:errors(), warnings = verdict:warnings(), is_unchecked = verdict:is_unchecked() }
-  end, { label = "files" })
-  for i, verdict in ipairs(found) do
-    for _, warning in ipairs(verdict.warnings) do
-      log.warn("warning: %s: %s", paths[i], warning)
-    end
-  end
-  return found
-end
-
---- "PATH: not valid", and a line for each error; or why it cannot be checked.
----@param path string
----@param verdict influa.FileVerdict
----@return string
-function validate.refusal(path, verdict)
-  if verdict.is_unchecked then return path .. ": " .. verdict.errors[1] end
-  return path .. ": not valid\n  error: " .. table.concat(verdict.errors, "\n  error: ")
-end
+validate.files, validate.refusal = validation.files, validation.refusal -- TRANSITION
 
 --- The clone that a submission or a metadata file is in, if any.
 ---@param path string

@@ -1,8 +1,8 @@
---- A hub's oracle-output: its own table of what a perfect forecast would have said.
+--- A hub's oracle-output: the table of observed values, laid out like a submission.
 local list = require "influa.base.list"
 local records = require "influa.read.records"
 
---- A function that looks up a forecast's answer. The table is read when it is first needed.
+--- A function that looks up a forecast's observed value or categories. The table is read when it is first needed.
 ---@param path string
 ---@param columns influa.HubColumns
 ---@return fun(entry: influa.HubEntry): number|string[]|nil
@@ -18,7 +18,7 @@ local function oracle(path, columns)
     return table.concat(values, "\0")
   end
 
-  --- Keeps the newest answer for each forecast.
+  --- Keeps the newest release of the observation for each forecast.
   local function read()
     local rows, header = records.read(path, { "oracle_value" })
     shared = list.filter(columns.task_ids, function(column) return list.contains(header, column) end)

@@ -1,8 +1,9 @@
---- What happened, for each kind of target: from the series, or else from the hub's own table of answers.
+--- The observed value for each kind of target: from the series, or else from the hub's oracle output.
 local alignment = require "influa.hub.data.alignment"
 local bins = require "influa.hub.bins"
 local calendar = require "influa.hub.calendar"
 local clone = require "influa.hub.data.clone"
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -12,19 +13,19 @@ local places = require "influa.hub.places"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
-local weeks = require "influa.time.weeks"
 
 ---@class influa.HubTruth
 ---@field hub influa.Hub
----@field series influa.HubSeries[] under the hub's codes, and dated by the ends of its weeks
+---@field series influa.HubSeries[] under the hub's codes, and dated by the ends of its time steps
+---@field place_positions table<string, integer?>[] for each series, the position of each place in its panel
 ---@field populations table<string, number>
----@field answers? fun(entry: influa.HubEntry): number|string[]|nil
----@field zeros table<string, integer?> by round: the days from its date to the end of horizon 0
+---@field oracle? fun(entry: influa.HubEntry): number|string[]|nil
+---@field zero_offsets table<string, integer?> by round: the days from its date to the end of horizon 0
 ---@field horizon_zero? integer as the user gives it
 local Truth = {}
 Truth.__index = Truth
 
---- A series under the hub's codes and weeks. In a round without end dates, horizon 0 is settled as for a forecast.
+--- A series under the hub's codes and dates. In a round without end dates, horizon 0 is decided as for a forecast.
 ---@param truth influa.HubTruth
 ---@param rounds influa.HubRound[]
 ---@param series influa.HubSeries
@@ -32,21 +33,21 @@ Truth.__index = Truth
 local function aligned(truth, rounds, series)
   local hub = truth.hub
   local codes = {}
-  local some_week_end ---@type integer?
+  local some_step_end ---@type integer?
   for _, round in ipairs(rounds) do
     local target = list.find(tasks.targets(round), function(other) return other.id == series.target end)
     if target then
       codes = list.distinct(list.extend(codes, tasks.values_for(round, target, round.columns.place)))
-      local week_end = tasks.day_of(tasks.values_for(round, target, round.columns.end_date)[1])
-      if round.day and round.columns.horizon and (truth.horizon_zero or not week_end) then
-        week_end = calendar.week_ends(hub, round, target, series.panel, truth.horizon_zero)
-        truth.zeros[round.id] = week_end - round.day
+      local step_end = tasks.day_of(tasks.values_for(round, target, round.columns.end_date)[1])
+      if round.day and round.columns.horizon and (truth.horizon_zero or not step_end) then
+        step_end = calendar.week_ends(hub, round, target, series.panel, truth.horizon_zero)
+        truth.zero_offsets[round.id] = step_end - round.day
       end
-      some_week_end = some_week_end or week_end
+      some_step_end = some_step_end or step_end
     end
   end
   local panel = alignment.with_codes(hub, codes, series.panel:without_releases())
-  local shift = some_week_end and alignment.shift(panel, some_week_end) or 0
+  local shift = some_step_end and alignment.shift(panel, some_step_end) or 0
   return list.merge(series, { panel = panel:with { first = panel.first + shift } })
 end
 
@@ -60,15 +61,16 @@ function Truth.new(hub, rounds, series, settings)
   local truth = setmetatable({
     hub = hub,
     populations = settings.populations or places.populations_of(hub, rounds[#rounds]) or {},
-    answers = path and oracle(path, rounds[#rounds].columns),
-    zeros = {},
+    oracle = path and oracle(path, rounds[#rounds].columns),
+    zero_offsets = {},
     horizon_zero = settings.horizon_zero,
   }, Truth)
   truth.series = list.map(series, function(one) return aligned(truth, rounds, one) end)
+  truth.place_positions = list.map(truth.series, function(one) return list.positions(one.panel.locations) end)
   return truth
 end
 
---- The end of the week that a forecast is of. Its horizon counts for more than its end date, if the hub's is known.
+--- The end of a forecast's target step. If the hub's horizon 0 is known, the horizon overrules the written end date.
 ---@param round influa.HubRound
 ---@param entry influa.HubEntry
 ---@return integer?
@@ -77,10 +79,10 @@ function Truth:day(round, entry)
   local written = tasks.day_of(entry.cells[round.columns.end_date])
   local stated = self.horizon_zero or self.hub.extras.horizon_zero
   if not horizon or not round.day or (written and not stated) then return written end
-  local zero = self.zeros[round.id] or log.quietly(calendar.horizon_zero, self.hub, round)
+  local zero = self.zero_offsets[round.id] or log.quietly(calendar.horizon_zero, self.hub, round)
   if not zero then return nil end
-  self.zeros[round.id] = zero
-  return round.day + zero + 7 * horizon
+  self.zero_offsets[round.id] = zero
+  return require("influa.time.calendar").WEEKLY:shift(round.day + zero, horizon)
 end
 
 --- The position of the series that a forecast is of.
@@ -98,7 +100,7 @@ function Truth:series_for(target_id, cells)
   return nil
 end
 
---- The size of the peak, or the dates on which it was reached; nil until the season's last week is there.
+--- The size of the peak, or the dates on which it was reached; nil until the season's last value is known.
 ---@param value_on fun(day: integer): number
 ---@param season integer[]
 ---@param kind influa.TargetKind
@@ -108,10 +110,10 @@ local function peak_of(value_on, season, kind)
   if #season == 0 or not numbers.is_known(values[-1]) then return nil end
   local highest = values:fill_missing(-math.huge):max():item()
   if kind == "peak size" then return highest end
-  return list.map(values:eq(highest):nonzero():integers(), function(week) return weeks.date(season[week]) end)
+  return list.map(values:eq(highest):nonzero():integers(), function(step) return dates.text(season[step]) end)
 end
 
---- The category of the change from the week before horizon 0.
+--- The category of the change from the time step before horizon 0.
 ---@param truth influa.HubTruth
 ---@param round influa.HubRound
 ---@param entry influa.HubEntry
@@ -122,9 +124,12 @@ local function change_of(truth, round, entry, value_on)
   local horizon = math.tointeger(tonumber(entry.cells[round.columns.horizon]))
   local code = entry.cells[round.columns.place]
   local population = code and truth.populations[code]
-  if not next(truth.populations) and not truth.answers then errors.fail("a change per head needs --locations") end
+  if not next(truth.populations) and not truth.oracle then
+    errors.fail("missing_option", "a change in the rate per person needs populations, which --locations gives")
+  end
   if not day or not horizon or not population then return nil end
-  local change = tensor.new { value_on(day) - value_on(day - 7 * (horizon + 1)) }
+  local change =
+    tensor.new { value_on(day) - value_on(require("influa.time.calendar").WEEKLY:shift(day, -(horizon + 1))) }
   if not change:known():any() then return nil end
   local category = targets.categories(change, population, horizon, truth.hub:extras_of(entry.target))
   if not category then return nil end
@@ -142,15 +147,15 @@ local function from_series(truth, round, entry)
   local panel = truth.series[position].panel
   local code = entry.cells[round.columns.place]
   local place = 1 ---@type integer?
-  if code then place = list.positions(panel.locations)[code] end
+  if code then place = truth.place_positions[position][code] end
   if not place then return nil end
 
   ---@param day integer
   ---@return number
   local function value_on(day)
-    local week = (day - panel.first + 3) // 7 + 1
-    if week < 1 or week > #panel then return numbers.NAN end
-    return panel.values:get(week, place, 1)
+    local step = panel.time:nearest_step(panel.first, day) + 1
+    if step < 1 or step > #panel then return numbers.NAN end
+    return panel.values:get(step, place, 1)
   end
 
   if meaning.kind == "change" then return change_of(truth, round, entry, value_on) end
@@ -182,14 +187,14 @@ local function bin_of(truth, entry, value)
   return bin and { bin }
 end
 
---- A number, or for categories those that came true. Nil if it is not known yet.
+--- A number, or for categories those that occurred. Nil if it is not known yet.
 ---@param round influa.HubRound
 ---@param entry influa.HubEntry
 ---@return number|string[]|nil
 function Truth:of(round, entry)
-  local happened = from_series(self, round, entry)
-  if entry.output.type == "pmf" and type(happened) == "number" then happened = bin_of(self, entry, happened) end
-  return happened or (self.answers and self.answers(entry))
+  local observed = from_series(self, round, entry)
+  if entry.output.type == "pmf" and type(observed) == "number" then observed = bin_of(self, entry, observed) end
+  return observed or (self.oracle and self.oracle(entry))
 end
 
 return Truth

@@ -19,7 +19,7 @@ local file_checks = {}
 ---@field kinds? table<string, influa.ColumnKind> of a Parquet file's columns
 
 local OTHER_DELIMITERS = { [";"] = "semicolons", ["\t"] = "tabs", ["|"] = "bars" }
-local UNREAD_CODECS = { "Brotli", "LZ4", "LZO" }
+local UNSUPPORTED_CODECS = { "Brotli", "LZ4", "LZO" }
 local LARGEST_FOOTER = 1 << 23
 
 ---@param path string
@@ -73,32 +73,34 @@ end
 local function parse(bytes, format)
   local kinds ---@type table?
   if (format == "parquet") ~= parquet.is_parquet(bytes) then
-    errors.fail("the file's format is not what its name says")
+    errors.fail("unsupported_format", "the file's format is not what its name says")
   end
   if format == "parquet" then
     bytes, kinds = parquet.as_csv(bytes)
   end
-  if not utf8.len(bytes) or bytes:find("\0", 1, true) then errors.fail("the file must be UTF-8 text") end
-  local unmarked = bytes:gsub("^\u{FEFF}", "")
-  local delimiter = OTHER_DELIMITERS[unmarked:match("^[^,\r\n]-([;\t|])")]
-  if delimiter then errors.fail("the cells must be separated by commas, not %s", delimiter) end
-  local cells, unclosed = core_table.parse(unmarked, ",", true)
-  if unclosed then errors.fail("a quotation mark on line %d is never closed", unclosed) end
-  if cells:row_count() < 2 then errors.fail("the file has no rows") end
+  if not utf8.len(bytes) or bytes:find("\0", 1, true) then
+    errors.fail("unsupported_format", "the file must be UTF-8 text")
+  end
+  local without_bom = bytes:gsub("^\u{FEFF}", "")
+  local delimiter = OTHER_DELIMITERS[without_bom:match("^[^,\r\n]-([;\t|])")]
+  if delimiter then errors.fail("unsupported_format", "the cells must be separated by commas, not %s", delimiter) end
+  local cells, unclosed = core_table.parse(without_bom, ",", true)
+  if unclosed then errors.fail("damaged_file", "a quotation mark on line %d is never closed", unclosed) end
+  if cells:row_count() < 2 then errors.fail("too_little_data", "the file has no rows") end
   return { cells = cells, kinds = kinds }
 end
 
---- A method of compression that a Parquet file uses and Influa cannot undo.
+--- A method of compression that a Parquet file uses and Influa cannot decompress.
 ---@param bytes string
 ---@return string?
-local function unread_codec(bytes)
+local function unsupported_codec(bytes)
   if #bytes < 12 or not parquet.is_parquet(bytes) then return nil end
   local length = Cursor.count(Cursor.new(bytes, #bytes - 7):unpack("<I4"), math.min(#bytes - 12, LARGEST_FOOTER))
   local footer = thrift.read(Cursor.new(bytes, #bytes - 7 - length), parquet_format.FOOTER)
   for _, group in ipairs(footer.row_groups or {}) do
     for _, chunk in ipairs(group.chunks or {}) do
       local codec = chunk.metadata and parquet_format.CODECS[chunk.metadata.codec]
-      if list.contains(UNREAD_CODECS, codec) then return codec end
+      if list.contains(UNSUPPORTED_CODECS, codec) then return codec end
     end
   end
   return nil
@@ -111,13 +113,13 @@ end
 function file_checks.read(path, verdict)
   local bytes = files.read(path)
   local format = path:match("%.(%a+)$")
-  if format == "arrow" then return verdict:give_up("Influa does not read Arrow files") end
+  if format == "arrow" then return verdict:mark_unreadable("Influa does not read Arrow files") end
   local ok, result = errors.try(parse, bytes, format)
   if ok then return result end
   if result.kind ~= "input" then error(result) end
-  local has_footer, codec = errors.try(unread_codec, bytes)
+  local has_footer, codec = errors.try(unsupported_codec, bytes)
   if format == "parquet" and has_footer and codec then
-    return verdict:give_up(("Influa does not read Parquet that is compressed with %s"):format(codec))
+    return verdict:mark_unreadable(("Influa does not read Parquet that is compressed with %s"):format(codec))
   end
   return verdict:refuse("%s", result.message)
 end
@@ -138,10 +140,10 @@ function file_checks.columns(content, round, verdict)
   local kinds = content.kinds
   if not kinds then return true end
   for _, column in ipairs(round.columns.task_ids) do
-    local kind, right_kind = kinds[column], round.columns.kinds[column]
+    local kind, expected_kind = kinds[column], round.columns.kinds[column]
     local is_empty = kind == "null" or kind == "boolean" -- as R stores a column of NA
-    if kind ~= right_kind and not is_empty then
-      verdict:refuse("column %s is stored as %s, but must be %s", column, kind, right_kind)
+    if kind ~= expected_kind and not is_empty then
+      verdict:refuse("column %s is stored as %s, but must be %s", column, kind, expected_kind)
     end
   end
   local id_kind = kinds.output_type_id

@@ -2,12 +2,12 @@
 local Verdict = require "influa.hub.validate.verdict"
 local bounds = require "influa.hub.bounds"
 local calendar = require "influa.hub.calendar"
+local dates = require "influa.time.dates"
 local list = require "influa.base.list"
-local subject = require "influa.hub.validate.subject"
+local task_ids = require "influa.hub.validate.task_ids"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
 local SUM_TOLERANCE = 1.5e-8 -- that of R's all.equal
 
@@ -15,7 +15,7 @@ local SUM_TOLERANCE = 1.5e-8 -- that of R's all.equal
 ---@param context influa.Validation
 ---@return string
 local function name_of(forecast, context)
-  return forecast.output.type .. " of " .. subject.describe(forecast.cells, context.round.columns)
+  return forecast.output.type .. " of " .. task_ids.describe(forecast.cells, context.round.columns)
 end
 
 --- A tasks.json lists one season's peak weeks, so those of an earlier season cannot be checked against it.
@@ -52,21 +52,22 @@ local function check_ids(forecast, context)
   return positions
 end
 
---- Quantiles and cumulative chances must not fall.
+--- Quantiles and cumulative probabilities must not fall.
 ---@param forecast influa.CheckedForecast
 ---@param positions table<string, integer?>
 ---@param context influa.Validation
 local function check_order(forecast, positions, context)
   local ids = list.copy(forecast.output.ids)
-  local before = -math.huge
+  local previous = -math.huge
   if forecast.output.are_ids_numbers then table.sort(ids, function(a, b) return tonumber(a) < tonumber(b) end) end
-  local fall = forecast.output.type == "quantile" and "the quantiles fall at level" or "the chances fall at"
+  local fall = forecast.output.type == "quantile" and "the quantiles fall at level"
+    or "the cumulative probabilities fall at"
   for _, id in ipairs(ids) do
     local position = positions[id]
     if position then
       local value = forecast.values[position]
-      if value < before then context.verdict:refuse("%s: %s %s", name_of(forecast, context), fall, id) end
-      before = value
+      if value < previous then context.verdict:refuse("%s: %s %s", name_of(forecast, context), fall, id) end
+      previous = value
     end
   end
 end
@@ -75,13 +76,13 @@ end
 ---@param context influa.Validation
 local function check_values(forecast, context)
   local verdict, output, target = context.verdict, forecast.output, forecast.target
-  local is_chance = output.type == "pmf" or output.type == "cdf"
+  local is_probability = output.type == "pmf" or output.type == "cdf"
   local place = forecast.cells[context.round.columns.place]
   local population ---@type number?
   if place and context.populations then population = context.populations[place] end
   local limits = {} ---@type influa.HubLimit[]
-  if not is_chance then limits = bounds.limits(context.hub, context.round, target, population) end
-  local is_whole_wanted = not is_chance and context.hub:extras_of(target).whole_numbers
+  if not is_probability then limits = bounds.limits(context.hub, context.round, target, population) end
+  local is_whole_wanted = not is_probability and context.hub:extras_of(target).whole_numbers
   for i, value in ipairs(forecast.values) do
     local line = forecast.lines[i]
     if value < output.minimum or value > output.maximum then
@@ -94,7 +95,7 @@ local function check_values(forecast, context)
     end
     for _, limit in ipairs(limits) do
       if value > limit.highest or (limit.is_strict and value == limit.highest) then
-        verdict:note(not limit.is_advice, "line %d: value %.15g is " .. Verdict.literal(limit.words), line, value)
+        verdict:record(not limit.is_advice, "line %d: value %.15g is " .. Verdict.literal(limit.words), line, value)
       end
     end
   end
@@ -109,14 +110,17 @@ local function check_end_dates(forecasts, context)
   local zero = columns.end_date and columns.horizon and calendar.horizon_zero(hub, round)
   if not zero or not round.day then return end
   local is_error = hub.checks.end_dates or hub.extras.checks_end_dates or columns.derived[columns.end_date] ~= nil
+  local unit = require("influa.time.calendar").WEEKLY.unit
+  local start = zero == 0 and "the reference date" or ("the %s of horizon 0"):format(unit)
   for _, forecast in ipairs(forecasts) do
     local horizon = math.tointeger(tonumber(forecast.cells[columns.horizon]))
     local written = forecast.cells[columns.end_date]
-    local right = horizon and forecast.target.time_unit == "week" and weeks.date(round.day + zero + 7 * horizon)
-    if right and written ~= right then
-      local template = "line %d: %s %s is not %d weeks after %s; that is %s"
-      local start = zero == 0 and "the reference date" or "the week of horizon 0"
-      context.verdict:note(is_error, template, forecast.lines[1], columns.end_date, written, horizon, start, right)
+    local has_steps = horizon and forecast.target.time_unit == unit
+    local expected = has_steps and dates.text(require("influa.time.calendar").WEEKLY:shift(round.day + zero, horizon))
+    if expected and written ~= expected then
+      local template = "line %d: %s %s is not %d %ss after %s; that is %s"
+      local line = forecast.lines[1]
+      context.verdict:record(is_error, template, line, columns.end_date, written, horizon, unit, start, expected)
     end
   end
 end
@@ -129,14 +133,17 @@ local function warn_of_unchecked(forecasts, context)
   end
   local populations = context.populations
   if not populations then return end
-  local lacking = {}
+  local without_population = {}
   for _, forecast in ipairs(forecasts) do
     local place = forecast.cells[context.round.columns.place]
     local is_needed = place and bounds.needs_population(context.hub, forecast.target)
-    if is_needed and not populations[place] then lacking[place] = true end
+    if is_needed and not populations[place] then without_population[place] = true end
   end
-  if next(lacking) then
-    context.verdict:warn("populations were not checked where none is given: %s", text.listing(list.keys(lacking)))
+  if next(without_population) then
+    context.verdict:warn(
+      "populations were not checked where none is given: %s",
+      text.listing(list.keys(without_population))
+    )
   end
 end
 

@@ -11,12 +11,12 @@ local yaml = require "influa.base.yaml"
 ---@param value any
 ---@param key string
 ---@return string[]
-local function blanks_in(value, key)
+local function blank_keys(value, key)
   if value == "" then return { key } end
   if type(value) ~= "table" then return {} end
   local found = {}
   for _, inner in ipairs(list.keys(value)) do
-    list.extend(found, blanks_in(value[inner], type(inner) == "string" and inner or key))
+    list.extend(found, blank_keys(value[inner], type(inner) == "string" and inner or key))
   end
   return found
 end
@@ -41,7 +41,7 @@ local function check_metadata(path, hub, verdict, allows_blanks)
   if stated and stated ~= file_name:gsub("%.%a+$", "") then
     verdict:refuse("%s says that it is of %s", file_name, stated)
   end
-  local blanks = list.distinct(blanks_in(content, "it"))
+  local blanks = list.distinct(blank_keys(content, "it"))
   if #blanks > 0 then verdict:warn("%s still has blanks to fill in: %s", file_name, text.listing(blanks, 12)) end
 end
 

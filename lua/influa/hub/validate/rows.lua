@@ -3,7 +3,7 @@ local Verdict = require "influa.hub.validate.verdict"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local places = require "influa.hub.places"
-local subject = require "influa.hub.validate.subject"
+local task_ids = require "influa.hub.validate.task_ids"
 local tasks = require "influa.hub.config.tasks"
 
 --- The rows that differ only in their id and value.
@@ -13,7 +13,7 @@ local tasks = require "influa.hub.config.tasks"
 ---@field target influa.HubTarget
 ---@field output influa.HubOutput
 ---@field ids string[]
----@field values number[] NaN where a cell is no number
+---@field values number[] NaN where a cell is not a number
 ---@field lines integer[]
 
 --- A finite number in decimals; Lua would read hexadecimal too.
@@ -26,11 +26,11 @@ local function decimal_number(cell)
   return nil
 end
 
---- A cell as the hub's lists spell it. A whole number gets no such help: 1.0 is not one.
+--- A cell as the hub's lists spell it. An integer must be written as one: 1.0 is not accepted for 1.
 ---@param cell string
 ---@param is_fraction boolean
 ---@return string
-local function spelt(cell, is_fraction)
+local function canonical(cell, is_fraction)
   if cell == "" then return "NA" end
   if not is_fraction or cell:find("%s") then return cell end
   local number = decimal_number(cell)
@@ -46,9 +46,11 @@ end
 ---@return string
 local function hint_for(cell, column, task, context)
   local trimmed = cell:match("^%s*(.-)%s*$") or cell
-  local meant = task.allowed[column][trimmed] and trimmed or spelt(trimmed, true)
+  local meant = task.allowed[column][trimmed] and trimmed or canonical(trimmed, true)
   if column == context.round.columns.place then
-    meant = places.matcher(context.hub, task.values[column])(trimmed) or meant
+    local matchers = context.place_matchers
+    matchers[task] = matchers[task] or places.matcher(context.hub, task.values[column])
+    meant = matchers[task](trimmed) or meant
   end
   if not task.allowed[column][meant] then return "" end
   return ("; did you mean '%s'?"):format(meant)
@@ -59,13 +61,13 @@ end
 ---@param task influa.HubTask
 ---@param columns influa.HubColumns
 ---@return string[]
-local function misfits(cells, task, columns)
+local function mismatches(cells, task, columns)
   local found = list.filter(columns.task_ids, function(column) return not task.allowed[column][cells[column]] end)
   if not task.outputs[cells.output_type] then table.insert(found, "output_type") end
   return found
 end
 
---- The forecast that a row starts. If the row fits no task, the nearest of its target's says why.
+--- The forecast that a row starts. If the row fits no task, the error is about the nearest task of its target.
 ---@param cells table<string, string>
 ---@param line integer
 ---@param context influa.Validation
@@ -76,19 +78,19 @@ local function new_forecast(cells, line, context)
   if columns.is_round_id and cells[columns.round] ~= round.id then
     return verdict:refuse("line %d: %s '%s' is not the file's %s", line, columns.round, cells[columns.round], round.id)
   end
-  local nearest ---@type { task: influa.HubTask, target: influa.HubTarget, misfits: string[] }?
+  local nearest ---@type { task: influa.HubTask, target: influa.HubTarget, mismatches: string[] }?
   for _, task in ipairs(round.tasks) do
     local target = tasks.target_named(task, cells)
-    local wrong = misfits(cells, task, columns)
-    if target and (not nearest or #wrong < #nearest.misfits) then
-      nearest = { task = task, target = target, misfits = wrong }
+    local wrong = mismatches(cells, task, columns)
+    if target and (not nearest or #wrong < #nearest.mismatches) then
+      nearest = { task = task, target = target, mismatches = wrong }
     end
   end
   if not nearest then
     local written = table.concat(list.map(columns.target, function(column) return cells[column] end), " ")
     return verdict:refuse("line %d: '%s' is not a target of this round", line, written)
   end
-  local task, column = nearest.task, nearest.misfits[1]
+  local task, column = nearest.task, nearest.mismatches[1]
   if column then
     local hint = column == "output_type" and "" or hint_for(cells[column], column, task, context)
     local template = "line %d: " .. Verdict.literal(column) .. " '%s' is not allowed for '%s'%s"
@@ -110,9 +112,9 @@ local function forecast_finder(forecasts, position, context)
   return function(row, line)
     local cells = {}
     for _, column in ipairs(key_columns) do
-      cells[column] = spelt(row[position[column]], columns.kinds[column] == "number")
+      cells[column] = canonical(row[position[column]], columns.kinds[column] == "number")
     end
-    local key = subject.key(cells, key_columns)
+    local key = task_ids.key(cells, key_columns)
     if by_key[key] == nil then
       by_key[key] = new_forecast(cells, line, context) or false
       if by_key[key] then table.insert(forecasts, by_key[key]) end
@@ -128,7 +130,7 @@ local function group_rows(table_cells, context)
   local verdict = context.verdict
   local header = table_cells:row(1)
   local position = list.positions(header)
-  local forecasts, by_writing = {}, {}
+  local forecasts, by_row_text = {}, {}
   local find_forecast = forecast_finder(forecasts, position, context)
 
   ---@param row string[]
@@ -138,14 +140,14 @@ local function group_rows(table_cells, context)
     local written = row[position.value]
     row[position.output_type_id] = ""
     row[position.value] = ""
-    local writing = table.concat(row, "\0") -- most rows repeat another but for those two cells
-    if by_writing[writing] == nil then by_writing[writing] = find_forecast(row, line) end
-    local forecast = by_writing[writing]
+    local row_text = table.concat(row, "\0") -- most rows repeat another but for those two cells
+    if by_row_text[row_text] == nil then by_row_text[row_text] = find_forecast(row, line) end
+    local forecast = by_row_text[row_text]
     if not forecast then return end
     local value = decimal_number(written)
     if not value then verdict:refuse("line %d: value '%s' is not a number", line, written) end
     local count = #forecast.ids + 1
-    forecast.ids[count] = spelt(id, forecast.output.are_ids_numbers)
+    forecast.ids[count] = canonical(id, forecast.output.are_ids_numbers)
     forecast.values[count] = value or numbers.NAN
     forecast.lines[count] = line
   end

@@ -1,7 +1,7 @@
 --- The rules for samples. The rows that share an id are one draw. It has a single value in the "compound" columns,
---- such as the place, and runs through the others, such as the horizon. A file may join more than the hub asks it to.
+--- such as the place, and varies over the others, such as the horizon. A file may join more than the hub asks it to.
 local list = require "influa.base.list"
-local subject = require "influa.hub.validate.subject"
+local task_ids = require "influa.hub.validate.task_ids"
 local text = require "influa.base.text"
 
 ---@class influa.Draws
@@ -55,20 +55,20 @@ local function compound_in_file(forecasts, draws, names, verdict)
 end
 
 ---@param draws influa.Draws
----@param others string[] the columns that a draw runs through
+---@param others string[] the columns that a draw varies over
 ---@param verdict influa.Verdict
-local function check_same_course(draws, others, verdict)
+local function check_same_coverage(draws, others, verdict)
   local first ---@type string?
   local step_of = {}
   for _, id in ipairs(draws.ids) do
     local steps = list.map(draws.by_id[id], function(forecast)
-      step_of[forecast] = step_of[forecast] or subject.key(forecast.cells, others)
+      step_of[forecast] = step_of[forecast] or task_ids.key(forecast.cells, others)
       return step_of[forecast]
     end)
     table.sort(steps)
-    local course = table.concat(steps, "\1")
-    first = first or course
-    if course ~= first then
+    local covered = table.concat(steps, "\1")
+    first = first or covered
+    if covered ~= first then
       local template = "sample '%s' has other values of %s than sample '%s', so they are not paths of one kind"
       verdict:refuse(template, id, text.listing(others), draws.ids[1])
     end
@@ -83,7 +83,7 @@ local function check_counts(forecasts, sampling, context)
   if sampling.most ~= sampling.least then wanted = sampling.least .. " to " .. sampling.most end
   for _, forecast in ipairs(forecasts) do
     local count = #forecast.ids
-    local name = subject.describe(forecast.cells, context.round.columns)
+    local name = task_ids.describe(forecast.cells, context.round.columns)
     if count < sampling.least or count > sampling.most then
       context.verdict:refuse("sample of %s has %d samples, not %s", name, count, wanted)
     elseif count ~= #forecasts[1].ids then
@@ -106,7 +106,7 @@ local function check_task(forecasts, draws, context)
       verdict:warn("sample id '%s' is over the %d characters that the hub asks for", id, sampling.longest_id)
     end
   end
-  local names = list.filter(subject.columns(context.round.columns), function(name) return varies(forecasts, name) end)
+  local names = list.filter(task_ids.columns(context.round.columns), function(name) return varies(forecasts, name) end)
   local compound = compound_in_file(forecasts, draws, names, verdict)
   if not compound then return end
   local too_fine = list.filter(
@@ -116,7 +116,11 @@ local function check_task(forecasts, draws, context)
   if #too_fine > 0 then
     return verdict:refuse("a sample's id must be the same at every %s, or they are not paths", text.listing(too_fine))
   end
-  check_same_course(draws, list.filter(names, function(column) return not list.contains(compound, column) end), verdict)
+  check_same_coverage(
+    draws,
+    list.filter(names, function(column) return not list.contains(compound, column) end),
+    verdict
+  )
 end
 
 ---@param forecasts influa.CheckedForecast[]

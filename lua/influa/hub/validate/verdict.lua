@@ -10,18 +10,18 @@ local text = require "influa.base.text"
 ---@class influa.Verdict
 ---@field findings influa.Finding[]
 ---@field by_template table<string, influa.Finding?>
----@field is_unread? boolean
+---@field is_unreadable? boolean
 local Verdict = {}
 Verdict.__index = Verdict
 
 ---@return influa.Verdict
 function Verdict.new() return setmetatable({ findings = {}, by_template = {} }, Verdict) end
 
---- Notes an error or a warning.
+--- Records an error or a warning.
 ---@param is_error boolean
 ---@param template string as for string.format
 ---@param ... any
-function Verdict:note(is_error, template, ...)
+function Verdict:record(is_error, template, ...)
   local key = tostring(is_error) .. template
   local finding = self.by_template[key]
   if finding then
@@ -33,28 +33,28 @@ function Verdict:note(is_error, template, ...)
   table.insert(self.findings, finding)
 end
 
---- Notes something for which the hub refuses the file.
+--- Records something for which the hub refuses the file.
 ---@param template string
 ---@param ... any
-function Verdict:refuse(template, ...) self:note(true, template, ...) end
+function Verdict:refuse(template, ...) self:record(true, template, ...) end
 
---- Notes that Influa cannot read a file which the hub can. It counts as an error, so that no one takes it for valid.
+--- Records that Influa cannot read a file which the hub can. It counts as an error, so that no one takes it for valid.
 ---@param reason string
-function Verdict:give_up(reason)
-  self.is_unread = true
+function Verdict:mark_unreadable(reason)
+  self.is_unreadable = true
   self:refuse("cannot be checked, because %s", reason)
 end
 
---- Whether nothing is known against the file but that it could not be read.
+--- Whether the only error is that Influa could not read the file.
 ---@return boolean
-function Verdict:is_unchecked() return self.is_unread == true and #self:errors() == 1 end
+function Verdict:is_unchecked() return self.is_unreadable == true and #self:errors() == 1 end
 
---- Notes something that the hub lets pass.
+--- Records something that the hub accepts, but that may be a mistake.
 ---@param template string
 ---@param ... any
-function Verdict:warn(template, ...) self:note(false, template, ...) end
+function Verdict:warn(template, ...) self:record(false, template, ...) end
 
---- Text to put in a template, so that findings which differ in it are counted apart.
+--- Text to put in a template, so that findings which differ in it are counted separately.
 ---@param literal string
 ---@return string
 function Verdict.literal(literal)

@@ -1,12 +1,12 @@
---- What a forecast is of: its cells, apart from those that follow from the others.
+--- The task ids that identify a forecast, which are all but those that are derived from the others.
 local list = require "influa.base.list"
 
-local subject = {}
+local task_ids = {}
 
---- The columns that tell one subject from another.
+--- The columns that tell one forecast from another.
 ---@param columns influa.HubColumns
 ---@return string[]
-function subject.columns(columns)
+function task_ids.columns(columns)
   return list.filter(columns.task_ids, function(column)
     local follows_horizon = column == columns.end_date and columns.horizon ~= nil
     return not columns.derived[column] and not follows_horizon
@@ -17,7 +17,7 @@ end
 ---@param cells table<string, string>
 ---@param names string[]
 ---@return string
-function subject.key(cells, names)
+function task_ids.key(cells, names)
   return table.concat(list.map(names, function(column) return cells[column] end), "\0")
 end
 
@@ -25,13 +25,13 @@ end
 ---@param cells table<string, string>
 ---@param columns influa.HubColumns
 ---@return string
-function subject.describe(cells, columns)
+function task_ids.describe(cells, columns)
   local target = table.concat(list.map(columns.target, function(column) return cells[column] end), " ")
   local words = { target == "" and "the target" or "'" .. target .. "'" }
-  ---@param lead string
+  ---@param prefix string
   ---@param column? string
-  local function add(lead, column)
-    if column and cells[column] and cells[column] ~= "NA" then table.insert(words, lead .. " " .. cells[column]) end
+  local function add(prefix, column)
+    if column and cells[column] and cells[column] ~= "NA" then table.insert(words, prefix .. " " .. cells[column]) end
   end
   add("for", columns.place)
   for _, column in ipairs(columns.others) do
@@ -45,4 +45,4 @@ function subject.describe(cells, columns)
   return table.concat(words, " ")
 end
 
-return subject
+return task_ids

@@ -4,17 +4,17 @@ local list = require "influa.base.list"
 local places = require "influa.hub.places"
 local text = require "influa.base.text"
 
----@class influa.HubRanked
+---@class influa.HubScope
 ---@field has_place fun(code: string?): boolean
 ---@field has_horizon fun(horizon: number?): boolean
----@field lowest integer? of the horizons
----@field highest integer?
+---@field lowest_horizon integer?
+---@field highest_horizon integer?
 
 --- Every value that some rounds allow in the column with this role.
 ---@param rounds influa.HubRound[]
 ---@param role "place"|"horizon"
 ---@return string[]
-local function listed(rounds, role)
+local function allowed_values(rounds, role)
   local values, is_seen = {}, {}
   for _, round in ipairs(rounds) do
     local column = round.columns[role]
@@ -29,21 +29,18 @@ end
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
 ---@param settings { places: string[]?, exclude: string[]?, horizons: integer[]? }
----@return influa.HubRanked
-local function ranked(hub, rounds, settings)
-  local all_codes = listed(rounds, "place")
+---@return influa.HubScope
+local function scope_of(hub, rounds, settings)
+  local all_codes = allowed_values(rounds, "place")
   local code_of = places.matcher(hub, all_codes)
   ---@param names string[] of places, written in any way
   ---@return table<string, integer?> by code
   local function set_of(names)
-    return list.positions(
-      list.map(
-        names,
-        function(name)
-          return code_of(name) or errors.fail("the hub has no place '%s'; %s", name, text.suggest(name, all_codes))
-        end
-      )
-    )
+    local unknown = list.find(names, function(name) return not code_of(name) end)
+    if unknown then
+      errors.fail("unknown_name", "the hub has no place '%s'; %s", unknown, text.suggest(unknown, all_codes))
+    end
+    return list.positions(list.map(names, function(name) return code_of(name) end))
   end
   local is_chosen = settings.places and set_of(settings.places)
   local is_excluded = {} ---@type table<string, integer?>
@@ -51,21 +48,23 @@ local function ranked(hub, rounds, settings)
   if settings.exclude then is_excluded = set_of(settings.exclude) end
 
   local horizons = list.map(
-    list.filter(listed(rounds, "horizon"), tonumber),
+    list.filter(allowed_values(rounds, "horizon"), tonumber),
     function(cell) return math.floor(tonumber(cell) or 0) end
   )
   for _, horizon in ipairs(settings.horizons or {}) do
-    if not list.contains(horizons, horizon) then errors.fail("the hub has no horizon %d", horizon) end
+    if not list.contains(horizons, horizon) then
+      errors.fail("unknown_horizon", "the hub has no horizon %d", horizon)
+    end
   end
-  local usual = list.filter(horizons, function(horizon) return horizon >= (hub.extras.first_horizon or horizon) end)
-  local is_wanted = list.positions(settings.horizons or usual)
+  local ranked = list.filter(horizons, function(horizon) return horizon >= (hub.extras.first_horizon or horizon) end)
+  local is_wanted = list.positions(settings.horizons or ranked)
   local wanted = list.keys(is_wanted)
   return {
     has_place = function(code) return not is_excluded[code] and (not is_chosen or is_chosen[code] ~= nil) end,
     has_horizon = function(horizon) return not horizon or is_wanted[horizon] ~= nil end,
-    lowest = wanted[1],
-    highest = wanted[#wanted],
+    lowest_horizon = wanted[1],
+    highest_horizon = wanted[#wanted],
   }
 end
 
-return ranked
+return scope_of

@@ -6,16 +6,29 @@
 #include "autodiff/ops.h"
 #include "bindings/binding.h"
 
+// Every op looks the metatable up, and this address is a quicker key to the registry than the type's name.
+static const char METATABLE_KEY;
+
+void register_tensor_metatable(lua_State *L) {
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, &METATABLE_KEY);
+}
+
 int push_tensor(lua_State *L, Tensor *t) {
   Tensor **box = lua_newuserdatauv(L, sizeof(Tensor *), 0);
   *box = tensor_retain(t);
-  luaL_setmetatable(L, TENSOR_TYPE);
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &METATABLE_KEY);
+  lua_setmetatable(L, -2);
   return 1;
 }
 
 Tensor *test_tensor(lua_State *L, int arg) {
-  Tensor **box = luaL_testudata(L, arg, TENSOR_TYPE);
-  return box ? *box : NULL;
+  Tensor **box = lua_touserdata(L, arg);
+  if (!box || !lua_getmetatable(L, arg)) return NULL;
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &METATABLE_KEY);
+  const bool is_tensor = lua_rawequal(L, -1, -2);
+  lua_pop(L, 2);
+  return is_tensor ? *box : NULL;
 }
 
 Tensor *check_tensor(lua_State *L, int arg) {

@@ -1,4 +1,6 @@
 // Asking for gradients and reading them.
+#include <string.h>
+
 #include "autodiff/cuts.h"
 #include "autodiff/tape.h"
 #include "bindings/binding.h"
@@ -6,18 +8,26 @@
 
 static const char CUT_LINES[] = "influa.cut_lines"; // in the registry: how a gradient was cut, by "file:line"
 
-bool note_cut(lua_State *L, const Tensor *from, const char *how) {
-  if (!tape_recording() || !from->requires_grad || from->history_freed) return false;
+// Pushes "file:line" of the innermost Lua call whose source does not start with `skipped`, which may be NULL.
+static void push_calling_line(lua_State *L, const char *skipped) {
   lua_Debug frame;
   for (int level = 0; lua_getstack(L, level, &frame) && lua_getinfo(L, "Sl", &frame); level++) {
     if (frame.currentline <= 0) continue; // a C function
-    luaL_getsubtable(L, LUA_REGISTRYINDEX, CUT_LINES);
+    if (skipped && strncmp(frame.source, skipped, strlen(skipped)) == 0) continue;
     lua_pushfstring(L, "%s:%d", frame.short_src, frame.currentline);
-    lua_pushstring(L, how);
-    lua_rawset(L, -3);
-    lua_pop(L, 1);
-    break;
+    return;
   }
+  lua_pushliteral(L, "influa");
+}
+
+bool note_cut(lua_State *L, const Tensor *from, const char *how) {
+  if (!tape_recording() || !from->requires_grad || from->history_freed) return false;
+  lua_getfield(L, LUA_REGISTRYINDEX, "influa.library_source"); // set by influa/tensor/gradients.lua
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, CUT_LINES);
+  push_calling_line(L, lua_tostring(L, -2));
+  lua_pushstring(L, how);
+  lua_rawset(L, -3);
+  lua_pop(L, 2);
   return true;
 }
 

@@ -25,11 +25,13 @@ void set_tensor_function(lua_State *L, const char *name, lua_CFunction body, int
 void set_tensor_functions(lua_State *L, const TensorFunction *functions);
 void set_predicate(lua_State *L, const char *name, lua_CFunction body); // of one argument; it must not fail()
 void warn_of_argument(lua_State *L, const char *name, int arg);         // which the function ignores
-int arity_of(lua_State *L); // a Lua function, which gives the arity of one of these
+int with_arity(lua_State *L); // for Lua to call: it adds that warning to a Lua function
+int arity_of(lua_State *L);   // likewise: it gives the arity of one of these functions
 
 void collect_if_grown(lua_State *L, size_t young_growth); // bytes of tensors since the last collection
 
-int push_tensor(lua_State *L, Tensor *t); // returns 1, the number of results
+void register_tensor_metatable(lua_State *L); // the table on top of the stack, before any tensor is pushed
+int push_tensor(lua_State *L, Tensor *t);     // returns 1, the number of results
 Tensor *test_tensor(lua_State *L, int arg);
 Tensor *check_tensor(lua_State *L, int arg);
 Tensor *optional_tensor(lua_State *L, int arg);

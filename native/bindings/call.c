@@ -152,6 +152,25 @@ void set_functions(lua_State *L, const luaL_Reg *functions) {
   for (; functions->name; functions++) set_variant(L, functions->name, functions->func, 0);
 }
 
+static int call_lua_function(lua_State *L) {
+  check_arity(L);
+  lua_pushvalue(L, lua_upvalueindex(FUNCTION));
+  lua_insert(L, 1);
+  lua_call(L, lua_gettop(L) - 1, LUA_MULTRET);
+  return lua_gettop(L);
+}
+
+// (function, name, arity). Counting arguments in Lua would cost as much as a small op.
+int with_arity(lua_State *L) {
+  luaL_checktype(L, FUNCTION, LUA_TFUNCTION);
+  const lua_Integer arity = luaL_checkinteger(L, 3);
+  lua_settop(L, NAME);
+  lua_pushinteger(L, 0); // no variant
+  lua_pushinteger(L, arity);
+  lua_pushcclosure(L, call_lua_function, ARITY);
+  return 1;
+}
+
 int arity_of(lua_State *L) {
   luaL_checktype(L, 1, LUA_TFUNCTION);
   return lua_getupvalue(L, 1, ARITY) != NULL;

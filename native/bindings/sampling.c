@@ -1,6 +1,8 @@
 // Random draws from distributions whose parameters are tensors, and some distributions' quantiles.
 #include <math.h>
 
+#include "autodiff/cuts.h"
+#include "autodiff/tape.h"
 #include "bindings/binding.h"
 #include "stats/quantiles.h"
 #include "tensor/copy.h"
@@ -9,13 +11,15 @@
 enum { POISSON, GAMMA, BINOMIAL };
 
 // The first two arguments as dense float64 tensors of one shape. An absent second one is 1.
-static void check_parameters(lua_State *L, Tensor *parameters[2]) {
+// Returns whether a result that is computed from them loses a gradient.
+static bool check_parameters(lua_State *L, Tensor *parameters[2], const char *how) {
   Tensor *a = check_operand(L, 1, NULL);
   Tensor *b = lua_isnoneornil(L, 2) ? tensor_scalar(FLOAT64, 1) : check_operand(L, 2, NULL);
   for (int i = 0; i < 2; i++) {
     parameters[i] = tensor_empty(FLOAT64, layout_broadcast(&a->layout, &b->layout));
     tensor_copy(parameters[i], i == 0 ? a : b);
   }
+  return note_cut(L, a, how) || note_cut(L, b, how) || (tape_recording() && (cuts_reach(a) || cuts_reach(b)));
 }
 
 static double draw_one(int distribution, double a, double b) {
@@ -38,7 +42,7 @@ static int draw(lua_State *L) {
   if (current_variant() == BINOMIAL && lua_isnoneornil(L, 2))
     fail("bad_argument", "needs the trials and the probability");
   Tensor *parameters[2];
-  check_parameters(L, parameters);
+  if (check_parameters(L, parameters, "draw")) cuts_mark(parameters[0]);
   double *a = data_of(parameters[0]);
   const double *b = data_of(parameters[1]);
   for (Index i = 0, n = count_of(parameters[0]); i < n; i++) a[i] = draw_one(current_variant(), a[i], b[i]);
@@ -56,11 +60,12 @@ enum { STUDENT, NEGATIVE_BINOMIAL };
 // (degrees, nil, levels) or (mean, size, levels) gives (..., levels).
 static int quantiles(lua_State *L) {
   Tensor *parameters[2], *levels = check_vector(L, 3);
-  check_parameters(L, parameters);
+  const bool is_cut = check_parameters(L, parameters, "quantile");
   Index count = size_of(levels, 0);
   Layout shape = layout_insert(parameters[0]->layout, rank_of(parameters[0]));
   shape.shape[shape.rank - 1] = count;
   Tensor *result = tensor_empty(FLOAT64, shape);
+  if (is_cut) cuts_mark(result);
   const double *level = data_of(levels);
   for (Index i = 0, n = count_of(parameters[0]); i < n; i++) {
     double a = tensor_read(parameters[0], i), b = tensor_read(parameters[1], i),

@@ -42,6 +42,7 @@ static void make_metatable(lua_State *L) {
       {"__add", "add"}, {"__sub", "sub"}, {"__mul", "mul"}, {"__div", "div"}, {"__pow", "pow"}};
   int methods = lua_gettop(L);
   luaL_newmetatable(L, TENSOR_TYPE);
+  register_tensor_metatable(L);
   for (size_t i = 0; i < sizeof operators / sizeof *operators; i++) {
     lua_getfield(L, methods, operators[i][1]);
     lua_setfield(L, -2, operators[i][0]);
@@ -68,7 +69,9 @@ int luaopen_influa_core_tensor(lua_State *L) {
   add_sampling(L);
   add_autodiff(L);
   set_predicate(L, "is_tensor", is_tensor);
-  set_functions(L, (const luaL_Reg[]){{"arity", arity_of}, {"set_methods", set_methods}, {NULL, NULL}});
+  set_functions(
+      L, (const luaL_Reg[]){
+             {"arity", arity_of}, {"with_arity", with_arity}, {"set_methods", set_methods}, {NULL, NULL}});
   make_metatable(L);
   return 1;
 }

@@ -42,6 +42,12 @@ local function check(seed, dtype)
     end
   end
   assert.equal(2, nn.replays(compiled))
+  if seed % 5 > 0 then return end
+  for _ = 1, 14 do -- up to the first check of the plan, which must find nothing wrong
+    local x = tensor.normal(shape, dtype)
+    compiled(seed % 3 > 0 and x:with_grad() or x)
+  end
+  assert.equal(16, nn.replays(compiled))
 end
 
 for position, isa in ipairs(fused.supported_isas()) do

@@ -113,6 +113,16 @@ describe("autodiff", function()
     refuses("no_gradient", T.backward, c:sum())
   end)
 
+  it("warns, with the user's line, if the result depends on a draw that passes no gradient", function()
+    for _, draw in ipairs { T.poisson, T.gamma, function(mean) return T.negative_binomial(mean, 3) + 0 end } do
+      local mean = T({ 5 }):with_grad()
+      local _, warning = support.warns("lost_gradient", T.backward, (draw(mean) * mean):sum())
+      support.contains(warning.message, "tensor_spec.lua:")
+      draw(mean)
+      support.is_silent(T.backward, (T.no_grad(draw, mean) * mean):sum())
+    end
+  end)
+
   it("walks and frees a very long chain", function()
     local x = T(1):with_grad()
     local y = x

@@ -4,7 +4,7 @@ local influa = require "influa"
 
 local list, tensor = influa.list, influa.tensor
 
-local MOST_ELEMENTS = 60000
+local MAX_ELEMENTS = 60000
 local SIZES = { 1, 2, 3, 3, 4, 5, 8, 8, 9, 16, 17, 32, 37, 64 }
 
 local function shape_like(t, dim, size)
@@ -119,7 +119,8 @@ end
 function ALONG.slice(g, a, t, dim)
   local first = g.draw(t:size(dim))
   local last = first - 1 + g.draw(t:size(dim) - first + 1)
-  return function(v) return v[a]:slice(dim, first, last) end
+  local step = g.pick { 1, 1, 2, 3 }
+  return function(v) return v[a]:slice(dim, first, last, step) end
 end
 
 function ALONG.select(g, a, t, dim)
@@ -135,7 +136,8 @@ end
 function ALONG.windows(g, a, t, dim)
   local size = g.draw(math.min(t:size(dim), 4))
   if t:rank() < 4 then
-    return function(v) return v[a]:windows(dim, size) end
+    local step = g.pick { 1, 1, 2 }
+    return function(v) return v[a]:windows(dim, size, step) end
   end
 end
 
@@ -243,7 +245,7 @@ return function(seed, dtype)
     local make = OPS[name] and OPS[name](g, a, t)
     if ALONG[name] and t:rank() > 0 then make = ALONG[name](g, a, t, g.draw(t:rank())) end
     local value = make and tensor.no_grad(make, values)
-    if value and value:size() <= MOST_ELEMENTS then
+    if value and value:size() <= MAX_ELEMENTS then
       table.insert(values, value)
       makers[#values] = make
       latest = #values

@@ -30,17 +30,7 @@ local function warn(name, position)
   log.warn_once("unused_argument", template, place_of_call(), name, position, name)
 end
 
-debug.getregistry()["influa.warn_of_argument"] = warn -- the core's functions count their own arguments
-
---- Warns of the first surplus argument that is not nil.
----@param name string
----@param count integer the arity
----@param ... any all the arguments
-function arity.check(name, count, ...)
-  for position = count + 1, select("#", ...) do
-    if select(position, ...) ~= nil then return warn(name, position) end
-  end
-end
+debug.getregistry()["influa.warn_of_argument"] = warn -- the core counts the arguments
 
 --- The same function, with a warning of surplus arguments. If it takes only one, `list.map` gives it only the item.
 ---@param name string
@@ -53,13 +43,9 @@ function arity.checked(name, action)
     return action
   end
   if about.isvararg then return action end
-  local count = about.nparams
-  local function checked(...)
-    if select("#", ...) > count then arity.check(name, count, ...) end
-    return action(...)
-  end
+  local checked = core.with_arity(action, name, about.nparams)
   functions.wrapped[checked] = action
-  functions.takes_no_position[checked] = count == 1
+  functions.takes_no_position[checked] = about.nparams == 1
   return checked
 end
 

@@ -486,6 +486,7 @@ function tensor.set_recording(on) end
 --- The core's module, whose own functions here are not public.
 ---@class influa.TensorCore: influa.Tensor
 ---@field arity fun(action: function): integer how many arguments one of the core's functions takes
+---@field with_arity fun(action: function, name: string, arity: integer): function which warns of more arguments
 ---@field set_methods fun(methods: table) names the table in which tensors look for their methods
 ---@field take_cuts fun(t?: influa.Tensor): table? the lines that cut a gradient, if `t` may depend on one
 local core = {}

@@ -1,4 +1,5 @@
 // The influa program: a Lua state that finds Influa's modules beside it and hands over to influa.cli.
+#include <fcntl.h>
 #include <lauxlib.h>
 #include <limits.h>
 #include <lualib.h>
@@ -85,8 +86,16 @@ static void report_failure(const char *message) {
                 (unsigned long long)limit.rlim_cur >> 10);
 }
 
+// A file or pipe would otherwise get the number of a closed standard stream, and with it the stream's text.
+// Standard output is opened for reading, so that writing to it still fails.
+static void fill_closed_streams(void) {
+  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+    if (fcntl(stream, F_GETFD) < 0) (void)open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int count, char **words) {
   (void)count;
+  fill_closed_streams();
   lua_State *L = running = luaL_newstate();
   if (!L) {
     report_failure(NULL);

@@ -36,7 +36,7 @@ local compile = {}
 ---@field replays integer
 
 local MAX_CASES, MAX_WASTED, REPLAYS_THAT_PAY = 32, 3, 5
-local FIRST_CHECK, CHECK_GROWTH = 8, 4 -- replays 8, 32, 128... of each plan are checked
+local FIRST_CHECK, CHECK_GROWTH = 16, 4 -- replays 16, 64, 256... of each plan are checked
 local RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 0.02, 1e-3 -- loose, since float32 rounding grows in a deep network
 
 ---@param compiled influa.Compiled

@@ -4,6 +4,7 @@
 local arity = require "influa.tensor.arity"
 local core = require "influa.core.tensor"
 local errors = require "influa.base.errors"
+local functions = require "influa.base.functions"
 local fused = require "influa.core.fused"
 local traceback = require "influa.base.traceback"
 
@@ -106,7 +107,7 @@ function watching.call(action, given)
     local called = assert(debug.getinfo(2, "f")).func
     if is_op[called] then seen.ops = seen.ops + 1 end
     if is_layer[called] then seen.layers = seen.layers + 1 end
-    if is_safe[called] or is_ours[called] or arity.is_warning then return end
+    if is_safe[called] or is_ours[called] or functions.wrapped[called] or arity.is_warning then return end
     local about = assert(debug.getinfo(called, "S"))
     if about.what == "C" then
       seen.refusal = seen.refusal or "calls " .. name_of(called)

@@ -159,11 +159,11 @@ describe("a tensor that is updated between a compiled call and its backward pass
           y:square():sum():backward()
           return weight:grad()
         end
-        for _ = 1, 12 do
+        for _ = 1, 20 do
           local x, start = tensor.normal { 4, 16 }, tensor.uniform { 4, 16 } + 1
           support.close(gradient(network, x, start), gradient(compiled, x, start), 1e-9)
         end
-        assert.equal(10, nn.replays(compiled))
+        assert.equal(18, nn.replays(compiled))
       end)
     end
   end
@@ -200,14 +200,14 @@ describe("the check of a plan", function()
       local function network(x) return change(layer(x)) end
       local compiled, x = nn.compile(network), batch()
       support.warns("compile_mismatch", function()
-        for call = 1, 2 + 32 do
-          hide(call > 15)
+        for call = 1, 2 + 64 do
+          hide(call > 20)
           compiled(x)
         end
       end)
-      assert.equal(31, nn.replays(compiled))
+      assert.equal(63, nn.replays(compiled))
       assert.equal(network(x):bytes(), compiled(x):bytes())
-      assert.equal(31, nn.replays(compiled))
+      assert.equal(63, nn.replays(compiled))
     end)
   end
 
@@ -217,7 +217,7 @@ describe("the check of a plan", function()
       return x * hidden()
     end)
     local last = support.warns("compile_mismatch", function()
-      for _ = 1, 9 do
+      for _ = 1, 17 do
         compiled(tensor(1))
       end
       return compiled(tensor(1))

@@ -116,6 +116,11 @@ end
 ---@return boolean
 function files.is_taken(path) return lfs.symlinkattributes(path, "mode") ~= nil end
 
+--- Whether a name is that of a symbolic link.
+---@param path string
+---@return boolean
+function files.is_link(path) return lfs.symlinkattributes(path, "mode") == "link" end
+
 --- The first of PATH.1.ENDING, PATH.2.ENDING and so on that is not taken.
 ---@param path string
 ---@param ending string
@@ -292,6 +297,11 @@ function files.checksum(bytes)
   local hexadecimal = digest:gsub(".", function(byte) return ("%02x"):format(byte:byte()) end)
   return hexadecimal
 end
+
+--- The checksum of a file, which is not noted in `observed`.
+---@param path string
+---@return string
+function files.checksum_of(path) return files.checksum(read_whole(path)) end
 
 --- The path of something that ships with Influa, such as "data/sample.csv".
 ---@param name string

@@ -1,45 +1,34 @@
 --- `influa backtest`
-local arguments = require "influa.cli.arguments"
-local backtest = require("influa.run.backtest").backtest
+local flags = require "influa.cli.flags"
+local forecasting = require "influa.workflow.forecasting"
 local list = require "influa.base.list"
+local options = require "influa.base.options"
 local output = require "influa.cli.output"
-local reading = require "influa.cli.reading"
 local running = require "influa.cli.running"
 
-local DESCRIPTION = "Forecasts from past weeks with what was known then, and scores the models."
+local RULES = options.declared("influa.backtest")
+local SCHEDULE_KEYS = { "from", "to", "refit", "restart", "seeds" }
 
 ---@param parser table
-local function add_schedule(parser)
-  parser:option("--from", "The first origin (default: up to two years back)."):argname("WEEK"):convert(arguments.week)
-  parser:option("--to", "The last origin."):argname("WEEK"):convert(arguments.week)
-  local refit = parser:option("--refit", "Weeks between fits; 0 fits once.", "13")
-  refit:argname("N"):convert(arguments.integer("--refit", 0))
-  local restart = parser:option("--restart", "Weeks between cold fits; those between start warm.")
-  restart:argname("N"):convert(arguments.integer("--restart", 1))
-  local seeds = parser:option("--seeds", "Run every model with N seeds, and show the spread.")
-  seeds:argname("N"):convert(arguments.integer("--seeds", 1))
+local function add_arguments(parser)
+  running.add_model_flags(parser, RULES, "persistence,seasonal_naive,auto")
+  flags.add(parser, RULES, SCHEDULE_KEYS)
+  running.add_data_flags(parser)
+  running.add_flags(parser)
 end
 
----@param words string[]
+---@param parsed table
 ---@return integer status
-return function(words)
-  local parser = arguments.parser("backtest", DESCRIPTION)
-  running.add_models(parser, "persistence,seasonal_naive,auto")
-  add_schedule(parser)
-  reading.add_options(parser)
-  reading.add_covariates(parser)
-  running.add_label(parser)
-  running.add_options(parser)
-  local parsed, typed = arguments.parse(parser, words)
-  local settings = running.model_settings(parsed)
-  running.start(parsed, typed)
-  local data, warnings = running.read_data(parsed, typed)
-  settings.data = data
-  for _, key in ipairs { "from", "to", "refit", "restart", "seeds" } do
-    settings[key] = parsed[key]
-  end
-  local result = backtest(settings)
-  list.extend(result.warnings, warnings)
+local function run(parsed)
+  local result =
+    forecasting.backtest(list.merge(running.settings(parsed, RULES), flags.values(parsed, RULES, SCHEDULE_KEYS)))
   output(result)
-  return running.finish(result, parsed)
+  return running.conclude(result, parsed.out)
 end
+
+---@type influa.Command
+return {
+  description = "Forecasts from past origins with what was known then, and scores the models.",
+  add_arguments = add_arguments,
+  run = run,
+}

@@ -8,7 +8,7 @@ local function output(result)
   local written, write_problem = io.stdout:write(lines, ending)
   local flushed, flush_problem = io.stdout:flush()
   if written and flushed then return end
-  errors.fail("cannot write to standard output: %s", write_problem or flush_problem)
+  errors.fail("cannot_write", "cannot write to standard output: %s", write_problem or flush_problem)
 end
 
 return output

@@ -2,13 +2,19 @@
 local Figure = require "influa.report.figure"
 local Result = require "influa.run.result"
 local Rows = require "influa.base.rows"
+local SEED = require("influa.run.backtest").SEED
 local arguments = require "influa.cli.arguments"
 local claims = require "influa.score.claims"
 local errors = require "influa.base.errors"
+local flags = require "influa.cli.flags"
+local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local output = require "influa.cli.output"
+local process = require "influa.core.process"
+local reporting = require "influa.workflow.reporting"
+local run_folder = require "influa.run.run_folder"
 local running = require "influa.cli.running"
 local text = require "influa.base.text"
 
@@ -29,6 +35,39 @@ local SET_BY_THE_STUDY = {
   sections = "the report has what the study has shown",
 }
 
+local RULES = {
+  models = options.list(options.of_type("string")):means "Only these models.",
+  horizons = options.list(options.integer()):means("Only these horizons."):as_flag { placeholder = "1,4" },
+  quick = options.of_type("boolean"):means "A short trial, with far less training than the study's.",
+  sample = options.of_type("boolean"):means "Uses the bundled sample instead of the paper's data.",
+}
+
+--- Prints some text. With --out the study goes on even if nobody reads it, so that the run folder is still written;
+--- the program then reports the lost output as it ends.
+---@param study influa.Study
+---@param printed any
+local function print_for(study, printed)
+  if not study.options.out then return output(printed) end
+  process.send(io.stdout, (tostring(printed):gsub("\n$", "")) .. "\n")
+end
+
+---@param name string
+---@param title string
+---@param more? fun(parser: table)
+---@param seeds? integer
+---@return table parser
+local function new_parser(name, title, more, seeds)
+  local parser = arguments.parser("reproduce " .. name, title)
+  flags.add(parser, RULES, { "models", "horizons", "quick", "sample" })
+  if seeds then
+    local rule = options.integer(seeds):means "Trains each network with so many seeds; with --quick, only one."
+    flags.add(parser, { seeds = rule }, { "seeds" })
+  end
+  if more then more(parser) end
+  running.add_flags(parser)
+  return parser
+end
+
 --- Reads the script's arguments. `more(parser)` may add options to the argparse parser. A study that gives its usual
 --- number of `seeds` also takes --seeds; a quick trial has one.
 ---@param name string
@@ -37,27 +76,17 @@ local SET_BY_THE_STUDY = {
 ---@param seeds? integer
 ---@return influa.Study
 function Study.new(name, title, more, seeds)
-  local parser = arguments.parser("reproduce " .. name, title)
-  local horizon_list = arguments.list(arguments.integer("--horizons", 1))
-  parser:option("--models", "Only these models."):argname("A,B"):convert(arguments.list())
-  parser:option("--horizons", "Only these horizons."):argname("1,4"):convert(horizon_list)
-  parser:flag("--quick", "A short trial, with far less training than the study's.")
-  parser:flag("--sample", "Use the bundled sample instead of the paper's data.")
-  if seeds then
-    local about = ("Train each network with N seeds (default: %d, or 1 with --quick)."):format(seeds)
-    parser:option("--seeds", about):argname("N"):convert(arguments.integer("--seeds", 1))
-  end
-  if more then more(parser) end
-  running.add_options(parser)
-  local parsed, typed = arguments.parse(parser, _G.arg or {})
-  running.start(parsed, typed)
+  local parsed = arguments.parse(new_parser(name, title, more, seeds), _G.arg or {})
+  parsed.seed = parsed.seed or SEED.default
   local has_typed_seeds = seeds ~= nil and parsed.seeds ~= nil
   if seeds and not has_typed_seeds then parsed.seeds = parsed.quick and 1 or seeds end
+  -- Both last for the rest of the script, so neither is closed.
+  jobs.using(parsed.jobs)
+  run_folder.open(parsed.out, run_folder.backtest_files(parsed.seed, seeds and parsed.seeds))
   if parsed.horizons then table.sort(parsed.horizons) end
   if parsed.quick then title = title .. " (quick trial; not the study's results)" end
   if parsed.sample then title = title .. " (on the bundled sample)" end
-  output(title)
-  return setmetatable({
+  local study = setmetatable({
     options = parsed,
     name = name,
     title = title,
@@ -66,6 +95,8 @@ function Study.new(name, title, more, seeds)
     has_typed_seeds = has_typed_seeds,
     headings = {},
   }, Study)
+  print_for(study, title)
+  return study
 end
 
 --- Those of the { name, model } pairs that --models asks for; without it, all but those marked `optional`.
@@ -76,7 +107,9 @@ function Study:choose(entries)
   local names = list.pluck(entries, 1)
   local wanted = self.options.models
   for _, name in ipairs(wanted or {}) do
-    if not list.contains(names, name) then errors.refuse("unknown model '%s'; %s", name, text.suggest(name, names)) end
+    if not list.contains(names, name) then
+      errors.refuse("unknown_name", "unknown model '%s'; %s", name, text.suggest(name, names))
+    end
   end
   local chosen = {}
   for _, entry in ipairs(entries) do
@@ -111,26 +144,28 @@ function Study:run(entries, backtest)
   return Result.of_seeds(results)
 end
 
+---@param study influa.Study
 ---@param paragraph string
-local function print_paragraph(paragraph)
+local function print_paragraph(study, paragraph)
   local item = paragraph:match("^%- (.*)$")
-  if not item then return output("\n" .. text.wrap(paragraph, LINE_WIDTH)) end
+  if not item then return print_for(study, "\n" .. text.wrap(paragraph, LINE_WIDTH)) end
   local indented = text.wrap(item, LINE_WIDTH - 2):gsub("\n", "\n  ")
-  return output("- " .. indented)
+  return print_for(study, "- " .. indented)
 end
 
 --- Prints a section, unless it is a figure.
+---@param study influa.Study
 ---@param section any
 ---@return any section as the report should have it
-local function print_section(section)
+local function print_section(study, section)
   if type(section) ~= "string" then
-    if getmetatable(section) ~= Figure then output(section) end
+    if getmetatable(section) ~= Figure then print_for(study, section) end
     return section
   end
   local single_spaced = section:gsub("%s+", " ")
   local paragraph = single_spaced:match("^ ?(.-) ?$") or ""
   local without_heading_mark = paragraph:gsub("^# ", "")
-  print_paragraph(without_heading_mark)
+  print_paragraph(study, without_heading_mark)
   return paragraph
 end
 
@@ -139,7 +174,7 @@ end
 function Study:show(...)
   for i = 1, select("#", ...) do
     local section = select(i, ...)
-    if section ~= nil then table.insert(self.sections, print_section(section)) end
+    if section ~= nil then table.insert(self.sections, print_section(self, section)) end
   end
 end
 
@@ -165,7 +200,7 @@ end
 --- Tests the claims whose models were run, shows their verdicts, and gives a sentence that counts them.
 --- A claim is `{ statement, model = ..., beats = ..., by = ..., where = ... }`: that each `model` has a lower score
 --- than each that it `beats`, by that share if one is given, in the rows that match `where`. The scores are by seed and
---- by `over`: the places or weeks that the test pairs. Their other keys are averaged.
+--- by `over`: the places or dates that the test pairs. Their other keys are averaged.
 ---@param stated influa.Claim[]
 ---@param scores influa.Rows
 ---@param settings { metric: string, over: string, heading: string? }
@@ -198,15 +233,26 @@ function Study:account_for(paper)
   end
 end
 
+--- Writes a run folder, if there is to be one.
+---@param study influa.Study
+---@param result influa.Result
+---@param folder? string
+---@param settings table options of `influa.write`
+---@return integer status
+local function write(study, result, folder, settings)
+  local whole = list.merge(settings, { title = study.title, command = running.recorded(study.options) })
+  if folder then reporting.write(result, folder, whole) end
+  return running.conclude(result, folder)
+end
+
 --- Prints the conclusion, and writes the run folder if --out was given. Return its result from the script.
 ---@param result influa.Result
 ---@param settings { conclusion: string, scores: influa.Rows, metric: string? }
 ---@return integer status
 function Study:finish(result, settings)
   options.warn_unused("finish", settings, SET_BY_THE_STUDY)
-  print_paragraph(settings.conclusion)
-  local for_report = list.merge(settings, { title = self.title, sections = self.sections })
-  return running.finish(result, self.options, for_report)
+  print_paragraph(self, settings.conclusion)
+  return write(self, result, self.options.out, list.merge(settings, { sections = self.sections }))
 end
 
 --- One of several backtests that a study has run, on different data.
@@ -221,15 +267,16 @@ end
 ---@param parts influa.StudyPart[]
 ---@return integer status
 function Study:finish_parts(parts)
-  local status = 0
+  local conclusion = table.concat(list.pluck(parts, "conclusion"), " ")
+  print_paragraph(self, conclusion)
+  local out, status = self.options.out, 0
   for k = 2, #parts do
     local part = parts[k]
-    local own = list.merge(self.options, { out = self.options.out and self.options.out .. "/" .. part.name })
-    local settings = { title = self.title, conclusion = part.conclusion, scores = part.scores }
-    status = math.max(status, running.finish(part.result, own, settings))
+    local settings = { conclusion = part.conclusion, scores = part.scores }
+    status = math.max(status, write(self, part.result, out and out .. "/" .. part.name, settings))
   end
-  local conclusion = table.concat(list.pluck(parts, "conclusion"), " ")
-  return math.max(status, self:finish(parts[1].result, { conclusion = conclusion, scores = parts[1].scores }))
+  local settings = { conclusion = conclusion, scores = parts[1].scores, sections = self.sections }
+  return math.max(status, write(self, parts[1].result, out, settings))
 end
 
 return Study

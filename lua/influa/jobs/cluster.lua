@@ -16,9 +16,9 @@ local FORWARDED = { "read", "kind", "list" }
 local mpi ---@type influa.Mpi
 local maps = 0 -- how many have begun
 local finished = {} -- their results, until all ranks have them
-local gone = 0 -- ranks that have left
+local departed = 0 -- how many ranks have left
 local ended = false -- whether rank 0 has finished
-local held = {} -- ranks that wait for a map's results
+local waiting_ranks = {} -- those that wait for a map's results
 local already_read = {} -- so that all ranks see a file, or standard input, as rank 0 did
 
 --- A small table, then any bytes.
@@ -73,6 +73,8 @@ local function forward_files()
   end
   files.write_all = function() end
   files.remove = function() end
+  files.replace = function() end
+  files.check_output = function() end
   files.check_writable = function() end
   log.muted = true
   progress.enabled = false
@@ -129,19 +131,19 @@ end
 ---@param wanted integer[]
 ---@param run fun(task: integer): string
 ---@param take fun(task: integer, bytes: string)
-local function hand_out(wanted, run, take)
+local function dispatch(wanted, run, take)
   local waiting, left = list.copy(wanted), #wanted
-  while left > 0 and gone < cluster.size - 1 do
+  while left > 0 and departed < cluster.size - 1 do
     local request, bytes, rank = receive()
     if request.leaving then
-      gone = gone + 1
+      departed = departed + 1
     elseif request.map ~= maps then
       serve(request, rank)
     else
       if waiting[1] then
         send(rank, { task = table.remove(waiting, 1) })
       else
-        table.insert(held, rank)
+        table.insert(waiting_ranks, rank)
       end
       if request.task then
         left = left - 1
@@ -149,9 +151,9 @@ local function hand_out(wanted, run, take)
       end
     end
   end
-  for _, task in ipairs(waiting) do
+  for _, task in ipairs(waiting) do -- no other rank is left to run them
     take(task, run(task))
-  end -- nobody is left to ask
+  end
 end
 
 ---@param count integer
@@ -160,7 +162,7 @@ end
 ---@param take fun(task: integer, bytes: string)
 ---@param results table<integer, string>
 local function lead(count, wanted, run, take, results)
-  local ok, problem = errors.try(hand_out, wanted, run, function(task, bytes)
+  local ok, problem = errors.try(dispatch, wanted, run, function(task, bytes)
     results[task] = bytes
     take(task, bytes)
   end)
@@ -172,8 +174,8 @@ local function lead(count, wanted, run, take, results)
     map.problem = errors.to_data(problem)
   end
   finished[maps] = map
-  while held[1] do
-    serve({ map = maps }, table.remove(held))
+  while waiting_ranks[1] do
+    serve({ map = maps }, table.remove(waiting_ranks))
   end
   if not ok then error(problem) end
 end
@@ -203,13 +205,13 @@ end
 function cluster.finish()
   if not mpi then return end
   if cluster.rank > 0 then send(0, { leaving = true }) end
-  while held[1] do
-    send(table.remove(held), { ended = true })
+  while waiting_ranks[1] do
+    send(table.remove(waiting_ranks), { ended = true })
   end
-  while cluster.rank == 0 and gone < cluster.size - 1 do
+  while cluster.rank == 0 and departed < cluster.size - 1 do
     local request, _, rank = receive()
     if request.leaving then
-      gone = gone + 1
+      departed = departed + 1
     else
       send(rank, { ended = true })
     end

@@ -19,14 +19,19 @@ local jobs = {
   resume = store.open,
 }
 
-local RULES = {
-  jobs = options.integer(),
-  label = options.of_type("string", "tasks"),
-  name = options.of_type("function"),
-  on_failure = options.of_type("function"),
-  key = options.of_type("function"),
-  keep = options.of_type("function"),
-}
+jobs.OPTION = options.integer():means "The number of worker processes. By default there is one for each core."
+
+local FUNCTION = options.of_type("function")
+local RULES = options.declare("influa.jobs.map", {
+  jobs = jobs.OPTION,
+  label = options.of_type("string", "tasks"):means "What the progress bar calls the tasks.",
+  name = FUNCTION:means "`name(item, position)` names a task's random stream. By default its position does.",
+  on_failure = FUNCTION:means "`on_failure(message, item, problem)` gives what stands in for a failed task's result.",
+  key = FUNCTION:means(
+    "`key(item)` gives plain data that, with the code and the seed, determine a task's result, so that it can be resumed."
+  ),
+  keep = FUNCTION:means "`keep(result)` says whether a result is worth storing for a resumed run.",
+})
 
 --- What a task sends back.
 ---@class influa.Reply
@@ -89,12 +94,11 @@ end
 ---@param items any[]
 ---@param seeds integer[]
 ---@param settings table
----@return string[]
+---@return table<integer, string>
 local function stored_paths(items, seeds, settings)
   local is_outermost = depth == 0 and cluster.rank == 0
   if not (is_outermost and settings.key and store.is_open()) then return {} end
-  local keys = list.map(items, function(item, i) return { settings.label, seeds[i], settings.key(item) } end)
-  return store.paths(keys)
+  return store.paths(items, function(item, i) return { settings.label, seeds[i], settings.key(item) } end)
 end
 
 --- Gives the tasks' warnings in order, each once, and returns their results.
@@ -118,11 +122,31 @@ local function gather(items, replies, on_failure)
   return results
 end
 
+--- Whether a task is under way in this process.
+---@return boolean
+function jobs.is_inside_task() return depth > 0 end
+
+--- Sets the number of workers until the result is closed.
+---@param count? integer
+---@return table closable
+local function with_count(count)
+  local usual_count = jobs.count
+  jobs.count = count or usual_count
+  return errors.finally(function() jobs.count = usual_count end)
+end
+
+--- Applies a run's option `jobs` to everything that it does. Hold the result in a `<close>` variable.
+---@param count? integer
+---@return table closable
+function jobs.using(count)
+  if count and cluster.size > 1 then
+    log.warn("unused_option", "the option jobs or --jobs has no effect: under MPI the ranks are the workers")
+  end
+  return with_count(count)
+end
+
 --- Like a loop that collects `work(item, position)`, on all cores or MPI ranks. Results must be plain data. Tasks
---- inside a worker's task run in turn. Options: `jobs`; `label` for the progress bar; `name(item, position)`, which
---- names a task's random stream (by default, its position); `on_failure(message, item, problem)`, whose result stands
---- in for a failed task's; `key(item)`, plain data that with the code and the seed settles a task's result, so that it
---- can be resumed; `keep(result)`, whether that result is worth storing.
+--- inside a worker's task run in turn.
 ---@generic T
 ---@param items T[]
 ---@param work fun(item: T, position: integer): any
@@ -131,7 +155,7 @@ end
 function jobs.map(items, work, given)
   local settings = options.check("jobs.map", given, RULES)
   if type(items) ~= "table" or (items[1] == nil and not getmetatable(items) and next(items)) then
-    errors.fail("jobs.map: needs a list of items, not %s", options.show(items))
+    errors.fail("bad_argument", "jobs.map: needs a list of items, not %s", options.show(items))
   end
   if not settings.key then options.warn_unused("jobs.map", given, { keep = "tasks without a key are not stored" }) end
   local seeds = list.map(items, function(item, i)
@@ -139,15 +163,15 @@ function jobs.map(items, work, given)
     return random.branch(i)
   end)
   local paths = stored_paths(items, seeds, settings)
-  local stored, replies, wanted = {}, {}, {}
+  local stored, replies, wanted, input_checksums = {}, {}, {}, {}
   for i = 1, #items do
     if paths[i] then
-      stored[i], replies[i] = store.recall(paths[i])
+      stored[i], replies[i] = store.recall(paths[i], input_checksums)
     end
     if not stored[i] then table.insert(wanted, i) end
   end
   if #wanted < #items then
-    log.warn("%s: %d of %d tasks were finished already", settings.label, #items - #wanted, #items)
+    log.warn("resumed", "%s: %d of %d tasks were finished already", settings.label, #items - #wanted, #items)
   end
 
   local bar <close> = #wanted > 1 and progress.start(settings.label, #wanted)
@@ -156,18 +180,25 @@ function jobs.map(items, work, given)
     local reply = codec.decode(bytes)
     if reply.problem and not settings.on_failure then error(errors.new(reply.problem)) end
     if paths[i] and not reply.problem then
-      if not settings.keep or settings.keep(reply.result) then files.write(paths[i], bytes) end
+      if not settings.keep or settings.keep(reply.result) then store.keep(paths[i], reply) end
     end
     replies[i] = reply
     done = done + 1
     if bar then bar:update(done) end
   end
 
-  local usual_count = jobs.count
-  local _ <close> = errors.finally(function() jobs.count = usual_count end)
-  jobs.count = settings.jobs or usual_count
+  local _ <close> = with_count(settings.jobs)
   distribute(#items, wanted, function(i) return run_task(work, items[i], i, seeds[i]) end, receive, stored)
   return gather(items, replies, settings.on_failure)
+end
+
+--- Runs actions that write files, on all cores. Under MPI only the first rank writes, so there they run in turn.
+---@param actions function[]
+---@return any[] results
+function jobs.map_writers(actions)
+  local function run(action) return action() end
+  if cluster.size > 1 then return list.map(actions, run) end
+  return jobs.map(actions, run, { label = "files" })
 end
 
 return jobs

@@ -5,6 +5,7 @@ local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local fused = require "influa.core.fused"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 
 local store = {
   scripts = {}, ---@type table<string, string> the source of the scripts being run, by path
@@ -25,16 +26,13 @@ end
 ---@return boolean
 function store.is_open() return folder ~= nil end
 
---- Of a file or a whole folder, without it being noted as an input.
+--- The checksum of a file or of a whole folder.
 ---@param path string
 ---@return string checksum "" when there is no such file
 local function checksum_of(path)
-  local observed = files.observed
-  files.observed = nil
-  local _ <close> = errors.finally(function() files.observed = observed end)
   local kind = files.kind(path)
   if not kind then return "" end
-  if kind ~= "directory" then return files.checksum(files.read(path)) end
+  if kind ~= "directory" then return files.checksum_of(path) end
   local entries = list.map(files.list(path), function(name) return name .. checksum_of(path .. "/" .. name) end)
   return files.checksum(table.concat(entries))
 end
@@ -72,21 +70,38 @@ local function code()
   return { library_checksum, fused.isa(), store.scripts, script_arguments(), other_modules() }
 end
 
---- Where the tasks with these keys are kept.
----@param keys any[] plain data
----@return string[]
-function store.paths(keys)
-  local shared = codec.encode(code())
-  return list.map(keys, function(key) return folder .. "/" .. files.checksum(shared .. codec.encode(key)) end)
+--- Where each task is kept. A task whose key is not plain data has no path.
+---@param items any[]
+---@param key_of fun(item: any, position: integer): any
+---@return table<integer, string>
+function store.paths(items, key_of)
+  local shared, paths = codec.encode(code()), {}
+  for i, item in ipairs(items) do
+    local is_storable, key = errors.try(codec.encode, key_of(item, i))
+    if is_storable then
+      paths[i] = folder .. "/" .. files.checksum(shared .. key)
+    elseif key.code == "not_storable" then
+      log.warn_once("not_storable", "some tasks cannot be resumed, because their settings are not plain data")
+    else
+      error(key)
+    end
+  end
+  return paths
 end
 
-local current = {} -- checksums of inputs; those do not change during a run
+--- Stores a finished task, with a checksum.
+---@param path string
+---@param reply influa.Reply
+function store.keep(path, reply)
+  if not files.is_input(path) then files.write(path, codec.encode_file(reply, nil, "task")) end
+end
 
 --- A stored task's bytes and reply, unless it is absent, damaged or out of date.
 ---@param path string
+---@param current table<string, string> the checksums of inputs, which are filled in as they are needed
 ---@return string?
 ---@return table?
-function store.recall(path)
+function store.recall(path, current)
   local file <close> = io.open(path, "rb")
   if not file then return nil end
   local bytes = file:read("a")

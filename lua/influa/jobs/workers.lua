@@ -86,10 +86,10 @@ function workers.run(tasks, worker_count, run, receive)
 
   local function handle_death(task, cause)
     if attempts[task] < ATTEMPTS then
-      log.warn("%s; its task is tried again", cause)
+      log.warn("worker_died", "%s; its task is tried again", cause)
       table.insert(waiting, task)
     else
-      receive(task, codec.encode { problem = { kind = "fault", message = cause } })
+      receive(task, codec.encode { problem = { kind = "fault", code = "worker_died", message = cause } })
     end
   end
 

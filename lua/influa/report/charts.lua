@@ -1,7 +1,8 @@
 --- Plots of scores, of training and of explanations.
+local Calendar = require "influa.time.calendar"
 local Figure = require "influa.report.figure"
 local Result = require "influa.run.result"
-local charting = require "influa.report.charting"
+local chart_parts = require "influa.report.chart_parts"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -12,15 +13,26 @@ local text = require "influa.base.text"
 
 local charts = {}
 
-local TEXT = options.of_type("string")
-local TITLE_ONLY = { title = TEXT }
-local OF_SCORES = { title = TEXT, metric = TEXT }
-local LINES = list.merge(OF_SCORES, { x = options.required(TEXT) })
-local HEAT_MAP = {
-  title = TEXT,
-  x = options.of_type("string", "lag (weeks; 1 is the origin)"),
-  rows = options.integer(15),
-}
+local TITLE = chart_parts.TITLE
+local BY_HORIZON = options.declare(
+  "influa.plot.by_horizon",
+  list.merge(chart_parts.SCORE_OPTIONS, {
+    step = Calendar.OPTIONS.unit:means "The time step that the horizons count, for the axis.",
+  })
+)
+local LINES = options.declare(
+  "influa.plot.lines",
+  list.merge(chart_parts.SCORE_OPTIONS, {
+    x = options.required(options.of_type("string")):means "The column of numbers for the horizontal axis.",
+  })
+)
+local CALIBRATION = options.declare("influa.plot.calibration", { title = TITLE })
+local TRAINING = options.declare("influa.plot.training", { title = TITLE })
+local HEAT_MAP = options.declare("influa.plot.heat_map", {
+  title = TITLE,
+  x = options.of_type("string", "lag (1 is the origin)"):means "What the columns are.",
+  rows = options.integer(15):means "How many of the rows with the largest values to show.",
+})
 
 local BLUE, VERMILION = Figure.colour(1), Figure.colour(2)
 local ERROR_BARS = "1:2:3 with yerrorbars pointtype 0 linecolor '%s'"
@@ -33,12 +45,15 @@ local MOST_HORIZON_TICKS, MOST_COLUMN_TICKS = 14, 9
 ---@return influa.Layer[]
 ---@return number[] values of the key, in order
 local function lines_over(scores, key, metric)
-  local steps = list.keys(list.positions(scores:column(key)))
+  local steps = list.sorted_unique(scores:column(key))
   local deviations = list.contains(scores.values, "sd") and scores:pivot(key, "sd")
   local layers = {}
   for i, row in ipairs(scores:pivot(key, metric)) do
     local points = list.map(steps, function(step) return { step, row[tostring(step)] or numbers.NAN } end)
-    table.insert(layers, { rows = points, label = row.model, model = row.model, style = charting.marked_line_style(i) })
+    table.insert(
+      layers,
+      { rows = points, label = row.model, model = row.model, style = chart_parts.marked_line_style(i) }
+    )
     if deviations then
       local own = deviations[i]
       local bars = list.map(points, function(point) return list.concat(point, { own[tostring(point[1])] }) end)
@@ -50,34 +65,34 @@ local function lines_over(scores, key, metric)
   return layers, steps
 end
 
---- A line for each model, from scores by horizon. Rows with an `sd` get error bars. Options: metric, title.
+--- A line for each model, from scores by horizon. Rows with an `sd` get error bars.
 ---@param scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
 function charts.by_horizon(scores, given)
-  local settings = options.check("plot.by_horizon", given, OF_SCORES)
-  local metric = charting.metric_to_draw("plot.by_horizon", scores, settings.metric)
+  local settings = options.check("plot.by_horizon", given, BY_HORIZON)
+  local metric = chart_parts.metric_to_draw("plot.by_horizon", scores, settings.metric)
   local layers, horizons = lines_over(scores, "horizon", metric)
   local first, last = horizons[1], horizons[#horizons]
   local tick_step = math.ceil(last / MOST_HORIZON_TICKS)
   return Figure.new {
     title = settings.title or "Error by horizon",
-    x = "horizon (weeks)",
-    y = charting.axis_name(metric),
+    x = ("horizon (%ss)"):format(settings.step),
+    y = chart_parts.axis_name(metric),
     layers = layers,
     setup = { ("set xtics %d; set xrange [%g:%g]"):format(tick_step, first - 0.3, last + 0.3) },
   }
 end
 
---- The same over any other column of numbers, such as a network's depth. Options: x (that column), metric, title.
+--- The same over any other column of numbers, such as a network's depth.
 ---@param scores influa.Rows
 ---@param given table
 ---@return influa.Figure
 function charts.lines(scores, given)
   local settings = options.check("plot.lines", given, LINES)
-  local metric = charting.metric_to_draw("plot.lines", scores, settings.metric)
+  local metric = chart_parts.metric_to_draw("plot.lines", scores, settings.metric)
   if not list.all(scores:column(settings.x), function(value) return type(value) == "number" end) then
-    fail("plot.lines: '%s' must be a column of numbers", settings.x)
+    fail("bad_option", "plot.lines: '%s' must be a column of numbers", settings.x)
   end
   local layers, steps = lines_over(scores, settings.x, metric)
   local first, last = steps[1], steps[#steps]
@@ -87,9 +102,9 @@ function charts.lines(scores, given)
     table.insert(setup, Figure.ticks("x", list.map(steps, function(step) return { ("%g"):format(step), step } end)))
   end
   return Figure.new {
-    title = settings.title or ("%s by %s"):format(charting.axis_name(metric), settings.x),
+    title = settings.title or ("%s by %s"):format(chart_parts.axis_name(metric), settings.x),
     x = settings.x,
-    y = charting.axis_name(metric),
+    y = chart_parts.axis_name(metric),
     layers = layers,
     setup = setup,
   }
@@ -110,24 +125,28 @@ local function shares_below(quantiles, truth, levels)
   return tensor.stack({ nominal, nominal:clamp(without_ties, with_ties) }, 2):totable()
 end
 
---- How often the truth fell below each quantile. A calibrated model follows the diagonal. Options: title.
+--- How often the truth fell below each quantile. A calibrated model follows the diagonal.
 ---@param result influa.Result
 ---@param given? table
 ---@return influa.Figure
 function charts.calibration(result, given)
-  local settings = options.check("plot.calibration", given, TITLE_ONLY)
-  if getmetatable(result) ~= Result then fail("plot.calibration: needs what influa.backtest returns") end
+  local settings = options.check("plot.calibration", given, CALIBRATION)
+  if getmetatable(result) ~= Result then
+    fail("bad_argument", "plot.calibration: needs what influa.backtest returns")
+  end
   local lines, left_out = {}, {}
   for _, forecast in ipairs(result.forecasts) do
     if forecast.quantiles and forecast.levels then
       local shares = shares_below(forecast.quantiles, result:truth(forecast), forecast.levels)
-      local style = charting.marked_line_style(#lines + 1)
+      local style = chart_parts.marked_line_style(#lines + 1)
       table.insert(lines, { rows = shares, label = forecast.model, model = forecast.model, style = style })
     else
       table.insert(left_out, forecast.model)
     end
   end
-  if #left_out > 0 then log.warn("plot.calibration: there are no quantiles to draw for %s", text.listing(left_out)) end
+  if #left_out > 0 then
+    log.warn("no_quantiles", "plot.calibration: there are no quantiles to draw for %s", text.listing(left_out))
+  end
   local diagonal = { rows = { { 0, 0 }, { 1, 1 } }, style = "1:2 with lines dashtype 2 linecolor '#999999'" }
   return Figure.new {
     title = settings.title or "Calibration",
@@ -152,18 +171,20 @@ local function history_of(source)
   return learnt.members[1].history
 end
 
---- The loss in each epoch, from what `nn.train` returns or from a fitted network's first member. Options: title.
+--- The loss in each epoch, from what `nn.train` returns or from a fitted network's first member.
 ---@param source influa.History|influa.Fitted
 ---@param given? table
 ---@return influa.Figure
 function charts.training(source, given)
-  local settings = options.check("plot.training", given, TITLE_ONLY)
+  local settings = options.check("plot.training", given, TRAINING)
   local history = history_of(source)
-  if not history then return fail("plot.training: needs a fitted network, or a history from nn.train") end
+  if not history then
+    return fail("bad_argument", "plot.training: needs a fitted network, or a history from nn.train")
+  end
   local layers = {}
   for i, name in ipairs { "training", "validation" } do
     local points = list.map(history[name], function(loss, epoch) return { epoch, loss } end)
-    layers[i] = { rows = points, label = name, style = charting.line_style(i, "lines") }
+    layers[i] = { rows = points, label = name, style = chart_parts.line_style(i, "lines") }
   end
   return Figure.new { title = settings.title or "Training", x = "epoch", y = "loss", layers = layers }
 end
@@ -204,14 +225,13 @@ local function colour_scale(largest, has_negatives)
   }
 end
 
---- A table of numbers as colours, such as what `influa.explain` gives. Options: title, x (the columns' name), rows (how
---- many of the strongest to show).
+--- A table of numbers as colours, such as what `influa.explain` gives.
 ---@param rows influa.Rows
 ---@param given? table
 ---@return influa.Figure
 function charts.heat_map(rows, given)
   local settings = options.check("plot.heat_map", given, HEAT_MAP)
-  charting.check_rows("plot.heat_map", rows)
+  chart_parts.check_rows("plot.heat_map", rows)
   local values = value_matrix(rows)
   local shown = strongest_rows(values, settings.rows)
   local name_column = rows.keys[1]

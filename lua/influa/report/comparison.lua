@@ -28,7 +28,7 @@ local MEANINGS = {
   mape = "The mean absolute error in percent of the truth, where that is not zero. Lower is better.",
   rmspe = "The root mean squared error in percent of the truth, where that is not zero. Lower is better.",
   smape = "The error in percent of the mean of forecast and truth. Lower is better.",
-  mase = "The error over the place's usual weekly change. Lower is better.",
+  mase = "The error over the place's usual change from one time step to the next. Lower is better.",
   pearson = "The correlation of forecasts and truth. 1 is best.",
   n = "How many forecasts were scored. Scores can be compared only where it is about the same.",
   zeros = "How many truths of zero a percentage error had to leave out.",
@@ -59,10 +59,11 @@ function comparison.leads(result, ranked)
 end
 
 ---@param lead influa.Lead
+---@param time influa.Calendar
 ---@return string
-local function verdict_on(lead)
+local function verdict_on(lead, time)
   if lead.share == 0 then return "no difference" end
-  if not numbers.is_known(lead.p) then return "too few weeks to tell" end
+  if not numbers.is_known(lead.p) then return ("too few %s to tell"):format(wording.steps(time)) end
   return lead.p < SIGNIFICANT and "beyond noise" or "within noise"
 end
 
@@ -76,13 +77,14 @@ end
 --- A sentence on the lead over the runner-up. That over a baseline has been given already.
 ---@param best string
 ---@param lead influa.Lead
+---@param time influa.Calendar
 ---@return string
-function comparison.sentence(best, lead)
+function comparison.sentence(best, lead, time)
   if lead.share == 0 then return ("It ties with %s."):format(lead.rival) end
   local size = wording.percent(math.abs(lead.share))
-  local verdict = "cannot be told from noise in so few weeks"
+  local verdict = "cannot be told from noise in so few " .. wording.steps(time)
   if numbers.is_known(lead.p) then
-    verdict = ("is %s (p %s%s)"):format(verdict_on(lead), lead.p < 0.001 and "" or "= ", p_value(lead.p))
+    verdict = ("is %s (p %s%s)"):format(verdict_on(lead, time), lead.p < 0.001 and "" or "= ", p_value(lead.p))
   end
   if lead.share < 0 then
     return ("On the forecasts that both made it is %s behind %s, which %s."):format(size, lead.rival, verdict)
@@ -94,17 +96,19 @@ end
 ---@param best string
 ---@param metric string
 ---@param leads influa.Lead[]
+---@param time influa.Calendar
 ---@return string HTML
-function comparison.table(best, metric, leads)
+function comparison.table(best, metric, leads, time)
   local rows = list.map(leads, function(lead)
     return list.map(
-      { lead.rival, wording.percent(lead.share), p_value(lead.p), verdict_on(lead) },
+      { lead.rival, wording.percent(lead.share), p_value(lead.p), verdict_on(lead, time) },
       function(cell) return { text = cell } end
     )
   end)
   local template = "How much lower the %s of %s is, on the forecasts that both made. A lead is "
-    .. "beyond noise if a Diebold-Mariano test gives p < 0.05; it allows for nearby weeks and places erring together."
-  return html.element("p", template:format(metric:upper(), best), "note") .. html.grid(COLUMNS, rows)
+    .. "beyond noise if a Diebold-Mariano test gives p < 0.05; it allows for nearby %s and places erring together."
+  return html.element("p", template:format(metric:upper(), best, wording.steps(time)), "note")
+    .. html.grid(COLUMNS, rows)
 end
 
 --- A line on each of some scores.

@@ -173,7 +173,7 @@ function Figure:script(format)
       if layer.label then table.insert(labels, layer.label) end
     end
   end
-  if #plots == 0 then errors.fail("plot: there is nothing to draw") end
+  if #plots == 0 then errors.fail("nothing_to_draw", "plot: there is nothing to draw") end
   local terminal = options.pick("plot format", format, TERMINALS)
   local height = (self.height or HEIGHT) + legend_height(labels)
   local y_label = self.y or ""
@@ -204,7 +204,7 @@ function Figure:render(format) return gnuplot.draw(self:script(format)) end
 ---@return influa.Figure self
 function Figure:save(path)
   local ending = tostring(path):match("%.(%w+)$") or ""
-  files.write(path, self:render(ending:lower()))
+  files.replace(path, self:render(ending:lower()))
   return self
 end
 

@@ -1,5 +1,6 @@
 --- The report's last part: the method in sentences, the command that repeats the run, and then its full record.
 local comments = require "influa.base.comments"
+local dates = require "influa.time.dates"
 local html = require "influa.report.html"
 local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
@@ -7,39 +8,39 @@ local Model = require "influa.modelling"
 local options = require "influa.base.options"
 local record_terms = require "influa.report.record_terms"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
 local method = {}
 
-local REAL_TIME = "Each forecast, and all fitting behind it, used only the weeks up to the one it was made from."
+local REAL_TIME = "Each forecast, and all fitting behind it, used only the %s up to the one it was made from."
 local SET_BY_THE_RUN = list.positions { "horizon", "horizons", "seed", "quantiles" }
 local MOST_MODELS, MOST_OPTIONS = 8, 6
 local WRITE_A_FOLDER = list.positions { "forecast", "backtest", "reproduce" }
 
 --- For those who brief from the report. The other models are described as `influa models` does.
+--- {steps} stands for "weeks", or whatever the time steps are.
 local IN_PLAIN_WORDS = {
   auto = "It averages a neural network that learnt from simulated epidemics with regressions that are fitted to these "
     .. "data. The regressions count for more, the more history there is. Its intervals are scaled by its own "
-    .. "errors in past weeks, as far as there are any.",
+    .. "errors in past {steps}, as far as there are any.",
   pretrained = "It is a neural network that learnt from simulated epidemics alone. Its intervals are scaled by its own "
-    .. "errors in past weeks, as far as there are any.",
+    .. "errors in past {steps}, as far as there are any.",
   persistence = "It repeats the last known value, as a yardstick for the others.",
   seasonal_naive = "It repeats the value of a year before, as a yardstick for the others.",
-  lstm = "It is a recurrent neural network (long short-term memory) that reads a window of past weeks.",
+  lstm = "It is a recurrent neural network (long short-term memory) that reads a window of past {steps}.",
 }
 
 --- Of a single forecast, the data that it saw.
 ---@param run influa.Record
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string
-local function about_data(run, outlook)
-  local data, seen = run.data, #outlook.forecast.origins == 1 and outlook.known or outlook.data
+local function about_data(run, featured)
+  local data, seen = run.data, #featured.forecast.origins == 1 and featured.known or featured.data
   local span = ("from %s to %s"):format(wording.date(seen:date(1)), wording.date(seen:date()))
   local file = data.file and data.file:match("[^/]*$")
   local source = file and ", read from " .. (file == "-" and "standard input" or file) or ""
   local places = text.count(data.locations, "place")
-  local sentence = ("The data are of %s in %s, %s%s."):format(outlook.variable, places, span, source)
+  local sentence = ("The data are of %s in %s, %s%s."):format(featured.variable, places, span, source)
   if seen.releases then
     sentence = ("%s They came in %s."):format(sentence, text.count(#seen.releases.list, "release"))
   end
@@ -52,13 +53,19 @@ end
 ---@return string
 local function about_origins(result)
   local forecast, refit = result.forecasts[1], result.settings.refit
-  local origins, reach = forecast.origins, text.count(forecast.horizons[#forecast.horizons], "week")
-  local first, last = wording.date(weeks.date(origins[1])), wording.date(weeks.date(origins[#origins]))
+  local time = result.data.time
+  local origins, reach = forecast.origins, time:count(forecast.horizons[#forecast.horizons])
+  local first, last = wording.date(dates.text(origins[1])), wording.date(dates.text(origins[#origins]))
   if #origins == 1 then return ("The forecast reaches %s beyond %s."):format(reach, last) end
-  local sentence = ("Forecasts up to %s ahead were made from %d weeks, %s to %s."):format(reach, #origins, first, last)
+  local sentence = ("Forecasts up to %s ahead were made from %s, %s to %s."):format(
+    reach,
+    time:count(#origins),
+    first,
+    last
+  )
   if refit == 0 then return sentence .. " Each model was fitted once." end
   if type(refit) == "table" or not refit then return sentence end
-  return ("%s Each model was fitted again every %s."):format(sentence, text.count(refit, "week"))
+  return ("%s Each model was fitted again every %s."):format(sentence, time:count(refit))
 end
 
 ---@param model influa.Model
@@ -102,13 +109,16 @@ end
 
 ---@param result influa.Result
 ---@param run influa.Record
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string HTML
-function method.render(result, run, outlook)
-  local overview = table.concat({ about_data(run, outlook), about_origins(result), run.protocol or REAL_TIME }, " ")
+function method.render(result, run, featured)
+  local steps = wording.steps(result.data.time)
+  local protocol = run.protocol or REAL_TIME:format(steps)
+  local overview = table.concat({ about_data(run, featured), about_origins(result), protocol }, " ")
   local parts = { html.element("h2", "Method"), html.element("p", overview) }
   for _, entry in ipairs(#result.models <= MOST_MODELS and result.models or {}) do
-    table.insert(parts, html.element("p", about_model(entry, run), "item"))
+    local about = about_model(entry, run):gsub("{steps}", steps)
+    table.insert(parts, html.element("p", about, "item"))
   end
   if #run.failures > 0 then
     local template = "Some forecasts could not be made: the full record lists %s."

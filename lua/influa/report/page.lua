@@ -3,16 +3,15 @@ local comparison = require "influa.report.comparison"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local method = require "influa.report.method"
-local oddities = require "influa.report.outlook.oddities"
-local opening = require "influa.report.outlook.opening"
-local outlook_of = require "influa.report.outlook"
-local places = require "influa.report.outlook.places"
+local data_notes = require "influa.report.forecast.data_notes"
+local headline = require "influa.report.forecast.headline"
+local featured_forecast = require "influa.report.forecast"
+local places = require "influa.report.forecast.places"
 local plot = require "influa.report.plot"
 local ranking = require "influa.report.ranking"
 local sections = require "influa.report.sections"
-local text = require "influa.base.text"
-local tile_map = require "influa.report.outlook.tile_map"
-local track_record = require "influa.report.outlook.track_record"
+local tile_map = require "influa.report.forecast.tile_map"
+local recent_scores = require "influa.report.forecast.recent_scores"
 local wording = require "influa.report.wording"
 
 local page = {}
@@ -20,38 +19,31 @@ local page = {}
 local MOST_PAST_CHARTS, MOST_LINES = 60, 8
 local MINOR_SCORES = { "mape", "zeros" }
 
---- What a report is made from.
----@class influa.ReportSource
----@field result influa.Result
----@field run influa.Record
----@field summary influa.Rows of every model
----@field follow_up influa.FollowUp
+---@class influa.Page: influa.Briefing
 ---@field settings table the options of `influa.report`
-
----@class influa.Page: influa.ReportSource
 ---@field ranked influa.Ranking
----@field outlook influa.ReportOutlook of the featured model
+---@field featured influa.FeaturedForecast
 ---@field colours table<string, string>
 
 --- The table of places, any map, and the charts.
 ---@param view influa.Page
 ---@return string[] HTML
 local function latest_forecast(view)
-  local outlook = view.outlook
-  if #outlook.places == 0 then return {} end
-  local parts = { places.table(outlook) }
-  local map = tile_map(outlook)
+  local featured = view.featured
+  if #featured.places == 0 then return {} end
+  local parts = { places.table(featured) }
+  local map = tile_map(featured)
   if map then list.extend(parts, { html.element("h2", "Where it is rising and falling"), map }) end
-  local heading = #outlook.places == 1 and "# The course" or "# Place by place"
-  table.insert(parts, sections.render(list.concat({ heading }, places.charts(outlook)), view.colours))
+  local heading = #featured.places == 1 and "# The course" or "# Place by place"
+  table.insert(parts, sections.render(list.concat({ heading }, places.charts(featured)), view.colours))
   return parts
 end
 
 ---@param view influa.Page
 ---@return string HTML
 local function notes_on_data(view)
-  local notes = list.concat(oddities(view.outlook), view.follow_up.problems)
-  for _, warning in ipairs(view.run.warnings) do
+  local notes = list.concat(data_notes(view.featured), view.problems)
+  for _, warning in ipairs(view.record.warnings) do
     table.insert(notes, "A warning: " .. warning.message)
   end
   local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
@@ -69,8 +61,8 @@ end
 ---@param view influa.Page
 ---@return string[] HTML
 local function forecast_parts(view)
-  local label = view.outlook.forecast.model
-  local parts = { html.element("p", view.settings.conclusion or opening(view.outlook), "lead") }
+  local label = view.featured.forecast.model
+  local parts = { html.element("p", view.settings.conclusion or headline(view.featured), "lead") }
   table.insert(parts, sections.render(view.settings.sections or {}, view.colours))
   table.insert(parts, html.element("h2", #view.result.forecasts > 1 and "The numbers, by " .. label or "The numbers"))
   list.extend(parts, latest_forecast(view))
@@ -78,7 +70,7 @@ local function forecast_parts(view)
     list.extend(parts, scores_table(view.ranked, "How it turned out"))
   else
     table.insert(parts, html.element("h2", "How well the model did lately"))
-    table.insert(parts, track_record(view.result, label, view.follow_up.recent))
+    table.insert(parts, recent_scores(view.recent, label))
   end
   table.insert(parts, notes_on_data(view))
   return parts
@@ -94,9 +86,12 @@ local function scores_by_horizon(view)
   local lines = by_horizon:filter(function(row) return is_drawn[row.model] end)
   ---@type any[]
   local found = {
-    ("# %s by weeks ahead"):format(metric:upper()),
+    ("# %s by %s ahead"):format(metric:upper(), wording.steps(result.data.time)),
     by_horizon:pivot("horizon", metric),
-    plot.by_horizon(lines, { metric = metric, title = "Error in " .. view.outlook.variable }),
+    plot.by_horizon(
+      lines,
+      { metric = metric, title = "Error in " .. view.featured.variable, step = result.data.time.unit }
+    ),
   }
   local labels = list.filter(list.pluck(result.forecasts, "model"), function(label) return is_drawn[label] end)
   local drawn = result:only(labels)
@@ -109,16 +104,17 @@ end
 ---@param view influa.Page
 ---@return any[] sections
 local function past_forecasts(view)
-  local forecast, all = view.outlook.forecast, view.outlook.places
+  local forecast, all = view.featured.forecast, view.featured.places
   if #forecast.origins == 1 then return {} end
-  local weeks_since = (view.result.data:day(#view.result.data) - forecast.origins[1]) // 7
-  local past_horizons = list.filter(forecast.horizons, function(horizon) return horizon <= weeks_since end)
+  local data = view.result.data
+  local steps_since = #data - data:position_of_day(forecast.origins[1])
+  local past_horizons = list.filter(forecast.horizons, function(horizon) return horizon <= steps_since end)
   local shown, horizon = places.highest(all, MOST_PAST_CHARTS), past_horizons[#past_horizons] or forecast.horizons[1]
-  local about = ("By %s, %s ahead."):format(forecast.model, text.count(horizon, "week"))
+  local about = ("By %s, %s ahead."):format(forecast.model, data.time:count(horizon))
   ---@type any[]
-  local found = { "# Forecasts against what happened", about .. places.cut_short(#shown, #all) }
+  local found = { "# Forecasts against what happened", about .. places.truncation_note(#shown, #all) }
   for _, place in ipairs(shown) do
-    local title = place.name .. ": " .. view.outlook.variable
+    local title = place.name .. ": " .. view.featured.variable
     local chosen = { model = forecast.model, location = place.last.location, horizon = horizon, title = title }
     table.insert(found, plot.against_truth(view.result, chosen))
   end
@@ -129,32 +125,32 @@ end
 ---@param view influa.Page
 ---@return string[] HTML
 local function score_parts(view)
-  local settings, ranked = view.settings, view.ranked
-  local is_worded = settings.conclusion and settings.sections
-  local leads = {} -- which scores of the caller's own would not agree with
-  if not settings.scores and not is_worded then leads = comparison.leads(view.result, ranked) end
+  local settings, ranked, time = view.settings, view.ranked, view.result.data.time
+  local has_own_text = settings.conclusion and settings.sections
+  local leads = {} -- left out beside the caller's own scores, with which they might not agree
+  if not settings.scores and not has_own_text then leads = comparison.leads(view.result, ranked) end
   local conclusion = ranking.conclusion(ranked)
-  if leads[1] then conclusion = conclusion .. " " .. comparison.sentence(ranked.order[1].model, leads[1]) end
+  if leads[1] then conclusion = conclusion .. " " .. comparison.sentence(ranked.order[1].model, leads[1], time) end
   local parts = { html.element("p", settings.conclusion or conclusion, "lead") }
   if settings.sections then return list.concat(parts, { sections.render(settings.sections, view.colours) }) end
   list.extend(parts, scores_table(ranked, "Scores"))
   if leads[1] then
     table.insert(parts, html.element("h2", "Is the lead beyond noise?"))
-    table.insert(parts, comparison.table(ranked.order[1].model, ranked.metric, leads))
+    table.insert(parts, comparison.table(ranked.order[1].model, ranked.metric, leads, time))
   end
   table.insert(parts, sections.render(scores_by_horizon(view), view.colours))
   return parts
 end
 
---- A backtest's last forecast is shown only if it is of weeks that are still to come.
+--- A backtest's last forecast is shown only if it is of dates that are still to come.
 ---@param view influa.Page
 ---@return string[] HTML
 local function backtest_parts(view)
-  local outlook, parts = view.outlook, score_parts(view)
+  local featured, parts = view.featured, score_parts(view)
   table.insert(parts, sections.render(past_forecasts(view), view.colours))
-  if #outlook.known == #outlook.data or #outlook.forecast.origins == 1 then
-    table.insert(parts, html.element("h2", "The latest forecast, by " .. outlook.forecast.model))
-    table.insert(parts, html.element("p", opening(outlook)))
+  if #featured.known == #featured.data or #featured.forecast.origins == 1 then
+    table.insert(parts, html.element("h2", "The latest forecast, by " .. featured.forecast.model))
+    table.insert(parts, html.element("p", headline(featured)))
     list.extend(parts, latest_forecast(view))
   end
   if not view.settings.sections then table.insert(parts, notes_on_data(view)) end
@@ -163,26 +159,29 @@ end
 
 --- The page as text.
 ---@param owner string
----@param source influa.ReportSource
+---@param briefing influa.Briefing
+---@param settings table the options of `influa.report`
 ---@return string
-function page.render(owner, source)
-  local result = source.result
-  local ranked = ranking.of(owner, result, source.settings)
+function page.render(owner, briefing, settings)
+  local result = briefing.result
+  local ranked = ranking.of(owner, result, settings)
   local featured = ranking.featured(result, ranked.order)
   local models = list.pluck(list.concat({ featured }, ranked.order, result.forecasts), "model")
+  local season = result.seasons and result.seasons[featured.model]
   ---@type influa.Page
-  local view = list.merge(source, {
+  local view = list.merge(briefing, {
+    settings = settings,
     ranked = ranked,
-    outlook = outlook_of(featured, result.data, source.summary:where { model = featured.model }),
+    featured = featured_forecast(featured, result.data, briefing.summary:where { model = featured.model }, season),
     colours = sections.colours(models),
   })
   local is_alone = #featured.origins == 1 and #result.forecasts == 1
-  local is_backtest = #ranked.order > 0 and (not is_alone or source.settings.metric or source.settings.scores)
+  local is_backtest = #ranked.order > 0 and (not is_alone or settings.metric or settings.scores)
   local parts = is_backtest and backtest_parts(view) or forecast_parts(view)
-  table.insert(parts, method.render(result, source.run, view.outlook))
-  local variable, origin = view.outlook.variable, wording.date(view.outlook.known:date())
+  table.insert(parts, method.render(result, briefing.record, view.featured))
+  local variable, origin = view.featured.variable, wording.date(view.featured.known:date())
   local title = is_backtest and "Backtest of " .. variable or ("Forecast of %s, from %s"):format(variable, origin)
-  return html.page(source.settings.title or title, parts)
+  return html.page(settings.title or title, parts)
 end
 
 return page

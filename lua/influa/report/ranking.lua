@@ -52,7 +52,7 @@ end
 ---@param scores influa.Rows
 ---@param settings table
 ---@return string?
-local function obstacle_to(scores, settings)
+local function reason_not_to_rank(scores, settings)
   local metric = settings.metric
   if settings.scores and not list.contains(scores.values, metric) then
     return ("the scores given have no '%s'; %s"):format(metric, text.suggest(metric, scores.values))
@@ -73,9 +73,9 @@ end
 ---@return influa.Ranking
 function ranking.of(owner, result, settings)
   local scores = overall_scores(result, settings)
-  local obstacle = settings.metric and obstacle_to(scores, settings)
-  if obstacle then
-    options.warn_unused(owner, settings, { metric = obstacle })
+  local reason = settings.metric and reason_not_to_rank(scores, settings)
+  if reason then
+    options.warn_unused(owner, settings, { metric = reason })
     return ranking.of(owner, result, { scores = settings.scores })
   end
   local metric = settings.metric or scores.values[1]
@@ -83,7 +83,7 @@ function ranking.of(owner, result, settings)
   local is_ranked = list.positions(list.pluck(order, "model"))
   local unranked = list.filter(list.pluck(scores, "model"), function(model) return not is_ranked[model] end)
   if settings.metric and #unranked > 0 then
-    log.warn("%s: the ranking leaves out %s, for want of %s", owner, text.listing(unranked), metric)
+    log.warn("missing_score", "%s: the ranking leaves out %s, for want of %s", owner, text.listing(unranked), metric)
   end
   return { metric = metric, order = order }
 end

@@ -49,18 +49,19 @@ local function input_term(input)
 end
 
 ---@param model table as the record has it
+---@param step influa.StepUnit
 ---@return string[] term
-local function model_term(model)
+local function model_term(model, step)
   local description = model.name .. " " .. in_full(model.options)
   local fitted = model.fitted
   if fitted then
-    description = ("%s, fitted beforehand on weeks through %s."):format(description, fitted.through)
+    description = ("%s, fitted beforehand on %ss through %s."):format(description, step, fitted.through)
     if fitted.sha256 then description = description .. " What it learnt has SHA-256 " .. fitted.sha256 end
   end
   return { model.label, description }
 end
 
----@param warning { model: string, message: string }
+---@param warning influa.RunWarning
 ---@return string[] term
 local function warning_term(warning) return { "Warning: " .. warning.model, warning.message } end
 
@@ -85,7 +86,7 @@ local function record_terms(run)
   local terms = data_terms(run.data)
   list.extend(terms, list.map(run.inputs, input_term))
   table.insert(terms, { "Settings", in_full(run.options) })
-  list.extend(terms, list.map(run.models, model_term))
+  list.extend(terms, list.map(run.models, function(model) return model_term(model, run.data.step) end))
   list.extend(terms, list.map(run.warnings, warning_term))
   list.extend(terms, failure_terms(run.failures))
   return terms

@@ -3,26 +3,37 @@ local Figure = require "influa.report.figure"
 local Forecast = require "influa.forecast"
 local Panel = require "influa.data.panel"
 local Result = require "influa.run.result"
+local chart_parts = require "influa.report.chart_parts"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local naming = require "influa.data.naming"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
-local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
 local timeline = {}
 
-local TEXT = options.of_type("string")
-local SERIES = { title = TEXT, locations = options.list(TEXT) }
-local FORECAST = {
-  title = TEXT,
-  location = TEXT,
-  weeks = options.integer(26),
-  threshold = options.number(nil, -math.huge),
-}
-local AGAINST_TRUTH = { title = TEXT, location = TEXT, model = TEXT, horizon = options.integer() }
+local TEXT, TITLE = options.of_type("string"), chart_parts.TITLE
+local LOCATION = TEXT:means "The location to draw. By default it is the first."
+local SERIES = options.declare("influa.plot.series", {
+  title = TITLE,
+  locations = options.list(TEXT):means "The locations to draw. By default they are the first eight.",
+})
+local FORECAST = options.declare("influa.plot.forecast", {
+  title = TITLE,
+  location = LOCATION,
+  weeks = options
+    .integer()
+    :means "How many time steps to show before the forecast: by default half a year, and at least 12.",
+  threshold = options.number(nil, -math.huge):means "A level to mark.",
+})
+local AGAINST_TRUTH = options.declare("influa.plot.against_truth", {
+  title = TITLE,
+  location = LOCATION,
+  model = TEXT:means "The model to draw. By default it is the first.",
+  horizon = options.integer():means "The horizon to draw. By default it is the first.",
+})
 
 local BLUE, NEAR_BLACK, GREY = Figure.colour(1), "#222222", "#c4c4c4"
 local INTERVALS = {
@@ -35,7 +46,9 @@ local LINE = "1:2 with lines linewidth 1.5 linecolor '%s'"
 local MARKED_LINE = "1:2 with linespoints pointtype 7 pointsize 0.4 linewidth 1.5 linecolor '%s'"
 local DASHED_LINE = "1:2 with lines dashtype 2 linecolor '%s'"
 local MOST_MARKED_ORIGINS, FAN_HEIGHT = 9, 280
-local DAYS_IN_MONTH, WEEKS_IN_YEAR = 30.4, 52.18
+local USUAL_HISTORY, FEWEST_STEPS_SHOWN = { years = 1 / 2 }, 12
+local DAYS_IN_MONTH = dates.DAYS_IN_YEAR / 12
+local MOST_MONTH_TICKS, MOST_YEAR_TICKS = 5, 7
 local EARLIER_SEASONS = 5
 local ROOM_FOR_EARLIER = 1.6 -- times the height that this season needs
 
@@ -44,7 +57,7 @@ local ROOM_FOR_EARLIER = 1.6 -- times the height that this season needs
 ---@return integer months
 local function months_between_ticks(days)
   for _, step in ipairs { 1, 2, 3, 6, 12, 24, 60, 120, 240, 600 } do
-    local most_steps = step < 12 and 5 or 7
+    local most_steps = step < 12 and MOST_MONTH_TICKS or MOST_YEAR_TICKS
     if days / DAYS_IN_MONTH / step <= most_steps then return step end
   end
   return 1200
@@ -56,16 +69,16 @@ end
 ---@return string[] commands
 local function date_axis(first, last)
   local step = months_between_ticks(last - first)
-  local first_year = weeks.civil(first)
-  local last_year = weeks.civil(last)
+  local first_year = dates.civil(first)
+  local last_year = dates.civil(last)
   local ticks = {}
   for month = 12 * first_year // step * step, 12 * last_year + 11, step do -- counted from the year 0
-    local day = weeks.day(month // 12, month % 12 + 1, 1)
+    local day = dates.day(month // 12, month % 12 + 1, 1)
     if day and day >= first and day <= last then
       table.insert(ticks, { step >= 12 and tostring(month // 12) or wording.month(day), day })
     end
   end
-  if #ticks < 2 then ticks = { { weeks.date(first), first }, { weeks.date(last), last } } end
+  if #ticks < 2 then ticks = { { dates.text(first), first }, { dates.text(last), last } } end
   return { Figure.ticks("x", ticks), ("set xrange [%d:%d]"):format(first - 3, last + 3) }
 end
 
@@ -75,11 +88,11 @@ end
 ---@param label? string
 ---@return influa.Layer
 local function series_layer(panel, location, colour, label)
-  local rows = list.map(panel:series(location):totable(), function(value, week) return { panel:day(week), value } end)
+  local rows = list.map(panel:series(location):totable(), function(value, step) return { panel:day(step), value } end)
   return { rows = rows, label = label, style = LINE:format(colour) }
 end
 
---- A panel's target over time. Options: locations (by default the first eight), title.
+--- A panel's target over time.
 ---@param panel influa.Panel
 ---@param given? table
 ---@return influa.Figure
@@ -95,7 +108,7 @@ function timeline.series(panel, given)
   local usual_title = is_alone and panel:place_name(locations[1]) or naming.variable(panel)
   return Figure.new {
     title = settings.title or usual_title,
-    x = "week",
+    x = panel.time.unit,
     y = naming.variable(panel),
     layers = layers,
     setup = date_axis(panel.first, panel:day(#panel)),
@@ -104,7 +117,7 @@ end
 
 --- One forecast of one place.
 ---@class influa.PlottedForecast
----@field day integer of the target week
+---@field day integer of the target date
 ---@field point number
 ---@field quantiles table<number, number> by level
 
@@ -122,7 +135,7 @@ local function forecast_at(forecast, location, o, h)
     end
   end
   return {
-    day = forecast.origins[o] + 7 * forecast.horizons[h],
+    day = forecast.time:shift(forecast.origins[o], forecast.horizons[h]),
     point = forecast.values:get(o, l, h),
     quantiles = by_level,
   }
@@ -149,7 +162,7 @@ local function forecast_layers(plotted, model, line_style)
   return layers
 end
 
---- The same weeks of earlier years, moved onto these.
+--- The same time steps of earlier years, moved onto these.
 ---@param panel influa.Panel
 ---@param location string
 ---@param first integer day
@@ -157,10 +170,10 @@ end
 ---@return influa.Layer[]
 local function earlier_seasons(panel, location, first, last)
   local series, layers = panel:series(location):totable(), {}
-  local first_position, last_position = panel:position(weeks.date(first)), panel:position(weeks.date(last))
-  if last_position - first_position >= 2 * WEEKS_IN_YEAR then return layers end
+  local first_position, last_position = panel:position_of_day(first), panel:position_of_day(last)
+  if last_position - first_position >= 2 * panel.time:per_year() then return layers end
   for years = 1, EARLIER_SEASONS do
-    local shift, rows = numbers.round(years * WEEKS_IN_YEAR), {}
+    local shift, rows = panel.time:steps { years = years }, {}
     for position = math.max(first_position, shift + 1), math.min(last_position, #panel + shift) do
       table.insert(rows, { panel:day(position), series[position - shift] })
     end
@@ -201,14 +214,14 @@ local function value_axis(own, behind)
   return ("set yrange [%.8g:%.8g]"):format(1.05 * lowest, 1.05 * highest)
 end
 
---- The origin as a forecast with no doubt, from which the fan opens.
+--- The origin as a forecast with no uncertainty, from which the fan opens.
 ---@param forecast influa.Forecast
 ---@param panel influa.Panel
 ---@param location string
 ---@return influa.PlottedForecast?
 local function start_of_fan(forecast, panel, location)
   local day = forecast.origins[#forecast.origins]
-  local position = panel:position(weeks.date(day))
+  local position = panel:position_of_day(day)
   if forecast.horizons[1] > 1 or position < 1 or position > #panel then return nil end
   local value, quantiles = panel:series(location)[position], {}
   for _, level in ipairs(forecast.levels or {}) do
@@ -217,8 +230,7 @@ local function start_of_fan(forecast, panel, location)
   return numbers.is_known(value) and { day = day, point = value, quantiles = quantiles } or nil
 end
 
---- A fan chart: recent weeks, then the forecast from its last origin, over earlier years in grey.
---- Options: location, weeks (of history), threshold (a level to mark), title.
+--- A fan chart: recent values, then the forecast from its last origin, over earlier years in grey.
 ---@param forecast influa.Forecast
 ---@param panel influa.Panel
 ---@param given? table
@@ -226,15 +238,16 @@ end
 function timeline.forecast(forecast, panel, given)
   local settings = options.check("plot.forecast", given, FORECAST)
   if getmetatable(forecast) ~= Forecast then
-    fail("plot.forecast: needs a Forecast, such as fitted:predict or result:forecast gives")
+    fail("bad_argument", "plot.forecast: needs a Forecast, such as fitted:predict or result:forecast gives")
   end
   Panel.check(panel, "plot.forecast")
   local location = settings.location or forecast.locations[1]
   local latest = #forecast.origins
   local plotted = list.map(forecast.horizons, function(_, h) return forecast_at(forecast, location, latest, h) end)
-  local first = forecast.origins[latest] - 7 * settings.weeks --[[@as integer]]
+  local history = settings.weeks or math.max(FEWEST_STEPS_SHOWN, panel.time:steps(USUAL_HISTORY))
+  local first = panel.time:shift(forecast.origins[latest], -history)
   local last = plotted[#plotted].day
-  local shown = panel:slice(weeks.date(first), weeks.date(last))
+  local shown = panel:slice(dates.text(first), dates.text(last))
   local fan = list.concat({ start_of_fan(forecast, panel, location) }, plotted)
   local own = forecast_layers(fan, forecast.model, MARKED_LINE)
   local observed = series_layer(shown, location, NEAR_BLACK, "observed")
@@ -253,13 +266,15 @@ function timeline.forecast(forecast, panel, given)
   }
 end
 
---- A backtest's forecasts at one horizon, against what happened. Options: model, location, horizon, title.
+--- A backtest's forecasts at one horizon, against what happened.
 ---@param result influa.Result
 ---@param given? table
 ---@return influa.Figure
 function timeline.against_truth(result, given)
   local settings = options.check("plot.against_truth", given, AGAINST_TRUTH)
-  if getmetatable(result) ~= Result then fail("plot.against_truth: needs what influa.backtest returns") end
+  if getmetatable(result) ~= Result then
+    fail("bad_argument", "plot.against_truth: needs what influa.backtest returns")
+  end
   local forecast = result.forecasts[1]
   if settings.model then forecast = result:forecast(settings.model) end
   local location = settings.location or forecast.locations[1]
@@ -269,13 +284,14 @@ function timeline.against_truth(result, given)
   local h = options.pick("horizon", horizon, horizon_positions)
   local plotted = list.map(forecast.origins, function(_, o) return forecast_at(forecast, location, o, h) end)
   local first, last = forecast.origins[1], plotted[#plotted].day
-  local shown = result.data:slice(weeks.date(first), weeks.date(last))
+  local shown = result.data:slice(dates.text(first), dates.text(last))
   local line_style = #plotted <= MOST_MARKED_ORIGINS and MARKED_LINE or LINE
   local layers = forecast_layers(plotted, forecast.model, line_style)
   table.insert(layers, series_layer(shown, location, NEAR_BLACK, "observed"))
   return Figure.new {
-    title = settings.title or ("%s, %s ahead"):format(result.data:place_name(location), text.count(horizon, "week")),
-    x = "target week",
+    title = settings.title
+      or ("%s, %s ahead"):format(result.data:place_name(location), result.data.time:count(horizon)),
+    x = "target " .. result.data.time.unit,
     y = naming.variable(result.data),
     layers = layers,
     setup = date_axis(first, last),

@@ -1,12 +1,11 @@
 --- Numbers, chances, dates and trends as a report's reader would have them.
+local dates = require "influa.time.dates"
 local numbers = require "influa.base.numbers"
-local weeks = require "influa.time.weeks"
 
 local wording = {}
 
 local MONTHS = { "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec" }
 local LIKELY, VERY_LIKELY = 70, 90 -- in percent, as they are printed
-local LATEST_WITH_TREND = 3 -- weeks late; a change from an older value says little about now
 local NOTHING = "–"
 
 --- Three significant digits, or all those of a whole number, with commas between the thousands.
@@ -48,7 +47,7 @@ end
 ---@param day integer
 ---@return string
 function wording.month(day)
-  local year, month = weeks.civil(day)
+  local year, month = dates.civil(day)
   return ("%s %d"):format(MONTHS[month], year)
 end
 
@@ -57,8 +56,8 @@ end
 ---@return string
 function wording.date(date)
   if not date then return NOTHING end
-  local day = weeks.parse(date)
-  return ("%d %s"):format(select(3, weeks.civil(day)), wording.month(day))
+  local day = assert(dates.from_text(date))
+  return ("%d %s"):format(select(3, dates.civil(day)), wording.month(day))
 end
 
 --- "4 Jan"
@@ -69,20 +68,27 @@ function wording.short_date(date)
   return without_year
 end
 
---- "the week ending 4 Jan 2025"
----@param panel influa.Panel
+--- A time step in a sentence: "the week ending 4 Jan 2025", "the month of Jan 2025" or "the day of 4 Jan 2025".
+---@param time influa.Calendar
 ---@param date string
 ---@return string
-function wording.week(panel, date)
-  local day = weeks.parse(date)
-  local is_end = panel.dated_by ~= "start" and weeks.week_end(day, panel.calendar) == day
-  return ("the week %s %s"):format(is_end and "ending" or "of", wording.date(date))
+function wording.step(time, date)
+  local day = assert(dates.from_text(date))
+  if time.unit == "month" then return "the month of " .. wording.month(day) end
+  local _, latest_end = time:step_end(day)
+  local is_dated_by_end = time.unit ~= "day" and latest_end == day
+  return ("the %s %s %s"):format(time.unit, is_dated_by_end and "ending" or "of", wording.date(date))
 end
+
+--- What the time steps are called: "weeks".
+---@param time influa.Calendar
+---@return string
+function wording.steps(time) return time.unit .. "s" end
 
 --- Clauses as "a, b, and c".
 ---@param items string[]
 ---@return string
-function wording.series(items)
+function wording.clauses(items)
   if #items < 2 then return items[1] or "" end
   return table.concat(items, ", ", 1, #items - 1) .. ", and " .. items[#items]
 end
@@ -120,16 +126,11 @@ wording.TREND_RULE = ("Likely means a chance of at least %d%%, and very likely a
   VERY_LIKELY
 )
 
---- By how many weeks a place's latest value is older than the origin.
----@param row table of a summary
----@return number
-function wording.weeks_late(row) return (weeks.parse(row.date) - weeks.parse(row.latest_date)) // 7 - row.horizon end
-
---- Nil for a row that has no chances, or is very late.
+--- The words for a row's chances of a rise and of a fall; nil if it has none.
 ---@param row table of a summary
 ---@return influa.Trend?
 function wording.trend(row)
-  if not row.chance_of_rise or wording.weeks_late(row) > LATEST_WITH_TREND then return nil end
+  if not row.chance_of_rise then return nil end
   local rise, fall = numbers.round(100 * row.chance_of_rise), numbers.round(100 * row.chance_of_fall)
   if rise >= VERY_LIKELY then return wording.TRENDS[1] end
   if rise >= LIKELY then return wording.TRENDS[2] end

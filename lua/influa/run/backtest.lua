@@ -1,10 +1,12 @@
---- Rolling-origin backtests. For each origin a model is handed the weeks up to it, and nothing else.
+--- Rolling-origin backtests. For each origin a model is handed the data up to it, and nothing else.
+local Calendar = require "influa.time.calendar"
 local Fitted = require "influa.modelling.fitted"
 local Forecast = require "influa.forecast"
 local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local Result = require "influa.run.result"
 local errors = require "influa.base.errors"
+local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -15,27 +17,43 @@ local warnings = require "influa.base.warnings"
 
 local backtest = {}
 
+local DATA = { data = options.required(options.any()) } -- TRANSITION
 local MOST_WARNINGS = 8 -- that are shown for one model; the result has them all
 
-local COMMON = {
-  data = options.required(options.any()),
-  models = options.required(options.any()),
-  horizon = options.integer(),
-  horizons = options.list(options.integer()),
-  seed = options.integer(1, 0),
-  quantiles = options.rule(nil, Model.QUANTILES.expected, Model.QUANTILES.convert),
-  training_weeks = options.integer(),
-  jobs = options.integer(),
+backtest.SEED = options.integer(1, 0):means "The seed of every random draw. The same seed gives the same results."
+
+local REFIT = options.rule(nil, "a number of time steps, 0 for never, or a list of dates", function(value)
+  if list.is_list(value) then return value end
+  return options.integer(nil, 0).convert(value)
+end)
+REFIT.from_text = options.integer().from_text
+
+backtest.FORECAST_OPTIONS = {
+  models = options.required(options.any()):means "Models or their names, listed or under names of your own.",
+  horizon = options
+    .integer()
+    :means "How many time steps ahead to forecast: 4, unless the models have their own horizon.",
+  horizons = options.list(options.integer()):means "Only these horizons.",
+  seed = backtest.SEED,
+  quantiles = options
+    .rule(nil, Model.QUANTILES.expected, Model.QUANTILES.convert)
+    :means "true for FluSight's 23 levels, false for point forecasts alone, or a list of levels.",
+  training_weeks = options.integer():means "Fits on a rolling window of only so many time steps before an origin.",
+  jobs = jobs.OPTION,
 }
-local RULES = list.merge(COMMON, {
-  from = options.any(),
-  to = options.any(),
-  restart = options.integer(),
-  seeds = options.integer(),
-  refit = options.rule(13, "a number of weeks, 0 for never, or a list of weeks", function(value)
-    if list.is_list(value) then return value end
-    return options.integer(nil, 0).convert(value)
-  end),
+backtest.BACKTEST_OPTIONS = list.merge(backtest.FORECAST_OPTIONS, {
+  from = Calendar.WHEN:means(
+    "The first origin, which is the last time step that a forecast sees. By default it is up to two years back."
+  ),
+  to = Calendar.WHEN:means "The last origin.",
+  refit = REFIT:means(
+    "The time steps between fits, 0 for one fit, or a list of origins. By default it is a quarter of a year."
+  ):as_flag {
+    placeholder = "N",
+    meaning = "The time steps between fits, or 0 for one fit. By default it is a quarter of a year.",
+  },
+  restart = options.integer():means "The time steps between cold fits. The fits between are warm starts.",
+  seeds = options.integer():means "Runs every model with so many seeds, to show the spread of its scores.",
 })
 
 ---@class influa.Entry
@@ -59,7 +77,9 @@ local function entry_of(owner, key, chosen)
     chosen = chosen.model
   end
   local model = Model.from(chosen)
-  if not model then return errors.fail("%s: %s is not a model or a model's name", owner, options.show(chosen)) end
+  if not model then
+    return errors.fail("bad_option", "%s: %s is not a model or a model's name", owner, options.show(chosen))
+  end
   entry.model = model
   entry.label = entry.label or model.name
   return entry
@@ -74,13 +94,18 @@ local function label_models(owner, chosen)
     chosen = { chosen }
   end
   if type(chosen) ~= "table" or not next(chosen) then
-    errors.fail("%s: 'models' must list at least one model", owner)
+    errors.fail("bad_option", "%s: 'models' must list at least one model", owner)
   end
   local entries = list.map(list.keys(chosen), function(key) return entry_of(owner, key, chosen[key]) end)
   local positions = list.positions(list.pluck(entries, "label"))
   for i, entry in ipairs(entries) do
     if positions[entry.label] ~= i then
-      errors.fail("%s: two models are called '%s'; name them, as in { small = ..., large = ... }", owner, entry.label)
+      errors.fail(
+        "duplicate_name",
+        "%s: two models are called '%s'; name them, as in { small = ..., large = ... }",
+        owner,
+        entry.label
+      )
     end
   end
   return entries
@@ -104,16 +129,16 @@ end
 ---@param owner string
 ---@param entries influa.Entry[]
 ---@param settings table
-local function fit_to_run(owner, entries, settings)
+local function apply_run_settings(owner, entries, settings)
   if not settings.horizon and not settings.horizons then settings.horizon = shortest_own_horizon(entries) end
   Model.settle_horizons(owner, settings)
   for _, entry in ipairs(entries) do
     local own = entry.model.options.quantiles
     local differs = settings.quantiles ~= nil and options.show(settings.quantiles) ~= options.show(own)
     if differs and entry.fitted then
-      log.warn("%s: %s is fitted already, so it keeps its own quantiles", owner, entry.label)
+      log.warn("unused_option", "%s: %s is fitted already, so it keeps its own quantiles", owner, entry.label)
     elseif differs and entry.model.given.quantiles ~= nil then
-      log.warn("%s: the run's quantiles replace those of %s", owner, entry.label)
+      log.warn("unused_option", "%s: the run's quantiles replace those of %s", owner, entry.label)
     end
     if not entry.fitted then entry.model = entry.model:for_run(settings) end
   end
@@ -139,7 +164,12 @@ local function add_outcomes(result, label, outcomes)
   end
   log.replay(list.copy(condensed, MOST_WARNINGS))
   if #condensed > MOST_WARNINGS then
-    log.warn("%s: %d more warnings are in the result and its run.json", label, #condensed - MOST_WARNINGS)
+    log.warn(
+      "more_warnings",
+      "%s: %d more warnings are in the result and its run.json",
+      label,
+      #condensed - MOST_WARNINGS
+    )
   end
 end
 
@@ -152,7 +182,14 @@ local function report_failures(result)
     local is_raised_below = #result.forecasts == 0 and last.model == entry.label
     if #own > 0 and not is_raised_below then
       local count = #list.distinct(list.pluck(own, "origin")) -- several seeds may fail at one
-      log.warn_of(own[1], "%s failed at %s, first %s", entry.label, text.count(count, "origin"), own[1].origin)
+      log.warn_of(
+        own[1],
+        "model_failed",
+        "%s failed at %s, first %s",
+        entry.label,
+        text.count(count, "origin"),
+        own[1].origin
+      )
     end
   end
   if #result.forecasts == 0 then error(errors.new(errors.to_data(last))) end
@@ -167,22 +204,22 @@ local function reseeded(entry, offset)
   return list.merge(entry, { model = entry.model:with { seed = entry.model.options.seed + offset } })
 end
 
---- One stretch for each seed, model and block, in that order.
+--- One fold for each seed, model and block, in that order.
 ---@param entries influa.Entry[]
 ---@param blocks influa.Origin[][]
 ---@param settings table
----@return influa.Stretch[]
-local function stretches_of(entries, blocks, settings)
-  local shared, stretches = { horizons = settings.horizons, training_weeks = settings.training_weeks }, {}
+---@return influa.Fold[]
+local function folds_of(entries, blocks, settings)
+  local shared, folds = { horizons = settings.horizons, training_steps = settings.training_weeks }, {}
   for offset = 0, (settings.seeds or 1) - 1 do
     for _, entry in ipairs(entries) do
       local seeded = reseeded(entry, offset)
       for _, block in ipairs(blocks) do
-        table.insert(stretches, list.merge(seeded, shared, { origins = block }))
+        table.insert(folds, list.merge(seeded, shared, { origins = block }))
       end
     end
   end
-  return stretches
+  return folds
 end
 
 --- Adds a later seed's forecasts and failures. Its warnings would be those of the first.
@@ -206,13 +243,14 @@ end
 ---@return influa.Result
 local function run(owner, settings, blocks)
   local entries = label_models(owner, settings.models)
-  fit_to_run(owner, entries, settings)
+  apply_run_settings(owner, entries, settings)
   local last_block = blocks[#blocks]
   if settings.training_weeks and settings.training_weeks >= last_block[#last_block].position then
-    log.warn("%s: option 'training_weeks' has no effect: no origin has more weeks than that", owner)
+    local reason = ("no origin has more %ss than that"):format(settings.data.time.unit)
+    options.warn_unused(owner, settings, { training_weeks = reason })
   end
   local walk = { label = owner, jobs = settings.jobs, key = owner }
-  local outcomes = origins.forecast(settings.data, stretches_of(entries, blocks, settings), walk)
+  local outcomes = origins.forecast(settings.data, folds_of(entries, blocks, settings), walk)
   local used = 0
   local function next_outcomes()
     used = used + #blocks
@@ -229,17 +267,13 @@ local function run(owner, settings, blocks)
   return result
 end
 
---- Forecasts from each origin with what was known then. Options: data; models (names and models, listed or under
---- names of your own); from and to, which bound the origins; horizon or horizons; refit; seed; jobs.
---- `training_weeks = N` fits on a rolling window of the last N weeks. `seeds = N` runs every model with N seeds.
---- With `restart = N` a fit is cold only every N weeks, and those between are warm starts from the one before.
---- A fitted model is used as it is, from origins no earlier than its last training week.
---- A model that fails at some origins keeps its other forecasts, and `result.failures` lists what went wrong.
+--- The work of `influa.backtest`.
 ---@param given table
 ---@return influa.Result
 function backtest.backtest(given)
-  local settings = options.check("backtest", given, RULES)
+  local settings = options.check("backtest", given, list.merge(backtest.BACKTEST_OPTIONS, DATA)) -- TRANSITION
   local panel = Panel.check(settings.data, "backtest")
+  settings.refit = settings.refit or schedule.usual_refit(panel)
   local blocks, collected = log.collect(
     function() return schedule.blocks(panel, schedule.origins(panel, settings), settings) end
   )
@@ -251,12 +285,11 @@ function backtest.backtest(given)
   return result
 end
 
---- Fits several models on all the data, in parallel, and forecasts from the last week.
---- Options: data, models, horizon or horizons, training_weeks, seed, jobs.
+--- The work of `influa.forecast`.
 ---@param given table
 ---@return influa.Result
 function backtest.forecast(given)
-  local settings = options.check("forecast", given, COMMON)
+  local settings = options.check("forecast", given, list.merge(backtest.FORECAST_OPTIONS, DATA)) -- TRANSITION
   local panel = Panel.check(settings.data, "forecast")
   local only_origin = { position = #panel, refit = true, latest = true }
   return run("forecast", settings, { { only_origin } })

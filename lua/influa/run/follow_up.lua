@@ -1,4 +1,4 @@
---- Further runs of a forecast's models, for its summary and its report: to the season's end, and from recent weeks.
+--- Further runs of a forecast's models, for its summary and its report: to the season's end, and from recent origins.
 --- Whatever fails here costs only the answers that need it.
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
@@ -10,12 +10,12 @@ local seasons = require "influa.time.seasons"
 
 local follow_up = {}
 
-local SHARE_TRIED = 3 -- of a short series, at most one week in this many is an origin
-local FEWEST_WEEKS = 12 -- with fewer, so few forecasts would only mislead
+local STEPS_PER_ORIGIN = 3 -- of a short series, at most one time step in this many is an origin
+local FEWEST_STEPS = 12 -- with fewer, so few forecasts would only mislead
 
 ---@class influa.FollowUp
 ---@field seasons table<string, influa.Forecast?> to the season's end, by the model's label
----@field recent influa.Forecast[] from the weeks before the last, with persistence's
+---@field recent influa.Forecast[] from the origins before the last, with persistence's
 ---@field problems string[]
 
 --- Whether a result is of `influa.forecast`, with models that can be run again.
@@ -36,30 +36,30 @@ local function unfitted(result)
 end
 
 ---@param result influa.Result
----@return influa.Stretch[]
-local function season_stretches(result)
+---@return influa.Fold[]
+local function season_folds(result)
   local panel = result.data
-  local _, last = seasons.current(panel)
+  local _, last = seasons.current(panel.time, panel:target())
   local run = { horizon = last - #panel, horizons = list.range(1, last - #panel), seed = result.settings.seed }
-  local stretches = {}
+  local folds = {}
   for _, entry in ipairs(unfitted(result)) do
     local can_reach, model = errors.try(entry.model.for_run, entry.model, run)
     if can_reach and model.options.levels then
       local latest = { position = #panel, refit = true, latest = true }
-      local stretch = { label = entry.label, model = model:for_season(), origins = { latest }, is_season = true }
-      table.insert(stretches, stretch)
+      local fold = { label = entry.label, model = model:for_season(), origins = { latest }, is_season = true }
+      table.insert(folds, fold)
     end
   end
-  return stretches
+  return folds
 end
 
 ---@param result influa.Result
 ---@param count integer origins
----@return influa.Stretch[]
-local function recent_stretches(result, count)
+---@return influa.Fold[]
+local function recent_folds(result, count)
   local panel, entries = result.data, unfitted(result)
-  count = math.min(count, #panel // SHARE_TRIED)
-  if count == 0 or #panel < FEWEST_WEEKS or #entries == 0 then return {} end
+  count = math.min(count, #panel // STEPS_PER_ORIGIN)
+  if count == 0 or #panel < FEWEST_STEPS or #entries == 0 then return {} end
   local has_origins, positions = errors.try(schedule.origins, panel, { from = #panel - count })
   if not has_origins then return {} end
   local block = schedule.blocks(panel, positions, { refit = 0 })[1]
@@ -81,20 +81,21 @@ end
 ---@return influa.FollowUp
 local function run(result, wanted)
   local found = { seasons = {}, recent = {}, problems = {} } ---@type influa.FollowUp
-  local stretches = list.concat(wanted.peak and season_stretches(result) or {}, recent_stretches(result, wanted.recent))
-  for _, stretch in ipairs(stretches) do
-    stretch.training_weeks = result.settings.training_weeks
+  local folds = list.concat(wanted.peak and season_folds(result) or {}, recent_folds(result, wanted.recent))
+  for _, fold in ipairs(folds) do
+    fold.training_steps = result.settings.training_weeks
   end
-  local outcomes = origins.forecast(result.data, stretches, { label = "report", key = "follow-up" })
-  for i, stretch in ipairs(stretches) do
+  local outcomes = origins.forecast(result.data, folds, { label = "report", key = "follow-up" })
+  for i, fold in ipairs(folds) do
     local forecast, failure = outcomes[i].value, outcomes[i].failures[1]
     if not forecast then
-      local task = stretch.is_season and "forecast to the season's end" or "be tried on recent weeks"
-      table.insert(found.problems, ("%s could not %s: %s"):format(stretch.label, task, failure.message))
-    elseif stretch.is_season then
-      found.seasons[stretch.label] = forecast
+      local task = fold.is_season and "forecast to the season's end"
+        or ("be tried on recent %ss"):format(result.data.time.unit)
+      table.insert(found.problems, ("%s could not %s: %s"):format(fold.label, task, failure.message))
+    elseif fold.is_season then
+      found.seasons[fold.label] = forecast
     else
-      forecast.model = stretch.label
+      forecast.model = fold.label
       table.insert(found.recent, forecast)
     end
   end

@@ -1,14 +1,12 @@
 --- Reads a forecasts.csv, a column at a time.
 local Forecast = require "influa.forecast"
-local Panel = require "influa.data.panel"
 local core_table = require "influa.core.table"
 local csv = require "influa.base.csv"
+local dates = require "influa.time.dates"
 local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
-local files = require "influa.base.files"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
-local weeks = require "influa.time.weeks"
 
 --- A column's distinct values, and each row's position among them.
 ---@class influa.Factor
@@ -23,33 +21,36 @@ local weeks = require "influa.time.weeks"
 ---@field quantile influa.Factor 0 for the point forecast
 ---@field value influa.Tensor
 ---@field truth influa.Tensor
+---@field has_final_line_end boolean
 local File = {}
 File.__index = File
 
 ---@param cell string
 ---@return number
-local function number_in(cell) return tonumber(cell) or errors.fail("'%s' is not a number", cell) end
+local function number_in(cell) return tonumber(cell) or errors.fail("damaged_file", "'%s' is not a number", cell) end
 
 local PARSERS = {
   model = csv.unguard,
   location = csv.unguard,
-  origin = weeks.parse,
-  horizon = function(cell) return math.tointeger(number_in(cell)) or errors.fail("'%s' is no horizon", cell) end,
+  origin = function(cell) return dates.from_text(cell) or errors.fail("damaged_file", "'%s' is not a date", cell) end,
+  horizon = function(cell)
+    return math.tointeger(number_in(cell)) or errors.fail("damaged_file", "'%s' is not a horizon", cell)
+  end,
   quantile = function(cell) return cell == "" and 0 or number_in(cell) end,
 }
 
 ---@param bytes string
 ---@return influa.ForecastsFile
-local function parse(bytes)
+function File.parse(bytes)
   local cells = core_table.parse(decode(bytes), ",")
-  if cells:row_count() < 2 then errors.fail("it holds no forecasts") end
+  if cells:row_count() < 2 then errors.fail("damaged_file", "it holds no forecasts") end
   local columns, rows = list.positions(cells:row(1)), tensor.range(2, cells:row_count())
   for _, name in ipairs(Forecast.COLUMNS) do
-    if not columns[name] then errors.fail("there is no column '%s'", name) end
+    if not columns[name] then errors.fail("damaged_file", "there is no column '%s'", name) end
   end
   local short = cells:widths():slice(1, 2):lt(#Forecast.COLUMNS):nonzero()
-  if #short > 0 then errors.fail("line %d is cut short", short[1] + 1) end
-  local file = {}
+  if #short > 0 then errors.fail("damaged_file", "line %d is cut short", short[1] + 1) end
+  local file = { has_final_line_end = bytes:sub(-1) == "\n" }
   for name, parser in pairs(PARSERS) do
     local codes, texts = cells:factor(columns[name], rows)
     file[name] = { codes = codes, values = list.map(texts, function(cell) return parser(cell) end) }
@@ -57,15 +58,11 @@ local function parse(bytes)
   for _, name in ipairs { "value", "truth" } do
     local values, others = cells:numbers(columns[name], rows)
     local wrong = list.find(others, function(cell) return cell ~= "" and not cell:find("^%-?nan$") end)
-    if wrong then errors.fail("'%s' in column '%s' is not a number", wrong, name) end
+    if wrong then errors.fail("damaged_file", "'%s' in column '%s' is not a number", wrong, name) end
     file[name] = values
   end
   return setmetatable(file, File)
 end
-
----@param path string
----@return influa.ForecastsFile
-function File.read(path) return errors.within(path:match("[^/]*$") or path, parse, files.read(path)) end
 
 --- The values that some rows have, sorted.
 ---@param factor influa.Factor
@@ -73,7 +70,7 @@ function File.read(path) return errors.within(path:match("[^/]*$") or path, pars
 ---@return any[]
 local function values_in(factor, rows)
   local present = tensor.ones({ #rows }):scatter(1, factor.codes:take(1, rows), #factor.values):nonzero():integers()
-  return list.keys(list.positions(list.map(present, function(code) return factor.values[code] end)))
+  return list.sorted_unique(list.map(present, function(code) return factor.values[code] end))
 end
 
 --- For some rows, the position of each one's value in a list.
@@ -85,7 +82,7 @@ local function positions_in(factor, rows, order)
   local position = list.positions(order)
   local by_code = list.map(factor.values, function(value) return position[value] or 0 end)
   local positions = tensor.new(by_code):take(1, factor.codes:take(1, rows))
-  if positions:eq(0):any() then errors.fail("forecasts.csv has places that the data lack") end
+  if positions:eq(0):any() then errors.fail("damaged_file", "forecasts.csv has places that the data lack") end
   return positions
 end
 
@@ -94,7 +91,7 @@ end
 ---@param positions influa.Tensor[] along each dimension
 ---@param shape integer[]
 ---@return influa.Tensor
-local function laid_out(values, positions, shape)
+function File.arrange(values, positions, shape)
   local slots, size = tensor.new(0), 1
   for dim, length in ipairs(shape) do
     slots = slots * length + positions[dim] - 1
@@ -108,42 +105,28 @@ local function laid_out(values, positions, shape)
 end
 
 --- Each model's Forecast.
----@param locations string[]
+---@param panel influa.Panel the run's data
 ---@return influa.Forecast[]
-function File:forecasts(locations)
+function File:forecasts(panel)
+  local locations = panel.locations
   return list.map(self.model.values, function(label, code)
     local rows = self.model.codes:eq(code):nonzero()
     local origins, horizons = values_in(self.origin, rows), values_in(self.horizon, rows)
     local levels = list.distinct(list.concat({ 0 }, values_in(self.quantile, rows)))
-    local all = laid_out(self.value:take(1, rows), {
+    local all = File.arrange(self.value:take(1, rows), {
       positions_in(self.origin, rows, origins),
       positions_in(self.location, rows, locations),
       positions_in(self.horizon, rows, horizons),
       positions_in(self.quantile, rows, levels),
     }, { #origins, #locations, #horizons, #levels })
-    local forecast = { model = label, origins = origins, locations = locations, horizons = horizons }
+    local forecast = { model = label, origins = origins, horizons = horizons }
     forecast.values = all:select(4, 1)
     if #levels > 1 then
       forecast.levels = table.move(levels, 2, #levels, 1, {})
       forecast.quantiles = all:slice(4, 2)
     end
-    return Forecast.new(forecast)
+    return Forecast.of_panel(panel, forecast)
   end)
-end
-
---- The truths as a panel, from the first origin to the last origin or truth.
----@param calendar? influa.WeekSystem
----@return influa.Panel
-function File:truths(calendar)
-  local origins = tensor.new(self.origin.values):take(1, self.origin.codes)
-  local days = origins + 7 * tensor.new(self.horizon.values):take(1, self.horizon.codes)
-  local first = math.floor(origins:min():item())
-  local week = ((days - first) / 7):round() + 1
-  local shape = { math.floor(week:max():item()), #self.location.values }
-  local values = laid_out(self.truth, { week, self.location.codes }, shape)
-  local panel = Panel.new { values = values, start = first, locations = self.location.values, calendar = calendar }
-  local last_day = tensor.where(self.truth:known(), days, origins):max():item()
-  return panel:slice(1, weeks.date(math.floor(last_day)))
 end
 
 return File

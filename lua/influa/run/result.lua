@@ -2,6 +2,7 @@
 local Forecast = require "influa.forecast"
 local compare = require "influa.score.compare"
 local csv = require "influa.base.csv"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local follow_up = require "influa.run.follow_up"
 local list = require "influa.base.list"
@@ -12,13 +13,15 @@ local skill = require "influa.score.skill"
 local summary = require "influa.forecast.summary"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
+
+---@class influa.RunWarning: influa.Warning
+---@field model string the label of the model that gave it, or "data" or "backtest"
 
 ---@class influa.Result
 ---@field data influa.Panel
 ---@field forecasts influa.Forecast[]
 ---@field failures { model: string, origin: string, kind: string, message: string, traceback: string[]? }[]
----@field warnings { model: string, message: string }[]
+---@field warnings influa.RunWarning[]
 ---@field settings table
 ---@field models influa.Entry[]
 ---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
@@ -29,7 +32,12 @@ local weeks = require "influa.time.weeks"
 local Result = {}
 Result.__index = Result
 
-local SUMMARY = { threshold = summary.THRESHOLD, peak = options.of_type("boolean", true) }
+local SUMMARY = options.declare("Result:summary", {
+  threshold = summary.THRESHOLD:means "Adds the chance of passing this level. It may be a table by location.",
+  peak = options
+    .of_type("boolean", true)
+    :means "Whether to give the season's peak, for which each model is fitted again.",
+})
 local POINT_METRICS = { "mae", "rmse", "mape", "rmspe", "pearson" }
 local INTERVAL_METRICS = {
   "wis",
@@ -60,7 +68,9 @@ end
 local function merged_repeats(results)
   local seeds = results[1]:seeds()
   for _, result in ipairs(results) do
-    if #result:seeds() ~= #seeds then fail("merge: the results have different numbers of seeds") end
+    if #result:seeds() ~= #seeds then
+      fail("forecast_mismatch", "merge: the results have different numbers of seeds")
+    end
   end
   if #seeds == 1 then return nil end
   return list.map(list.range(2, #seeds), function(k)
@@ -122,7 +132,7 @@ end
 function Result:forecast(label)
   local positions = list.positions(list.pluck(self.forecasts, "model"))
   local failure = list.find(self.failures, function(each) return each.model == label end)
-  if failure and not positions[label] then fail("%s made no forecast: %s", label, failure.message) end
+  if failure and not positions[label] then fail("model_failed", "%s made no forecast: %s", label, failure.message) end
   return self.forecasts[options.pick("model", label, positions)]
 end
 
@@ -177,7 +187,9 @@ end
 ---@return influa.Result
 function Result:for_seed(seed)
   local position = list.positions(self:seeds())[seed]
-  if not position then fail("for_seed: the seeds are %s, not %s", text.listing(self:seeds(), 20), tostring(seed)) end
+  if not position then
+    fail("bad_argument", "for_seed: the seeds are %s, not %s", text.listing(self:seeds(), 20), tostring(seed))
+  end
   local alone = list.merge(self, { settings = list.merge(self.settings, { seed = seed }) })
   if position > 1 then alone.forecasts = alone.repeats[position - 1].forecasts end
   alone.repeats = nil
@@ -185,7 +197,7 @@ function Result:for_seed(seed)
   return setmetatable(alone, Result)
 end
 
---- The truth, with NaN outside the target weeks that are to be scored.
+--- The truth, with NaN outside the target dates that are to be scored.
 ---@param forecast influa.Forecast
 ---@param from? string
 ---@param to? string
@@ -198,7 +210,7 @@ function Result:truth(forecast, from, to)
 end
 
 --- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. `by` is horizon, location, origin, seed or a
---- list of them. `from` and `to` bound the target weeks, and `scale = "log"` scores log(1 + x). `n` counts the
+--- list of them. `from` and `to` bound the target dates, and `scale = "log"` scores log(1 + x). `n` counts the
 --- forecasts scored, and `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
 ---@param given? table
 ---@return influa.Rows
@@ -222,8 +234,7 @@ function Result:compare(label, other, given) return compare(self, label, other, 
 
 --- For each model, place and horizon, from the last origin: the latest value, the median and intervals, and the chances
 --- of a rise and of a fall. After `influa.forecast`, also the chance that the season's peak is past, with its likely
---- week and size; for that each model is fitted again, unless `peak` is false. `threshold` (a number, or one for each
---- location) adds the chance of being above it in any week up to the horizon.
+--- date and size.
 ---@param given? table
 ---@return influa.Rows
 function Result:summary(given)
@@ -241,7 +252,11 @@ function Result:summary(given)
     local rows = summary.of(forecast, self.data, { threshold = settings.threshold, season = season })
     all = all and list.extend(all, rows) or rows
     if settings.threshold and #(forecast.levels or {}) < 2 then
-      log.warn("summary: %s has no quantiles, so it gives no chance of passing the threshold", forecast.model)
+      log.warn(
+        "no_quantiles",
+        "summary: %s has no quantiles, so it gives no chance of passing the threshold",
+        forecast.model
+      )
     end
   end
   return all --[[@as influa.Rows]]
@@ -272,12 +287,35 @@ function Result:to_csv()
   return csv.format(Forecast.COLUMNS, {}) .. table.concat(lines)
 end
 
+--- A forecast's table, then a line for each location that it leaves out because its series has stopped.
+---@param forecast influa.Forecast
+---@param panel influa.Panel
+---@return string
+local function with_omissions(forecast, panel)
+  local lines = { tostring(forecast) }
+  local position, last_known = list.positions(panel.locations), panel:last_known()
+  local origin = panel:position_of_day(forecast.origins[#forecast.origins])
+  for l, location in ipairs(forecast.locations) do
+    local last = last_known[position[location]] or 0
+    if last > 0 and last < origin and not forecast.values[-1][l]:known():any() then
+      table.insert(
+        lines,
+        ("There is no forecast for %s, whose last value is of %s."):format(location, panel:date(last))
+      )
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
 ---@return string
 function Result:__tostring()
   local scores, first = self:score(), self.forecasts[1]
-  if #scores == 0 then return table.concat(list.map(self.forecasts, tostring), "\n\n") end
+  if #scores == 0 then
+    local tables = list.map(self.forecasts, function(forecast) return with_omissions(forecast, self.data) end)
+    return table.concat(tables, "\n\n")
+  end
   local facts = {
-    ("Backtest from %s to %s"):format(weeks.date(first.origins[1]), weeks.date(first.origins[#first.origins])),
+    ("Backtest from %s to %s"):format(dates.text(first.origins[1]), dates.text(first.origins[#first.origins])),
     text.count(#first.locations, "location"),
     "horizons " .. text.listing(first.horizons, 13),
   }

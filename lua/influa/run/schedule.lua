@@ -7,9 +7,10 @@ local text = require "influa.base.text"
 
 local schedule = {}
 
-local USUAL_ORIGINS = 104
+local USUAL_SPAN = { years = 2 } -- of the origins
+local USUAL_REFIT = { years = 1 / 4 }
 
---- In versioned data, a week can be an origin only if it once was the newest.
+--- In versioned data, a time step can be an origin only if it once was the newest.
 ---@param panel influa.Panel
 ---@param position integer
 ---@return boolean
@@ -25,22 +26,33 @@ end
 function schedule.origins(panel, settings)
   local last = #panel - 1
   if settings.to then last = math.min(#panel, panel:position(settings.to)) end
-  local first = math.max(last - USUAL_ORIGINS, last * 2 // 3) + 1
+  local first = math.max(last - panel.time:steps(USUAL_SPAN), last * 2 // 3) + 1
   if settings.from then first = panel:position(settings.from, true) end
   ---@cast first integer
   ---@cast last integer
   local span = ("from %s to %s"):format(panel:date(first), panel:date(last))
   if first < 1 or first > last then
-    fail("backtest: no origins lie %s; the data run from %s to %s", span, panel:date(1), panel:date())
+    fail("no_origins", "backtest: no origins lie %s; the data run from %s to %s", span, panel:date(1), panel:date())
   end
+  local unit = panel.time.unit
   local origins = list.filter(list.range(first, last), function(position) return can_be_origin(panel, position) end)
-  if #origins == 0 then fail("backtest: no release had a week %s as its newest", span) end
+  if #origins == 0 then fail("no_origins", "backtest: no release had a %s %s as its newest", unit, span) end
   local left_out = last - first + 1 - #origins
   if left_out > 0 then
-    log.warn("%s left out: no release had them as its newest week", text.count(left_out, "origin"))
+    log.warn(
+      "origins_left_out",
+      "%s left out: no release had them as its newest %s",
+      text.count(left_out, "origin"),
+      unit
+    )
   end
   return origins
 end
+
+--- The number of time steps between fits, unless a backtest gives its own.
+---@param panel influa.Panel
+---@return integer
+function schedule.usual_refit(panel) return panel.time:steps(USUAL_REFIT) end
 
 --- The origins at which a fit is due, as a set.
 ---@param panel influa.Panel
@@ -50,9 +62,11 @@ end
 local function refits_among(panel, origins, refit)
   local due = { [origins[1]] = true }
   if type(refit) == "table" then
-    for _, week in ipairs(refit) do
-      local position = panel:position(week)
-      if not list.contains(origins, position) then log.warn("backtest: %s is no origin, so has no refit", week) end
+    for _, when in ipairs(refit) do
+      local position = panel:position(when)
+      if not list.contains(origins, position) then
+        log.warn("unused_option", "backtest: %s is not an origin, so it has no refit", when)
+      end
       due[position] = true
     end
   elseif refit > 0 then
@@ -81,7 +95,7 @@ function schedule.blocks(panel, origins, settings)
     table.insert(blocks[#blocks], { position = position, refit = due[position] })
   end
   if settings.restart and warm_fits == 0 then
-    log.warn("backtest: option 'restart' has no effect: no refit lies between two cold fits")
+    log.warn("unused_option", "backtest: option 'restart' has no effect: no refit lies between two cold fits")
   end
   return blocks
 end

@@ -164,11 +164,11 @@ function codec.encode_file(value, metadata, name)
 end
 
 ---@param bytes string
----@param check? fun(metadata: table<string, string>) may refuse the file before its content is read
+---@param check? fun(metadata: table<string, string>, has_checksum: boolean) may refuse the file at the start
 ---@return any
 function codec.decode(bytes, check)
-  local tensors, metadata = safetensors.decode(bytes)
-  if check then check(metadata) end
+  local tensors, metadata, has_checksum = safetensors.decode(bytes)
+  if check then check(metadata, has_checksum) end
   if type(metadata.content) ~= "string" then fail("damaged_file", "it has no content") end
   return restore(json.decode(metadata.content), tensors)
 end

@@ -53,24 +53,35 @@ local function offsets_of(entry, size)
   if first and last and first >= 0 and first <= last and last <= size then return first, last end
 end
 
+--- Parses a part of the file. Any failure but a lack of memory means that the file is damaged.
+---@param part string
+---@param parse function
+---@param ... any
+---@return any
+local function parsed(part, parse, ...)
+  local ok, result = errors.try(parse, ...)
+  if ok then return result end
+  if result.code == "out_of_memory" then error(result) end
+  return errors.fail("damaged_file", "the file is damaged at %s: %s", part, result.message)
+end
+
 ---@param bytes string
 ---@return table header
 ---@return integer start how many bytes come before the data
 local function read_header(bytes)
   local length = 0
   if bytes:sub(LENGTH_BYTES + 1, LENGTH_BYTES + 1) == "{" then length = string.unpack("<i8", bytes) end
-  if length < 2 or length > MAX_HEADER_BYTES then errors.fail("unsupported_format", "it is not a safetensors file") end
+  if length < 2 or length > MAX_HEADER_BYTES then errors.fail("damaged_file", "it is not a safetensors file") end
   local start = LENGTH_BYTES + length
   if start > #bytes then errors.fail("damaged_file", "the file is cut short inside its header") end
-  local is_json, header = errors.try(json.decode, bytes:sub(LENGTH_BYTES + 1, start))
-  if not is_json then errors.fail("damaged_file", "the file's header is damaged: %s", header.message) end
-  return header, start
+  return parsed("its header", json.decode, bytes:sub(LENGTH_BYTES + 1, start)), start
 end
 
 --- Verifies the checksum, if there is one, and takes it out of the metadata. It is recognised by its key or by its
 --- value, so that damage to one of them does not turn the check off.
 ---@param bytes string
 ---@param metadata table<string, any>
+---@return boolean has_checksum
 local function verify_checksum(bytes, metadata)
   for key, value in pairs(metadata) do
     local is_checksum = key == "checksum" or tostring(value):sub(1, #checksums.PREFIX) == checksums.PREFIX
@@ -78,18 +89,21 @@ local function verify_checksum(bytes, metadata)
       errors.fail("damaged_file", "the file is cut short or damaged: it does not match its checksum")
     end
   end
+  local has_checksum = metadata.checksum ~= nil
   metadata.checksum = nil
+  return has_checksum
 end
 
 ---@param bytes string
 ---@return table<string, influa.Tensor> tensors
 ---@return table<string, string> metadata
+---@return boolean has_checksum
 function safetensors.decode(bytes)
   local header, start = read_header(bytes)
   local metadata = header.__metadata__
   if type(metadata) ~= "table" then metadata = {} end
   header.__metadata__ = nil
-  verify_checksum(bytes, metadata)
+  local has_checksum = verify_checksum(bytes, metadata)
   local tensors, size, covered = {}, #bytes - start, 0
   for _, name in ipairs(list.keys(header)) do
     local entry = header[name]
@@ -102,10 +116,10 @@ function safetensors.decode(bytes)
     covered = covered + last - first
     if covered > size then errors.fail("damaged_file", "the file is damaged: its tensors overlap") end
     local data = bytes:sub(start + first + 1, start + last)
-    tensors[name] = errors.within("damaged tensor " .. name, tensor.from_bytes, data, entry.shape, DTYPES[entry.dtype])
+    tensors[name] = parsed("the tensor " .. name, tensor.from_bytes, data, entry.shape, DTYPES[entry.dtype])
   end
   if covered < size then errors.fail("damaged_file", "the file is damaged: some of its bytes belong to no tensor") end
-  return tensors, metadata
+  return tensors, metadata, has_checksum
 end
 
 return safetensors

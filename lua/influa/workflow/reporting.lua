@@ -1,22 +1,22 @@
---- Writes what a run produced: its report alone, or a whole run folder.
+--- `influa.report` and `influa.write`: a run's briefing, drawn as a page alone or written as a whole run folder.
 local Figure = require "influa.report.figure"
 local Result = require "influa.run.result"
 local Rows = require "influa.base.rows"
-local codec = require "influa.tensor.codec"
-local fail = require("influa.base.errors").fail
+local briefing = require "influa.run.briefing"
+local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local follow_up = require "influa.run.follow_up"
-local json = require "influa.base.json"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local manifest = require "influa.run.manifest"
 local options = require "influa.base.options"
 local page = require "influa.report.page"
-local record = require "influa.report.record"
 local run_folder = require "influa.run.run_folder"
-local summary = require "influa.forecast.summary"
 local text = require "influa.base.text"
 
-local report = {}
+require "influa.legacy.run_folder" -- TRANSITION
+
+local reporting = {}
 
 ---@param value any
 ---@return influa.Rows?
@@ -26,18 +26,49 @@ local function scores_by_horizon(value)
   return nil
 end
 
-local RULES = {
-  title = options.of_type("string"),
-  conclusion = options.of_type("string"),
-  sections = options.of_type("table"),
-  metric = options.of_type("string"),
-  names = options.of_type("table"),
-  scores = options.rule(nil, "rows by model and horizon", scores_by_horizon),
-  command = options.of_type("table"),
-  threshold = summary.THRESHOLD,
-  peak = options.of_type("boolean", true),
-  recent = options.integer(12, 0),
-}
+---@param value any
+---@return table<string, string>?
+local function contents_by_name(value)
+  if type(value) ~= "table" then return nil end
+  for name, content in pairs(value) do
+    if not manifest.is_file_name(name) or type(content) ~= "string" then return nil end
+  end
+  return value
+end
+
+local TEXT, TABLE = options.of_type("string"), options.of_type("table")
+local SUMMARY = options.declared("Result:summary")
+local REPORT = options.declare("influa.report", {
+  title = TEXT:means "The page's heading.",
+  conclusion = TEXT:means "Sentences to open with, instead of the usual ones.",
+  sections = TABLE:means "Paragraphs, tables and figures to show instead of the scores.",
+  metric = TEXT:means "The score that a backtest's models are ranked by.",
+  names = TABLE:means "What to call the places, by location.",
+  scores = options
+    .rule(nil, "rows by model and horizon", scores_by_horizon)
+    :means "Rows by model and horizon, to use instead of the usual scores.",
+  command = TABLE:means "More settings to put on record.",
+  threshold = SUMMARY.threshold:as_flag {
+    placeholder = "X",
+    meaning = "Also gives the chance of passing this level.",
+    parse = function(word)
+      local level = SUMMARY.threshold.convert(tonumber(word))
+      return level or errors.fail("bad_option", "it must be a number, not '%s'", text.printable(word))
+    end,
+  },
+  peak = SUMMARY.peak:as_flag { meaning = "Leaves the season's peak out of the report, which saves a fit." },
+  recent = options
+    .integer(12, 0)
+    :means "From how many recent origins a forecast's report tests the models; 0 for none.",
+})
+local WRITE = options.declare(
+  "influa.write",
+  list.merge(REPORT, {
+    files = options
+      .rule(nil, "a table of texts by their files' names", contents_by_name)
+      :means "More files to write and to list in run.json: their contents, by their names.",
+  })
+)
 
 --- The sections as a list. A lone table or figure counts as a list of one.
 ---@param owner string
@@ -49,13 +80,24 @@ local function checked_sections(owner, given)
   for i, section in ipairs(given) do
     local class = getmetatable(section)
     if type(section) ~= "string" and class ~= Rows and class ~= Figure then
-      fail("%s: section %d must be text, a table of rows or a figure, not %s", owner, i, options.show(section))
+      errors.fail(
+        "bad_argument",
+        "%s: section %d must be text, a table of rows or a figure, not %s",
+        owner,
+        i,
+        options.show(section)
+      )
     end
     sections[i] = section
   end
   local left_out = list.filter(list.keys(given), function(key) return sections[key] == nil end)
   if #left_out > 0 then
-    log.warn("%s: 'sections' must be a list without gaps, so these were left out: %s", owner, text.listing(left_out))
+    log.warn(
+      "unused_option",
+      "%s: 'sections' must be a list without gaps, so these were left out: %s",
+      owner,
+      text.listing(left_out)
+    )
   end
   return sections
 end
@@ -63,108 +105,81 @@ end
 ---@param owner string
 ---@param names table
 ---@param locations string[]
-local function warn_of_stray_names(owner, names, locations)
+local function warn_of_unmatched_names(owner, names, locations)
   local is_location = list.positions(locations)
-  local strays = list.filter(list.keys(names), function(key) return not is_location[key] end)
-  if #strays == 0 then return end
-  local hint = text.suggest(strays[1], locations)
-  log.warn("%s: 'names' has entries that match no location (%s); %s", owner, text.listing(strays), hint)
+  local unmatched = list.filter(list.keys(names), function(key) return not is_location[key] end)
+  if #unmatched == 0 then return end
+  local hint = text.suggest(unmatched[1], locations)
+  log.warn(
+    "unused_option",
+    "%s: 'names' has entries that match no location (%s); %s",
+    owner,
+    text.listing(unmatched),
+    hint
+  )
 end
 
 ---@param owner string
 ---@param result any
 ---@param path any
 ---@param given? table
+---@param rules table<string, influa.Rule>
 ---@return table settings
-local function check(owner, result, path, given)
-  if getmetatable(result) ~= Result then fail("%s: needs what influa.backtest or influa.forecast returns", owner) end
-  if type(path) ~= "string" or path == "" then fail("%s: needs a path", owner) end
-  local settings = options.check(owner, given, RULES)
+local function check(owner, result, path, given, rules)
+  if getmetatable(result) ~= Result then
+    errors.fail("bad_argument", "%s: needs what influa.backtest or influa.forecast returns", owner)
+  end
+  if type(path) ~= "string" or path == "" then errors.fail("bad_argument", "%s: needs a path", owner) end
+  local settings = options.check(owner, given, rules)
   if settings.sections then settings.sections = checked_sections(owner, settings.sections) end
-  if settings.names then warn_of_stray_names(owner, settings.names, result.data.locations) end
+  if settings.names then warn_of_unmatched_names(owner, settings.names, result.data.locations) end
   if not follow_up.is_possible(result) and given and (given.recent or 0) > 0 then
     options.warn_unused(owner, given, { recent = "only the models of influa.forecast are tried again" })
   end
   return settings
 end
 
---- Makes what a report needs beyond the result.
+--- Notes the files that shaped a result as inputs, since a worker may be the only process that has read them.
 ---@param result influa.Result
----@param settings table
----@return influa.ReportSource
-local function source_of(result, settings)
-  local found = follow_up.run(result, { peak = settings.peak and not result.seasons, recent = settings.recent })
-  local named = setmetatable(list.merge(result), Result)
-  named.seasons = result.seasons or found.seasons
-  if settings.names then
-    named.data = result.data:with { location_names = list.merge(result.data.location_names, settings.names) }
+local function note_inputs(result)
+  for _, input in ipairs(result:inputs()) do
+    local is_present = files.kind(input.file) == "file"
+    local is_unknown = is_present and not files.is_input(input.file)
+    if is_unknown and files.checksum_of(input.file) == input.sha256 then files.note_input(input.file) end
   end
-  return {
-    result = named,
-    run = record.of(result, settings.command),
-    summary = named:summary { threshold = settings.threshold, peak = settings.peak },
-    follow_up = found,
-    settings = settings,
-  }
 end
 
---- Writes one self-contained HTML page. For a forecast: threshold and peak (as in `result:summary`), and recent (how
---- many past weeks the models are tried from: 12, or 0 for none). For a backtest: metric (to rank by), and scores (rows
---- by model and horizon, to use instead of the usual ones). For both: title, conclusion, names (of the places, by
---- location), sections (paragraphs, tables and figures to show instead of the scores), and command (more settings to
---- put on record).
+--- Writes one self-contained HTML page. A forecast's says what is expected, and a backtest's which model did best.
 ---@param result influa.Result
 ---@param path string
 ---@param given? table
-function report.report(result, path, given)
-  local settings = check("report", result, path, given)
-  files.write(path, page.render("report", source_of(result, settings)))
-end
-
---- The tables and data of a run folder, by their files' names.
----@param result influa.Result
----@param scores influa.Rows
----@return table<string, string>
-local function tables_of(result, scores)
-  local target = result.data:without_releases():select { variables = result.data.variables[1] }
-  local contents = { ["forecasts.csv"] = result:to_csv(), [run_folder.DATA] = codec.encode(target) }
-  if #scores > 0 then contents["scores.csv"] = scores:to_csv() end
-  for _, run in ipairs(result.repeats or {}) do
-    contents[run_folder.seed_file(run.seed)] = result:for_seed(run.seed):to_csv()
-  end
-  if result.repeats and #scores > 0 then contents["spread.csv"] = result:spread(result:metrics()):to_csv() end
-  return contents
-end
-
---- Removes the tables of an earlier run, which would pass for this one's.
----@param folder string
----@param written table<string, string>
-local function remove_stale(folder, written)
-  for _, name in ipairs(files.kind(folder) and files.list(folder) or {}) do
-    local is_table = name == "scores.csv" or name == "spread.csv" or name:find("^forecasts%-seed%-%d+%.csv$")
-    if is_table and not written[name] then files.remove(folder .. "/" .. name) end
-  end
+function reporting.report(result, path, given)
+  local settings = check("report", result, path, given, REPORT)
+  note_inputs(result)
+  files.check_writable(path)
+  files.replace(path, page.render("report", briefing.of(result, settings), settings))
 end
 
 --- Writes a run folder, which `influa.load_run` reads: forecasts.csv, summary.csv, scores.csv (where there is truth),
---- report.html, run.json and the data. Options are those of `report`.
+--- report.html, run.json and the data. It replaces only the files of an earlier run that are still as that run wrote
+--- them. Any other file in the way is an error, and then nothing is written.
 ---@param result influa.Result
 ---@param folder string
 ---@param given? table
-function report.write(result, folder, given)
-  local settings = check("write", result, folder, given)
-  local source = source_of(result, settings)
-  local scores = settings.scores or result:score(list.merge(result:metrics(), { by = "horizon" }))
-  local contents = tables_of(result, scores)
-  contents["report.html"] = page.render("write", source)
-  contents["summary.csv"] = source.summary:to_csv()
-  contents["run.json"] = json.encode(source.run, "") .. "\n"
-  local by_path = {}
-  for name, content in pairs(contents) do
-    by_path[folder .. "/" .. name] = content
+function reporting.write(result, folder, given)
+  local settings = check("write", result, folder, given, WRITE)
+  note_inputs(result)
+  run_folder.check(folder)
+  local briefed = briefing.of(result, settings)
+  local contents = run_folder.tables(briefed, settings.scores)
+  contents["report.html"] = page.render("write", briefed, settings)
+  for name, content in pairs(settings.files or {}) do
+    if contents[name] or name == manifest.NAME then
+      errors.fail("bad_option", "write: 'files' cannot have %s, which is one of the run's own files", name)
+    end
+    contents[name] = content
   end
-  files.write_all(by_path)
-  remove_stale(folder, contents)
+  run_folder.write(folder, briefed.record, contents)
 end
 
-return report
+return reporting

@@ -15,12 +15,11 @@ describe("a file from the codec", function()
 
   it("is refused if any one bit is flipped", function()
     local bytes = codec.encode_file(value, { format = "test" })
-    local is_refusal = { damaged_file = true, unsupported_format = true }
     for position = 1, #bytes do
       for bit = 0, 7 do
         local flipped = string.char(bytes:byte(position) ~ (1 << bit))
         local ok, problem = pcall(codec.decode, bytes:sub(1, position - 1) .. flipped .. bytes:sub(position + 1))
-        assert(not ok and is_refusal[problem.code], ("byte %d, bit %d: %s"):format(position, bit, problem))
+        assert(not ok and problem.code == "damaged_file", ("byte %d, bit %d: %s"):format(position, bit, problem))
       end
     end
   end)

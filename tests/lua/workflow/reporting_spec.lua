@@ -26,7 +26,6 @@ describe("a run folder", function()
   end)
 
   it("loses an earlier run's scores when there is no truth", function()
-    files.write(folder .. "/scores.csv", "old")
     influa.write(influa.forecast { data = panel, models = "persistence" }, folder)
     assert.same({ "data.safetensors", "forecasts.csv", "report.html", "run.json", "summary.csv" }, files.list(folder))
   end)

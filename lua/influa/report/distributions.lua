@@ -1,17 +1,21 @@
---- Plots of how values are spread: violins, a row for each place, and histograms.
+--- Plots of how values are distributed: violins, a row for each place, and histograms.
 local Figure = require "influa.report.figure"
-local charting = require "influa.report.charting"
+local chart_parts = require "influa.report.chart_parts"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
-local spreads = {}
+local distributions = {}
 
-local TEXT = options.of_type("string")
-local OF_SCORES = { title = TEXT, metric = TEXT }
-local HISTOGRAM = { title = options.of_type("string", "Histogram"), x = TEXT, bins = options.integer(20) }
+local VIOLINS = options.declare("influa.plot.violins", chart_parts.SCORE_OPTIONS)
+local BY_LOCATION = options.declare("influa.plot.by_location", chart_parts.SCORE_OPTIONS)
+local HISTOGRAM = options.declare("influa.plot.histogram", {
+  title = chart_parts.TITLE:with_default("Histogram"),
+  x = options.of_type("string"):means "What the numbers are.",
+  bins = options.integer(20):means "The number of bins.",
+})
 
 local BLUE, SKY_BLUE = Figure.colour(1), Figure.colour(6)
 local VIOLIN_STEPS, VIOLIN_HALF_WIDTH = 40, 0.42
@@ -35,13 +39,13 @@ local function violin(sorted, row)
   }
 end
 
---- The spread of a score for each model, from scores by location. A dot marks the median. Options: metric, title.
+--- The spread of a score for each model, from scores by location. A dot marks the median.
 ---@param scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
-function spreads.violins(scores, given)
-  local settings = options.check("plot.violins", given, OF_SCORES)
-  local metric = charting.metric_to_draw("plot.violins", scores, settings.metric)
+function distributions.violins(scores, given)
+  local settings = options.check("plot.violins", given, VIOLINS)
+  local metric = chart_parts.metric_to_draw("plot.violins", scores, settings.metric)
   local ordered = scores:sorted(metric)
   local layers, ticks, medians = {}, {}, {}
   for _, model in ipairs(list.distinct(scores:column("model"))) do
@@ -56,8 +60,8 @@ function spreads.violins(scores, given)
   local dot = "1:2 with points pointtype 7 pointsize 0.6 linecolor 'black'"
   table.insert(layers, { rows = medians, label = "median", style = dot })
   return Figure.new {
-    title = settings.title or charting.axis_name(metric) .. " across locations",
-    x = charting.axis_name(metric),
+    title = settings.title or chart_parts.axis_name(metric) .. " across locations",
+    x = chart_parts.axis_name(metric),
     layers = layers,
     height = math.max(200, 110 + 24 * #ticks),
     setup = {
@@ -69,23 +73,23 @@ function spreads.violins(scores, given)
 end
 
 --- A row for each place with a mark for each model, from scores by location. The places are in the order of the first
---- model's scores. Options: metric, title.
+--- model's scores.
 ---@param scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
-function spreads.by_location(scores, given)
-  local settings = options.check("plot.by_location", given, OF_SCORES)
-  local metric = charting.metric_to_draw("plot.by_location", scores, settings.metric)
+function distributions.by_location(scores, given)
+  local settings = options.check("plot.by_location", given, BY_LOCATION)
+  local metric = chart_parts.metric_to_draw("plot.by_location", scores, settings.metric)
   local by_model = scores:pivot("location", metric)
   local first_models = scores:where({ model = by_model[1].model }):sorted(metric)
   local places = list.distinct(list.concat(list.pluck(first_models, "location"), scores:column("location")))
   local layers = list.map(by_model, function(row, i)
     local points = list.map(places, function(place, y) return { row[place] or numbers.NAN, y } end)
-    return { rows = points, label = row.model, model = row.model, style = charting.mark_style(i) }
+    return { rows = points, label = row.model, model = row.model, style = chart_parts.mark_style(i) }
   end)
   return Figure.new {
-    title = settings.title or charting.axis_name(metric) .. " by location",
-    x = charting.axis_name(metric),
+    title = settings.title or chart_parts.axis_name(metric) .. " by location",
+    x = chart_parts.axis_name(metric),
     layers = layers,
     height = math.max(200, 110 + 14 * #places),
     setup = {
@@ -96,16 +100,15 @@ function spreads.by_location(scores, given)
   }
 end
 
---- How many of some numbers lie in each of equal bins. Missing ones are left out. Options: bins, x (what the numbers
---- are), title.
+--- How many of some numbers lie in each of equal bins. Missing ones are left out.
 ---@param values number[]|influa.Tensor
 ---@param given? table
 ---@return influa.Figure
-function spreads.histogram(values, given)
+function distributions.histogram(values, given)
   local settings = options.check("plot.histogram", given, HISTOGRAM)
   local all = tensor.from(values):vector()
   local finite = all:take(1, all:abs():lt(math.huge):nonzero())
-  if #finite == 0 then fail("plot.histogram: there are no values to draw") end
+  if #finite == 0 then fail("nothing_to_draw", "plot.histogram: there are no values to draw") end
   local lowest, highest = finite:min():item(), finite:max():item()
   local width = highest > lowest and (highest - lowest) / settings.bins or 1
   local bin_of_value = ((finite - lowest) / width):floor():minimum(settings.bins - 1) + 1
@@ -123,4 +126,4 @@ function spreads.histogram(values, given)
   }
 end
 
-return spreads
+return distributions

@@ -4,15 +4,15 @@ local Fitted = require "influa.modelling.fitted"
 local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local codec = require "influa.tensor.codec"
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local json = require "influa.base.json"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
-local run_folder = require "influa.run.run_folder"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
-local weeks = require "influa.time.weeks"
 
 local record = {}
 
@@ -20,6 +20,7 @@ local record = {}
 ---@field file? string
 ---@field from string
 ---@field to string
+---@field step influa.StepUnit
 ---@field locations integer
 ---@field variables string[]
 ---@field leads? table<string, integer>
@@ -27,7 +28,6 @@ local record = {}
 ---@field values_sha256 string
 
 ---@class influa.Record
----@field format_version integer
 ---@field version string
 ---@field seed? integer
 ---@field protocol? string
@@ -35,7 +35,7 @@ local record = {}
 ---@field data influa.PanelRecord
 ---@field inputs { file: string, sha256: string, model: string? }[]
 ---@field models { label: string, name: string, options: table, fitted: { through: string, sha256: string? }? }[]
----@field warnings { model: string, message: string }[]
+---@field warnings influa.RunWarning[]
 ---@field repeats? { seed: integer }[] the seeds after the first
 ---@field failures { model: string, origin: string, message: string }[]
 
@@ -43,7 +43,7 @@ local record = {}
 ---@return string
 local function checksum_of(value) return files.checksum(codec.encode(value)) end
 
---- A file's checksum does not show which of its columns and weeks were used, or what a script did to them. This does.
+--- A file's checksum does not show which of its columns and dates were used, or what a script did to them. This does.
 ---@param panel influa.Panel
 ---@return influa.PanelRecord
 local function of_panel(panel)
@@ -51,6 +51,7 @@ local function of_panel(panel)
     file = panel.source and panel.source.file,
     from = panel:date(1),
     to = panel:date(),
+    step = panel.time.unit,
     locations = #panel.locations,
     variables = panel.variables,
     releases = panel.releases and #panel.releases.list,
@@ -66,7 +67,7 @@ end
 local function of_model(model, fitted)
   local described = { name = model.name, options = model.options }
   if fitted then
-    described.fitted = { through = weeks.date(fitted.last_day) }
+    described.fitted = { through = dates.text(fitted.last_day) }
     local can_be_stored, checksum = errors.try(checksum_of, { fitted.state, fitted.calibration })
     if can_be_stored then described.fitted.sha256 = checksum end
   end
@@ -82,10 +83,10 @@ local function of_function(action)
   return ("function at %s:%d"):format(place.short_src, place.linedefined)
 end
 
---- What stands for a value in the record. A table may still hold more that needs a stand-in.
+--- How a value is described in the record. A table may still hold more values that need describing.
 ---@param value any
 ---@return any
-local function stand_in(value)
+local function description_of(value)
   local class = getmetatable(value)
   if class == Panel then return of_panel(value) end
   if class == Model then return of_model(value) end
@@ -103,21 +104,21 @@ end
 ---@param enclosing table<table, boolean> the tables that it lies in
 ---@return any
 local function as_plain_data(value, enclosing)
-  local described = stand_in(value)
+  local described = description_of(value)
   if type(described) ~= "table" then return described end
   if enclosing[value] then return "an enclosing table" end
   enclosing[value] = true
   local copy = {}
   for key, item in pairs(described) do
-    copy[stand_in(key)] = as_plain_data(item, enclosing)
+    copy[description_of(key)] = as_plain_data(item, enclosing)
   end
   enclosing[value] = nil
   return copy
 end
 
 --- Backtests that were merged may each have given the same warning.
----@param warnings { model: string, message: string }[]
----@return { model: string, message: string }[]
+---@param warnings influa.RunWarning[]
+---@return influa.RunWarning[]
 local function without_repeats(warnings)
   local seen, kept = {}, {}
   for _, warning in ipairs(warnings) do
@@ -137,7 +138,6 @@ local function of_entry(entry) return list.merge(of_model(entry.model, entry.fit
 ---@return influa.Record
 function record.of(result, command)
   local whole = {
-    format_version = run_folder.FORMAT_VERSION,
     version = version,
     seed = result.settings.seed,
     protocol = result.protocol,
@@ -149,7 +149,11 @@ function record.of(result, command)
     failures = result.failures,
     repeats = result.repeats and list.map(result.repeats, function(run) return { seed = run.seed } end),
   }
-  return as_plain_data(whole, {})
+  local plain = as_plain_data(whole, {})
+  for _, warning in ipairs(plain.warnings) do
+    if not next(warning.fields or {}) then warning.fields = json.EMPTY_OBJECT end
+  end
+  return plain
 end
 
 return record

@@ -2,7 +2,6 @@
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local plot = require "influa.report.plot"
-local seasons = require "influa.time.seasons"
 local wording = require "influa.report.wording"
 
 local places = {}
@@ -10,9 +9,9 @@ local places = {}
 local MOST_ROWS, MOST_CHARTS = 5000, 100 -- which keep a page under 5 MB
 
 --- At most so many of the places, in their order: those with the highest latest values.
----@param all influa.PlaceOutlook[]
+---@param all influa.PlaceForecast[]
 ---@param most integer
----@return influa.PlaceOutlook[]
+---@return influa.PlaceForecast[]
 function places.highest(all, most)
   local ranked, position = list.copy(all), list.positions(all)
   table.sort(ranked, function(a, b)
@@ -27,7 +26,7 @@ end
 ---@param shown integer
 ---@param all integer
 ---@return string
-function places.cut_short(shown, all)
+function places.truncation_note(shown, all)
   if shown == all then return "" end
   local template = " These are the %s highest of %s places; summary.csv in the run folder has them all."
   return template:format(wording.amount(shown), wording.amount(all))
@@ -42,9 +41,10 @@ local function forecast_cell(row)
 end
 
 ---@param row table
+---@param place influa.PlaceForecast
 ---@return influa.Cell
-local function rise_cell(row)
-  local trend = wording.trend(row)
+local function rise_cell(row, place)
+  local trend = place.trend
   if not trend then return { text = wording.chance(row.chance_of_rise) } end
   return { text = wording.chance(row.chance_of_rise), below = trend.mark, class = trend.name }
 end
@@ -54,13 +54,13 @@ end
 ---@field below? string the heading's second line
 ---@field needs? string a column of the summary, without which it is left out
 ---@field class? string
----@field cell fun(row: table, place: influa.PlaceOutlook): influa.Cell
+---@field cell fun(row: table, place: influa.PlaceForecast): influa.Cell
 
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return influa.PlaceColumn[]
-local function all_columns(outlook)
-  local example, origin = outlook.places[1], outlook.known:date()
-  local thresholds = list.distinct(list.map(outlook.places, function(place) return place.last.threshold or false end))
+local function all_columns(featured)
+  local example, origin = featured.places[1], featured.known:date()
+  local thresholds = list.distinct(list.map(featured.places, function(place) return place.last.threshold or false end))
   local threshold = #thresholds == 1 and thresholds[1] or nil
   ---@type influa.PlaceColumn[]
   local columns = {
@@ -108,73 +108,78 @@ local function all_columns(outlook)
   return columns
 end
 
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@param column string of the summary
 ---@return boolean
-local function has(outlook, column)
-  return list.find(outlook.places, function(place) return place.last[column] end) ~= nil
+local function has(featured, column)
+  return list.find(featured.places, function(place) return place.last[column] end) ~= nil
 end
 
 --- How to read the table.
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string
-local function legend(outlook)
-  local sentences = { ("The table is of %s."):format(outlook.variable) }
-  if has(outlook, "lower_95") then table.insert(sentences, "A forecast is the median, with its 95% interval below.") end
-  if has(outlook, "chance_of_rise") then
-    local week = wording.week(outlook.known, outlook.places[1].last.date)
-    table.insert(sentences, ("A rise means that %s ends up above the latest value as it is reported now."):format(week))
+local function legend(featured)
+  local time = featured.known.time
+  local sentences = { ("The table is of %s."):format(featured.variable) }
+  if has(featured, "lower_95") then
+    table.insert(sentences, "A forecast is the median, with its 95% interval below.")
+  end
+  if has(featured, "chance_of_rise") then
+    local step = wording.step(time, featured.places[1].last.date)
+    table.insert(sentences, ("A rise means that %s ends up above the latest value as it is reported now."):format(step))
     table.insert(sentences, "▲ marks a likely rise, ▼ a likely fall, and ● neither; two marks are very likely.")
   end
-  if has(outlook, "chance_of_passing") then
-    table.insert(sentences, "The chance above a level is that of any week by then.")
+  if has(featured, "chance_of_passing") then
+    table.insert(sentences, ("The chance above a level is that of any %s by then."):format(time.unit))
   end
-  if has(outlook, "peak") then
-    local first = seasons.current(outlook.known)
-    local template = "The peak is the highest week of the season that began in %s, and is far less sure."
-    table.insert(sentences, template:format(wording.month(outlook.known:day(first))))
+  if has(featured, "peak") then
+    local template = "The peak is the highest %s of the season that began in %s, and is far less sure."
+    table.insert(sentences, template:format(time.unit, wording.month(featured.season_start)))
   end
   return table.concat(sentences, " ")
 end
 
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string HTML
-function places.table(outlook)
+function places.table(featured)
   local columns = list.filter(
-    all_columns(outlook),
-    function(column) return not column.needs or has(outlook, column.needs) end
+    all_columns(featured),
+    function(column) return not column.needs or has(featured, column.needs) end
   )
-  local shown = places.highest(outlook.places, MOST_ROWS)
+  local shown = places.highest(featured.places, MOST_ROWS)
   local rows = list.map(shown, function(place)
     return list.map(columns, function(column) return column.cell(place.last, place) end)
   end)
-  local note = legend(outlook) .. places.cut_short(#shown, #outlook.places)
+  local note = legend(featured) .. places.truncation_note(#shown, #featured.places)
   return html.element("p", note, "note") .. html.grid(columns, rows)
 end
 
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string
-local function chart_legend(outlook)
-  local bands = has(outlook, "lower_95") and ", with its 50% and 95% intervals" or ""
+local function chart_legend(featured)
+  local bands = has(featured, "lower_95") and ", with its 50% and 95% intervals" or ""
   local sentences = { ("Black is what was reported, and blue the forecast%s."):format(bands) }
-  if #outlook.known > seasons.WEEKS then table.insert(sentences, "Grey lines are the same weeks of earlier years.") end
-  if has(outlook, "threshold") then table.insert(sentences, "The dashed line is the threshold.") end
-  if #outlook.places > 1 then table.insert(sentences, "Each chart has its own scale.") end
+  local time = featured.known.time
+  if #featured.known > time:steps { years = 1 } then
+    table.insert(sentences, ("Grey lines are the same %s of earlier years."):format(wording.steps(time)))
+  end
+  if has(featured, "threshold") then table.insert(sentences, "The dashed line is the threshold.") end
+  if #featured.places > 1 then table.insert(sentences, "Each chart has its own scale.") end
   return table.concat(sentences, " ")
 end
 
 --- A paragraph, and a figure for each place.
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return any[] sections
-function places.charts(outlook)
-  local shown = places.highest(outlook.places, MOST_CHARTS)
+function places.charts(featured)
+  local shown = places.highest(featured.places, MOST_CHARTS)
   ---@type any[]
-  local sections = { chart_legend(outlook) .. places.cut_short(#shown, #outlook.places) }
+  local sections = { chart_legend(featured) .. places.truncation_note(#shown, #featured.places) }
   for _, place in ipairs(shown) do
-    local title = place.name .. ": " .. outlook.variable
-    if place.name == "all" then title = wording.capitalised(outlook.variable) end
+    local title = place.name .. ": " .. featured.variable
+    if place.name == "all" then title = wording.capitalised(featured.variable) end
     local settings = { location = place.last.location, title = title, threshold = place.last.threshold }
-    table.insert(sections, plot.forecast(outlook.forecast, outlook.data, settings):without_legend())
+    table.insert(sections, plot.forecast(featured.forecast, featured.data, settings):without_legend())
   end
   return sections
 end

@@ -1,4 +1,4 @@
---- What the plots of scores share: their checks, axis names and line styles.
+--- What the plots of scores share: their options, checks, axis names and line styles.
 local Figure = require "influa.report.figure"
 local Rows = require "influa.base.rows"
 local fail = require("influa.base.errors").fail
@@ -7,7 +7,13 @@ local log = require "influa.base.log"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
 
-local charting = {}
+local chart_parts = {}
+
+chart_parts.TITLE = options.of_type("string"):means "The heading."
+chart_parts.SCORE_OPTIONS = {
+  title = chart_parts.TITLE,
+  metric = options.of_type("string"):means "The score to draw. By default it is the first.",
+}
 
 local AXIS_NAMES = { mape = "MAPE (%)", rmspe = "RMSPE (%)", pearson = "Pearson correlation" }
 ---@type integer[]
@@ -16,7 +22,7 @@ local DASH_TYPES = 5
 
 ---@param metric string
 ---@return string
-function charting.axis_name(metric)
+function chart_parts.axis_name(metric)
   local in_capitals = metric:upper():gsub("_", " ")
   return AXIS_NAMES[metric] or in_capitals
 end
@@ -25,7 +31,7 @@ end
 ---@param n integer
 ---@param kind string
 ---@return string
-function charting.line_style(n, kind)
+function chart_parts.line_style(n, kind)
   local rounds_of_colours = (n - 1) // #Figure.COLOURS
   local dash = rounds_of_colours % DASH_TYPES + 1
   return ("1:2 with %s linewidth 1.5 dashtype %d linecolor '%s'"):format(kind, dash, Figure.colour(n))
@@ -38,24 +44,24 @@ local function mark_of(n) return POINT_TYPES[(n - 1) % #POINT_TYPES + 1] end
 --- The same, with a mark of its own at each point.
 ---@param n integer
 ---@return string
-function charting.marked_line_style(n)
-  return charting.line_style(n, ("linespoints pointtype %d pointsize 0.5"):format(mark_of(n)))
+function chart_parts.marked_line_style(n)
+  return chart_parts.line_style(n, ("linespoints pointtype %d pointsize 0.5"):format(mark_of(n)))
 end
 
 --- The marks alone.
 ---@param n integer
 ---@return string
-function charting.mark_style(n)
+function chart_parts.mark_style(n)
   return ("1:2 with points pointtype %d pointsize 0.5 linecolor '%s'"):format(mark_of(n), Figure.colour(n))
 end
 
 ---@param owner string
 ---@param rows any
-function charting.check_rows(owner, rows)
+function chart_parts.check_rows(owner, rows)
   if getmetatable(rows) ~= Rows then
-    fail("%s: needs a table such as result:score gives, not %s", owner, options.show(rows))
+    fail("bad_argument", "%s: needs a table such as result:score gives, not %s", owner, options.show(rows))
   end
-  if #rows == 0 then fail("%s: the table has no rows", owner) end
+  if #rows == 0 then fail("nothing_to_draw", "%s: the table has no rows", owner) end
 end
 
 --- The metric to draw. Warns of the models that have no value of it, and fails if none has.
@@ -63,19 +69,21 @@ end
 ---@param scores influa.Rows
 ---@param wanted? string
 ---@return string
-function charting.metric_to_draw(owner, scores, wanted)
-  charting.check_rows(owner, scores)
+function chart_parts.metric_to_draw(owner, scores, wanted)
+  chart_parts.check_rows(owner, scores)
   local metric = wanted or scores.values[1]
   if list.contains(scores.keys, metric) then
-    fail("%s: '%s' is not a metric; the choices are %s", owner, metric, text.listing(scores.values, 20))
+    fail("unknown_name", "%s: '%s' is not a metric; the choices are %s", owner, metric, text.listing(scores.values, 20))
   end
   local scored = scores:sorted(metric)
-  if #scored == 0 then fail("%s: no model has a value of %s", owner, metric) end
+  if #scored == 0 then fail("nothing_to_draw", "%s: no model has a value of %s", owner, metric) end
   local is_scored = list.positions(list.pluck(scored, "model"))
   local models = list.distinct(list.pluck(scores, "model"))
   local unscored = list.filter(models, function(model) return not is_scored[model] end)
-  if #unscored > 0 then log.warn("%s: there is no %s to draw for %s", owner, metric, text.listing(unscored)) end
+  if #unscored > 0 then
+    log.warn("missing_score", "%s: there is no %s to draw for %s", owner, metric, text.listing(unscored))
+  end
   return metric
 end
 
-return charting
+return chart_parts

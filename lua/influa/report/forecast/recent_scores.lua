@@ -1,18 +1,20 @@
 --- How well a forecast's models did on the same data lately.
-local Result = require "influa.run.result"
+local dates = require "influa.time.dates"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
-local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 local wording = require "influa.report.wording"
 
-local COLUMNS = {
-  { heading = "Model", class = "name" },
-  { heading = "Weeks ahead" },
-  { heading = "Average miss" },
-  { heading = "Within the 50% interval" },
-  { heading = "Within the 95% interval" },
-}
+---@param time influa.Calendar
+---@return table[]
+local function all_columns(time)
+  return {
+    { heading = "Model", class = "name" },
+    { heading = wording.capitalised(wording.steps(time)) .. " ahead" },
+    { heading = "Average miss" },
+    { heading = "Within the 50% interval" },
+    { heading = "Within the 95% interval" },
+  }
+end
 
 ---@param own table scores
 ---@param persistence? table
@@ -34,8 +36,8 @@ local function verdict(recent, label, metrics)
   local sentences = {
     ("%s was tried from %s up to %s, each with only what was known then."):format(
       label,
-      text.count(#origins, "week"),
-      wording.date(weeks.date(origins[#origins]))
+      recent.data.time:count(#origins),
+      wording.date(dates.text(origins[#origins]))
     ),
     ("On average it missed by %s%s."):format(
       wording.estimate(own.mae),
@@ -45,7 +47,8 @@ local function verdict(recent, label, metrics)
   if own.coverage_95 then
     table.insert(sentences, ("Its 95%% intervals held %s of the values."):format(wording.percent(own.coverage_95)))
   end
-  table.insert(sentences, "So few weeks are a rough guide, above all if the season has turned since.")
+  local caveat = "So few %s are a rough guide, above all if the season has turned since."
+  table.insert(sentences, caveat:format(wording.steps(recent.data.time)))
   return table.concat(sentences, " ")
 end
 
@@ -59,20 +62,20 @@ local function cells_of(row)
   return cells
 end
 
----@param result influa.Result
+---@param recent influa.Result a backtest from the last few origins
 ---@param label string the model that the report is about
----@param forecasts influa.Forecast[] from recent weeks
 ---@return string HTML
-local function track_record(result, label, forecasts)
-  local recent = Result.new({ data = result.data }, {})
-  recent.forecasts = forecasts
-  local is_tried = list.contains(list.pluck(forecasts, "model"), label)
+local function recent_scores(recent, label)
+  local time = recent.data.time
+  local is_tried = list.contains(list.pluck(recent.forecasts, "model"), label)
   if not is_tried or #recent:only(label):score { "mae" } == 0 then
-    return html.element("p", label .. " was not tried on recent weeks here. A backtest shows how well it does.")
+    local template = "%s was not tried on recent %s here. A backtest shows how well it does."
+    return html.element("p", template:format(label, wording.steps(time)))
   end
   local metrics = recent:has_intervals() and { "mae", "coverage_50", "coverage_95" } or { "mae" }
   local rows = list.map(recent:score(list.merge(metrics, { by = "horizon" })), cells_of)
-  return html.element("p", verdict(recent, label, metrics)) .. html.grid(list.copy(COLUMNS, 2 + #metrics), rows)
+  return html.element("p", verdict(recent, label, metrics))
+    .. html.grid(list.copy(all_columns(time), 2 + #metrics), rows)
 end
 
-return track_record
+return recent_scores

@@ -19,11 +19,11 @@ local LAYOUT = {
 local TERRITORIES = list.positions { "PR", "VI" } -- which get a tile only if they are in the data
 
 ---@param code string
----@param place? influa.PlaceOutlook
+---@param place? influa.PlaceForecast
 ---@return string HTML
 local function tile(code, place)
   if code == ".." or (TERRITORIES[code] and not place) then return "<div></div>" end
-  local trend = place and wording.trend(place.last)
+  local trend = place and place.trend
   if not place or not trend then return ('<div class="tile none">%s<br>&nbsp;</div>'):format(code) end
   local tip = html.escape(place.name .. ": " .. trend.label)
   return ('<div class="tile %s" title="%s">%s<br>%s</div>'):format(trend.name, tip, code, trend.mark)
@@ -42,19 +42,19 @@ local function key()
 end
 
 --- Nil unless the places are US states, and have trends.
----@param outlook influa.ReportOutlook
+---@param featured influa.FeaturedForecast
 ---@return string? HTML
-local function tile_map(outlook)
-  local states, place_of = naming.states(outlook.known), {}
-  for _, place in ipairs(outlook.places) do
+local function tile_map(featured)
+  local states, place_of = naming.states(featured.known), {}
+  for _, place in ipairs(featured.places) do
     local state = states[place.last.location]
-    if state and wording.trend(place.last) then place_of[state.abbreviation] = place end
+    if state and place.trend then place_of[state.abbreviation] = place end
   end
   if #list.keys(place_of) < FEWEST_STATES then return nil end
   local codes = text.split(table.concat(LAYOUT, " "), " ")
   local tiles = list.map(codes, function(code) return tile(code, place_of[code]) end)
-  local until_date = wording.date(outlook.places[1].last.date)
-  local about = ("The trend in %s until %s. %s"):format(outlook.variable, until_date, wording.TREND_RULE)
+  local until_date = wording.date(featured.places[1].last.date)
+  local about = ("The trend in %s until %s. %s"):format(featured.variable, until_date, wording.TREND_RULE)
   local map = ('<div class="map">%s</div>'):format(table.concat(tiles))
   return ('<div class="whole">%s%s%s</div>'):format(html.element("p", about, "note"), map, key())
 end

@@ -51,10 +51,10 @@ local function run_and_write(run, settings, more_names)
   local folder = settings.out
   more_names = list.concat(more_names, list.keys(settings.report and settings.report.files or {}))
   local _ <close> = jobs.using(settings.jobs)
-  run_folder.check(folder, more_names)
-  local data, warnings = read(settings.data)
   local prepare = settings.resume and run_folder.open or run_folder.check
-  local _ <close> = prepare(folder, more_names) -- checked again, now that the inputs are known
+  local _ <close> = prepare(folder, more_names)
+  local data, warnings = read(settings.data)
+  run_folder.check(folder, more_names) -- again, now that the inputs are known
   local for_run = list.merge(settings, { data = data })
   for _, key in ipairs { "out", "report", "resume", "jobs" } do
     for_run[key] = nil

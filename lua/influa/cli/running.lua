@@ -83,7 +83,9 @@ end
 -- TRANSITION: from here to the end, for cli/hub.
 function running.add_options(parser)
   running.add_flags(parser)
+  local earlier_action = parser._action
   parser:action(function(parsed)
+    if earlier_action then earlier_action(parsed) end
     parsed.seed = parsed.seed or 1
     jobs.count = parsed.jobs or jobs.count
   end)

@@ -2,7 +2,7 @@
 local errors = require "influa.base.errors"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
-local named_scores = require "influa.score.registry"
+local registry = require "influa.score.registry"
 local numbers = require "influa.base.numbers"
 local ranking = require "influa.report.ranking"
 local text = require "influa.base.text"
@@ -45,7 +45,7 @@ local MEANINGS = {
 ---@return influa.Lead[]
 function comparison.leads(result, ranked)
   local order, leads = ranked.order, {}
-  if not named_scores.is_error(ranked.metric) then return leads end
+  if not registry.is_error(ranked.metric) then return leads end
   for rank = 2, math.min(#order, 1 + MOST_RIVALS) do
     local settings = { metric = ranked.metric, resamples = RESAMPLES }
     local can_compare, rows = errors.try(result.compare, result, order[1].model, order[rank].model, settings)

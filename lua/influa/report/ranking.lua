@@ -1,9 +1,7 @@
 --- Which model did best, by which metric, and the sentence that says so.
-local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local metrics = require "influa.score.metrics"
-local named_scores = require "influa.score.registry"
+local registry = require "influa.score.registry"
 local options = require "influa.base.options"
 local text = require "influa.base.text"
 
@@ -21,7 +19,7 @@ function ranking.is_baseline(label) return BASELINES[label] ~= nil end
 
 ---@param name string
 ---@return boolean
-local function is_metric(name) return metrics[name] ~= nil or intervals[name] ~= nil end
+local function is_metric(name) return registry.find(name) ~= nil end
 
 ---@param rows influa.Rows
 ---@param metric string
@@ -30,7 +28,7 @@ local function best_first(rows, metric)
   local order = rows:sorted(metric)
   local position = list.positions(order)
   table.sort(order, function(a, b)
-    local cost_of_a, cost_of_b = named_scores.cost(metric, a[metric]), named_scores.cost(metric, b[metric])
+    local cost_of_a, cost_of_b = registry.cost(metric, a[metric]), registry.cost(metric, b[metric])
     if cost_of_a == cost_of_b then return position[a] < position[b] end
     return cost_of_a < cost_of_b
   end)
@@ -58,8 +56,7 @@ local function reason_not_to_rank(scores, settings)
     return ("the scores given have no '%s'; %s"):format(metric, text.suggest(metric, scores.values))
   end
   if not settings.scores and not is_metric(metric) then
-    local choices = list.keys(list.merge(metrics, intervals))
-    return ("there is no metric '%s'; %s"):format(metric, text.suggest(metric, choices))
+    return ("there is no metric '%s'; %s"):format(metric, text.suggest(metric, registry.names()))
   end
   if #scores == 0 then return "nothing can be scored yet" end
   if #scores:sorted(metric) == 0 then return "no model has a value of " .. metric end
@@ -107,7 +104,7 @@ local function best_score(ranked)
   local name = metric:upper():gsub("_", " ")
   local score = name .. " " .. text.number(best[metric])
   if #ranked.order > 1 then
-    local superlative = named_scores.is_error(metric) and "the lowest error" or "the best score"
+    local superlative = registry.is_error(metric) and "the lowest error" or "the best score"
     score = superlative .. ": " .. score
   end
   if not best.n then return ("%s had %s."):format(best.model, score) end
@@ -121,7 +118,7 @@ local function against_baseline(ranked)
   local baseline = list.find(ranked.order, function(row) return BASELINES[row.model] end)
   if not baseline or #ranked.order == 1 then return nil end
   if baseline == best then return "No model beat this baseline." end
-  if not named_scores.is_error(metric) or baseline[metric] == 0 then return nil end
+  if not registry.is_error(metric) or baseline[metric] == 0 then return nil end
   local name = "the best baseline, " .. baseline.model
   if baseline.model == "baseline" then name = "FluSight's baseline" end
   return ("That is %.0f%% below %s."):format(100 * (1 - best[metric] / baseline[metric]), name)

@@ -209,9 +209,8 @@ function Result:truth(forecast, from, to)
   return tensor.where(inside, forecast:truth(panel), tensor.NAN)
 end
 
---- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. `by` is horizon, location, origin, seed or a
---- list of them. `from` and `to` bound the target dates, and `scale = "log"` scores log(1 + x). `n` counts the
---- forecasts scored, and `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
+--- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. The column `n` counts the forecasts scored, and
+--- `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
 ---@param given? table
 ---@return influa.Rows
 function Result:score(given) return scoring.score(self, given) end
@@ -224,8 +223,6 @@ function Result:spread(given) return scoring.spread(self, given) end
 
 --- One model against another, on the forecasts that both made: their scores (the means over any seeds), the
 --- `difference`, a block-bootstrap interval for it from `low` to `high`, and the `p` of a Diebold-Mariano test.
---- Options: metric (wis, or mae without quantiles), by (horizon, location), from, to, scale, level (0.95), resamples
---- (1000), block (origins that stay together; by default at least the horizon), seed.
 ---@param label string
 ---@param other string
 ---@param given? table
@@ -271,7 +268,7 @@ function Result:has_intervals()
 end
 
 --- Pairwise relative skill, as FluSight ranks: the geometric mean of a model's score ratios to every model, each on the
---- forecasts that both made, over that of the baseline. Options: metric (an interval score), baseline.
+--- forecasts that both made, over that of the baseline.
 ---@param given? { metric: string?, baseline: string? }
 ---@return influa.Rows
 function Result:relative_skill(given) return skill.relative(self, given) end

@@ -21,7 +21,7 @@ local text = require "influa.base.text"
 ---@field series_info influa.Series[]
 ---@field variable_info influa.Variable[] the first is the target
 ---@field releases? influa.Releases of the target, when the data are versioned
----@field snapshots? influa.Releases instead, when they are too few to give a backtest its origins. Only `as_of` uses them
+---@field snapshots? influa.Releases instead, if they are too few to give a backtest origins. Only `as_of` uses them
 ---@field trailing? influa.Trailing
 ---@field source? table how it was read
 ---@field joined? table[] the sources of the covariates that were joined

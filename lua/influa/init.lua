@@ -3,8 +3,8 @@
 ---@class (partial) influa.Panel
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
-local backtest = require "influa.run.backtest"
 local features = require "influa.modelling.windows.features"
+local forecasting = require "influa.workflow.forecasting"
 local list = require "influa.base.list"
 local plot = require "influa.report.plot"
 local report = require "influa.workflow.reporting"
@@ -85,8 +85,8 @@ return {
   pretraining = require "influa.models.pretrained.training",
   stats = list.merge(require "influa.stats", { intervals = require "influa.score.intervals" }),
 
-  backtest = backtest.backtest,
-  forecast = backtest.forecast,
+  backtest = forecasting.backtest,
+  forecast = forecasting.forecast,
   load_run = require("influa.run.run_folder").load,
   merge = require("influa.run.result").merge,
   explain = require "influa.modelling.explain",

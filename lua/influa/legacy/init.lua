@@ -2,3 +2,4 @@
 --- entry point requires this folder, so nothing new can come to depend on an old format.
 require "influa.legacy.panel"
 require "influa.legacy.model"
+require "influa.legacy.run_folder"

@@ -166,3 +166,57 @@ describe("a versioned covariate", function()
     close({ 6006.1, NAN, NAN }, again:at_origin(6):series("a", "other: visits"):slice(1, 4))
   end)
 end)
+
+describe("a file of releases", function()
+  local CHANGES = table.concat({
+    "as_of,date,location,value",
+    "2024-01-10,2023-12-30,A,10",
+    "2024-01-10,2024-01-06,A,8",
+    "2024-01-17,2024-01-06,A,10",
+    "2024-01-17,2024-01-13,A,16",
+    "2024-01-31,2024-01-13,A,20",
+    "2024-01-31,2024-01-20,A,25",
+    "2024-01-31,2024-01-27,A,30",
+    "",
+  }, "\n")
+  local WHOLE = CHANGES .. "2024-01-17,2023-12-30,A,10\n2024-01-31,2023-12-30,A,10\n2024-01-31,2024-01-06,A,10\n"
+
+  it("read the same as changes or as whole releases, at any date", function()
+    for _, content in ipairs { CHANGES, WHOLE } do
+      close({ 10, 10, 20, 25, 30 }, support.read(content):series())
+      close({ 10, 8 }, support.read(content):as_of("2024-01-16"):series())
+      close({ 10, 10, 16 }, support.read(content, { as_of = "2024-01-17" }):series())
+    end
+    support.refuses("not_yet_released", support.read, CHANGES, { as_of = "2024-01-09" })
+    support.fails("lines 3 and 9 give different values", support.read, CHANGES .. "2024-01-10,2024-01-06,A,7\n")
+  end)
+
+  it("give each origin only its own release, and are scored on the last", function()
+    local seen = {}
+    local spy = influa.define {
+      name = "reader",
+      fit = function() return {} end,
+      predict = function(_, known)
+        seen[#seen + 1] = #known.releases.list
+        return known:last_values():unsqueeze(2)
+      end,
+    }
+    local result, warnings = support.quietly(influa.backtest, {
+      data = support.read(CHANGES),
+      models = spy(),
+      from = 2,
+      horizon = 1,
+      quantiles = false,
+      jobs = 1,
+    })
+    close({ 8, 16 }, result.forecasts[1].values:reshape { -1 })
+    assert.same({ 1, 2 }, seen)
+    assert.equal((12 + 9) / 2, result:score { "mae" }[1].mae)
+    support.contains(warnings, "1 origin left out")
+  end)
+
+  it("have their newest week corrected by how earlier ones were revised", function()
+    close({ 10, 10, 20 }, influa.correct_revisions(support.read(CHANGES):as_of("2024-01-17")):series())
+    close({ 10, 8 }, influa.correct_revisions(support.read(CHANGES):as_of("2024-01-10")):series())
+  end)
+end)

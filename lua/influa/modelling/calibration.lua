@@ -1,7 +1,7 @@
 --- Quantiles that match a model's own past errors. A model without quantiles gets them from those errors, and a
 --- model's own quantiles are widened or narrowed. Both are done on a root scale, where errors vary less with the level.
-local intervals = require "influa.score.intervals"
 local list = require "influa.base.list"
+local quantile_scores = require "influa.score.quantiles"
 local tensor = require "influa.tensor"
 
 local calibration = {}
@@ -55,7 +55,7 @@ end
 ---@return influa.Tensor
 local function loss_of(parameters, past, truth, levels)
   local quantiles = root(calibration.apply(parameters, past.values, past.quantiles, past.locations), 2)
-  local wis = intervals.wis(quantiles:reshape { -1, #levels }, root(truth, 2):vector(), levels)
+  local wis = quantile_scores.wis(quantiles:reshape { -1, #levels }, root(truth, 2):vector(), levels)
   local size = truth:abs():sqrt():known_mean(1):known_mean(2, true)
   local relative = wis:reshape(truth:shape()) / tensor.where(size:gt(0), size, tensor.NAN)
   return relative:reshape({ -1, truth:size(3) }):known_mean(1):fill_missing(0)

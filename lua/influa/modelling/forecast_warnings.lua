@@ -14,7 +14,7 @@ local function warn_of_ended(model, panel)
     if last_positions[location] then
       local last_date = panel:date(last_positions[location])
       local subject = { code = "series_ended", model = model, location = location, last_date = last_date }
-      local template = "%s: no forecast for %s, which has had no value for over %s; its last is of %s"
+      local template = "%s: no forecast for %s, which has had no value for over %s; its last value is dated %s"
       log.warn(subject, template, model, location, gap, last_date)
     end
   end

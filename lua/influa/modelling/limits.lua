@@ -44,6 +44,16 @@ function limits.blank_where_missing(quantiles, points)
   return tensor.where(points:known():unsqueeze(3), quantiles, tensor.NAN)
 end
 
+--- Which series are treated as whole numbers. A kind that the user stated holds for all of them. Otherwise a model that
+--- scales each series separately may go by that series' own values.
+---@param variable influa.Variable
+---@param by_values influa.Tensor 1 for each series whose values are whole numbers
+---@return influa.Tensor
+function limits.integer_series(variable, by_values)
+  if not variable.stated_kind then return by_values end
+  return tensor.full(by_values:shape(), variable.is_integer and 1 or 0, by_values:dtype())
+end
+
 --- Fails unless the target holds only counts.
 ---@param panel influa.Panel
 function limits.check_counts(panel)
@@ -59,7 +69,8 @@ end
 ---@param panel influa.Panel
 function limits.check_weekly(panel)
   if panel.time.unit == "week" then return end
-  local template = "it needs weekly data, but these are %s; choose another model, such as ridge or arima"
+  local template =
+    "it needs weekly data, but these are %s; ridge and arima are among the models that take any time step"
   fail("needs_weekly_data", template, panel.time:adjective())
 end
 

@@ -1,5 +1,5 @@
---- A lasso for each place on its own last 52 weeks, and on the latest values of its covariates.
---- With search volumes for the target week, this is ARGO.
+--- A lasso for each place on its own last year, and on the latest values of its covariates.
+--- With search volumes for the target step, this is ARGO.
 local tabular = require "influa.modelling.tabular"
 
 return tabular.define("ar", tabular.LASSO, { places = "separate", penalty = tabular.PENALTIES })

@@ -1,5 +1,5 @@
 --- An ARIMA model for each place, with seasonal terms and a regression on covariates if wanted. Between fits, the
---- parameters are applied to the later data as they are.
+--- parameters are applied unchanged to the later data.
 local Model = require "influa.modelling"
 local arima = require "influa.stats.arima"
 local distributions = require "influa.nn.distributions"
@@ -15,10 +15,11 @@ local transforms = require "influa.modelling.windows.transforms"
 local function fit(panel, options)
   local transform = transforms.fit(panel:select { variables = panel.variables[1] }, options.transform)
   local values = transforms.forward(transform, panel:target())
+  local settings = list.merge(options, { period = options.period or panel.time:steps { years = 1 } })
   local places = each_place("arima", panel, function(l)
     local y = values:select(2, l)
     local lags = regressors.choose_lags(y, panel, l, options)
-    local model = arima.estimate(y, regressors.columns(panel, l, lags, 0, options), options)
+    local model = arima.estimate(y, regressors.columns(panel, l, lags, 0, options), settings)
     return list.merge(model, { lags = lags })
   end)
   return { transform = transform, places = places }
@@ -49,6 +50,7 @@ end
 return Model.define {
   name = "arima",
   options = list.merge(arima.RULES, regressors.RULES, {
+    period = arima.RULES.period:with_default(nil):means "Time steps in a seasonal cycle; by default those of a year.",
     transform = transforms.rule({}):means "Steps that rescale the target, such as log or root.",
   }),
   own_quantiles = true,

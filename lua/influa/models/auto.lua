@@ -1,5 +1,5 @@
 --- The default: the pretrained network, corrected by the covariates where they help, and averaged with models that
---- are fitted to the panel. Those count for more, the more history there is.
+--- are fitted to the panel. Their weight grows with the length of the history. For weekly data.
 local Fitted = require "influa.modelling.fitted"
 local Model = require "influa.modelling"
 local borrowing = require "influa.models.pooled.borrowing"
@@ -8,16 +8,15 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local members = require "influa.models.auto.members"
 local network = require "influa.models.pretrained.network"
-local record = require "influa.models.pretrained.record"
+local track_record = require "influa.models.pretrained.track_record"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local views = require "influa.models.pretrained.views"
+local inference = require "influa.models.pretrained.inference"
 local weights = require "influa.models.pretrained.weights"
 
-local BUDGET = { cells = 2000, origins = 104 }
 local BUDGET_WITH_COVARIATES = { cells = 10000, origins = 520 }
-local FURTHEST = 1.5 -- standard deviations, beyond which the fitted members pull no harder
+local LARGEST_DISAGREEMENT = 1.5 -- standard deviations, at which the fitted members' difference is clipped
 local WIDENING_OF_MIXTURE = 1.06 -- the fitted members' intervals are too narrow, as they come from training errors
 
 ---@param panel influa.Panel
@@ -29,14 +28,14 @@ local function target_only(panel) return panel:select { variables = panel.variab
 ---@param panel influa.Panel
 ---@param options table
 ---@return table
-local function study_errors(stored, panel, options)
+local function learn_from_errors(stored, panel, options)
   local has_covariates = #panel.variables > 1
-  local past = record.past(stored, panel, options.horizons, has_covariates and BUDGET_WITH_COVARIATES or BUDGET)
-  local state = { weights = stored, record = record.learn(past, panel) }
+  local past = track_record.hindcast(stored, panel, options.horizons, has_covariates and BUDGET_WITH_COVARIATES or nil)
+  local state = { weights = stored, record = track_record.learn(past, panel) }
   if has_covariates then state.covariates = past and covariates.fit(past, panel, options.horizons) end
   if has_covariates and not state.covariates then
     local names = text.listing(table.move(panel.variables, 2, #panel.variables, 1, {}))
-    log.warn("auto: it does not use the covariates (%s), which did not help in past weeks", names)
+    log.warn("unused_covariate", "auto: it does not use the covariates (%s), which did not help in past weeks", names)
   end
   return state
 end
@@ -50,7 +49,7 @@ end
 local function fit(panel, options, previous, inputs)
   if getmetatable(previous) == Fitted then previous = nil end -- as in files of format 1
   local stored, used = weights.load(inputs.weights, options)
-  local state = previous and list.merge(previous) or study_errors(stored, panel, options)
+  local state = previous and list.merge(previous) or learn_from_errors(stored, panel, options)
   state.members = members.fit(target_only(panel), options, state.members, inputs)
   state.shares = members.shares(panel, options.horizons)
   return state, used
@@ -58,17 +57,17 @@ end
 
 --- The pretrained network's quantiles, the median first, on its own scale.
 ---@param state table
----@param present influa.Present
+---@param latest influa.NetworkForecast
 ---@param panel influa.Panel
 ---@param options table
 ---@return influa.Tensor quantiles (places, horizons, levels)
 ---@return influa.Tensor unexplained the share of its errors' variance that the covariates leave
-local function pretrained_part(state, present, panel, options)
-  local distributions, shifts, unexplained = present.distributions, tensor.new(0), tensor.ones { 1 }
+local function pretrained_part(state, latest, panel, options)
+  local distributions, shifts, unexplained = latest.distributions, tensor.new(0), tensor.ones { 1 }
   if state.covariates then
     shifts, unexplained = covariates.predict(state.covariates, distributions, panel, options.horizons)
   end
-  if options.calibrate then distributions = record.widen(state.record, distributions, panel.locations) end
+  if options.calibrate then distributions = track_record.widen(state.record, distributions, panel.locations) end
   local quantiles = distributions:matmul(network.basis(list.concat({ 0.5 }, options.levels or {})))
   local medians = quantiles:slice(3, 1, 1)
   return medians + shifts:unsqueeze(-1) + (quantiles - medians) * unexplained:sqrt():unsqueeze(2), unexplained
@@ -76,18 +75,18 @@ end
 
 --- The same from the fitted members; NaN for a place that they skip, such as a late one.
 ---@param fitted influa.Fitted
----@param present influa.Present
+---@param latest influa.NetworkForecast
 ---@param panel influa.Panel
 ---@return influa.Tensor
-local function fitted_part(fitted, present, panel)
+local function fitted_part(fitted, latest, panel)
   local forecast = log.quietly(fitted.predict_as_part, fitted, target_only(panel))
   local quantiles = forecast.values[1]:unsqueeze(3)
   if forecast.quantiles then quantiles = tensor.concat({ quantiles, forecast.quantiles[1] }, 3) end
-  return views.on_network_scale(present, quantiles)
+  return inference.on_network_scale(latest, quantiles)
 end
 
 --- The weighted mean of two sets of quantiles. The fitted members count for less where they are far from the
---- pretrained network, since that is mostly where the data are odd and they have been misled.
+--- pretrained network, since that is mostly where outliers have misled them.
 ---@param pretrained influa.Tensor (places, horizons, levels)
 ---@param fitted influa.Tensor
 ---@param shares influa.Tensor (horizons)
@@ -95,8 +94,8 @@ end
 ---@return influa.Tensor
 local function mix(pretrained, fitted, shares, spreads)
   local differences = (fitted - pretrained):fill_missing(0)
-  local trust = (FURTHEST * spreads / differences:slice(3, 1, 1):abs()):minimum(1)
-  return pretrained + differences * trust * shares:unsqueeze(2)
+  local clipping = (LARGEST_DISAGREEMENT * spreads / differences:slice(3, 1, 1):abs()):minimum(1)
+  return pretrained + differences * clipping * shares:unsqueeze(2)
 end
 
 ---@param state table
@@ -107,16 +106,16 @@ end
 ---@return influa.Dependence?
 local function predict(state, panel, options)
   if getmetatable(state) == Fitted then return state:predict_as_part(panel) end -- as in files of format 1
-  local present = views.present(state.weights, panel, options.horizons)
-  local mixed, unexplained = pretrained_part(state, present, panel, options)
+  local latest = inference.forecast(state.weights, panel, options.horizons)
+  local mixed, unexplained = pretrained_part(state, latest, panel, options)
   if state.members then
-    local fitted = fitted_part(state.members, present, panel)
-    mixed = mix(mixed, fitted, state.shares * unexplained, present.distributions:slice(3, 4, 7):mean(3, true))
+    local fitted = fitted_part(state.members, latest, panel)
+    mixed = mix(mixed, fitted, state.shares * unexplained, network.spread(latest.distributions))
     if options.calibrate then mixed = mixed:slice(3, 1, 1) + (mixed - mixed:slice(3, 1, 1)) * WIDENING_OF_MIXTURE end
   end
-  local quantiles = views.in_data_units(present, mixed)
+  local quantiles = inference.in_data_units(latest, mixed)
   if not options.levels then return quantiles:select(3, 1) end
-  local dependence = record.dependence(state.record, state.weights, options.horizons, panel.locations)
+  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel.locations)
   return quantiles:select(3, 1), quantiles:slice(3, 2), dependence
 end
 
@@ -129,12 +128,13 @@ return Model.define {
   },
   own_quantiles = true,
   own_calibration = true,
+  weekly_only = true,
   input_options = { "borrow", "weights" },
   find_inputs = function(options, found)
     return found or list.merge(borrowing.find_inputs(options), { weights = weights.find(options) })
   end,
   unused = function(options, panel)
-    local reasons = { examples = members.obstacle(panel, options) }
+    local reasons = { examples = members.reason_not_to_fit(panel, options) }
     if options.borrow then reasons.borrow = reasons.examples end
     return reasons
   end,

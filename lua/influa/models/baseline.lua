@@ -1,4 +1,4 @@
---- FluSight's baseline: the last value, plus past one-week changes taken with either sign. Later horizons add shuffled
+--- FluSight's baseline: the last value, plus past one-step changes taken with either sign. Later horizons add shuffled
 --- draws of them, recentred on the last value.
 local Model = require "influa.modelling"
 local fail = require("influa.base.errors").fail
@@ -12,11 +12,11 @@ local DRAWS = 2000
 ---@param options table
 ---@return influa.Tensor (locations, draws) evenly spaced quantiles of the changes
 local function changes_of(panel, options)
-  local weeks = tensor.range(1, #panel)
-  local used = weeks:ge(panel:position(options.since or 1, true))
+  local steps = tensor.range(1, #panel)
+  local used = steps:ge(panel:position(options.since or 1, true))
   if options.pause then
-    local before = weeks:lt(panel:position(options.pause[1], true))
-    local after = weeks:gt(panel:position(options.pause[2]))
+    local before = steps:lt(panel:position(options.pause[1], true))
+    local after = steps:gt(panel:position(options.pause[2]))
     used = used * (before + after)
   end
   local values = tensor.where(used:unsqueeze(2), panel:target(), tensor.NAN)
@@ -28,8 +28,8 @@ end
 return Model.define {
   name = "baseline",
   options = {
-    since = rules.of_type("string"):means "The first week whose changes count.",
-    pause = rules.list(rules.of_type("string")):means "The first and last week of a stretch to leave out.",
+    since = rules.of_type("string"):means "The first date whose changes count.",
+    pause = rules.list(rules.of_type("string")):means "The first and last date of a period to leave out.",
     calibrate = false,
   },
   own_quantiles = true,
@@ -39,7 +39,9 @@ return Model.define {
     return { since = "there are no quantiles", pause = "there are no quantiles" }
   end,
   fit = function(_, options)
-    if options.pause and #options.pause ~= 2 then fail("'pause' must be its first and last week") end
+    if options.pause and #options.pause ~= 2 then
+      fail("bad_option", "'pause' must be two dates, its first and last")
+    end
     return {}
   end,
   predict = function(_, panel, options)

@@ -1,7 +1,6 @@
 --- Any model, corrected in stages by the weather and by its neighbours (Venna et al. 2019).
 --- Each stage's weights are learnt per place and horizon, by Widrow-Hoff, on the out-of-sample errors that the stages
 --- before it left. The base model sees only the target. `forecast.parts` holds what the base and each stage gave.
-local Forecast = require "influa.forecast"
 local Model = require "influa.modelling"
 local hindcast = require "influa.modelling.hindcast"
 local list = require "influa.base.list"
@@ -14,7 +13,7 @@ local transforms = require "influa.modelling.windows.transforms"
 local widrow_hoff = require "influa.stats.widrow_hoff"
 
 local FEWEST_ERRORS = 12
-local WEEKS_BEYOND_LAG = 5 -- that the stages' terms reach back
+local STEPS_BEYOND_LAG = 5 -- how much further back than `max_lag` the stages' terms reach
 
 ---@param panel influa.Panel
 ---@return influa.Panel
@@ -38,13 +37,13 @@ local function loss_by_passes(examples, options)
   local x, y = examples.x, examples.y
   local split = #y * 2 // 3
   local tried = widrow_hoff(x:slice(1, 1, split), y:slice(1, 1, split), options.rate, options.passes)
-  local misses = x:slice(1, split + 1):matmul(tried) - y:slice(1, split + 1):unsqueeze(2)
-  local loss = misses:abs():sum(1)
+  local residuals = x:slice(1, split + 1):matmul(tried) - y:slice(1, split + 1):unsqueeze(2)
+  local loss = residuals:abs():sum(1)
   return (loss / loss[1]):fill_missing(1)
 end
 
---- Learns one horizon's weights for every place, and takes what they explain out of the errors. How long to learn,
---- possibly not at all, is settled for all places together.
+--- Learns one horizon's weights for every place, and takes what they explain out of the errors. The number of
+--- passes, which may be zero, is chosen for all places together.
 ---@param inputs table<string, influa.Tensor> (origins, terms), by place
 ---@param errors table<string, influa.Tensor> (origins), by place
 ---@param options table
@@ -88,26 +87,38 @@ local function fit_stage(name, scaled, origins, errors, options)
   return { name = name, learnt = learnt, weights = weights }
 end
 
+--- The base model as it forecasts. Only a model that gives quantiles can have joint paths for the correction to keep.
+--- Its quantiles themselves are not used, so they are not calibrated.
+---@param base influa.Model without quantiles
+---@return influa.Model
+local function with_joint_paths(base)
+  if base:has_own_quantiles() then return base:with { quantiles = true, calibrate = false } end
+  local wraps_another = getmetatable(base.options.model) == Model
+  return base:with { quantiles = wraps_another }
+end
+
 ---@param panel influa.Panel
 ---@param options table
 ---@return table
 local function fit(panel, options)
   local base = options.model:for_run(list.merge(options, { quantiles = false }))
   local target = target_only(panel)
-  local state = { base = base:fit(target), transform = transforms.fit(target, options.transform), stages = {} }
+  local fitted = (options.levels and with_joint_paths(base) or base):fit(target)
+  local state = { base = fitted, transform = transforms.fit(target, options.transform), stages = {} }
   local first = math.floor(#panel * (1 - options.holdout))
   local past, problem = hindcast(base, target, { first = first, folds = options.folds, purpose = "corrections" })
   if not past then
-    log.warn_of(problem, "corrected: there are too few weeks to learn corrections from")
+    local subject = { code = "not_corrected", model = base.name }
+    log.warn_of(problem, subject, "corrected: there are too few %ss to learn corrections from", panel.time.unit)
     return state
   end
   local scaled = rescaled(state.transform, panel)
-  local origins = (tensor.new(past.origins) - panel.first) / 7 + 1
-  local misses = past:truth(scaled):transpose() - transforms.forward(state.transform, past.values:transpose())
+  local origins = panel.time:steps_between(panel.first, tensor.new(past.origins)) + 1
+  local residuals = past:truth(scaled):transpose() - transforms.forward(state.transform, past.values:transpose())
   local errors = list.map(options.horizons, function(_, h)
     local by_place = {}
     for l, location in ipairs(panel.locations) do
-      by_place[location] = misses:select(2, h):select(2, l)
+      by_place[location] = residuals:select(2, h):select(2, l)
     end
     return by_place
   end)
@@ -144,7 +155,7 @@ end
 ---@return influa.Forecast
 local function predict(state, panel, options)
   local forecast = state.base:predict_as_part(target_only(panel))
-  local needed = options.max_lag + WEEKS_BEYOND_LAG ---@type integer
+  local needed = options.max_lag + STEPS_BEYOND_LAG ---@type integer
   local recent = rescaled(state.transform, panel:slice(-needed))
   local values, parts = forecast.values, { base = forecast.values }
   local scaled = transforms.forward(state.transform, values[1]:transpose(), panel.locations)
@@ -154,7 +165,7 @@ local function predict(state, panel, options)
     parts[stage.name] = corrected - values
     values = corrected
   end
-  return Forecast.new(list.merge(forecast, { values = values, parts = parts }))
+  return forecast:with { values = values, parts = parts }
 end
 
 ---@param options table
@@ -182,14 +193,14 @@ return Model.define {
     stages = rules
       .list(rules.choice(nil, list.keys(stages)), { "weather", "neighbours" })
       :means "The corrections, in their order.",
-    max_lag = symbols.LAG_RULES.max_lag:means "The most weeks by which the weather may lead.",
-    support = symbols.LAG_RULES.support:means "The least share of the weeks on which a rule about lags rests.",
-    confidence = symbols.LAG_RULES.confidence:means "The least share of those in which it holds.",
+    max_lag = symbols.LAG_RULES.max_lag:means "The most time steps by which the weather may lead.",
+    support = symbols.LAG_RULES.support:means "The least support of a rule about lags: the share of the time steps that it covers.",
+    confidence = symbols.LAG_RULES.confidence:means "The least confidence of such a rule: the share of those steps in which it holds.",
     neighbours = rules.of_type("table"):means "Each place's neighbours, as { place = { other, ... } }.",
     coordinates = rules.of_type("table"):means "{ place = { latitude, longitude } }, to find the nearest three.",
     transform = transforms.rule({ { "root", degree = 4 } }):means "The scale on which corrections are added.",
-    holdout = rules.number(0.5, 0.05, 1):means "The latest share of the weeks, whose errors are learnt from.",
-    folds = rules.integer(2):means "Fits of the base model that make those errors.",
+    holdout = rules.number(0.5, 0.05, 1):means "The latest share of the data, whose errors are learnt from.",
+    folds = rules.integer(2):means "Fits of the base model that give those errors.",
     rate = rules.number(0.002):means "Widrow-Hoff's learning rate.",
     passes = rules.integer(10):means "The most passes over the errors.",
   },

@@ -1,6 +1,7 @@
---- A humidity-forced SIRS ensemble, filtered through the current season and run on to forecast.
---- `fit` learns only when seasons start, how infections show in the data, and the humidity's yearly course.
+--- A humidity-forced SIRS model with an ensemble adjustment Kalman filter, run through the current season and onwards.
+--- `fit` learns only when seasons start, how infections are reported, and the humidity's yearly cycle. For weekly data.
 local Model = require "influa.modelling"
+local dates = require "influa.time.dates"
 local eakf = require "influa.stats.eakf"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
@@ -8,7 +9,8 @@ local random = require "influa.tensor.random"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 
-local YEAR, RECENT_WEEKS, DAYS_BEFORE_PEAK = 365.2425, 156, 120
+local YEAR = dates.DAYS_IN_YEAR
+local RECENT_WEEKS, DAYS_BEFORE_PEAK = 156, 120
 local UNKNOWN_PLACE = { background = tensor.NAN, scale = tensor.NAN, humidity = tensor.zeros { 3 } }
 
 --- (weeks, 3): 1, and the cosine and sine of the time of year.
@@ -23,7 +25,7 @@ end
 ---@param series influa.Tensor
 ---@param days influa.Tensor
 ---@return influa.Tensor
-local function yearly_wave(series, days)
+local function yearly_harmonic(series, days)
   local mean = series:known_mean()
   local x = harmonic(days) * series:known():unsqueeze(2)
   local y = (series - mean):fill_missing(0):unsqueeze(2)
@@ -38,7 +40,7 @@ end
 local function fit(panel, options)
   local days, recent = panel:days(), panel:slice(-RECENT_WEEKS)
   local relative = panel:target() / panel:target():abs():known_mean(1)
-  local wave = yearly_wave(relative:known_mean(2), days):fill_missing(0)
+  local wave = yearly_harmonic(relative:known_mean(2), days):fill_missing(0)
   local peak = math.atan(wave[3], wave[2])
   local temperate = tensor.new { 9, -5 * math.cos(peak), -5 * math.sin(peak) } -- driest when cases peak
   local places = {}
@@ -46,10 +48,10 @@ local function fit(panel, options)
     local series = recent:series(location)
     local background = series:quantile({ 0.2 })[1]
     -- Over a year, what exceeds the background stands for `attack_rate` of the people being infected.
-    local yearly_excess = 52 * (series - background):maximum(0):known_mean():item()
+    local yearly_excess = panel.time:steps { years = 1 } * (series - background):maximum(0):known_mean():item()
     places[location] = { background = background, scale = yearly_excess / options.attack_rate, humidity = temperate }
     if options.humidity then
-      local humidity = yearly_wave(panel:series(location, options.humidity), days)
+      local humidity = yearly_harmonic(panel:series(location, options.humidity), days)
       if numbers.is_known(humidity[1]) then places[location].humidity = humidity end
     end
   end
@@ -71,7 +73,7 @@ local function paths(state, panel, options)
     return waves:matmul(time_of_year):maximum(0)
   end
 
-  local weeks_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / 7)
+  local weeks_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / panel.time:days_per_step())
   local ensemble = random.with_seed(options.seed, eakf.prior, #places, options.members)
   for week = math.max(1, #panel - weeks_into_season), #panel do
     local level = panel:target():slice(1, math.max(1, week - 2), week):known_mean(1):unsqueeze(2)
@@ -92,12 +94,13 @@ return Model.define {
   name = "eakf",
   options = {
     members = rules.integer(200, 2):means "The size of the ensemble.",
-    inflation = rules.number(1.12, 1):means "The factor by which the ensemble is spread out each week.",
+    inflation = rules.number(1.12, 1):means "The factor by which the ensemble's spread is inflated each week.",
     noise = rules.number(0.15):means "An observation's error, as a share of the recent level.",
     attack_rate = rules.number(0.5, 0.001, 1):means "The share of people infected in a usual year.",
     humidity = rules.of_type("string"):means "The name of a covariate of absolute humidity, in g/m3.",
   },
   own_quantiles = true,
+  weekly_only = true,
   covariates = function(options) return { options.humidity } end,
   fit = fit,
   predict = function(state, panel, options)

@@ -1,15 +1,16 @@
---- The weighted mean or median of other models' forecasts, quantile by quantile. One that skips a place is left out
---- there.
+--- The weighted mean or median of other models' forecasts, quantile by quantile. A member that skips a place is left
+--- out there. Sample paths take their dependence across horizons and places from the members that have joint paths.
 local Model = require "influa.modelling"
 local fail = require("influa.base.errors").fail
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local paths = require "influa.forecast.paths"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
---- The value with half of the weight on each side; the mean of the two when the halves part between them.
+--- The value with half of the weight on each side; or the mean of two values, if exactly half lies up to the lower.
 ---@param values influa.Tensor (..., members)
 ---@param weights influa.Tensor of the same shape, 0 where a value is missing
 ---@return influa.Tensor
@@ -46,7 +47,13 @@ local function warn_of_absent(forecasts, points)
     local absent = points:known():gt(forecast.values[1]:known()):max(2):nonzero():integers()
     local places = list.map(absent, function(l) return forecast.locations[l] end)
     if #places > 0 then
-      log.warn("ensemble: %s has no forecast for %s, so is left out there", forecast.model, text.listing(places))
+      local subject = { code = "member_left_out", model = forecast.model, location = table.concat(places, ", ") }
+      log.warn(
+        subject,
+        "ensemble: %s has no forecast for %s, so is left out there",
+        forecast.model,
+        text.listing(places)
+      )
     end
   end
 end
@@ -61,9 +68,9 @@ return Model.define {
   },
   own_quantiles = true,
   fit = function(panel, options, previous)
-    if #options.models == 0 then fail("needs models, and a weight for each if any") end
+    if #options.models == 0 then fail("bad_option", "needs models, and a weight for each if any") end
     if options.weights and (#options.weights ~= #options.models or list.sum(options.weights) == 0) then
-      fail("needs a weight for each of its %s, and not all zero", text.count(#options.models, "model"))
+      fail("bad_option", "needs a weight for each of its %s, and not all zero", text.count(#options.models, "model"))
     end
     local function fit_member(model, i) return model:for_run(options):fit(panel, previous and previous[i]) end
     return jobs.map(options.models, fit_member, { label = "members" })
@@ -75,6 +82,7 @@ return Model.define {
     end
     local points = combine_field("values")
     warn_of_absent(forecasts, points)
-    return points, options.levels and combine_field("quantiles")
+    if not options.levels then return points end
+    return points, combine_field("quantiles"), paths.inherited_dependence(forecasts, options.weights)
   end,
 }

@@ -1,2 +1,3 @@
---- Gated recurrent units. With `places = "joint"`, all places go in and come out together (Aiken et al. 2019).
+--- Gated recurrent units. With `places = "joint"`, one network reads and forecasts all places together
+--- (Aiken et al. 2019).
 return require("influa.modelling.network.recurrent")("gru")

@@ -1,4 +1,4 @@
---- `influa.models.NAME { options }` describes a model. Those that you define appear here too.
+--- `influa.models.NAME { options }` describes a model. The models that a user defines appear here too.
 local registry = require "influa.modelling.registry"
 
 require "influa.modelling" -- so that saved models can be read before any is named

@@ -1,13 +1,11 @@
---- A network that was trained on simulated epidemics alone, and is not fitted. `fit` only notes how it would have done
---- on the panel's last two years, to calibrate its intervals and to tie its paths together.
+--- A network that was trained on simulated epidemics alone, and is not fitted. `fit` only measures its errors on
+--- the panel's last two years, to calibrate its intervals and to correlate its sample paths. For weekly data.
 local Model = require "influa.modelling"
 local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
-local record = require "influa.models.pretrained.record"
-local views = require "influa.models.pretrained.views"
+local track_record = require "influa.models.pretrained.track_record"
+local inference = require "influa.models.pretrained.inference"
 local weights = require "influa.models.pretrained.weights"
-
-local BUDGET = { cells = 2000, origins = 104 }
 
 ---@param panel influa.Panel
 ---@param options table
@@ -18,8 +16,8 @@ local BUDGET = { cells = 2000, origins = 104 }
 local function fit(panel, options, previous, inputs)
   local stored, used = weights.load(inputs.weights, options)
   if previous then return previous, used end
-  local past = options.levels and record.past(stored, panel, options.horizons, BUDGET)
-  return { weights = stored, record = record.learn(past, panel) }, used
+  local past = options.levels and track_record.hindcast(stored, panel, options.horizons)
+  return { weights = stored, record = track_record.learn(past, panel) }, used
 end
 
 ---@param state table
@@ -29,13 +27,13 @@ end
 ---@return influa.Tensor? quantiles
 ---@return influa.Dependence?
 local function predict(state, panel, options)
-  local present = views.present(state.weights, panel, options.horizons)
-  local distributions = present.distributions
-  if options.calibrate then distributions = record.widen(state.record, distributions, panel.locations) end
+  local latest = inference.forecast(state.weights, panel, options.horizons)
+  local distributions = latest.distributions
+  if options.calibrate then distributions = track_record.widen(state.record, distributions, panel.locations) end
   local basis = network.basis(list.concat({ 0.5 }, options.levels or {}))
-  local quantiles = views.in_data_units(present, distributions:matmul(basis))
+  local quantiles = inference.in_data_units(latest, distributions:matmul(basis))
   if not options.levels then return quantiles:select(3, 1) end
-  local dependence = record.dependence(state.record, state.weights, options.horizons, panel.locations)
+  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel.locations)
   return quantiles:select(3, 1), quantiles:slice(3, 2), dependence
 end
 
@@ -44,6 +42,7 @@ return Model.define {
   options = { weights = weights.RULE },
   own_quantiles = true,
   own_calibration = true,
+  weekly_only = true,
   covariates = false,
   input_options = { "weights" },
   find_inputs = function(options, found) return found or { weights = weights.find(options) } end,

@@ -1,4 +1,4 @@
---- The value one period before the target week. Where that is missing it goes back further periods, and failing that
+--- The value one period before the target step. Where that is missing it goes back further periods, and failing that
 --- takes the last known value.
 local Model = require "influa.modelling"
 local list = require "influa.base.list"
@@ -8,33 +8,40 @@ local rules = require "influa.base.options"
 
 ---@param panel influa.Panel
 ---@param location integer
----@param target integer the week's position
+---@param target integer the target step's position
 ---@param period integer
 ---@return number?
-local function same_week_before(panel, location, target, period)
-  for week = target - period, 1, -period do
-    if week <= #panel then
-      local value = panel.values:get(week, location, 1)
+local function same_season_before(panel, location, target, period)
+  for step = target - period, 1, -period do
+    if step <= #panel then
+      local value = panel.values:get(step, location, 1)
       if numbers.is_known(value) then return value end
     end
   end
 end
 
+---@param panel influa.Panel
+---@param options table
+---@return integer
+local function period_of(panel, options) return options.period or panel.time:steps { years = 1 } end
+
 return Model.define {
   name = "seasonal_naive",
-  options = { period = rules.integer(52):means "Weeks in a season." },
+  options = { period = rules.integer():means "Time steps in a seasonal cycle; by default those of a year." },
   covariates = false,
   fit = function(panel, options)
-    if #panel < options.period then
-      log.warn("seasonal_naive: with under %d weeks it repeats the last value", options.period)
+    local period = period_of(panel, options)
+    if #panel < period then
+      log.warn("short_history", "seasonal_naive: with under %s it repeats the last value", panel.time:count(period))
     end
     return {}
   end,
   predict = function(_, panel, options)
+    local period = period_of(panel, options)
     return list.map(panel:last_values():totable(), function(last, l)
       return list.map(
         options.horizons,
-        function(horizon) return same_week_before(panel, l, #panel + horizon, options.period) or last end
+        function(horizon) return same_season_before(panel, l, #panel + horizon, period) or last end
       )
     end)
   end,

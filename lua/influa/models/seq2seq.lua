@@ -1,5 +1,5 @@
 --- A GRU encoder and decoder, each behind a dense layer, joined by Bahdanau attention (Wu et al. 2020).
---- In training the decoder is fed the true weeks; afterwards, its own outputs.
+--- In training the decoder is fed the true values (teacher forcing). In forecasting it is fed its own outputs.
 local decoding = require "influa.modelling.network.decoding"
 local network = require "influa.modelling.network"
 local nn = require "influa.nn"

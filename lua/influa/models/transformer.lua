@@ -1,5 +1,5 @@
 --- The encoder-decoder Transformer of Wu et al. (2020), normalised after each residual sum.
---- In training the decoder is fed the true weeks, behind a look-ahead mask; afterwards, its own outputs.
+--- In training the decoder is fed the true values, behind a causal mask. In forecasting it is fed its own outputs.
 local decoding = require "influa.modelling.network.decoding"
 local list = require "influa.base.list"
 local network = require "influa.modelling.network"
@@ -26,11 +26,14 @@ end
 ---@return influa.Module
 local function block(options, is_decoder)
   local width, heads = options.width, options.heads
-  local wide = options.feed_forward or 4 * width
+  local inner_width = options.feed_forward or 4 * width
   return nn.module {
     own = residual(nn.attention { width = width, heads = heads, causal = is_decoder }, options),
     cross = is_decoder and residual(nn.attention { width = width, heads = heads }, options),
-    feed = residual(nn.sequential { nn.linear(width, wide, { activation = "relu" }), nn.linear(wide, width) }, options),
+    feed = residual(
+      nn.sequential { nn.linear(width, inner_width, { activation = "relu" }), nn.linear(inner_width, width) },
+      options
+    ),
     forward = function(self, x, memory)
       x = self.own(x)
       if self.cross then x = self.cross(x, memory) end

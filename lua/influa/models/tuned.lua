@@ -1,5 +1,5 @@
---- Any model, with its options chosen inside `fit` by k-fold validation. The folds are consecutive runs of the
---- later half of the training weeks, each forecast by a fit on the weeks before it. A warm fit keeps the choice.
+--- Any model, with its options chosen inside `fit` by k-fold validation. The folds are consecutive blocks of
+--- the later half of the training data, each forecast by a fit on the data before it. A warm fit keeps the choice.
 local Model = require "influa.modelling"
 local candidates = require "influa.models.tuned.candidates"
 local fail = require("influa.base.errors").fail
@@ -13,7 +13,9 @@ local RIDGE_GRID = { penalty = { 0.001, 0.01, 0.1, 1 } }
 ---@param options table
 ---@return table[] trials best first
 local function run_trials(base, panel, options)
-  if not options.grid and base.name ~= "ridge" then fail("needs a grid of options, such as { hidden = { 8, 32 } }") end
+  if not options.grid and base.name ~= "ridge" then
+    fail("missing_option", "needs a grid of options, such as { hidden = { 8, 32 } }")
+  end
   return search(base, panel, candidates(options.grid or RIDGE_GRID, options.trials), options)
 end
 
@@ -23,9 +25,9 @@ return Model.define {
     model = Model.rule("ridge"):means "The model whose options are chosen.",
     grid = rules.of_type("table"):means "For each option, its values, or a range { from = a, to = b, log = true }.",
     trials = rules.integer():means "Tries this many random combinations, rather than all.",
-    folds = rules.integer(4):means "Fits for each combination.",
+    folds = rules.integer(4):means "How many validation folds each combination is scored on.",
     metric = rules.of_type("string", "rmse"):means "Any score, such as wis, or one of your own.",
-    calibrate = false, -- the chosen model is
+    calibrate = false, -- the chosen model is calibrated
   },
   own_quantiles = true,
   fit = function(panel, options, previous)

@@ -1,22 +1,22 @@
---- What ARIMA regresses a place on: its covariates, each at one lag, and waves of the year.
+--- What ARIMA regresses a place on: its covariates, each at one lag, and harmonics of the year.
+local dates = require "influa.time.dates"
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
 
 local regressors = {}
 
-local YEAR = 365.2425
 local FEWEST_PAIRS = 8
 
 regressors.RULES = {
   covariates = rules.of_type("boolean", true):means "Whether the series is regressed on the covariates.",
   covariate_lags = rules
     .list(rules.integer(nil, 0))
-    :means "Weeks by which a covariate may lead the target; the best correlated is used. By default, up to 4.",
+    :means "Time steps by which a covariate may lead the target; the best correlated is used. By default, up to 4.",
   harmonics = rules.integer(0, 0):means "Pairs of yearly sines and cosines to regress on: a smooth season.",
 }
 
---- A covariate as it bears on each week and on `ahead` more. Over a gap, and beyond what is known, it keeps its value.
+--- A lagged covariate for each time step and `ahead` more. Its last value is carried over gaps and past its end.
 ---@param panel influa.Panel
 ---@param l integer
 ---@param name string
@@ -25,13 +25,13 @@ regressors.RULES = {
 ---@return influa.Tensor
 local function lagged(panel, l, name, lag, ahead)
   local rows = panel:series(panel.locations[l], name):pad(1, 0, ahead, tensor.NAN)
-  local delay = lag + panel:lead(name) -- a row holds the value of a week that is `lead` later
+  local delay = lag + panel:lead(name) -- a row holds the value of a step that is `lead` later
   local known = rows:known()
   local latest_known = rows:take(1, known:nonzero()):take_or_missing(1, known:cumsum())
   return latest_known:take_or_missing(1, (tensor.range(1, #rows) - delay):minimum(#rows))
 end
 
---- The size of the correlation between two series' weekly changes; 0 when there is too little to tell.
+--- The size of the correlation between two series' first differences; 0 when there is too little to tell.
 ---@param a influa.Tensor
 ---@param b influa.Tensor
 ---@return number
@@ -45,8 +45,8 @@ local function correlation_of_changes(a, b)
   return (scores:select(2, 1) * scores:select(2, 2)):mean():abs():fill_missing(0):item()
 end
 
---- The lag of each covariate that tells anything of this place. By default only lags are tried at which the covariate
---- is known for the week after an origin.
+--- The lag of each covariate that is correlated with this place's target. By default only lags are tried at which the
+--- covariate is known for the step after an origin.
 ---@param y influa.Tensor
 ---@param panel influa.Panel
 ---@param l integer
@@ -70,7 +70,7 @@ function regressors.choose_lags(y, panel, l, options)
   return lags
 end
 
---- (weeks + ahead, regressors), or nil when there are none.
+--- (time + ahead, regressors), or nil when there are none.
 ---@param panel influa.Panel
 ---@param l integer
 ---@param lags table<string, integer>
@@ -80,8 +80,8 @@ end
 function regressors.columns(panel, l, lags, ahead, options)
   local columns = list.map(list.keys(lags), function(name) return lagged(panel, l, name, lags[name], ahead) end)
   for harmonic = 1, options.harmonics do
-    local days = panel.first + 7 * tensor.range(0, #panel + ahead - 1)
-    local angles = days * (2 * math.pi * harmonic / YEAR)
+    local days = panel.time:shift(panel.first, tensor.range(0, #panel + ahead - 1))
+    local angles = days * (2 * math.pi * harmonic / dates.DAYS_IN_YEAR)
     list.extend(columns, { angles:sin(), angles:cos() })
   end
   if #columns == 0 then return nil end

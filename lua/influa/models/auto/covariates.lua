@@ -1,4 +1,4 @@
---- Regresses the pretrained network's past errors on the covariates, for all places at once and each horizon apart.
+--- Regresses the pretrained network's past errors on the covariates, for all places at once and for each horizon.
 local list = require "influa.base.list"
 local ridge = require "influa.models.auto.ridge"
 local tensor = require "influa.tensor"
@@ -8,7 +8,7 @@ local covariates = {}
 local LARGEST = 4 -- standard deviations
 local FEWEST_ORIGINS = 16
 local LEAST_GAIN = 0.01 -- a smaller fall in the squared error is taken for chance
-local LONGEST_CARRY = 3 -- weeks over a gap
+local LONGEST_CARRY = 3 -- weeks for which a value is carried forward over a gap
 
 ---@class influa.CovariateScale
 ---@field locations string[]
@@ -16,7 +16,7 @@ local LONGEST_CARRY = 3 -- weeks over a gap
 ---@field mean influa.Tensor (locations, variables)
 ---@field spread influa.Tensor
 
---- The square root steadies what behaves like counts.
+--- The square root stabilises the variance of what behaves like counts.
 ---@param values influa.Tensor
 ---@param is_rooted influa.Tensor
 ---@return influa.Tensor
@@ -68,13 +68,13 @@ local function inputs_at(values, panel, origins, horizon, medians)
     local ahead = math.max(1, math.min(horizon, lead))
     local latest = earlier(0)
     local change = latest - earlier(ahead)
-    local everywhere = change:known_mean(2, true):expand(change:shape()) -- which is less noisy
-    list.extend(parts, { latest, 2 * change, latest - earlier(ahead + 2), 2 * everywhere })
+    local mean_change = change:known_mean(2, true):expand(change:shape()) -- which is less noisy
+    list.extend(parts, { latest, 2 * change, latest - earlier(ahead + 2), 2 * mean_change })
   end
   return tensor.concat(parts, 3):fill_missing(0)
 end
 
----@param past influa.Past
+---@param past influa.NetworkHindcast
 ---@param panel influa.Panel
 ---@param horizons integer[]
 ---@return table? learnt nil when they help at no horizon

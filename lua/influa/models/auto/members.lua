@@ -1,4 +1,4 @@
---- The models that `auto` fits to the panel itself, and how much they count.
+--- The models that `auto` fits to the panel itself, and their weight in its forecast.
 local Model = require "influa.modelling"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
@@ -16,11 +16,11 @@ local GREATEST_SHARE = 0.55
 ---@return number
 local function weeks_with_data(panel) return panel:target():known():max(2):sum():item() end
 
---- Why there can be none, if so.
+--- Why no members can be fitted, or nil if they can.
 ---@param panel influa.Panel
 ---@param options table
 ---@return string?
-function members.obstacle(panel, options)
+function members.reason_not_to_fit(panel, options)
   if weeks_with_data(panel) >= FEWEST_WEEKS + options.horizon then return nil end
   return ("with under %d weeks, nothing is fitted to the data"):format(FEWEST_WEEKS + options.horizon)
 end
@@ -31,7 +31,7 @@ end
 ---@param inputs table what may be borrowed
 ---@return influa.Fitted?
 function members.fit(panel, options, previous, inputs)
-  if members.obstacle(panel, options) then return nil end
+  if members.reason_not_to_fit(panel, options) then return nil end
   local values = math.floor(panel:target():known():sum():item())
   local examples = math.min(MOST_EXAMPLES, math.max(FEWEST_EXAMPLES, EXAMPLES_PER_VALUE * values))
   local shared = { borrow = options.borrow, examples = options.examples or examples, calibrate = false }
@@ -41,18 +41,23 @@ function members.fit(panel, options, previous, inputs)
   local ok, fitted = errors.try(ensemble.fit, ensemble, panel, previous)
   if ok then return fitted end
   if fitted.kind ~= "input" then error(fitted) end
-  return log.warn_of(fitted, "auto: only its pretrained network forecasts")
+  return log.warn_of(
+    fitted,
+    { code = "members_not_fitted", model = "auto" },
+    "auto: only its pretrained network forecasts"
+  )
 end
 
---- Their share in the forecast at each horizon. It grows with the history, and more slowly for far weeks, of which
---- the same history holds fewer independent examples. It falls when the last year lies below the history, as after a
---- pandemic, since they would expect a return to its levels.
+--- The members' share in the forecast at each horizon. It grows with the history, and more slowly for far horizons,
+--- of which the same history holds fewer independent examples. It falls when the last year lies below the history, as
+--- after a pandemic, since the members would expect a return to its levels.
 ---@param panel influa.Panel
 ---@param horizons integer[]
 ---@return influa.Tensor
 function members.shares(panel, horizons)
   local weeks = weeks_with_data(panel)
-  local ratios = panel:tail(52):target():abs():known_mean(1) / panel:target():abs():known_mean(1)
+  local ratios = panel:tail(panel.time:steps { years = 1 }):target():abs():known_mean(1)
+    / panel:target():abs():known_mean(1)
   local relevance = ratios:quantile({ 0.5 }):fill_missing(1):minimum(1)
   return relevance * GREATEST_SHARE * weeks / (weeks + 50 + 5 * tensor.new(horizons))
 end

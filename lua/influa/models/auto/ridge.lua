@@ -1,4 +1,4 @@
---- Ridge regression whose penalty is chosen on held-out runs of origins. It may choose to predict nothing.
+--- Ridge regression whose penalty is chosen on held-out blocks of origins. Its weights are zero if no penalty helps.
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
@@ -46,13 +46,13 @@ function ridge.fit(x, y)
 
   local best = { weights = tensor.zeros { #xy }, unexplained = 1.0 }
   for _, penalty in ipairs(PENALTIES) do
-    local left = squares
+    local residual_squares = squares
     for _, fold in ipairs(folds) do
       local weights = solve(xx - fold.xx, xy - fold.xy, penalty * y:size())
-      left = left + weights:matmul(fold.xx:matmul(weights) - 2 * fold.xy):item()
+      residual_squares = residual_squares + weights:matmul(fold.xx:matmul(weights) - 2 * fold.xy):item()
     end
-    if left / squares < best.unexplained then
-      best = { weights = solve(xx, xy, penalty * y:size()), unexplained = left / squares }
+    if residual_squares / squares < best.unexplained then
+      best = { weights = solve(xx, xy, penalty * y:size()), unexplained = residual_squares / squares }
     end
   end
   return best

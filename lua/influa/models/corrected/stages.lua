@@ -1,14 +1,14 @@
 --- The correction stages of Venna et al. (2019). A stage learns what it needs in `fit`, and `terms` gives one place's
---- inputs: a function from a horizon to (weeks, terms), whose row t uses nothing after week t.
+--- inputs: a function from a horizon to (time, terms), whose row t uses nothing after step t.
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local regression = require "influa.stats.regression"
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
 
-local NEAREST, CHANGE_WEEKS = 3, 3
+local NEAREST, CHANGE_STEPS = 3, 3
 
---- Each covariate's relative change, at the lag that its situation and the flu's call for.
+--- Each covariate's relative change, at the lag that the lag table gives for its level and trend and the target's.
 local weather = {}
 
 ---@param panel influa.Panel
@@ -36,39 +36,39 @@ end
 ---@return (fun(horizon: integer): influa.Tensor)?
 function weather.terms(tables, panel, location)
   if not next(tables) then return nil end
-  local weeks, flu = tensor.range(1, #panel), panel:series(location)
+  local steps, target = tensor.range(1, #panel), panel:series(location)
   local causes = list.map(list.keys(tables), function(name)
     local series = panel:series(location, name)
     local before = series:shifted(1)
     local larger = series:maximum(before)
     return {
       impact = tensor.where(larger, (series - before) / larger, 0),
-      lags = tensor.new(tables[name]:lags(series, flu)),
+      lags = tensor.new(tables[name]:lags(series, target)),
     }
   end)
   return function(horizon)
     local terms = list.map(causes, function(cause)
-      local weeks_back = (cause.lags - horizon):maximum(0) -- never a week after the origin
-      return cause.impact:take_or_missing(1, weeks - weeks_back)
+      local steps_back = (cause.lags - horizon):maximum(0) -- never a step after the origin
+      return cause.impact:take_or_missing(1, steps - steps_back)
     end)
     return tensor.stack(terms, 2)
   end
 end
 
---- The places that move most like each place, for when nothing says where they lie.
+--- The places that are best correlated with each place, for when their geography is unknown.
 ---@param panel influa.Panel
 ---@return table<string, string[]>
-local function most_alike(panel)
+local function most_correlated(panel)
   local values = panel:target()
   values = values:fill_missing(values:known_mean(1):fill_missing(0))
   local correlations = regression.correlations(values, values):maximum(0)
   local with_others = tensor.where(tensor.eye(#panel.locations), tensor.NAN, correlations)
-  local alike = {}
+  local correlated = {}
   for l, location in ipairs(panel.locations) do
     local strongest = regression.strongest(with_others[l], NEAREST):integers()
-    alike[location] = list.map(strongest, function(other) return panel.locations[other] end)
+    correlated[location] = list.map(strongest, function(other) return panel.locations[other] end)
   end
-  return alike
+  return correlated
 end
 
 ---@param panel influa.Panel
@@ -79,10 +79,10 @@ local function choose_neighbours(panel, options)
   if options.coordinates then return geography.nearest(options.coordinates, NEAREST) end
   local on_map = list.filter(panel.locations, function(location) return geography.states_of(location)[1] end)
   if 2 * #on_map > #panel.locations then return geography.bordering(panel.locations) end
-  return most_alike(panel)
+  return most_correlated(panel)
 end
 
---- The mean of each neighbour's last three weekly changes.
+--- The mean of each neighbour's last three changes.
 local neighbours = {}
 
 ---@param panel influa.Panel
@@ -102,7 +102,7 @@ end
 function neighbours.terms(others, panel)
   if #others == 0 then return nil end
   local values = panel:select({ locations = others }):target()
-  local changes = (values - values:shifted(CHANGE_WEEKS)) / CHANGE_WEEKS
+  local changes = (values - values:shifted(CHANGE_STEPS)) / CHANGE_STEPS
   return function() return changes end
 end
 

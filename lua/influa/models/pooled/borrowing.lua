@@ -1,12 +1,14 @@
 --- The other series that a pooled model learns from: panels that it was given, or ILINet's older seasons.
 local Panel = require "influa.data.panel"
 local codec = require "influa.tensor.codec"
+local dates = require "influa.time.dates"
+local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local older = require "influa.models.pooled.older_seasons"
 local options = require "influa.base.options"
-local weeks = require "influa.time.weeks"
 
 local borrowing = {}
 
@@ -43,6 +45,7 @@ end
 local function given_source(panel, position)
   local name = ("borrowed panel %d"):format(position)
   if panel.source and panel.source.file then name = ("%s (from %s)"):format(name, panel.source.file) end
+  errors.within(name, limits.check_weekly, panel)
   return { panel = panel, inputs = { [name] = files.checksum(codec.encode(panel.values)) } }
 end
 
@@ -56,6 +59,7 @@ local function all_sources(panel, borrow, found)
   local sources = older.sources(found or {})
   if #sources < 2 then
     log.warn(
+      "not_borrowed",
       "ILINet's older seasons are not on this machine, or not all of them, so they are not borrowed; "
         .. "get them with `influa data fetch ilinet-states ilinet-regions`"
     )
@@ -71,19 +75,23 @@ end
 ---@return table<string, string> inputs the checksums of their files
 function borrowing.sources(panel, borrow, found)
   local panels, used = {}, {}
-  local last_day = panel:day(#panel) - 7 * UNVERSIONED_WEEKS
+  local last_day = panel:day(#panel - UNVERSIONED_WEEKS)
   for _, source in ipairs(all_sources(panel, borrow, found)) do
-    local last = (last_day - source.panel.first) // 7 + 1
+    local last = source.panel.time:steps_between(source.panel.first, last_day) + 1
     if last >= FEWEST_WEEKS then
       table.insert(panels, source.panel:at_origin(math.min(last, #source.panel)))
       used = list.merge(used, source.inputs)
     else
       local name = list.keys(source.inputs)[1]
-      log.warn("%s has under %d weeks before %s, so it is not borrowed", name, FEWEST_WEEKS, weeks.date(last_day))
+      local template = "%s has under %d weeks before %s, so it is not borrowed"
+      log.warn({ code = "not_borrowed", source = name }, template, name, FEWEST_WEEKS, dates.text(last_day))
     end
   end
   if #panels > 0 and borrow == "auto" then
-    log.warn("the model also learns from ILINet's older seasons, which are on this machine; borrow = false stops that")
+    log.warn(
+      "borrowed",
+      "the model also learns from ILINet's older seasons, which are on this machine; borrow = false stops that"
+    )
   end
   return panels, used
 end

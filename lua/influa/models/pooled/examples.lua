@@ -24,7 +24,7 @@ function examples.inputs(dynamics, days, source, horizon)
   return tensor.concat({ dynamics, calendar, crossed:flatten(), flags }, 2):to("float32")
 end
 
---- Draws examples at random, each stretched by its own factor. Nil when the panel has none.
+--- Draws examples at random, each scaled by its own random factor. Nil when the panel has none.
 ---@param panel influa.Panel
 ---@param source integer
 ---@param count integer
@@ -39,12 +39,12 @@ local function draw(panel, source, count, settings)
   local usable = (has_target * has_past):nonzero()
   if #usable == 0 or count == 0 then return nil end
   local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
-  local stretch = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
+  local factor = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
   local dynamics = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows)
-  local days = panel.first + 7 * ((rows - 1) / z:size(2)):floor()
+  local days = panel.time:shift(panel.first, ((rows - 1) / z:size(2)):floor())
   return {
-    x = examples.inputs(dynamics * stretch, days, source, settings.horizon),
-    y = (changes:take(1, rows) * stretch):to("float32"),
+    x = examples.inputs(dynamics * factor, days, source, settings.horizon),
+    y = (changes:take(1, rows) * factor):to("float32"),
     distinct = #usable,
   }
 end
@@ -70,7 +70,7 @@ function examples.training_set(panel, sources, settings, warm)
   local total, from_each_source = count_to_draw(panel, sources, settings, warm), 0
   if #sources > 0 then from_each_source = math.floor(total * settings.borrowed_share / #sources) end
   local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
-  if not own then return fail("there are too few weeks in a row with values") end
+  if not own then return fail("too_little_data", "there are too few weeks in a row with values") end
   local parts = { own }
   for i, source in ipairs(sources) do
     parts[#parts + 1] = draw(source, i, from_each_source, settings)

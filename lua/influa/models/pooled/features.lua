@@ -1,5 +1,8 @@
 --- Describes each place's week in terms that mean the same for any epidemic series, so that one model can learn from
 --- many places and sources. Values become the fourth root of their ratio to the place's own high level.
+local Calendar = require "influa.time.calendar"
+local dates = require "influa.time.dates"
+local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
@@ -9,8 +12,8 @@ features.HISTORY = 60 -- weeks that a row's features reach back
 -- Of the dynamics: the level, two changes, the level against the year's, and two changes in the mean of all places.
 features.SEASONAL = { 1, 2, 3, 11, 13, 14 }
 local CHANGES = 7
-local LONGEST_CARRY = 3 -- weeks over a gap
-local YEAR, CHRISTMAS = 365.2425, 358 -- day 358 is 1970-12-25
+local LONGEST_CARRY = 3 -- weeks for which a value is carried forward over a gap
+local YEAR, CHRISTMAS = dates.DAYS_IN_YEAR, 358 -- day 358 is 1970-12-25
 
 ---@class influa.RootScale
 ---@field size influa.Tensor (locations)
@@ -27,7 +30,7 @@ function features.scale_of(panel)
   local size = high:select(2, 1):maximum(high:select(2, 2) / 20)
   size = tensor.where(size:gt(0), size, 1)
   local filled = values:fill_missing(0)
-  local counts = filled:eq(filled:floor()):min(2)
+  local counts = limits.integer_series(panel:variable(), filled:eq(filled:floor()):min(2))
   local lowest = panel:bounds()
   return { size = size, offset = 0.005 * size + 0.5 * counts, counts = counts, rooted = not lowest:lt(0):any() }
 end
@@ -63,7 +66,7 @@ end
 --- The level, its last changes, and its means over 13, 26 and 52 weeks. What is unknown counts as no change.
 ---@param z influa.Tensor (weeks, places)
 ---@return influa.Tensor[]
-local function course(z)
+local function trajectory(z)
   for _ = 1, LONGEST_CARRY do
     z = z:fill_missing(z:shifted(1))
   end
@@ -78,15 +81,15 @@ local function course(z)
   return columns
 end
 
---- The features that grow with the series: (weeks, places, features). The first is the level.
---- They are the place's course, the course of the mean of all places, and how rough the series has lately been.
+--- The features that scale with the series: (weeks, places, features). The first is the level.
+--- They are the place's trajectory, that of the mean of all places, and the series' recent roughness.
 ---@param z influa.Tensor (weeks, places)
 ---@return influa.Tensor
 function features.dynamics(z)
-  local shared = list.map(course(z:known_mean(2, true)), function(column) return column:expand(z:shape()) end)
-  local bend = (z - 2 * z:shifted(1) + z:shifted(2)):abs()
-  local roughness = { trailing_mean(bend, 6):fill_missing(0), trailing_mean(bend, 26):fill_missing(0) }
-  return tensor.stack(list.concat(course(z), shared, roughness), 3)
+  local shared = list.map(trajectory(z:known_mean(2, true)), function(column) return column:expand(z:shape()) end)
+  local curvature = (z - 2 * z:shifted(1) + z:shifted(2)):abs()
+  local roughness = { trailing_mean(curvature, 6):fill_missing(0), trailing_mean(curvature, 26):fill_missing(0) }
+  return tensor.stack(list.concat(trajectory(z), shared, roughness), 3)
 end
 
 --- (examples, features): the time of year, and a bump for each week from which Christmas is near or within reach.
@@ -97,7 +100,7 @@ function features.calendar(days, horizon)
   local years = ((days - CHRISTMAS) / YEAR):unsqueeze(2)
   local angles = 2 * math.pi * years * tensor.range(1, 3)
   local yearly, faster = angles:slice(2, 1, 1), angles:slice(2, 2)
-  local weeks_from_christmas = (years - (years + 0.5):floor()) * YEAR / 7
+  local weeks_from_christmas = (years - (years + 0.5):floor()) * YEAR / Calendar.WEEKLY:days_per_step()
   local bump_weeks = tensor.range(-math.min(horizon, 13) - 1, 3)
   local bumps = (1 - (weeks_from_christmas - bump_weeks):abs()):maximum(0)
   return tensor.concat({ yearly:sin(), yearly:cos(), faster:sin(), faster:cos(), bumps }, 2)

@@ -1,5 +1,5 @@
 --- Makes a quantile model of a network that is shared by all places, and may also learn from other sources' seasons.
---- It predicts the change from the last week on the scale of `features`.
+--- It predicts the change from the last week on the scale of `features`, which are for weekly data.
 local Forecast = require "influa.forecast"
 local Model = require "influa.modelling"
 local borrowing = require "influa.models.pooled.borrowing"
@@ -27,17 +27,14 @@ local RULES = {
   epochs = options.integer(8):means "Passes over the examples.",
   members = options.integer(1):means "Networks trained from different seeds, and averaged.",
   rate = options.number(0.005):means "The learning rate.",
-  weight_decay = options.number(0.1):means "How strongly the weights are pulled towards zero.",
+  weight_decay = options.number(0.1):means "AdamW's weight decay.",
   prior_weeks = options.number(2000):means "Adds this, over the number of distinct examples, to the weight decay.",
 }
 
 --- FluSight's levels are always trained, so that the point forecast does not depend on which are wanted.
 ---@param settings table
 ---@return number[]
-local function trained_levels(settings)
-  local levels = list.concat(Forecast.LEVELS, settings.levels or {})
-  return list.keys(list.positions(levels))
-end
+local function trained_levels(settings) return list.sorted_unique(list.concat(Forecast.LEVELS, settings.levels or {})) end
 
 --- How inputs and targets are brought to about unit size.
 ---@param drawn { x: influa.Tensor, y: influa.Tensor }
@@ -61,7 +58,7 @@ local function train(build, drawn, settings, previous)
   local levels = tensor.new(trained_levels(settings), "float32")
   local epochs = previous and math.ceil(settings.epochs / 2) or settings.epochs
   ---@cast epochs integer
-  local descent = {
+  local optimizer_settings = {
     rate = previous and settings.rate / 5 or settings.rate,
     weight_decay = settings.weight_decay + settings.prior_weeks / math.max(drawn.distinct, 200),
     schedule = nn.schedules.cosine(epochs * math.ceil(#data.x / BATCH)),
@@ -72,7 +69,7 @@ local function train(build, drawn, settings, previous)
   local function train_member(member)
     local network = build(data.x:size(2), data.y:size(2) * #levels, settings)
     if previous then network:load(previous.members[member]) end
-    local optimizer = nn.adamw(network:parameters(), descent)
+    local optimizer = nn.adamw(network:parameters(), optimizer_settings)
     nn.train(network, { data = data, epochs = epochs, batch = BATCH, loss = loss, optimizer = optimizer })
     return network:weights()
   end
@@ -90,7 +87,13 @@ end
 local function fit(build, panel, settings, previous, found)
   local needed = FEWEST_WEEKS + settings.horizon
   if #panel < needed then
-    fail("too few weeks: a horizon of %d needs %d, but there are %d", settings.horizon, needed, #panel)
+    fail(
+      "too_little_data",
+      "too few weeks: a horizon of %d needs %d, but there are %d",
+      settings.horizon,
+      needed,
+      #panel
+    )
   end
   local sources, used = borrowing.sources(panel, settings.borrow, found)
   local drawn = examples.training_set(panel, sources, settings, previous ~= nil)
@@ -146,6 +149,7 @@ function pooled.define(name, build, defaults)
     options = options.with_defaults(RULES, defaults),
     own_quantiles = true,
     covariates = false,
+    weekly_only = true,
     unused = unused,
     input_options = { "borrow" },
     find_inputs = borrowing.find_inputs,

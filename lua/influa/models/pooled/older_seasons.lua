@@ -1,4 +1,4 @@
---- Past US flu seasons from ILINet, for models of series that are too young to have seen many.
+--- Past US flu seasons from ILINet, for models of series that are too short to hold many seasons.
 local datasets = require "influa.read.datasets"
 local errors = require "influa.base.errors"
 local geography = require "influa.data.geography"
@@ -23,8 +23,7 @@ local FILES = {
 ---@return boolean
 function older.suits(panel)
   local states = list.filter(panel.locations, geography.state)
-  local values = panel:target():fill_missing(0)
-  return 2 * #states > #panel.locations and not values:ne(values:floor()):any()
+  return 2 * #states > #panel.locations and panel:variable().is_integer
 end
 
 --- Reads those of the files that are on this machine. Nothing is downloaded.
@@ -78,7 +77,7 @@ local function source_of(make, needed)
   local key = table.concat(list.pluck(needed, "sha256"))
   if not made[key] then
     local ok, panel = errors.try(log.quietly, make, table.unpack(list.map(needed, inputs.bytes)))
-    if not ok then return log.warn_of(panel, "%s cannot be borrowed", needed[1].file) end
+    if not ok then return log.warn_of(panel, "not_borrowed", "%s cannot be borrowed", needed[1].file) end
     made[key] = without_pandemics(panel)
   end
   local checksums = {}

@@ -1,4 +1,5 @@
 --- Series as they were seen at past origins, side by side, whether they are simulated or real.
+local Calendar = require "influa.time.calendar"
 local list = require "influa.base.list"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
@@ -6,7 +7,7 @@ local tensor = require "influa.tensor"
 local histories = {}
 
 histories.WEEKS = 272 -- five years, and the weeks that led up to the same time of year
-histories.REVISED_WEEKS = 14 -- whose early reports are kept
+histories.REVISED_WEEKS = 14 -- the latest weeks, whose early reports are kept
 
 local REPORTS = 3
 local RELEASES_USED = 120
@@ -19,7 +20,7 @@ local RELEASES_USED = 120
 ---@field delays? influa.Tensor (places, worlds): how many weeks late a place reports
 ---@field incidence? influa.Tensor
 
---- Each of its last dimension is one world at one origin.
+--- Each position along the last dimension is one world at one origin.
 ---@class influa.Histories
 ---@field values influa.Tensor (WEEKS, places, origins)
 ---@field reports influa.Tensor[] the first two, for the last REVISED_WEEKS
@@ -44,7 +45,8 @@ local function reports_of(panel, all)
   local counts, days = weekly_releases(all), panel:days():unsqueeze(2)
   local unknown = tensor.full(panel:target():shape(), tensor.NAN)
   local reports = list.map(list.range(1, REPORTS), function() return unknown end)
-  local times_seen = ((all.list[counts[1]].newest - days) / 7):maximum(0) -- before the archive began
+  local age_at_first_release = (all.list[counts[1]].newest - days) / panel.time:days_per_step()
+  local times_seen = age_at_first_release:maximum(0) -- before the archive began
   for _, count in ipairs(counts) do
     local values = releases.target(all, count, panel)
     times_seen = times_seen + values:known()
@@ -55,21 +57,21 @@ local function reports_of(panel, all)
   return reports
 end
 
---- A panel's target as one world. A place that is often negative is raised, by `lift`, to lie well above zero.
+--- A panel's target as one world. A place that is often negative is raised, by `shift`, to lie well above zero.
 --- A rare negative value, such as a correction to a count, is taken for zero.
 ---@param panel influa.Panel
 ---@return influa.Worlds
----@return influa.Tensor lift (places)
+---@return influa.Tensor shift (places)
 function histories.world_of(panel)
   local lowest, highest = panel:bounds()
   local is_signed = panel:target():lt(0):sum(1):gt(0.1 * panel:target():known():sum(1))
-  local lift = tensor.where(is_signed, highest - 2 * lowest, 0)
-  local function as_world(values) return (values + lift):maximum(0):unsqueeze(3) end
+  local shift = tensor.where(is_signed, highest - 2 * lowest, 0)
+  local function as_world(values) return (values + shift):maximum(0):unsqueeze(3) end
   local reports = panel.releases and list.map(reports_of(panel, panel.releases), as_world)
-  return { first = panel.first, values = as_world(panel:target()), reports = reports }, lift
+  return { first = panel.first, values = as_world(panel:target()), reports = reports }, shift
 end
 
---- For each origin, the weeks so far from it: (offsets, places, origins * worlds). NaN beyond the series.
+--- For each origin, the weeks at these offsets from it: (offsets, places, origins * worlds). NaN beyond the series.
 ---@param series influa.Tensor (weeks, places, worlds)
 ---@param origins integer[]
 ---@param offsets influa.Tensor
@@ -84,16 +86,16 @@ end
 --- newest weeks go back to their early reports.
 ---@param worlds influa.Worlds
 ---@param origins integer[] positions
----@param as_it_stands? boolean
+---@param is_latest? boolean
 ---@return influa.Histories
-function histories.at(worlds, origins, as_it_stands)
+function histories.at(worlds, origins, is_latest)
   local values = histories.around(worlds.values, origins, tensor.range(1 - histories.WEEKS, 0))
   local recent, offsets = values:slice(1, -histories.REVISED_WEEKS), tensor.range(1 - histories.REVISED_WEEKS, 0)
   local reports = list.map(list.range(1, REPORTS), function(k)
     if not worlds.reports then return tensor.full(recent:shape(), tensor.NAN, recent:dtype()) end
     return histories.around(worlds.reports[k], origins, offsets)
   end)
-  if not as_it_stands then
+  if not is_latest then
     local age = -offsets:reshape { -1, 1, 1 }
     if worlds.delays then age = age - tensor.concat(list.map(origins, function() return worlds.delays end), 2) end
     for k, report in ipairs(reports) do
@@ -101,7 +103,7 @@ function histories.at(worlds, origins, as_it_stands)
     end
     recent:assign(tensor.where(age:lt(0), tensor.NAN, recent))
   end
-  local days = worlds.first + 7 * (tensor.new(origins) - 1)
+  local days = Calendar.WEEKLY:shift(worlds.first, tensor.new(origins) - 1)
   local for_each_world = days:unsqueeze(2):expand { #origins, worlds.values:size(3) }
   return { values = values, reports = list.copy(reports, 2), days = for_each_world:vector() }
 end

@@ -1,5 +1,5 @@
 --- The pretrained network: a residual perceptron that gives a distribution for each of some weeks ahead.
---- A distribution is its median, and a slope for each of eight stretches of the standard normal score. Its quantiles
+--- A distribution is its median, and a slope for each of eight segments of the standard normal score. Its quantiles
 --- therefore cannot cross, and there is one for any level.
 local list = require "influa.base.list"
 local nn = require "influa.nn"
@@ -11,9 +11,10 @@ local network = {}
 ---@type integer[]
 network.HORIZONS = { 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 23, 26, 31, 37, 44, 52 }
 
-local BENDS = tensor.new { -math.huge, -2, -1.35, -0.7, 0, 0.7, 1.35, 2, math.huge }
-local OUTPUTS = #BENDS -- for each horizon
+local KNOTS = tensor.new { -math.huge, -2, -1.35, -0.7, 0, 0.7, 1.35, 2, math.huge }
+local OUTPUTS = #KNOTS -- for each horizon
 local FIRST_SLOPE = 0.3
+local ONE_YEAR = network.HORIZONS[#network.HORIZONS]
 
 --- An untrained network: (batch, inputs) -> (batch, horizons, 9).
 ---@param size { inputs: integer, width: integer, blocks: integer }
@@ -42,28 +43,33 @@ end
 ---@return influa.Tensor
 function network.basis(levels)
   local scores = nn.distributions.normal(0, 1):quantiles(levels)
-  local low, high = BENDS:slice(1, 1, -2):unsqueeze(2), BENDS:slice(1, 2):unsqueeze(2)
-  local travelled = scores:maximum(low):minimum(high) - low:maximum(0):minimum(high)
-  return travelled:pad(1, 1, 0, 1):to("float32")
+  local low, high = KNOTS:slice(1, 1, -2):unsqueeze(2), KNOTS:slice(1, 2):unsqueeze(2)
+  local lengths = scores:maximum(low):minimum(high) - low:maximum(0):minimum(high)
+  return lengths:pad(1, 1, 0, 1):to("float32")
 end
+
+--- About the standard deviation of each distribution: the mean of its four central slopes.
+---@param distributions influa.Tensor (..., 9)
+---@return influa.Tensor (..., 1)
+function network.spread(distributions) return distributions:slice(-1, 4, 7):mean(-1, true) end
 
 --- The standard normal score at which each value lies in its distribution.
 ---@param distributions influa.Tensor (..., 9)
 ---@param values influa.Tensor (...)
 ---@return influa.Tensor
 function network.scores(distributions, values)
-  local left = values - distributions:select(-1, 1)
-  local scores = tensor.new(0, left:dtype())
-  for _, stretch in ipairs { 5, 6, 7, 8, 4, 3, 2, 1 } do -- outwards from the median, on each side
-    local slope, length = distributions:select(-1, stretch + 1), BENDS[stretch + 1] - BENDS[stretch]
-    local step = left / slope
-    if stretch > 4 then
+  local remainder = values - distributions:select(-1, 1)
+  local scores = tensor.new(0, remainder:dtype())
+  for _, segment in ipairs { 5, 6, 7, 8, 4, 3, 2, 1 } do -- outwards from the median, on each side
+    local slope, length = distributions:select(-1, segment + 1), KNOTS[segment + 1] - KNOTS[segment]
+    local step = remainder / slope
+    if segment > 4 then
       step = step:clamp(0, length)
     else
       step = step:clamp(-length, 0)
     end
     scores = scores + step
-    left = left - step * slope
+    remainder = remainder - step * slope
   end
   return scores
 end
@@ -75,7 +81,7 @@ function network.interpolation(wanted)
   local known = network.HORIZONS
   local matrix = tensor.zeros({ #wanted, #known }, "float32")
   for row, horizon in ipairs(wanted) do
-    local within_year = (horizon - 1) % 52 + 1
+    local within_year = (horizon - 1) % ONE_YEAR + 1
     local above = math.max(2, #list.filter(known, function(each) return each < within_year end) + 1)
     local share = (within_year - known[above - 1]) / (known[above] - known[above - 1])
     matrix:set(row, above - 1, 1 - share)
@@ -89,7 +95,7 @@ end
 ---@param wanted integer[]
 ---@return influa.Tensor (batch, wanted, 9)
 function network.at_horizons(distributions, wanted)
-  local up_to_a_year = list.map(wanted, function(horizon) return math.min(horizon, 52) end)
+  local up_to_a_year = list.map(wanted, function(horizon) return math.min(horizon, ONE_YEAR) end)
   local medians = network.interpolation(wanted):matmul(distributions:slice(3, 1, 1))
   local slopes = network.interpolation(up_to_a_year):matmul(distributions:slice(3, 2))
   return tensor.concat({ medians, slopes }, 3)

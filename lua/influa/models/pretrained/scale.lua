@@ -5,7 +5,7 @@ local scale = {}
 
 local RECENT_WEEKS = 104
 local OFFSET_SHARE = 0.005 -- of the recent peak
-local FADE = 0.9 -- of a week's weight in the latest level, on the log scale
+local DECAY = 0.9 -- the rate at which a week's weight in the latest level falls with its age
 
 --- Each is (places, origins).
 ---@class influa.LogScale
@@ -38,7 +38,7 @@ function scale.of(values)
   local logs = (values + offset):log():to("float32")
   local known, weeks = logs:known(), tensor.range(1, #values):reshape({ -1, 1, 1 }):to("float32")
   local last = (known * weeks):max(1)
-  local weights = known * (FADE * (weeks - last):clamp(-20, 0)):exp()
+  local weights = known * (DECAY * (weeks - last):clamp(-20, 0)):exp()
   local anchor = (logs:fill_missing(0) * weights):sum(1) / weights:sum(1)
   return { offset = offset, anchor = anchor, is_count = is_count:to("float32"), last = last }, logs - anchor
 end

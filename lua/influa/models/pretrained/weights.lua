@@ -27,7 +27,7 @@ weights.RULE = options.of_type("string"):means "A file from scripts/pretrain.lua
 
 ---@param stored influa.Weights
 ---@return string
-function weights.encode(stored) return codec.encode(stored, { format = FORMAT }, "weights") end
+function weights.encode(stored) return codec.encode_file(stored, { format = FORMAT }, "weights") end
 
 --- Reads the file when a model is built. A saved model holds its weights, and so needs no file.
 ---@param settings table
@@ -39,7 +39,36 @@ end
 
 ---@param metadata table<string, string>
 local function check_format(metadata)
-  if metadata.format ~= FORMAT then errors.fail("it is not a file of pretrained weights") end
+  if metadata.format ~= FORMAT then errors.fail("unsupported_format", "it is not a file of pretrained weights") end
+end
+
+local built = setmetatable({}, { __mode = "k" }) -- modules, by their member's weights
+
+---@param stored influa.Weights
+---@param member table<string, influa.Tensor>
+---@return influa.Module
+local function module_of(stored, member)
+  built[member] = built[member] or random.with_seed(0, network.new, stored.size):load(member)
+  return built[member]
+end
+
+--- Fails unless the weights have all their fields and fit their network. An older file has no checksum to show that.
+---@param stored any
+local function check_whole(stored)
+  local has_dependence = #stored.paths == #network.HORIZONS and type(stored.shared) == "number"
+  assert(has_dependence and #stored.members > 0, "a field is missing")
+  for _, member in ipairs(stored.members) do
+    module_of(stored, member)
+  end
+end
+
+---@param bytes string
+---@return influa.Weights
+local function decode(bytes)
+  local stored = codec.decode(bytes, check_format)
+  local is_whole, problem = errors.try(check_whole, stored)
+  if not is_whole then errors.fail("damaged_file", "the weights in it are damaged (%s)", problem.message) end
+  return stored
 end
 
 local decoded = {} -- by checksum
@@ -49,15 +78,11 @@ local decoded = {} -- by checksum
 ---@return influa.Weights
 ---@return table<string, string> used the file's checksum, for the record
 function weights.load(input, settings)
-  if not input then errors.fail("there is no file of weights at %s", settings.weights or SHIPPED) end
+  if not input then errors.fail("cannot_read", "there is no file of weights at %s", settings.weights or SHIPPED) end
   ---@cast input -nil
-  if not decoded[input.sha256] then
-    decoded[input.sha256] = errors.within(input.file, codec.decode, inputs.bytes(input), check_format)
-  end
+  if not decoded[input.sha256] then decoded[input.sha256] = errors.within(input.file, decode, inputs.bytes(input)) end
   return decoded[input.sha256], { [settings.weights or SHIPPED] = input.sha256 }
 end
-
-local built = setmetatable({}, { __mode = "k" }) -- modules, by their member's weights
 
 --- The mean of the members' distributions: (examples, horizons, 9).
 ---@param stored influa.Weights
@@ -65,11 +90,10 @@ local built = setmetatable({}, { __mode = "k" }) -- modules, by their member's w
 ---@param horizons integer[]
 ---@return influa.Tensor
 function weights.distributions(stored, x, horizons)
-  if stored.features ~= features.VERSION then errors.fail("the weights are for the inputs of a later Influa") end
-  local outputs = list.map(stored.members, function(member)
-    built[member] = built[member] or random.with_seed(0, network.new, stored.size):load(member)
-    return tensor.no_grad(built[member], x)
-  end)
+  if stored.features ~= features.VERSION then
+    errors.fail("unsupported_format", "the weights are for the inputs of a later Influa")
+  end
+  local outputs = list.map(stored.members, function(member) return tensor.no_grad(module_of(stored, member), x) end)
   return network.at_horizons(tensor.stack(outputs):mean(1), horizons)
 end
 

@@ -33,7 +33,7 @@ local function combinations(grid)
   return all
 end
 
---- A value from a range: evenly, or evenly on the log scale. It is whole if both ends are written so.
+--- A value from a range: uniform, or log-uniform. It is whole if both ends are written so.
 ---@param key string
 ---@param given table
 ---@param share number from 0 to 1
@@ -41,7 +41,7 @@ end
 local function within_range(key, given, share)
   local range = rules.check("the range of " .. key, given, RANGE)
   if range.from > range.to or (range.log and range.from <= 0) then
-    fail("the range of '%s' must run upwards, and on the log scale from above 0", key)
+    fail("bad_option", "the range of '%s' must run upwards, and on the log scale from above 0", key)
   end
   local is_whole = math.type(range.from) == "integer" and math.type(range.to) == "integer"
   local last = is_whole and range.to + 1 or range.to
@@ -73,10 +73,10 @@ local function candidates(grid, trials)
   for _, key in ipairs(list.keys(grid)) do
     local values = grid[key]
     if is_range(values) and not trials then
-      fail("the grid has a range for '%s', so say how many `trials` to draw", key)
+      fail("bad_option", "the grid has a range for '%s', so say how many `trials` to draw", key)
     end
     if not is_range(values) and (not list.is_list(values) or #values == 0) then
-      fail("the grid must list values for '%s'", key)
+      fail("bad_option", "the grid must list values for '%s'", key)
     end
   end
   if not trials then return combinations(grid) end
@@ -90,7 +90,7 @@ local function candidates(grid, trials)
   end
   if #drawn < trials then
     local template = "tuned: there are only %d combinations for %d trials; for fractions, write a range's ends as 1.0"
-    log.warn(template, #drawn, trials)
+    log.warn("few_combinations", template, #drawn, trials)
   end
   return drawn
 end

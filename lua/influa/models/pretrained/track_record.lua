@@ -1,26 +1,28 @@
---- What the pretrained network's errors on a panel's own past say about its intervals and its paths.
+--- The pretrained network's errors on a panel's own past, which calibrate its intervals and correlate its paths.
 local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
 local tensor = require "influa.tensor"
-local views = require "influa.models.pretrained.views"
+local inference = require "influa.models.pretrained.inference"
 
-local record = {}
+local track_record = {}
 
 local MEAN_NORMAL_SIZE = math.sqrt(2 / math.pi)
 local LARGEST_SCORE = 4
 local HALF_LIFE = 26 -- weeks
 local PRIOR_ORIGINS, PRIOR_ORIGINS_OF_PLACE = 25, 25
-local USUAL_WIDENING = 1.05 -- real data surprise the network a little more than simulated ones do
-local TAIL_WIDENING = tensor.new { 1.35, 1.25, 1.1, 1, 1, 1.1, 1.25, 1.35 } -- of each slope; and far more in the tails
+local USUAL_WIDENING = 1.05 -- the network's errors are a little larger on real data than in simulation
+local TAIL_WIDENING = tensor.new { 1.35, 1.25, 1.1, 1, 1, 1.1, 1.25, 1.35 } -- of each slope: far more in the tails
 local FEWEST_ORIGINS = 12
+local USUAL_BUDGET = { cells = 2000, origins = 104 }
 
 --- The network's forecasts from as many of the latest weeks as fit a budget of places times origins.
 ---@param stored influa.Weights
 ---@param panel influa.Panel
 ---@param horizons integer[]
----@param budget { cells: integer, origins: integer }
----@return influa.Past? past nil when no forecast can be checked yet
-function record.past(stored, panel, horizons, budget)
+---@param budget? { cells: integer, origins: integer }
+---@return influa.NetworkHindcast? past nil when no forecast can be checked yet
+function track_record.hindcast(stored, panel, horizons, budget)
+  budget = budget or USUAL_BUDGET
   local last = #panel - horizons[1]
   local first = math.max(2, last - budget.origins + 1)
   if last < first then return nil end
@@ -28,7 +30,7 @@ function record.past(stored, panel, horizons, budget)
   local step = math.min(3, math.ceil((last - first + 1) / affordable))
   local origins = list.copy(list.range(last, first, -step), affordable)
   table.sort(origins)
-  return views.past(stored, panel, origins, horizons)
+  return inference.hindcast(stored, panel, origins, horizons)
 end
 
 --- Factors on the width of the intervals: one for all places, and each place's own. Recent errors count for most.
@@ -52,10 +54,10 @@ end
 ---@field widening? influa.Tensor (locations)
 ---@field scores? influa.Tensor (origins, locations, horizons): the errors as standard normal scores
 
----@param past? influa.Past
+---@param past? influa.NetworkHindcast
 ---@param panel influa.Panel
 ---@return influa.TrackRecord
-function record.learn(past, panel)
+function track_record.learn(past, panel)
   local learnt = { locations = panel.locations, usual_widening = USUAL_WIDENING }
   if not past then return learnt end
   learnt.scores = network.scores(past.distributions, past.truth):clamp(-LARGEST_SCORE, LARGEST_SCORE):to("float32")
@@ -71,24 +73,24 @@ local function positions_of(learnt, locations)
   return list.map(locations, function(name) return position[name] or 0 end)
 end
 
---- The distributions, as wide as the record says.
+--- The distributions, widened to match the past errors.
 ---@param learnt influa.TrackRecord
 ---@param distributions influa.Tensor (places, horizons, 9)
 ---@param locations string[]
 ---@return influa.Tensor
-function record.widen(learnt, distributions, locations)
+function track_record.widen(learnt, distributions, locations)
   local own = (learnt.widening or tensor.zeros { 0 }):take_or_missing(1, positions_of(learnt, locations))
   local factors = own:fill_missing(learnt.usual_widening):reshape { -1, 1, 1 } * TAIL_WIDENING
   return distributions * factors:pad(3, 1, 0, 1)
 end
 
---- How weeks and places go together: as in the panel's past, and as in simulation where that is short.
+--- The dependence across horizons and places: that of the past errors, and that in simulation where those are few.
 ---@param learnt influa.TrackRecord
 ---@param stored influa.Weights
 ---@param horizons integer[]
 ---@param locations string[]
 ---@return influa.Dependence
-function record.dependence(learnt, stored, horizons, locations)
+function track_record.dependence(learnt, stored, horizons, locations)
   return {
     weeks = network.interpolation(horizons):matmul(stored.paths),
     shared = stored.shared,
@@ -96,4 +98,4 @@ function record.dependence(learnt, stored, horizons, locations)
   }
 end
 
-return record
+return track_record

@@ -1,56 +1,59 @@
---- A panel as the pretrained network sees it: from its last week, or from many past ones at once.
+--- Runs the pretrained network on a panel: from its last week, or from many past origins at once.
 local features = require "influa.models.pretrained.features"
 local histories = require "influa.models.pretrained.histories"
+local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local scale = require "influa.models.pretrained.scale"
 local tensor = require "influa.tensor"
 local weights = require "influa.models.pretrained.weights"
 
-local views = {}
+local inference = {}
 
 local CELLS_AT_ONCE = 1000 -- places times origins; more would not stay in the cache
 
---- Its tensors have a row for each place.
----@class influa.Present
+--- The network's forecast from a panel's last week. Its tensors have a row for each place.
+---@class influa.NetworkForecast
 ---@field x influa.Tensor
 ---@field distributions influa.Tensor (places, horizons, 9)
 ---@field scale influa.LogScale
----@field lift influa.Tensor
+---@field shift influa.Tensor what was added to a series to make it positive
 
 ---@param stored influa.Weights
 ---@param panel influa.Panel
 ---@param horizons integer[]
----@return influa.Present
-function views.present(stored, panel, horizons)
-  local world, lift = histories.world_of(panel:slice(-histories.WEEKS))
+---@return influa.NetworkForecast
+function inference.forecast(stored, panel, horizons)
+  local world, shift = histories.world_of(panel:slice(-histories.WEEKS))
   local history = histories.at(world, { #world.values }, true)
-  local oldest = history.values[1]:select(2, 1) -- stands in for a place that has been silent for longer
-  local is_silent = 1 - history.values:known():max(1):select(2, 1)
-  oldest:assign(tensor.where(is_silent, panel:last_values():maximum(0), oldest))
+  local oldest = history.values[1]:select(2, 1) -- holds the last value of a place that has none since
+  local is_empty = 1 - history.values:known():max(1):select(2, 1)
+  oldest:assign(tensor.where(is_empty, panel:last_values():maximum(0), oldest))
   local x, own = features.describe(history)
-  return { x = x, distributions = weights.distributions(stored, x, horizons), scale = own, lift = lift }
+  own.is_count = limits.integer_series(panel:variable(), own.is_count) -- for rounding; the inputs do not change
+  return { x = x, distributions = weights.distributions(stored, x, horizons), scale = own, shift = shift }
 end
 
 --- Quantiles on the network's scale, in the data's units.
----@param present influa.Present
+---@param latest influa.NetworkForecast
 ---@param quantiles influa.Tensor (places, horizons, levels)
 ---@return influa.Tensor
-function views.in_data_units(present, quantiles)
-  local natural = scale.invert(present.scale, quantiles:permute({ 2, 3, 1 }):unsqueeze(4)):select(4, 1)
-  return (natural - present.lift):permute { 3, 1, 2 }
+function inference.in_data_units(latest, quantiles)
+  local natural = scale.invert(latest.scale, quantiles:permute({ 2, 3, 1 }):unsqueeze(4)):select(4, 1)
+  return (natural - latest.shift):permute { 3, 1, 2 }
 end
 
 --- The inverse of `in_data_units`.
----@param present influa.Present
+---@param latest influa.NetworkForecast
 ---@param quantiles influa.Tensor (places, horizons, levels)
 ---@return influa.Tensor
-function views.on_network_scale(present, quantiles)
-  local lifted = (quantiles:permute { 2, 3, 1 } + present.lift):maximum(0)
-  return scale.forward(present.scale, lifted:unsqueeze(4)):select(4, 1):permute { 3, 1, 2 }
+function inference.on_network_scale(latest, quantiles)
+  local lifted = (quantiles:permute { 2, 3, 1 } + latest.shift):maximum(0)
+  return scale.forward(latest.scale, lifted:unsqueeze(4)):select(4, 1):permute { 3, 1, 2 }
 end
 
---- Its tensors are (origins, places, ...). The network has seen none of these weeks, so its errors are honest ones.
----@class influa.Past
+--- The network's forecasts from past origins: (origins, places, ...). It was trained on no real data, so they are out
+--- of sample.
+---@class influa.NetworkHindcast
 ---@field origins integer[] positions in the panel
 ---@field x influa.Tensor
 ---@field distributions influa.Tensor (origins, places, horizons, 9)
@@ -60,8 +63,8 @@ end
 ---@param panel influa.Panel
 ---@param origins integer[]
 ---@param horizons integer[]
----@return influa.Past
-function views.past(stored, panel, origins, horizons)
+---@return influa.NetworkHindcast
+function inference.hindcast(stored, panel, origins, horizons)
   local world, places = histories.world_of(panel), #panel.locations
   world.values = world.values:to("float32")
   local function by_origin(rows) return rows:reshape({ places, #rows // places, -1 }):transpose(1, 2) end
@@ -76,4 +79,4 @@ function views.past(stored, panel, origins, horizons)
   return { origins = origins, x = joined("x"), distributions = distributions, truth = joined("truth") }
 end
 
-return views
+return inference

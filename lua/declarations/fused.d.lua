@@ -65,7 +65,7 @@ function fused.pinball(prediction, target, levels) end
 ---@param settings table rate, beta1, beta2, epsilon, decay, decoupled_decay, grad_scale and step
 function fused.adam(parameters, moments, settings) end
 
---- The length of all the gradients together.
+--- The Euclidean norm of all the gradients together.
 ---@param parameters influa.Tensor[]
 ---@return number
 function fused.grad_norm(parameters) end
@@ -84,7 +84,7 @@ function fused.isa(name) end
 ---@return string[]
 function fused.supported_isas() end
 
---- Sets whether numbers too small for full precision count as zero.
+--- Sets whether denormal numbers are flushed to zero.
 ---@param on boolean
 ---@return boolean previous
 function fused.flush_denormals(on) end

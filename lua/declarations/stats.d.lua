@@ -3,7 +3,7 @@
 
 local stats = {}
 
---- The share of a standard normal distribution that lies below a score.
+--- The cumulative distribution function of the standard normal distribution.
 ---@param score number
 ---@return number
 function stats.normal_cdf(score) end
@@ -23,7 +23,7 @@ function stats.arima_filter(y, model, steps) end
 function stats.arima_optimise(y, start) end
 
 --- Series that follow a stationary ARMA model, turned into independent values.
----@param series influa.Tensor (count, weeks)
+---@param series influa.Tensor (count, steps)
 ---@param ar number[]
 ---@param ma number[]
 ---@return influa.Tensor whitened
@@ -38,7 +38,7 @@ function stats.arma_whiten(series, ar, ma) end
 ---@return number cost
 function stats.minimise(cost, start, bound) end
 
---- The share of Student's t distribution that lies below a score.
+--- The cumulative distribution function of Student's t distribution.
 ---@param score number
 ---@param degrees number
 ---@return number
@@ -83,7 +83,7 @@ function stats.grow_forest(x, y, settings) end
 ---@return influa.Tensor predictions (rows, depths)
 function stats.apply_forest(nodes, trees, x, depths) end
 
---- The positions of the largest scores, largest first. NaN is passed over.
+--- The positions of the largest scores, largest first. NaN is skipped.
 ---@param scores influa.Tensor|number[]
 ---@param count integer
 ---@return influa.Tensor

@@ -4,5 +4,5 @@
 double digamma(double x);  // the derivative of lgamma
 double trigamma(double x); // the derivative of digamma
 
-// The regularised incomplete beta function: the share of a beta(a, b) distribution that lies below x.
+// The regularised incomplete beta function: the CDF of a beta(a, b) distribution at x.
 double incomplete_beta(double a, double b, double x);

@@ -1,6 +1,7 @@
 // For each sample and head: p = softmax(q k' / sqrt(size)) over the allowed keys, y = p v.
-// Scores are kept turned, (keys, width) with the queries along the lanes, so the softmax runs down the
+// Scores are kept transposed, (keys, width) with the queries along the lanes, so the softmax runs down the
 // rows and never adds across a vector.
+#include "base/error.h"
 #include "kernels/activations.h"
 
 void KERNEL(attention_sizes)(const Attention *a, Index *memory, Index *scratch) {
@@ -27,10 +28,10 @@ INLINE void product(Index m, Index n, Index k, const real *a, Index a_row, Index
   }
 }
 
-// scores (keys, width) = one head of rows (keys, features) * turned (size, width)
-static void against_keys(const Attention *a, const real *rows, const real *turned, real *scores) {
+// scores (keys, width) = one head of rows (keys, features) * transposed (size, width)
+static void against_keys(const Attention *a, const real *rows, const real *transposed, real *scores) {
   const Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  product(a->keys, width, size, rows, a->features, 1, turned, width, scores, width);
+  product(a->keys, width, size, rows, a->features, 1, transposed, width, scores, width);
 }
 
 // One head of out (queries, features) = scores' * rows (keys, features)
@@ -74,17 +75,17 @@ static void softmax(Index keys, Index width, real scale, const real *allowed, re
 
 void KERNEL(attention_forward)(const Attention *a) {
   const Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  real *turned = a->scratch, *allowed = a->mask ? turned + a->features * width : NULL, *p = a->memory;
-  clear(turned, (a->features + a->keys) * width);
+  real *transposed = a->scratch, *allowed = a->mask ? transposed + a->features * width : NULL, *p = a->memory;
+  clear(transposed, (a->features + a->keys) * width);
   for (Index b = 0; b < a->batch; b++) {
     check_interrupt();
     Index query = b * a->queries * a->features, key = b * a->keys * a->features;
-    KERNEL(transpose)(a->queries, a->features, (const real *)a->q + query, a->features, turned, width);
+    KERNEL(transpose)(a->queries, a->features, (const real *)a->q + query, a->features, transposed, width);
     if (allowed && (b == 0 || a->mask_stride)) KERNEL(transpose)
     (a->queries, a->keys, (const real *)a->mask + b * a->mask_stride, a->keys, allowed, width);
     for (Index head = 0; head < a->features; head += size, p += a->keys * width) {
       fetch_share(a->y, b + 1, a->queries, head, a);
-      against_keys(a, (const real *)a->k + key + head, turned + head * width, p);
+      against_keys(a, (const real *)a->k + key + head, transposed + head * width, p);
       fetch(p + a->heads * a->keys * width, a->keys * width);
       softmax(a->keys, width, scale_of(a), allowed, p);
       sum_over_keys(a, p, (const real *)a->v + key + head, (real *)a->y + query + head);
@@ -104,16 +105,16 @@ static void softmax_back(Index keys, Index width, real scale, const real *p, rea
 
 void KERNEL(attention_backward)(const Attention *a) {
   const Index width = whole_vectors(a->queries), size = a->features / a->heads;
-  real *turned = a->scratch, *d_p = turned + a->features * width;
+  real *transposed = a->scratch, *d_p = transposed + a->features * width;
   const real *p = a->memory, *d_y = a->d_y;
-  clear(turned, a->features * width);
+  clear(transposed, a->features * width);
   for (Index b = 0; b < a->batch; b++) {
     check_interrupt();
     Index query = b * a->queries * a->features, key = b * a->keys * a->features;
-    KERNEL(transpose)(a->queries, a->features, d_y + query, a->features, turned, width);
+    KERNEL(transpose)(a->queries, a->features, d_y + query, a->features, transposed, width);
     for (Index head = 0; head < a->features; head += size, p += a->keys * width) {
       fetch_share(a->v, b + 1, a->keys, head, a);
-      against_keys(a, (const real *)a->v + key + head, turned + head * width, d_p);
+      against_keys(a, (const real *)a->v + key + head, transposed + head * width, d_p);
       fetch(p + a->heads * a->keys * width, a->keys * width);
       sum_over_queries(a, p, d_y + query + head, (real *)a->d_v + key + head);
       fetch_share(a->q, b + 1, a->queries, head, a);

@@ -8,7 +8,7 @@ enum {
   WIDE_VECS = REGISTERS == 32 ? 4 : 2, // the widest tile is 6 rows of this many vectors
   NARROW_ROWS = REGISTERS == 32 ? 8 : 6,
   DEPTH = 128, // rows of b in one pass, so that they stay in the first-level cache
-  LEAST_PACKED_ROWS = 16,
+  MIN_PACKED_ROWS = 16,
   PACKED_ROWS = 96, // of a transposed a, at a time
 };
 
@@ -85,7 +85,7 @@ static void packed_panel(const Gemm *g, Cursor *ahead, Index j) {
 
 static void one_pass(const Gemm *g, Cursor *ahead) {
   const Index wide = (Index)WIDE_VECS * LANES, twice = (Index)2 * LANES;
-  const bool packs = lie_far_apart(g->b_row) && g->m >= LEAST_PACKED_ROWS;
+  const bool packs = lie_far_apart(g->b_row) && g->m >= MIN_PACKED_ROWS;
   Index j = 0;
   for (; j + wide <= g->n; j += wide) (packs ? packed_panel : wide_panel)(g, ahead, j);
   for (; j + twice <= g->n; j += twice) double_panel(g, ahead, j);

@@ -5,7 +5,7 @@
 #include "kernels/activations.h"
 #include "kernels/cell.h"
 
-enum { RESET, UPDATE, CANDIDATE, GATES, RECALLED = GATES, SAVED };
+enum { RESET, UPDATE, CANDIDATE, GATES, HIDDEN_PRODUCT = GATES, SAVED };
 
 #define PART(matrix, part) (row_of(matrix, i) + (part)*s->hidden + unit)
 #define LOAD(matrix, part) load_some(PART(matrix, part), lanes)
@@ -19,10 +19,10 @@ INLINE void gates(const CellStep *s, Index unit, Index lanes) {
 INLINE void update(const CellStep *s, Index unit, Index lanes) {
   for (Index i = 0; i < s->samples; i++) {
     vec r = LOAD(s->state, 1 + RESET), z = LOAD(s->state, 1 + UPDATE);
-    vec recalled = LOAD(s->from_hidden, CANDIDATE), h = LOAD(s->before, 0);
-    vec n = gate_tanh(LOAD(s->from_input, CANDIDATE) + r * recalled);
+    vec hidden_product = LOAD(s->from_hidden, CANDIDATE), h = LOAD(s->before, 0);
+    vec n = gate_tanh(LOAD(s->from_input, CANDIDATE) + r * hidden_product);
     STORE(s->state, 1 + CANDIDATE, n);
-    STORE(s->state, 1 + RECALLED, recalled);
+    STORE(s->state, 1 + HIDDEN_PRODUCT, hidden_product);
     h = n + z * (h - n);
     STORE(s->state, 0, h);
     STORE(s->output, 0, h);
@@ -40,7 +40,7 @@ INLINE void update_back(const CellStep *s, Index unit, Index lanes) {
     vec r = LOAD(s->state, 1 + RESET), z = LOAD(s->state, 1 + UPDATE), n = LOAD(s->state, 1 + CANDIDATE);
     vec d_h = LOAD(s->d_state, 0) + LOAD(s->output, 0);
     vec d_n = d_h * (1 - z) * (1 - n * n);
-    vec d_r = d_n * LOAD(s->state, 1 + RECALLED) * (r - r * r);
+    vec d_r = d_n * LOAD(s->state, 1 + HIDDEN_PRODUCT) * (r - r * r);
     vec d_z = d_h * (LOAD(s->before, 0) - n) * (z - z * z);
     STORE(s->from_input, RESET, d_r);
     STORE(s->from_input, UPDATE, d_z);

@@ -1,5 +1,6 @@
 // y = x weight + bias, with an optional ReLU, and its gradients. Rows go in blocks that stay in the cache
 // through every use, while the products fetch what the next one needs.
+#include "base/error.h"
 #include "kernels/vec.h"
 
 enum { BLOCK = 64 };
@@ -18,18 +19,18 @@ void KERNEL(linear_forward)(const Linear *l) {
   }
 }
 
-// passed = d_y where y > 0, and 0 elsewhere
-static void through_relu(Index n, const real *y, const real *d_y, real *passed) {
+// d_linear = d_y where y > 0, and 0 elsewhere
+static void through_relu(Index n, const real *y, const real *d_y, real *d_linear) {
   for (Index i = 0; i < n; i += LANES)
-    store_some(passed + i, n - i, choose(load_some(y + i, n - i) > 0, load_some(d_y + i, n - i), splat(0)));
+    store_some(d_linear + i, n - i, choose(load_some(y + i, n - i) > 0, load_some(d_y + i, n - i), splat(0)));
 }
 
 Index KERNEL(linear_scratch)(const Linear *l) { return (l->inputs + BLOCK) * whole_vectors(l->outputs); }
 
 void KERNEL(linear_backward)(const Linear *l) {
   const Index inputs = l->inputs, outputs = l->outputs;
-  real *passed = l->scratch, *turned = passed + BLOCK * outputs;
-  if (l->d_x) KERNEL(transpose)(inputs, outputs, l->weight, outputs, turned, inputs);
+  real *d_linear = l->scratch, *transposed = d_linear + BLOCK * outputs;
+  if (l->d_x) KERNEL(transpose)(inputs, outputs, l->weight, outputs, transposed, inputs);
   if (l->d_bias) clear(l->d_bias, outputs);
   if (l->d_weight && l->rows == 0) clear(l->d_weight, inputs * outputs);
   for (Index first = 0; first < l->rows; first += BLOCK) {
@@ -41,11 +42,11 @@ void KERNEL(linear_backward)(const Linear *l) {
     Prefetch later = {(l->relu ? y : d_y) + rows * outputs, next * outputs};
     if (d_x && inputs > outputs) later = (Prefetch){d_x + rows * inputs, next * inputs};
     if (l->relu) {
-      through_relu(rows * outputs, y, d_y, passed);
-      d_y = passed;
+      through_relu(rows * outputs, y, d_y, d_linear);
+      d_y = d_linear;
     }
     if (l->d_bias) KERNEL(add_rows)(rows, outputs, d_y, outputs, l->d_bias);
-    Gemm for_x = {rows, inputs, outputs, d_y, outputs, 1, turned, inputs, d_x, inputs, .relu = false};
+    Gemm for_x = {rows, inputs, outputs, d_y, outputs, 1, transposed, inputs, d_x, inputs, .relu = false};
     for_x.accumulate = l->adds_to_d_x;
     for_x.ahead = (Prefetch){x, rows * inputs};
     Gemm for_weight = {inputs,      outputs, rows,          x, 1, inputs, d_y, outputs,

@@ -2,7 +2,7 @@
 // `at` has the addresses of the output and then of the inputs.
 #include "kernels/elementwise.h"
 
-enum { MOST_INPUTS = 3, TOGETHER = 4 };
+enum { MAX_INPUTS = 3, TOGETHER = 4 };
 
 INLINE int inputs_of(MapKind kind) {
   if (kind == MAP_WHERE) return 3;
@@ -28,7 +28,7 @@ INLINE real *row_of(const Map *m, char *const *at, int operand, Index row) {
 
 INLINE vec result_at(MapKind kind, int op, bool adds, const real *const *inputs, const real *out, Index i,
                      Index lanes) {
-  vec x[MOST_INPUTS] = {{0}};
+  vec x[MAX_INPUTS] = {{0}};
   EACH_INPUT x[k] = load_some(inputs[k] + i, lanes);
   const vec y = evaluate(kind, op, x);
   return adds ? load_some(out + i, lanes) + y : y;
@@ -37,7 +37,7 @@ INLINE vec result_at(MapKind kind, int op, bool adds, const real *const *inputs,
 INLINE void map_flat(MapKind kind, int op, bool adds, const Map *m, char *const *at) {
   const Index count = m->columns;
   real *out = (real *)at[0];
-  const real *inputs[MOST_INPUTS] = {NULL};
+  const real *inputs[MAX_INPUTS] = {NULL};
   EACH_INPUT inputs[k] = (const real *)at[1 + k];
   Index i = 0;
   for (; i + (Index)TOGETHER * LANES <= count; i += (Index)TOGETHER * LANES) {
@@ -54,9 +54,9 @@ INLINE void map_flat(MapKind kind, int op, bool adds, const Map *m, char *const 
 INLINE void map_rows(MapKind kind, int op, bool adds, const Map *m, char *const *at) {
   const Index whole = m->columns & -LANES, left = m->columns & (LANES - 1);
   for (Index row = 0; row < m->rows; row++) {
-    real spread[MOST_INPUTS][LANES], *out = row_of(m, at, 0, row);
-    const real *inputs[MOST_INPUTS] = {NULL};
-    Index steps[MOST_INPUTS] = {0};
+    real spread[MAX_INPUTS][LANES], *out = row_of(m, at, 0, row);
+    const real *inputs[MAX_INPUTS] = {NULL};
+    Index steps[MAX_INPUTS] = {0};
     EACH_INPUT {
       inputs[k] = row_of(m, at, 1 + k, row);
       steps[k] = (Index)m->strides[1 + k].column * LANES;
@@ -82,7 +82,7 @@ static void map_general(const Map *m, char *const *at) {
   for (Index row = 0; row < m->rows; row++) {
     real *out = row_of(m, at, 0, row);
     for (Index i = 0; i < columns; i += LANES) {
-      vec x[MOST_INPUTS] = {{0}};
+      vec x[MAX_INPUTS] = {{0}};
       for (int k = 1; k <= inputs_of(m->kind); k++)
         x[k - 1] = gather(row_of(m, at, k, row), m->strides[k].column, i, columns);
       vec y = evaluate(m->kind, m->op, x);

@@ -1,4 +1,5 @@
 // Runs a stack of LSTM or GRU layers over a sequence. Each layer replaces the one below's output in y.
+#include "base/error.h"
 #include "kernels/layer.h"
 
 void KERNEL(recurrent_sizes)(const Recurrent *r, Index *memory, Index *scratch) {
@@ -11,7 +12,7 @@ void KERNEL(recurrent_sizes)(const Recurrent *r, Index *memory, Index *scratch) 
 }
 
 typedef struct Prepared {
-  real *weights; // (joined, gate_count): W turned, above U turned
+  real *weights; // (joined, gate_count): W transposed, above U transposed
   real *bias;    // of the first product
   Matrix from_input, from_hidden;
 } Prepared;

@@ -1,4 +1,5 @@
 // Back through time, from the top layer down. Each layer replaces the gradient of its output by its input's.
+#include "base/error.h"
 #include "kernels/layer.h"
 
 typedef struct Pass {

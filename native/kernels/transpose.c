@@ -1,4 +1,4 @@
-// to[j][i] = from[i][j], in squares of LANES x LANES that are turned in registers.
+// to[j][i] = from[i][j], in squares of LANES x LANES that are transposed in registers.
 #include "kernels/vec.h"
 
 INLINE void square(Index rows, Index columns, const real *from, Index from_row, real *to, Index to_row) {

@@ -18,8 +18,8 @@ typedef struct Filter {
   Vector ar, shock; // the transition's first column; how e enters
   Vector data, unit;
   Matrix covariance;
-  Vector gain;   // covariance * observation
-  double spread; // the next value's variance
+  Vector gain;                // covariance * observation
+  double innovation_variance; // the next value's variance
 } Filter;
 
 // The next value that a state implies, without the mean.
@@ -36,13 +36,13 @@ INLINE void advance(const Filter *f, double *state, double mean, int r, int d) {
 
 INLINE void measure(Filter *f, int r, int d) {
   EACH(i, r + d) f->gain[i] = observe(f->covariance[i], r, d);
-  f->spread = observe(f->gain, r, d);
+  f->innovation_variance = observe(f->gain, r, d);
 }
 
-// P = T (P - gain gain' / spread) T' + shock shock', without the update in a missing step.
+// P = T (P - gain gain' / innovation_variance) T' + shock shock', without the update in a missing step.
 INLINE void advance_covariance(Filter *f, bool observed, int r, int d) {
   Matrix half;
-  double weight = observed ? 1 / f->spread : 0;
+  double weight = observed ? 1 / f->innovation_variance : 0;
   EACH(i, r + d) {
     EACH(j, r + d) half[i][j] = f->covariance[i][j] - f->gain[i] * f->gain[j] * weight;
     advance(f, half[i], 0, r, d);
@@ -65,7 +65,7 @@ INLINE void multiply(Matrix out, Matrix a, Matrix b, int r) {
 
 // Solves P = T P T' + shock shock' by doubling: each round sums twice as many terms of the series.
 INLINE void start_stationary(Filter *f, int r) {
-  Matrix power, turned, product, term;
+  Matrix power, transposed, product, term;
   EACH(i, r) EACH(j, r) {
     f->covariance[i][j] = f->shock[i] * f->shock[j];
     power[i][j] = (j == 0 ? f->ar[i] : 0) + (j == i + 1);
@@ -74,8 +74,8 @@ INLINE void start_stationary(Filter *f, int r) {
   for (int round = 0; round < 50 && size > 1e-9; round++) {
     multiply(product, power, f->covariance, r);
     multiply(term, product, power, r);
-    EACH(i, r) EACH(j, r) turned[i][j] = power[j][i];
-    multiply(product, power, turned, r);
+    EACH(i, r) EACH(j, r) transposed[i][j] = power[j][i];
+    multiply(product, power, transposed, r);
     size = 0;
     EACH(i, r) EACH(j, r) {
       f->covariance[i][j] += term[i][j];
@@ -93,22 +93,24 @@ INLINE double run(Arima *model, const double *y, Index n, Index steps, double *f
   start_stationary(&f, r);
   measure(&f, r, d);
 
-  double misses = 0, crossed = 0, units = 0, log_spreads = 0, spreads = 1, count = 0;
+  double squared_innovations = 0, cross_products = 0, units = 0, log_determinant = 0, variance_product = 1,
+         count = 0;
   bool steady = false; // once the covariance stops changing, it stays so until the next gap
   for (Index t = d; t < n; t++) {
     bool observed = !isnan(y[t]);
     if (observed) {
-      double miss = y[t] - observe(f.data, r, d), unit = observe(f.unit, r, d) + 1, weight = 1 / f.spread;
-      misses += miss * miss * weight;
-      crossed += miss * unit * weight;
+      double innovation = y[t] - observe(f.data, r, d), unit = observe(f.unit, r, d) + 1,
+             weight = 1 / f.innovation_variance;
+      squared_innovations += innovation * innovation * weight;
+      cross_products += innovation * unit * weight;
       units += unit * unit * weight;
       count++;
-      if ((spreads *= f.spread) > 1e100) { // one logarithm for many steps
-        log_spreads += log(spreads);
-        spreads = 1;
+      if ((variance_product *= f.innovation_variance) > 1e100) { // one logarithm for many steps
+        log_determinant += log(variance_product);
+        variance_product = 1;
       }
       EACH(i, r + d) {
-        f.data[i] += f.gain[i] * weight * miss;
+        f.data[i] += f.gain[i] * weight * innovation;
         f.unit[i] -= f.gain[i] * weight * unit;
       }
     }
@@ -121,17 +123,18 @@ INLINE double run(Arima *model, const double *y, Index n, Index steps, double *f
     steady = unexplained < 1e-12;
   }
 
-  if (isnan(model->mean)) model->mean = crossed / units;
-  double squares = misses - 2 * model->mean * crossed + model->mean * model->mean * units;
+  if (isnan(model->mean)) model->mean = cross_products / units;
+  double squares = squared_innovations - 2 * model->mean * cross_products + model->mean * model->mean * units;
   if (isnan(model->variance)) model->variance = fmax(squares, 0) / count;
   EACH(i, r + d) f.data[i] += model->mean * f.unit[i];
   for (Index step = 0; step < steps; step++) {
     forecasts[2 * step] = observe(f.data, r, d) + model->mean;
-    forecasts[2 * step + 1] = f.spread * model->variance;
+    forecasts[2 * step + 1] = f.innovation_variance * model->variance;
     advance(&f, f.data, model->mean, r, d);
     advance_covariance(&f, false, r, d);
   }
-  return -(count * log(2 * M_PI * model->variance) + log_spreads + log(spreads) + squares / model->variance) /
+  return -(count * log(2 * M_PI * model->variance) + log_determinant + log(variance_product) +
+           squares / model->variance) /
          2;
 }
 

@@ -23,7 +23,7 @@ static double *lagged_products(const Arma *m, const double *other) {
 }
 
 // How a shock shows in w, 0 to q steps later.
-static double *responses(const Arma *m) {
+static double *impulse_responses(const Arma *m) {
   double *psi = zeros(m->q + 1);
   for (int j = 0; j <= m->q; j++) {
     psi[j] = m->shock[j];
@@ -32,12 +32,12 @@ static double *responses(const Arma *m) {
   return psi;
 }
 
-// Solves gamma[h] - the sum over i of ar[i - 1] gamma[|h - i|] = crossed[h], for h from 0 to p.
-static double *autocovariances(const Arma *m, const double *crossed) {
+// Solves gamma[h] - the sum over i of ar[i - 1] gamma[|h - i|] = cross_covariances[h], for h from 0 to p.
+static double *autocovariances(const Arma *m, const double *cross_covariances) {
   int size = m->p + 1, one = 1, status = 0;
   double *system = zeros((Index)size * size), *gamma = zeros(size);
   for (int h = 0; h < size; h++) {
-    gamma[h] = crossed[h];
+    gamma[h] = cross_covariances[h];
     system[h * size + h] += 1;
     for (int i = 1; i <= m->p; i++) system[(h > i ? h - i : i - h) * size + h] -= m->ar[i - 1];
   }
@@ -48,13 +48,14 @@ static double *autocovariances(const Arma *m, const double *crossed) {
 
 // Column t of the band holds the covariances of z[t] with z[t], z[t + 1] and so on.
 static double *band_of(const Arma *m, int n, int width) {
-  const double *crossed = lagged_products(m, responses(m)), *moving = lagged_products(m, m->shock);
-  const double *gamma = autocovariances(m, crossed);
+  const double *cross_covariances = lagged_products(m, impulse_responses(m)),
+               *moving = lagged_products(m, m->shock);
+  const double *gamma = autocovariances(m, cross_covariances);
   if (!gamma) return NULL;
   double *band = zeros((Index)n * width);
   for (int t = 0; t < n; t++) {
     for (int h = 0; h < width; h++) {
-      const double *source = crossed;
+      const double *source = cross_covariances;
       if (t + h < m->p) source = gamma;
       if (t >= m->p) source = moving;
       band[(Index)t * width + h] = source[h];
@@ -63,7 +64,7 @@ static double *band_of(const Arma *m, int n, int width) {
   return band;
 }
 
-static void take_out_ar(const Arma *m, double *w, int n) {
+static void apply_ar_filter(const Arma *m, double *w, int n) {
   for (int t = n - 1; t >= m->p; t--)
     for (int i = 0; i < m->p; i++)
       if (m->ar[i] != 0) w[t] -= m->ar[i] * w[t - 1 - i];
@@ -81,7 +82,7 @@ double arma_whiten(Tensor *series, const Tensor *ar, const Tensor *ma) {
   blas_reserve_workspace();
   dpbtrf_("L", &n, &below, band, &width, &status, 1);
   if (status != 0) return NAN;
-  for (int i = 0; i < count; i++) take_out_ar(&m, data_at(series, (Index)i * n), n);
+  for (int i = 0; i < count; i++) apply_ar_filter(&m, data_at(series, (Index)i * n), n);
   dtbtrs_("L", "N", "N", &n, &below, &count, band, &width, data_of(series), &n, &status, 1, 1, 1);
   double log_determinant = 0;
   for (int t = 0; t < n; t++) log_determinant += 2 * log(band[(Index)t * width]);

@@ -3,8 +3,6 @@
 local errors = require "influa.base.errors"
 local tensor = require "influa.tensor"
 
-local random = {}
-
 local FNV_OFFSET, FNV_PRIME = 0xcbf29ce484222325, 0x100000001b3
 local LOW_52_BITS = (1 << 52) - 1
 
@@ -12,7 +10,7 @@ local LOW_52_BITS = (1 << 52) - 1
 ---@param seed integer
 ---@param name string|integer
 ---@return integer
-function random.derive(seed, name)
+local function derive(seed, name)
   local hash = FNV_OFFSET
   for character in (seed .. "/" .. name):gmatch(".") do
     hash = (hash ~ character:byte()) * FNV_PRIME
@@ -26,7 +24,7 @@ end
 ---@param action function
 ---@param ... any
 ---@return any ...
-function random.with_seed(seed, action, ...)
+local function with_seed(seed, action, ...)
   local before = tensor.seed(seed)
   local _ <close> = errors.finally(function() tensor.seed(before) end)
   return action(...)
@@ -35,10 +33,10 @@ end
 --- The seed of a named branch of the current stream, which is left where it was.
 ---@param name string|integer
 ---@return integer
-function random.branch(name)
+local function branch(name)
   local state = tensor.seed(0)
   tensor.seed(state)
-  return random.derive(state, name)
+  return derive(state, name)
 end
 
-return { derive = random.derive, with_seed = random.with_seed, branch = random.branch }
+return { derive = derive, with_seed = with_seed, branch = branch }

@@ -50,7 +50,7 @@ end
 ---@param t influa.Tensor
 ---@param dim? integer
 ---@param keep? boolean
----@return boolean|influa.Tensor
+---@return any answer a boolean, or with a dimension a tensor
 function reductions.any(t, dim, keep)
   local along = arity.dimension("any", 2, dim, t)
   if along then return t:ne(0):sum(along, keep):gt(0) end

@@ -34,6 +34,7 @@ local compile = {}
 ---@field case_count integer
 ---@field asked_by? string what to call it in a warning. Unless it was asked for, it is compiled only where that pays
 ---@field replays integer
+---@field has_failed_check? boolean
 
 local MAX_CASES, MAX_WASTED, REPLAYS_THAT_PAY = 32, 3, 5
 local FIRST_CHECK, CHECK_GROWTH = 16, 4 -- replays 16, 64, 256... of each plan are checked
@@ -185,11 +186,11 @@ local function check(compiled, case, given, found)
     case.next_check = case.next_check * CHECK_GROWTH
     return table.pack(replayed)
   end
-  case.plan = nil
-  case.is_refused = true
-  local template = "%s runs uncompiled from now on, since a check found that its plan no longer does what its code does. "
-    .. "Some of the last %d calls may have been wrong; run it again without compiling (compile = false)"
-  log.warn("compile_mismatch", template, compiled.asked_by or "nn.train: the network or its loss", case.replays)
+  compiled.has_failed_check = true
+  compiled.cases = {} -- the plans for other kinds of call cannot be trusted either
+  local template = "%s runs uncompiled from now on, since a check found that its plan differs from what its code does. "
+    .. "Recent results may be wrong, so run it again without compiling (compile = false)"
+  log.warn("compile_mismatch", template, compiled.asked_by or "nn.train: the network or its loss")
   return results
 end
 
@@ -211,6 +212,7 @@ end
 ---@param ... any
 ---@return any ...
 local function call(compiled, ...)
+  if compiled.has_failed_check then return compiled.action(...) end
   if debug.gethook() then return compiled.action(...) end -- another network is being recorded, or a debugger is on
   local given = table.pack(...)
   local key, found = arguments.describe(given, module.is_training())
@@ -248,7 +250,8 @@ end
 
 --- The same module, or function of tensors, only faster: after two calls it replays a plan of its ops, forward and
 --- backward. It shares the original's fields and parameters. One that reads tensors' values, counts its calls or calls
---- `math.random` runs as written, with a warning. `nn.train` and network models compile by themselves.
+--- `math.random` runs as written, with a warning, and so does one whose replays fail an occasional check against it.
+--- `nn.train` and network models compile by themselves.
 ---@generic T
 ---@param network T
 ---@return T

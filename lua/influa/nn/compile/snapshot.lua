@@ -1,5 +1,7 @@
 --- The state that a network's Lua code can read: its functions' upvalues, the globals that they name, and the tables
 --- that those lead to. While none of it changes, the code would do the same again.
+local tensor = require "influa.tensor"
+
 local snapshot = {}
 
 ---@class influa.Snapshot
@@ -101,6 +103,9 @@ function snapshot.take(holder, roots)
         pending[#pending + 1] = value
       end
     end
+  end
+  for name, method in pairs(tensor) do -- a user's own method is found through any tensor, without naming the library
+    if roots[method] then table.insert(state.fields, { holder = tensor, key = name, value = method }) end
   end
   if names._G then is_library[_G] = nil end -- it may make up the names of globals
   follow(state, pending, is_library, names)

@@ -211,6 +211,17 @@ describe("the check of a plan", function()
     end)
   end
 
+  it("gives up the plans for other shapes too", function()
+    local compiled = nn.compile(function(x) return x * (hidden() or 1) end)
+    for _ = 1, 3 do
+      compiled(tensor { 1, 1 })
+      compiled(tensor(1))
+    end
+    hide(2)
+    support.warns("compile_mismatch", list.map, list.range(1, 15), function() return compiled(tensor(1)) end)
+    support.close({ 2, 2 }, compiled(tensor { 1, 1 }))
+  end)
+
   it("runs a side effect once, and gives the network's result", function()
     local compiled = nn.compile(function(x)
       hide((hidden() or 0) + 1)

@@ -96,6 +96,18 @@ describe("a compiled network whose Lua", function()
     end)
   end)
 
+  it("calls a method of tensors that is replaced follows it", function()
+    finally(function() tensor.scaled = nil end)
+    local _, warnings = compare(function()
+      function tensor.scaled(t) return t * 2 end
+      local network = with_forward(function(self, x) return self.layer(x):scaled() end)
+      return network, function(call)
+        if call == 9 then tensor.scaled = tensor.tanh end
+      end
+    end)
+    assert.same({}, warnings)
+  end)
+
   it("makes a mask in its first call is replayed", function()
     local compiled = compare(function()
       return with_forward(function(self, x)

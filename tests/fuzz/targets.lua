@@ -7,8 +7,8 @@ local influa = require "influa"
 local log = require "influa.base.log"
 local parquet = require "influa.read.parquet"
 local safetensors = require "influa.tensor.safetensors"
-local stamps = require "influa.read.time.stamps"
 local text = require "influa.base.text"
+local timestamps = require "influa.read.time.timestamps"
 local workbook = require "influa.read.workbook"
 local zip = require "tests.support.zip"
 
@@ -67,7 +67,7 @@ end
 function targets.date.run(bytes)
   local cells = text.split(bytes, "\n")
   for _, cell in ipairs(cells) do
-    stamps.parse(cell)
+    timestamps.parse(cell)
   end
   if #cells == 1 then
     influa.weeks.label(influa.weeks.parse(cells[1]))

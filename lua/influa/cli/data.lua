@@ -1,13 +1,10 @@
 --- `influa data list` and `influa data fetch`
-local arguments = require "influa.cli.arguments"
 local datasets = require "influa.read.datasets"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local output = require "influa.cli.output"
 local read = require("influa.read").read
 local text = require "influa.base.text"
-
-local commands = {}
 
 ---@param entry table of the catalogue
 ---@return string
@@ -25,27 +22,41 @@ local function listing_row(name)
   return { name, kind_of(entry), is_here, entry.about }
 end
 
----@param words string[]
-function commands.list(words)
-  local parser = arguments.parser("data list", "Lists the data sets, any of which can stand for FILE.")
-  arguments.parse(parser, words)
+local function list_data_sets()
   local rows = list.map(list.keys(datasets.catalogue()), listing_row)
   output(text.table({ "name", "kind", "here", "contents" }, rows))
 end
 
----@param words string[]
-function commands.fetch(words)
-  local catalogue = datasets.catalogue()
-  local known_name = arguments.one_of("data set", list.keys(catalogue))
-  local parser = arguments.parser("data fetch", "Downloads data sets into the cache, and prints their files' paths.")
-  parser:argument("name", "As `influa data list` shows."):args("+"):convert(known_name)
-  local parsed = arguments.parse(parser, words)
+---@param word string
+---@return string?
+---@return string? problem
+local function data_set_name(word)
+  if datasets.catalogue()[word] then return word end
+  return nil, ("unknown data set '%s'; %s"):format(word, text.suggest(word, list.keys(datasets.catalogue())))
+end
+
+---@param parser table
+local function add_names(parser)
+  parser:argument("name", "As `influa data list` shows."):args("+"):convert(data_set_name)
+end
+
+---@param parsed table
+local function fetch(parsed)
   for _, name in ipairs(parsed.name) do
     output(table.concat(datasets.fetch(name), "\n"))
-    if catalogue[name].live then log.warn("%s runs to %s", name, read(name):date()) end
+    if datasets.catalogue()[name].live then log.warn("data_set_end", "%s runs to %s", name, read(name):date()) end
   end
 end
 
----@param words string[]
----@return integer? status
-return function(words) return arguments.subcommand("data", "Lists and downloads data sets.", commands, words) end
+---@type influa.Command
+return {
+  description = "Lists and downloads data sets.",
+  subcommands = {
+    list = { description = "Lists the data sets, any of which can stand for FILE.", run = list_data_sets },
+    fetch = {
+      description = "Downloads data sets into the cache, and prints their files' paths.",
+      add_arguments = add_names,
+      run = fetch,
+    },
+  },
+}

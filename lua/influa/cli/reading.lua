@@ -1,11 +1,10 @@
 --- The flags that say what data to read, and how. They are made from the options of `influa.read`.
 local arguments = require "influa.cli.arguments"
 local flags = require "influa.cli.flags"
-local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
 local reader = require "influa.read"
 local reading_options = require "influa.read.options"
-local text = require "influa.base.text"
+local suggestions = require "influa.read.suggestions"
 
 local reading = {}
 
@@ -38,51 +37,19 @@ end
 ---@return table
 function reading.options(parsed) return flags.values(parsed, RULES, reading_options.NAMES) end
 
---- The words of the command as it was typed, without the flags of some options and their values.
----@param keys string[]
----@return string[]
-local function typed_without(keys)
-  local rule_of_flag = {}
-  for _, key in ipairs(keys) do
-    rule_of_flag[reading_options.flag(key)] = RULES[key]
-  end
-  local words, is_dropped_value = {}, false
-  for _, word in ipairs(invocation.words) do
-    local flag = word:match("^%-%-[^=]+")
-    if not is_dropped_value and not rule_of_flag[flag] then table.insert(words, word) end
-    is_dropped_value = rule_of_flag[word] and not flags.is_switch(rule_of_flag[word])
-  end
-  return words
-end
-
---- Suggests the command as it was typed, with some more options.
----@param given table the reading options that it had
----@return influa.Suggester
-function reading.typed_command(given)
-  return function(added)
-    local all, changed = reading_options.combined(given, added), {}
-    for key in pairs(added) do
-      changed[key] = all[key]
-    end
-    local words = typed_without(list.keys(changed))
-    local last_flag = (list.positions(words)["--"] or #words + 1) - 1
-    local rest = table.move(words, last_flag + 1, #words, 1, {})
-    return text.command(list.concat({ "influa" }, list.copy(words, last_flag), reading_options.words(changed), rest))
-  end
-end
-
 --- Reads FILE as the flags say, and joins any covariates that they name.
 ---@param parsed table
 ---@return influa.Panel
 function reading.read(parsed)
   local given = list.merge(reading.options(parsed), flags.values(parsed, RULES, reading_options.JOINING))
-  return reader.read_for_command(parsed.file, given, reading.typed_command(given))
+  return reader.read_for_command(parsed.file, given, suggestions.typed_command(given))
 end
 
 reading.read_joined = reading.read -- TRANSITION
-reading.conversion = require("influa.read.suggestions").convert_command -- TRANSITION
+reading.conversion = suggestions.convert_command -- TRANSITION
+reading.typed_command = suggestions.typed_command -- TRANSITION
 function reading.read_file(path, given, suggest) -- TRANSITION
-  return reader.read_for_command(path, given, suggest or reading.typed_command(given))
+  return reader.read_for_command(path, given, suggest or suggestions.typed_command(given))
 end
 
 return reading

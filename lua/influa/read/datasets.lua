@@ -93,7 +93,7 @@ local function url_with_token(remote)
   return remote.url .. "&token=" .. escaped
 end
 
---- A live file has no checksum, and an error page may come with status 200. So it must read as what it should be.
+--- A live file has no checksum, and an error page may come with status 200. So its content is checked.
 ---@param bytes string
 ---@param entry influa.DataSet
 ---@param file string
@@ -106,11 +106,11 @@ local function check_live(bytes, entry, file)
     names = list.keys(json.decode_edited(bytes))
   else
     local cells = records.cells(bytes)
-    if cells:row_count() < 2 then errors.fail("it has no rows") end
+    if cells:row_count() < 2 then errors.fail("no_data", "it has no rows") end
     names = cells:row(1)
   end
   for _, name in ipairs(entry.contents and entry.contents[file] or {}) do
-    if not list.contains(names, name) then errors.fail("it has no '%s'", name) end
+    if not list.contains(names, name) then errors.fail("missing_column", "it has no '%s'", name) end
   end
 end
 
@@ -122,14 +122,16 @@ local function download_to(entry, remote, file, path)
   local bytes = download.get(url_with_token(remote))
   if remote.member then bytes = archive.extract(bytes, remote.member, files.MAX_BYTES) end
   if remote.sha256 then
-    if files.checksum(bytes) ~= remote.sha256 then errors.fail("what came has the wrong checksum") end
+    if files.checksum(bytes) ~= remote.sha256 then
+      errors.fail("damaged_file", "the downloaded file has the wrong checksum")
+    end
   elseif not errors.try(check_live, bytes, entry, file) then -- the reason might quote a token from the reply
-    errors.fail("what came is not the table that was asked for")
+    errors.fail("damaged_file", "the downloaded file is not the table that was asked for")
   end
   files.write(path, bytes)
 end
 
---- Downloads one file into the cache. What was there stays unless the new one is whole and right.
+--- Downloads one file into the cache. The cached copy stays unless the new one is complete and valid.
 ---@param name string
 ---@param file string
 ---@return string path
@@ -140,14 +142,14 @@ function datasets.download(name, file)
   if ok then return path end
   local wanted = remote.url
   if remote.member then wanted = remote.member .. " from " .. remote.url end
-  return errors.fail("%s. To get it by hand, save %s as %s", problem.message, wanted, path)
+  return errors.fail("cannot_download", "%s. To get it by hand, save %s as %s", problem.message, wanted, path)
 end
 
 ---@param name string
 ---@param file string
 ---@return string path
 local function download_with_notice(name, file)
-  log.warn("downloading %s/%s", name, file)
+  log.warn("downloading", "downloading %s/%s", name, file)
   return datasets.download(name, file)
 end
 
@@ -158,7 +160,9 @@ local function renew_if_stale(name, file)
   local modified = lfs.attributes(in_cache(name, file), "modification")
   if not modified or os.time() - modified <= LIVE_SECONDS then return end
   local ok, problem = errors.try(download_with_notice, name, file)
-  if not ok then log.warn("the copy of %s is used; %s", os.date("%Y-%m-%d", modified), problem.message) end
+  if not ok then
+    log.warn("stale_data", "the cached copy from %s is used; %s", os.date("%Y-%m-%d", modified), problem.message)
+  end
 end
 
 --- The path of a data set's file, downloading it if need be.
@@ -174,7 +178,7 @@ function datasets.path(name, file)
   return path
 end
 
---- A pinned file that is here and right stays. Any other is downloaded.
+--- A pinned file that is present and has the right checksum is kept. Any other file is downloaded.
 ---@param name string
 ---@param file string
 ---@param sha256? string
@@ -183,7 +187,9 @@ local function fetch_file(name, file, sha256)
   local path = sha256 and datasets.find(name, file)
   if path then
     if files.checksum(files.read(path)) == sha256 then return path end
-    if path ~= in_cache(name, file) then errors.fail("%s has the wrong checksum, and would be read first", path) end
+    if path ~= in_cache(name, file) then
+      errors.fail("damaged_file", "%s has the wrong checksum, and would be read first", path)
+    end
   end
   return datasets.download(name, file)
 end

@@ -17,12 +17,12 @@ local NOT_TEXT = {
   ["\xD0\xCF\x11\xE0"] = "it is an old Excel workbook; save it as xlsx or CSV",
   ["%PDF"] = "it is a PDF file, not a table",
 }
-local CHINESE_ENCODINGS = { "GB18030", "BIG5", "CP932" } -- Japan's last, which has the same characters for times
+local CHINESE_ENCODINGS = { "GB18030", "BIG5", "CP932" } -- Japan's is last; it writes times with the same characters
 local SAMPLE_BYTES = 2048
-local MOST_STRAY_BYTES = 20
+local MOST_INVALID_BYTES = 20
 local DOS_ENDING = "\n\x1A"
 
--- What spreadsheets, web pages and the joining of files leave behind.
+-- Special characters that come from spreadsheets, web pages and concatenated files, with their replacements.
 local PLAIN_CHARACTERS = {
   ["\u{A0}"] = " ", -- no-break space
   ["\u{202F}"] = " ", -- narrow no-break space
@@ -68,30 +68,34 @@ local function convert(bytes, encoding)
   return errors.within("its encoding is unclear (name it with --encoding)", system.to_utf8, bytes, encoding)
 end
 
---- UTF-8 into which a few letters of Windows-1252 have been pasted, as all UTF-8. Nil for any other text.
+--- Converts UTF-8 text into which a few Windows-1252 letters have been pasted. Nil for any other text.
 ---@param bytes string
 ---@return string?
-local function with_strays_mended(bytes)
+local function repair_mixed_encoding(bytes)
   local pieces, from = {}, 1
-  local strays, whole_characters = 0, 0
+  local invalid_bytes, valid_characters = 0, 0
   while from <= #bytes do
-    local _, stray = utf8.len(bytes, from)
-    stray = stray or #bytes + 1
-    local valid = bytes:sub(from, stray - 1)
+    local _, invalid = utf8.len(bytes, from)
+    invalid = invalid or #bytes + 1
+    local valid = bytes:sub(from, invalid - 1)
     local _, count = valid:gsub("[\xC2-\xF4]", "")
-    whole_characters = whole_characters + count
-    if stray <= #bytes then strays = strays + 1 end
-    local ok, letter = errors.try(system.to_utf8, bytes:sub(stray, stray), "WINDOWS-1252")
-    if not ok or strays > MOST_STRAY_BYTES then return nil end
+    valid_characters = valid_characters + count
+    if invalid <= #bytes then invalid_bytes = invalid_bytes + 1 end
+    local ok, letter = errors.try(system.to_utf8, bytes:sub(invalid, invalid), "WINDOWS-1252")
+    if not ok or invalid_bytes > MOST_INVALID_BYTES then return nil end
     table.insert(pieces, valid .. letter)
-    from = stray + 1
+    from = invalid + 1
   end
-  if whole_characters <= 2 * strays then return nil end
-  log.warn("the file is UTF-8 but for %s, read as Windows-1252; --encoding names another", text.count(strays, "byte"))
+  if valid_characters <= 2 * invalid_bytes then return nil end
+  log.warn(
+    "encoding_guessed",
+    "the file is UTF-8 but for %s, read as Windows-1252; --encoding names another",
+    text.count(invalid_bytes, "byte")
+  )
   return table.concat(pieces)
 end
 
---- A byte-order mark counts for more than what is declared, and that for more than a guess.
+--- A byte-order mark takes precedence over a declared encoding, and a declared encoding over a guess.
 ---@param bytes string
 ---@param declared? string
 ---@return string content
@@ -103,8 +107,8 @@ local function to_utf8(bytes, declared)
   if declared then return convert(bytes, declared), declared end
   local guess = guess_encoding(bytes)
   if guess == "UTF-8" then return bytes, guess end
-  local mended = guess == "WINDOWS-1252" and with_strays_mended(bytes)
-  if mended then return mended, "UTF-8" end
+  local repaired = guess == "WINDOWS-1252" and repair_mixed_encoding(bytes)
+  if repaired then return repaired, "UTF-8" end
   return convert(bytes, guess), guess
 end
 
@@ -113,7 +117,7 @@ local function check_no_zero(content)
   local zero = content:find("\0", 1, true)
   if not zero then return end
   local _, lines_before = content:sub(1, zero):gsub("\n", "")
-  errors.fail("it is not a text file: line %d has a zero byte", lines_before + 1)
+  errors.fail("unsupported_format", "it is not a text file: line %d has a zero byte", lines_before + 1)
 end
 
 ---@param bytes string
@@ -122,7 +126,7 @@ end
 ---@return string encoding
 local function decode(bytes, declared)
   for start, reason in pairs(NOT_TEXT) do
-    if starts_with(bytes, start) then errors.fail("%s", reason) end
+    if starts_with(bytes, start) then errors.fail("unsupported_format", "%s", reason) end
   end
   if bytes:sub(-2) == DOS_ENDING then bytes = bytes:sub(1, -2) end
   if not declared and system.is_ascii(bytes) then return bytes, "UTF-8" end
@@ -130,10 +134,10 @@ local function decode(bytes, declared)
   check_no_zero(content)
   if not encoding:find("^UTF") and not declared then
     local name = encoding == "WINDOWS-1252" and "Windows-1252" or encoding
-    log.warn("the file is not UTF-8, so it was read as %s; --encoding names another", name)
+    log.warn("encoding_guessed", "the file is not UTF-8, so it was read as %s; --encoding names another", name)
   end
-  for odd, plain in pairs(PLAIN_CHARACTERS) do
-    if content:find(odd, 1, true) then content = content:gsub(odd, plain) end
+  for special, plain in pairs(PLAIN_CHARACTERS) do
+    if content:find(special, 1, true) then content = content:gsub(special, plain) end
   end
   return content, encoding
 end

@@ -8,24 +8,24 @@ local process = require "influa.core.process"
 local download = { attempts = 4, stall_seconds = 30, first_wait = 1, longest_wait = 120 }
 
 local OK, TOO_MANY_REQUESTS = 200, 429
-local PATIENCE_WITH_LIMITS = 15 -- times the usual waits, so that together they outlast a limit that is per minute
+local RATE_LIMIT_BACKOFF = 15 -- a factor on the waits, so that together they outlast a per-minute rate limit
 local TRANSIENT_STATUSES = { 408, 429, 500, 502, 503, 504 }
 
 ---@class influa.Attempt
 ---@field body? string if it succeeded
 ---@field reason? string if it failed
 ---@field is_transient? boolean whether trying again might help
----@field is_limited? boolean whether we asked too often
+---@field is_rate_limited? boolean whether the server refused for too many requests
 ---@field retry_after? integer seconds, if the server said
 
 ---@param url string
 ---@return influa.Attempt
 local function try_once(url)
   local http = require "influa.core.http" -- only now, because libcurl is slow to load
-  local status, body, advice = http.get(url, download.stall_seconds, files.MAX_BYTES)
+  local status, body, retry_hint = http.get(url, download.stall_seconds, files.MAX_BYTES)
   if not status then
     local reason = body:gsub("^%u%l", string.lower)
-    return { reason = reason, is_transient = advice == true }
+    return { reason = reason, is_transient = retry_hint == true }
   end
   if status == OK and #body > 0 then return { body = body } end
   ---@type influa.Attempt
@@ -33,8 +33,8 @@ local function try_once(url)
   if status ~= OK then
     failure = { reason = "the server answered " .. status, is_transient = list.contains(TRANSIENT_STATUSES, status) }
   end
-  failure.is_limited = status == TOO_MANY_REQUESTS
-  if type(advice) == "number" and advice > 0 then failure.retry_after = advice end
+  failure.is_rate_limited = status == TOO_MANY_REQUESTS
+  if type(retry_hint) == "number" and retry_hint > 0 then failure.retry_after = retry_hint end
   return failure
 end
 
@@ -59,18 +59,18 @@ function download.get(url)
     local attempt = try_once(url)
     if attempt.body then return attempt.body end
     if not attempt.is_transient or count == download.attempts then
-      fail("cannot download %s: %s", shown, attempt.reason)
+      fail("cannot_download", "cannot download %s: %s", shown, attempt.reason)
     end
     local wait = download.first_wait * 2 ^ (count - 1)
-    if attempt.is_limited then wait = PATIENCE_WITH_LIMITS * wait end
+    if attempt.is_rate_limited then wait = RATE_LIMIT_BACKOFF * wait end
     wait = attempt.retry_after or wait
     if wait > download.longest_wait then
-      fail("cannot download %s: %s, and asks us to wait %d seconds", shown, attempt.reason, wait)
+      fail("cannot_download", "cannot download %s: %s, and asks us to wait %d seconds", shown, attempt.reason, wait)
     end
-    log.warn("%s: %s; trying again in %g s", shown, attempt.reason, wait)
+    log.warn("retrying_download", "%s: %s; trying again in %g s", shown, attempt.reason, wait)
     sleep(wait)
   end
-  return fail("cannot download %s", shown)
+  return fail("cannot_download", "cannot download %s", shown)
 end
 
 return download

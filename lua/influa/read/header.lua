@@ -3,12 +3,12 @@ local csv = require "influa.base.csv"
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
-local stamps = require "influa.read.time.stamps"
+local timestamps = require "influa.read.time.timestamps"
 
 local header = {}
 
 local COLUMNS_SEARCHED = 50
-local PREAMBLE_ROWS = 40 -- allowed for, when judging whether enough of the rows have a time
+local PREAMBLE_ROWS = 40 -- the rows that may lack a time because they are a preamble
 
 --- The number of cells up to the last one with text.
 ---@param cells string[]
@@ -28,9 +28,9 @@ local used_width = header.used_width
 ---@return boolean
 local function is_year_beside_week(cells, column)
   local cell = cells[column]
-  if not stamps.year(cell) and not seasons.first_year(cell) then return false end
+  if not timestamps.year(cell) and not seasons.first_year(cell) then return false end
   for near = math.max(1, column - 2), math.min(#cells, column + 2) do
-    if stamps.week_number(cells[near], 1, 53) or cells[near]:find("^%d%d?%-%d%d?$") then return true end
+    if timestamps.week_number(cells[near], 1, 53) or cells[near]:find("^%d%d?%-%d%d?$") then return true end
   end
   return false
 end
@@ -41,7 +41,7 @@ end
 function header.time_column(cells)
   if #cells < 2 then return nil end
   for column = 1, math.min(#cells, COLUMNS_SEARCHED) do
-    if stamps.parse(cells[column]) or is_year_beside_week(cells, column) then return column end
+    if timestamps.parse(cells[column]) or is_year_beside_week(cells, column) then return column end
   end
   return nil
 end
@@ -55,31 +55,33 @@ end
 --- Data rows are those with a time where most rows have it; in a table without times, those with a number.
 ---@param rows string[][]
 ---@return boolean[] is_data for each row
----@return integer timed how many rows have their time in the usual column; 0 in a table without times
+---@return integer dated_rows how many rows have their time in the usual column; 0 in a table without times
 local function mark_data(rows)
   local column_of, counts = {}, {}
-  local usual, timed = 0, 0
+  local usual_column, dated_rows = 0, 0
   for r, cells in ipairs(rows) do
     local column = header.time_column(cells)
     if column then
       column_of[r] = column
       counts[column] = (counts[column] or 0) + 1
-      if counts[column] >= timed then
-        usual = column
-        timed = counts[column]
+      if counts[column] >= dated_rows then
+        usual_column = column
+        dated_rows = counts[column]
       end
     end
   end
-  if timed == 0 or 4 * timed < #rows - PREAMBLE_ROWS then
+  if dated_rows == 0 or 4 * dated_rows < #rows - PREAMBLE_ROWS then
     return list.map(rows, function(cells) return #cells > 1 and has_number(cells) end), 0
   end
   local is_data = {}
   for r, cells in ipairs(rows) do
-    local is_like_next = #cells > 2 and column_of[r + 1] == usual and used_width(cells) == used_width(rows[r + 1])
-    local has_time = column_of[r] ~= nil and (column_of[r] <= usual or (is_like_next and has_number(cells)))
-    is_data[r] = has_time and #cells >= usual and cells[usual] ~= ""
+    local is_like_next = #cells > 2
+      and column_of[r + 1] == usual_column
+      and used_width(cells) == used_width(rows[r + 1])
+    local has_time = column_of[r] ~= nil and (column_of[r] <= usual_column or (is_like_next and has_number(cells)))
+    is_data[r] = has_time and #cells >= usual_column and cells[usual_column] ~= ""
   end
-  return is_data, timed
+  return is_data, dated_rows
 end
 
 --- Whether the data start here. A line such as "Exported,2024-02-01" looks like data too, but a header follows it.
@@ -106,9 +108,9 @@ end
 --- The last row before the data that has several cells.
 ---@param rows string[][]
 ---@return integer row 0 when the data start at once
----@return integer timed how many of the rows have a time in the same column
+---@return integer dated_rows how many of the rows have a time in the same column
 function header.row_above_data(rows)
-  local is_data, timed = mark_data(rows)
+  local is_data, dated_rows = mark_data(rows)
   for first = 1, #rows do
     if starts_data(rows, is_data, first) then
       local row = first - 1
@@ -118,7 +120,7 @@ function header.row_above_data(rows)
       while row > 1 and is_mistyped_data(rows[row], rows[row - 1]) do
         row = row - 1
       end
-      return row, timed
+      return row, dated_rows
     end
   end
   return 1, 0
@@ -138,7 +140,7 @@ end
 ---@param cells string[]
 ---@param above string[]
 ---@return boolean
-local function holds_units(cells, above)
+local function is_row_of_units(cells, above)
   local filled = list.filter(above, function(cell) return cell ~= "" end)
   local has_groups = #list.distinct(filled) < #filled
   return used_width(above) >= used_width(cells) and names_a_time(above) and not names_a_time(cells) and not has_groups
@@ -151,7 +153,7 @@ end
 function header.find(rows)
   local row = header.row_above_data(rows)
   if row == 0 and names.TIME[names.key(rows[1][1])] then row = 1 end -- places with numbers for names
-  if row > 1 and holds_units(rows[row], rows[row - 1]) then return row - 1, row + 1 end
+  if row > 1 and is_row_of_units(rows[row], rows[row - 1]) then return row - 1, row + 1 end
   return row, row + 1
 end
 
@@ -160,7 +162,7 @@ end
 ---@param rows string[][]
 ---@param header_row integer
 ---@return string[] headings
----@return table<integer, string?> groups the upper row's
+---@return table<integer, string?> groups the upper row's headings that span several columns
 function header.headings(rows, header_row)
   if header_row == 0 then
     return list.map(rows[1], function(_, column) return "column " .. column end), {}

@@ -1,64 +1,66 @@
 --- How a file was understood, and what in it deserves a second look.
+local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
+local dates = require "influa.time.dates"
 local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
 local MOST_LISTED = 60
 local SPIKE_RATIO = 10
-local STUCK_WEEKS = 6
+local CONSTANT_STEPS = 6
 local LOW_AND_HIGH = { 0.25, 0.9 } -- the quantiles that show a series' usual sizes
 local DELIMITERS = { [","] = "commas", [";"] = "semicolons", ["\t"] = "tabs", ["|"] = "bars" }
 
---- The values `lag` weeks earlier. Beyond the ends, the first or last week stands in.
+--- The values `lag` steps earlier. Beyond the ends, the first or last step is repeated.
 ---@param values influa.Tensor
 ---@param lag integer
 ---@return influa.Tensor
-local function earlier(values, lag)
+local function lagged(values, lag)
   local positions = tensor.range(1, #values) - lag
   return values:take(1, positions:clamp(1, #values))
 end
 
---- Marks the weeks that end a long run of one value other than zero.
+--- Marks the steps that end a long run of one value other than zero.
 ---@param values influa.Tensor
 ---@return influa.Tensor
-local function stuck_weeks(values)
-  local is_late_enough = tensor.range(1, #values):ge(STUCK_WEEKS):unsqueeze(2)
-  local is_stuck = values:ne(0) * is_late_enough
-  for lag = 1, STUCK_WEEKS - 1 do
-    is_stuck = is_stuck * values:eq(earlier(values, lag))
+local function ends_constant_run(values)
+  local is_late_enough = tensor.range(1, #values):ge(CONSTANT_STEPS):unsqueeze(2)
+  local is_constant = values:ne(0) * is_late_enough
+  for lag = 1, CONSTANT_STEPS - 1 do
+    is_constant = is_constant * values:eq(lagged(values, lag))
   end
-  return is_stuck
+  return is_constant
 end
 
---- Each check gives (weeks, locations), not zero where a value is suspicious.
+--- Each check gives (time, locations), not zero where a value is suspicious.
 ---@param values influa.Tensor
+---@param time influa.Calendar
 ---@return table<string, influa.Tensor>
-local function checks(values)
+local function checks(values, time)
   local usual_sizes = values:abs():transpose():quantile(LOW_AND_HIGH)
   local low, high = usual_sizes:select(2, 1), usual_sizes:select(2, 2)
-  local neighbours = earlier(values, 1):maximum(earlier(values, -1))
+  local neighbours = lagged(values, 1):maximum(lagged(values, -1))
   local is_large = values:gt(high) * values:gt(SPIKE_RATIO)
   return {
     ["negative"] = values:lt(0),
-    ["over ten times the weeks on both sides"] = values:gt(SPIKE_RATIO * neighbours) * is_large,
+    [("over ten times the %ss on both sides"):format(time.unit)] = values:gt(SPIKE_RATIO * neighbours) * is_large,
     ["zero in a series that is usually well above it"] = values:eq(0) * low:gt(high / 10),
-    ["the same for six weeks or more"] = stuck_weeks(values),
+    [("the same for six %ss or more"):format(time.unit)] = ends_constant_run(values),
   }
 end
 
 ---@param panel influa.Panel
 ---@return string
 local function suspicious_values(panel)
-  local marks = checks(panel:target())
+  local marks = checks(panel:target(), panel.time)
   local lines = {}
   for _, reason in ipairs(list.keys(marks)) do
-    local count, week, place = grid.first_marked(marks[reason])
+    local count, step, place = grid.first_marked(marks[reason])
     if count > 0 then
-      local value = text.exact(panel.values:get(week, place, 1))
-      local first = ("%s for %s on %s"):format(value, text.printable(panel.locations[place]), panel:date(week))
+      local value = text.exact(panel.values:get(step, place, 1))
+      local first = ("%s for %s on %s"):format(value, text.printable(panel.locations[place]), panel:date(step))
       table.insert(lines, ("  %s: %s; the first is %s"):format(reason, text.count(count, "value"), first))
     end
   end
@@ -70,33 +72,35 @@ end
 ---@return influa.Rows
 local function place_summaries(panel)
   local lowest, highest = panel:bounds()
-  local rows = {}
+  local rows, steps = {}, panel.time.unit .. "s"
   for place, name in ipairs(list.copy(panel.locations, MOST_LISTED)) do
-    local known_weeks = panel:target():select(2, place):known():nonzero():integers()
-    local row = { location = name, name = panel:place_name(name), first = "-", last = "-", weeks = #known_weeks }
-    if #known_weeks > 0 then
-      local first, last = known_weeks[1], known_weeks[#known_weeks]
+    local known_steps = panel:target():select(2, place):known():nonzero():integers()
+    local row = { location = name, name = panel:place_name(name), first = "-", last = "-" }
+    row[steps] = #known_steps
+    if #known_steps > 0 then
+      local first, last = known_steps[1], known_steps[#known_steps]
       row.first = panel:date(first)
       row.last = panel:date(last)
-      row.gaps = last - first + 1 - #known_weeks
+      row.gaps = last - first + 1 - #known_steps
       row.lowest = lowest[place]
       row.highest = highest[place]
     end
     rows[place] = row
   end
   local keys = panel.location_names and { "location", "name", "first", "last" } or { "location", "first", "last" }
-  return Rows.new(keys, { "weeks", "gaps", "lowest", "highest" }, rows)
+  return Rows.new(keys, { steps, "gaps", "lowest", "highest" }, rows)
 end
 
 --- What the file was like, and which of its columns were used.
----@param source? table
+---@param panel influa.Panel
 ---@return string[][] facts each a name and a text
-local function facts_of_source(source)
+local function facts_of_source(panel)
+  local source = panel.source
   if not source then return {} end
   local delimiter = DELIMITERS[source.delimiter] or source.delimiter
   local time = source.time
   if time == "" then time = "counted from --start" end
-  if source.daily then time = time .. " (days, made into weeks)" end
+  if source.daily then time = time .. (" (days, aggregated into %ss)"):format(panel.time.unit) end
   local location = source.location or "a single series"
   if source.wide then location = "one for each column" end
   return {
@@ -110,39 +114,62 @@ end
 ---@param panel influa.Panel
 ---@param position integer
 ---@return string
-local function date_and_week(panel, position)
-  return ("%s (%s)"):format(panel:date(position), weeks.label(panel:day(position), panel.calendar))
+local function date_and_label(panel, position)
+  local date, label = panel:date(position), panel.time:label(panel:day(position))
+  return label == date and date or ("%s (%s)"):format(date, label)
+end
+
+--- The target's kind and bounds, and where each came from.
+---@param target influa.Variable
+---@return string[][] facts each a name and a text
+local function facts_of_variable(target)
+  local lower = target.lower > -math.huge and text.exact(target.lower) or "no lower limit"
+  local upper = target.upper < math.huge and text.exact(target.upper) or "no upper limit"
+  return {
+    { "Kind", ("%s (%s)"):format(target.kind, target.stated_kind and "stated" or "inferred") },
+    { "Bounds", ("%s, %s (%s)"):format(lower, upper, target.stated_lower and "stated" or "from the kind") },
+  }
 end
 
 ---@param panel influa.Panel
 ---@return string[][] facts each a name and a text
 local function facts_of_panel(panel)
-  local calendar = tostring(panel.calendar):upper()
-  local span = ("%s to %s"):format(date_and_week(panel, 1), date_and_week(panel, #panel))
+  local span = ("%s to %s"):format(date_and_label(panel, 1), date_and_label(panel, #panel))
   local places = tostring(#panel.locations)
   if #panel.locations > MOST_LISTED then
     places = ("%s, of which the first %d are listed"):format(places, MOST_LISTED)
   end
   local label = panel:label() ~= panel.variables[1] and (" (%s)"):format(panel:label()) or ""
-  local facts = {
-    { "Value", text.listing(panel.variables) .. label },
-    { "Calendar", ("%s weeks, dated by their %s"):format(calendar, weeks.weekday(panel.first)) },
-    { "Span", text.count(#panel, "week") .. ", " .. span },
-    { "Places", places },
-  }
-  if panel.releases then
-    local all = panel.releases.list
-    local first, last = weeks.date(all[1].day), weeks.date(all[#all].day)
-    table.insert(facts, { "Releases", ("%d, from %s to %s"):format(#all, first, last) })
+  local calendar = tostring(panel.time)
+  if panel.time.unit == "week" then
+    calendar = ("%s, dated by their %s"):format(calendar, dates.weekday(panel.first))
+  end
+  local facts = list.concat(
+    { { "Value", text.listing(panel.variables) .. label } },
+    facts_of_variable(panel:variable()),
+    {
+      { "Calendar", calendar },
+      { "Span", panel.time:count(#panel) .. ", " .. span },
+      { "Places", places },
+      { "Total", panel:total() or "none" },
+    }
+  )
+  local versions = panel.releases or panel.snapshots
+  if versions then
+    local first, last = dates.text(versions.list[1].day), dates.text(versions.list[#versions.list].day)
+    local summary = ("%d, from %s to %s"):format(#versions.list, first, last)
+    if not panel.releases then summary = summary .. "; bulk snapshots without revisions, which only as_of uses" end
+    table.insert(facts, { "Releases", summary })
   end
   return facts
 end
 
---- The columns chosen, the calendar, span, places, gaps and suspicious values of a panel, as text.
+--- A panel's columns, kind, bounds, calendar, span, places, total, gaps and suspicious values, as text.
 ---@param panel influa.Panel
 ---@return string
 local function inspect(panel)
-  local facts = list.concat(facts_of_source(panel.source), facts_of_panel(panel))
+  Panel.check(panel, "inspect")
+  local facts = list.concat(facts_of_source(panel), facts_of_panel(panel))
   local first_fact = table.remove(facts, 1) -- it takes the place of the table's header
   local sections = { text.table(first_fact, facts), tostring(place_summaries(panel)), suspicious_values(panel) }
   return table.concat(sections, "\n\n")

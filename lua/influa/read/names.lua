@@ -1,4 +1,4 @@
---- What a heading or a cell says, by the known words. Case, accents, spaces and punctuation don't matter.
+--- Matches headings and cells against the known words. Case, accents, spaces and punctuation don't matter.
 local words = require "influa.read.words"
 
 local names = {}
@@ -8,7 +8,7 @@ local FIRST_IDEOGRAPH_BYTE = 0xE3
 local LONGEST = 200
 local LONG_WORD = 6 -- bytes, from which a word is recognised inside a compound such as "Konsultationsinzidenz"
 
-local FULL_WIDTH = 0xFEE0 -- from each ASCII character to its twin on East Asian keyboards
+local FULL_WIDTH = 0xFEE0 -- from each ASCII character to its full-width form on East Asian keyboards
 
 local plain_letters = {}
 for code = ("!"):byte(), ("~"):byte() do
@@ -71,9 +71,9 @@ names.LOCATION = names.ranked(words.LOCATION)
 names.REGION_TYPE = names.ranked(words.REGION_TYPE)
 names.VALUE = names.ranked(words.VALUE)
 names.MEASURE = names.ranked(words.MEASURE)
-names.STRATUM = names.ranked(words.OF_PART .. " " .. words.OF_INDICATOR .. " " .. words.REMARK)
-names.BOOKKEEPING = names.ranked(words.BOOKKEEPING)
-names.COUNTER = names.ranked(words.COUNTER)
+names.STRATUM = names.ranked(words.OF_SUBGROUP .. " " .. words.OF_INDICATOR .. " " .. words.REMARK)
+names.METADATA = names.ranked(words.METADATA)
+names.ROW_INDEX = names.ranked(words.ROW_INDEX)
 
 --- The words of a heading: "weekEnd_date" has three.
 ---@param heading string
@@ -92,7 +92,7 @@ end
 ---@field long string[] those that may be part of a compound
 ---@field chinese string[]
 
----@type table<string, influa.Vocabulary?> kept, because a wide table asks about each of its headings
+---@type table<string, influa.Vocabulary?> a cache, because each heading of a wide table is looked up
 local vocabularies = {}
 
 ---@param listed string
@@ -146,7 +146,7 @@ function names.measure(heading)
   return nil
 end
 
---- Whether a heading is of something that does not add up over days or strata, such as a rate or a temperature.
+--- Whether a heading names a quantity that does not add up over days or strata, such as a rate or a temperature.
 ---@param heading string
 ---@return boolean
 function names.is_non_additive(heading)

@@ -80,7 +80,8 @@ local function make_panel(records, axis, layout, source)
     variable_info = variables_of(records, layout),
     releases = layout.releases and layout.releases[1],
     trailing = trailing,
-    source = list.merge(source, { snapshots = layout.snapshots }),
+    snapshots = layout.snapshots,
+    source = source,
   })
   if panel.releases and #panel.variables > 1 then panel = with_covariates_as_first_reported(panel, layout) end
   if panel.releases and as_of then panel = panel:as_of(tostring(as_of)) end

@@ -19,9 +19,9 @@ local text_of = require "influa.read.text"
 ---@field sha256? string
 ---@field data_set? influa.DataSet
 ---@field is_covariate? boolean whether `as_of` may cut it by date, if it has no release dates
----@field opened? influa.Opened the sheet that was last made of it
+---@field opened? influa.OpenedSheet the sheet that was last made of it
 
----@class influa.Opened
+---@class influa.OpenedSheet
 ---@field sheet influa.Sheet
 ---@field container influa.Container
 ---@field encoding string
@@ -51,7 +51,7 @@ end
 
 ---@param source influa.TableSource
 ---@param settings influa.ReadSettings
----@return influa.Opened
+---@return influa.OpenedSheet
 local function opened_with(source, settings)
   local key = table.concat({ settings.member or "", settings.sheet or "", settings.encoding or "" }, "\0")
   if source.opened and source.opened.key == key then return source.opened end

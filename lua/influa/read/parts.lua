@@ -1,11 +1,12 @@
---- A table that is stored as a folder of parts. A folder named like `target=flu` gives the rows under it that column.
+--- A table that is stored as a folder of part files. As in Hive partitioning, a subfolder named like `target=flu` gives
+--- its rows that column.
 local Sheet = require "influa.read.sheet"
 local csv = require "influa.base.csv"
 local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local lfs = require "lfs"
-local line_limit = require "influa.read.lines"
+local line_limit = require "influa.read.line_limit"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local parquet = require "influa.read.parquet"
@@ -14,14 +15,14 @@ local text = require "influa.base.text"
 local parts = {}
 
 local DEEPEST = 8
-local CHECKED_FROM = 1 << 26 -- bytes, from which a file's start is looked at first
+local CHECKED_FROM = 1 << 26 -- bytes; the start of a larger file is checked before the rest is read
 local NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 ---@class influa.Part
 ---@field path string
----@field given table<string, string> the cells that its folders' names give, by column
+---@field partition table<string, string> the cells that its folders' names give, by column
 
----@param escaped string as in an address
+---@param escaped string percent-encoded
 ---@return string
 local function unescaped(escaped)
   if escaped == NO_VALUE then return "" end
@@ -33,32 +34,34 @@ local function unescaped(escaped)
 end
 
 ---@param folder string
----@param given table<string, string>
+---@param partition table<string, string>
 ---@param depth integer
 ---@return influa.Part[]
-local function parts_under(folder, given, depth)
-  if depth > DEEPEST then errors.fail("%s: the folders are nested too deeply", folder) end
+local function parts_under(folder, partition, depth)
+  if depth > DEEPEST then errors.fail("over_limit", "%s: the folders are nested too deeply", folder) end
   local found, others = {}, {}
   for _, name in ipairs(files.list(folder)) do
     local path = folder .. "/" .. name
     local column, value = name:match("^([^=]+)=(.*)$")
     if files.kind(path) == "directory" then
       local own = column and { [unescaped(column)] = unescaped(value or "") }
-      list.extend(found, parts_under(path, list.merge(given, own), depth + 1))
+      list.extend(found, parts_under(path, list.merge(partition, own), depth + 1))
     elseif name:lower():find("%.parquet$") or name:lower():find("%.csv$") then
-      table.insert(found, { path = path, given = given })
+      table.insert(found, { path = path, partition = partition })
     elseif not name:find("^_") and not name:find("^README") then -- _SUCCESS and _metadata are a writer's own
       table.insert(others, name)
     end
   end
-  if #others > 0 then log.warn("in %s, these are not CSV or Parquet parts: %s", folder, text.listing(others)) end
+  if #others > 0 then
+    log.warn("unread_files", "in %s, these are not CSV or Parquet parts: %s", folder, text.listing(others))
+  end
   return found
 end
 
 ---@param path string
 ---@return influa.Cells
 local function cells_of(path)
-  local bytes = files.read(path)
+  local bytes = files.read_input(path)
   if parquet.is_parquet(bytes) then bytes = parquet.as_csv(bytes) end
   local content = decode(bytes)
   return Sheet.split(content, ",")
@@ -74,8 +77,10 @@ local function lines_of(part, cells, header)
   local position, lines = list.positions(own_header), {}
   for r = 2, cells:row_count() do
     local row, line = cells:row(r)
-    if #row ~= #own_header then errors.fail("line %d has %d cells, but the header has %d", line, #row, #own_header) end
-    local ordered = list.map(header, function(name) return csv.quoted(row[position[name]] or part.given[name]) end)
+    if #row ~= #own_header then
+      errors.fail("malformed_table", "line %d has %d cells, but the header has %d", line, #row, #own_header)
+    end
+    local ordered = list.map(header, function(name) return csv.quoted(row[position[name]] or part.partition[name]) end)
     lines[r - 1] = table.concat(ordered, ",") .. "\n"
   end
   return table.concat(lines)
@@ -83,27 +88,29 @@ end
 
 ---@param folder string
 ---@return string csv
-local function joined(folder)
+local function concatenate_parts(folder)
   local found = parts_under(folder, {}, 1)
-  if #found == 0 then errors.fail("cannot read %s: it is a folder, with no CSV or Parquet parts in it", folder) end
-  local header, wanted = {}, ""
+  if #found == 0 then
+    errors.fail("cannot_read", "cannot read %s: it is a folder, with no CSV or Parquet parts in it", folder)
+  end
+  local header, first_columns = {}, ""
   local texts, size = {}, 0
   for i, part in ipairs(found) do
     local cells = errors.within(part.path, cells_of, part.path)
     local own_header = cells:row(1)
-    local names = list.distinct(list.concat(list.keys(part.given), own_header))
-    local sorted = table.concat(list.keys(list.positions(names)), ",")
+    local names = list.distinct(list.concat(list.keys(part.partition), own_header))
+    local columns = table.concat(list.sorted_unique(names), ",")
     if i == 1 then
-      header, wanted = names, sorted
+      header, first_columns = names, columns
     end
-    if sorted ~= wanted then
+    if columns ~= first_columns then
       local template = "%s is a folder, but not of one table: %s has other columns than %s"
-      errors.fail(template, folder, part.path, found[1].path)
+      errors.fail("malformed_table", template, folder, part.path, found[1].path)
     end
     texts[i] = errors.within(part.path, lines_of, part, cells, header)
     size = size + #texts[i]
     if size > files.MAX_BYTES then
-      errors.fail("%s is larger than the limit of %d MB", folder, files.MAX_BYTES >> 20)
+      errors.fail("over_limit", "%s is larger than the limit of %d MB", folder, files.MAX_BYTES >> 20)
     end
   end
   return table.concat(list.map(header, csv.quoted), ",") .. "\n" .. table.concat(texts)
@@ -121,9 +128,9 @@ end
 ---@return string
 function parts.read(path)
   if path ~= "-" and files.kind(path) == "file" then errors.within(path, check_start, path) end
-  if path == "-" or files.kind(path) ~= "directory" then return files.read(path) end
+  if path == "-" or files.kind(path) ~= "directory" then return files.read_input(path) end
   local folder = path:gsub("(.)/+$", "%1")
-  return joined(folder)
+  return concatenate_parts(folder)
 end
 
 return parts

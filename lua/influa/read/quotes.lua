@@ -61,7 +61,7 @@ end
 --- The text with the stray quotation marks above its data blanked.
 ---@param content string
 ---@return string
-function quotes.mend_titles(content)
+function quotes.repair_titles(content)
   local start, at = content:sub(1, FIRST_BYTES), 1
   local original = start
   if not start:find('"', 1, true) then return content end
@@ -83,7 +83,7 @@ end
 ---@param content string
 ---@param line_number integer
 ---@return string?
-function quotes.mend_notes(content, line_number)
+function quotes.repair_notes(content, line_number)
   local at, line_end = 1, content:find("\n", 1, true) and "\n" or "\r"
   for _ = 2, line_number do
     at = (content:find(line_end, at, true) or #content) + 1

@@ -31,12 +31,14 @@ local function parse(bytes, needed)
   local cells = records.cells(bytes)
   local header = cells:row(1)
   for _, name in ipairs(needed) do
-    if not list.contains(header, name) then errors.fail("there is no column '%s'", name) end
+    if not list.contains(header, name) then errors.fail("missing_column", "there is no column '%s'", name) end
   end
   local rows = {}
   for r = 2, cells:row_count() do
     local values, line = cells:row(r)
-    if #values ~= #header then errors.fail("line %d has %d cells, but the header has %d", line, #values, #header) end
+    if #values ~= #header then
+      errors.fail("malformed_table", "line %d has %d cells, but the header has %d", line, #values, #header)
+    end
     local row = { [0] = line } ---@type table
     for column, name in ipairs(header) do
       row[name] = values[column]

@@ -1,26 +1,26 @@
 --- The table in a text: its delimiter, its header below any preamble, and the rows after that.
-local across = require "influa.read.across"
 local converted = require "influa.read.converted"
 local core_table = require "influa.core.table"
+local expand_implicit_layout = require "influa.read.implicit_layouts"
 local fail = require("influa.base.errors").fail
 local header = require "influa.read.header"
-local lines = require "influa.read.lines"
+local line_limit = require "influa.read.line_limit"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local markers = require "influa.read.values.markers"
 local names = require "influa.read.names"
 local quotes = require "influa.read.quotes"
-local spelt_out = require "influa.read.spelt_out"
-local stamps = require "influa.read.time.stamps"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
+local timestamps = require "influa.read.time.timestamps"
+local unpivot = require "influa.read.unpivot"
 
 local SAMPLE_BYTES = 1 << 18
-local SAMPLE_ROWS = 200 -- searched for the header
-local FIRST_ROWS = 20 -- of data, which show what a column holds
+local SAMPLE_ROWS = 200 -- the rows that are searched for the header
+local FIRST_ROWS = 20 -- the rows of data that show what a column holds
 local MAX_COLUMNS = 100000
 local DELIMITERS = { "\t", ";", "|", "," } -- the comma last, because decimal commas look like it
-local CLEARLY_BETTER = 1.5 -- by this factor a later delimiter must beat an earlier one
+local LEAST_ADVANTAGE = 1.5 -- the factor by which a later delimiter's score must beat an earlier one's
 
 ---@class influa.SheetFactor
 ---@field column integer
@@ -62,9 +62,9 @@ local function delimiter_score(sample, delimiter)
   local cells = core_table.parse(sample, delimiter)
   local rows = first_rows(cells)
   local split_rows = list.filter(rows, function(row) return header.used_width(row) > 1 end)
-  local _, timed = header.row_above_data(rows)
-  if timed <= 1 and across.find(rows, #rows) then timed = #rows end
-  return #split_rows + timed
+  local _, dated_rows = header.row_above_data(rows)
+  if dated_rows <= 1 and unpivot.find(rows, #rows) then dated_rows = #rows end
+  return #split_rows + dated_rows
 end
 
 ---@param content string
@@ -76,7 +76,7 @@ local function find_delimiter(content)
   local best, best_score = ",", 0
   for _, delimiter in ipairs(DELIMITERS) do
     local score = delimiter_score(sample, delimiter)
-    if score > best_score * CLEARLY_BETTER then
+    if score > best_score * LEAST_ADVANTAGE then
       best = delimiter
       best_score = score
     end
@@ -84,62 +84,68 @@ local function find_delimiter(content)
   return best
 end
 
---- A text's cells, of which there must be some.
+--- A text's cells. It fails if there are none.
 ---@param content string
 ---@param delimiter string
 ---@return influa.Cells
 function Sheet.split(content, delimiter)
   local cells, unclosed = core_table.parse(content, delimiter)
-  local mended = unclosed and quotes.mend_notes(content, unclosed)
-  if mended then
-    cells, unclosed = core_table.parse(mended, delimiter)
+  local repaired = unclosed and quotes.repair_notes(content, unclosed)
+  if repaired then
+    cells, unclosed = core_table.parse(repaired, delimiter)
   end
-  if unclosed then fail("a quotation mark on line %d is never closed", unclosed) end
-  if cells:row_count() == 0 then fail("the file is empty") end
+  if unclosed then fail("malformed_table", "a quotation mark on line %d is never closed", unclosed) end
+  if cells:row_count() == 0 then fail("no_data", "the file is empty") end
   return cells
 end
 
---- A sheet with a column for each time, as one with a row for each cell. A blank under a week or a season is no row,
+--- Changes a sheet with a column for each time to one with a row for each cell. A blank cell gives no row,
 --- since not every year has a week 53.
 ---@param sheet influa.Sheet
----@param found influa.Across
+---@param found influa.TimeHeader
 local function stack(sheet, found)
-  local data_rows = across.last_row(sheet.cells, found) - found.row
-  sheet.cells, sheet.header = across.stack(sheet.cells, found, sheet.header)
+  local data_rows = unpivot.last_row(sheet.cells, found) - found.row
+  sheet.cells, sheet.header = unpivot.stack(sheet.cells, found, sheet.header)
   sheet.header_row = 0
   sheet.groups = {}
   sheet.rows = tensor.range(1, data_rows * #found.columns)
   local codes, texts = sheet:factor(#sheet.header)
   local is_filled = list.map(texts, function(cell) return markers.kind(cell) == "blank" and 0 or 1 end)
   sheet:keep(tensor.new(is_filled):take(1, codes))
-  if #sheet.rows == 0 then fail("the file has no rows of data") end
+  if #sheet.rows == 0 then fail("no_data", "the file has no rows of data") end
 end
 
 ---@param content string UTF-8
 ---@return influa.Sheet
 function Sheet.parse(content)
-  lines.check(content)
-  content = quotes.mend_titles(content)
+  line_limit.check(content)
+  content = quotes.repair_titles(content)
   local delimiter = find_delimiter(content)
   local cells = Sheet.split(content, delimiter)
   local rows = first_rows(cells)
   local width = #rows[#rows]
-  if width > MAX_COLUMNS then fail("the table has %d columns, over the limit of %d", width, MAX_COLUMNS) end
-  local explicit = spelt_out(cells, rows, delimiter)
+  if width > MAX_COLUMNS then
+    fail("over_limit", "the table has %d columns, over the limit of %d", width, MAX_COLUMNS)
+  end
+  local explicit = expand_implicit_layout(cells, rows, delimiter)
   if explicit then
     cells = Sheet.split(explicit, delimiter)
     rows = first_rows(cells)
   end
   local header_row, first_data_row = header.find(rows)
-  local timed = across.find(rows, header_row)
-  if timed then
-    header_row = timed.row
-    first_data_row = timed.row + 1
+  local time_header = unpivot.find(rows, header_row)
+  if time_header then
+    header_row = time_header.row
+    first_data_row = time_header.row + 1
   end
-  if first_data_row > cells:row_count() then fail("the file has no rows of data") end
+  if first_data_row > cells:row_count() then fail("no_data", "the file has no rows of data") end
   local headings, groups = header.headings(rows, header_row)
-  if #headings < 2 and header_row > 0 and not stamps.parse(rows[2][1]) then
-    fail("found one column ('%s') and no rows with both a time and a value", Sheet.excerpt(headings[1]))
+  if #headings < 2 and header_row > 0 and not timestamps.parse(rows[2][1]) then
+    fail(
+      "missing_column",
+      "found one column ('%s') and no rows with both a time and a value",
+      Sheet.excerpt(headings[1])
+    )
   end
   local sheet = setmetatable({
     cells = cells,
@@ -151,11 +157,11 @@ function Sheet.parse(content)
     rows = tensor.range(first_data_row, cells:row_count()),
     classes = {},
   }, Sheet)
-  if timed then stack(sheet, timed) end
+  if time_header then stack(sheet, time_header) end
   return sheet
 end
 
---- The same sheet, from which rows can be dropped without touching this one.
+--- A copy, from which rows can be dropped without changing this sheet.
 ---@return influa.Sheet
 function Sheet:copy() return setmetatable(list.merge(self, { classes = {} }), Sheet) end
 
@@ -191,8 +197,8 @@ function Sheet:column(name)
     local key = names.key(name)
     found = list.filter(self:columns(), function(column) return self:key(column) == key end)
   end
-  if #found == 0 then fail("there is no column '%s'; %s", name, text.suggest(name, self.header)) end
-  if #found > 1 then fail("columns %s are all named '%s'", text.listing(found), name) end
+  if #found == 0 then fail("missing_column", "there is no column '%s'; %s", name, text.suggest(name, self.header)) end
+  if #found > 1 then fail("ambiguous_column", "columns %s are all named '%s'", text.listing(found), name) end
   return found[1]
 end
 
@@ -254,7 +260,7 @@ function Sheet:listing(columns) return text.listing(self:headings(columns), 12) 
 ---@return string[] texts
 ---@return integer[] first_rows
 function Sheet:factor(column)
-  local last = self.last_factor -- one stage often asks for the column that the one before did
+  local last = self.last_factor -- a stage often asks for the same column as the stage before
   if not last or last.column ~= column or not rawequal(last.rows, self.rows) then
     local codes, texts, firsts = self.cells:factor(column, self.rows)
     last = { column = column, rows = self.rows, codes = codes, texts = texts, firsts = firsts }
@@ -292,12 +298,12 @@ function Sheet:keep_where(where)
     local codes, texts = self:factor(self:column(name))
     local values = where[name]
     if type(values) ~= "table" then values = { values } end
-    if #values == 0 then fail("option 'where' gives no value for column '%s'", name) end
+    if #values == 0 then fail("bad_option", "option 'where' gives no value for column '%s'", name) end
     local code_of = list.positions(texts)
     local is_wanted = tensor.zeros { #texts }
     for _, value in ipairs(values) do
       local code = code_of[tostring(value)]
-      if not code then fail("no row has %s=%s; %s", name, value, text.suggest(value, texts)) end
+      if not code then fail("unknown_name", "no row has %s=%s; %s", name, value, text.suggest(value, texts)) end
       is_wanted:set(code, 1)
     end
     self:keep(is_wanted:take(1, codes))
@@ -313,7 +319,7 @@ local function has_side_note(sheet, row)
   return #cells <= #sheet.header or cells[sheet:named_width() + 1] == ""
 end
 
---- More cells than names means that the columns have shifted, and any value could be the wrong one.
+--- A row with more cells than the header has shifted columns, so any of its values could be the wrong one.
 function Sheet:check_widths()
   local widths, used_widths = self.cells:widths()
   local named = self:named_width()
@@ -323,15 +329,15 @@ function Sheet:check_widths()
   local row = list.find(long_rows, function(long) return not has_side_note(self, long) end)
   if row then
     local template = "line %d has %d cells, but the header has %d; a cell that holds '%s' needs quotation marks"
-    fail(template, self:line(row), used_widths[row], named, self.delimiter)
+    fail("malformed_table", template, self:line(row), used_widths[row], named, self.delimiter)
   end
   if #long_rows > 0 then
-    log.warn("line %d has text under no heading, which was taken for a side note", self:line(long_rows[1]))
+    log.warn("side_note", "line %d has text under no heading, which was taken for a side note", self:line(long_rows[1]))
   end
   local too_short = widths:take(1, self.rows):lt(named):nonzero()
   if #too_short > 0 then
     local template = "line %d has fewer cells than the header, so the rest are missing (%s in all)"
-    log.warn(template, self:line(self.rows[too_short[1]]), text.count(#too_short, "such line"))
+    log.warn("short_rows", template, self:line(self.rows[too_short[1]]), text.count(#too_short, "such line"))
   end
 end
 

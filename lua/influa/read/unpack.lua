@@ -3,7 +3,7 @@ local ambiguity = require "influa.read.ambiguity"
 local archive = require "influa.core.archive"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
-local lines = require "influa.read.lines"
+local line_limit = require "influa.read.line_limit"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local parquet = require "influa.read.parquet"
@@ -39,7 +39,7 @@ local function choose(members, wanted)
     return members[position]
   end
   local tables = list.filter(members, is_table)
-  if #tables == 0 then errors.fail("the archive holds no CSV file or Excel workbook") end
+  if #tables == 0 then errors.fail("no_data", "the archive holds no CSV file or Excel workbook") end
   if #tables == 1 then return tables[1] end
   local ilinet = list.filter(tables, function(member) return ("/" .. member):find("/ILINet%.csv$") end)
   if #ilinet == 1 then return ilinet[1] end
@@ -66,20 +66,20 @@ local function extractor(bytes, members)
   end
 end
 
---- Its stated size tells of most streams that are too large. The rest are counted before anything is kept.
+--- Most streams that are too large show it by their stated size. The others are measured before any output is kept.
 ---@param bytes string
 ---@return string
 local function gunzip(bytes)
   local compression = require "influa.core.compression"
   local stated = #bytes > 18 and ("<I4"):unpack(bytes, -4) or 0
-  local is_believable = stated // 1100 <= #bytes -- a stream that is cut short ends in anything
-  local is_plainly_too_large = is_believable and stated > LARGEST_GUNZIPPED and #bytes < stated // 100
+  local is_plausible = stated // 1100 <= #bytes -- a truncated stream ends in arbitrary bytes
+  local is_plainly_too_large = is_plausible and stated > LARGEST_GUNZIPPED and #bytes < stated // 100
   local size = is_plainly_too_large and stated or compression.gzip_size(bytes, LARGEST_GUNZIPPED)
-  if not size then return errors.fail("the gzip file is cut short or damaged") end
+  if not size then return errors.fail("damaged_file", "the gzip file is cut short or damaged") end
   if size > LARGEST_GUNZIPPED then
-    errors.fail("it unpacks to more than the limit of %d MB", LARGEST_GUNZIPPED >> 20)
+    errors.fail("over_limit", "it unpacks to more than the limit of %d MB", LARGEST_GUNZIPPED >> 20)
   end
-  if size > lines.LONGEST then lines.check_start(compression.gzip_start(bytes, lines.LONGEST + 1)) end
+  if size > line_limit.LONGEST then line_limit.check_start(compression.gzip_start(bytes, line_limit.LONGEST + 1)) end
   local unpacked = assert(compression.unpack("gzip", bytes, size))
   return unpacked
 end
@@ -98,7 +98,7 @@ local function unpack(bytes, settings)
       local content = workbook(extractor(bytes, members), settings.sheet)
       if content then return content, { is_archive = is_archive, is_workbook = true } end
       local member = choose(members, wanted)
-      lines.check_start(archive.extract(bytes, member, files.MAX_BYTES, lines.LONGEST + 1))
+      line_limit.check_start(archive.extract(bytes, member, files.MAX_BYTES, line_limit.LONGEST + 1))
       bytes = archive.extract(bytes, member, files.MAX_BYTES)
       wanted = nil -- it names a member of the outer archive
       is_archive = true
@@ -107,7 +107,7 @@ local function unpack(bytes, settings)
       return bytes, { is_archive = is_archive, is_workbook = false }
     end
   end
-  error(errors.new { kind = "input", message = "the archives are nested too deeply" })
+  return errors.fail("over_limit", "the archives are nested too deeply")
 end
 
 return unpack

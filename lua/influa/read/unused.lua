@@ -1,10 +1,10 @@
---- Which reading options had no effect on a file. One that only confirms what would have been inferred is in use.
---- The others always have an effect, or fail: `calendar` numbers any panel's weeks, and `as_of` needs releases.
+--- Which reading options had no effect on a file. An option that confirms what would be inferred counts as used.
+--- Those without a check here, such as `calendar` and `as_of`, always have an effect or fail.
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
-local stamps = require "influa.read.time.stamps"
 local time_columns = require "influa.read.time.columns"
+local timestamps = require "influa.read.time.timestamps"
 
 --- Whether a test holds for some cell of these columns.
 ---@param sheet influa.Sheet
@@ -13,7 +13,7 @@ local time_columns = require "influa.read.time.columns"
 ---@return boolean
 local function any_cell(sheet, columns, test)
   for _, column in ipairs(columns) do
-    if list.find(sheet:first_texts(column), test) then return true end -- which mostly saves reading them all
+    if list.find(sheet:first_texts(column), test) then return true end -- this usually saves reading them all
     if list.find(sheet:texts(column), test) then return true end
   end
   return false
@@ -22,8 +22,8 @@ end
 ---@param cell string
 ---@return boolean
 local function could_swap_day_and_month(cell)
-  local stamp = stamps.parse(cell)
-  return stamp ~= nil and stamp.kind == "either"
+  local timestamp = timestamps.parse(cell)
+  return timestamp ~= nil and timestamp.kind == "either"
 end
 
 ---@param cell string
@@ -40,7 +40,11 @@ local function same_encoding(first, second)
   return first_key:sub(1, shorter) == second_key:sub(1, shorter)
 end
 
---- Each is asked only if its option was given, and gives the reason if that had no effect.
+---@param reading influa.Reading
+---@return string reason
+local function not_daily(reading) return ("the data are %s, not daily"):format(reading.panel.time:adjective()) end
+
+--- Each check runs only if its option was given, and returns the reason if the option had no effect.
 ---@type table<string, fun(reading: influa.Reading, given: table): string?>
 local CHECKS = {}
 
@@ -48,7 +52,7 @@ local CHECKS = {}
 ---@param given table
 ---@return string? reason
 function CHECKS.aggregate(reading, given)
-  if not reading.daily then return "the data are weekly, not daily" end
+  if not reading.daily then return not_daily(reading) end
   if given.count and given.aggregate == "mean" then return "the rows are counted" end
 end
 
@@ -56,8 +60,10 @@ end
 ---@param given table
 ---@return string? reason
 function CHECKS.min_days(reading, given)
-  if not reading.daily then return "the data are weekly, not daily" end
-  if given.count or given.cumulative then return "no day is needed to count rows or to take running totals apart" end
+  if not reading.daily then return not_daily(reading) end
+  if given.count or given.cumulative then
+    return "no day is required when rows are counted or cumulative totals are differenced"
+  end
 end
 
 ---@param reading influa.Reading

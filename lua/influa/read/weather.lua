@@ -1,4 +1,5 @@
---- Daily station files to weekly series for each place.
+--- Makes weekly series for each place from the daily files of weather stations.
+local Calendar = require "influa.time.calendar"
 local Panel = require "influa.data.panel"
 local fail = require("influa.base.errors").fail
 local jobs = require "influa.jobs"
@@ -11,26 +12,26 @@ local tensor = require "influa.tensor"
 local weather = {}
 
 local NAMES = options.list(options.of_type("string"))
-local RULES = {
-  stations = options.required(options.of_type("table")),
-  variables = options.required(NAMES),
-  like = options.required(options.any()),
-  min_days = options.integer(4),
-  fill_weeks = options.integer(3),
-}
+local RULES = options.declare("influa.weather.weekly", {
+  stations = options.required(options.of_type("table")):means "Each place's station files: { place = { paths } }.",
+  variables = options.required(NAMES):means "The columns to read.",
+  like = options.required(options.any()):means "A weekly panel, whose weeks the result takes.",
+  min_days = options.integer(4):means "The fewest days with a value that make a week.",
+  fill_weeks = options.integer(3):means "How many earlier weeks are averaged to fill a missing week.",
+})
 
---- Replaces each missing week by the mean of the weeks just before it, so never by anything later.
+--- Replaces each missing time step by the mean of the steps just before it, so never by anything later.
 --- A gap at the very start stays.
----@param values influa.Tensor (weeks, ...)
+---@param values influa.Tensor (time, ...)
 ---@param count integer
 ---@return influa.Tensor
 function weather.fill_from_past(values, count)
   local filled = values:clone()
-  local is_complete = values:flatten():sum(2):known() -- one missing value would make a week's sum missing
-  for _, week in ipairs(is_complete:eq(0):nonzero():integers()) do
-    if week > 1 then
-      local recent = filled:slice(1, math.max(1, week - count), week - 1)
-      local current = filled:select(1, week)
+  local is_complete = values:flatten():sum(2):known() -- one missing value would make a step's sum missing
+  for _, step in ipairs(is_complete:eq(0):nonzero():integers()) do
+    if step > 1 then
+      local recent = filled:slice(1, math.max(1, step - count), step - 1)
+      local current = filled:select(1, step)
       current:assign(current:fill_missing(recent:known_mean(1)))
     end
   end
@@ -52,31 +53,33 @@ end
 
 --- One station's file, matched to the weeks that are wanted.
 ---@param path string
----@param blank influa.Panel those weeks, with one variable that only holds their place
+---@param template influa.Panel those weeks, with one placeholder variable
 ---@param settings table
 ---@return influa.StationWeeks
-local function read_station(path, blank, settings)
+local function read_station(path, template, settings)
   local station = read(path, {
     value = settings.variables,
     aggregate = "mean",
     min_days = settings.min_days,
-    calendar = blank.calendar,
+    calendar = template.calendar,
   })
-  local with_blank = blank:join(station).values:select(2, 1)
-  return { values = with_blank:slice(2, 2), daily = assert(station.source).daily }
+  local joined = template:join(station).values:select(2, 1)
+  return { values = joined:slice(2, 2), daily = assert(station.source).daily }
 end
 
 --- The mean of one place's stations.
 ---@param place string
----@param blank influa.Panel
+---@param template influa.Panel
 ---@param settings table
 ---@return influa.StationWeeks
-local function read_place(place, blank, settings)
+local function read_place(place, template, settings)
   local paths = NAMES.convert(settings.stations[place])
-  if not paths or #paths == 0 then fail("weather.weekly: the stations of '%s' must be a list of files", place) end
+  if not paths or #paths == 0 then
+    fail("bad_option", "weather.weekly: the stations of '%s' must be a list of files", place)
+  end
   local filled, daily = {}, false
   for i, path in ipairs(paths) do
-    local station = log.quietly(read_station, path, blank, settings) -- gaps are expected here, and are filled
+    local station = log.quietly(read_station, path, template, settings) -- gaps are expected here, and are filled
     filled[i] = weather.fill_from_past(station.values, settings.fill_weeks)
     if station.daily then daily = true end
   end
@@ -84,16 +87,21 @@ local function read_place(place, blank, settings)
 end
 
 --- Averages each station's days to weeks, fills its gaps from the past, and averages each place's stations.
---- Options: stations = { place = { paths } }; variables (columns); like (a panel, whose weeks the result takes);
---- min_days (fewer make a week missing); fill_weeks.
 ---@param given table
 ---@return influa.Panel
 function weather.weekly(given)
   local settings = options.check("weather.weekly", given, RULES)
   local like = Panel.check(settings.like, "weather.weekly")
+  if like.time.unit ~= Calendar.WEEKLY.unit then
+    fail("step_mismatch", "weather.weekly: needs weekly data, but 'like' is %s", like.time:adjective())
+  end
   local places = list.keys(settings.stations)
-  local blank = on_weeks_of(like, { values = tensor.zeros { #like }, variables = "week" })
-  local found = jobs.map(places, function(place) return read_place(place, blank, settings) end, { label = "stations" })
+  local template = on_weeks_of(like, { values = tensor.zeros { #like }, variables = "week" })
+  local found = jobs.map(
+    places,
+    function(place) return read_place(place, template, settings) end,
+    { label = "stations" }
+  )
   local values = tensor.stack(list.pluck(found, "values"), 2)
   if not list.contains(list.pluck(found, "daily"), true) then
     options.warn_unused("weather.weekly", given, { min_days = "the stations' files are weekly, not daily" })

@@ -40,7 +40,7 @@ words.NOT_OF_PLACE = "type level centroid kind tipo typ population"
 words.OF_NAME = "name label nom libelle nombre nome denominazione bezeichnung 名称 名稱"
 words.REGION_TYPE = "regiontype geotype"
 
--- These are the value without asking, in this order. FluView's weighted ILI is empty for states.
+-- A column with one of these headings holds the values; earlier ones win. FluView's weighted ILI is empty for states.
 words.VALUE = [[value observation weightedili wili unweightedili ili y
   metricvalue obsvalue datavalue wert valeur valor valore 值 数值 數值]]
 
@@ -48,7 +48,7 @@ words.VALUE = [[value observation weightedili wili unweightedili ili y
 words.MEASURE = [[cases count counts deaths admissions hospitalizations hospitalisations visits tests rate
   incidence positive percent patients tmax tmin prcp temperature]]
 
--- The same as parts of headings, by what they measure.
+-- Words within headings that name a measure, by its kind.
 words.OF_COUNT = [[cases case count counts deaths admissions hospitalizations hospitalisations hospitalized hosp icu
   visits tests tested specimens positive positives patients confirmed detections consultations number num nb nbre
   falle faelle fallzahl anzahl todesfalle meldungen cas deces nombre passages casos defunciones muertes fallecidos
@@ -59,33 +59,33 @@ words.OF_RATE = [[rate rates incidence prevalence ratio index level mean average
 words.OF_WEATHER =
   [[temperature temp tmax tmin tavg humidity temperatur temperatura humedad umidade 温度 溫度 气温]]
 words.OF_RAIN = "prcp precipitation precip rain rainfall snow niederschlag pluie lluvia chuva pioggia 降水 雨量"
-words.OF_TOTAL_SO_FAR = [[cumulative cumul cum kumulativ kumuliert cumule cumules acumulado acumulados acumulada
+words.OF_CUMULATIVE = [[cumulative cumul cum kumulativ kumuliert cumule cumules acumulado acumulados acumulada
   cumulativo cumulati 累计 累計]]
 words.OF_INTERVAL = "low lower up upper lo hi high lcl ucl ci min max"
 
--- Parts of headings that split a place's week further: into parts of a whole, or into different things.
-words.OF_PART = [[age agegroup agecategory agecat ages sex gender race ethnicity subtype lineage serotype stratum
+-- Parts of headings that stratify the rows: into subgroups of a population, or into different indicators.
+words.OF_SUBGROUP = [[age agegroup agecategory agecat ages sex gender race ethnicity subtype lineage serotype stratum
   alter altersgruppe geschlecht sexe edad sexo idade faixa etaria eta sesso fascia 年龄 年齡 性别 性別]]
 words.OF_INDICATOR = [[indicator measure metric variable signal target type pathogen disease virus source unit scale
   outcome statistic label condition indikator erkrankung erreger krankheit einheit indicateur maladie unite
   indicador enfermedad evento unidad doenca agravo escala dado tipo indicatore malattia 指标 指標 疾病 病种 类别 類別 类型]]
 words.REMARK = "season flag note notes comment comments status footnote"
 
--- Numbers that describe a row rather than measure anything.
-words.BOOKKEEPING = [[month season seasonweek weekyear lag population monat mois mes mese saison temporada stagione
+-- Headings of metadata: numbers that describe a row rather than measure anything.
+words.METADATA = [[month season seasonweek weekyear lag population monat mois mes mese saison temporada stagione
   bevolkerung einwohner poblacion populacao popolazione 人口]]
 words.OF_CODE =
   [[id code codigo codice cod key uid fips lat latitude lon long longitude lng 编号 編號 代码 代碼]]
 -- The same, but only where the column counts the rows: ID is also Idaho.
-words.COUNTER = "index id row x unnamed0"
+words.ROW_INDEX = "index id row x unnamed0"
 
--- Cells. The first are whole ones; the second start ones such as "All ages".
+-- Cells that name a total. TOTAL has whole cells, and TOTAL_START the first words of cells such as "All ages".
 words.TOTAL = [[overall all total totals both combined everyone allages bothsexes persons gesamt insgesamt alle
   tous toutes ensemble todos todas ambos geral totale tutti tutte 合计 合計 总计 總計 全部 全年齡 全年龄
   総数 totaal totalt ogolem celkem]]
 words.SUBTOTAL = "total subtotal totals sum summe gesamt insgesamt totale totaal totalt 合计 合計 小计 小計"
 words.TOTAL_START = "all total overall alle tous toutes todos todas tutti tutte"
-words.PART_CELL = [[m f w male female men women mannlich weiblich homme femme hommes femmes hombre mujer masculino
+words.SUBGROUP_CELL = [[m f w male female men women mannlich weiblich homme femme hommes femmes hombre mujer masculino
   feminino femenino maschi femmine adult adults child children pediatric 男 女]]
 words.INDICATOR_CELL = "influenza flu grippe gripe covid covid19 sarscov2 rsv ili ari sari dengue h1n1 h3n2 流感"
 
@@ -117,8 +117,8 @@ words.BLANK = {
   "—",
   "\\n",
 }
--- Cells that say a value was withheld or is not known, as keys.
-words.WITHHELD = [[suppressed supp datasuppressed censored masked redacted confidential withheld unreliable unstable
+-- Cells that say a value was suppressed or is unknown, in the form of `names.key`.
+words.SUPPRESSED = [[suppressed supp datasuppressed censored masked redacted confidential withheld unreliable unstable
   unknown unk pending unavailable notavailable notreported notapplicable nodata insufficientdata nr ns np nc nd na m s c
   notshown datanotshown datanotavailable notpublished notcalculated noreport toofew
   ka keineangabe unbekannt geheim nondisponible secret inconnu sd sindatos sindato nodisponible semdados

@@ -5,12 +5,14 @@ local files = require "influa.base.files"
 local influa = require "influa"
 local lfs = require "lfs"
 local process = require "influa.core.process"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local socket = require "socket"
 local support = require "tests.support"
 local system = require "influa.core.system"
 local zip = require "tests.support.zip"
 
-local contains, fails = support.contains, support.fails
+local contains = support.contains
+
 local TABLE = "date,value\n2024-01-06,1\n2024-01-13,2\n"
 
 local function reply(status, body, headers, length)
@@ -112,16 +114,10 @@ describe("downloads", function()
     it("keep a good copy when status 200 brings " .. page:sub(1, 10), function()
       serve({ reply(200, page) }, { live = true })
       files.write(cache .. "/trial/a.csv", TABLE)
-      fails("not the table that was asked for", datasets.fetch, "trial")
+      refuses_naming("cannot_download", "not the table that was asked for", datasets.fetch, "trial")
       assert.equal(TABLE, files.read(cache .. "/trial/a.csv"))
     end)
   end
-
-  it("read Delphi's HHS regions as regions, not as states", function()
-    local panel = influa.read_bytes("geo_type,geo_value,date,value\nhhs,10,2024-01-06,1\nhhs,1,2024-01-06,2\n")
-    assert.same({ "Region 1", "Region 10" }, panel.locations)
-    assert.same({ "9" }, influa.geography.bordering({ "3", "9", "10" })["10"])
-  end)
 
   local FAILURES = {
     { "answered 404", reply(404, "no"), 1 },
@@ -151,7 +147,7 @@ describe("downloads", function()
     local attempts = download.attempts
     download.attempts = 1
     finally(function() download.attempts = attempts end)
-    fails("timeout", read)
+    refuses_naming("cannot_download", "timeout", read)
   end)
 
   it("renew a live file, fall back to the old copy, warn of a stale feed, and never show the token", function()

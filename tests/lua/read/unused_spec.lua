@@ -1,5 +1,8 @@
 local influa = require "influa"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
 local reader = require "influa.read"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local support = require "tests.support"
 local zip = require "tests.support.zip"
 
@@ -25,13 +28,14 @@ describe("a reading option with no effect", function()
     { "encoding", "the file's byte-order mark shows that it is UTF-8", "\u{FEFF}" .. WEEKLY, { encoding = "LATIN1" } },
     { "time", "with 'start', the rows are counted", "n,value\na,1\na,2\n", { start = "2024w01", time = "n" } },
     { "value", "it names no column", WEEKLY, { value = {} } },
+    { "delay", "there is no nowcast covariate", WEEKLY, { delay = 2 } },
   }
   for _, case in ipairs(CASES) do
     local option, reason, content, given, expected = table.unpack(case)
     it(("is named, and changes nothing: %s, when %s"):format(option, reason), function()
-      local panel, warnings = support.read(content, given)
-      support.contains(warnings, ("data.csv: option '%s' has no effect: %s"):format(option, reason))
-      assert.is_nil(warnings:find("\n"))
+      local panel, warnings = log.collect(influa.read, support.path("data.csv", content), given)
+      assert.same({ "unused_option" }, list.pluck(warnings, "code"))
+      support.contains(warnings[1].message, ("data.csv: option '%s' has no effect: %s"):format(option, reason))
       assert.equal(expected or WEEKLY_CSV, panel:to_csv())
     end)
   end
@@ -51,9 +55,9 @@ describe("a reading option with no effect", function()
   end)
 
   it("is refused where it never worked", function()
-    support.fails("no column of release dates", support.read, WEEKLY, { as_of = "2024-02-01" })
-    support.fails("gives no value for column 'date'", support.read, WEEKLY, { where = { date = {} } })
-    support.fails("there is no column '1'", support.read, WEEKLY, { where = { "date" } })
+    support.refuses("no_releases", support.read, WEEKLY, { as_of = "2024-02-01" })
+    refuses_naming("bad_option", "gives no value for column 'date'", support.read, WEEKLY, { where = { date = {} } })
+    refuses_naming("missing_column", "there is no column '1'", support.read, WEEKLY, { where = { "date" } })
   end)
 end)
 
@@ -89,23 +93,5 @@ describe("a reading option gives no warning", function()
     finally(function() catalogue.trial = nil end)
     local panel, warnings = support.quietly(influa.read, "trial")
     assert.same({ 416, "" }, { #panel, warnings })
-  end)
-end)
-
-describe("weather from weekly station files", function()
-  local function weekly(content, min_days)
-    return support.quietly(influa.weather.weekly, {
-      stations = { A = support.path("station.csv", content) },
-      variables = "value",
-      like = influa.panel { values = { 0, 0 }, start = "2024w01" },
-      min_days = min_days,
-    })
-  end
-
-  it("warns only of a min_days that the caller gave", function()
-    local panel, warnings = weekly(WEEKLY)
-    assert.same({ { 1, 2 }, "" }, { panel:series():totable(), warnings })
-    assert.equal("", select(2, weekly(DAILY, 5)))
-    support.contains(select(2, weekly(WEEKLY, 5)), "weather.weekly: option 'min_days' has no effect")
   end)
 end)

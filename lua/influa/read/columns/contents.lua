@@ -1,4 +1,4 @@
---- What a column is, by its heading and by what it holds.
+--- Classifies a column by its heading and its cells.
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local names = require "influa.read.names"
@@ -8,13 +8,13 @@ local words = require "influa.read.words"
 local contents = {}
 
 local SAMPLE = 60
-local PART_CELLS = names.ranked(words.PART_CELL)
+local SUBGROUP_CELLS = names.ranked(words.SUBGROUP_CELL)
 local AGE_PATTERNS = { "^%a* ?%d+ ?%a* ?%- ?%a?%d+[ %a]*$", "^%a* ?%d+ ?%a*%+[ %a]*$", "^[<>]=? ?%d+", "^%d+ to %d+" }
 
 ---@alias influa.ColumnClass
 ---| "place"
----| "part" a stratum whose values add up, such as an age group
----| "indicator" one whose values do not, such as a disease or a unit
+---| "subgroup" a stratum whose values add up, such as an age group
+---| "indicator" a stratum whose values do not, such as a disease or a unit
 ---| "remark"
 ---| "code" an id, a coordinate, or other numbers that measure nothing
 ---| "text"
@@ -31,12 +31,12 @@ local function mostly(sheet, column, test)
   return 2 * #list.filter(texts, test) > #texts
 end
 
---- Whether a cell or a heading names a stratum, such as an age group or a sex.
+--- Whether a cell or a heading names a subgroup, such as an age group or a sex.
 ---@param cell string
 ---@return boolean
-function contents.is_part(cell)
+function contents.is_subgroup(cell)
   local plain = cell:gsub("–", "-")
-  if PART_CELLS[names.key(cell)] then return true end
+  if SUBGROUP_CELLS[names.key(cell)] then return true end
   return list.find(AGE_PATTERNS, function(pattern) return plain:find(pattern) end) ~= nil
 end
 
@@ -54,7 +54,7 @@ local function class_by_heading(heading)
   if names.LOCATION[names.key(heading)] then return "place" end
   local is_of_place = names.has(heading, words.LOCATION) or names.has(heading, words.OF_PLACE)
   if is_of_place and not names.has(heading, words.NOT_OF_PLACE) then return "place" end
-  if names.has(heading, words.OF_PART, true) then return "part" end
+  if names.has(heading, words.OF_SUBGROUP, true) then return "subgroup" end
   if names.has(heading, words.OF_INDICATOR) or is_of_place then return "indicator" end
   if names.has(heading, words.REMARK) then return "remark" end
   if names.has(heading, words.OF_CODE) then return "code" end
@@ -70,13 +70,13 @@ local function class_of(sheet, column)
   if kind == "numbers" then
     local is_measured = names.measure(heading) or (heading:find("%d") and not names.has(heading, "iso2 iso3 nuts"))
     local class = not is_measured and class_by_heading(heading)
-    if class == "part" and names.has(heading, words.TOTAL) then return "numbers" end -- such as "All ages"
+    if class == "subgroup" and names.has(heading, words.TOTAL) then return "numbers" end -- such as "All ages"
     local is_padded = not class and not is_measured and list.find(sheet:first_texts(column), has_leading_zero)
     return class or (is_padded and "code" or "numbers")
   end
   local class = class_by_heading(heading)
   if class and class ~= "code" then return class end
-  if mostly(sheet, column, contents.is_part) then return "part" end
+  if mostly(sheet, column, contents.is_subgroup) then return "subgroup" end
   if mostly(sheet, column, geography.state) then return "place" end
   if mostly(sheet, column, is_indicator) then return "indicator" end
   return class or "text"
@@ -95,21 +95,21 @@ end
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@return boolean
-local function counts_rows(sheet, column)
+local function is_row_index(sheet, column)
   local values = sheet.cells:numbers(column, sheet.rows)
   if values:ne(values:floor()):any() then return false end
   if #sheet:texts(column) ~= #values then return false end
   return values:max():item() - values:min():item() == #values - 1
 end
 
---- Whether a column describes its row, as a week's number or a running index does.
+--- Whether a column is metadata that describes its row, as a week's number or a running index does.
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@return boolean
-function contents.is_bookkeeping(sheet, column)
+function contents.is_metadata(sheet, column)
   local key = sheet:key(column)
-  if names.COUNTER[key] then return counts_rows(sheet, column) end
-  if names.YEAR[key] or names.WEEK[key] or names.BOOKKEEPING[key] then return true end
+  if names.ROW_INDEX[key] then return is_row_index(sheet, column) end
+  if names.YEAR[key] or names.WEEK[key] or names.METADATA[key] then return true end
   return sheet.header[column] == "" and (column > sheet:named_width() or numbers.kind(sheet, column) ~= "text")
 end
 

@@ -1,4 +1,4 @@
---- Decides which columns name the place, which hold the values, and which split a place's week further.
+--- Decides which columns name the place, which hold the values, and which stratify the rows.
 local contents = require "influa.read.columns.contents"
 local core_table = require "influa.core.table"
 local keys = require "influa.read.columns.keys"
@@ -10,21 +10,21 @@ local numbers = require "influa.read.values.numbers"
 local strata = require "influa.read.columns.strata"
 local time_columns = require "influa.read.time.columns"
 
-local FEW_ROWS, FEWEST_NUMBERED = 3, 20
+local FEW_ROWS, FEWEST_NUMBERED_ROWS = 3, 20
 
 ---@class influa.Roles
 ---@field location integer[] none, one, or a wider and a narrower
 ---@field is_location_guessed boolean
 ---@field values integer[]
 ---@field wide boolean each value column is a place
----@field release? integer
----@field summed integer[]
----@field splitters integer[] that still tell apart rows of one place and time
----@field are_rows_unique boolean with those
----@field free integer[] the rest
+---@field release? integer the column of release dates
+---@field summed integer[] the strata that are added up
+---@field stratifiers integer[] other columns that distinguish rows with the same place and time
+---@field are_rows_unique boolean whether the time, the place and those columns identify each row
+---@field unassigned integer[] the columns that have no role
 ---@field is_like_line_list boolean
----@field other_times integer[]
----@field other_datings table[] answers that date the rows by those
+---@field other_times integer[] columns of times that do not date the rows
+---@field other_time_options table[] options that would date the rows by those
 
 ---@param columns integer[]
 ---@param excluded integer[]
@@ -34,14 +34,14 @@ local function without(columns, excluded)
   return list.filter(columns, function(column) return not is_excluded[column] end)
 end
 
---- The column that is best named for places. Numbers that seldom repeat are a place's values instead, and a column with
---- blanks gives way to one without.
+--- The column that is best named for places. Numbers that seldom repeat are a place's values instead. A column
+--- without blanks is preferred.
 ---@param sheet influa.Sheet
----@param free integer[]
----@param times integer how many distinct ones the rows have
+---@param unassigned integer[]
+---@param times integer how many distinct times the rows have
 ---@return integer?
-local function named_location(sheet, free, times)
-  local named = list.filter(free, function(column)
+local function named_location(sheet, unassigned, times)
+  local named = list.filter(unassigned, function(column)
     if not names.LOCATION[sheet:key(column)] then return false end
     if times < #sheet.rows or times <= FEW_ROWS then return true end
     return numbers.kind(sheet, column) ~= "numbers" or 2 * #sheet:texts(column) <= times
@@ -51,15 +51,15 @@ local function named_location(sheet, free, times)
   return sheet:best_named(names.LOCATION, #filled > 0 and filled or named)
 end
 
---- The location, with the splitters that are places too. A narrower place replaces a wider one if its names are unique.
---- With none that is named or filled like places, a lone column of other text or codes is them.
+--- The location's columns, with any stratifiers that are places too. A narrower place replaces a wider one if its names
+--- are unique. If no column looks like places, a single stratifier of text or codes is taken for the location.
 ---@param sheet influa.Sheet
 ---@param location integer[]
----@param splitters integer[]
+---@param stratifiers integer[]
 ---@return integer[]
-local function with_narrower_places(sheet, location, splitters)
+local function with_narrower_places(sheet, location, stratifiers)
   local function of_class(wanted)
-    return list.filter(splitters, function(column) return list.contains(wanted, contents.class(sheet, column)) end)
+    return list.filter(stratifiers, function(column) return list.contains(wanted, contents.class(sheet, column)) end)
   end
   local all = list.concat(location, of_class { "place" })
   local unnamed = of_class { "text", "code", "numbers" }
@@ -73,12 +73,12 @@ end
 --- In a wide table, a column that is left out may be a place.
 ---@param sheet influa.Sheet
 ---@param used integer[]
-local function warn_of_unread(sheet, used)
+local function warn_of_unread_columns(sheet, used)
   local unread = list.filter(
     without(sheet:columns(), used),
-    function(column) return sheet.header[column] ~= "" and not names.BOOKKEEPING[names.key(sheet.header[column])] end
+    function(column) return sheet.header[column] ~= "" and not names.METADATA[names.key(sheet.header[column])] end
   )
-  if #unread > 0 then log.warn("columns were read as places, except %s", sheet:listing(unread)) end
+  if #unread > 0 then log.warn("unread_columns", "columns were read as places, except %s", sheet:listing(unread)) end
 end
 
 --- The columns that the option `value` names.
@@ -97,13 +97,13 @@ local function chosen_values(sheet, settings, has_one_row_per_time)
   return list.map(chosen, function(name) return sheet:column(name) end), false
 end
 
---- What the options and the headings settle.
+--- The roles that follow from the options and the headings.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
 ---@param settings influa.ReadSettings
----@param times integer how many distinct ones the rows have
+---@param times integer how many distinct times the rows have
 ---@return influa.Roles
-local function by_names(sheet, dating, settings, times)
+local function roles_by_name(sheet, dating, settings, times)
   local values, are_places = chosen_values(sheet, settings, times == #sheet.rows)
   local other_times = without(dating.found.all, dating.columns)
   ---@type influa.Roles
@@ -113,49 +113,49 @@ local function by_names(sheet, dating, settings, times)
     wide = are_places,
     are_rows_unique = false,
     is_like_line_list = false,
-    free = {},
+    unassigned = {},
     values = values,
     summed = sheet:all_named(settings.sum_over or {}),
-    release = sheet:best_named(names.RELEASE, without(dating.found.stamped, dating.columns)),
-    splitters = {},
+    release = sheet:best_named(names.RELEASE, without(dating.found.timestamped, dating.columns)),
+    stratifiers = {},
     other_times = other_times,
-    other_datings = settings.time and {} or time_columns.other_ways(sheet, dating.found, dating.columns),
+    other_time_options = settings.time and {} or time_columns.alternatives(sheet, dating.found, dating.columns),
   }
-  local free = without(sheet:columns(), list.concat(dating.columns, other_times, roles.values, roles.summed))
-  free = list.filter(free, function(column) return not contents.is_bookkeeping(sheet, column) end)
+  local unassigned = without(sheet:columns(), list.concat(dating.columns, other_times, roles.values, roles.summed))
+  unassigned = list.filter(unassigned, function(column) return not contents.is_metadata(sheet, column) end)
   if settings.location then
     roles.location = sheet:columns_named(settings.location)
   elseif not are_places then
-    local named = named_location(sheet, free, times)
+    local named = named_location(sheet, unassigned, times)
     if named then table.insert(roles.location, named) end
   end
-  free = without(free, roles.location)
-  if not settings.value and not settings.count then roles.values = measures.named(sheet, free) end
-  roles.free = without(free, roles.values)
+  unassigned = without(unassigned, roles.location)
+  if not settings.value and not settings.count then roles.values = measures.named(sheet, unassigned) end
+  roles.unassigned = without(unassigned, roles.values)
   return roles
 end
 
---- Finds what else tells the rows of one time apart, and takes the totals of those that are not places.
+--- Finds the other columns that distinguish the rows of one time, and selects the totals of those that are strata.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
 ---@param settings influa.ReadSettings
 ---@param roles influa.Roles changed here
 ---@param times integer
-local function add_splitters(sheet, dating, settings, roles, times)
+local function add_stratifiers(sheet, dating, settings, roles, times)
   if #roles.location == 1 and keys.is_unique_in_step(sheet, dating, roles.location[1]) then
     roles.are_rows_unique = true
     return
   end
   local known = keys.with(sheet, dating.days, list.concat(roles.location, roles.summed, { roles.release }))
-  local splitters, are_unique = keys.splitters(sheet, known, roles.free, times)
+  local stratifiers, are_unique = keys.stratifiers(sheet, known, roles.unassigned, times)
   if not settings.location then
     local named = roles.location
-    roles.location = with_narrower_places(sheet, named, splitters)
+    roles.location = with_narrower_places(sheet, named, stratifiers)
     roles.is_location_guessed = #without(roles.location, named) > 0
   end
-  roles.splitters = without(splitters, roles.location)
-  roles.free = without(roles.free, list.concat(splitters, roles.location))
-  strata.take_totals(sheet, without(roles.splitters, sheet:all_named(list.keys(settings.where))))
+  roles.stratifiers = without(stratifiers, roles.location)
+  roles.unassigned = without(roles.unassigned, list.concat(stratifiers, roles.location))
+  strata.take_totals(sheet, without(roles.stratifiers, sheet:all_named(list.keys(settings.where))))
   roles.are_rows_unique = are_unique
 end
 
@@ -163,9 +163,9 @@ end
 ---@param sheet influa.Sheet
 ---@param roles influa.Roles changed here
 ---@param times integer
-local function guess_place_of_cases(sheet, roles, times)
+local function guess_line_list_location(sheet, roles, times)
   if #roles.location > 0 then return end
-  local varying = list.filter(roles.free, function(column)
+  local varying = list.filter(roles.unassigned, function(column)
     local is_number = contents.class(sheet, column) == "numbers"
     return not is_number and #sheet:texts(column) > 1 and not keys.is_record_id(sheet, column, times)
   end)
@@ -181,7 +181,7 @@ end
 ---@param roles influa.Roles
 ---@param times integer
 ---@return boolean
-local function has_ids_of_cases(sheet, dating, roles, times)
+local function has_case_ids(sheet, dating, roles, times)
   if times == #sheet.rows or (roles.are_rows_unique and not dating.daily) then return false end
   local codes = core_table.combine(dating.days)
   local rows_per_time = (codes * 0 + 1):scatter(1, codes, times)
@@ -190,7 +190,7 @@ local function has_ids_of_cases(sheet, dating, roles, times)
   return list.find(sheet:columns(), function(column)
     if contents.class(sheet, column) == "code" then return keys.is_record_id(sheet, column, times) end
     local values = sheet.cells:numbers(column, sheet.rows)
-    return #values >= FEWEST_NUMBERED and values:gt(values:shifted(1)):sum():item() == #values - 1
+    return #values >= FEWEST_NUMBERED_ROWS and values:gt(values:shifted(1)):sum():item() == #values - 1
   end) ~= nil
 end
 
@@ -200,26 +200,30 @@ end
 ---@return influa.Roles
 local function find_roles(sheet, dating, settings)
   local times = dating.times
-  local roles = by_names(sheet, dating, settings, times)
+  local roles = roles_by_name(sheet, dating, settings, times)
   if settings.count then
-    guess_place_of_cases(sheet, roles, times)
+    guess_line_list_location(sheet, roles, times)
   else
-    add_splitters(sheet, dating, settings, roles, times)
+    add_stratifiers(sheet, dating, settings, roles, times)
   end
   if roles.is_location_guessed then
-    log.warn("column '%s' was taken for the location; --location names another", sheet:listing(roles.location))
+    log.warn(
+      "location_guessed",
+      "column '%s' was taken for the location; --location names another",
+      sheet:listing(roles.location)
+    )
   end
   if settings.count then return roles end
-  local has_record_ids = has_ids_of_cases(sheet, dating, roles, times)
+  local has_record_ids = has_case_ids(sheet, dating, roles, times)
   if #roles.values == 0 then
     local filters = sheet:all_named(list.keys(settings.where))
     local is_sparse = dating.daily and 2 * times < dating.axis:days().count
     local found = { location = roles.location, has_record_ids = has_record_ids }
-    found.has_repeats = not roles.are_rows_unique or #roles.splitters > 0 or is_sparse
-    roles.values = measures.unnamed(sheet, without(roles.free, filters), found)
+    found.has_duplicates = not roles.are_rows_unique or #roles.stratifiers > 0 or is_sparse
+    roles.values = measures.unnamed(sheet, without(roles.unassigned, filters), found)
     roles.wide = #roles.values > 1
-    local used = list.concat(dating.columns, roles.other_times, roles.values, filters, roles.summed, roles.splitters)
-    if roles.wide then warn_of_unread(sheet, used) end
+    local used = list.concat(dating.columns, roles.other_times, roles.values, filters, roles.summed, roles.stratifiers)
+    if roles.wide then warn_of_unread_columns(sheet, used) end
   end
   local heading = sheet.header[roles.values[1]]
   roles.is_like_line_list = has_record_ids and not names.measure(heading) and not names.VALUE[names.key(heading)]

@@ -1,4 +1,4 @@
---- Finds the columns that tell apart the rows of one time: places, and strata.
+--- Finds the columns that distinguish the rows of one time: places and strata. With the time they are a unique key.
 local contents = require "influa.read.columns.contents"
 local core_table = require "influa.core.table"
 local list = require "influa.base.list"
@@ -7,16 +7,16 @@ local numbers = require "influa.read.values.numbers"
 
 local keys = {}
 
-local ORDER = { place = 1, part = 2, indicator = 3, text = 4, code = 5, remark = 6, numbers = 7 }
+local ORDER = { place = 1, subgroup = 2, indicator = 3, text = 4, code = 5, remark = 6, numbers = 7 }
 local MOST_SLOTS_PER_ROW = 4
-local CROSSED_SHARE = 0.8 -- of all combinations that must occur, for plain numbers to be codes rather than values
+local LEAST_CROSSED_SHARE = 0.8 -- of all combinations must occur, for numbers to be codes rather than values
 
---- A number for each row, the same where the rows agree so far.
+--- A code for each row. Rows have the same code if they agree in all of the key's columns.
 ---@class influa.Key
 ---@field codes influa.Tensor
 ---@field count integer
 
---- A key that also goes by some columns.
+--- A key that is extended by some columns.
 ---@param sheet influa.Sheet
 ---@param codes influa.Tensor
 ---@param columns integer[]
@@ -30,7 +30,7 @@ function keys.with(sheet, codes, columns)
   return { codes = combined, count = #firsts }
 end
 
---- Whether a column alone tells apart the rows of each time step. This is the usual table, and is quick to check.
+--- Whether a column alone distinguishes the rows of each time step. This is the usual table, and is quick to check.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
 ---@param column integer
@@ -44,7 +44,7 @@ function keys.is_unique_in_step(sheet, dating, column)
   return codes:gt(0):scatter(1, slots, size):max():item() == 1
 end
 
---- Whether each value of one set of columns goes with a single value of another column.
+--- Whether some columns determine another: each combination of their values occurs with only one of its values.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@param other integer
@@ -57,19 +57,19 @@ end
 --- Whether nearly every row has its own value, as with record ids.
 ---@param sheet influa.Sheet
 ---@param column integer
----@param times integer how many distinct ones the rows have
+---@param times integer how many distinct times the rows have
 ---@return boolean
 function keys.is_record_id(sheet, column, times)
   local class = contents.class(sheet, column)
-  if times == 1 or class == "part" or class == "numbers" or names.LOCATION[sheet:key(column)] then return false end
+  if times == 1 or class == "subgroup" or class == "numbers" or names.LOCATION[sheet:key(column)] then return false end
   return #sheet:texts(column) > 0.8 * #sheet.rows and #sheet.rows > 2
 end
 
---- The likeliest first, and among places the best named.
+--- The columns, with the likeliest key first, and among places the best named.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return integer[]
-local function in_order(sheet, columns)
+local function by_likelihood(sheet, columns)
   local ranks = {}
   for _, column in ipairs(columns) do
     local by_name = names.LOCATION[sheet:key(column)] or 999
@@ -80,39 +80,40 @@ local function in_order(sheet, columns)
   return sorted
 end
 
---- Whether a column tells more rows apart. Values do so by chance, so numbers must come in every combination.
+--- Whether a column distinguishes more rows. Measurements do so by chance, so numbers count only if they are fully
+--- crossed with the key so far.
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@param before influa.Key
 ---@param after influa.Key
 ---@return boolean
-local function splits(sheet, column, before, after)
+local function is_stratifier(sheet, column, before, after)
   if after.count == before.count then return false end
   if contents.class(sheet, column) ~= "numbers" then return true end
-  local is_crossed = after.count >= CROSSED_SHARE * before.count * #sheet:texts(column)
+  local is_crossed = after.count >= LEAST_CROSSED_SHARE * before.count * #sheet:texts(column)
   return is_crossed and before.count > 1 and after.count == #sheet.rows and not names.measure(sheet.header[column])
 end
 
---- The fewest of the free columns that tell the rows apart as far as any can, and whether they do so wholly.
+--- The fewest unassigned columns that distinguish as many rows as possible, and whether all rows are then unique.
 ---@param sheet influa.Sheet
----@param known influa.Key by the time, and whatever else is settled
----@param free integer[]
----@param times integer how many distinct ones the rows have
+---@param known influa.Key of the time and the columns that already have a role
+---@param unassigned integer[]
+---@param times integer how many distinct times the rows have
 ---@return integer[]
 ---@return boolean
-function keys.splitters(sheet, known, free, times)
+function keys.stratifiers(sheet, known, unassigned, times)
   if known.count == #sheet.rows then return {}, true end
-  local numeric = list.filter(free, function(column) return numbers.kind(sheet, column) == "numbers" end)
-  local candidates = list.filter(free, function(column)
+  local numeric = list.filter(unassigned, function(column) return numbers.kind(sheet, column) == "numbers" end)
+  local candidates = list.filter(unassigned, function(column)
     local class = contents.class(sheet, column)
     local is_only_value = class == "numbers" and #numeric == 1
     return class ~= "empty" and not is_only_value and not keys.is_record_id(sheet, column, times)
   end)
   local key, found = known, {}
-  for _, column in ipairs(in_order(sheet, candidates)) do
+  for _, column in ipairs(by_likelihood(sheet, candidates)) do
     if key.count == #sheet.rows then break end
     local finer = keys.with(sheet, key.codes, { column })
-    if splits(sheet, column, key, finer) then
+    if is_stratifier(sheet, column, key, finer) then
       key = finer
       table.insert(found, column)
     end

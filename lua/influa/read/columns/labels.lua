@@ -23,7 +23,7 @@ local function is_code(cell) return #cell <= LONGEST_CODE or (cell:find("%d") ~=
 ---@return integer?
 local function name_column(sheet, roles, locations)
   local are_codes = 2 * #list.filter(locations, is_code) > #locations
-  return list.find(roles.free, function(column)
+  return list.find(roles.unassigned, function(column)
     local is_called_name = names.has(sheet.header[column], words.OF_NAME) ~= nil
     local class = contents.class(sheet, column)
     local could_be = class == "text" and is_called_name
@@ -61,7 +61,7 @@ function labels.of_variable(sheet, roles)
     return nil
   end
   local found = {}
-  for _, column in ipairs(roles.free) do
+  for _, column in ipairs(roles.unassigned) do
     local heading = sheet.header[column]
     local is_indicator = names.has(heading, words.OF_INDICATOR) and not names.has(heading, "type source tipo")
     local texts = is_indicator and sheet:texts(column) or {}

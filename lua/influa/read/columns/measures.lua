@@ -1,4 +1,4 @@
---- Decides which columns hold the values. Several are places, unless they are different measures.
+--- Decides which columns hold the values. Several such columns are places, unless they are different measures.
 local ambiguity = require "influa.read.ambiguity"
 local contents = require "influa.read.columns.contents"
 local fail = require("influa.base.errors").fail
@@ -24,7 +24,7 @@ local function count_filled(sheet, column)
   return tensor.new(is_value):take(1, codes):sum():item()
 end
 
---- The column that is named like a value, passing over any with under half the values of another.
+--- The column that is named like a value, but not one that has under half as many values as another.
 ---@param sheet influa.Sheet
 ---@param candidates integer[]
 ---@return integer[] columns one, or none
@@ -40,7 +40,12 @@ function measures.named(sheet, candidates)
   local first_choice = assert(sheet:best_named(names.VALUE, named))
   local best = assert(sheet:best_named(names.VALUE, well_filled))
   if best ~= first_choice then
-    log.warn("column '%s' is mostly empty, so '%s' was read", sheet.header[first_choice], sheet.header[best])
+    log.warn(
+      "value_column_guessed",
+      "column '%s' is mostly empty, so '%s' was read",
+      sheet.header[first_choice],
+      sheet.header[best]
+    )
   end
   return { best }
 end
@@ -75,30 +80,31 @@ local function total_column(sheet, columns)
   return list.find(columns, function(column) return strata.is_total(sheet.header[column]) end)
 end
 
---- The likeliest to be wanted first: a named measure that is well filled, and neither a running total nor a bound.
+--- The columns, with the likeliest target first: a named measure that is well filled, and is neither a cumulative total
+--- nor the bound of an interval.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return integer[]
 local function by_likelihood(sheet, columns)
-  local doubts = {}
+  local penalties = {}
   for _, column in ipairs(columns) do
     local heading = sheet.header[column]
-    local is_derived = names.has(heading, words.OF_TOTAL_SO_FAR, true) or names.has(heading, words.OF_INTERVAL)
+    local is_derived = names.has(heading, words.OF_CUMULATIVE, true) or names.has(heading, words.OF_INTERVAL)
     local is_sparse = 2 * count_filled(sheet, column) < #sheet.rows or #sheet:texts(column) == 1
-    local doubt = 0
-    if is_sparse then doubt = doubt + 4 end
-    if is_derived then doubt = doubt + 2 end
-    if not names.measure(heading) and not strata.is_total(heading) then doubt = doubt + 1 end
-    doubts[column] = doubt
+    local penalty = 0
+    if is_sparse then penalty = penalty + 4 end
+    if is_derived then penalty = penalty + 2 end
+    if not names.measure(heading) and not strata.is_total(heading) then penalty = penalty + 1 end
+    penalties[column] = penalty
   end
   local sorted = list.copy(columns)
-  table.sort(sorted, function(a, b) return doubts[a] < doubts[b] or (doubts[a] == doubts[b] and a < b) end)
+  table.sort(sorted, function(a, b) return penalties[a] < penalties[b] or (penalties[a] == penalties[b] and a < b) end)
   return sorted
 end
 
 ---@param sheet influa.Sheet
 ---@param columns integer[]
-local function ask_which(sheet, columns)
+local function ask_which_column(sheet, columns)
   local candidates = list.map(
     by_likelihood(sheet, columns),
     function(column) return { value = { sheet.header[column] } } end
@@ -115,11 +121,11 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return boolean
-local function are_indicators(sheet, columns)
+local function are_different_measures(sheet, columns)
   local named = {}
   for _, column in ipairs(columns) do
     local heading = sheet.header[column]
-    local is_total = names.has(heading, words.OF_TOTAL_SO_FAR, true) ~= nil
+    local is_total = names.has(heading, words.OF_CUMULATIVE, true) ~= nil
     if names.measure(heading) then table.insert(named, names.measure(heading) .. tostring(is_total)) end
   end
   return 10 * #named >= #columns and (#list.distinct(named) > 1 or #named < #columns)
@@ -130,14 +136,14 @@ end
 ---@param columns integer[]
 local function warn_unless_places(sheet, columns)
   local template = "columns %s were read as places, but look like %s"
-  local parts = list.filter(sheet:headings(columns), contents.is_part)
-  if are_indicators(sheet, columns) then
-    log.warn(template, sheet:listing(columns), "different measures; choose one with --value")
-  elseif #parts > 1 and 2 * #parts > #columns then
+  local subgroups = list.filter(sheet:headings(columns), contents.is_subgroup)
+  if are_different_measures(sheet, columns) then
+    log.warn("doubtful_locations", template, sheet:listing(columns), "different measures; choose one with --value")
+  elseif #subgroups > 1 and 2 * #subgroups > #columns then
     local total = total_column(sheet, columns)
     local advice = "choose one with --value"
     if total then advice = ("--value '%s' reads their total"):format(sheet.header[total]) end
-    log.warn(template, sheet:listing(columns), "strata; " .. advice)
+    log.warn("doubtful_locations", template, sheet:listing(columns), "strata; " .. advice)
   end
 end
 
@@ -153,7 +159,7 @@ local function is_side_note(sheet, column)
   return is_set_apart ~= nil and 2 * count_filled(sheet, column) <= #sheet.rows
 end
 
---- Beside a column of places, numbers that never change within a place only describe it.
+--- Beside a column of places, numbers that are constant within each place are its attributes, not values.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@param location integer[]
@@ -168,17 +174,17 @@ local function varying_in_time(sheet, columns, location)
   return #varying > 0 and varying or measured
 end
 
---- Why no column will do. A table of records with no measure is a line list.
+--- Fails because no column holds values. If rows share a time, the table may be a line list.
 ---@param sheet influa.Sheet
----@param has_repeats boolean whether rows share a time
-local function refuse_without_numbers(sheet, has_repeats)
+---@param has_duplicates boolean whether rows share a time
+local function refuse_without_numbers(sheet, has_duplicates)
   for _, column in ipairs(sheet:columns()) do
     local _, texts, rows = sheet:factor(column)
-    local unstored = list.positions(texts)[markers.UNSTORED]
-    if unstored then markers.check_stored(markers.UNSTORED, sheet:line(rows[unstored])) end
+    local uncalculated = list.positions(texts)[markers.UNCALCULATED]
+    if uncalculated then markers.check_calculated(markers.UNCALCULATED, sheet:line(rows[uncalculated])) end
   end
   local message = ("found no column of numbers among %s"):format(sheet:listing(sheet:columns()))
-  if not has_repeats then fail("missing_column", "%s", message) end
+  if not has_duplicates then fail("missing_column", "%s", message) end
   ambiguity.raise {
     code = "missing_column",
     finding = message,
@@ -187,22 +193,22 @@ local function refuse_without_numbers(sheet, has_repeats)
   }
 end
 
---- With no column named like a value, the columns of numbers are it.
+--- The columns of values, for a table in which no column is named like one: its columns of numbers.
 ---@param sheet influa.Sheet
----@param free integer[]
----@param found { location: integer[], has_repeats: boolean, has_record_ids: boolean }
+---@param unassigned integer[]
+---@param found { location: integer[], has_duplicates: boolean, has_record_ids: boolean }
 ---@return integer[]
-function measures.unnamed(sheet, free, found)
+function measures.unnamed(sheet, unassigned, found)
   local columns = list.filter(
-    free,
+    unassigned,
     function(column) return numbers.kind(sheet, column) == "numbers" and not is_side_note(sheet, column) end
   )
-  if #found.location > 0 or found.has_repeats then -- otherwise ID is Idaho, and "Region 1" a place
+  if #found.location > 0 or found.has_duplicates then -- otherwise ID is Idaho, and "Region 1" a place
     local measured = varying_in_time(sheet, columns, found.location)
     local is_wide = #found.location == 0 and #columns > 1 and not found.has_record_ids
-    if not is_wide and (#measured > 0 or found.has_repeats) then columns = measured end
+    if not is_wide and (#measured > 0 or found.has_duplicates) then columns = measured end
   end
-  if #columns == 0 then refuse_without_numbers(sheet, found.has_repeats) end
+  if #columns == 0 then refuse_without_numbers(sheet, found.has_duplicates) end
   if found.has_record_ids and not list.find(sheet:headings(columns), names.measure) then
     ambiguity.raise {
       code = "line_list",
@@ -212,7 +218,7 @@ function measures.unnamed(sheet, free, found)
     }
   end
   if #columns == 1 then return columns end
-  if #found.location > 0 or sheet:best_named(names.MEASURE, columns) then ask_which(sheet, columns) end
+  if #found.location > 0 or sheet:best_named(names.MEASURE, columns) then ask_which_column(sheet, columns) end
   warn_unless_places(sheet, columns)
   return columns
 end

@@ -13,7 +13,7 @@ local words = require "influa.read.words"
 local UNKNOWN = "unknown"
 local MEASURES = names.ranked(table.concat({ words.VALUE, words.MEASURE, words.OF_COUNT, words.OF_RATE }, " "))
 
---- A table without places has one, named after its column unless that only says what is measured.
+--- A table without places has a single series. It is named after its column, unless the heading names only a measure.
 ---@param sheet influa.Sheet
 ---@param value_columns integer[]
 ---@return string
@@ -35,7 +35,7 @@ local function name_from_region_type(sheet, row)
   return cells[column] or "all"
 end
 
---- Delphi gives the HHS regions bare numbers, which would pass for the states' codes.
+--- Delphi gives the HHS regions bare numbers, which would be mistaken for the states' codes.
 ---@param sheet influa.Sheet
 ---@param row integer
 ---@param written string
@@ -53,7 +53,7 @@ end
 ---@return influa.Tensor codes
 ---@return string[] written
 ---@return integer[] first_rows
-local function written_places(sheet, columns)
+local function place_texts(sheet, columns)
   local codes, texts, first_rows = sheet:factor(columns[1])
   if #columns == 1 then return codes, texts, first_rows end
   local firsts ---@type influa.Tensor
@@ -74,12 +74,17 @@ end
 
 --- Warns of two places that differ only in case, accents, spaces or punctuation.
 ---@param locations string[]
-local function warn_of_twins(locations)
+local function warn_of_similar_names(locations)
   local by_key = {}
   for _, location in ipairs(locations) do
     local key = names.key(location)
     if by_key[key] and not key:find("%d") then
-      return log.warn("'%s' and '%s' were read as two places, though they may be one", by_key[key], location)
+      return log.warn(
+        "similar_locations",
+        "'%s' and '%s' were read as two places, though they may be one",
+        by_key[key],
+        location
+      )
     end
     by_key[key] = location
   end
@@ -92,7 +97,7 @@ end
 ---@return string[] locations sorted
 local function read_places(sheet, roles, settings)
   if #roles.location == 0 then return tensor.ones { #sheet.rows }, { name_from_heading(sheet, roles.values) } end
-  local codes, texts, first_rows = written_places(sheet, roles.location)
+  local codes, texts, first_rows = place_texts(sheet, roles.location)
   local is_namibia = texts[1] == "NA" and not sheet:best_named(names.REGION_TYPE)
   if #texts == 1 and numbers.is_missing(texts[1]) and not is_namibia then
     return codes, { name_from_region_type(sheet, first_rows[1]) }
@@ -101,14 +106,14 @@ local function read_places(sheet, roles, settings)
   if blank then
     local line = sheet:line(first_rows[blank])
     local message = ("line %d has nothing in column '%s'"):format(line, sheet:listing(roles.location))
-    if not settings.count then fail("%s", message) end
-    log.warn("%s; such cases were counted for the place '%s'", message, UNKNOWN)
+    if not settings.count then fail("blank_location", "%s", message) end
+    log.warn("blank_location", "%s; such cases were counted for the place '%s'", message, UNKNOWN)
     texts = list.copy(texts)
     texts[blank] = UNKNOWN
   end
   local written = list.map(texts, function(cell, i) return place_name(sheet, first_rows[i], cell) end)
   local locations = text.sort_naturally(list.distinct(written))
-  warn_of_twins(locations)
+  warn_of_similar_names(locations)
   local position = list.positions(locations)
   local place_of_text = list.map(written, function(name) return position[name] end)
   return tensor.new(place_of_text):take(1, codes), locations

@@ -1,4 +1,5 @@
---- Columns that split a place's week further. Their total is taken if they have one. Otherwise the reader asks.
+--- Strata: columns, such as an age group, that give one place and time several rows. If a column has a total, only that
+--- is read. Otherwise the user must choose.
 local ambiguity = require "influa.read.ambiguity"
 local contents = require "influa.read.columns.contents"
 local core_table = require "influa.core.table"
@@ -16,13 +17,13 @@ local strata = {}
 local MOST_CELLS_PER_ROW = 10
 local TOTALS, TOTAL_STARTS = names.ranked(words.TOTAL), names.ranked(words.TOTAL_START)
 
---- Whether a column's heading or cells show that it is one.
+--- Whether a column's heading or cells show that it holds strata.
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@return boolean
 function strata.is_stratum(sheet, column)
   local class = contents.class(sheet, column)
-  return class == "part" or class == "indicator"
+  return class == "subgroup" or class == "indicator"
 end
 
 --- Whether a cell or a heading is a usual name for a total.
@@ -37,13 +38,13 @@ function strata.is_total(cell) return TOTALS[names.key(cell)] ~= nil or cell:fin
 function strata.total(sheet, column)
   local texts = sheet:texts(column)
   local found = list.filter(texts, strata.is_total)
-  if #found == 0 and contents.class(sheet, column) == "part" then
+  if #found == 0 and contents.class(sheet, column) == "subgroup" then
     found = list.filter(texts, function(cell) return TOTAL_STARTS[names.words_of(cell)[1]] end)
   end
   return #found == 1 and found[1] or nil
 end
 
---- Takes the total of each of these columns that has one, by reading again with only those rows.
+--- Selects the total of each of these columns that has one, by having the table read again with only those rows.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 function strata.take_totals(sheet, columns)
@@ -73,7 +74,12 @@ function strata.drop_totals(sheet, columns)
     local codes, texts = sheet:factor(column)
     local total = #texts > 1 and strata.total(sheet, column)
     if total then
-      log.warn("'%s' in column '%s' is a total already, so it is not summed with the rest", total, sheet.header[column])
+      log.warn(
+        "total_stratum_dropped",
+        "'%s' in column '%s' is a total already, so it is not summed with the rest",
+        total,
+        sheet.header[column]
+      )
       sheet:keep(codes:ne(list.positions(texts)[total]))
     end
   end
@@ -82,7 +88,7 @@ end
 --- Whether some age groups overlap, as 0-4 and 0-17 do.
 ---@param texts string[]
 ---@return boolean
-local function overlap(texts)
+local function ages_overlap(texts)
   local ranges = {}
   for _, cell in ipairs(texts) do
     local low, high = cell:match("(%d+) ?%- ?%a?(%d+)")
@@ -106,7 +112,7 @@ end
 function strata.unnamed_total(codes, days, values)
   local times, firsts = core_table.combine(days)
   local count = math.floor(codes:max():item())
-  if #firsts * count > MOST_CELLS_PER_ROW * #values then return nil end -- too few times have each, for it to be strata
+  if #firsts * count > MOST_CELLS_PER_ROW * #values then return nil end -- too sparse to be strata
   local sums = values:fill_missing(0):scatter(1, (times - 1) * count + codes, #firsts * count)
   return totals.by_values(sums:reshape { #firsts, count })
 end
@@ -121,13 +127,13 @@ local function by_frequency(sheet, column)
   return list.map(order, function(code) return texts[code] end)
 end
 
---- Asks what to do with the first column that tells rows of one place and time apart. Parts of a count are summed.
+--- Asks what to do with the first stratifier. The subgroups of a count are best summed.
 ---@param records influa.Records
 ---@param values influa.Tensor
 ---@param finding string which rows have the same location and time
 function strata.ask(records, values, finding)
   local sheet, roles = records.sheet, records.roles
-  local column = roles.splitters[1]
+  local column = roles.stratifiers[1]
   local heading, class, texts = sheet.header[column], contents.class(sheet, column), by_frequency(sheet, column)
   local is_additive = kinds.are_integers(values) and not names.is_non_additive(sheet.header[roles.values[1]])
   local candidates = list.map(list.copy(texts, 2), function(cell) return { where = { [heading] = cell } } end)
@@ -138,7 +144,7 @@ function strata.ask(records, values, finding)
     local total = cells[total_code]
     table.insert(candidates, 1, { where = { [heading] = total } })
     advice = ("%s; '%s' looks like their total"):format(advice, total)
-  elseif is_additive and class ~= "indicator" and not overlap(texts) then
+  elseif is_additive and class ~= "indicator" and not ages_overlap(texts) then
     table.insert(candidates, class == "remark" and #candidates + 1 or 1, { sum_over = { heading } })
     advice = "add them up with --sum-over, or " .. advice
   end

@@ -1,10 +1,10 @@
 --- A Parquet file's columns, and how each one's values are written as text.
 local Cursor = require "influa.read.parquet.cursor"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local format = require "influa.read.parquet.format"
 local list = require "influa.base.list"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
 ---@alias influa.ColumnKind "text"|"integer"|"number"|"date"|"time"|"boolean"|"null"
 
@@ -14,7 +14,7 @@ local weeks = require "influa.time.weeks"
 ---@field width integer bytes, or 0 if that varies
 ---@field may_be_null boolean
 ---@field kind influa.ColumnKind
----@field show fun(value: any): string
+---@field to_text fun(value: any): string
 
 local CONVERTED = format.CONVERTED
 local WIDTHS = { boolean = 0, bytes = 0, int32 = 4, int64 = 8, int96 = 12, float = 4, double = 8 }
@@ -23,23 +23,23 @@ local SECONDS_IN_DAY, JULIAN_DAY_ZERO = 86400, 2440588
 local FURTHEST_DAY = 3000000 -- after the year 9999
 local WIDEST_FIXED, LARGEST_SCALE = 1024, 76
 
---- The low 32 bits, with their sign: sums of differences may have run over.
+--- The low 32 bits, with their sign: sums of deltas may have overflowed.
 ---@param value integer
 ---@return integer
 local function as_int32(value) return ((value & 0xFFFFFFFF) ~ 0x80000000) - 0x80000000 end
 
 ---@param day integer
 ---@return string
-local function show_day(day)
+local function day_text(day)
   if day < -FURTHEST_DAY or day > FURTHEST_DAY then return "" end -- such as a database's "infinity"
-  return weeks.date(day)
+  return dates.text(day)
 end
 
 --- A date, with its time of day unless that is midnight.
 ---@param seconds integer since 1970
 ---@return string
-local function show_time(seconds)
-  local date = show_day(seconds // SECONDS_IN_DAY)
+local function time_text(seconds)
+  local date = day_text(seconds // SECONDS_IN_DAY)
   local time = seconds % SECONDS_IN_DAY
   if time == 0 or date == "" then return date end
   return ("%sT%02d:%02d:%02d"):format(date, time // 3600, time // 60 % 60, time % 60)
@@ -47,14 +47,14 @@ end
 
 ---@param bytes string
 ---@return string
-local function show_int96(bytes)
+local function int96_text(bytes)
   local nanoseconds, julian_day = ("<i8i4"):unpack(bytes)
-  return show_time((julian_day - JULIAN_DAY_ZERO) * SECONDS_IN_DAY + nanoseconds // TICKS_IN_SECOND.nanoseconds)
+  return time_text((julian_day - JULIAN_DAY_ZERO) * SECONDS_IN_DAY + nanoseconds // TICKS_IN_SECOND.nanoseconds)
 end
 
 ---@param value number
 ---@return string
-local function show_double(value)
+local function double_text(value)
   if value ~= value then return "NaN" end
   return text.exact(value)
 end
@@ -62,19 +62,19 @@ end
 --- The fewest digits that give the same 32-bit number, so that 0.1 stays 0.1.
 ---@param value number
 ---@return string
-local function show_float(value)
+local function float_text(value)
   for digits = 6, 9 do
-    local shown = ("%." .. digits .. "g"):format(value)
-    local rounded = ("f"):unpack(("f"):pack(tonumber(shown) or 0))
-    if rounded == value then return shown end
+    local written = ("%." .. digits .. "g"):format(value)
+    local rounded = ("f"):unpack(("f"):pack(tonumber(written) or 0))
+    if rounded == value then return written end
   end
-  return show_double(value)
+  return double_text(value)
 end
 
---- A decimal is a whole number, or the bytes of one with the highest first, over a power of ten.
+--- A decimal is a whole number, or its big-endian bytes, over a power of ten.
 ---@param scale integer
 ---@return fun(value: integer|string): string
-local function decimal_shower(scale)
+local function decimal_formatter(scale)
   return function(value)
     if type(value) == "number" then return text.exact(value / 10 ^ scale) end
     if #value > WIDEST_FIXED then Cursor.damaged() end
@@ -82,7 +82,7 @@ local function decimal_shower(scale)
     for i = 1, #value do
       whole = 256 * whole + value:byte(i)
     end
-    return show_double(whole / 10 ^ scale)
+    return double_text(whole / 10 ^ scale)
   end
 end
 
@@ -101,26 +101,28 @@ end
 ---@param physical string
 ---@return influa.ColumnKind
 ---@return fun(value: any): string
-local function meaning_of(element, physical)
+local function logical_type_of(element, physical)
   local logical = element.logical or {}
   local ticks = ticks_of(element)
-  if logical.float16 then fail("column '%s' holds 16-bit numbers, which are not read", element.name) end
+  if logical.float16 then
+    fail("unsupported_format", "column '%s' holds 16-bit numbers, which are not read", element.name)
+  end
   if logical.null then return "null", tostring end
   if physical == "boolean" then
     return "boolean", function(bit) return tostring(bit == 1) end
   end
-  if physical == "float" then return "number", show_float end
-  if physical == "double" then return "number", show_double end
-  if physical == "int96" then return "time", show_int96 end
+  if physical == "float" then return "number", float_text end
+  if physical == "double" then return "number", double_text end
+  if physical == "int96" then return "time", int96_text end
   if element.converted == CONVERTED.decimal then
-    return "number", decimal_shower(Cursor.count(element.scale or 0, LARGEST_SCALE))
+    return "number", decimal_formatter(Cursor.count(element.scale or 0, LARGEST_SCALE))
   end
   if physical == "bytes" or physical == "fixed" then return "text", tostring end
   if logical.date or element.converted == CONVERTED.date then
-    return "date", function(day) return show_day(as_int32(day)) end
+    return "date", function(day) return day_text(as_int32(day)) end
   end
   if ticks then
-    return "time", function(count) return show_time(count // ticks) end
+    return "time", function(count) return time_text(count // ticks) end
   end
   if element.converted == CONVERTED.uint32 then
     return "integer", function(n) return tostring(n & 0xFFFFFFFF) end
@@ -140,17 +142,17 @@ local function column_of(element)
   if not element.name then Cursor.damaged() end
   if (element.children or 0) > 0 or element.repetition == format.REPETITION.repeated then
     local template = "column '%s' is nested (a list, a map or a struct), but only flat Parquet tables are read"
-    fail(template, text.printable(element.name))
+    fail("unsupported_format", template, text.printable(element.name))
   end
   local physical = format.PHYSICAL_TYPES[element.type] or Cursor.damaged()
-  local kind, show = meaning_of(element, physical)
+  local kind, to_text = logical_type_of(element, physical)
   return {
     name = element.name,
     physical = physical,
     width = WIDTHS[physical] or Cursor.count(element.width, WIDEST_FIXED),
     may_be_null = element.repetition == format.REPETITION.optional,
     kind = kind,
-    show = show,
+    to_text = to_text,
   }
 end
 

@@ -9,7 +9,7 @@ Cursor.__index = Cursor
 
 --- Refuses the file.
 ---@return any never
-function Cursor.damaged() return fail("the Parquet file is cut short or damaged") end
+function Cursor.damaged() return fail("damaged_file", "the Parquet file is cut short or damaged") end
 
 ---@param bytes string
 ---@param at? integer

@@ -1,4 +1,4 @@
---- The ways in which a page stores its values.
+--- The encodings of a page's values, under their names in Parquet's specification.
 local Cursor = require "influa.read.parquet.cursor"
 local ENCODING = require("influa.read.parquet.format").ENCODING
 local fail = require("influa.base.errors").fail
@@ -8,7 +8,7 @@ local encodings = {}
 ---@type table<string, string?>
 local NUMBER_FORMATS = { int32 = "<i4", int64 = "<i8", float = "<f", double = "<d" }
 local LARGEST_BLOCK = 1 << 20
-local LONGEST_SHARED_START = 1 << 12
+local LONGEST_PREFIX = 1 << 12
 
 --- Appends numbers of `width` bits each, packed from the lowest bit up.
 ---@param values integer[]
@@ -28,12 +28,12 @@ local function unpack_bits(values, bytes, width, count)
   end
 end
 
---- Small numbers, in runs of one value and in groups of eight packed ones.
+--- Small integers, as runs of one value mixed with bit-packed groups of eight.
 ---@param cursor influa.Cursor
 ---@param width integer bits
 ---@param count integer
 ---@return integer[]
-function encodings.runs(cursor, width, count)
+function encodings.rle_hybrid(cursor, width, count)
   Cursor.count(width, 32)
   local values = {}
   while #values < count do
@@ -52,39 +52,39 @@ function encodings.runs(cursor, width, count)
   return values
 end
 
---- Whole numbers as their differences, in blocks of smaller blocks that each have their own width.
+--- Integers as their differences, in blocks of miniblocks that each have their own bit width.
 ---@param cursor influa.Cursor
 ---@param count integer
 ---@return integer[]
-local function deltas(cursor, count)
+local function delta_binary_packed(cursor, count)
   local block_size = Cursor.count(cursor:varint(), LARGEST_BLOCK)
-  local parts = Cursor.count(cursor:varint(), block_size)
-  if parts == 0 or cursor:varint() ~= count then Cursor.damaged() end
-  local part_size = block_size // parts
+  local miniblocks = Cursor.count(cursor:varint(), block_size)
+  if miniblocks == 0 or cursor:varint() ~= count then Cursor.damaged() end
+  local miniblock_size = block_size // miniblocks
   local values = { cursor:zigzag() } ---@type integer[]
   while #values < count do
-    local least = cursor:zigzag()
-    local widths = cursor:take(parts)
-    for part = 1, parts do
+    local min_delta = cursor:zigzag()
+    local widths = cursor:take(miniblocks)
+    for miniblock = 1, miniblocks do
       local done = #values
       if done >= count then break end
-      local width = Cursor.count(widths:byte(part), 64)
-      local bytes = cursor:take(math.min(part_size * width // 8, cursor:left()))
-      unpack_bits(values, bytes, width, math.min(part_size, count - done))
+      local width = Cursor.count(widths:byte(miniblock), 64)
+      local bytes = cursor:take(math.min(miniblock_size * width // 8, cursor:left()))
+      unpack_bits(values, bytes, width, math.min(miniblock_size, count - done))
       for i = done + 1, #values do
-        values[i] = values[i - 1] + least + values[i]
+        values[i] = values[i - 1] + min_delta + values[i]
       end
     end
   end
   return values
 end
 
---- Texts after all their lengths.
+--- The lengths of all the strings, and then their bytes.
 ---@param cursor influa.Cursor
 ---@param count integer
 ---@return string[]
-local function texts_after_lengths(cursor, count)
-  local lengths = deltas(cursor, count)
+local function delta_length_byte_array(cursor, count)
+  local lengths = delta_binary_packed(cursor, count)
   local texts = {}
   for i = 1, count do
     texts[i] = cursor:take(lengths[i])
@@ -92,20 +92,20 @@ local function texts_after_lengths(cursor, count)
   return texts
 end
 
---- Texts that each start with some of the one before.
+--- Strings that each share a prefix with the one before.
 ---@param cursor influa.Cursor
 ---@param count integer
----@param spend fun(bytes: integer)
+---@param count_bytes fun(bytes: integer)
 ---@return string[]
-local function texts_with_shared_starts(cursor, count, spend)
-  local shared = deltas(cursor, count)
-  local texts = texts_after_lengths(cursor, count)
+local function delta_byte_array(cursor, count, count_bytes)
+  local prefix_lengths = delta_binary_packed(cursor, count)
+  local texts = delta_length_byte_array(cursor, count)
   local before = ""
   for i = 1, count do
-    spend(Cursor.count(shared[i], LONGEST_SHARED_START))
+    count_bytes(Cursor.count(prefix_lengths[i], LONGEST_PREFIX))
   end
   for i = 1, count do
-    before = before:sub(1, Cursor.count(shared[i], #before)) .. texts[i]
+    before = before:sub(1, Cursor.count(prefix_lengths[i], #before)) .. texts[i]
     texts[i] = before
   end
   return texts
@@ -142,7 +142,7 @@ end
 ---@param column influa.ParquetColumn
 ---@param count integer
 ---@return any[]
-local function split_bytes(cursor, column, count)
+local function byte_stream_split(cursor, column, count)
   local streams = cursor:take(count * column.width)
   local joined = {}
   for i = 1, count do
@@ -158,21 +158,23 @@ end
 ---@param encoding integer?
 ---@param column influa.ParquetColumn
 ---@param count integer
----@param spend fun(bytes: integer) is told of the text that is about to be made
+---@param count_bytes fun(bytes: integer) counts the text that is about to be made towards the size limit
 ---@return any[]
-function encodings.values(cursor, encoding, column, count, spend)
+function encodings.values(cursor, encoding, column, count, count_bytes)
   local physical = column.physical
   local is_text = physical == "bytes" or physical == "fixed"
   if encoding == ENCODING.plain then return plain(cursor, column, count) end
-  if encoding == ENCODING.split_bytes and column.width > 0 then return split_bytes(cursor, column, count) end
-  if encoding == ENCODING.delta and physical:find("^int[36]") then return deltas(cursor, count) end
-  if encoding == ENCODING.delta_length and is_text then return texts_after_lengths(cursor, count) end
-  if encoding == ENCODING.delta_bytes and is_text then return texts_with_shared_starts(cursor, count, spend) end
+  if encoding == ENCODING.byte_stream_split and column.width > 0 then
+    return byte_stream_split(cursor, column, count)
+  end
+  if encoding == ENCODING.delta and physical:find("^int[36]") then return delta_binary_packed(cursor, count) end
+  if encoding == ENCODING.delta_length and is_text then return delta_length_byte_array(cursor, count) end
+  if encoding == ENCODING.delta_bytes and is_text then return delta_byte_array(cursor, count, count_bytes) end
   if encoding == ENCODING.run_length and physical == "boolean" then
     cursor:take(4) -- the length
-    return encodings.runs(cursor, 1, count)
+    return encodings.rle_hybrid(cursor, 1, count)
   end
-  return fail("column '%s' of the Parquet file has an unknown encoding", column.name)
+  return fail("unsupported_format", "column '%s' of the Parquet file has an unknown encoding", column.name)
 end
 
 return encodings

@@ -15,7 +15,7 @@ format.ENCODING = {
   delta_length = 6,
   delta_bytes = 7,
   run_length_dictionary = 8,
-  split_bytes = 9,
+  byte_stream_split = 9,
 }
 --- The older way to say what a column's values mean.
 format.CONVERTED = { text = 0, decimal = 5, date = 6, milliseconds = 9, microseconds = 10, uint32 = 13, uint64 = 14 }
@@ -63,7 +63,7 @@ local DATA_PAGE_V2 = {
 format.PAGE_HEADER = {
   [1] = { "type", "integer" },
   [2] = { "size", "integer" },
-  [3] = { "packed_size", "integer" },
+  [3] = { "compressed_size", "integer" },
   [5] = { "data", COUNT_AND_ENCODING },
   [7] = { "dictionary", COUNT_AND_ENCODING },
   [8] = { "data_v2", DATA_PAGE_V2 },

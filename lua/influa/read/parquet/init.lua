@@ -1,4 +1,4 @@
---- A flat Parquet table as CSV text. It is all Lua but for unpacking, so no file can make it touch other memory.
+--- A flat Parquet table as CSV text. All but the decompression is Lua, so no file can corrupt memory.
 local Cursor = require "influa.read.parquet.cursor"
 local columns_of = require "influa.read.parquet.columns"
 local csv = require "influa.base.csv"
@@ -22,16 +22,18 @@ function parquet.is_parquet(bytes)
   return bytes:sub(-4) == start or bytes:find("^....[\0-\8\14-\31]") ~= nil
 end
 
---- The file ends in its description, that one's length, and the four letters that it starts with.
+--- The file ends in its footer, the footer's length, and the magic number that it starts with.
 ---@param bytes string
 ---@return table
 local function read_footer(bytes)
-  if bytes:sub(1, 4) == format.ENCRYPTED_MAGIC then fail(ENCRYPTED) end
+  if bytes:sub(1, 4) == format.ENCRYPTED_MAGIC then fail("unsupported_format", ENCRYPTED) end
   if #bytes < 12 or bytes:sub(-4) ~= format.MAGIC then Cursor.damaged() end
   local length = Cursor.count(Cursor.new(bytes, #bytes - 7):unpack("<I4"), #bytes - 12)
-  if length > LARGEST_FOOTER then fail("the Parquet file's footer is over the limit of %d MB", LARGEST_FOOTER >> 20) end
+  if length > LARGEST_FOOTER then
+    fail("over_limit", "the Parquet file's footer is over the limit of %d MB", LARGEST_FOOTER >> 20)
+  end
   local footer = thrift.read(Cursor.new(bytes, #bytes - 7 - length), format.FOOTER)
-  if footer.encryption then fail(ENCRYPTED) end
+  if footer.encryption then fail("unsupported_format", ENCRYPTED) end
   if not footer.schema or #footer.schema < 2 then Cursor.damaged() end
   return footer
 end
@@ -44,32 +46,36 @@ local function check_cell_count(row_groups, width)
     cells = cells + 1.0 * width * Cursor.count(group.rows, math.maxinteger)
   end
   if cells > parquet.MOST_CELLS then
-    fail("the Parquet table has %.0f cells, over the limit of %d", cells, parquet.MOST_CELLS)
+    fail("over_limit", "the Parquet table has %.0f cells, over the limit of %d", cells, parquet.MOST_CELLS)
   end
 end
 
 --- A function that counts the bytes of pages and of text, and fails when they are too many.
 ---@return fun(bytes: integer)
-local function new_allowance()
+local function new_size_counter()
   local left = parquet.MOST_BYTES ---@type number
   return function(bytes)
     left = left - bytes
-    if left < 0 then fail("the Parquet table unpacks to more than the limit of %d MB", parquet.MOST_BYTES >> 20) end
+    if left < 0 then
+      fail("over_limit", "the Parquet table unpacks to more than the limit of %d MB", parquet.MOST_BYTES >> 20)
+    end
   end
 end
 
 ---@param bytes string
 ---@param group table
 ---@param columns influa.ParquetColumn[]
----@param spend fun(bytes: integer)
+---@param count_bytes fun(bytes: integer)
 ---@return string lines
-local function group_as_csv(bytes, group, columns, spend)
+local function group_as_csv(bytes, group, columns, count_bytes)
   if group.rows == 0 then return "" end
   local by_column = list.map(columns, function(column, c)
     local chunk = (group.chunks or {})[c] or Cursor.damaged()
-    if chunk.encryption then fail(ENCRYPTED) end
-    if (chunk.other_file or "") ~= "" then fail("the Parquet file only describes other files; give their folder") end
-    return read_pages(bytes, chunk.metadata or Cursor.damaged(), column, group.rows, spend)
+    if chunk.encryption then fail("unsupported_format", ENCRYPTED) end
+    if (chunk.other_file or "") ~= "" then
+      fail("unsupported_format", "the Parquet file only describes other files; give their folder")
+    end
+    return read_pages(bytes, chunk.metadata or Cursor.damaged(), column, group.rows, count_bytes)
   end)
   local lines, cells = {}, {}
   for row = 1, group.rows do
@@ -91,14 +97,14 @@ function parquet.as_csv(bytes)
   local columns = columns_of(footer.schema)
   local row_groups = footer.row_groups or {}
   check_cell_count(row_groups, #columns)
-  local spend = new_allowance()
+  local count_bytes = new_size_counter()
   local kinds = {}
   for _, column in ipairs(columns) do
     kinds[column.name] = column.kind
   end
   local parts = { table.concat(list.map(list.pluck(columns, "name"), csv.quoted), ",") .. "\n" }
   for _, group in ipairs(row_groups) do
-    table.insert(parts, group_as_csv(bytes, group, columns, spend))
+    table.insert(parts, group_as_csv(bytes, group, columns, count_bytes))
   end
   return table.concat(parts), kinds
 end

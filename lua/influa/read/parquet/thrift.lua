@@ -28,7 +28,7 @@ local function read_item(cursor, wire_type, wanted, depth)
 end
 
 ---@param cursor influa.Cursor
----@param wanted any what each item holds; nil to pass over them
+---@param wanted any what each item holds; nil to skip them
 ---@param depth integer
 ---@return any[]
 local function read_list(cursor, wanted, depth)
@@ -94,7 +94,7 @@ end
 
 ---@param cursor influa.Cursor
 ---@param wire_type integer
----@param wanted any what it must hold; nil to pass over it
+---@param wanted any what it must hold; nil to skip it
 ---@param depth integer
 ---@return any
 function read_value(cursor, wire_type, wanted, depth)

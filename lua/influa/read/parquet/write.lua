@@ -1,7 +1,7 @@
 --- Writes the simplest Parquet, for hubs that take nothing else: one plain page for each column.
+local dates = require "influa.time.dates"
 local format = require "influa.read.parquet.format"
 local list = require "influa.base.list"
-local weeks = require "influa.time.weeks"
 
 local I32, I64, BINARY, LIST, STRUCT = 5, 6, 8, 9, 12 -- Thrift's types
 
@@ -25,7 +25,7 @@ end
 
 ---@param cell string
 ---@return string
-local function pack_date(cell) return ("<i4"):pack(weeks.parse(cell)) end
+local function pack_date(cell) return ("<i4"):pack(assert(dates.from_text(cell))) end
 
 --- How each kind of column is stored.
 local STORAGE = {
@@ -83,17 +83,17 @@ end
 ---@param pack fun(cell: string): string
 ---@return string
 local function page_of(cells, pack)
-  local marks, values = {}, {}
+  local definition_levels, values = {}, {}
   for i, cell in ipairs(cells) do
     local byte = (i + 7) // 8
-    marks[byte] = marks[byte] or 0
+    definition_levels[byte] = definition_levels[byte] or 0
     if cell ~= "NA" then
-      marks[byte] = marks[byte] | 1 << (i - 1) % 8
+      definition_levels[byte] = definition_levels[byte] | 1 << (i - 1) % 8
       table.insert(values, pack(cell))
     end
   end
-  local packed_marks = table.concat(list.map(marks, function(byte) return string.char(byte) end))
-  local body = ("<s4"):pack(varint(#marks << 1 | 1) .. packed_marks) .. table.concat(values)
+  local packed_levels = table.concat(list.map(definition_levels, function(byte) return string.char(byte) end))
+  local body = ("<s4"):pack(varint(#definition_levels << 1 | 1) .. packed_levels) .. table.concat(values)
   local runs = i32(format.ENCODING.run_length)
   local data = struct { i32(#cells), i32(format.ENCODING.plain), runs, runs }
   return struct({ i32(format.PAGE.data), i32(#body), i32(#body), [5] = data }).bytes .. body

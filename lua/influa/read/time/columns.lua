@@ -6,7 +6,7 @@ local list = require "influa.base.list"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
 local seasons = require "influa.read.time.seasons"
-local stamps = require "influa.read.time.stamps"
+local timestamps = require "influa.read.time.timestamps"
 local words = require "influa.read.words"
 
 local time_columns = {}
@@ -20,9 +20,9 @@ end
 
 --- The columns that have to do with time.
 ---@class influa.TimeColumns
----@field stamped integer[] each tells a date or a week by itself
+---@field timestamped integer[] each holds dates or weeks by itself
 ---@field pair? integer[] a year or a season, and a week
----@field all integer[] so none of them is a place or a value
+---@field all integer[] every such column, none of which is a place or a value
 
 --- Whether a test holds for at least half of a column's first cells that are filled.
 ---@param sheet influa.Sheet
@@ -41,14 +41,14 @@ end
 ---@return boolean
 function time_columns.holds_seasons(sheet, column)
   if not mostly(sheet, column, seasons.first_year) or names.TIME[sheet:key(column)] then return false end
-  return list.all(sheet:texts(column), function(cell) return seasons.first_year(cell) or not stamps.parse(cell) end)
+  return list.all(sheet:texts(column), function(cell) return seasons.first_year(cell) or not timestamps.parse(cell) end)
 end
 
 ---@param sheet influa.Sheet
 ---@param column integer
 ---@return boolean
 local function holds_times(sheet, column)
-  local parse = stamps.parser_under(sheet.header[column])
+  local parse = timestamps.parser_for_heading(sheet.header[column])
   if not mostly(sheet, column, parse) or time_columns.holds_seasons(sheet, column) then return false end
   local filled = list.filter(sheet:first_texts(column), function(cell) return cell ~= "" end)
   local timed = list.filter(filled, parse)
@@ -75,41 +75,41 @@ end
 
 ---@param cell string
 ---@return integer?
-local function as_week(cell) return stamps.week_number(cell, 1, 53) end
+local function as_week(cell) return timestamps.week_number(cell, 1, 53) end
 
 ---@param sheet influa.Sheet
 ---@return influa.TimeColumns
 function time_columns.find(sheet)
-  local stamped, of_seasons, others = {}, {}, {}
+  local timestamped, of_seasons, others = {}, {}, {}
   for _, column in ipairs(sheet:columns()) do
     if holds_times(sheet, column) then
-      table.insert(stamped, column)
+      table.insert(timestamped, column)
     elseif time_columns.holds_seasons(sheet, column) then
       table.insert(of_seasons, column)
     else
       table.insert(others, column)
     end
   end
-  local year = named_part(sheet, others, words.YEAR, stamps.year) or of_seasons[1]
+  local year = named_part(sheet, others, words.YEAR, timestamps.year) or of_seasons[1]
   year = year
     or list.find(
       others,
-      function(column) return sheet:key(column) == words.SHORT_YEAR and mostly(sheet, column, stamps.year) end
+      function(column) return sheet:key(column) == words.SHORT_YEAR and mostly(sheet, column, timestamps.year) end
     )
   local week = year and named_part(sheet, others, words.WEEK, as_week)
-  if year and not week and #stamped == 0 then week = sheet:best_named(names.SHORT_WEEK, others) end
-  local all = list.concat(stamped, of_seasons)
-  if not year or not week then return { stamped = stamped, all = all } end
+  if year and not week and #timestamped == 0 then week = sheet:best_named(names.SHORT_WEEK, others) end
+  local all = list.concat(timestamped, of_seasons)
+  if not year or not week then return { timestamped = timestamped, all = all } end
   local pair = { year, week }
-  return { stamped = stamped, pair = pair, all = list.concat(all, pair) }
+  return { timestamped = timestamped, pair = pair, all = list.concat(all, pair) }
 end
 
---- The stamped columns that may date the rows, rather than their release.
+--- The timestamped columns that may date the rows, rather than their release.
 ---@param sheet influa.Sheet
 ---@param found influa.TimeColumns
 ---@return integer[]
 function time_columns.candidates(sheet, found)
-  local own = list.filter(found.stamped, function(column) return not names.RELEASE[sheet:key(column)] end)
+  local own = list.filter(found.timestamped, function(column) return not names.RELEASE[sheet:key(column)] end)
   local likely = list.filter(own, function(column) return not names.has(sheet.header[column], words.OF_PUBLISHING) end)
   if #likely > 0 or found.pair then return likely end
   return own
@@ -120,7 +120,7 @@ end
 ---@param found influa.TimeColumns
 ---@param used integer[]
 ---@return table[]
-function time_columns.other_ways(sheet, found, used)
+function time_columns.alternatives(sheet, found, used)
   local ways = {}
   if found.pair and #used == 1 then table.insert(ways, table.concat(sheet:headings(found.pair), ",")) end
   for _, column in ipairs(time_columns.candidates(sheet, found)) do
@@ -136,7 +136,7 @@ local function unnamed_pairs(sheet)
   local function holding(test)
     return list.filter(sheet:columns(), function(column) return list.all(sheet:first_texts(column), test) end)
   end
-  local year = holding(stamps.year)[1]
+  local year = holding(timestamps.year)[1]
   if not year then return {} end
   return list.map(
     list.copy(holding(as_week), 2),
@@ -144,10 +144,10 @@ local function unnamed_pairs(sheet)
   )
 end
 
---- That there are no times, with an example from a column that is named for them.
+--- The message that no times were found, with an example from any column that is named like one.
 ---@param sheet influa.Sheet
 ---@return string
-local function describe_lack(sheet)
+local function describe_missing_times(sheet)
   local message = ("found no dates or weeks among the columns (%s)"):format(sheet:listing(sheet:columns()))
   local named = sheet:best_named(names.TIME)
   local cell = named and sheet:first_texts(named)[1]
@@ -155,10 +155,10 @@ local function describe_lack(sheet)
   return ("%s, as '%s' is not written like 2024-01-06 or 2024-W01"):format(message, sheet.excerpt(cell))
 end
 
---- With no column of dates or weeks: a year, a month and a day; or else a question.
+--- For a table without dates or weeks: its columns of a year, a month and a day. It fails if there are none.
 ---@param sheet influa.Sheet
 ---@return integer[]
-local function without_stamps(sheet)
+local function without_timestamps(sheet)
   local year, month, day = sheet:best_named(names.YEAR), sheet:best_named(names.MONTH), sheet:best_named(names.DAY)
   if year and month and day then return { year, month, day } end
   if year and month then time_columns.refuse_monthly() end
@@ -168,11 +168,11 @@ local function without_stamps(sheet)
   local could_be_consecutive = not place or numbers.kind(sheet, place) == "numbers" or #sheet:texts(place) == 1
   if could_be_consecutive then
     table.insert(candidates, { start = EXAMPLE_START })
-    advice = advice .. ", or give the first row's week with --start, for which any below is only an example"
+    advice = advice .. ", or give the first row's week with --start, where the week below is only an example"
   end
   return ambiguity.raise {
     code = "missing_column",
-    finding = describe_lack(sheet),
+    finding = describe_missing_times(sheet),
     advice = advice,
     candidates = candidates,
     is_likely_mistake = true,
@@ -187,7 +187,7 @@ function time_columns.choose(sheet, found)
   local well_named = sheet:best_named(names.TIME, candidates)
   if well_named then return { well_named } end
   if found.pair then return found.pair end
-  if #candidates == 0 then return without_stamps(sheet) end
+  if #candidates == 0 then return without_timestamps(sheet) end
   if #candidates == 1 then return candidates end
   local ends = list.filter(candidates, function(column) return names.dated_by(sheet.header[column]) == "end" end)
   if #candidates == 2 and #ends == 1 then return ends end

@@ -1,28 +1,30 @@
---- Turns dates into days. Where they could be day first or month first, the whole column settles which.
+--- Turns dates into days. Where they could be day first or month first, the whole column decides which.
 local ambiguity = require "influa.read.ambiguity"
+local dates = require "influa.time.dates"
 local list = require "influa.base.list"
-local weeks = require "influa.time.weeks"
 
 local date_order = {}
 
 --- The day of a date, or nil when there is no such date.
----@param stamp influa.Stamp
+---@param timestamp influa.Timestamp
 ---@param order "dmy"|"mdy"
 ---@return integer?
-function date_order.day(stamp, order)
-  if not stamp.day then return nil end
-  if stamp.kind == "either" and order == "dmy" then return weeks.day(stamp.year, stamp.day, stamp.number) end
-  return weeks.day(stamp.year, stamp.number, stamp.day)
+function date_order.day(timestamp, order)
+  if not timestamp.day then return nil end
+  if timestamp.kind == "either" and order == "dmy" then
+    return dates.day(timestamp.year, timestamp.day, timestamp.number)
+  end
+  return dates.day(timestamp.year, timestamp.number, timestamp.day)
 end
 
 --- The days of those dates that are real, when read in one order.
----@param stamps influa.Stamp[]
+---@param timestamps influa.Timestamp[]
 ---@param order "dmy"|"mdy"
 ---@return integer[]
-local function real_days(stamps, order)
+local function real_days(timestamps, order)
   local days = {}
-  for _, stamp in ipairs(stamps) do
-    local day = date_order.day(stamp, order)
+  for _, timestamp in ipairs(timestamps) do
+    local day = date_order.day(timestamp, order)
     if day then table.insert(days, day) end
   end
   return days
@@ -44,22 +46,22 @@ local function regularity(days)
 end
 
 --- The order that gives more real dates, or else the one that spaces them more evenly.
----@param stamps influa.Stamp[]
+---@param timestamps influa.Timestamp[]
 ---@return "dmy"|"mdy"
-function date_order.infer(stamps)
-  if list.all(stamps, function(stamp) return stamp.kind ~= "either" end) then return "mdy" end -- it does not matter
-  local day_first, month_first = real_days(stamps, "dmy"), real_days(stamps, "mdy")
+function date_order.infer(timestamps)
+  if list.all(timestamps, function(timestamp) return timestamp.kind ~= "either" end) then return "mdy" end
+  local day_first, month_first = real_days(timestamps, "dmy"), real_days(timestamps, "mdy")
   if #day_first > #month_first then return "dmy" end
-  if #day_first < #stamps then return "mdy" end
-  local lead = regularity(day_first) - regularity(month_first)
-  if lead > 0 then return "dmy" end
-  if lead < 0 then return "mdy" end
+  if #day_first < #timestamps then return "mdy" end
+  local advantage = regularity(day_first) - regularity(month_first)
+  if advantage > 0 then return "dmy" end
+  if advantage < 0 then return "mdy" end
   for i, day in ipairs(day_first) do
     if day ~= month_first[i] then
       local template = "the dates could be day first (%s) or month first (%s)"
       ambiguity.raise {
         code = "ambiguous_date_order",
-        finding = template:format(weeks.date(day), weeks.date(month_first[i])),
+        finding = template:format(dates.text(day), dates.text(month_first[i])),
         advice = "say which with --date-order dmy or mdy",
         candidates = ambiguity.candidates("date_order", { "dmy", "mdy" }),
       }

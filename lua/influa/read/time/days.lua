@@ -1,19 +1,20 @@
 --- Reads a day for each of a sheet's rows.
+local correct_years = require "influa.read.time.mislabelled_years"
 local date_order = require "influa.read.time.date_order"
-local drop_untimed_rows = require "influa.read.time.untimed"
+local dates = require "influa.time.dates"
+local drop_undated_rows = require "influa.read.time.undated_rows"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
-local local_days = require "influa.read.time.midnights"
+local local_days = require "influa.read.time.local_midnights"
 local names = require "influa.read.names"
-local refile = require "influa.read.time.misfiled"
-local stamps = require "influa.read.time.stamps"
+local parse_time_cells = require "influa.read.time.cells"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local time_columns = require "influa.read.time.columns"
+local timestamps = require "influa.read.time.timestamps"
 local week_numbers = require "influa.read.time.week_numbers"
 local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
-local written_times = require "influa.read.time.written"
 
 local fail = errors.fail
 local times = {}
@@ -21,7 +22,7 @@ local times = {}
 ---@class influa.Times: influa.TimeTexts
 ---@field days integer[]
 ---@field calendar? influa.WeekSystem when the file has numbered weeks
----@field calendar_reason? string if the weeks themselves show it
+---@field system_reason? string why that system, if the week numbers themselves show it
 
 --- "line 3: '2024-02-30'", to start a message about one of the times.
 ---@param sheet influa.Sheet
@@ -36,45 +37,49 @@ end
 --- the last ends at 12.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
----@param parsed influa.Stamp[]
+---@param parsed influa.Timestamp[]
 ---@return boolean
 local function are_months(sheet, columns, parsed)
-  if list.all(parsed, function(stamp) return stamp.kind == "month" end) then return true end
+  if list.all(parsed, function(timestamp) return timestamp.kind == "month" end) then return true end
   local heading = sheet.header[columns[#columns]]
   if names.key(heading):find("week") or names.has(heading, words.WEEK, true) then return false end
-  if not list.all(parsed, function(stamp) return stamp.kind == "week" and stamp.number <= 12 end) then return false end
+  if not list.all(parsed, function(timestamp) return timestamp.kind == "week" and timestamp.number <= 12 end) then
+    return false
+  end
   if #columns == 1 then
-    return list.all(parsed, function(stamp) return stamp.bare end)
+    return list.all(parsed, function(timestamp) return timestamp.bare end)
   end
-  local december = list.find(parsed, function(stamp) return stamp.number == 12 end)
-  return december ~= nil and list.find(parsed, function(stamp) return stamp.year == december.year + 1 end) ~= nil
+  local december = list.find(parsed, function(timestamp) return timestamp.number == 12 end)
+  return december ~= nil
+    and list.find(parsed, function(timestamp) return timestamp.year == december.year + 1 end) ~= nil
 end
 
 ---@param sheet influa.Sheet
----@param written influa.WrittenTimes
-local function check_alike(sheet, written)
-  local parsed = written.stamps --[[@as influa.Stamp[] ]]
-  for i, stamp in ipairs(parsed) do
-    if (stamp.kind == "week") ~= (parsed[1].kind == "week") then
-      fail("%s is not written like the times before it", times.cite(sheet, written, i))
+---@param written influa.TimeCells
+local function check_same_format(sheet, written)
+  local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
+  for i, timestamp in ipairs(parsed) do
+    if (timestamp.kind == "week") ~= (parsed[1].kind == "week") then
+      fail("bad_date", "%s is not written like the times before it", times.cite(sheet, written, i))
     end
-    if stamp.year < stamps.FIRST_YEAR or stamp.year > stamps.LAST_YEAR then
-      fail("%s is not a believable date", times.cite(sheet, written, i))
+    if timestamp.year < timestamps.FIRST_YEAR or timestamp.year > timestamps.LAST_YEAR then
+      fail("bad_date", "%s is not a plausible date", times.cite(sheet, written, i))
     end
   end
 end
 
 ---@param sheet influa.Sheet
----@param written influa.WrittenTimes
+---@param written influa.TimeCells
 ---@param settings influa.ReadSettings
 ---@return influa.Times
 local function of_dates(sheet, written, settings)
-  local parsed = written.stamps --[[@as influa.Stamp[] ]]
+  local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   local order = settings.date_order or date_order.infer(parsed)
   local days = list.map(
     parsed,
-    function(stamp, i)
-      return date_order.day(stamp, order) or fail("%s is not a real date", times.cite(sheet, written, i))
+    function(timestamp, i)
+      return date_order.day(timestamp, order)
+        or fail("bad_date", "%s is not a real date", times.cite(sheet, written, i))
     end
   )
   return list.merge(written, { days = local_days(days, written.texts) })
@@ -84,13 +89,13 @@ end
 ---@param sheet influa.Sheet
 ---@param found table times whose `days` may be false
 ---@return influa.Times
-local function without_dayless(sheet, found)
+local function drop_weeks_without_days(sheet, found)
   local has_day = tensor.new(list.map(found.days, function(day) return day and 1 or 0 end))
   local kept, is_kept = has_day:nonzero():integers(), has_day:take(1, found.codes)
   if #kept == #found.days then return found end
   sheet:keep(is_kept)
   local fewer = list.merge(found, { codes = has_day:cumsum(1):take(1, found.codes:take(1, is_kept:nonzero())) })
-  for _, field in ipairs { "days", "texts", "rows", "stamps" } do
+  for _, field in ipairs { "days", "texts", "rows", "timestamps" } do
     fewer[field] = list.map(kept, function(code) return found[field][code] end)
   end
   return fewer
@@ -98,24 +103,27 @@ end
 
 ---@param sheet influa.Sheet
 ---@param columns integer[]
----@param written influa.WrittenTimes
+---@param written influa.TimeCells
 ---@param settings influa.ReadSettings
 ---@return influa.Times
 local function of_weeks(sheet, columns, written, settings)
-  written = refile(written)
-  local parsed = written.stamps --[[@as influa.Stamp[] ]]
+  written = correct_years(written)
+  local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   local calendar, reason = week_numbers.calendar(parsed, week_numbers.named_calendar(sheet:headings(columns)))
   calendar = settings.calendar or calendar
-  local found = list.merge(written, { calendar = calendar, calendar_reason = reason })
-  local could_be_own = list.all(parsed, function(stamp) return stamp.number >= 1 and stamp.number <= 53 end)
-  if could_be_own and not settings.calendar and not week_numbers.fit(parsed, calendar) then
-    found.days = week_numbers.in_own_order(parsed, calendar)
-    return without_dayless(sheet, found)
+  local found = list.merge(written, { calendar = calendar, system_reason = reason })
+  local are_week_numbers = list.all(
+    parsed,
+    function(timestamp) return timestamp.number >= 1 and timestamp.number <= 53 end
+  )
+  if are_week_numbers and not settings.calendar and not week_numbers.fit(parsed, calendar) then
+    found.days = week_numbers.in_file_order(parsed, calendar)
+    return drop_weeks_without_days(sheet, found)
   end
   found.days = list.map(
     parsed,
-    function(stamp, i)
-      return errors.within(times.cite(sheet, written, i), weeks.last_day, stamp.year, stamp.number, calendar)
+    function(timestamp, i)
+      return errors.within(times.cite(sheet, written, i), weeks.last_day, timestamp.year, timestamp.number, calendar)
     end
   )
   return found
@@ -127,15 +135,15 @@ end
 ---@param settings influa.ReadSettings
 ---@return influa.Times
 function times.read(sheet, columns, settings)
-  local written = written_times(sheet, columns, settings)
-  if list.contains(written.stamps, false) then
-    drop_untimed_rows(sheet, columns, written, settings)
-    if #sheet.rows == 0 then fail("the file has no rows of data") end
-    written = written_times(sheet, columns, settings)
+  local written = parse_time_cells(sheet, columns, settings)
+  if list.contains(written.timestamps, false) then
+    drop_undated_rows(sheet, columns, written, settings)
+    if #sheet.rows == 0 then fail("no_data", "the file has no rows of data") end
+    written = parse_time_cells(sheet, columns, settings)
   end
-  local parsed = written.stamps --[[@as influa.Stamp[] ]]
+  local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   if are_months(sheet, columns, parsed) then time_columns.refuse_monthly() end
-  check_alike(sheet, written)
+  check_same_format(sheet, written)
   if parsed[1].kind == "week" then return of_weeks(sheet, columns, written, settings) end
   return of_dates(sheet, written, settings)
 end
@@ -149,7 +157,7 @@ function times.counted(sheet, first)
   local days = list.range(first, last, 7)
   return {
     codes = tensor.range(1, #days),
-    texts = list.map(days, weeks.date),
+    texts = list.map(days, dates.text),
     rows = sheet.rows:integers(),
     days = days,
   }

@@ -4,7 +4,7 @@ local ambiguity = require "influa.read.ambiguity"
 local seasons = {}
 
 local USUAL_START = 40
-local SUMMER = { 15, 45 } -- the weeks in which a season may turn
+local SUMMER = { 15, 45 } -- the weeks in which a season may start
 
 ---@class influa.SeasonWeek
 ---@field season integer its first year
@@ -21,10 +21,10 @@ function seasons.first_year(cell)
   return tonumber(second) == following and year or nil
 end
 
---- The week after the longest stretch of summer that has no rows.
+--- The week after the longest run of summer weeks that have no rows.
 ---@param is_present table<integer, boolean?>
 ---@return integer?
-local function start_after_pause(is_present)
+local function start_after_summer_gap(is_present)
   local start, longest, length = nil, 0, 0
   for week = SUMMER[1], SUMMER[2] do
     length = is_present[week] and 0 or length + 1
@@ -36,8 +36,8 @@ local function start_after_pause(is_present)
   return start
 end
 
---- The week with which each season's rows begin, or for the newest first, end. A season that began before the file
---- did begins later, so the earliest counts.
+--- The week with which each season's rows begin, or end if the newest come first. The file may start in the middle of
+--- a season, so the earliest such week counts.
 ---@param rows influa.SeasonWeek[] as the file orders them
 ---@return integer?
 local function start_by_order(rows)
@@ -69,7 +69,7 @@ function seasons.start(rows)
   for _, row in ipairs(rows) do
     is_present[row.week] = true
   end
-  local start = start_after_pause(is_present) or start_by_order(rows)
+  local start = start_after_summer_gap(is_present) or start_by_order(rows)
   if start then return start end
   return ambiguity.raise {
     code = "missing_option",

@@ -1,7 +1,8 @@
 --- Checks that a file's days are weekly or daily, and gives each its week.
+local align_january_weeks = require "influa.read.time.january_weeks"
 local cite_time = require("influa.read.time.days").cite
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
-local in_order = require "influa.read.time.restarts"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local time_columns = require "influa.read.time.columns"
@@ -20,7 +21,7 @@ local SAMPLE_STEPS = 1000
 
 ---@param numbers integer[]
 ---@return integer
-local function commonest(numbers)
+local function mode(numbers)
   local counts, best = {}, numbers[1]
   for _, number in ipairs(numbers) do
     counts[number] = (counts[number] or 0) + 1
@@ -32,14 +33,14 @@ end
 --- Refuses a date or two at either end that lie years from the rest.
 ---@param days integer[] sorted
 ---@param cite fun(day: integer): string
-local function check_for_strays(days, cite)
+local function check_for_outliers(days, cite)
   for i = 2, #days do
     local gap = days[i] - days[i - 1]
     local is_near_end = i <= 3 or i >= #days - 1
     if gap > LONGEST_GAP and is_near_end then
       local is_in_later_half = i > #days / 2 + 1
-      local stray = is_in_later_half and days[i] or days[i - 1]
-      fail("%s lies %d years from the other dates; is it mistyped?", cite(stray), gap // 365)
+      local outlier = is_in_later_half and days[i] or days[i - 1]
+      fail("bad_date", "%s lies %d years from the other dates; is it mistyped?", cite(outlier), gap // 365)
     end
   end
 end
@@ -49,28 +50,28 @@ end
 ---@return boolean
 local function are_daily(steps)
   if #steps == 0 then return false end
-  local usual = commonest(steps)
+  local usual = mode(steps)
   if #steps <= 2 then return usual == 1 end
   return usual < 7
 end
 
 --- Refuses data that are never a week apart.
 ---@param steps integer[]
-local function check_not_sparser(steps)
+local function check_not_longer_than_weeks(steps)
   if #steps < 2 then return end
   local are_all_long = list.all(list.copy(steps, SAMPLE_STEPS), function(step) return step > LONGEST_WEEKLY_STEP end)
   if not are_all_long then return end
-  local usual = commonest(steps)
+  local usual = mode(steps)
   if usual >= 28 and usual <= 31 then time_columns.refuse_monthly() end
-  fail("the data are %d days apart, but Influa needs weeks or days", usual)
+  fail("unsupported_step", "the data are %d days apart, but Influa needs weeks or days", usual)
 end
 
 --- The first of some days that is on another weekday than most.
 ---@param days integer[]
----@return integer? odd
----@return integer usual a day on the usual one
-local function odd_weekday(days)
-  local usual = commonest(list.map(days, function(day) return day % 7 end))
+---@return integer? irregular
+---@return integer usual a day on the usual weekday
+local function find_irregular_weekday(days)
+  local usual = mode(list.map(days, function(day) return day % 7 end))
   return list.find(days, function(day) return day % 7 ~= usual end), usual
 end
 
@@ -81,28 +82,28 @@ end
 ---@param cite fun(day: integer): string
 ---@return influa.Tensor by_row
 ---@return integer[] days distinct and sorted
-local function on_one_weekday(sheet, times, days, cite)
-  local odd, usual = odd_weekday(days)
-  if not odd then return tensor.new(times.days):take(1, times.codes), days end
-  local ordered = in_order(days)
-  if not ordered then
+local function align_to_one_weekday(sheet, times, days, cite)
+  local irregular, usual = find_irregular_weekday(days)
+  if not irregular then return tensor.new(times.days):take(1, times.codes), days end
+  local aligned = align_january_weeks(days)
+  if not aligned then
     local template = "%s is a %s, but the other weeks are dated by their %s"
-    fail(template, cite(odd), weeks.weekday(odd), weeks.weekday(usual))
+    fail("bad_date", template, cite(irregular), dates.weekday(irregular), dates.weekday(usual))
   end
-  ---@cast ordered -nil
-  local moved = list.map(times.days, function(day) return ordered[day] or tensor.NAN end)
+  ---@cast aligned -nil
+  local moved = list.map(times.days, function(day) return aligned[day] or tensor.NAN end)
   local by_row = tensor.new(moved):take(1, times.codes)
   sheet:keep(by_row:known())
   local kept = {}
   for _, day in ipairs(days) do
-    if ordered[day] then table.insert(kept, ordered[day]) end
+    if aligned[day] then table.insert(kept, aligned[day]) end
   end
   return by_row:take(1, by_row:known():nonzero()), kept
 end
 
 ---@param day integer
 ---@return boolean
-local function starts_month(day) return select(3, weeks.civil(day)) == 1 end
+local function starts_month(day) return select(3, dates.civil(day)) == 1 end
 
 ---@param sheet influa.Sheet
 ---@param times influa.Times
@@ -112,19 +113,19 @@ local function spacing(sheet, times, settings)
   local position = list.positions(times.days)
   local function cite(day) return cite_time(sheet, times, position[day]) end
   local days = list.keys(position) ---@type integer[]
-  check_for_strays(days, cite)
+  check_for_outliers(days, cite)
   local steps = {} ---@type integer[]
   for i = 2, #days do
     steps[i - 1] = days[i] - days[i - 1]
   end
-  local are_scattered_cases = settings.count and odd_weekday(days) and not list.all(days, starts_month)
+  local are_scattered_cases = settings.count and find_irregular_weekday(days) and not list.all(days, starts_month)
   if are_daily(steps) or are_scattered_cases then
     local first = weeks.week_end(days[1], settings.calendar)
     local by_row = tensor.new(times.days):take(1, times.codes)
     return { days = by_row, first = first, last = days[#days], times = #days, daily = true }
   end
-  check_not_sparser(steps)
-  local by_row, kept = on_one_weekday(sheet, times, days, cite)
+  check_not_longer_than_weeks(steps)
+  local by_row, kept = align_to_one_weekday(sheet, times, days, cite)
   return { days = by_row, first = kept[1], last = kept[#kept], times = #kept, daily = false }
 end
 

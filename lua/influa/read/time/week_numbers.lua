@@ -21,41 +21,41 @@ function week_numbers.named_calendar(headings)
 end
 
 --- Whether every week's number occurs in its year.
----@param parsed influa.Stamp[]
+---@param parsed influa.Timestamp[]
 ---@param calendar influa.WeekSystem
 ---@return boolean
 function week_numbers.fit(parsed, calendar)
-  return list.all(parsed, function(stamp) return stamp.number <= weeks.in_year(stamp.year, calendar) end)
+  return list.all(parsed, function(timestamp) return timestamp.number <= weeks.in_year(timestamp.year, calendar) end)
 end
 
 --- Which weeks each year has.
----@param parsed influa.Stamp[]
+---@param parsed influa.Timestamp[]
 ---@return table<integer, table<integer, boolean?>?>
 local function weeks_by_year(parsed)
   local by_year = {}
-  for _, stamp in ipairs(parsed) do
-    by_year[stamp.year] = by_year[stamp.year] or {}
-    by_year[stamp.year][stamp.number] = true
+  for _, timestamp in ipairs(parsed) do
+    by_year[timestamp.year] = by_year[timestamp.year] or {}
+    by_year[timestamp.year][timestamp.number] = true
   end
   return by_year
 end
 
 --- How many of a calendar's weeks 53 would be missing between a week 52 and a week 1.
----@param parsed influa.Stamp[]
+---@param parsed influa.Timestamp[]
 ---@param calendar influa.WeekSystem
 ---@return integer
 local function count_gaps(parsed, calendar)
   local by_year, gaps = weeks_by_year(parsed), 0
   for year, has in pairs(by_year) do
-    local runs_on = has[52] and not has[53] and (by_year[year + 1] or {})[1]
-    if runs_on and weeks.in_year(year, calendar) == 53 then gaps = gaps + 1 end
+    local skips_week_53 = has[52] and not has[53] and (by_year[year + 1] or {})[1]
+    if skips_week_53 and weeks.in_year(year, calendar) == 53 then gaps = gaps + 1 end
   end
   return gaps
 end
 
---- The calendar that has all the weeks and leaves fewer gaps. Failing such a sign it is the one that the heading names,
---- or ISO for ISO's notation, or else MMWR.
----@param parsed influa.Stamp[]
+--- The calendar that has all the weeks and leaves fewer gaps. Without such evidence it is the one that the heading
+--- names, or ISO for ISO's notation, or else MMWR.
+---@param parsed influa.Timestamp[]
 ---@param named? influa.WeekSystem
 ---@return influa.WeekSystem
 ---@return string? reason if the weeks themselves show it
@@ -69,11 +69,11 @@ function week_numbers.calendar(parsed, named)
 end
 
 --- The end of each year's week 1, if the years are as long as the file has them and the last is as the calendar has it.
---- Nil if that strays more than a week from the calendar.
+--- Nil if that differs by more than a week from the calendar.
 ---@param by_year table<integer, table<integer, boolean?>?>
 ---@param calendar influa.WeekSystem
 ---@return table<integer, integer>?
-local function own_first_weeks(by_year, calendar)
+local function first_weeks_in_file(by_year, calendar)
   local years = list.keys(by_year)
   local last = years[#years]
   local first_weeks = { [last] = weeks.last_day(last, 1, calendar) }
@@ -90,20 +90,28 @@ end
 
 --- The days of weeks that no calendar has. An agency's own week 53 takes its place in the sequence. Where there is one
 --- nearly every year, it is the day or two that are left when weeks restart on 1 January, and gets no day.
----@param parsed influa.Stamp[] none numbered above 53
+---@param parsed influa.Timestamp[] none numbered above 53
 ---@param calendar influa.WeekSystem
 ---@return (integer|false)[]
-function week_numbers.in_own_order(parsed, calendar)
-  local function is_extra(stamp) return stamp.number > weeks.in_year(stamp.year, calendar) end
-  local first_weeks, year = own_first_weeks(weeks_by_year(parsed), calendar), assert(list.find(parsed, is_extra)).year
+function week_numbers.in_file_order(parsed, calendar)
+  local function is_extra(timestamp) return timestamp.number > weeks.in_year(timestamp.year, calendar) end
+  local first_weeks, year =
+    first_weeks_in_file(weeks_by_year(parsed), calendar), assert(list.find(parsed, is_extra)).year
   if first_weeks then
-    log.warn("no calendar has all of the file's weeks 53, as that of %d, so the weeks were put in order", year)
-    return list.map(parsed, function(stamp) return first_weeks[stamp.year] + 7 * (stamp.number - 1) end)
+    log.warn(
+      "weeks_renumbered",
+      "no calendar has all of the file's weeks 53, as that of %d, so the weeks were put in order",
+      year
+    )
+    return list.map(parsed, function(timestamp) return first_weeks[timestamp.year] + 7 * (timestamp.number - 1) end)
   end
-  log.warn("too many years have a week 53 for it to be whole, so it was left out where the calendar has none")
+  log.warn(
+    "weeks_dropped",
+    "too many years have a week 53 for it to be a complete week, so it was left out where the calendar has none"
+  )
   return list.map(
     parsed,
-    function(stamp) return not is_extra(stamp) and weeks.last_day(stamp.year, stamp.number, calendar) end
+    function(timestamp) return not is_extra(timestamp) and weeks.last_day(timestamp.year, timestamp.number, calendar) end
   )
 end
 

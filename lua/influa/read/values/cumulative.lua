@@ -35,7 +35,7 @@ function cumulative.is_likely(values, heading, are_days)
   local changes = sampled:slice(1, 2) - sampled:slice(1, 1, -2)
   local rises, falls = changes:gt(0):sum(1):max():item(), changes:lt(0):sum():item()
   local hardly_falls = falls <= 0.02 * changes:gt(0):sum():item()
-  if names.has(heading, words.OF_TOTAL_SO_FAR, true) then
+  if names.has(heading, words.OF_CUMULATIVE, true) then
     return rises > 0 and falls <= 0.2 * changes:gt(0):sum():item()
   end
   return hardly_falls and rises >= FEWEST_RISES[are_days] and not names.is_non_additive(heading)
@@ -67,7 +67,7 @@ local function differences(totals, is_first)
     log.warn("total_reset", "where a cumulative total falls by half or more, it was taken to have been reset")
   end
   local added = tensor.where(resets + is_first, totals, totals - totals:shifted(1))
-  return numbers.tidy(added)
+  return numbers.without_rounding_errors(added)
 end
 
 --- What each time step added to its totals.

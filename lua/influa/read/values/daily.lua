@@ -92,7 +92,11 @@ function daily.aggregator(days, heading, time, settings)
   check_completeness(daily.by_step(days, time), least, time)
   return function(by_step)
     local days_known, sums = by_step:known():sum(2), by_step:fill_missing(0):sum(2)
-    return tensor.where(days_known:ge(least), is_mean and sums / days_known or numbers.tidy(sums), tensor.NAN)
+    return tensor.where(
+      days_known:ge(least),
+      is_mean and sums / days_known or numbers.without_rounding_errors(sums),
+      tensor.NAN
+    )
   end
 end
 

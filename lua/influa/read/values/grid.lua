@@ -1,10 +1,10 @@
 --- Puts a sheet's rows in their cells: time steps x places x columns.
 local core_table = require "influa.core.table"
+local duplicates = require "influa.read.values.duplicates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.read.values.numbers"
-local repeats = require "influa.read.values.repeats"
 local strata = require "influa.read.columns.strata"
 local tensor = require "influa.tensor"
 
@@ -36,7 +36,7 @@ local function first_occurrences(records, values, keys)
   local repeating = present:ne(first_of):nonzero()
   local example = math.floor(#differing > 0 and differing[1] or repeating[1])
   local found = { count = #repeating, earlier = first_of[example], later = present[example], differ = #differing > 0 }
-  repeats.resolve(records, values, found, records.settings)
+  duplicates.resolve(records, values, found, records.settings)
   return tensor.ones({ #firsts }):scatter(1, present:take(1, firsts), #values)
 end
 
@@ -53,14 +53,17 @@ local function summed_values(records, values, slots, size)
     counted = first_occurrences(records, values, keys) + values:known():eq(0)
   end
   if records.strata and strata.unnamed_total(records.strata, records.days, values) then
-    log.warn("one of the strata that are summed is as large as all the others together; is it their total?")
+    log.warn(
+      "sum_with_total",
+      "one of the strata that are summed is as large as all the others together; is it their total?"
+    )
   end
   local sums = tensor.where(counted, values, 0):scatter(1, slots, size)
   local parts = counted:scatter(1, slots, size)
   if records.strata and parts:gt(0):ne(parts:eq(parts:max())):any() then
-    log.warn("not every stratum has a row at every time and place; those that have none count as 0")
+    log.warn("missing_strata", "not every stratum has a row at every time and place; those that have none count as 0")
   end
-  return tensor.where(parts, numbers.tidy(sums), tensor.NAN)
+  return tensor.where(parts, numbers.without_rounding_errors(sums), tensor.NAN)
 end
 
 --- Whether every slot has one record, as in most large files.
@@ -94,7 +97,7 @@ end
 ---@param series integer
 function grid.check_size(steps, series)
   if steps * series > grid.MAX_CELLS then
-    fail("%d time steps of %d series is over the limit of %d cells", steps, series, grid.MAX_CELLS)
+    fail("over_limit", "%d time steps of %d series is over the limit of %d cells", steps, series, grid.MAX_CELLS)
   end
 end
 

@@ -1,4 +1,4 @@
---- Cells and numbers that stand in for a value.
+--- Markers of missing values: texts such as NA, and sentinel numbers such as -9999.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local names = require "influa.read.names"
@@ -8,11 +8,11 @@ local words = require "influa.read.words"
 local markers = {}
 
 --- What a workbook's formula becomes when its result was not saved.
-markers.UNSTORED = "#UNSTORED!"
+markers.UNCALCULATED = "#UNCALCULATED!"
 
 local BLANK = list.positions(words.BLANK)
-local WITHHELD, TRACE = names.ranked(words.WITHHELD), names.ranked(words.TRACE)
-local WITHHELD_PATTERNS = {
+local SUPPRESSED, TRACE = names.ranked(words.SUPPRESSED), names.ranked(words.TRACE)
+local SUPPRESSED_PATTERNS = {
   "^%[%a+%]$", -- [c], as British statistics mark their cells
   "^%(%a%a?%)$",
   "^#[%u/0_]+[!?]?$", -- a spreadsheet's error
@@ -24,19 +24,19 @@ local WITHHELD_PATTERNS = {
 }
 local PLAIN_SIGNS = { ["≤"] = "<=", ["≥"] = ">=", ["–"] = "-", ["†"] = "*", ["‡"] = "*", ["…"] = "." }
 local LONGEST = 40
-local FAR_ABOVE, FAR_BELOW = 20, 2 -- times the largest real value, from which nines are a sentinel
+local FAR_ABOVE, FAR_BELOW = 20, 2 -- a sentinel is at least this many times the largest real value
 
---- "blank" for a usual way to write nothing, "withheld" for a value that is suppressed, censored or in error, and
---- "trace" for weather's T. Nil for anything else.
+--- "blank" for a usual marker of a missing value, "suppressed" for a value that is withheld, censored or in error,
+--- and "trace" for a trace of rain. Nil for anything else.
 ---@param cell string
----@return "blank"|"withheld"|"trace"|nil
+---@return "blank"|"suppressed"|"trace"|nil
 function markers.kind(cell)
   if BLANK[cell:lower()] then return "blank" end
   if #cell > LONGEST then return nil end
   local key, plain = names.key(cell), cell:gsub("\xE2..", PLAIN_SIGNS)
   if TRACE[key] then return "trace" end
-  if WITHHELD[key] or list.find(WITHHELD_PATTERNS, function(pattern) return plain:find(pattern) end) then
-    return "withheld"
+  if SUPPRESSED[key] or list.find(SUPPRESSED_PATTERNS, function(pattern) return plain:find(pattern) end) then
+    return "suppressed"
   end
   return nil
 end
@@ -44,9 +44,13 @@ end
 --- Fails if a cell is a formula without a value.
 ---@param cell string
 ---@param line integer
-function markers.check_stored(cell, line)
-  if cell ~= markers.UNSTORED then return end
-  fail("the formulas have no stored values, as in row %d; open the workbook in a spreadsheet, and save it again", line)
+function markers.check_calculated(cell, line)
+  if cell ~= markers.UNCALCULATED then return end
+  fail(
+    "uncalculated_formula",
+    "the formulas have no stored values, as in row %d; open the workbook in a spreadsheet, and save it again",
+    line
+  )
 end
 
 --- Such as 99, 999.9 or 999999, in either sign.
@@ -67,7 +71,7 @@ local function is_sentinel(value, values)
   return value >= 999 and largest > 0 and value > FAR_ABOVE * largest
 end
 
---- The numbers in a column that stand for no value.
+--- A column's sentinel numbers, which mark missing values.
 ---@param values influa.Tensor
 ---@return number[]
 function markers.sentinels(values)

@@ -3,9 +3,9 @@ local ambiguity = require "influa.read.ambiguity"
 local list = require "influa.base.list"
 local markers = require "influa.read.values.markers"
 local names = require "influa.read.names"
-local stamps = require "influa.read.time.stamps"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
+local timestamps = require "influa.read.time.timestamps"
 local words = require "influa.read.words"
 
 local numbers = {}
@@ -14,10 +14,10 @@ local numbers = {}
 
 local SAMPLE_TEXTS = 200
 local FLAGGED = "^(.*%d) [" .. words.FLAG_LETTERS .. "]+$"
-local WITH_ASIDE = "^([%d.,]+%%?) %(%d[^()]*%)$"
+local WITH_PARENTHESES = "^([%d.,]+%%?) %(%d[^()]*%)$"
 local WHOLE_AND_REST = { point = "^([^eE.]*)(.*)$", comma = "^([^eE,]*)(.*)$" }
 
---- Whether a cell is one of the usual ways to write nothing.
+--- Whether a cell is one of the usual markers of a missing value.
 ---@param cell string
 ---@return boolean
 function numbers.is_missing(cell) return markers.kind(cell) == "blank" end
@@ -34,21 +34,21 @@ local function ungroup(grouped)
   return digits
 end
 
---- A cell without a flag, an aside or a footnote's mark after its digits, as in "12 p", "12 (9-15)" or "12*".
+--- A cell without a flag, parentheses or a footnote's mark after its digits, as in "12 p", "12 (9-15)" or "12*".
 ---@param cell string
 ---@return string
 function numbers.without_flag(cell)
   if cell:find("%d$") then return cell end
-  return cell:match(FLAGGED) or cell:match(WITH_ASIDE) or names.without_footnote(cell)
+  return cell:match(FLAGGED) or cell:match(WITH_PARENTHESES) or names.without_footnote(cell)
 end
 
 --- The number in a cell, given the decimal mark. "<1", a value too small to show, is half of its bound.
---- A larger bound hides a count, and is no number.
+--- A larger bound marks a suppressed count, and gives nil.
 ---@param cell string
 ---@param decimal influa.DecimalMark
 ---@return number?
 function numbers.parse(cell, decimal)
-  cell = stamps.plain_digits(numbers.without_flag(cell))
+  cell = timestamps.plain_digits(numbers.without_flag(cell))
   cell = cell:gsub("^'", "") -- a spreadsheet's mark of text
   cell = cell:gsub(" ?%%$", "")
   cell = cell:gsub("’", "'")
@@ -74,22 +74,22 @@ end
 ---@return "numbers"|"text"|"empty"
 function numbers.kind(sheet, column)
   local values, others = sheet.cells:numbers(column, sheet.rows)
-  local numeric, worded, marked = values:known():sum():item(), 0, 0
+  local numeric, textual, suppressed = values:known():sum():item(), 0, 0
   for _, cell in ipairs(list.copy(others, SAMPLE_TEXTS)) do
     if numbers.parse(cell, "point") or numbers.parse(cell, "comma") then
       numeric = numeric + 1
     elseif not markers.kind(cell) then
-      worded = worded + 1
+      textual = textual + 1
     elseif not numbers.is_missing(cell) then
-      marked = marked + 1
+      suppressed = suppressed + 1
     end
   end
-  if numeric + worded == 0 then return marked > 0 and "text" or "empty" end
-  return numeric >= worded and "numbers" or "text"
+  if numeric + textual == 0 then return suppressed > 0 and "text" or "empty" end
+  return numeric >= textual and "numbers" or "text"
 end
 
---- Where 1,234 or 1.234 is all there is to go by, a comma-separated file has a point, as has a tab-separated one with
---- 1.234. Anything else could have either mark.
+--- Whether a cell like 1,234 or 1.234 implies a decimal point by itself. It does in a comma-separated file, and 1.234
+--- does in a tab-separated one. Anything else could have either mark.
 ---@param cell string
 ---@param delimiter string
 ---@return boolean
@@ -99,13 +99,13 @@ local function implies_point(cell, delimiter)
   return not cell:find(",")
 end
 
---- The decimal mark that more cells need.
+--- The decimal mark with which more cells can be parsed.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@return influa.DecimalMark
 function numbers.find_decimal(sheet, columns)
   local fit_point, fit_comma = 0, 0
-  local unclear ---@type { row: integer, cell: string, with_point: number, with_comma: number }?
+  local ambiguous ---@type { row: integer, cell: string, with_point: number, with_comma: number }?
   for _, column in ipairs(columns) do
     local _, texts, rows = sheet:factor(column)
     for i, cell in ipairs(texts) do
@@ -113,19 +113,19 @@ function numbers.find_decimal(sheet, columns)
         local with_point, with_comma = numbers.parse(cell, "point"), numbers.parse(cell, "comma")
         if with_point then fit_point = fit_point + 1 end
         if with_comma then fit_comma = fit_comma + 1 end
-        if with_point and with_comma and not unclear then
+        if with_point and with_comma and not ambiguous then
           if with_point ~= with_comma and not implies_point(cell, sheet.delimiter) then
-            unclear = { row = rows[i], cell = cell, with_point = with_point, with_comma = with_comma }
+            ambiguous = { row = rows[i], cell = cell, with_point = with_point, with_comma = with_comma }
           end
         end
       end
     end
   end
-  if unclear and fit_point == fit_comma then
-    local readings = ("%s or %s"):format(text.exact(unclear.with_point), text.exact(unclear.with_comma))
+  if ambiguous and fit_point == fit_comma then
+    local readings = ("%s or %s"):format(text.exact(ambiguous.with_point), text.exact(ambiguous.with_comma))
     ambiguity.raise {
       code = "ambiguous_decimal_mark",
-      finding = ("line %d: '%s' could be %s"):format(sheet:line(unclear.row), unclear.cell, readings),
+      finding = ("line %d: '%s' could be %s"):format(sheet:line(ambiguous.row), ambiguous.cell, readings),
       advice = "say which with --decimal point or comma",
       candidates = ambiguity.candidates("decimal", { "comma", "point" }), -- where there is doubt, a comma is commoner
     }
@@ -136,7 +136,7 @@ end
 --- Sums or differences of decimals without their rounding errors, so that 0.3 - 0.1 is 0.2.
 ---@param values influa.Tensor
 ---@return influa.Tensor
-function numbers.tidy(values)
+function numbers.without_rounding_errors(values)
   local rounded = (values * 1e9):round() / 1e9
   return tensor.where((rounded - values):abs():lt(1e-12 * values:abs()) * values:abs():lt(1e6), rounded, values)
 end

@@ -1,5 +1,5 @@
 --- An Excel workbook's sheet as CSV text, with date cells as ISO dates.
-local EXCEL_DAY_ZERO = require("influa.read.time.stamps").EXCEL_DAY_ZERO
+local EXCEL_DAY_ZERO = require("influa.read.time.timestamps").EXCEL_DAY_ZERO
 local archive = require "influa.core.archive"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -15,7 +15,7 @@ local xml = require "influa.read.workbook.xml"
 ---@class influa.Book
 ---@field strings string[]
 ---@field styles influa.CellStyle[]
----@field is_uncalculated boolean whether it asks for its formulas to be worked out
+---@field is_uncalculated boolean whether it asks for its formulas to be calculated
 ---@field day_zero integer the day that serial numbers count from
 
 local DAY_ZERO_OF_1904 = -24107 -- the other date system, of old Macs
@@ -89,12 +89,14 @@ local function workbook(extract, wanted)
     local content, warnings = log.collect(worksheet_as_csv, part(members[name]), book)
     local has_numbers = content:find('%d",') -- a cell that ends in a digit, and another after it
     if has_numbers or i == #visible then
-      if #visible > 1 then log.warn("sheet '%s' was read; --sheet names another of %s", name, text.listing(visible)) end
+      if #visible > 1 then
+        log.warn("sheet_guessed", "sheet '%s' was read; --sheet names another of %s", name, text.listing(visible))
+      end
       log.replay(warnings)
       return content
     end
   end
-  return fail("the workbook has no sheet with a table")
+  return fail("no_data", "the workbook has no sheet with a table")
 end
 
 return workbook

@@ -1,6 +1,6 @@
 --- How a workbook shows its numbers: as dates, as percentages, or padded with zeros as FIPS codes are.
+local dates = require "influa.time.dates"
 local list = require "influa.base.list"
-local weeks = require "influa.time.weeks"
 local xml = require "influa.read.workbook.xml"
 
 local styles = {}
@@ -73,7 +73,7 @@ function styles.show(style, value, day_zero)
   if not number then return value end
   if style.kind == "percent" then return ("%.15g%%"):format(number * 100.0) end
   if style.kind == "date" and number >= 0 and number < SERIAL_LIMIT then
-    return weeks.date(day_zero + math.floor(number + 1e-9)) -- midnight may be stored a hair early
+    return dates.text(day_zero + math.floor(number + 1e-9)) -- midnight may be stored slightly early
   end
   if style.kind == "padded" and value:find("^%d+$") then return ("0"):rep(style.width - #value) .. value end
   return value

@@ -1,9 +1,9 @@
 --- One sheet of a workbook as CSV text. A row keeps its number as its line.
-local UNSTORED = require("influa.read.values.markers").UNSTORED
+local UNCALCULATED = require("influa.read.values.markers").UNCALCULATED
 local archive = require "influa.core.archive"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local mending = require "influa.read.workbook.mending"
+local repair = require "influa.read.workbook.repair"
 local styles = require "influa.read.workbook.styles"
 local xml = require "influa.read.workbook.xml"
 
@@ -11,17 +11,17 @@ local MOST_ROWS, MOST_COLUMNS = 1048576, 16384 -- Excel's own limits
 local MOST_BYTES = 1 << 27
 local BEFORE_A = ("A"):byte() - 1
 
---- A cell as it is shown. Its attribute `t` is its type, and `s` its style.
+--- A cell as it is displayed. Its attribute `t` is its type, and `s` its style.
 ---@param cell influa.Attributes
 ---@param value string
 ---@param book influa.Book
 ---@return string
-local function shown(cell, value, book)
+local function displayed_text(cell, value, book)
   local cell_type = cell.t or "n"
   if cell_type == "s" then -- the value is a position among the shared strings, from 0
     local position = xml.integer(value)
     local shared = position and book.strings[position + 1]
-    if not shared then return fail("a cell's text is missing") end
+    if not shared then return fail("damaged_file", "a cell's text is missing") end
     return shared
   end
   if cell_type ~= "n" then return xml.unescaped(value) end
@@ -57,21 +57,21 @@ end
 --- A function that counts characters, and fails once they and the cells are too many.
 ---@param cells influa.WorkbookCells
 ---@return fun(size: integer)
-local function new_allowance(cells)
-  local spent = 0
+local function new_size_counter(cells)
+  local total = 0
   return function(size)
-    spent = spent + size
-    if cells.width > MOST_COLUMNS or spent + cells.width * cells.height > MOST_BYTES then
-      fail("the sheet is over the size limit")
+    total = total + size
+    if cells.width > MOST_COLUMNS or total + cells.width * cells.height > MOST_BYTES then
+      fail("over_limit", "the sheet is over the size limit")
     end
   end
 end
 
 ---@class influa.SheetReading
 ---@field cells influa.WorkbookCells
----@field spend fun(size: integer)
+---@field count_bytes fun(size: integer)
 ---@field merged influa.CellRange[]
----@field zeros { row: table, column: integer }[]? the formulas, as long as each has given 0
+---@field zeros { row: table, column: integer }[]? the cells with formulas, while all of them have the value 0
 
 --- Puts a cell in its row.
 ---@param reading influa.SheetReading
@@ -79,9 +79,9 @@ end
 ---@param book influa.Book
 local function add_cell(reading, cell, book)
   local cells, value = reading.cells, table.concat(cell.parts)
-  local is_unstored = cell.is_formula and value == "" and cell.attributes.t ~= "str"
-  if cells.height == 0 or (value == "" and not is_unstored) then return end
-  local content = is_unstored and UNSTORED or shown(cell.attributes, value, book)
+  local is_uncalculated = cell.is_formula and value == "" and cell.attributes.t ~= "str"
+  if cells.height == 0 or (value == "" and not is_uncalculated) then return end
+  local content = is_uncalculated and UNCALCULATED or displayed_text(cell.attributes, value, book)
   local row = cells.rows[cells.height] or {}
   cells.rows[cells.height] = row
   row[cell.column] = content
@@ -89,7 +89,7 @@ local function add_cell(reading, cell, book)
   if cell.is_formula and value ~= "0" then reading.zeros = nil end
   if cell.is_formula and reading.zeros then table.insert(reading.zeros, { row = row, column = cell.column }) end
   cells.width = math.max(cells.width, cell.column)
-  reading.spend(#content)
+  reading.count_bytes(#content)
 end
 
 ---@param source string
@@ -97,7 +97,7 @@ end
 ---@return influa.SheetReading
 local function read_cells(source, book)
   local cells = { rows = {}, height = 0, width = 0, percent_columns = {} }
-  local reading = { cells = cells, spend = new_allowance(cells), merged = {}, zeros = {} }
+  local reading = { cells = cells, count_bytes = new_size_counter(cells), merged = {}, zeros = {} }
   local cell = { attributes = {}, column = 0, parts = {} } -- the one that is open
   local is_in_value, is_in_phonetic = false, false
 
@@ -107,7 +107,9 @@ local function read_cells(source, book)
       cell = { attributes = attributes, column = column_of(attributes.r) or cell.column + 1, parts = {} }
     elseif name == "row" then
       local number = xml.integer(attributes.r) or cells.height + 1
-      if number <= cells.height or number > MOST_ROWS then fail("the rows are out of order, or too many") end
+      if number <= cells.height or number > MOST_ROWS then
+        fail("damaged_file", "the rows are out of order, or too many")
+      end
       cells.height = number
       cell.column = 0
     elseif name == "f" then
@@ -148,17 +150,17 @@ end
 local function worksheet_as_csv(source, book)
   local reading = read_cells(source, book)
   local cells = reading.cells
-  -- A writer that cannot calculate may store 0 for every formula, and ask for them to be worked out on opening.
+  -- A writer that cannot calculate may store 0 for every formula, and ask for them to be calculated on opening.
   if book.is_uncalculated then
     for _, formula in ipairs(reading.zeros or {}) do
-      formula.row[formula.column] = UNSTORED
+      formula.row[formula.column] = UNCALCULATED
     end
   end
   for _, range in ipairs(reading.merged) do
-    mending.fill(cells, range, reading.spend)
+    repair.fill_merged(cells, range, reading.count_bytes)
   end
   for _, column in ipairs(list.keys(cells.percent_columns)) do
-    mending.unify_percentages(cells, column)
+    repair.unify_percentages(cells, column)
   end
   local lines = {}
   for r = 1, cells.height do

@@ -1,8 +1,12 @@
 -- Files as agencies publish them. Each kind has a small imitation here; the real ones are read when they are at hand.
 local influa = require "influa"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local support = require "tests.support"
 
-local fails, read = support.fails, support.read
+local read = support.read
+
 local function value_at(panel, location, week) return panel:series(location)[panel:position(week)] end
 
 local function days(template)
@@ -66,6 +70,7 @@ local KINDS = {
     "google_trends_flu_massachusetts.csv",
     "Category: all\n\nMonth,flu: (Here)\n2019-11,5\n2019-12,<1\n",
     refused = "monthly",
+    code = "monthly_data",
   },
   {
     "colagnn_japan.txt",
@@ -80,11 +85,11 @@ describe("a file like", function()
   for _, kind in ipairs(KINDS) do
     local name, imitation, options, check = table.unpack(kind)
     local function test(path)
-      if kind.refused then fails(kind.refused, influa.read, path) end
+      if kind.refused then refuses_naming(kind.code or "ambiguous_file", kind.refused, influa.read, path) end
       if not check then return end
-      local panel, warnings = support.quietly(influa.read, path, options)
+      local panel, warnings = log.collect(influa.read, path, options)
       check(panel)
-      assert.is_nil(warnings:find("has no effect"))
+      assert.is_false(list.contains(list.pluck(warnings, "code"), "unused_option"))
     end
     it(name .. " is read right", function() test(support.path(name, imitation)) end)
     support.with_data(
@@ -105,34 +110,5 @@ describe("a file like", function()
   it("one with a row of units, or with serial dates beside numbered places, is read right", function()
     assert.same({ "a", "b" }, read("date,a,b\n-,%,%\n2024-01-06,1,2\n2024-01-13,1,2\n").locations)
     assert.equal("2024-01-13", read("date,01,06\n45297,1,2\n45304,1,2\n"):date())
-  end)
-
-  it("FluSight's time series, whose older releases are dated by their Saturday, is not seen early", function()
-    local panel = read("as_of,date,value\n2024-01-06,2024-01-06,1\n2024-01-13,2024-01-06,2\n2024-01-13,2024-01-13,3\n")
-    assert.same({ 1, 2 }, { #panel:as_of("2024-01-16"), #panel:as_of("2024-01-17") })
-  end)
-end)
-
-describe("inspect", function()
-  it("shows the columns, calendar, span, gaps and suspicious values", function()
-    local lines = { "week,place,cases" }
-    for week, value in ipairs { 5, 6, 900, 7, "", -2, 4, 4, 4, 4, 4, 4 } do
-      lines[week + 1] = ("2024w%d,here,%s"):format(week, value)
-    end
-    local status, output = support.influa({ "inspect", "-" }, table.concat(lines, "\n"))
-    assert.equal(0, status)
-    for _, part in ipairs {
-      "Time week",
-      "Location place",
-      "Value cases",
-      "MMWR weeks, dated by their Saturday",
-      "12 weeks, 2024-01-06 (2024w01)",
-      "here 2024-01-06 2024-03-23 11 1",
-      "negative: 1 value",
-      "the first is 900 for here on 2024-01-20",
-      "the same for six",
-    } do
-      support.contains(output:gsub(" +", " "), part)
-    end
   end)
 end)

@@ -1,34 +1,37 @@
---- One cell that tells a time, taken apart but not yet checked against a calendar.
+--- Parses one cell as a date, a week or a month. The result is not yet checked against a calendar.
+local dates = require "influa.time.dates"
 local names = require "influa.read.names"
 local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
-local stamps = { FIRST_YEAR = 1800, LAST_YEAR = 2200 } -- of a believable date
+local timestamps = { FIRST_YEAR = 1800, LAST_YEAR = 2200 } -- of a plausible date
 
 --- The day that a spreadsheet's serial numbers count from.
-stamps.EXCEL_DAY_ZERO = -25569
+timestamps.EXCEL_DAY_ZERO = -25569
 
----@alias influa.StampKind
+---@alias influa.TimestampKind
 ---| "date"
 ---| "either" a date whose day and month could be swapped; its fields read it as month first
 ---| "week"
 ---| "month"
 
----@class influa.Stamp
----@field kind influa.StampKind
+---@class influa.Timestamp
+---@field kind influa.TimestampKind
 ---@field year integer
 ---@field number integer of the month or the week
 ---@field day? integer of the month
 ---@field iso? boolean written in ISO 8601's week notation
 ---@field bare? boolean a week with no "w", which might be a month
 
---- A way of writing a time, in lower case.
----@class influa.StampForm
+--- A format of times, in lower case.
+---@class influa.TimestampFormat
 ---@field pattern string
 ---@field parts string[] what its captures are: year, month, month_name, week or day
----@field kind influa.StampKind
+---@field kind influa.TimestampKind
 ---@field iso? boolean
 ---@field bare? boolean
+
+local integer = dates.integer
 
 local LONGEST_CELL = 60
 local SECONDS_IN_HOUR = 3600
@@ -47,10 +50,10 @@ local WEEK_WORDS = {}
 for word in words.WEEK_IN_CELL:gmatch("%S+") do
   WEEK_WORDS[word] = "w"
 end
-local INTRODUCTIONS = { "^week %f[%a]", "^ending:? ", "^beginning:? ", "^commencing:? ", "^of ", "^w/[ec] " }
+local PREFIXES = { "^week %f[%a]", "^ending:? ", "^beginning:? ", "^commencing:? ", "^of ", "^w/[ec] " }
 
----@type influa.StampForm[]
-local FORMS = {
+---@type influa.TimestampFormat[]
+local FORMATS = {
   -- 2024/1/6
   { kind = "date", parts = { "year", "month", "day" }, pattern = "^(%d%d%d%d)[-/.](%d%d?)[-/.](%d%d?)$" },
   -- 1/6/24, 06.01.2024
@@ -91,12 +94,6 @@ local FORMS = {
   { kind = "month", parts = { "month_name", "year" }, pattern = "^(%a+)[- ](%d%d+)$" },
 }
 
----@param digits string
----@return integer
-local function integer(digits)
-  return tonumber(digits) --[[@as integer]]
-end
-
 --- A year of two digits lies from 1969 to 2068, as in POSIX.
 ---@param digits string
 ---@return integer?
@@ -110,48 +107,48 @@ end
 --- The number of a month, by its name or that name's start.
 ---@param name string
 ---@return integer?
-function stamps.month_named(name)
+function timestamps.month_named(name)
   local key = names.key(name)
   return MONTHS[key] or MONTHS[key:sub(1, 3)]
 end
 
 ---@param cell string
----@param form influa.StampForm
----@return influa.Stamp?
-local function read_as(cell, form)
-  local first, second, third = cell:match(form.pattern)
+---@param format influa.TimestampFormat
+---@return influa.Timestamp?
+local function parse_as(cell, format)
+  local first, second, third = cell:match(format.pattern)
   if not first then return nil end
   local captures, written = { first, second, third }, {}
-  for i, part in ipairs(form.parts) do
+  for i, part in ipairs(format.parts) do
     written[part] = captures[i]
   end
   local year = full_year(written.year)
   local number ---@type integer?
   if written.month_name then
-    number = stamps.month_named(written.month_name)
+    number = timestamps.month_named(written.month_name)
   else
     number = integer(written.month or written.week)
   end
   if not year or not number then return nil end
   local day = written.day and integer(written.day)
-  return { kind = form.kind, year = year, number = number, day = day, iso = form.iso, bare = form.bare }
+  return { kind = format.kind, year = year, number = number, day = day, iso = format.iso, bare = format.bare }
 end
 
 --- The cell with full-width digits and signs, as East Asian keyboards type them, made plain.
 ---@param cell string
 ---@return string
-function stamps.plain_digits(cell)
+function timestamps.plain_digits(cell)
   local plain = cell:gsub("\xEF\xBC([\x85-\x99])", function(last) return string.char(last:byte() - 0x60) end)
   return plain
 end
 
---- The cell in lower case, without what does not tell the day.
+--- The cell in lower case, without the parts that do not identify the day.
 ---@param cell string
 ---@return string
-local function bare_time(cell)
+local function normalised(cell)
   local bare = names.plain(names.without_footnote(cell))
-  for _, introduction in ipairs(INTRODUCTIONS) do
-    bare = bare:gsub(introduction, "")
+  for _, prefix in ipairs(PREFIXES) do
+    bare = bare:gsub(prefix, "")
   end
   local first_word, rest = bare:match("^(%a+)%.?,? (.*)$")
   if rest and WEEKDAYS[first_word] then bare = rest end
@@ -171,18 +168,18 @@ local function bare_time(cell)
 end
 
 ---@param day integer
----@return influa.Stamp
+---@return influa.Timestamp
 local function of_day(day)
-  local year, month, day_of_month = weeks.civil(day)
+  local year, month, day_of_month = dates.civil(day)
   return { kind = "date", year = year, number = month, day = day_of_month }
 end
 
 ---@param bare string
----@return influa.Stamp?
-local function in_any_form(bare)
-  for _, form in ipairs(FORMS) do
-    local stamp = read_as(bare, form)
-    if stamp then return stamp end
+---@return influa.Timestamp?
+local function parse_any_format(bare)
+  for _, format in ipairs(FORMATS) do
+    local timestamp = parse_as(bare, format)
+    if timestamp then return timestamp end
   end
   return nil
 end
@@ -190,12 +187,12 @@ end
 --- The start of a range. In a week such as "nov 8 - nov 14, 2020" only the end has the year.
 ---@param first string
 ---@param last string
----@return influa.Stamp?
+---@return influa.Timestamp?
 local function start_of_range(first, last)
-  local start, finish = in_any_form(first), in_any_form(last)
+  local start, finish = parse_any_format(first), parse_any_format(last)
   if start and start.kind ~= "month" then return start end
   if not finish or finish.kind ~= "date" or not finish.day then return start end
-  local last_day = weeks.day(finish.year, finish.number, finish.day)
+  local last_day = dates.day(finish.year, finish.number, finish.day)
   local week_start = last_day and of_day(last_day - 6)
   if week_start and week_start.day == tonumber(first:match("%d+")) then return week_start end
   return nil
@@ -203,7 +200,7 @@ end
 
 --- A day in ISO 8601's week notation, such as 2024-w01-7.
 ---@param bare string
----@return influa.Stamp?
+---@return influa.Timestamp?
 local function of_week_date(bare)
   local year, week, weekday = bare:match("^([12]%d%d%d)%-w(%d%d)%-([1-7])$")
   if not year or not week or not weekday then return nil end
@@ -214,19 +211,19 @@ end
 
 --- Nil when the cell does not look like a time. A time of day, a weekday's name and the end of a range are ignored.
 ---@param cell string
----@return influa.Stamp?
-function stamps.parse(cell)
+---@return influa.Timestamp?
+function timestamps.parse(cell)
   local year, month, day = cell:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$") -- by far the commonest
   if year and month and day then
     return { kind = "date", year = integer(year), number = integer(month), day = integer(day) }
   end
-  if #cell > LONGEST_CELL or not stamps.plain_digits(cell):find("%d%d") then return nil end
+  if #cell > LONGEST_CELL or not timestamps.plain_digits(cell):find("%d%d") then return nil end
   local outside, inside = cell:match("^(.-%d) ?%((.*%d)%)$") -- such as "Week 1 (ending 6 Jan 2024)"
-  if outside and inside then return stamps.parse(outside) or stamps.parse(inside) end
-  local bare = bare_time(cell)
+  if outside and inside then return timestamps.parse(outside) or timestamps.parse(inside) end
+  local bare = normalised(cell)
   local first, last = bare:match("^(.-) %- (.*)$")
   if first and last then return start_of_range(first, last) end
-  return in_any_form(bare) or of_week_date(bare)
+  return parse_any_format(bare) or of_week_date(bare)
 end
 
 --- A whole number from `low` to `high`, as spreadsheets write it: 7, 07, 7.0 or 7E+00.
@@ -234,8 +231,8 @@ end
 ---@param low integer
 ---@param high integer
 ---@return integer?
-function stamps.whole(cell, low, high)
-  local plain = stamps.plain_digits(cell)
+function timestamps.whole(cell, low, high)
+  local plain = timestamps.plain_digits(cell)
   local digits = plain:match("^(%d+)[.,]?0*$") or plain:match("^%d%.?%d*[eE]%+?%d+$")
   local number = math.tointeger(tonumber(digits))
   if not number or number < low or number > high then return nil end
@@ -247,20 +244,20 @@ end
 ---@return integer?
 local function year_number(cell)
   local ungrouped = cell:gsub("^([12])[,. '](%d%d%d)$", "%1%2")
-  return stamps.whole(ungrouped, 0, 9999)
+  return timestamps.whole(ungrouped, 0, 9999)
 end
 
---- A believable year. Without a heading to say that it is one, 2,024 is not.
+--- A plausible year. Without a heading to say that it is one, 2,024 is not.
 ---@param cell string
 ---@return integer?
-function stamps.year(cell) return stamps.whole(cell, stamps.FIRST_YEAR, stamps.LAST_YEAR) end
+function timestamps.year(cell) return timestamps.whole(cell, timestamps.FIRST_YEAR, timestamps.LAST_YEAR) end
 
 --- The day that a spreadsheet means by a number such as 45297.
 ---@param cell string
 ---@return integer?
-function stamps.serial_day(cell)
-  local serial = stamps.whole(cell, FIRST_SERIAL, LAST_SERIAL)
-  return serial and stamps.EXCEL_DAY_ZERO + serial
+function timestamps.serial_day(cell)
+  local serial = timestamps.whole(cell, FIRST_SERIAL, LAST_SERIAL)
+  return serial and timestamps.EXCEL_DAY_ZERO + serial
 end
 
 --- Like `whole`, but a word may come first, as in "Week 7", and a footnote's mark last.
@@ -268,18 +265,18 @@ end
 ---@param low integer
 ---@param high integer
 ---@return integer?
-function stamps.week_number(cell, low, high)
+function timestamps.week_number(cell, low, high)
   local digits = names.without_footnote(cell):gsub("^%a+[-_. ]*", "")
   digits = digits:gsub("[\xE4-\xEC]..", AROUND_CHINESE_WEEK)
-  return stamps.whole(digits, low, high)
+  return timestamps.whole(digits, low, high)
 end
 
---- The week that two cells give between them.
+--- The week that a cell with a year and a cell with a week number give.
 ---@param year_cell string
 ---@param week_cell string
----@return influa.Stamp?
-function stamps.of_year_and_week(year_cell, week_cell)
-  local year, week = year_number(year_cell), stamps.week_number(week_cell, 0, 99)
+---@return influa.Timestamp?
+function timestamps.of_year_and_week(year_cell, week_cell)
+  local year, week = year_number(year_cell), timestamps.week_number(week_cell, 0, 99)
   if not year or not week then return nil end
   return { kind = "week", year = year, number = week }
 end
@@ -295,22 +292,22 @@ local function unix_day(cell)
 end
 
 ---@param cell string
----@return influa.Stamp?
+---@return influa.Timestamp?
 local function parse_serial_or_time(cell)
-  local day = stamps.serial_day(cell) or unix_day(cell)
-  if not day then return stamps.parse(cell) end
+  local day = timestamps.serial_day(cell) or unix_day(cell)
+  if not day then return timestamps.parse(cell) end
   return of_day(day)
 end
 
 --- Under a heading like "date", a number such as 45297 is a date that lost its format in a spreadsheet.
 ---@param heading string
----@return fun(cell: string): influa.Stamp?
-function stamps.parser_under(heading)
+---@return fun(cell: string): influa.Timestamp?
+function timestamps.parser_for_heading(heading)
   local key = names.key(heading)
   if key:find("date") or key:find("^weekend") or names.has(heading, "datum meldedatum fecha data 日期") then
     return parse_serial_or_time
   end
-  return stamps.parse
+  return timestamps.parse
 end
 
-return stamps
+return timestamps

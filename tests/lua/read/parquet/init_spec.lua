@@ -1,10 +1,10 @@
 local files = require "influa.base.files"
 local influa = require "influa"
 local parquet = require "influa.read.parquet"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local support = require "tests.support"
 local write = require "influa.read.parquet.write"
 
-local fails = support.fails
 local FOLDER = "tests/reference/parquet/"
 local KINDS = { location = "text", date = "date", value = "number", horizon = "integer" }
 
@@ -23,10 +23,10 @@ describe("a Parquet file", function()
 
   it("is refused clearly when it is nested, encrypted, cut short or packed in another way", function()
     local good = files.read(FOLDER .. "pyarrow-snappy.parquet")
-    fails("column 'counts' is nested", influa.read, FOLDER .. "unread-nested.parquet")
-    fails("compressed with Brotli", influa.read, FOLDER .. "unread-brotli.parquet")
-    fails("is encrypted", influa.read_bytes, "PARE" .. good:sub(5, -5) .. "PARE")
-    fails("cut short or damaged", influa.read_bytes, good:sub(1, -100))
+    refuses_naming("unsupported_format", "column 'counts' is nested", influa.read, FOLDER .. "unread-nested.parquet")
+    refuses_naming("unsupported_format", "compressed with Brotli", influa.read, FOLDER .. "unread-brotli.parquet")
+    refuses_naming("unsupported_format", "is encrypted", influa.read_bytes, "PARE" .. good:sub(5, -5) .. "PARE")
+    support.refuses("damaged_file", influa.read_bytes, good:sub(1, -100))
   end)
 
   it(
@@ -40,9 +40,9 @@ describe("a Parquet file", function()
       parquet.MOST_CELLS, parquet.MOST_BYTES = cells, bytes
     end)
     parquet.MOST_BYTES = 500
-    fails("unpacks to more than the limit", influa.read, FOLDER .. "polars-zstd.parquet")
+    support.refuses("over_limit", influa.read, FOLDER .. "polars-zstd.parquet")
     parquet.MOST_CELLS = 215
-    fails("has 216 cells, over the limit of 215", influa.read, FOLDER .. "polars-zstd.parquet")
+    refuses_naming("over_limit", "has 216 cells, over the limit of 215", influa.read, FOLDER .. "polars-zstd.parquet")
   end)
 
   it("that Influa wrote reads back, with its types and nulls", function()
@@ -50,17 +50,5 @@ describe("a Parquet file", function()
     local content, kinds = parquet.as_csv(write({ "location", "date", "value", "horizon" }, KINDS, rows))
     assert.equal('location,date,value,horizon\n01,2024-01-06,0.1,-1\n"a,b",,3,\n', content)
     assert.same(KINDS, kinds)
-  end)
-end)
-
-describe("a folder of parts", function()
-  it("is one table, with the columns that its folders name", function()
-    local folder = support.folder()
-    files.write(folder .. "/location=El%20Paso/0.parquet", write({ "date", "value" }, KINDS, { { "2024-01-06", "1" } }))
-    files.write(folder .. "/location=06/0.csv", "value,date\n2,2024-01-06\n")
-    files.write(folder .. "/_SUCCESS", "")
-    assert.equal("location,date,value\n06,2024-01-06,2\nEl Paso,2024-01-06,1\n", influa.read(folder):to_csv())
-    files.write(folder .. "/location=07/0.csv", "cases,date\n2,2024-01-06\n")
-    fails("0.csv has other columns", influa.read, folder)
   end)
 end)

@@ -1,9 +1,9 @@
 local influa = require "influa"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local support = require "tests.support"
 local zip = require "tests.support.zip"
 
-local fails, read = support.fails, support.read
-local TABLE = "date,value\n2024-01-06,1\n"
+local read = support.read
 
 describe("a workbook", function()
   local function workbook(rows, properties) return zip.archive(zip.workbook_parts(rows, properties)) end
@@ -18,11 +18,21 @@ describe("a workbook", function()
 
   it("has its mistakes named by row, and its limits", function()
     local with_mistake = zip.ROWS:gsub('s="4"><v>0.07', 't="str"><v>7o')
-    fails("line 5: '7o'", read, workbook(with_mistake))
-    fails("unknown sheet 'Flue'; did you mean 'Flu'?", read, workbook(zip.ROWS), { sheet = "Flue" })
-    fails("XML is damaged", read, workbook("<row>"))
-    fails("XML is damaged", read, zip.archive { ["xl/workbook.xml"] = '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>' })
-    fails("over the size limit", read, workbook('<row r="1000000"><c r="XFD1"><v>1</v></c></row>'))
+    refuses_naming("bad_number", "line 5: '7o'", read, workbook(with_mistake))
+    refuses_naming(
+      "unknown_name",
+      "unknown sheet 'Flue'; did you mean 'Flu'?",
+      read,
+      workbook(zip.ROWS),
+      { sheet = "Flue" }
+    )
+    support.refuses("damaged_file", read, workbook("<row>"))
+    support.refuses(
+      "damaged_file",
+      read,
+      zip.archive { ["xl/workbook.xml"] = '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>' }
+    )
+    support.refuses("over_limit", read, workbook('<row r="1000000"><c r="XFD1"><v>1</v></c></row>'))
   end)
 end)
 
@@ -64,9 +74,14 @@ describe("a workbook's table", function()
   end)
 
   it("is refused when its formulas have no stored values, or only the zeros of a writer", function()
-    fails("no stored values, as in row 3", values, sheet { "date|x", "2024-01-06|1", "2024-01-13|@><f>B2</f><v/>" })
+    refuses_naming(
+      "uncalculated_formula",
+      "no stored values, as in row 3",
+      values,
+      sheet { "date|x", "2024-01-06|1", "2024-01-13|@><f>B2</f><v/>" }
+    )
     local zeros = { "date|x", "2024-01-06|@><f>1</f><v>0</v>", "2024-01-13|@><f>B2</f><v>0</v>" }
-    fails("no stored values", values, sheet(zeros, nil, '<calcPr fullCalcOnLoad="1"/>'))
+    support.refuses("uncalculated_formula", values, sheet(zeros, nil, '<calcPr fullCalcOnLoad="1"/>'))
     assert.same({ 0, 0 }, values(sheet(zeros)))
   end)
 
@@ -88,60 +103,8 @@ describe("a workbook's table", function()
   end)
 
   it("is refused for the stated size of a part, or for a merge that would be huge", function()
-    fails("limit of 256 MB", read, zip.archive(sheet { "date|x" }, (1 << 28) + 1))
+    refuses_naming("over_limit", "limit of 256 MB", read, zip.archive(sheet { "date|x" }, (1 << 28) + 1))
     local far = '<row r="900000"><c r="CA900000"><v>1</v></c></row><mergeCell ref="B1:CA900000"/>'
-    fails("over the size limit", values, sheet({ "date|x" }, far))
-  end)
-end)
-
-describe("gzip", function()
-  local function gzip(content)
-    local _, packed = support.execute({ "gzip" }, content)
-    return packed
-  end
-
-  it("is unpacked, with all its members, and refused when cut short or when one line is endless", function()
-    assert.equal(2, #read(gzip(TABLE) .. gzip("2024-01-13,2\n")))
-    fails("cut short or damaged", read, gzip(TABLE):sub(1, -6))
-    fails("longer than the limit", read, gzip(("1"):rep(9 << 20)))
-  end)
-end)
-
-describe("a zip archive", function()
-  it("gives its only table, FluView's ILINet.csv, or the one asked for", function()
-    assert.equal(1, #read(zip.archive {
-      ["in/data.CSV"] = TABLE,
-      ["README.txt"] = "hello",
-      ["__MACOSX/._data.csv"] = "x",
-    }))
-    assert.equal(1, #read(zip.archive { ["ILINet.csv"] = TABLE, ["Labs.csv"] = "x" }))
-    local two = zip.archive { ["a.csv"] = "x", ["b.csv"] = TABLE }
-    fails("several tables (a.csv, b.csv); choose one with --member", read, two)
-    assert.equal(1, #read(two, { member = "b.csv" }))
-  end)
-
-  it("is refused when cut short, altered, or too large once unpacked", function()
-    local whole = zip.archive { ["a.csv"] = TABLE }
-    fails("cut short or damaged", read, whole:sub(1, -10))
-    local altered = whole:gsub("06,1", "06,2")
-    fails("is damaged", read, altered)
-    fails("limit of 1024 MB", read, zip.archive({ ["a.csv"] = TABLE }, 0xF0000000))
-  end)
-end)
-
-describe("limits", function()
-  it("refuse long lines, many columns, huge panels and huge files", function()
-    fails("longer than the limit of 8 MB", read, "date,value\n" .. "2024-01-06," .. ("1"):rep(8 << 20) .. "\n")
-    fails("over the limit of 100000", read, "date" .. (",a"):rep(100001) .. "\n2024-01-06" .. (",1"):rep(100001))
-    local sparse = { "location,date,value" }
-    for i = 1, 12000 do
-      local week = i < 9000 and i or i + 8000
-      sparse[i + 1] = ("p%d,%s,1"):format(i, influa.weeks.date(-60000 + 7 * week))
-    end
-    fails("over the limit of 200000000 cells", read, table.concat(sparse, "\n"))
-    local huge = support.path("huge.csv")
-    support.execute { "truncate", "-s", "2G", huge }
-    fails("larger than the limit of 1024 MB", influa.read, huge)
-    os.remove(huge)
+    support.refuses("over_limit", values, sheet({ "date|x" }, far))
   end)
 end)

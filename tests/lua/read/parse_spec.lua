@@ -1,10 +1,9 @@
 -- The shapes, markers, calendars and headings of agencies' files, one kind at a time.
-local converted = require "influa.read.converted"
-local influa = require "influa"
+local rows_of = require("tests.lua.read.helpers").rows_of
 local support = require "tests.support"
+local weeks = require "influa.time.weeks"
 
-local contains, fails, read = support.contains, support.fails, support.read
-local list, weeks = influa.list, influa.weeks
+local read = support.read
 
 --- A header, and a line for each of some days from Sunday 2024-01-07. The template gets the date and the day's number.
 local function days(header, template, count, skip)
@@ -18,14 +17,14 @@ end
 
 local function is_weekend(day) return weeks.weekday(day):find("^S") end
 
--- A kind; its file, with "/" for line ends; the options; the rows that it reads as; and part of the warning, if any.
+-- A kind; its file, with "/" for line ends; the options; the rows that it reads as; and its warning, if any.
 local KINDS = {
   {
     "a line list",
     "case_id,sex,province,onset/1,F,N,2024-01-08/2,F,N,2024-01-08/3,M,S,2024-01-25/4,M,S,",
     { count = true },
     "N,2024-01-13,2 N,2024-01-20,0 N,2024-01-27,0 S,2024-01-13,0 S,2024-01-20,0 S,2024-01-27,1",
-    "line 5 has no date",
+    { "rows_dropped", "line 5 has no date" },
   },
   { "a list of dates alone", "onset/2024-01-08/2024-01-08/2024-01-10", { count = true }, "all,2024-01-13,3" },
   {
@@ -33,28 +32,28 @@ local KINDS = {
     "date,age,n/2024-01-06,0-4,5/2024-01-06,5+,5/2024-01-06,All,10",
     { sum_over = "age" },
     "n,2024-01-06,10",
-    "is a total already",
+    { "total_stratum_dropped" },
   },
   {
     "strata of which one is suppressed",
     "date,sex,cases/2024-01-06,m,1/2024-01-06,f,2/2024-01-13,m,1/2024-01-13,f,<5",
     { sum_over = "sex" },
     "all,2024-01-06,3",
-    "1 cell taken for missing",
+    { "missing_markers", "1 cell taken for missing" },
   },
   {
     "two strata with totals",
     "date,Alter,sex,rate/2024-01-06,00+,Overall,1/2024-01-06,0-4,Overall,2/2024-01-06,00+,F,3",
     {},
     "all,2024-01-06,1",
-    "'00+' in column 'Alter', 'Overall' in column 'sex'",
+    { "total_stratum_read", "'00+' in column 'Alter', 'Overall' in column 'sex'" },
   },
   {
     "weekly running totals that start again",
     "date,y/2024-01-06,900/2024-01-13,920/2024-01-20,5/2024-01-27,5.3",
     { cumulative = true },
     "all,2024-01-13,20 all,2024-01-20,5 all,2024-01-27,0.3",
-    "been reset",
+    { "total_reset" },
   },
   {
     "daily running totals from nothing",
@@ -67,21 +66,21 @@ local KINDS = {
     days("date,y", "%s,%d", 14),
     { aggregate = "sum" },
     "all,2024-01-13,280 all,2024-01-20,770",
-    "only rises",
+    { "looks_cumulative" },
   },
   {
     "weekdays only",
     days("date,y", "%s,10", 14, is_weekend),
     { aggregate = "sum" },
     "all,2024-01-13,50 all,2024-01-20,50",
-    "only 5 weekdays",
+    { "weekdays_unreported", "only 5 weekdays" },
   },
   {
     "a column for each date",
     "Province,Country,Lat,X1.6.24,X1.13.24/,A,1.5,1,2/p,B,2.5,3,4/,B,3.5,5,",
     {},
     'A,2024-01-06,1 A,2024-01-13,2 B,2024-01-06,5 "p, B",2024-01-06,3 "p, B",2024-01-13,4',
-    "for the location",
+    { "location_guessed" },
   },
   { "a column for each week", "year,week 1,week 2/2024,1,2", {}, "all,2024-01-06,1 all,2024-01-13,2" },
   {
@@ -89,9 +88,9 @@ local KINDS = {
     "week,2020-21,2021-22/52,1,4/53,2,/1,3,5",
     {},
     "all,2020-12-26,1 all,2021-01-02,2 all,2021-01-09,3 all,2022-01-01,4 all,2022-01-08,5",
-    "missing between",
+    { "gaps" },
   },
-  { "a column for each year", "week,2023,2024/1,1,2", {}, "all,2023-01-07,1 all,2024-01-06,2", "missing between" },
+  { "a column for each year", "week,2023,2024/1,1,2", {}, "all,2023-01-07,1 all,2024-01-06,2", { "gaps" } },
   { "a season beside the week", "season,week,y/2023-2024,52,1/2023-2024,1,2", {}, "all,2023-12-30,1 all,2024-01-06,2" },
   { "a year, a month and a day", "year,month,day,y/2024,1,6,1/2024,1,13,2", {}, "all,2024-01-06,1 all,2024-01-13,2" },
   {
@@ -106,28 +105,28 @@ local KINDS = {
     "date,y,,/2024-01-06,1,,mean/,,,1.5/2024-01-13,2,,",
     {},
     "all,2024-01-06,1 all,2024-01-13,2",
-    "side note",
+    { "side_note" },
   },
   {
     "withheld cells",
     "date,a,b,c,d,e/2024-01-06,Suppressed,[c],1-9,-9999,M/2024-01-13,1,2,3,4,5",
     {},
     "a,2024-01-13,1 b,2024-01-13,2 c,2024-01-13,3 d,2024-01-13,4 e,2024-01-13,5",
-    "5 cells taken for missing",
+    { "missing_markers", "5 cells taken for missing" },
   },
   {
     "a trace of rain, and full-width digits",
     "date,y/2024-01-06,T/2024-01-13,１２",
     {},
     "all,2024-01-06,0 all,2024-01-13,12",
-    "taken for 0",
+    { "missing_markers", "taken for 0" },
   },
   {
     "markers of one's own",
     "date,y/2024-01-06,closed/2024-01-13,2/2024-01-20,-1.0",
     { missing = { "Closed", -1 } },
     "all,2024-01-13,2",
-    "2 cells taken for missing",
+    { "missing_markers", "2 cells taken for missing" },
   },
   {
     "nines that are real",
@@ -135,13 +134,19 @@ local KINDS = {
     {},
     "all,2024-01-06,999 all,2024-01-13,700 all,2024-01-20,-99 all,2024-01-27,-80",
   },
-  { "dates that show the calendar", "Year,Week,SDATE,y/2026,2,2026-01-05,1", {}, "all,2026-01-11,1", "own dates show" },
+  {
+    "dates that show the calendar",
+    "Year,Week,SDATE,y/2026,2,2026-01-05,1",
+    {},
+    "all,2026-01-11,1",
+    { "calendar_guessed", "own dates show" },
+  },
   {
     "dates that follow none",
     "Year,Week,From,To,y/2016,53,25.12.2016,31.12.2016,1/2017,1,01.01.2017,07.01.2017,2",
     {},
     "all,2016-12-31,1 all,2017-01-07,2",
-    "column 'To'",
+    { "week_numbers_ignored", "column 'To'" },
   },
   {
     "a date of publication, which is not the week's",
@@ -154,56 +159,56 @@ local KINDS = {
     "anno,settimana,y/2025,52,1/2026,1,2",
     {},
     "all,2025-12-28,1 all,2026-01-04,2",
-    "no gap",
+    { "calendar_guessed", "no gap" },
   },
   {
     "MMWR weeks by name, gap and all",
     "mmwr_year,mmwr_week,y/2025,52,1/2026,1,2",
     {},
     "all,2025-12-27,1 all,2026-01-10,2",
-    "missing between",
+    { "gaps" },
   },
   {
     "an agency's own week 53",
     "year,week,y/2016,52,1/2016,53,2/2017,1,3",
     {},
     "all,2016-12-24,1 all,2016-12-31,2 all,2017-01-07,3",
-    "put in order",
+    { "weeks_renumbered" },
   },
   {
     "week 53 under the next year",
     "year,week,y/2020,52,1/2021,53,2/2021,1,3",
     {},
     "all,2020-12-26,1 all,2021-01-02,2 all,2021-01-09,3",
-    "week 53 of 2021",
+    { "weeks_renumbered", "week 53 of 2021" },
   },
   {
     "week 1 under the last year",
     "week,y/2024-52,1/2024-01,2/2025-02,3",
     {},
     "all,2024-12-28,1 all,2025-01-04,2 all,2025-01-11,3",
-    "week 1 of 2024",
+    { "weeks_renumbered", "week 1 of 2024" },
   },
   {
     "weeks that restart on 1 January",
     "date,y/2023-12-17,1/2023-12-24,2/2023-12-31,9/2024-01-01,3/2024-01-08,4",
     {},
     "all,2023-12-18,1 all,2023-12-25,2 all,2024-01-01,3 all,2024-01-08,4",
-    "short weeks",
+    { "weeks_renumbered", "short weeks" },
   },
   {
     "two weeks in one row",
     "year,week,y/2018,50,1/2018,51-52,2/2019,1,3",
     {},
     "all,2018-12-15,1 all,2019-01-05,3",
-    "several weeks",
+    { "rows_dropped", "several weeks" },
   },
   {
     "Berlin's midnights in UTC",
     "date,y/2024-03-24T23:00:00Z,1/2024-03-31T22:00:00Z,2",
     {},
     "all,2024-03-25,1 all,2024-04-01,2",
-    "midnights",
+    { "time_zone_guessed" },
   },
   { "a place of two lines", 'place,date,y/"a/b",2024-01-06,1', {}, '"a b",2024-01-06,1' },
   {
@@ -211,7 +216,7 @@ local KINDS = {
     "place,date,y/Ohio,2024-01-06,1/OHIO.,2024-01-06,2",
     {},
     "OHIO.,2024-01-06,2 Ohio,2024-01-06,1",
-    "may be one",
+    { "similar_locations" },
   },
   { "Namibia", "country,date,y/NA,2024-01-06,1", {}, "NA,2024-01-06,1" },
   {
@@ -219,29 +224,35 @@ local KINDS = {
     "date,ZIP_Code,level,RECORD_ID/2024-01-06,7,2,a1/2024-01-06,8,3,a2" .. "/2024-01-13,7,4,a3",
     {},
     "7,2024-01-06,2 7,2024-01-13,4 8,2024-01-06,3",
-    "'ZIP_Code' was taken",
+    { "location_guessed", "'ZIP_Code' was taken" },
   },
   {
     "counties within regions",
     "date,region,county,y/2024-01-06,r,a,1/2024-01-06,r,b,2",
     {},
     "a,2024-01-06,1 b,2024-01-06,2",
-    "'county' was taken",
+    { "location_guessed", "'county' was taken" },
   },
   {
     "different measures",
     "date,FLU_TESTED,FLU_PCT/2024-01-06,9,1",
     {},
     "FLU_PCT,2024-01-06,1 FLU_TESTED,2024-01-06,9",
-    "choose one with --value",
+    { "doubtful_locations", "choose one with --value" },
   },
-  { "German", "Meldejahr;Meldewoche;Landkreis;Fälle/2024;1;Köln;1", {}, "Köln,2024-01-07,1", "ISO" },
+  {
+    "German",
+    "Meldejahr;Meldewoche;Landkreis;Fälle/2024;1;Köln;1",
+    {},
+    "Köln,2024-01-07,1",
+    { "calendar_guessed", "ISO" },
+  },
   {
     "French",
     "Semaine;Région;Âge;Cas/2024-S01;Paris;Tous âges;1/2024-S01;Paris;0-4 ans;2",
     {},
     "Paris,2024-01-07,1",
-    "total",
+    { "total_stratum_read" },
   },
   { "Spanish", "Fecha,País,Casos/6 de enero de 2024,Perú,1", {}, "Perú,2024-01-06,1" },
   { "Portuguese", "Ano;SE;Município;Óbitos/2024;1;Natal;1", {}, "Natal,2024-01-06,1" },
@@ -251,108 +262,25 @@ local KINDS = {
     "年,周,地区,性别,病例数/2024,第1周,北京,合计,3/2024,第1周,北京,男,1",
     {},
     "北京,2024-01-06,3",
-    "total",
+    { "total_stratum_read" },
   },
   {
     "Chinese in its own code page",
     "\xC8\xD5\xC6\xDA,y/2024\xC4\xEA1\xD4\xC26\xC8\xD5,1",
     {},
     "all,2024-01-06,1",
-    "GB18030",
+    { "encoding_guessed", "GB18030" },
   },
 }
 
 describe("a file with", function()
   for _, kind in ipairs(KINDS) do
     local name, content, options, rows, warning = table.unpack(kind)
-    it(name .. " is read right", function()
-      local panel, warnings = read(content:gsub("/", "\n"), options)
-      assert.equal(rows, (panel:to_csv():match("\n(.*)\n"):gsub("\n", " ")))
-      if warning then
-        contains(warnings, warning)
-      else
-        assert.equal("", warnings)
-      end
-    end)
+    it(name .. " is read right", function() assert.equal(rows, rows_of(content:gsub("/", "~"), options, warning)) end)
   end
 
   it("months is refused as such, however they are written", function()
-    fails("monthly", read, "year,month,y\n2023,1,1\n2023,2,2\n")
-    fails("monthly", read, "a,b,y\n2023,12,1\n2024,1,2\n", { time = "a,b" })
-  end)
-
-  it("names for its places and its variable keeps them", function()
-    local panel = read("target,date,location,location_name,value\nbeds,2024-01-06,06,California,1\n")
-    assert.same({ "value", "beds", "California" }, { panel.variables[1], panel:label(), panel:place_name("06") })
-    assert.equal("California", panel:with({ locations = "CA" }):place_name("CA"))
-    contains(influa.inspect(panel), "California")
-  end)
-
-  it("Sundays is converted to one that has the same weeks, whichever end of them those are", function()
-    local contents = { "week,y\n2024-W01,1\n", "week_start,y\n2023-12-31,1\n", "week_ending,y\n2024-01-07,1\n" }
-    for _, content in ipairs(contents) do
-      local back = read(converted.text((read(content))))
-      assert.equal("2024w01", weeks.label(back.first, back.calendar))
-    end
-  end)
-end)
-
-describe("forecasts", function()
-  local function range_of(heading, values, options)
-    local lines = list.map(values, function(value, i) return weeks.date(19728 + 7 * i) .. "," .. value end)
-    local panel, warnings = read("date," .. heading .. "\n" .. table.concat(lines, "\n"), options)
-    local quantiles = influa.models.persistence():fit(panel):predict(panel).quantiles
-    return quantiles:min():item(), quantiles:max():item(), warnings
-  end
-  local SWINGS = list.map(list.range(1, 30), function(i) return i % 2 == 0 and 98 - i % 3 or 20 + i end)
-
-  it("of a percentage stay at 100 or below, and within any bounds that are stated", function()
-    assert.is_true(select(2, range_of("level", SWINGS)) > 100)
-    assert.equal(100, (select(2, range_of("percent_positive", SWINGS))))
-    assert.equal(99, (select(2, range_of("level", SWINGS, { bounds = { 0, 99 } }))))
-  end)
-
-  it("of counts stay at 0 or above despite an old correction, unless the bounds say otherwise", function()
-    local counts = list.concat({ 4, -3 }, SWINGS, { 1 })
-    local lowest, _, warnings = range_of("cases", counts)
-    assert.equal(0, lowest)
-    contains(warnings, "1 value negative among counts")
-    assert.is_true(range_of("cases", counts, { bounds = { -math.huge, math.huge } }) < 0)
-  end)
-end)
-
-describe("an ambiguous file", function()
-  it("gets one message with all that is unsettled, and a command that works when it is pasted", function()
-    local lines = { "date,state,age group,deaths,cases" }
-    for day = 7, 13 do
-      for _, age in ipairs { "0-4", "5+" } do
-        table.insert(lines, ("2024-01-%02d,Ohio,%s,n/d?,2"):format(day, age))
-      end
-    end
-    local path = support.path("it's a file.csv", table.concat(lines, "\n"):gsub("n/d%?", "1", 13):gsub("n/d%?", "shut"))
-    local status, _, message = support.influa { "convert", path, "--where", "state=Ohio", "--bounds", "-1,50" }
-    assert.equal(1, status)
-    for _, part in ipairs { "things are ambiguous", "(deaths, cases)", "'shut'", "(0-4, 5+)", "daily" } do
-      contains(message, part)
-    end
-    local pasted = support.shell(support.folder(), message:match("([^\n]*)\n$"))
-    assert.equal("location,date,value\nOhio,2024-01-13,12\n", pasted)
-  end)
-
-  it("is not advised to sum a total that has no name, nor a line list's numbers", function()
-    fails('where = { age = "0" }', read, "date,age,cases\n2024-01-06,A,1\n2024-01-06,B,2\n2024-01-06,0,3\n")
-    local lines = list.map(
-      list.range(1, 30),
-      function(i) return ("%d,%s,%d"):format(700 + 3 * i, weeks.date(19729 + i * i % 17), i % 2) end
-    )
-    fails("{ count = true }", read, "notice,date,fever\n" .. table.concat(lines, "\n"))
-  end)
-
-  it("ends in a call in Lua, and has no hint at all if none would help", function()
-    local _, problem = pcall(influa.read, support.path("a.csv", days("date,cases", "%s,1", 7) .. "\n2024-01-07,1"))
-    local call = load("local influa = ... return " .. problem.message:match("[^\n]*$"))
-    assert.equal(7, support.quietly(call, influa):series()[1])
-    _, problem = pcall(read, "date,cases,deaths\n2024-01-06,1o,2o\n2024-01-13,1,2\n2024-01-20,1,2\n")
-    assert.is_nil(problem.message:find("--", 1, true))
+    support.refuses("monthly_data", read, "year,month,y\n2023,1,1\n2023,2,2\n")
+    support.refuses("monthly_data", read, "a,b,y\n2023,12,1\n2024,1,2\n", { time = "a,b" })
   end)
 end)

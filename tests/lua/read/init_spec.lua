@@ -1,5 +1,9 @@
 local influa = require "influa"
+local list = require "influa.base.list"
+local refuses_naming = require("tests.lua.read.helpers").refuses_naming
 local support = require "tests.support"
+
+local read = support.read
 
 local function convert(content, options)
   local rows = support.read(content, options):to_csv():gsub("^location,date,value\n", "")
@@ -146,44 +150,51 @@ describe("reading", function()
   end)
 
   local REFUSED = {
-    { "", "the file is empty" },
-    { "date,value\n", "no rows of data" },
-    { "\0\1\2\3\4\5", "not a text file" },
-    { "just words\nand more\n", "found one column" },
-    { "name,colour\na,red\n", "found no dates or weeks" },
-    { "date,colour\n2024-01-06,red\n", "found no column of numbers" },
-    { "date,value\n2024-01-06,NA\n", "column 'value' has no values" },
-    { "date,value\r\n2024-01-06,1\r\n\r\n2024-01-13,1o\r\n", "line 4: '1o' in column 'value' is not a number" },
-    { "date,value\n2024-01-06,1\n2024-01-13,inf\n", "line 3: 'inf'" },
-    { "date,value\n2024-01-06,1\n2024-01-13,1,234\n", "line 3 has 3 cells" },
-    { 'date,value\n2024-01-06,1\n2024-01-13,"2\n2024-01-20,3\n', "line 3 is never closed" },
-    { "date,value\n2024-01-06,1\nsoon,2\n2024-01-20,3\n", "line 3: 'soon'" },
-    { "date,value\nsoon,2\n2024-01-13,1\n2024-01-20,3\n", "line 2: 'soon'" },
-    { "date,value\n2024-01-06,1\n2024-01-13,1\n2O24-01-20,3\n", "line 4: '2O24-01-20'" },
-    { "date,value\n2024-02-23,1\n2024-02-30,2\n", "line 3: '2024-02-30' is not a real date" },
-    { "date,value\n2023-12-30,1\n9024-01-06,2\n2024-01-13,3\n", "line 3: '9024-01-06'" },
-    { "date,value\n2023-12-30,1\n2124-01-06,2\n2024-01-13,3\n", "line 3: '2124-01-06' lies 100 years" },
+    { "no_data", "", "the file is empty" },
+    { "no_data", "date,value\n", "no rows of data" },
+    { "unsupported_format", "\0\1\2\3\4\5", "not a text file" },
+    { "missing_column", "just words\nand more\n", "found one column" },
+    { "missing_column", "name,colour\na,red\n", "found no dates or weeks" },
+    { "missing_column", "date,colour\n2024-01-06,red\n", "found no column of numbers" },
+    { "no_data", "date,value\n2024-01-06,NA\n", "column 'value' has no values" },
     {
+      "bad_number",
+      "date,value\r\n2024-01-06,1\r\n\r\n2024-01-13,1o\r\n",
+      "line 4: '1o' in column 'value' is not a number",
+    },
+    { "ambiguous_file", "date,value\n2024-01-06,1\n2024-01-13,inf\n", "line 3: 'inf'" },
+    { "malformed_table", "date,value\n2024-01-06,1\n2024-01-13,1,234\n", "line 3 has 3 cells" },
+    { "malformed_table", 'date,value\n2024-01-06,1\n2024-01-13,"2\n2024-01-20,3\n', "line 3 is never closed" },
+    { "bad_date", "date,value\n2024-01-06,1\nsoon,2\n2024-01-20,3\n", "line 3: 'soon'" },
+    { "bad_date", "date,value\nsoon,2\n2024-01-13,1\n2024-01-20,3\n", "line 2: 'soon'" },
+    { "bad_date", "date,value\n2024-01-06,1\n2024-01-13,1\n2O24-01-20,3\n", "line 4: '2O24-01-20'" },
+    { "bad_date", "date,value\n2024-02-23,1\n2024-02-30,2\n", "line 3: '2024-02-30' is not a real date" },
+    { "bad_date", "date,value\n2023-12-30,1\n9024-01-06,2\n2024-01-13,3\n", "line 3: '9024-01-06'" },
+    { "bad_date", "date,value\n2023-12-30,1\n2124-01-06,2\n2024-01-13,3\n", "line 3: '2124-01-06' lies 100 years" },
+    {
+      "bad_date",
       "date,value\n2024-01-06,1\n2024-01-13,2\n2024-01-21,3\n2024-01-27,4\n2024-02-03,4\n",
       "line 4: '2024-01-21' is a Sunday",
     },
-    { "year,week,value\n2015,52,1\n2015,53,2\n", "MMWR year 2015 has no week 53", { calendar = "mmwr" } },
-    { "date,value\n03/02/2024,1\n", "--date-order" },
-    { "date;value\n2024-01-06;1.234\n", "--decimal" },
-    { "date,value\n2024-01-06,1\n2024-01-07,2\n", "--aggregate" },
-    { "Month,flu\n2015-01,22\n2015-02,9\n", "monthly" },
-    { "date,flu\n2015-01-01,22\n2015-02-01,9\n2015-03-01,9\n", "monthly" },
-    { "state,date,a,b\nx,2024-01-06,1,2\n", "(a, b); choose one with --value" },
-    { "date,cases,deaths\n2024-01-06,1,2\n", "choose one with --value" },
-    { "onset,notified,value\n2024-01-06,2024-01-13,2\n", "choose one with --time" },
+    { "bad_date", "year,week,value\n2015,52,1\n2015,53,2\n", "MMWR year 2015 has no week 53", { calendar = "mmwr" } },
+    { "ambiguous_file", "date,value\n03/02/2024,1\n", "--date-order" },
+    { "ambiguous_file", "date;value\n2024-01-06;1.234\n", "--decimal" },
+    { "ambiguous_file", "date,value\n2024-01-06,1\n2024-01-07,2\n", "--aggregate" },
+    { "monthly_data", "Month,flu\n2015-01,22\n2015-02,9\n", "monthly" },
+    { "monthly_data", "date,flu\n2015-01-01,22\n2015-02-01,9\n2015-03-01,9\n", "monthly" },
+    { "ambiguous_file", "state,date,a,b\nx,2024-01-06,1,2\n", "(a, b); choose one with --value" },
+    { "ambiguous_file", "date,cases,deaths\n2024-01-06,1,2\n", "choose one with --value" },
+    { "ambiguous_file", "onset,notified,value\n2024-01-06,2024-01-13,2\n", "choose one with --time" },
     {
+      "ambiguous_file",
       "date,state,age,value\n2024-01-06,p,old,1\n2024-01-06,p,young,2\n",
       "lines 2 and 3 give different values (1 and 2) for p on 2024-01-06; column 'age'",
     },
-    { "date,cases\n2024-01-06,1\n", "no column 'case'; did you mean 'cases'?", { value = "case" } },
+    { "missing_column", "date,cases\n2024-01-06,1\n", "no column 'case'; did you mean 'cases'?", { value = "case" } },
   }
   for _, case in ipairs(REFUSED) do
-    it("refuses with: " .. case[2], function() support.fails(case[2], support.read, case[1], case[3]) end)
+    local code, content, named, options = table.unpack(case)
+    it("refuses with: " .. named, function() refuses_naming(code, named, support.read, content, options) end)
   end
 
   it("splits text the same way with and without libcsv", function()
@@ -205,7 +216,7 @@ describe("reading", function()
 
   it(
     "names a missing file",
-    function() support.fails("cannot read nowhere.csv: no such file", influa.read, "nowhere.csv") end
+    function() refuses_naming("cannot_read", "cannot read nowhere.csv: no such file", influa.read, "nowhere.csv") end
   )
 
   it("has the bundled sample", function()
@@ -216,5 +227,78 @@ describe("reading", function()
       sample:date(1),
       sample.values:sum():item(),
     })
+  end)
+end)
+
+describe("files of covariates", function()
+  local TARGET = "date,cases\n2024-01-06,1\n2024-01-13,2\n"
+
+  it("are joined in the same call, with the delay as the lead of those for a nowcast", function()
+    local other = support.path("other.csv", "date,a,b\n2024-01-06,10,1\n2024-01-13,20,2\n2024-01-20,30,3\n")
+    local options = { covariates = other .. ":a", nowcast = { other .. ":b" } }
+    local panel = support.is_silent(influa.read, support.path("target.csv", TARGET), options)
+    support.close({ { { 1, 10, 2 } }, { { 2, 20, 3 } } }, panel.values)
+    assert.same({ 0, 1 }, { panel:lead(other .. ":a"), panel:lead(other .. ":b") })
+    assert.equal(other, panel.joined[1].file)
+    support.close(
+      { 3, 0 / 0 },
+      influa.read_bytes(TARGET, list.merge(options, { delay = 2 })):series("all", other .. ":b")
+    )
+  end)
+
+  it("share the option aggregate, which only one file needs", function()
+    local days = list.map(list.range(7, 13), function(day) return ("\n2024-01-%02d,2"):format(day) end)
+    local daily = support.path("daily.csv", "date,visits" .. table.concat(days))
+    local panel = support.is_silent(influa.read_bytes, TARGET, { covariates = daily, aggregate = "sum" })
+    support.close({ 0 / 0, 14 }, panel:series("all", daily))
+    refuses_naming(
+      "ambiguous_file",
+      'daily.csv", { aggregate = "sum" })',
+      influa.read_bytes,
+      TARGET,
+      { covariates = daily }
+    )
+  end)
+end)
+
+describe("a data set", function()
+  it("has the kind and label of its catalogue entry, unless an option states others or another column", function()
+    local catalogue = influa.datasets.catalogue()
+    catalogue.trial = { bundled = true, main = "sample.csv", kind = "rate", label = "flu" }
+    finally(function() catalogue.trial = nil end)
+    local function facts(options)
+      local target = influa.read("trial", options):variable()
+      return { target.kind, target.label }
+    end
+    assert.same({ "rate", "flu" }, facts())
+    assert.same({ "real", "other" }, facts { kind = "real", label = "other" })
+    assert.same({ "count" }, facts { value = influa.read("sample").locations[1] })
+  end)
+end)
+
+describe("limits", function()
+  it("refuse long lines, many columns, huge panels and huge files", function()
+    refuses_naming(
+      "over_limit",
+      "longer than the limit of 8 MB",
+      read,
+      "date,value\n" .. "2024-01-06," .. ("1"):rep(8 << 20) .. "\n"
+    )
+    refuses_naming(
+      "over_limit",
+      "over the limit of 100000",
+      read,
+      "date" .. (",a"):rep(100001) .. "\n2024-01-06" .. (",1"):rep(100001)
+    )
+    local sparse = { "location,date,value" }
+    for i = 1, 12000 do
+      local week = i < 9000 and i or i + 8000
+      sparse[i + 1] = ("p%d,%s,1"):format(i, influa.weeks.date(-60000 + 7 * week))
+    end
+    refuses_naming("over_limit", "over the limit of 200000000 cells", read, table.concat(sparse, "\n"))
+    local huge = support.path("huge.csv")
+    support.execute { "truncate", "-s", "2G", huge }
+    refuses_naming("over_limit", "larger than the limit of 1024 MB", influa.read, huge)
+    os.remove(huge)
   end)
 end)

@@ -52,21 +52,21 @@ end
 ---@return boolean
 local function is_comment(cell) return cell:find("^#") ~= nil and not markers.kind(cell) end
 
---- What a row without a time is; nil if it is a mistake.
+--- The kind of a row that has no time; nil if the row is a mistake.
 ---@param sheet influa.Sheet
 ---@param cells string[]
 ---@param facts { time: string, column: integer, is_below_data: boolean, counts: boolean? }
----@return "nothing"|"footer"|"subtotal"|"range"|"undated"|nil
+---@return "ignored"|"footer"|"subtotal"|"range"|"undated"|nil
 local function kind_of_row(sheet, cells, facts)
   local filled = list.filter(list.copy(cells, sheet:named_width()), function(cell) return cell ~= "" end)
-  if #filled == 0 or is_comment(filled[1]) then return "nothing" end
+  if #filled == 0 or is_comment(filled[1]) then return "ignored" end
   if sheet.header_row > 0 and cells[facts.column] == sheet.cells:row(sheet.header_row)[facts.column] then
-    return "nothing"
+    return "ignored"
   end
   if is_range_of_weeks(facts.time) then return "range" end
   local is_undated_case = facts.counts and #filled > 1 and facts.time == ""
   if facts.is_below_data and not is_undated_case and looks_like_footer(filled, facts.time, #sheet.header) then
-    return #filled > 1 and "footer" or "nothing"
+    return #filled > 1 and "footer" or "ignored"
   end
   if names.has(facts.time, words.SUBTOTAL) then return "subtotal" end
   if facts.counts and markers.kind(facts.time) then return "undated" end
@@ -77,9 +77,9 @@ end
 ---@param columns integer[]
 ---@param time string
 ---@param line integer
----@param written influa.WrittenTimes
-local function refuse(sheet, columns, time, line, written)
-  markers.check_stored(time, line)
+---@param written influa.TimeCells
+local function refuse_undated_row(sheet, columns, time, line, written)
+  markers.check_calculated(time, line)
   local template = "line %d: '%s' in column '%s' is not a date or a week"
   local message = template:format(line, Sheet.excerpt(time), sheet:listing(columns))
   local could_be_line_list = #written.codes > 2 * #written.texts and not sheet:best_named(names.VALUE)
@@ -101,31 +101,33 @@ end
 
 ---@param sheet influa.Sheet
 ---@param columns integer[] that date the rows
----@param written influa.WrittenTimes
+---@param written influa.TimeCells
 ---@param settings influa.ReadSettings
-local function drop_untimed_rows(sheet, columns, written, settings)
-  local is_time = list.map(written.stamps, function(stamp) return stamp and 1 or 0 end)
-  local is_timed = tensor.new(is_time):take(1, written.codes)
-  local last_timed_row = (is_timed * sheet.rows):max():item()
+local function drop_undated_rows(sheet, columns, written, settings)
+  local is_time = list.map(written.timestamps, function(timestamp) return timestamp and 1 or 0 end)
+  local is_dated = tensor.new(is_time):take(1, written.codes)
+  local last_dated_row = (is_dated * sheet.rows):max():item()
   ---@type table<string, integer[]>
-  local lines = { nothing = {}, footer = {}, subtotal = {}, range = {}, undated = {} }
-  for _, i in ipairs(is_timed:eq(0):nonzero():integers()) do
+  local lines = { ignored = {}, footer = {}, subtotal = {}, range = {}, undated = {} }
+  for _, i in ipairs(is_dated:eq(0):nonzero():integers()) do
     local row = sheet.rows[i]
     local time = written.texts[math.floor(written.codes:get(i))]
     local cells, line = sheet.cells:row(row)
-    local is_below_data = last_timed_row > 0 and row > last_timed_row
+    local is_below_data = last_dated_row > 0 and row > last_dated_row
     local facts = { time = time, column = columns[1], is_below_data = is_below_data, counts = settings.count }
-    local kind = time ~= markers.UNSTORED and kind_of_row(sheet, cells, facts)
+    local kind = time ~= markers.UNCALCULATED and kind_of_row(sheet, cells, facts)
     if kind then
       table.insert(lines[kind], line)
     else
-      refuse(sheet, columns, time, line, written)
+      refuse_undated_row(sheet, columns, time, line, written)
     end
   end
   for _, kind in ipairs(list.keys(WARNINGS)) do
-    if lines[kind][1] then log.warn(WARNINGS[kind], lines[kind][1], text.count(#lines[kind], "such row")) end
+    if lines[kind][1] then
+      log.warn("rows_dropped", WARNINGS[kind], lines[kind][1], text.count(#lines[kind], "such row"))
+    end
   end
-  sheet:keep(is_timed)
+  sheet:keep(is_dated)
 end
 
-return drop_untimed_rows
+return drop_undated_rows

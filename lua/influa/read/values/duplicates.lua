@@ -1,42 +1,42 @@
---- Rows that share a place and a time. They are strata to sum, cases to count, repeats to ignore, or a mistake.
+--- Rows that share a place and a time. They are strata to sum, cases to count, copies to ignore, or a mistake.
 local ambiguity = require "influa.read.ambiguity"
+local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local kinds = require "influa.data.kinds"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local strata = require "influa.read.columns.strata"
 local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
-local repeats = {}
+local duplicates = {}
 
-local MANY = 0.2 -- the share of rows that repeat, from which that is the table's shape rather than a slip
+local SYSTEMATIC_SHARE = 0.2 -- of the rows; so many duplicates are the table's design rather than a mistake
 
 --- The records that repeat an earlier one's place and time.
----@class influa.Repeats
+---@class influa.Duplicates
 ---@field count integer
----@field earlier integer a record, and one that repeats it: the first with another value, if any has
----@field later integer
----@field differ boolean
+---@field earlier integer the record that an example repeats
+---@field later integer that example: the first with another value, if any has one
+---@field differ boolean whether their values differ
 
 --- "lines 2 and 3 give different values (1 and 2) for Ohio on 2024-01-06"
 ---@param records influa.Records
 ---@param values influa.Tensor
----@param found influa.Repeats
+---@param found influa.Duplicates
 ---@return string
 local function describe(records, values, found)
   local sheet, earlier, later = records.sheet, found.earlier, found.later
   local lines = ("lines %d and %d"):format(sheet:line(records.rows[earlier]), sheet:line(records.rows[later]))
-  local date = weeks.date(math.floor(records.days[earlier]))
+  local date = dates.text(math.floor(records.days[earlier]))
   local where = ("%s on %s"):format(records.locations[records.places[earlier]], date)
   if not found.differ then return text.printable(("%s are both for %s"):format(lines, where)) end
   local both = ("%s and %s"):format(text.exact(values[earlier]), text.exact(values[later]))
   return text.printable(("%s give different values (%s) for %s"):format(lines, both, where))
 end
 
---- Asks how the rows are dated, if it is another column of times that tells them apart.
+--- Asks how the rows are dated, if another column of times distinguishes them.
 ---@param records influa.Records
----@param found influa.Repeats
+---@param found influa.Duplicates
 ---@param finding string which rows are duplicates
 local function ask_about_time(records, found, finding)
   local sheet, roles = records.sheet, records.roles
@@ -44,7 +44,7 @@ local function ask_about_time(records, found, finding)
   local column = list.find(roles.other_times, function(other) return first[other] ~= second[other] end)
   if not column then return end
   local heading = sheet.header[column]
-  local candidates = list.concat(roles.other_datings, { { where = { [heading] = second[column] } } })
+  local candidates = list.concat(roles.other_time_options, { { where = { [heading] = second[column] } } })
   ambiguity.raise {
     code = "duplicate_rows",
     finding = finding,
@@ -54,15 +54,15 @@ local function ask_about_time(records, found, finding)
   }
 end
 
---- Returns only if the repeats are harmless, and are to count once.
+--- Fails unless the duplicates are harmless, in which case each counts once.
 ---@param records influa.Records
 ---@param values influa.Tensor
----@param found influa.Repeats
+---@param found influa.Duplicates
 ---@param settings influa.ReadSettings
-function repeats.resolve(records, values, found, settings)
+function duplicates.resolve(records, values, found, settings)
   local roles, finding = records.roles, describe(records, values, found)
   if settings.repeats == "once" and not found.differ then return end
-  local are_many = found.count >= MANY * #values
+  local are_many = found.count >= SYSTEMATIC_SHARE * #values
   local are_ones = not values:fill_missing(1):ne(1):any()
   local are_cases = are_many and are_ones and #values > 2 and not roles.are_rows_unique
   if are_cases or (found.differ and roles.is_like_line_list) then
@@ -73,8 +73,8 @@ function repeats.resolve(records, values, found, settings)
       candidates = { { count = true } },
     }
   end
-  local splitter = roles.splitters[1]
-  if splitter and (found.differ or strata.is_stratum(records.sheet, splitter)) then
+  local stratifier = roles.stratifiers[1]
+  if stratifier and (found.differ or strata.is_stratum(records.sheet, stratifier)) then
     strata.ask(records, values, finding)
   end
   if found.differ then
@@ -95,7 +95,12 @@ function repeats.resolve(records, values, found, settings)
       candidates = ambiguity.candidates("repeats", { "once", "sum" }),
     }
   end
-  log.warn("%s, with the same value, which counts once (%s in all)", finding, text.count(found.count, "repeat"))
+  log.warn(
+    "duplicate_rows",
+    "%s, with the same value, which counts once (%s in all)",
+    finding,
+    text.count(found.count, "duplicate")
+  )
 end
 
-return repeats
+return duplicates

@@ -1,10 +1,10 @@
---- The distinct ways in which a sheet's rows are dated, each taken apart.
+--- Parses each distinct text in the columns that date a sheet's rows.
 local core_table = require "influa.core.table"
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
-local stamps = require "influa.read.time.stamps"
 local time_columns = require "influa.read.time.columns"
+local timestamps = require "influa.read.time.timestamps"
 
 --- The distinct texts that date a sheet's rows.
 ---@class influa.TimeTexts
@@ -12,8 +12,8 @@ local time_columns = require "influa.read.time.columns"
 ---@field texts string[]
 ---@field rows number[] the first with each text
 
----@class influa.WrittenTimes: influa.TimeTexts
----@field stamps (influa.Stamp|false)[] false for a text that is no time
+---@class influa.TimeCells: influa.TimeTexts
+---@field timestamps (influa.Timestamp|false)[] false for a text that is not a time
 
 --- The distinct combinations of some columns' cells.
 ---@param sheet influa.Sheet
@@ -38,12 +38,12 @@ end
 
 ---@param cells string[][] each a season and a week
 ---@param start? integer
----@return (influa.Stamp|false)[]
+---@return (influa.Timestamp|false)[]
 local function of_seasons_and_weeks(cells, start)
   local rows = {} ---@type influa.SeasonWeek[]
   local row_of = {} ---@type table<string[], influa.SeasonWeek?>
   for _, pair in ipairs(cells) do
-    local season, week = seasons.first_year(pair[1]), stamps.week_number(pair[2], 0, 99)
+    local season, week = seasons.first_year(pair[1]), timestamps.week_number(pair[2], 0, 99)
     if season and week then
       local row = { season = season, week = week }
       table.insert(rows, row)
@@ -60,10 +60,10 @@ local function of_seasons_and_weeks(cells, start)
 end
 
 ---@param parts string[] a year, a month and a day
----@return influa.Stamp|false
+---@return influa.Timestamp|false
 local function of_date_parts(parts)
-  local year, day = stamps.whole(parts[1], 0, 9999), stamps.whole(parts[3], 0, 99)
-  local month = stamps.whole(parts[2], 0, 99) or stamps.month_named(parts[2])
+  local year, day = timestamps.whole(parts[1], 0, 9999), timestamps.whole(parts[3], 0, 99)
+  local month = timestamps.whole(parts[2], 0, 99) or timestamps.month_named(parts[2])
   if not year or not month or not day then return false end
   return { kind = "date", year = year, number = month, day = day }
 end
@@ -71,25 +71,25 @@ end
 ---@param sheet influa.Sheet
 ---@param columns integer[]
 ---@param settings influa.ReadSettings
----@return influa.WrittenTimes
-local function written_times(sheet, columns, settings)
+---@return influa.TimeCells
+local function parse_time_cells(sheet, columns, settings)
   if #columns == 1 then
     local codes, texts, rows = sheet:factor(columns[1])
-    local parse = stamps.parser_under(sheet.header[columns[1]])
+    local parse = timestamps.parser_for_heading(sheet.header[columns[1]])
     local parsed = list.map(texts, function(cell) return parse(cell) or false end)
-    return { codes = codes, texts = texts, rows = rows, stamps = parsed }
+    return { codes = codes, texts = texts, rows = rows, timestamps = parsed }
   end
   if #columns == 2 and names.MONTH[sheet:key(columns[2])] then time_columns.refuse_monthly() end
   local found, cells = combinations(sheet, columns)
-  local parsed ---@type (influa.Stamp|false)[]
+  local parsed ---@type (influa.Timestamp|false)[]
   if #columns > 2 then
     parsed = list.map(cells, of_date_parts)
   elseif time_columns.holds_seasons(sheet, columns[1]) then
     parsed = of_seasons_and_weeks(cells, settings.season_start)
   else
-    parsed = list.map(cells, function(pair) return stamps.of_year_and_week(pair[1], pair[2]) or false end)
+    parsed = list.map(cells, function(pair) return timestamps.of_year_and_week(pair[1], pair[2]) or false end)
   end
-  return list.merge(found, { stamps = parsed })
+  return list.merge(found, { timestamps = parsed })
 end
 
-return written_times
+return parse_time_cells

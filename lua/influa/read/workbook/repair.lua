@@ -1,8 +1,8 @@
---- What a sheet shows but does not store in each cell: merged cells, and one scale for a column of percentages.
+--- Repairs what a sheet displays but does not store in each cell: merged cells, and the scale of percentages.
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 
-local mending = {}
+local repair = {}
 
 --- A sheet's cells as text. A row that is absent is empty, and so is a cell.
 ---@class influa.WorkbookCells
@@ -20,13 +20,13 @@ local mending = {}
 --- Copies a merged cell over its range. A title across the whole table stays a title.
 ---@param cells influa.WorkbookCells
 ---@param range influa.CellRange
----@param spend fun(size: integer)
-function mending.fill(cells, range, spend)
+---@param count_bytes fun(size: integer)
+function repair.fill_merged(cells, range, count_bytes)
   local content = (cells.rows[range.top] or {})[range.left]
   local bottom, right = math.min(range.bottom, cells.height), math.min(range.right, cells.width)
   local is_title = range.left == 1 and right == cells.width and right > 1
   if not content or is_title or bottom < range.top or right < range.left then return end
-  spend((bottom - range.top + 1) * (right - range.left + 1) * (#content + 16))
+  count_bytes((bottom - range.top + 1) * (right - range.left + 1) * (#content + 16))
   for r = range.top, bottom do
     local row = cells.rows[r] or {}
     cells.rows[r] = row
@@ -40,7 +40,7 @@ end
 --- unless they are nearer to them as they are, having been typed as percentages.
 ---@param cells influa.WorkbookCells
 ---@param column integer
-function mending.unify_percentages(cells, column)
+function repair.unify_percentages(cells, column)
   local shown, plain, plain_rows = {}, {}, {}
   for r = 1, cells.height do
     local cell = (cells.rows[r] or {})[column] or ""
@@ -56,7 +56,7 @@ function mending.unify_percentages(cells, column)
     row[column] = ("%.15g%%"):format(100.0 * assert(tonumber(row[column])))
   end
   local template = "column %d is only partly formatted as percentages; from row %d the rest were scaled alike"
-  log.warn(template, column, plain_rows[1])
+  log.warn("percentages_rescaled", template, column, plain_rows[1])
 end
 
-return mending
+return repair

@@ -1,0 +1,26 @@
+--- What the specs of the readers share.
+local influa = require "influa"
+local support = require "tests.support"
+
+local helpers = {}
+
+--- The action must fail with this code, and with a message that names `part`, such as a line or a remedy.
+function helpers.refuses_naming(code, part, action, ...) support.contains(support.refuses(code, action, ...), part) end
+
+--- A panel's rows, separated by spaces.
+function helpers.rows(panel)
+  local rows = panel:to_csv():match("\n(.*)\n"):gsub("\n", " ")
+  return rows
+end
+
+--- The rows of a file that has "~" for its line ends. `warning` is the code that reading it must warn with, and any
+--- text that this warning must name; without it, reading must be silent.
+function helpers.rows_of(content, options, warning)
+  local path = support.path("data.csv", (content:gsub("~", "\n")))
+  if not warning then return helpers.rows(support.is_silent(influa.read, path, options)) end
+  local panel, given = support.warns(warning[1], influa.read, path, options)
+  support.contains(given.message, warning[2] or "")
+  return helpers.rows(panel)
+end
+
+return helpers

@@ -73,19 +73,23 @@ end
 
 --- What shows that a file was cut short, if anything does. Its rows are in the order of model, location, origin,
 --- horizon and quantile, so the last row should be the last of each.
+---@param stored influa.Manifest
 ---@param file influa.ForecastsFile
 ---@param panel influa.Panel
 ---@return string?
-local function sign_of_cut(file, panel)
+local function sign_of_cut(stored, file, panel)
   if not file.has_final_line_end then return "its last line is incomplete" end
   if not ends_with_highest(file, file.quantile) then return "its last forecast lacks some quantiles" end
-  if not ends_with_highest(file, file.horizon) then return "its last forecast lacks some horizons" end
+  local is_merged = stored.options.horizon == nil -- then each horizon may have origins of its own
+  if not is_merged and not ends_with_highest(file, file.horizon) then return "its last forecast lacks some horizons" end
   local last_origin = panel:position_of_day(file.origin.values[file.origin.codes[-1]])
   local last_location = list.positions(panel.locations)[file.location.values[file.location.codes[-1]]]
   if not last_location or last_origin < 1 or last_origin > #panel then return nil end
   local is_reported = panel:target():known()
   local reports_later = last_origin < #panel and is_reported[last_origin + 1][last_location] > 0
   if reports_later and not ends_with_highest(file, file.origin) then return "its last location lacks some origins" end
+  local last_model = file.model.values[file.model.codes[-1]]
+  if list.contains(list.pluck(stored.warnings, "model"), last_model) then return nil end -- it may have skipped some
   for l = last_location + 1, #panel.locations do
     if is_reported[last_origin][l] > 0 then return "its last model lacks the location " .. panel.locations[l] end
   end
@@ -109,7 +113,7 @@ end
 ---@param panel influa.Panel
 local function check_complete(stored, path, file, panel)
   local is_first_seed = path:find("/forecasts%.csv$") ~= nil -- a study repeats only some models with later seeds
-  local sign = sign_of_cut(file, panel) or is_first_seed and missing_model(stored, file)
+  local sign = sign_of_cut(stored, file, panel) or is_first_seed and missing_model(stored, file)
   if sign then log.warn("damaged_file", "%s seems to have been cut short: %s", path, sign) end
 end
 

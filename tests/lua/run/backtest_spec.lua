@@ -1,26 +1,7 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, fails, metrics = influa.tensor, support.close, support.fails, influa.metrics
-
-describe("metrics", function()
-  it("have the right values", function()
-    local forecast, truth = T { 2, 4, 9 }, T { 1, 4, 6 }
-    close(
-      { 4 / 3, (10 / 3) ^ 0.5, 50, (12500 / 3) ^ 0.5, 17 / (26 * 38 / 3) ^ 0.5 },
-      influa.list.map(
-        { "mae", "rmse", "mape", "rmspe", "pearson" },
-        function(name) return metrics[name](forecast, truth) end
-      )
-    )
-    close(0 / 0, metrics.pearson(T { 0.1, 0.1, 0.1 }, truth))
-  end)
-
-  it(
-    "leave zeros out of MAPE, and count them",
-    function() assert.same({ 10, 2 }, { metrics.mape(T { 50, 50, 110 }, T { 0, 0, 100 }) }) end
-  )
-end)
+local T, refuses = influa.tensor, support.refuses
 
 describe("a backtest", function()
   local panel = influa.panel {
@@ -49,6 +30,27 @@ describe("a backtest", function()
     assert.same({ 3, 3, 5, 5, 7, 7 }, fitted_on(2))
     assert.same({ 3, 3, 3, 6, 6, 6 }, fitted_on { "2025w53" })
     assert.same({ 3, 3, 3, 3, 3, 3 }, fitted_on(0))
+  end)
+
+  it("shows a fit only its rolling training window", function()
+    local first_seen = influa.define {
+      name = "first_seen",
+      fit = function(training) return { first = training:series()[1] } end,
+      predict = function(state) return { { state.first } } end,
+    }
+    local rising = influa.panel { values = 2 * T.range(1, 40), start = "2020w01" }
+    local settings = { data = rising, models = first_seen(), horizon = 1, quantiles = false }
+    local result = influa.backtest(influa.list.merge(settings, { from = 20, to = 23, refit = 2, training_weeks = 5 }))
+    support.close({ 32, 32, 36, 36 }, result:forecast("first_seen").values:vector())
+  end)
+
+  it("has two years of origins and a fit each quarter, whatever the time step", function()
+    for step, expected in pairs { day = { 730, 91 }, week = { 104, 13 }, month = { 24, 3 } } do
+      local data = influa.panel { values = T.range(1, 3 * expected[1] + 9), start = "2000-01-01", step = step }
+      local result = influa.backtest { data = data, models = counter(), horizon = 1, quantiles = false }
+      local fitted_on = influa.list.sorted_unique(result.forecasts[1].values:integers())
+      assert.same(expected, { #result.forecasts[1].origins, fitted_on[2] - fitted_on[1] })
+    end
   end)
 
   it("starts warm between restarts", function()
@@ -85,7 +87,7 @@ describe("a backtest", function()
       horizon = 1,
     })
     assert.same({ 5, 5 }, result.forecasts[1].values:select(2, 1):integers())
-    support.contains(result.failures[1].message, "would look ahead")
+    assert.equal("look_ahead", result.failures[1].code)
   end)
 
   it("scores by horizon and location, and within target weeks", function()
@@ -96,7 +98,7 @@ describe("a backtest", function()
       result:score { "mae", by = { "horizon", "location" } }:to_csv()
     )
     assert.same({ model = "persistence", mae = 8.25, n = 4 }, result:score { "mae", from = panel:date() }[1])
-    fails("unknown metric 'rmsee'", result.score, result, { "rmsee" })
+    refuses("unknown_name", result.score, result, { "rmsee" })
   end)
 
   it("writes dated rows across the new year, with the truth where it is known", function()
@@ -117,7 +119,7 @@ describe("a backtest", function()
   end)
 
   it("keeps the other origins when one fails", function()
-    local result, warnings = support.quietly(influa.backtest, {
+    local result, warning = support.warns("model_failed", influa.backtest, {
       data = panel,
       models = { flaky = counter { fails_at = 5 } },
       from = 3,
@@ -127,12 +129,12 @@ describe("a backtest", function()
     local failure = result.failures[1]
     assert.same({ 1, "flaky", "2025-12-27" }, { #result.failures, failure.model, failure.origin })
     assert.equal("counter: bad week", failure.message)
-    support.contains(warnings, "flaky failed at 1 origin")
+    support.contains(warning.message, "flaky failed at 1 origin")
   end)
 
   it("says what is wrong with its options", function()
-    fails("no origins lie", influa.backtest, { data = panel, models = "persistence", from = "2030w01" })
-    fails("two models are called 'ridge'", influa.backtest, { data = panel, models = { "ridge", "ridge" } })
-    fails("option 'data' is required", influa.backtest, { models = "ridge" })
+    refuses("no_origins", influa.backtest, { data = panel, models = "persistence", from = "2030w01" })
+    refuses("duplicate_name", influa.backtest, { data = panel, models = { "ridge", "ridge" } })
+    refuses("missing_option", influa.backtest, { models = "ridge" })
   end)
 end)

@@ -29,3 +29,35 @@ describe("a file from the codec", function()
     function() support.refuses("damaged_file", codec.decode, codec.encode_file(value):sub(1, -2)) end
   )
 end)
+
+describe("the codec", function()
+  it("gives back exactly what it was given", function()
+    local value = {
+      0.1 + 0.2,
+      2.0,
+      3,
+      math.maxinteger,
+      -math.huge,
+      1e300,
+      'a\0"\\\n\xFF',
+      false,
+      {},
+      [20] = { ["$tensor"] = "x" },
+    }
+    local back = codec.decode(codec.encode(value))
+    assert.same(value, back)
+    assert.same({ "float", "integer" }, { math.type(back[2]), math.type(back[3]) })
+    local t = tensor({ { 1, 0 / 0 } }, "float32")
+    back = codec.decode(codec.encode { t = t:transpose(), nan = 0 / 0, ["t.1"] = t, [1] = 5 })
+    support.close(t:transpose(), back.t)
+    assert.equal(t:bytes(), back["t.1"]:bytes())
+    assert.not_equal(back.nan, back.nan)
+  end)
+
+  it("says what cannot be stored", function()
+    support.contains(support.refuses("not_storable", codec.encode, { layer = { f = print } }), "value.layer.f")
+    local cycle = {}
+    cycle.next = cycle
+    support.refuses("not_storable", codec.encode, cycle)
+  end)
+end)

@@ -31,6 +31,16 @@ describe("a run folder", function()
   end)
 end)
 
+describe("a report that is written over its own data file", function()
+  it("leaves a copy of the data, with a warning", function()
+    local content = support.panel(30, 1):to_csv()
+    local path = support.path("cases.csv", content)
+    local result = influa.forecast { data = influa.read(path), models = "persistence", horizon = 1 }
+    support.warns("input_replaced", influa.report, result, path, { recent = 0, peak = false })
+    assert.equal(content, files.read(path .. ".1.bak"))
+  end)
+end)
+
 describe("a report's option", function()
   local panel = support.panel(70, 2)
   local result = influa.backtest { data = panel, models = { "persistence", "seasonal_naive" }, from = 62 }
@@ -91,7 +101,7 @@ describe("a report's option", function()
     local page = report(result, { scores = scores })
     support.contains(page, "persistence had MAE 222.5.")
     support.contains(page, '<td class="number">111.5</td><td class="number">333.5</td>')
-    support.fails("'scores' must be rows by model and horizon", influa.report, result, "-", { scores = result:score() })
+    support.refuses("bad_option", influa.report, result, "-", { scores = result:score() })
   end)
 
   it("names warns of an entry that matches no place", function()
@@ -104,8 +114,8 @@ describe("a report's option", function()
     local page, warnings = report(unscored, { sections = { "# First", [3] = "Third", note = "Named" } })
     support.contains(page, "<h2>First</h2>")
     assert.equal("report: 'sections' must be a list without gaps, so these were left out: 3, note", warnings)
-    local refusal = "section 2 must be text, a table of rows or a figure, not 7"
-    support.fails(refusal, influa.report, unscored, "-", { sections = { "text", 7 } })
+    local problem = support.refuses("bad_argument", influa.report, unscored, "-", { sections = { "text", 7 } })
+    support.contains(problem, "section 2")
   end)
 
   it("sections may be a lone figure", function()

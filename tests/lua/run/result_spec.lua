@@ -1,8 +1,7 @@
-local files = require "influa.base.files"
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, fails, list, quietly = influa.tensor, support.close, support.fails, influa.list, support.quietly
+local T, close, list, metrics = influa.tensor, support.close, influa.list, influa.metrics
 
 --- Forecasts a constant: its option, plus its seed times another.
 local flat = influa.define {
@@ -20,16 +19,23 @@ local function backtest(models, changes)
   return influa.backtest(list.merge({ data = RISING, models = models, horizon = 1, quantiles = false }, changes))
 end
 
-describe("a rolling training window", function()
-  it("is all that a fit sees", function()
-    local first_seen = influa.define {
-      name = "first_seen",
-      fit = function(panel) return { first = panel:series()[1] } end,
-      predict = function(state) return { { state.first } } end,
-    }
-    local result = backtest(first_seen(), { from = 20, to = 23, refit = 2, training_weeks = 5 })
-    close({ 32, 32, 36, 36 }, result:forecast("first_seen").values:vector())
+describe("metrics", function()
+  it("have the right values", function()
+    local forecast, truth = T { 2, 4, 9 }, T { 1, 4, 6 }
+    close(
+      { 4 / 3, (10 / 3) ^ 0.5, 50, (12500 / 3) ^ 0.5, 17 / (26 * 38 / 3) ^ 0.5 },
+      influa.list.map(
+        { "mae", "rmse", "mape", "rmspe", "pearson" },
+        function(name) return metrics[name](forecast, truth) end
+      )
+    )
+    close(0 / 0, metrics.pearson(T { 0.1, 0.1, 0.1 }, truth))
   end)
+
+  it(
+    "leave zeros out of MAPE, and count them",
+    function() assert.same({ 10, 2 }, { metrics.mape(T { 50, 50, 110 }, T { 0, 0, 100 }) }) end
+  )
 end)
 
 describe("scores", function()
@@ -49,27 +55,6 @@ describe("scores", function()
     local made, row = result:forecast("persistence"), result:score({ "bias", "width" })[1]
     close(made.values:item() - result.data:series()[40], row.bias)
     close(made.quantiles:max():item() - made.quantiles:min():item(), row.width)
-  end)
-end)
-
-describe("tuning", function()
-  local function chosen(options)
-    local tuned = influa.models.tuned(list.merge({ model = flat(), horizon = 1, quantiles = false }, options))
-    return tuned:fit(RISING).state.trials
-  end
-
-  it("goes by any metric", function()
-    influa.define_metric { name = "size", score = function(points) return points end, best = "highest" }
-    local grid = { level = { 0, 60, 500 } }
-    assert.equal(500, chosen({ grid = grid, metric = "size" })[1].options.level)
-    assert.equal(60, chosen({ grid = grid, metric = "wis" })[1].options.level)
-  end)
-
-  it("draws from ranges", function()
-    local trials = chosen { grid = { level = { from = 1.0, to = 1000.0, log = true } }, trials = 40 }
-    assert.equal(40, #trials)
-    assert.near(61, trials[1].options.level, 15)
-    fails("say how many `trials`", chosen, { grid = { level = { from = 1, to = 9 } } })
   end)
 end)
 
@@ -103,31 +88,5 @@ describe("a comparison of two models", function()
       if result:compare("up", "down", { resamples = 20 })[1].p < 0.05 then found = found + 1 end
     end
     assert.is_true(found <= 6)
-  end)
-end)
-
-describe("load_run", function()
-  it("gives back a result that scores, compares and is written as before", function()
-    local data = support.panel(60, 2):with { locations = { "=1+1", "01" } }
-    local result = backtest({ "persistence", flat { per_seed = 1 } }, { data = data, quantiles = true, seeds = 2 })
-    local first, second = support.path("first"), support.path("second")
-    influa.write(result, first)
-    local loaded = influa.load_run(first)
-    assert.equal(tostring(result), tostring(loaded))
-    close(result:compare("flat", "persistence")[1].p, loaded:compare("flat", "persistence")[1].p, 1e-6)
-    close(result:score({ "mase" })[1].mase, loaded:score({ "mase" })[1].mase, 1e-8)
-    influa.write(loaded, second)
-    assert.equal(files.read(first .. "/forecasts.csv"), files.read(second .. "/forecasts.csv"))
-  end)
-
-  it("says what is wrong with a folder", function()
-    fails("it has no run.json", influa.load_run, support.folder())
-    local later = support.path("run.json", '{"format_version": 99}'):match("^(.*)/")
-    fails("format version 99", influa.load_run, later)
-  end)
-
-  it("will not make up the history that format 1 lacks", function()
-    local loaded = quietly(influa.load_run, "tests/formats/1/run")
-    fails("mase", loaded.score, loaded, { "mase" })
   end)
 end)

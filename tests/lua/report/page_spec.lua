@@ -1,9 +1,6 @@
--- What the reports tell a reader.
-local Figure = require "influa.report.figure"
 local files = require "influa.base.files"
 local influa = require "influa"
 local support = require "tests.support"
-local wording = require "influa.report.wording"
 
 local contains, list, tensor = support.contains, influa.list, influa.tensor
 
@@ -139,23 +136,23 @@ describe("the report of a backtest", function()
     contains(lead_of(page), "which is within noise (p = ")
     contains(page, "<dt>coverage_95</dt><dd>The share of truths inside the 95% interval.")
   end)
-
-  it("gives a model one colour in every figure", function()
-    local scores = influa.rows({ "model", "horizon" }, { "mae" }, {
-      { model = "b", horizon = 1, mae = 1 },
-      { model = "a", horizon = 1, mae = 2 },
-    })
-    local colours = { a = Figure.colour(1), b = Figure.colour(3) }
-    for _, rows in ipairs { scores, scores:where { model = "a" } } do
-      contains(influa.plot.by_horizon(rows):in_colours(colours):script("svg"), colours.a .. "' title 'a'")
-    end
-  end)
 end)
 
-describe("a number in a report", function()
-  it("is no more exact than it deserves", function()
-    local amounts = list.map({ 1234567, 123, -1000, 0.01234, 12.34 }, wording.amount)
-    assert.same({ "1,234,567", "123", "-1,000", "0.0123", "12.3" }, amounts)
-    assert.same({ "36,500", "<1%", ">99%" }, { wording.estimate(36504), wording.chance(0), wording.chance(1) })
-  end)
+describe("a report on other time steps", function()
+  local EXPECTED = {
+    day = { "in the day of 29 Feb 2020", "<th>Days ahead</th>", "The forecast reaches 2 days beyond" },
+    month = { "in the month of Dec 2024", "<th>Months ahead</th>", "The forecast reaches 2 months beyond" },
+  }
+  for step, phrases in pairs(EXPECTED) do
+    it("speaks of " .. step .. "s, and never of weeks", function()
+      local data = influa.panel { values = support.panel(60, 1).values, start = "2020-01-01", step = step }
+      local settings = { data = data, models = "persistence", horizon = 2 }
+      local page = page_of(influa.forecast(settings), { threshold = 5 })
+      for _, phrase in ipairs(phrases) do
+        contains(page, phrase)
+      end
+      local both = page .. page_of(influa.backtest(list.merge(settings, { from = 50 })))
+      assert.is_nil(both:gsub("<pre>.-</pre>", ""):lower():find("week", 1, true))
+    end)
+  end
 end)

@@ -26,7 +26,7 @@ describe("jobs", function()
 
   it("really use other processes, and carry large results and warnings back", function()
     local results, warnings = support.quietly(map, { 1, 2 }, function(i)
-      log.warn("from %d", i)
+      log.warn("greeting", "from %d", i)
       return { id = process.id(), big = influa.tensor.full({ 300000 }, i) }
     end, { jobs = 2 })
     assert.equal(3, #influa.list.keys(influa.list.positions { results[1].id, results[2].id, process.id() }))
@@ -37,7 +37,7 @@ describe("jobs", function()
   it("pass a failure on, or let a handler replace it", function()
     local function work(i) return i == 2 and error("no luck", 0) or i end
     for count = 1, 2 do
-      support.fails("no luck", map, { 1, 2, 3 }, work, { jobs = count })
+      support.contains(support.refuses("lua_error", map, { 1, 2, 3 }, work, { jobs = count }), "no luck")
       assert.same(
         { 1, "no luck", 3 },
         map({ 1, 2, 3 }, work, {
@@ -51,7 +51,7 @@ describe("jobs", function()
   it("retry the task of a killed worker, but not for ever", function()
     local marker = support.path("killed")
     local function die() support.execute { "sh", "-c", "kill -9 " .. process.id() } end
-    local results, warnings = support.quietly(map, { 1, 2, 3 }, function(i)
+    local results, warning = support.warns("worker_died", map, { 1, 2, 3 }, function(i)
       if i == 2 and not files.kind(marker) then
         files.write(marker, "")
         die()
@@ -59,7 +59,7 @@ describe("jobs", function()
       return i
     end, { jobs = 2 })
     assert.same({ 1, 2, 3 }, results)
-    support.contains(warnings, "signal 9")
-    support.fails("signal 9", map, { 1, 2 }, die, { jobs = 2 })
+    support.contains(warning.message, "signal 9")
+    support.refuses("worker_died", map, { 1, 2 }, die, { jobs = 2 })
   end)
 end)

@@ -1,0 +1,71 @@
+local files = require "influa.base.files"
+local influa = require "influa"
+local json = require "influa.base.json"
+local support = require "tests.support"
+
+local contains, list = support.contains, influa.list
+
+local QUICK = " --models persistence --horizon 1 --no-peak --recent 0 --jobs 1 "
+
+local function folder_with(panel) return support.path("cases.csv", panel:to_csv()):match("^(.*)/") end
+
+describe("influa forecast --out", function()
+  local panel = support.panel(40, 2)
+
+  it("leaves its input alone, though a backtest would write a file of that name", function()
+    local folder = folder_with(panel)
+    support.shell(folder, "mv cases.csv scores.csv; influa forecast scores.csv --out ." .. QUICK)
+    assert.equal(panel:to_csv(), files.read(folder .. "/scores.csv"))
+  end)
+
+  local AS_INPUT = " --time date --value median --location location"
+  for name, source in pairs {
+    ["by another spelling"] = "./run/../run/summary.csv",
+    ["through a link"] = "link.csv",
+    ["from standard input"] = "- <run/summary.csv",
+  } do
+    it("refuses to replace an earlier run's file that it reads " .. name .. " #slow", function()
+      local folder = folder_with(panel)
+      support.shell(
+        folder,
+        "influa forecast cases.csv --out run" .. QUICK .. "--horizon 8; ln -s run/summary.csv link.csv"
+      )
+      local before = files.read(folder .. "/run/summary.csv")
+      local problems = support.shell(folder, "! influa forecast " .. source .. AS_INPUT .. QUICK .. "--out run 2>&1")
+      contains(problems, "cannot write run/summary.csv: it is an input")
+      assert.equal(before, files.read(folder .. "/run/summary.csv"))
+    end)
+  end
+
+  it("writes the folder though nobody reads its output or its warnings #slow", function()
+    for _, streams in ipairs { "2>&1 | true", ">&- 2>&- || true" } do
+      local folder = folder_with(panel)
+      support.shell(folder, "influa forecast cases.csv --aggregate sum --out run" .. QUICK .. streams)
+      assert.equal(2, #support.is_silent(influa.load_run, folder .. "/run"):forecast("persistence").locations)
+    end
+  end)
+
+  it("says in every output that a series has ended", function()
+    local ended = support.edited(
+      support.panel(70, 2),
+      function(values) values:slice(1, 31):select(2, 2):assign(influa.tensor.NAN) end
+    )
+    local folder = folder_with(ended)
+    local printed = support.shell(folder, "influa forecast cases.csv --out run" .. QUICK)
+    contains(printed, "There is no forecast for B, whose last value is of 2015-08-01.")
+    contains(files.read(folder .. "/run/report.html"), "No forecast is shown for B (silent since 1 Aug 2015).")
+    assert.is_nil(files.read(folder .. "/run/forecasts.csv"):find(",B,"))
+    local row = influa.read_rows(folder .. "/run/summary.csv")[2]
+    assert.same({ "B", "2015-08-01", "" }, { row.location, row.latest_date, row.median })
+    local warnings = json.decode(files.read(folder .. "/run/run.json")).warnings
+    assert.equal("B", list.find(warnings, function(warning) return warning.code == "series_ended" end).fields.location)
+  end)
+end)
+
+describe("influa forecast --label", function()
+  it("changes no number, and draws no warning", function()
+    local rising = influa.panel { values = 3 * influa.tensor.range(1, 32), start = "2020w01" }
+    local folder, command = folder_with(rising), "influa forecast cases.csv --models ridge --jobs 1 2>&1"
+    assert.equal(support.shell(folder, command), support.shell(folder, command .. " --label 'visits (10% sample)'"))
+  end)
+end)

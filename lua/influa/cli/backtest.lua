@@ -1,6 +1,6 @@
 --- `influa backtest`
 local flags = require "influa.cli.flags"
-local forecasting = require "influa.workflow.forecasting"
+local influa = require "influa"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local output = require "influa.cli.output"
@@ -21,7 +21,7 @@ end
 ---@return integer status
 local function run(parsed)
   local result =
-    forecasting.backtest(list.merge(running.settings(parsed, RULES), flags.values(parsed, RULES, SCHEDULE_KEYS)))
+    influa.backtest(list.merge(running.settings(parsed, RULES), flags.values(parsed, RULES, SCHEDULE_KEYS)))
   output(result)
   return running.conclude(result, parsed.out)
 end

@@ -10,7 +10,7 @@ local USUAL_FOLDER = "influa-demo"
 ---@return integer status
 local function run(parsed)
   local cases, folder = influa.read("sample"), parsed.out or USUAL_FOLDER
-  local result = require("influa.workflow.forecasting").backtest { -- TRANSITION
+  local result = influa.backtest {
     data = cases,
     models = { "persistence", "seasonal_naive", "ridge", "lstm", "auto" },
     from = "2007w52",

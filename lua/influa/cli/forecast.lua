@@ -3,7 +3,7 @@ local Rows = require "influa.base.rows"
 local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
 local flags = require "influa.cli.flags"
-local forecasting = require "influa.workflow.forecasting"
+local influa = require "influa"
 local options = require "influa.base.options"
 local output = require "influa.cli.output"
 local running = require "influa.cli.running"
@@ -39,7 +39,7 @@ local function run(parsed, typed)
     arguments.warn_unused(typed, flag, "no report is written without --out")
   end
   local settings = running.settings(parsed, RULES, flags.values(parsed, REPORT_RULES, REPORT_KEYS))
-  local result = forecasting.forecast(settings)
+  local result = influa.forecast(settings)
   output(result)
   if parsed.threshold then show_chances(result, parsed.threshold) end
   return running.conclude(result, parsed.out)

@@ -10,8 +10,6 @@ local options = require "influa.base.options"
 local reading = require "influa.cli.reading"
 local run_folder = require "influa.run.run_folder"
 
-require "influa.legacy" -- TRANSITION
-
 local running = {}
 
 local RUNNING_RULES = { out = run_folder.OUT, seed = backtest.SEED, jobs = jobs.OPTION }
@@ -95,6 +93,7 @@ function running.add_recent(parser, default)
 end
 function running.report_paths(folder) return { folder .. "/forecasts.csv" } end
 function running.start(parsed, _, outputs)
+  require "influa"
   for _, path in ipairs(outputs or {}) do
     require("influa.base.errors").within("--out", require("influa.base.files").check_output, path)
   end

@@ -17,7 +17,6 @@ local warnings = require "influa.base.warnings"
 
 local backtest = {}
 
-local DATA = { data = options.required(options.any()) } -- TRANSITION
 local MOST_WARNINGS = 8 -- that are shown for one model; the result has them all
 
 backtest.SEED = options.integer(1, 0):means "The seed of every random draw. The same seed gives the same results."
@@ -268,10 +267,9 @@ local function run(owner, settings, blocks)
 end
 
 --- The work of `influa.backtest`.
----@param given table
+---@param settings table `data` and the options above, checked already
 ---@return influa.Result
-function backtest.backtest(given)
-  local settings = options.check("backtest", given, list.merge(backtest.BACKTEST_OPTIONS, DATA)) -- TRANSITION
+function backtest.backtest(settings)
   local panel = Panel.check(settings.data, "backtest")
   settings.refit = settings.refit or schedule.usual_refit(panel)
   local blocks, collected = log.collect(
@@ -286,10 +284,9 @@ function backtest.backtest(given)
 end
 
 --- The work of `influa.forecast`.
----@param given table
+---@param settings table `data` and the options above, checked already
 ---@return influa.Result
-function backtest.forecast(given)
-  local settings = options.check("forecast", given, list.merge(backtest.FORECAST_OPTIONS, DATA)) -- TRANSITION
+function backtest.forecast(settings)
   local panel = Panel.check(settings.data, "forecast")
   local only_origin = { position = #panel, refit = true, latest = true }
   return run("forecast", settings, { { only_origin } })

@@ -14,8 +14,6 @@ local page = require "influa.report.page"
 local run_folder = require "influa.run.run_folder"
 local text = require "influa.base.text"
 
-require "influa.legacy.run_folder" -- TRANSITION
-
 local reporting = {}
 
 ---@param value any

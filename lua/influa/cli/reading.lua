@@ -45,7 +45,6 @@ function reading.read(parsed)
   return reader.read_for_command(parsed.file, given, suggestions.typed_command(given))
 end
 
-reading.read_joined = reading.read -- TRANSITION
 reading.conversion = suggestions.convert_command -- TRANSITION
 reading.typed_command = suggestions.typed_command -- TRANSITION
 function reading.read_file(path, given, suggest) -- TRANSITION

@@ -84,7 +84,7 @@ local function make_panel(records, axis, layout, source)
     source = source,
   })
   if panel.releases and #panel.variables > 1 then panel = with_covariates_as_first_reported(panel, layout) end
-  if panel.releases and as_of then panel = panel:as_of(tostring(as_of)) end
+  if layout.is_revised and as_of then panel = panel:as_of(tostring(as_of)) end
   if is_wide then panel = panel:select { locations = text.sort_naturally(list.copy(panel.locations)) } end
   local trimmed = trim(panel)
   if not panel.trailing then return trimmed end

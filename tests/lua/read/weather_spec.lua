@@ -28,3 +28,22 @@ describe("weather from weekly station files", function()
     support.refuses("step_mismatch", influa.weather.weekly, { stations = {}, variables = "value", like = like })
   end)
 end)
+
+describe("station weather", function()
+  it("becomes weekly means, with gaps filled from the past alone", function()
+    local function station(weekly)
+      local lines, sunday = { "date,tmax" }, influa.weeks.parse("2024-01-07")
+      for day = 0, 7 * #weekly - 1 do
+        lines[#lines + 1] = influa.weeks.date(sunday + day) .. "," .. (day == 3 and "" or weekly[day // 7 + 1])
+      end
+      return support.path("station.csv", table.concat(lines, "\n"))
+    end
+    local weekly = influa.weather.weekly {
+      stations = { A = { station { 10, 20, "", 1000 }, station { 0, 0, 1, 0 } } },
+      variables = "tmax",
+      like = influa.panel { values = { 1, 1, 1, 1, 1 }, start = "2024w01" },
+    }
+    support.close({ 0 / 0, 5, 10, 8, 500 }, weekly:series("A"))
+    support.close(17.3, influa.weather.absolute_humidity(influa.tensor(influa.weather.kelvin(68))), 0.005)
+  end)
+end)

@@ -1,10 +1,12 @@
---- Applies the option `as_of` to a table whose panel will have no releases, by dropping the rows that came later.
+--- Applies the option `as_of` to a table without revisions, by dropping the rows that came later. Revised values are
+--- cut afterwards, by `Panel:as_of`.
 local TimeAxis = require "influa.read.time.axis"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local grid = require "influa.read.values.grid"
 local log = require "influa.base.log"
 local release_days = require "influa.read.time.release_dates"
+local versions = require "influa.read.values.versions"
 
 --- The earliest day on which each record can have been known: when its day or its time step was over.
 ---@param records influa.Records
@@ -24,8 +26,9 @@ end
 ---@return influa.TimeAxis
 local function records_as_of(records, axis, source)
   local settings, column = records.settings, records.roles.release
-  local will_have_releases = column and not records.daily and not settings.count
-  if not settings.as_of or will_have_releases then return records, axis end
+  if not settings.as_of then return records, axis end
+  local can_be_versioned = column and not records.daily and not settings.count
+  if can_be_versioned and versions.are_revised(records, axis) then return records, axis end
   local day = axis.time:parse(settings.as_of)
   if not column then
     if not source.is_covariate then
@@ -35,8 +38,17 @@ local function records_as_of(records, axis, source)
       "%s has no column of release dates, so it is cut at %s, but its values may have been reported or revised later"
     log.warn("no_releases", template, source.file, dates.text(day))
   end
-  local is_known = (column and release_days(records, column) or period_ends(records, axis)):le(day)
-  if not is_known:any() then fail("not_yet_released", "nothing had been released by %s", dates.text(day)) end
+  local known_from = column and release_days(records, column) or period_ends(records, axis)
+  local is_known = known_from:le(day)
+  if not is_known:any() then
+    local first = dates.text(math.floor(known_from:min():item()))
+    fail(
+      "not_yet_released",
+      "nothing had been released by %s; the first value is known from %s",
+      dates.text(day),
+      first
+    )
+  end
   records.sheet:keep(is_known)
   local known = grid.some_records(records, is_known:nonzero())
   return known, TimeAxis.new(axis.time, axis.first, math.floor(known.days:max():item()))

@@ -67,17 +67,17 @@ end
 ---@param axis influa.TimeAxis
 ---@param columns influa.Tensor[]
 ---@return influa.Layout
-local function from_releases(records, axis, columns)
+local function from_revisions(records, axis, columns)
   local by_variable = read_releases(records, axis, columns)
   local latest = list.map(
     by_variable,
     function(all) return releases.grid(all, #all.list):reshape { axis.count, #records.locations, -1 } end
   )
-  return { values = tensor.concat(latest, 3), releases = by_variable }
+  return { values = tensor.concat(latest, 3), releases = by_variable, is_revised = true }
 end
 
 --- The releases of values that were never revised. The values do not depend on them, so release dates that cannot be
---- read are no error unless `as_of` needs them.
+--- read are no error here.
 ---@param records influa.Records
 ---@param axis influa.TimeAxis
 ---@param columns influa.Tensor[]
@@ -97,10 +97,7 @@ end
 ---@return influa.Layout
 local function from_steps(records, axis, columns, heading)
   local settings, has_release_dates = records.settings, records.roles.release ~= nil
-  local is_revised = has_release_dates and versions.are_revised(records, axis)
-  if is_revised or (has_release_dates and settings.as_of) then
-    return list.merge(from_releases(records, axis, columns), { is_revised = is_revised })
-  end
+  if has_release_dates and versions.are_revised(records, axis) then return from_revisions(records, axis, columns) end
   local values = grid.fill(records, columns, axis)
   if settings.cumulative then
     values = cumulative.increments(values)

@@ -26,13 +26,13 @@ describe("a file with release dates", function()
   local function read_lines(lines, options) return log.quietly(influa.read_bytes, table.concat(lines, "\n"), options) end
 
   --- Sixty weeks from 2024-01-06 with the values 1 to 60, each released on the day that a function gives.
-  local function unrevised(release_of)
+  local function unrevised(release_of, options)
     local lines = { "as_of,date,value" }
     for week = 1, 60 do
       local day = weeks.parse("2024-01-06") + 7 * (week - 1)
       table.insert(lines, ("%s,%s,%d"):format(release_of(day), weeks.date(day), week))
     end
-    return read_lines(lines)
+    return read_lines(lines, options)
   end
   local function origin_count(panel)
     local result = influa.backtest { data = panel, models = "persistence", horizon = 1, from = 50, to = 59 }
@@ -49,6 +49,7 @@ describe("a file with release dates", function()
   it("of bulk snapshots can be read as of a date, and keeps a backtest's origins", function()
     local single = unrevised(function() return "2025-06-01" end)
     assert.same({ 60, 10 }, { #single:as_of("2025-06-01"), origin_count(single) })
+    assert.equal(10, origin_count(unrevised(function() return "2025-06-01" end, { as_of = "2025-06-01" })))
     support.refuses("not_yet_released", single.as_of, single, "2025-05-31")
     local double = unrevised(function(day) return day < weeks.parse("2024-01-25") and "2024-01-25" or "2025-06-01" end)
     assert.same({ 3, 10 }, { #double:as_of("2025-01-01"), origin_count(double) })

@@ -13,7 +13,7 @@ checksums.PLACEHOLDER = checksums.PREFIX .. ("0"):rep(64)
 ---@return string?
 local function replace_first(bytes, old, new)
   local first, last = bytes:find(old, 1, true)
-  if not first then return nil end
+  if not first or not last then return nil end
   return bytes:sub(1, first - 1) .. new .. bytes:sub(last + 1)
 end
 

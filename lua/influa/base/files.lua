@@ -11,10 +11,10 @@ local files = {
   observed = nil,
 }
 
----@param message string? as Lua's io functions give it, such as "path: No such file or directory"
+---@param os_error string? as Lua's io functions give it, such as "path: No such file or directory"
 ---@return string
-local function reason(message)
-  local after_last_colon = tostring(message):match(" ?([^:]*)$") or ""
+local function reason(os_error)
+  local after_last_colon = tostring(os_error):match(" ?([^:]*)$") or ""
   return after_last_colon:lower()
 end
 

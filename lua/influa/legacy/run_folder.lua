@@ -61,6 +61,10 @@ local function data(stored, file)
   return panel:slice(1, panel:position_of_day(math.floor(last_day)))
 end
 
+---@param factor influa.Factor
+---@return any value that of the last row
+local function last_cell(factor) return factor.values[factor.codes[-1]] end
+
 --- Whether the last row has the last of its model's values in one column.
 ---@param file influa.ForecastsFile
 ---@param factor influa.Factor
@@ -82,13 +86,13 @@ local function sign_of_cut(stored, file, panel)
   if not ends_with_highest(file, file.quantile) then return "its last forecast lacks some quantiles" end
   local is_merged = stored.options.horizon == nil -- then each horizon may have origins of its own
   if not is_merged and not ends_with_highest(file, file.horizon) then return "its last forecast lacks some horizons" end
-  local last_origin = panel:position_of_day(file.origin.values[file.origin.codes[-1]])
-  local last_location = list.positions(panel.locations)[file.location.values[file.location.codes[-1]]]
+  local last_origin = panel:position_of_day(last_cell(file.origin)) --[[@as integer]]
+  local last_location = list.positions(panel.locations)[tostring(last_cell(file.location))]
   if not last_location or last_origin < 1 or last_origin > #panel then return nil end
   local is_reported = panel:target():known()
   local reports_later = last_origin < #panel and is_reported[last_origin + 1][last_location] > 0
   if reports_later and not ends_with_highest(file, file.origin) then return "its last location lacks some origins" end
-  local last_model = file.model.values[file.model.codes[-1]]
+  local last_model = last_cell(file.model)
   if list.contains(list.pluck(stored.warnings, "model"), last_model) then return nil end -- it may have skipped some
   for l = last_location + 1, #panel.locations do
     if is_reported[last_origin][l] > 0 then return "its last model lacks the location " .. panel.locations[l] end

@@ -4,7 +4,6 @@ local dates = require "influa.time.dates"
 local html = require "influa.report.html"
 local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
-local Model = require "influa.modelling"
 local options = require "influa.base.options"
 local record_terms = require "influa.report.record_terms"
 local text = require "influa.base.text"
@@ -85,7 +84,7 @@ local function about_model(entry, run)
   local model = entry.model
   local sentences = { ("The model %s."):format(entry.label) }
   if entry.label ~= model.name then sentences[1] = ("%s is the model %s."):format(entry.label, model.name) end
-  if getmetatable(model) ~= Model then return sentences[1] end -- as in a run that was loaded
+  if not model.definition then return sentences[1] end -- a run that was loaded has only its name and options
   table.insert(sentences, description_of(model))
   local chosen = list.filter(list.keys(model.given), function(key) return not SET_BY_THE_RUN[key] end)
   local settings = list.map(chosen, function(key) return key .. " set to " .. options.show(model.given[key]) end)

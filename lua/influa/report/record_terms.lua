@@ -65,7 +65,7 @@ end
 ---@return string[] term
 local function warning_term(warning) return { "Warning: " .. warning.model, warning.message } end
 
----@param failures { model: string, origin: string, message: string }[]
+---@param failures influa.RunFailure[]
 ---@return string[][] terms
 local function failure_terms(failures)
   local terms = {}

@@ -245,6 +245,7 @@ function timeline.forecast(forecast, panel, given)
   local latest = #forecast.origins
   local plotted = list.map(forecast.horizons, function(_, h) return forecast_at(forecast, location, latest, h) end)
   local history = settings.weeks or math.max(FEWEST_STEPS_SHOWN, panel.time:steps(USUAL_HISTORY))
+  ---@cast history integer
   local first = panel.time:shift(forecast.origins[latest], -history)
   local last = plotted[#plotted].day
   local shown = panel:slice(dates.text(first), dates.text(last))

@@ -15,7 +15,7 @@ local briefing = {}
 ---@field problems string[] why a season forecast or a recent backtest is missing
 
 ---@param original influa.Result
----@param settings { peak: boolean, recent: integer, threshold: any, names: table?, command: table? }
+---@param settings table the options of `influa.report`
 ---@return influa.Briefing
 function briefing.of(original, settings)
   local found = follow_up.run(original, { peak = settings.peak and not original.seasons, recent = settings.recent })

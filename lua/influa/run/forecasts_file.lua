@@ -50,7 +50,7 @@ function File.parse(bytes)
   end
   local short = cells:widths():slice(1, 2):lt(#Forecast.COLUMNS):nonzero()
   if #short > 0 then errors.fail("damaged_file", "line %d is cut short", short[1] + 1) end
-  local file = { has_final_line_end = bytes:sub(-1) == "\n" }
+  local file = { has_final_line_end = bytes:sub(-1) == "\n" } ---@type table
   for name, parser in pairs(PARSERS) do
     local codes, texts = cells:factor(columns[name], rows)
     file[name] = { codes = codes, values = list.map(texts, function(cell) return parser(cell) end) }

@@ -37,7 +37,7 @@ local record = {}
 ---@field models { label: string, name: string, options: table, fitted: { through: string, sha256: string? }? }[]
 ---@field warnings influa.RunWarning[]
 ---@field repeats? { seed: integer }[] the seeds after the first
----@field failures { model: string, origin: string, message: string }[]
+---@field failures influa.RunFailure[]
 
 ---@param value any what the codec can store
 ---@return string

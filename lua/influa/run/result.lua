@@ -17,10 +17,14 @@ local text = require "influa.base.text"
 ---@class influa.RunWarning: influa.Warning
 ---@field model string the label of the model that gave it, or "data" or "backtest"
 
+---@class influa.RunFailure: influa.Failure
+---@field model string
+---@field seed? integer if it is not the first
+
 ---@class influa.Result
 ---@field data influa.Panel
 ---@field forecasts influa.Forecast[]
----@field failures { model: string, origin: string, kind: string, message: string, traceback: string[]? }[]
+---@field failures influa.RunFailure[]
 ---@field warnings influa.RunWarning[]
 ---@field settings table
 ---@field models influa.Entry[]

@@ -48,7 +48,7 @@ function run_folder.seed_file(seed) return ("forecasts-seed-%d.csv"):format(seed
 ---@param seeds? integer how many
 ---@return string[]
 function run_folder.backtest_files(first_seed, seeds)
-  if (seeds or 1) == 1 then return { "scores.csv" } end
+  if not seeds or seeds == 1 then return { "scores.csv" } end
   local later_seeds = list.range(first_seed + 1, first_seed + seeds - 1)
   return list.concat({ "scores.csv", "spread.csv" }, list.map(later_seeds, run_folder.seed_file))
 end

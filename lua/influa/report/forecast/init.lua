@@ -55,7 +55,7 @@ end
 ---@return influa.PlaceForecast
 local function place_forecast(rows, known)
   if known:variable().is_integer then rows = list.map(rows, in_whole_numbers) end
-  local last = assert(rows[#rows])
+  local last = rows[#rows]
   local steps_late = #known - known:position_of_day(assert(dates.from_text(last.latest_date)))
   local place = { name = last.name, first = rows[1], last = last, rows = rows, steps_late = steps_late }
   if steps_late <= known.time:steps(LONGEST_DELAY_WITH_TREND) then place.trend = wording.trend(last) end

@@ -3,69 +3,69 @@ local tensor = require "influa.tensor"
 
 local draws = {}
 
---- Evenly between two numbers.
+--- Uniform between two numbers.
 ---@param low influa.Operand
 ---@param high influa.Operand
 ---@param shape integer[]
 ---@return influa.Tensor
-function draws.between(low, high, shape) return tensor.uniform(shape, "float32") * (high - low) + low end
+function draws.uniform(low, high, shape) return tensor.uniform(shape, "float32") * (high - low) + low end
 
---- Evenly on the log scale.
+--- Uniform on the log scale.
 ---@param low number
 ---@param high number
 ---@param shape integer[]
 ---@return influa.Tensor
-function draws.log_between(low, high, shape) return draws.between(math.log(low), math.log(high), shape):exp() end
+function draws.log_uniform(low, high, shape) return draws.uniform(math.log(low), math.log(high), shape):exp() end
 
 --- Normal around 0.
----@param spread influa.Operand
+---@param sd influa.Operand
 ---@param shape integer[]
 ---@return influa.Tensor
-function draws.normal(spread, shape) return tensor.normal(shape, "float32") * spread end
+function draws.normal(sd, shape) return tensor.normal(shape, "float32") * sd end
 
 --- A factor around 1 whose logarithm is normal.
----@param spread influa.Operand
+---@param sd influa.Operand
 ---@param shape integer[]
 ---@return influa.Tensor
-function draws.factor(spread, shape) return draws.normal(spread, shape):exp() end
+function draws.lognormal(sd, shape) return draws.normal(sd, shape):exp() end
 
---- 1 with this chance, else 0.
----@param chance influa.Operand
+--- 1 with this probability, else 0.
+---@param probability influa.Operand
 ---@param shape integer[]
 ---@return influa.Tensor
-function draws.happens(chance, shape) return tensor.uniform(shape, "float32"):lt(chance) end
+function draws.bernoulli(probability, shape) return tensor.uniform(shape, "float32"):lt(probability) end
 
---- Each week keeps the share `memory` of the week before, and adds its own input.
+--- y[t] = inputs[t] + persistence * y[t - 1], from y[0] = start.
 ---@param inputs influa.Tensor (weeks, ...)
----@param memory influa.Operand
+---@param persistence influa.Operand
 ---@param start influa.Operand
 ---@return influa.Tensor
-function draws.accumulate(inputs, memory, start)
+function draws.recursive_filter(inputs, persistence, start)
   local weeks, now = {}, start
   for week = 1, #inputs do
-    now = inputs:select(1, week) + now * memory
+    now = inputs:select(1, week) + now * persistence
     weeks[week] = now
   end
   return tensor.stack(weeks)
 end
 
 --- Noise that persists from week to week: an AR(1) process with a standard deviation of 1.
----@param memory influa.Operand
+---@param persistence influa.Operand
 ---@param shape integer[] weeks first
 ---@return influa.Tensor
-function draws.drift(memory, shape)
-  local kept = tensor.from(memory, "float32")
-  local shocks = draws.between(-math.sqrt(3), math.sqrt(3), shape) -- their sums are as good as normal, and cheaper
-  return draws.accumulate(shocks * (1 - kept:square()):sqrt(), kept, draws.normal(1, shocks[1]:shape()))
+function draws.ar1(persistence, shape)
+  local kept = tensor.from(persistence, "float32")
+  local shocks = draws.uniform(-math.sqrt(3), math.sqrt(3), shape) -- their sums are nearly normal
+  return draws.recursive_filter(shocks * (1 - kept:square()):sqrt(), kept, draws.normal(1, shocks[1]:shape()))
 end
 
---- Noise whose slope persists too, with a standard deviation of 1.
----@param memory influa.Tensor
+--- Noise whose slope persists too: an AR(1) process filtered again, with a standard deviation of 1.
+---@param persistence influa.Tensor
 ---@param shape integer[] weeks first
 ---@return influa.Tensor
-function draws.smooth_drift(memory, shape)
-  local size = (1 - memory:square()) / (1 + memory:square()):sqrt()
-  return draws.accumulate(draws.drift(memory, shape) * size, memory, 0)
+function draws.smooth_ar1(persistence, shape)
+  local size = (1 - persistence:square()) / (1 + persistence:square()):sqrt()
+  return draws.recursive_filter(draws.ar1(persistence, shape) * size, persistence, 0)
 end
 
 return draws

@@ -1,5 +1,6 @@
---- Synthetic epidemics in many places, as a surveillance system would publish them.
-local Frame = require "influa.simulate.frame"
+--- Synthetic epidemics in many places, as a weekly surveillance system would publish them.
+local Calendar = require "influa.time.calendar"
+local Grid = require "influa.simulate.grid"
 local Panel = require "influa.data.panel"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -14,28 +15,32 @@ local waves = require "influa.simulate.waves"
 local simulate = {}
 
 local DAYS_TO_RELEASE = 4
-local BURN_IN = { seasonal = 26, endemic = 26, sirs = strains.BURN_IN }
+local BURN_IN = { seasonal = Grid.WHOLE_YEAR // 2, endemic = Grid.WHOLE_YEAR // 2, sirs = strains.BURN_IN }
 
 local COMMON = {
-  weeks = options.integer(260),
-  places = options.integer(10),
-  start = options.any("2015w40"),
-  kind = options.choice(nil, list.keys(BURN_IN)),
-  incidence = options.any(),
-  seed = options.integer(nil, 0),
+  weeks = options.integer(5 * Grid.WHOLE_YEAR):means "The number of weeks.",
+  places = options.integer(10):means "The number of places.",
+  start = options.any("2015w40"):means "The first week, as a date or such as 2024w40.",
+  kind = options.choice(nil, list.keys(BURN_IN)):means "The kind of epidemic; by default one at random.",
+  incidence = options.any():means "Your own incidence (weeks, places), to be reported instead of a simulated epidemic.",
+  seed = options.integer(nil, 0):means "Settles every random draw. By default they continue the current stream.",
 }
-local WORLDS = list.merge(COMMON, { worlds = options.integer(1) })
-local PANEL = list.merge(COMMON, { releases = options.integer(52, 0) })
+local WORLDS = list.merge(COMMON, { worlds = options.integer(1):means "The number of independent simulations." })
+local PANEL = list.merge(COMMON, {
+  releases = options.integer(Grid.WHOLE_YEAR, 0):means "How many of the last weeks have a release of their own.",
+})
+options.declare("influa.simulate.worlds", WORLDS)
+options.declare("influa.simulate.panel", PANEL)
 
---- Your own incidence as (weeks, places, worlds), which then settles those sizes.
+--- The user's incidence as (weeks, places, worlds), which then decides those sizes.
 ---@param settings table
 ---@param given table
 ---@return influa.Tensor
-local function own_incidence(settings, given)
+local function given_incidence(settings, given)
   local incidence = tensor.from(settings.incidence):detach():to("float32")
   local is_usable = incidence:rank() >= 1 and incidence:rank() <= 3 and incidence:any()
   if not is_usable or (incidence:ge(0) * incidence:lt(math.huge)):eq(0):any() then
-    fail("simulate: 'incidence' must be (weeks, places, worlds) of numbers from 0 up, and not all 0")
+    fail("bad_option", "simulate: 'incidence' must be (weeks, places, worlds) of numbers from 0 up, and not all 0")
   end
   while incidence:rank() < 3 do
     incidence = incidence:unsqueeze(-1)
@@ -47,12 +52,12 @@ local function own_incidence(settings, given)
 end
 
 ---@param kind string
----@param frame influa.Frame
+---@param grid influa.Grid
 ---@return influa.Tensor
-local function incidence_of(kind, frame)
-  if kind == "sirs" then return strains.incidence(frame) end
-  if kind == "endemic" then return waves.incidence(frame, waves.ENDEMIC) end
-  return waves.incidence(frame, waves.SEASONAL)
+local function incidence_of(kind, grid)
+  if kind == "sirs" then return strains.incidence(grid) end
+  if kind == "endemic" then return waves.incidence(grid, waves.ENDEMIC) end
+  return waves.incidence(grid, waves.SEASONAL)
 end
 
 ---@return string
@@ -68,12 +73,13 @@ end
 ---@return influa.Worlds
 local function run(settings, given)
   local first = Panel.new({ values = { 0 }, start = settings.start }).first
-  local own = settings.incidence and own_incidence(settings, given)
+  local own = settings.incidence and given_incidence(settings, given)
   local kind = settings.kind or random_kind()
   local burn_in = own and 0 or BURN_IN[kind]
-  local frame = Frame.new(list.merge(settings, { weeks = settings.weeks + burn_in }), first - 7 * burn_in)
-  local incidence = own or incidence_of(kind, frame)
-  local observed = reporting.observe(frame, incidence)
+  local grid =
+    Grid.new(list.merge(settings, { weeks = settings.weeks + burn_in }), Calendar.WEEKLY:shift(first, -burn_in))
+  local incidence = own or incidence_of(kind, grid)
+  local observed = reporting.observe(grid, incidence)
   local function kept(series) return series:slice(1, burn_in + 1) end
   return {
     first = first,
@@ -94,7 +100,7 @@ end
 
 --- Many independent worlds at once, as tensors (weeks, places, worlds): `incidence`, the final `values`, and a list of
 --- each week's first three `reports`. `delays` (places, worlds) says how many weeks late a place reports, and `first`
---- is the first week's day. It takes `worlds`, and the options of `influa.simulate.panel` but `releases`.
+--- is the first week's day.
 ---@param given? table
 ---@return influa.Worlds
 function simulate.worlds(given) return run_seeded(options.check("simulate", given, WORLDS), given) end
@@ -115,22 +121,20 @@ end
 --- Rounded again, since float32 holds few decimals exactly.
 ---@param values influa.Tensor
 ---@return influa.Tensor
-local function tidied(values) return (values:to("float64") * 1e5):round() / 1e5 end
+local function rounded(values) return (values:to("float64") * 1e5):round() / 1e5 end
 
---- One simulated disease as a versioned Panel; `influa.simulate { ... }` is the same. Options: weeks (260), places
---- (10), start, seed, kind ("seasonal", "endemic" or "sirs"; by default any), releases (how many of the last weeks
---- have one: 52), incidence (your own, weeks x places, to be reported instead of a simulated epidemic).
+--- One simulated disease as a versioned Panel; `influa.simulate { ... }` is the same.
 ---@param given? table
 ---@return influa.Panel
 function simulate.panel(given)
   local settings = options.check("simulate", given, PANEL)
   settings.worlds = 1
   local world = run_seeded(settings, given)
-  if settings.worlds > 1 then fail("simulate: a panel's 'incidence' must be (weeks, places)") end
+  if settings.worlds > 1 then fail("bad_option", "simulate: a panel's 'incidence' must be (weeks, places)") end
   local count = #world.values
   local latest = settings.releases > 0 and as_released(world, count) or world.values:select(3, 1)
   local locations = list.map(list.range(1, settings.places), function(l) return "place " .. l end)
-  local panel = Panel.new { values = tidied(latest), start = world.first, locations = locations }
+  local panel = Panel.new { values = rounded(latest), start = world.first, locations = locations }
   if settings.releases == 0 then return panel end
 
   local newest = list.range(count - math.min(count, settings.releases) + 1, count)
@@ -138,8 +142,9 @@ function simulate.panel(given)
     newest,
     function(week) return { day = panel:day(week) + DAYS_TO_RELEASE, newest = panel:day(week) } end
   )
-  local function values_after(release) return tidied(as_released(world, newest[release])) end
+  local function values_after(release) return rounded(as_released(world, newest[release])) end
   return panel:with { releases = releases.rebuilt({ list = dated }, panel.first, locations, values_after) }
 end
 
-return setmetatable(simulate, { __call = function(_, given) return simulate.panel(given) end })
+local public = { panel = simulate.panel, worlds = simulate.worlds }
+return setmetatable(public, { __call = function(_, given) return simulate.panel(given) end })

@@ -1,55 +1,57 @@
---- Epidemics from their mechanism: two strains that spread by SIRS equations between coupled places. Transmission
+--- Epidemics from their mechanism: two strains that sd by SIRS equations between coupled places. Transmission
 --- follows the seasons and drifts, immunity wanes, and now and then a variant escapes part of it.
+local Grid = require "influa.simulate.grid"
 local draws = require "influa.simulate.draws"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
 local strains = {}
 
-strains.BURN_IN = 104 -- weeks until the start is forgotten
+strains.BURN_IN = 2 * Grid.WHOLE_YEAR -- weeks until the initial state no longer matters
 
-local STEPS_IN_A_WEEK = 2
+local SUBSTEPS = 2 -- of the integration, in each week
 
 --- The reproduction number in a population with no immunity: (weeks, places, worlds).
----@param frame influa.Frame
+---@param grid influa.Grid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
-local function reproduction_numbers(frame, is_seasonal)
-  local world = frame.by_world
-  local basic = draws.between(1.25, 2.6 - 0.6 * is_seasonal, world)
-  local forcing = draws.between(0.08 * is_seasonal, 0.08 + 0.2 * is_seasonal, world)
-  local coldest = frame.winter + draws.normal(2.5, world) + 3 * draws.drift(0.98, frame.by_week)
-  local shared = draws.drift(draws.between(0.8, 0.97, world), frame.by_week) * draws.between(0.03, 0.1, world)
-  local own = draws.drift(draws.between(0.6, 0.95, world), frame.shape) * draws.log_between(0.025, 0.11, world)
-  return basic * (forcing * frame:yearly(coldest) + shared + own):exp()
+local function reproduction_numbers(grid, is_seasonal)
+  local world = grid.by_world
+  local basic = draws.uniform(1.25, 2.6 - 0.6 * is_seasonal, world)
+  local forcing = draws.uniform(0.08 * is_seasonal, 0.08 + 0.2 * is_seasonal, world)
+  local coldest = grid.winter + draws.normal(2.5, world) + 3 * draws.ar1(0.98, grid.by_week)
+  local shared = draws.ar1(draws.uniform(0.8, 0.97, world), grid.by_week) * draws.uniform(0.03, 0.1, world)
+  local own = draws.ar1(draws.uniform(0.6, 0.95, world), grid.shape) * draws.log_uniform(0.025, 0.11, world)
+  return basic * (forcing * grid:yearly(coldest) + shared + own):exp()
 end
 
---- The share of the immune who become susceptible again in each step: (weeks, 1, worlds).
----@param frame influa.Frame
+--- The share of the immune who become susceptible again in each substep: (weeks, 1, worlds).
+---@param grid influa.Grid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
-local function loss_of_immunity(frame, is_seasonal)
-  local years = draws.log_between(0.7, 4, frame.by_world) * (1 + 1.2 * is_seasonal)
-  local variants = draws.happens((1.4 - is_seasonal) / 52, frame.by_week) * draws.between(0, 0.35, frame.by_week)
-  local escape = draws.accumulate(variants / 6, 5 / 6, 0) -- a variant takes some weeks to take over
-  return (1 / (52 * years) + escape) / STEPS_IN_A_WEEK
+local function loss_of_immunity(grid, is_seasonal)
+  local years = draws.log_uniform(0.7, 4, grid.by_world) * (1 + 1.2 * is_seasonal)
+  local variants = draws.bernoulli((1.4 - is_seasonal) / Grid.WHOLE_YEAR, grid.by_week)
+    * draws.uniform(0, 0.35, grid.by_week)
+  local escape = draws.recursive_filter(variants / 6, 5 / 6, 0) -- a variant takes some weeks to take over
+  return (1 / (Grid.WHOLE_YEAR * years) + escape) / SUBSTEPS
 end
 
 --- One strain's weekly infections.
----@param frame influa.Frame
+---@param grid influa.Grid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
-local function infections(frame, is_seasonal)
-  local world = frame.by_world
-  local numbers, waning = reproduction_numbers(frame, is_seasonal), loss_of_immunity(frame, is_seasonal)
-  local generations = 7 / STEPS_IN_A_WEEK / draws.between(4, 10, world) -- in a step
-  local coupling, imported = draws.log_between(0.002, 0.1, world), draws.log_between(3e-7, 6e-5, world)
-  local susceptible, infected = tensor.div(1, numbers[1]):minimum(1), tensor.full(frame.by_place, 1e-4, "float32")
+local function infections(grid, is_seasonal)
+  local world = grid.by_world
+  local r0, waning = reproduction_numbers(grid, is_seasonal), loss_of_immunity(grid, is_seasonal)
+  local generations = Grid.DAYS_PER_STEP / SUBSTEPS / draws.uniform(4, 10, world) -- in a substep
+  local coupling, imported = draws.log_uniform(0.002, 0.1, world), draws.log_uniform(3e-7, 6e-5, world)
+  local susceptible, infected = tensor.div(1, r0[1]):minimum(1), tensor.full(grid.by_place, 1e-4, "float32")
   local weeks = {}
-  for week = 1, #numbers do
-    for _ = 1, STEPS_IN_A_WEEK do
+  for week = 1, #r0 do
+    for _ = 1, SUBSTEPS do
       local exposed = infected + coupling * (infected:mean(1, true) - infected) + imported
-      local growth = generations * (numbers[week] * susceptible - 1)
+      local growth = generations * (r0[week] * susceptible - 1)
       infected = (exposed * growth:exp()):minimum(susceptible / 3)
       susceptible = susceptible - infected + waning[week] * (1 - susceptible)
     end
@@ -58,14 +60,14 @@ local function infections(frame, is_seasonal)
   return tensor.stack(weeks)
 end
 
---- Incidence (weeks, places, worlds), with each strain weighed by how severe it is at the time.
----@param frame influa.Frame
+--- Incidence (weeks, places, worlds), with each strain weighted by how severe it is at the time.
+---@param grid influa.Grid
 ---@return influa.Tensor
-function strains.incidence(frame)
-  local is_seasonal = draws.happens(0.6, frame.by_world)
-  local by_strain = list.map({ 1, draws.log_between(0.02, 1, frame.by_world) }, function(usual_severity)
-    local severity = (0.4 * draws.drift(0.985, frame.by_week)):exp() * usual_severity
-    return infections(frame, is_seasonal) * severity
+function strains.incidence(grid)
+  local is_seasonal = draws.bernoulli(0.6, grid.by_world)
+  local by_strain = list.map({ 1, draws.log_uniform(0.02, 1, grid.by_world) }, function(usual_severity)
+    local severity = (0.4 * draws.ar1(0.985, grid.by_week)):exp() * usual_severity
+    return infections(grid, is_seasonal) * severity
   end)
   return tensor.add(by_strain[1], by_strain[2])
 end

@@ -2,11 +2,16 @@
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 
-local RULES = { support = options.number(0.02), confidence = options.number(0.4) }
+local RULES = options.declare("influa.stats.apriori", {
+  support = options.number(0.02):means "The smallest share of the transactions that must hold all of a rule's items.",
+  confidence = options
+    .number(0.4)
+    :means "The smallest share of those with its given items that must hold the implied one.",
+})
 
 ---@class influa.ItemSet
 ---@field items string[] sorted
----@field holders table<integer, boolean> the transactions that hold them all
+---@field transactions table<integer, boolean> the transactions that hold them all
 ---@field count integer of those
 
 ---@class influa.AssociationRule
@@ -17,13 +22,13 @@ local RULES = { support = options.number(0.02), confidence = options.number(0.4)
 
 ---@param items string[]
 ---@return influa.ItemSet
-local function new_set(items) return { items = items, holders = {}, count = 0 } end
+local function new_set(items) return { items = items, transactions = {}, count = 0 } end
 
 ---@param set influa.ItemSet
 ---@param transaction integer
-local function add_holder(set, transaction)
-  if set.holders[transaction] then return end
-  set.holders[transaction] = true
+local function add_transaction(set, transaction)
+  if set.transactions[transaction] then return end
+  set.transactions[transaction] = true
   set.count = set.count + 1
 end
 
@@ -47,7 +52,7 @@ local function single_items(transactions)
   for transaction, items in ipairs(transactions) do
     for _, item in ipairs(items) do
       if not set_of_item[item] then set_of_item[item] = new_set { item } end
-      add_holder(set_of_item[item], transaction)
+      add_transaction(set_of_item[item], transaction)
     end
   end
   local sets = {}
@@ -65,8 +70,8 @@ local function union(first, second)
   local items = list.copy(first.items)
   table.insert(items, second.items[#second.items])
   local joined = new_set(items)
-  for transaction in pairs(first.holders) do
-    if second.holders[transaction] then add_holder(joined, transaction) end
+  for transaction in pairs(first.transactions) do
+    if second.transactions[transaction] then add_transaction(joined, transaction) end
   end
   return joined
 end
@@ -106,8 +111,7 @@ local function rules_of(set, counts, transaction_count)
   return rules
 end
 
---- The rules "given these items, that one too" whose support (the share of transactions with all of them) and
---- confidence (that share among those with the given items) reach the options of the same names.
+--- The association rules "given these items, that one too" that have enough support and confidence.
 ---@param transactions string[][]
 ---@param given? { support: number?, confidence: number? }
 ---@return { given: string[], implies: string, support: number, confidence: number }[]

@@ -1,5 +1,6 @@
 --- Compartment models, integrated by the midpoint method. Compartments are shares of the population.
 --- Any of the numbers may be a tensor, which simulates a whole ensemble at once.
+local Calendar = require "influa.time.calendar"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
@@ -10,7 +11,7 @@ local epidemic = {}
 ---@field susceptible number|influa.Tensor
 ---@field exposed? number|influa.Tensor
 ---@field infectious number|influa.Tensor
----@field incidence? number|influa.Tensor infections during the last week
+---@field incidence? number|influa.Tensor infections during the last time step
 
 ---@class influa.EpidemicParameters
 ---@field r0 number|influa.Tensor
@@ -19,7 +20,7 @@ local epidemic = {}
 ---@field latent_days? number|influa.Tensor when there is an exposed stage
 ---@field immune_days? number|influa.Tensor when immunity wanes
 
-local STEPS_IN_WEEK = 140
+local SUBSTEPS = 140 -- of the integration, in each week of `sir`, `sirs` and `seir`
 local GRAMS_OF_AIR_IN_CUBIC_METRE = 1200
 
 --- The share of the population that is immune.
@@ -31,42 +32,43 @@ local function recovered(state) return 1 - state.susceptible - state.infectious 
 ---@param state influa.Compartments
 ---@param parameters influa.EpidemicParameters
 ---@return influa.Compartments
-local function slopes(state, parameters)
+local function derivatives(state, parameters)
   local recoveries = state.infectious / parameters.infectious_days
   local infections = state.susceptible * (parameters.r0 * recoveries + parameters.imports)
   local waning = parameters.immune_days and recovered(state) / parameters.immune_days or 0
-  local slope = { susceptible = waning - infections, incidence = infections }
+  local derivative = { susceptible = waning - infections, incidence = infections }
   local onsets = infections
   if state.exposed then
     onsets = state.exposed / assert(parameters.latent_days, "an exposed stage needs latent_days")
-    slope.exposed = infections - onsets
+    derivative.exposed = infections - onsets
   end
-  slope.infectious = onsets - recoveries
-  return slope
+  derivative.infectious = onsets - recoveries
+  return derivative
 end
 
---- The compartments after some days at these slopes.
+--- The compartments after some days at these rates of change.
 ---@param state influa.Compartments
----@param slope influa.Compartments
+---@param derivative influa.Compartments
 ---@param days number
 ---@return influa.Compartments
-local function moved(state, slope, days)
+local function euler_step(state, derivative, days)
   local later = {
-    susceptible = state.susceptible + slope.susceptible * days,
-    infectious = state.infectious + slope.infectious * days,
+    susceptible = state.susceptible + derivative.susceptible * days,
+    infectious = state.infectious + derivative.infectious * days,
   }
-  if state.incidence and slope.incidence then later.incidence = state.incidence + slope.incidence * days end
-  if state.exposed and slope.exposed then later.exposed = state.exposed + slope.exposed * days end
+  if state.incidence and derivative.incidence then later.incidence = state.incidence + derivative.incidence * days end
+  if state.exposed and derivative.exposed then later.exposed = state.exposed + derivative.exposed * days end
   return later
 end
 
---- The compartments a week later.
+--- The compartments one time step later.
 ---@param start influa.Compartments
 ---@param parameters influa.EpidemicParameters
----@param steps integer
+---@param time influa.Calendar
+---@param substeps integer of the integration
 ---@return influa.Compartments
-function epidemic.week(start, parameters, steps)
-  local days = 7 / steps
+function epidemic.advance(start, parameters, time, substeps)
+  local days = time:days_per_step() / substeps
   ---@type influa.Compartments
   local state = {
     susceptible = start.susceptible,
@@ -74,9 +76,9 @@ function epidemic.week(start, parameters, steps)
     infectious = start.infectious,
     incidence = 0,
   }
-  for _ = 1, steps do
-    local midpoint = moved(state, slopes(state, parameters), days / 2)
-    state = moved(state, slopes(midpoint, parameters), days)
+  for _ = 1, substeps do
+    local midpoint = euler_step(state, derivatives(state, parameters), days / 2)
+    state = euler_step(state, derivatives(midpoint, parameters), days)
   end
   return state
 end
@@ -92,17 +94,22 @@ function epidemic.humid_r0(humidity, least, most)
   return least + (most - least) * dryness
 end
 
-local SIR = {
-  weeks = options.integer(52),
-  r0 = options.any(1.5),
-  infectious_days = options.number(4, 1),
-  susceptible = options.number(nil, 0, 1.0000001),
-  infectious = options.number(1e-4, 0, 1),
-  imports = options.number(0),
-}
-local SIRS = list.merge(SIR, { immune_days = options.number(1460, 1) })
-local SEIR = list.merge(SIR, { latent_days = options.number(2, 1), immune_days = options.number(nil, 1) })
-local WEEKLY = { r0 = options.required(options.number()) }
+local SIR = options.declare("influa.stats.sir", {
+  weeks = options.integer(Calendar.WEEKLY:steps { years = 1 }):means "The number of weeks to simulate.",
+  r0 = options.any(1.5):means "The basic reproduction number, or a function that gives it for each week.",
+  infectious_days = options.number(4, 1):means "The mean infectious period, in days.",
+  susceptible = options
+    .number(nil, 0, 1.0000001)
+    :means "The susceptible share at the start; by default all who are not infectious.",
+  infectious = options.number(1e-4, 0, 1):means "The infectious share at the start.",
+  imports = options.number(0):means "The daily risk of infection from outside.",
+})
+local IMMUNE_DAYS = options.number(nil, 1):means "The mean duration of immunity, in days."
+local SIRS = options.declare("influa.stats.sirs", list.merge(SIR, { immune_days = IMMUNE_DAYS:with_default(1460) }))
+local LATENT_DAYS = options.number(2, 1):means "The mean latent period, in days."
+local SEIR =
+  options.declare("influa.stats.seir", list.merge(SIR, { latent_days = LATENT_DAYS, immune_days = IMMUNE_DAYS }))
+local WEEKLY_R0 = { r0 = options.required(options.number()) }
 
 ---@param name string of the model
 ---@param r0 any as it was given: a number, or a function of the week
@@ -111,7 +118,7 @@ local WEEKLY = { r0 = options.required(options.number()) }
 local function r0_in_week(name, r0, week)
   local value = r0
   if type(r0) == "function" then value = r0(week) end
-  return options.check(name, { r0 = value }, WEEKLY).r0
+  return options.check(name, { r0 = value }, WEEKLY_R0).r0
 end
 
 ---@param name string
@@ -126,7 +133,7 @@ local function simulate(name, given, rules)
   local states = {}
   for week = 1, settings.weeks do
     local parameters = list.merge(settings, { r0 = r0_in_week(name, settings.r0, week) })
-    state = epidemic.week(state, parameters, STEPS_IN_WEEK)
+    state = epidemic.advance(state, parameters, Calendar.WEEKLY, SUBSTEPS)
     states[week] = state
   end
   local series = { recovered = tensor.new(list.map(states, recovered)) }
@@ -136,18 +143,17 @@ local function simulate(name, given, rules)
   return series
 end
 
---- Weekly susceptible, infectious, recovered and incidence. Options: weeks, r0 (a number, or a function of the week),
---- infectious_days, susceptible and infectious (at the start), imports (a daily risk of infection from outside).
+--- Simulates an SIR model, and gives the weekly series `susceptible`, `infectious`, `recovered` and `incidence`.
 ---@param given? table
 ---@return table<string, influa.Tensor>
 function epidemic.sir(given) return simulate("sir", given, SIR) end
 
---- As `sir`, with immunity that lasts immune_days.
+--- As `sir`, with immunity that wanes.
 ---@param given? table
 ---@return table<string, influa.Tensor>
 function epidemic.sirs(given) return simulate("sirs", given, SIRS) end
 
---- As `sir`, with an exposed stage of latent_days, and optionally immune_days.
+--- As `sir`, with an exposed compartment. Immunity wanes only if `immune_days` is given.
 ---@param given? table
 ---@return table<string, influa.Tensor>
 function epidemic.seir(given) return simulate("seir", given, SEIR) end

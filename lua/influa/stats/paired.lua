@@ -8,22 +8,25 @@ local tensor = require "influa.tensor"
 local paired = {}
 
 local BISECTIONS = 60
-local TEST = { horizon = options.integer(1) }
-local BOOTSTRAP = {
-  block = options.integer(1),
-  level = options.number(0.95, 0.5, 1),
-  resamples = options.integer(1000),
-}
+local DIEBOLD_MARIANO = options.declare("influa.stats.diebold_mariano", {
+  horizon = options.integer(1):means "The forecast horizon. Differences that are fewer steps apart may be correlated.",
+})
+local BOOTSTRAP = options.declare("influa.stats.bootstrap", {
+  block = options.integer(1):means "The length of each block of neighbours.",
+  level = options.number(0.95, 0.5, 1):means "The confidence level of the interval.",
+  resamples = options.integer(1000):means "The number of resamples.",
+})
+local CROSSED = options.declare("influa.stats.crossed_test", { level = BOOTSTRAP.level })
 
 --- Diebold and Mariano's (1995) test that a series of differences between two models' errors has a mean of zero, with
---- Harvey, Leybourne and Newbold's (1997) correction for short series. Differences less than `horizon` apart may be
---- correlated. Gives `statistic` and the two-sided `p`, from Student's t with n / (2 horizon - 1) - 1 degrees of
---- freedom. Both are NaN with fewer than twice `horizon` differences.
+--- Harvey, Leybourne and Newbold's (1997) correction for short series. Gives `statistic` and the two-sided `p`,
+--- from Student's t with n / (2 horizon - 1) - 1 degrees of freedom. Both are NaN with fewer than twice `horizon`
+--- differences.
 ---@param differences number[]|influa.Tensor
 ---@param given? { horizon: integer? }
 ---@return { statistic: number, p: number }
 function paired.diebold_mariano(differences, given)
-  local horizon = options.check("diebold_mariano", given, TEST).horizon
+  local horizon = options.check("diebold_mariano", given, DIEBOLD_MARIANO).horizon
   local d = tensor.from(differences)
   local n = #d
   if n < 2 * horizon then return { statistic = tensor.NAN, p = tensor.NAN } end
@@ -37,13 +40,12 @@ function paired.diebold_mariano(differences, given)
   if long_run <= 0 then long_run = variance end -- as a truncated sum can be
   local correction = (n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n
   local statistic = d:mean():item() / math.sqrt(long_run / n) * math.sqrt(correction)
-  local freedom = math.max(1, n / (2 * horizon - 1) - 1) -- with n - 1, noise would pass at 5% nearly twice as often
-  return { statistic = statistic, p = 2 * core.student_cdf(-math.abs(statistic), freedom) }
+  local degrees = math.max(1, n / (2 * horizon - 1) - 1) -- with n - 1, a 5% test would reject nearly twice as often
+  return { statistic = statistic, p = 2 * core.student_cdf(-math.abs(statistic), degrees) }
 end
 
---- An interval for a statistic of `count` ordered things, by the circular block bootstrap. `statistic(positions)` is
---- called on each resample, which is made of runs of `block` neighbours. It is NaN with fewer than two blocks' worth.
---- Options: block (1), level (0.95), resamples (1000).
+--- A confidence interval for a statistic of `count` ordered items, by the circular block bootstrap.
+--- `statistic(positions)` is called on each resample. The interval is NaN with fewer items than two blocks.
 ---@param count integer
 ---@param statistic fun(positions: integer[]): number
 ---@param given? table
@@ -64,7 +66,7 @@ function paired.bootstrap(count, statistic, given)
   return ends[1], ends[2]
 end
 
---- The variance of the mean of a vector's values, as they show it; 0 for a single one.
+--- The estimated variance of a vector's mean; 0 for a single value.
 ---@param values influa.Tensor
 ---@return number
 local function variance_of_mean(values)
@@ -72,15 +74,15 @@ local function variance_of_mean(values)
   return (values - values[1]):variance():item() / (#values - 1)
 end
 
---- The value that Student's t exceeds in size with this chance.
----@param chance number
----@param freedom number
+--- The two-sided critical value of Student's t at this significance level.
+---@param significance number
+---@param degrees number
 ---@return number
-local function critical_t(chance, freedom)
+local function critical_t(significance, degrees)
   local low, high = 0.0, 1e6
   for _ = 1, BISECTIONS do
     local middle = (low + high) / 2
-    if 2 * core.student_cdf(-middle, freedom) > chance then
+    if 2 * core.student_cdf(-middle, degrees) > significance then
       low = middle
     else
       high = middle
@@ -90,25 +92,25 @@ local function critical_t(chance, freedom)
 end
 
 --- A paired t test for differences that vary in two ways, such as over seeds (the rows) and places (the columns).
---- Their mean's variance is taken as that of the rows' means plus that of the columns' means, which errs on the wide
---- side, with Satterthwaite's degrees of freedom. Gives `mean`, an interval from `low` to `high`, and the two-sided
---- `p`. They are NaN with a single column. Options: level (0.95).
+--- Their mean's variance is taken as that of the rows' means plus that of the columns' means, which is conservative,
+--- with Satterthwaite's degrees of freedom. Gives `mean`, an interval from `low` to `high`, and the two-sided
+--- `p`. They are NaN with a single column.
 ---@param differences number[][]|influa.Tensor (rows, columns)
 ---@param given? { level: number? }
 ---@return { mean: number, low: number, high: number, p: number }
 function paired.crossed(differences, given)
-  local level = options.check("crossed_test", given, { level = BOOTSTRAP.level }).level
+  local level = options.check("crossed_test", given, CROSSED).level
   local d = tensor.from(differences)
-  if d:rank() ~= 2 then fail("crossed_test: needs a matrix, not shape %s", d:shape_text()) end
+  if d:rank() ~= 2 then fail("shape_mismatch", "crossed_test: needs a matrix, not shape %s", d:shape_text()) end
   local mean, rows, columns = d:mean():item(), d:size(1), d:size(2)
   if columns < 2 then return { mean = mean, low = tensor.NAN, high = tensor.NAN, p = tensor.NAN } end
   local of_rows, of_columns = variance_of_mean(d:mean(2)), variance_of_mean(d:mean(1))
   local variance = of_rows + of_columns
   if variance == 0 then return { mean = mean, low = mean, high = mean, p = mean == 0 and 1.0 or 0.0 } end
-  local freedom = variance ^ 2 / (of_rows ^ 2 / math.max(1, rows - 1) + of_columns ^ 2 / (columns - 1))
+  local degrees = variance ^ 2 / (of_rows ^ 2 / math.max(1, rows - 1) + of_columns ^ 2 / (columns - 1))
   local standard_error = math.sqrt(variance)
-  local margin = critical_t(1 - level, freedom) * standard_error
-  local p = 2 * core.student_cdf(-math.abs(mean) / standard_error, freedom)
+  local margin = critical_t(1 - level, degrees) * standard_error
+  local p = 2 * core.student_cdf(-math.abs(mean) / standard_error, degrees)
   return { mean = mean, low = mean - margin, high = mean + margin, p = p }
 end
 

@@ -5,16 +5,20 @@ local tensor = require "influa.tensor"
 
 local regression = {}
 
-local LASSO = { tolerance = options.number(1e-4), max_sweeps = options.integer(1000), start = options.any() }
-local FOREST = {
-  trees = options.integer(50),
-  depth = options.integer(1000),
-  min_leaf = options.integer(1),
-  columns_tried = options.integer(),
-}
+local LASSO = options.declare("influa.stats.lasso", {
+  tolerance = options.number(1e-4):means "The convergence tolerance of the coordinate descent.",
+  max_sweeps = options.integer(1000):means "The most passes over the columns for each penalty.",
+  start = options.any():means "Weights to start from, instead of zeros.",
+})
+local FOREST = options.declare("influa.stats.forest", {
+  trees = options.integer(50):means "The number of trees.",
+  depth = options.integer(1000):means "The greatest depth of a tree.",
+  min_leaf = options.integer(1):means "The fewest rows in a leaf.",
+  columns_tried = options.integer():means "How many random columns are tried at each split; by default all.",
+})
 
 --- Minimises |y - intercept - x w|^2 / (2 rows) + penalty * |w|_1 for each penalty, starting each from the
---- solution before, so list them from large to small. Options: tolerance, max_sweeps, start (weights).
+--- solution before, so list them from large to small.
 ---@param x influa.Tensor (rows, columns)
 ---@param y influa.Tensor (rows)
 ---@param penalties number[]
@@ -28,7 +32,7 @@ function regression.lasso(x, y, penalties, given)
   return weights, intercepts
 end
 
---- Grows a forest. Options: trees, depth, min_leaf, columns_tried (at each split; by default all).
+--- Fits a random forest for regression.
 ---@param x influa.Tensor (rows, columns)
 ---@param y influa.Tensor (rows)
 ---@param given? table
@@ -68,7 +72,7 @@ end
 ---@return influa.Tensor
 function regression.strongest(correlations, count) return core.largest(correlations:abs(), count) end
 
---- Splits rows 1 to `count` into blocks of consecutive rows.
+--- Splits rows 1 to `count` into folds of consecutive rows, for cross-validation.
 ---@param count integer
 ---@param folds integer
 ---@return { training: influa.Tensor, held_out: influa.Tensor }[]

@@ -12,14 +12,18 @@ local symbols = {}
 ---@class influa.Thresholds
 ---@field medium number the values above it are medium or high
 ---@field high number
----@field stable number the largest weekly change that counts as stable
+---@field stable number the largest change in one step that counts as stable
 
-symbols.LAG_RULES = { max_lag = options.integer(8), support = options.number(0.02), confidence = options.number(0.4) }
+symbols.LAG_RULES = options.declare("influa.stats.lag_table", {
+  max_lag = options.integer(8):means "The longest lag that is tried, in time steps.",
+  support = options.number(0.02):means "The smallest share of the time steps on which a rule must rest.",
+  confidence = options.number(0.4):means "The smallest share of a cause's occurrences that its effect must follow.",
+})
 
-local THIRDS = { 1 / 3, 2 / 3 }
+local TERCILES = { 1 / 3, 2 / 3 }
 local EFFECT_MARK = "> " -- tells an effect's symbol from the same symbol of the cause
 
---- The size of each weekly change. A single known week counts as no change.
+--- The size of each change from one step to the next. A single known value counts as no change.
 ---@param series influa.Tensor
 ---@return influa.Tensor
 local function changes_of(series)
@@ -28,11 +32,11 @@ local function changes_of(series)
   return (later - earlier):abs()
 end
 
---- Thirds of a series: where medium and high begin, and the largest weekly change that counts as stable.
+--- The terciles of a series: where medium and high begin, and the largest change in one step that counts as stable.
 ---@param series influa.Tensor
 ---@return influa.Thresholds
 function symbols.thresholds(series)
-  local levels, changes = series:quantile(THIRDS), changes_of(series):quantile(THIRDS)
+  local levels, changes = series:quantile(TERCILES), changes_of(series):quantile(TERCILES)
   return { medium = levels[1], high = levels[2], stable = changes[1] }
 end
 
@@ -53,7 +57,7 @@ local function trend_of(change, thresholds)
   return change > 0 and "increasing" or "decreasing"
 end
 
---- Each week as "high increasing", "low stable" and so on; false where it or the week before is missing.
+--- Each value as "high increasing", "low stable" and so on; false where it or the one before is missing.
 ---@param series influa.Tensor
 ---@param thresholds? { medium: number, high: number, stable: number } by default the series' own
 ---@return (string|false)[]
@@ -61,12 +65,12 @@ function symbols.encode(series, thresholds)
   thresholds = thresholds or symbols.thresholds(series)
   local encoded = {}
   local previous = numbers.NAN
-  for week, value in ipairs(series:totable()) do
+  for step, value in ipairs(series:totable()) do
     local change = value - previous
     if numbers.is_known(change) then
-      encoded[week] = level_of(value, thresholds) .. " " .. trend_of(change, thresholds)
+      encoded[step] = level_of(value, thresholds) .. " " .. trend_of(change, thresholds)
     else
-      encoded[week] = false
+      encoded[step] = false
     end
     previous = value
   end
@@ -95,7 +99,7 @@ codec.register("LagTable", LagTable)
 ---@return string
 local function pair_key(cause, effect) return cause .. " " .. EFFECT_MARK .. effect end
 
---- The rules "this cause, then `lag` weeks later that effect" that are frequent and confident.
+--- The rules "this cause, then `lag` steps later that effect" that are frequent and confident.
 ---@param causes (string|false)[]
 ---@param effects (string|false)[]
 ---@param lag integer
@@ -103,8 +107,8 @@ local function pair_key(cause, effect) return cause .. " " .. EFFECT_MARK .. eff
 ---@return influa.AssociationRule[]
 local function rules_at_lag(causes, effects, lag, settings)
   local transactions = {}
-  for week = lag + 1, #effects do
-    local cause, effect = causes[week - lag], effects[week]
+  for step = lag + 1, #effects do
+    local cause, effect = causes[step - lag], effects[step]
     if cause and effect then table.insert(transactions, { cause, EFFECT_MARK .. effect }) end
   end
   local rules = apriori(transactions, { support = settings.support, confidence = settings.confidence })
@@ -126,7 +130,7 @@ local function add_rule(found, rule, lag)
 end
 
 --- For each pair of symbols, the mean of the lags at which Apriori finds "cause, then effect" frequent and confident.
---- Other pairs get the mean of all those lags. Options: max_lag, support, confidence.
+--- Other pairs get the mean of all those lags.
 ---@param cause influa.Tensor such as temperature
 ---@param effect influa.Tensor such as cases
 ---@param given? table
@@ -156,15 +160,15 @@ local function lag_for(lag_table, cause, effect)
   return pair and pair.lag or lag_table.usual
 end
 
---- The lag, in whole weeks, for the situation in each week of two series.
+--- The lag, in whole time steps, for the pair of symbols at each step of two series.
 ---@param cause influa.Tensor
 ---@param effect influa.Tensor
 ---@return integer[]
 function LagTable:lags(cause, effect)
   local causes, effects = symbols.encode(cause, self.thresholds.cause), symbols.encode(effect, self.thresholds.effect)
   local lags = {}
-  for week = 1, #causes do
-    lags[week] = numbers.round(lag_for(self, causes[week], effects[week]))
+  for step = 1, #causes do
+    lags[step] = numbers.round(lag_for(self, causes[step], effects[step]))
   end
   return lags
 end

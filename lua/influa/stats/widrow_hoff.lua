@@ -9,18 +9,18 @@ local tensor = require "influa.tensor"
 ---@param targets number[]
 ---@param rate number
 ---@return number[]
-local function learn_from_each(weights, rows, targets, rate)
+local function run_epoch(weights, rows, targets, rate)
   local sums = tensor.zeros({ #weights }):totable()
   for i, row in ipairs(rows) do
-    local miss = targets[i]
+    local residual = targets[i]
     local squared_length = 0.0
     for k, term in ipairs(row) do
-      miss = miss - weights[k] * term
+      residual = residual - weights[k] * term
       squared_length = squared_length + term * term
     end
     local damped_rate = rate / (1 + rate * squared_length)
     for k, term in ipairs(row) do
-      weights[k] = weights[k] + damped_rate * miss * term
+      weights[k] = weights[k] + damped_rate * residual * term
       sums[k] = sums[k] + weights[k]
     end
   end
@@ -35,8 +35,12 @@ end
 ---@param passes integer
 ---@return influa.Tensor
 local function widrow_hoff(x, y, rate, passes)
-  if #y < #x and passes > 0 then fail("widrow_hoff: x has %d rows, but y has only %d values", #x, #y) end
-  if #y > #x then log.warn("widrow_hoff: x has %d rows, so the rest of y's %d values have no effect", #x, #y) end
+  if #y < #x and passes > 0 then
+    fail("shape_mismatch", "widrow_hoff: x has %d rows, but y has only %d values", #x, #y)
+  end
+  if #y > #x then
+    log.warn("unused_argument", "widrow_hoff: x has %d rows, so the rest of y's %d values have no effect", #x, #y)
+  end
   local root_mean_square = x:square():mean(1):sqrt()
   local scale = tensor.where(root_mean_square:gt(0), root_mean_square, 1)
   local rows, targets = (x / scale):totable(), y:totable()
@@ -44,7 +48,7 @@ local function widrow_hoff(x, y, rate, passes)
   local weights = start:totable()
   local history = { start }
   for _ = 1, passes do
-    local sums = learn_from_each(weights, rows, targets, rate)
+    local sums = run_epoch(weights, rows, targets, rate)
     local mean_weights = tensor.new(sums) / math.max(1, #rows)
     table.insert(history, mean_weights / scale)
   end

@@ -5,11 +5,15 @@ local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
-local RULES = {
-  method = options.choice("auto", { "auto", "exact", "approximate" }),
-  zeros = options.choice("drop", { "drop", "pratt" }),
-  correction = options.of_type("boolean", false),
-}
+local RULES = options.declare("influa.stats.wilcoxon", {
+  method = options
+    .choice("auto", { "auto", "exact", "approximate" })
+    :means "How p is found. auto is exact up to 50 pairs.",
+  zeros = options
+    .choice("drop", { "drop", "pratt" })
+    :means "Whether zero differences are dropped before or after ranking.",
+  correction = options.of_type("boolean", false):means "Whether the approximation has a continuity correction.",
+})
 local MOST_EXACT = 50
 
 --- The ranks of the differences that are not zero.
@@ -74,21 +78,21 @@ end
 local function exact_tail(ranks, statistic)
   local limit = math.floor(2 * statistic)
   ---@type table<number, number>
-  local chance = { [0] = 1 } -- of each doubled sum
+  local probability = { [0] = 1 } -- of each doubled sum
   for sum = 1, limit do
-    chance[sum] = 0
+    probability[sum] = 0
   end
   for _, rank in ipairs(ranks) do
     for sum = limit, 0, -1 do
-      local if_left_out, if_chosen = chance[sum], chance[sum - 2 * rank] or 0
-      chance[sum] = (if_left_out + if_chosen) / 2
+      local if_left_out, if_chosen = probability[sum], probability[sum - 2 * rank] or 0
+      probability[sum] = (if_left_out + if_chosen) / 2
     end
   end
-  local above_zero = tensor.new(chance):sum():item() -- a list starts at 1
-  return chance[0] + above_zero
+  local above_zero = tensor.new(probability):sum():item() -- a list starts at 1
+  return probability[0] + above_zero
 end
 
---- The same chance, by the normal approximation.
+--- The same probability, by the normal approximation.
 ---@param signed influa.SignedRanks
 ---@param statistic number
 ---@param correction boolean for continuity
@@ -109,15 +113,14 @@ local function choose_method(wanted, count)
   return "approximate"
 end
 
---- Options: method ("exact", "approximate", or by default exact up to 50 pairs); zeros ("drop", or "pratt" to rank
---- them first); correction (for continuity, in the approximation). Pairs with a missing value are left out.
+--- The two-sided Wilcoxon signed-rank test. Pairs with a missing value are left out.
 ---@param a number[]|influa.Tensor
 ---@param b number[]|influa.Tensor
 ---@param given? table
 ---@return { statistic: number, p: number, n: integer, method: string } result the statistic is the smaller rank sum
 local function wilcoxon(a, b, given)
   local settings = options.check("wilcoxon", given, RULES)
-  if #a ~= #b then fail("wilcoxon: %d values cannot be paired with %d", #a, #b) end
+  if #a ~= #b then fail("shape_mismatch", "wilcoxon: %d values cannot be paired with %d", #a, #b) end
   local signed = signed_ranks(sorted_differences(a, b, settings.zeros == "pratt"))
   local statistic = math.min(signed.positive, signed.total - signed.positive)
   local method = choose_method(settings.method, #signed.ranks)

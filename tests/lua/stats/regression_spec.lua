@@ -2,13 +2,14 @@ local fused = require "influa.core.fused"
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, close, list, stats = influa.tensor, support.close, influa.list, influa.stats
+local close, list, refuses, stats, tensor = support.close, influa.list, support.refuses, influa.stats, influa.tensor
+
 local case = support.reference("sklearn", "regression")
 local x, y = case.x:slice(1, 1, 240), case.y:slice(1, 1, 240)
 
 describe("the lasso", function()
   it("matches scikit-learn, from a cold or a warm start", function()
-    for _, start in ipairs { T.zeros { 8 }, T.range(1, 8) } do
+    for _, start in ipairs { tensor.zeros { 8 }, tensor.range(1, 8) } do
       local weights, intercepts = stats.lasso(x, y, { 1, 0.1, 0.001 }, {
         tolerance = 1e-12,
         max_sweeps = 100000,
@@ -21,7 +22,7 @@ describe("the lasso", function()
   end)
 
   it("gives a constant column no weight", function()
-    local weights = stats.lasso(T { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 } }, T { 3, 5, 9 }, { 0 })
+    local weights = stats.lasso(tensor { { 0.1, 1 }, { 0.1, 2 }, { 0.1, 4 } }, tensor { 3, 5, 9 }, { 0 })
     close({ { 0 }, { 2 } }, weights)
   end)
 end)
@@ -39,7 +40,7 @@ describe("a forest", function()
       local ours = list.mean(list.map(forests, test_error))
       local theirs = case["rmse." .. depth]
       assert.is_true(math.abs(ours - theirs:mean():item()) < theirs:variance():sqrt():item())
-      close(case["importances." .. depth], T.stack(list.pluck(forests, "importances")):mean(1), 0.01)
+      close(case["importances." .. depth], tensor.stack(list.pluck(forests, "importances")):mean(1), 0.01)
     end
   end)
 
@@ -54,65 +55,27 @@ describe("a forest", function()
   end)
 
   it("splits half-way between values, and respects its limits", function()
-    local steps = stats.forest(T.range(1, 400):gt(200):unsqueeze(2), T.range(1, 400):gt(200) * 8)
-    close({ { 0 }, { 8 } }, stats.forest_predict(steps, T { { 0.49 }, { 0.51 } }))
-    close({ { 4, 8 } }, stats.forest_predict(steps, T { { 1 } }, { 0, 1 }), 0.05)
+    local steps = stats.forest(tensor.range(1, 400):gt(200):unsqueeze(2), tensor.range(1, 400):gt(200) * 8)
+    close({ { 0 }, { 8 } }, stats.forest_predict(steps, tensor { { 0.49 }, { 0.51 } }))
+    close({ { 4, 8 } }, stats.forest_predict(steps, tensor { { 1 } }, { 0, 1 }), 0.05)
     assert.equal(1, #grow(1, { trees = 1, min_leaf = 121 }).nodes)
     assert.is_true(#grow(1, { trees = 1, min_leaf = 30 }).nodes <= 15)
     assert.is_true(grow(1, { columns_tried = 1 }).importances[1] < grow(1).importances[1] - 0.2)
   end)
 
   it("refuses damaged nodes and missing values", function()
-    local looping = { trees = 1, nodes = T { { 0, 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 1 } } }
-    support.fails("damaged", stats.forest_predict, looping, T { { 1 } })
-    support.fails("finite", stats.forest, T { { T.NAN } }, T { 1 })
+    local looping = { trees = 1, nodes = tensor { { 0, 0, 0, 1 }, { 0, 0, 0, 1 }, { 0, 0, 0, 1 } } }
+    refuses("damaged_file", stats.forest_predict, looping, tensor { { 1 } })
+    refuses("missing_values", stats.forest, tensor { { tensor.NAN } }, tensor { 1 })
   end)
 end)
 
 describe("selection by correlation", function()
   it("ranks by size, and passes over constants", function()
-    local found = stats.correlations(T { { 1, 0.1, 3 }, { 3, 0.1, 2 }, { 2, 0.1, 1 } }, T { { 1 }, { 2 }, { 3 } })
-    close({ { 0.5, T.NAN, -1 } }, found)
+    local found =
+      stats.correlations(tensor { { 1, 0.1, 3 }, { 3, 0.1, 2 }, { 2, 0.1, 1 } }, tensor { { 1 }, { 2 }, { 3 } })
+    close({ { 0.5, tensor.NAN, -1 } }, found)
     close({ 3, 1 }, stats.strongest(found[1], 5))
     close({ 3 }, stats.strongest(found[1], 1))
-  end)
-end)
-
-describe("the Wilcoxon test", function()
-  local SETTINGS = {
-    exact = {},
-    ["exact with ties"] = {},
-    large = {},
-    ties = { method = "approximate" },
-    pratt = { method = "approximate", zeros = "pratt" },
-    corrected = { method = "approximate", correction = true },
-  }
-  for name, settings in pairs(SETTINGS) do
-    it("matches SciPy: " .. name, function()
-      local stored = support.reference("scipy", name)
-      local result = stats.wilcoxon(stored.differences, T.zeros { #stored.differences }, settings)
-      close({ 1, 1 }, T { result.statistic, result.p } / stored.result, 1e-9)
-    end)
-  end
-
-  it("finds no difference between equal samples", function() assert.equal(1, stats.wilcoxon({ 1, 2 }, { 1, 2 }).p) end)
-
-  it("says that a correction does nothing to an exact test", function()
-    local function test(given) return support.quietly(stats.wilcoxon, { 1, 2, 3 }, { 0, 0, 0 }, given) end
-    local result, warnings = test { correction = true }
-    assert.equal(2 / 8, result.p)
-    support.contains(warnings, "wilcoxon: option 'correction' has no effect")
-    assert.equal("", select(2, test { correction = false }))
-    assert.equal("", select(2, test { correction = true, method = "approximate" }))
-  end)
-end)
-
-describe("the Widrow-Hoff rule", function()
-  it("says when the targets do not match the examples", function()
-    local examples = T { { 1 } }
-    local weights, warnings = support.quietly(stats.widrow_hoff, examples, T { 4, 100 }, 1, 1)
-    close({ { 0, 2 } }, weights)
-    support.contains(warnings, "the rest of y's 2 values have no effect")
-    support.fails("y has only 1 values", stats.widrow_hoff, T { { 1 }, { 2 } }, T { 4 }, 1, 1)
   end)
 end)

@@ -1,5 +1,6 @@
 --- ARIMA for one series, by exact maximum likelihood, with seasonal terms and covariates if wanted. NaN is a missing
---- week.
+--- value.
+local Calendar = require "influa.time.calendar"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
@@ -8,6 +9,8 @@ local seasonal = require "influa.stats.arima.seasonal"
 local tensor = require "influa.tensor"
 
 local arima = {}
+
+local USUAL_PERIOD = Calendar.WEEKLY:steps { years = 1 } -- a plain series has no calendar of its own
 
 ---@class influa.Arima
 ---@field ar number[]
@@ -52,13 +55,14 @@ arima.RULES = {
     :means "AR terms, differences and MA terms. auto: d by the KPSS test, then p and q by the criterion.",
   seasonal = options
     .rule(nil, "{ P, D, Q } with P and Q up to 2 and D up to 1", convert_seasonal)
-    :means "The same three, at lags of whole periods.",
-  period = options.integer(52, 2):means "Weeks in a season.",
+    :means "Seasonal AR terms, differences and MA terms, at lags of whole periods.",
+  period = options.integer(USUAL_PERIOD, 2):means "The number of time steps in a seasonal cycle.",
   criterion = options.choice("aic", { "aic", "bic" }):means "What chooses the order.",
   max_order = options.integer(3, 0):means "The largest p and q that are tried.",
   constant = options.of_type("boolean"):means "Whether there is a mean, or a drift. By default, unless it differences.",
 }
-local RULES = list.merge(arima.RULES, { x = options.any() })
+local COVARIATES = options.any():means "Covariates (time, any), on which the series is regressed with ARIMA errors."
+local RULES = options.declare("influa.stats.arima.fit", list.merge(arima.RULES, { x = COVARIATES }))
 
 --- Why options have no effect.
 ---@param settings table
@@ -73,16 +77,21 @@ function arima.unused(settings)
   return reasons
 end
 
---- The covariates as (weeks, any).
+--- The covariates as (time, any).
 ---@param x any
----@param weeks integer
+---@param length integer
 ---@return influa.Tensor
-local function covariates_of(x, weeks)
-  if x == nil then return tensor.zeros { weeks, 0 } end
+local function covariates_of(x, length)
+  if x == nil then return tensor.zeros { length, 0 } end
   local columns = tensor.from(x):to("float64")
   if columns:rank() == 1 then columns = columns:unsqueeze(2) end
-  if columns:rank() ~= 2 or #columns ~= weeks then
-    fail("arima: the covariates must have a row for each of %d weeks, not shape %s", weeks, columns:shape_text())
+  if columns:rank() ~= 2 or #columns ~= length then
+    fail(
+      "shape_mismatch",
+      "arima: the covariates must have a row for each of %d values, not shape %s",
+      length,
+      columns:shape_text()
+    )
   end
   return columns
 end
@@ -92,14 +101,14 @@ end
 ---@param x influa.Tensor
 ---@param settings table
 ---@return integer[]
-local function order_of_remainder(y, x, settings)
+local function order_of_residuals(y, x, settings)
   local columns = tensor.concat({ y:unsqueeze(2), x }, 2)
   if settings.seasonal and settings.seasonal[2] > 0 then columns = columns - columns:shifted(settings.period) end
-  local remainder, regressors = columns:select(2, 1), columns:pad(2, 0, 1, 1):slice(2, 2)
+  local residuals, regressors = columns:select(2, 1), columns:pad(2, 0, 1, 1):slice(2, 2)
   local rows = columns:sum(2):known():nonzero()
   if #rows <= regressors:size(2) + 2 then return { 0, 0, 0 } end
-  local slopes = regressors:take(1, rows):least_squares(remainder:take(1, rows))
-  local found = plain.fit(remainder - regressors:matmul(slopes), settings)
+  local slopes = regressors:take(1, rows):least_squares(residuals:take(1, rows))
+  local found = plain.fit(residuals - regressors:matmul(slopes), settings)
   return { #found.ar, found.d, #found.ma }
 end
 
@@ -112,15 +121,13 @@ function arima.estimate(y, x, settings)
   local columns = covariates_of(x, #y)
   if not settings.seasonal and columns:size(2) == 0 then return plain.fit(y, settings) end
   local form = { order = settings.order, seasonal = settings.seasonal or { 0, 0, 0 }, period = settings.period }
-  if form.order == "auto" then form.order = order_of_remainder(y, columns, settings) end
+  if form.order == "auto" then form.order = order_of_residuals(y, columns, settings) end
   form.constant = settings.constant
   if form.constant == nil then form.constant = form.order[2] + form.seasonal[2] == 0 end
   return seasonal.fit(y, columns, form)
 end
 
---- Fits a series. Options: order ({ p, d, q }, or "auto": d by the KPSS test, then p and q up to max_order by the
---- criterion, "aic" or "bic"); seasonal ({ P, D, Q }) and period (52); constant (by default, there is one unless the
---- series is differenced); x (weeks, covariates), on which the series is regressed with ARIMA errors.
+--- Fits an ARIMA model to a series.
 ---@param y influa.Tensor|number[]
 ---@param given? table
 ---@return influa.Arima
@@ -132,7 +139,10 @@ end
 
 ---@param model influa.Arima
 ---@return boolean
-local function is_plain(model) return not (model.slopes or model.seasonal_ar or model.seasonal_ma or model.seasonal_d) end
+local function is_plain(model)
+  local is_seasonal = model.seasonal_ar or model.seasonal_ma or model.seasonal_d
+  return not is_seasonal and not model.slopes
+end
 
 --- The exact log-likelihood of a series under given parameters, and its covariates if the model has slopes.
 ---@param model influa.Arima
@@ -141,11 +151,11 @@ local function is_plain(model) return not (model.slopes or model.seasonal_ar or 
 ---@return number
 function arima.log_likelihood(model, y, x)
   if is_plain(model) and not x then return plain.log_likelihood(model, y) end
-  return seasonal.log_likelihood(list.merge({ period = 52 }, model), y, covariates_of(x, #y))
+  return seasonal.log_likelihood(list.merge({ period = USUAL_PERIOD }, model), y, covariates_of(x, #y))
 end
 
 --- Applies fitted parameters to a series, which may be longer than the one they came from. `x` has the covariates of
---- its weeks and of those to be forecast.
+--- its time steps and of those to be forecast.
 ---@param model influa.Arima
 ---@param y influa.Tensor
 ---@param steps integer
@@ -154,7 +164,7 @@ end
 ---@return influa.Tensor variances
 function arima.forecast(model, y, steps, x)
   if is_plain(model) and not x then return plain.forecast(model, y, steps) end
-  return seasonal.forecast(list.merge({ period = 52 }, model), y, steps, covariates_of(x, #y + steps))
+  return seasonal.forecast(list.merge({ period = USUAL_PERIOD }, model), y, steps, covariates_of(x, #y + steps))
 end
 
 return arima

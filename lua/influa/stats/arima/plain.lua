@@ -1,4 +1,4 @@
---- ARIMA without seasons or covariates, by Kalman filter. NaN is a missing week, which the filter steps over.
+--- ARIMA without seasons or covariates, by Kalman filter. NaN is a missing value, which the filter steps over.
 local core = require "influa.core.stats"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -6,7 +6,7 @@ local tensor = require "influa.tensor"
 
 local plain = {}
 
---- The likelihood has several peaks, so the search starts from each of these partial autocorrelations:
+--- The likelihood has several local maxima, so the search starts from each of these partial autocorrelations:
 --- a persistent series, and a slow cycle that the MA part nearly cancels, which is how seasons look.
 local PERSISTENT, CYCLE = { ar = { 0.7 }, ma = {} }, { ar = { 0.98, -0.9 }, ma = { 0.7 } }
 local KPSS_CRITICAL = 0.463 -- at 5%
@@ -34,7 +34,7 @@ local function differences(y, d)
   return y:take(1, y:known():nonzero())
 end
 
---- The series from its first d known weeks in a row, on which the likelihood is conditional.
+--- The series from its first d known values in a row, on which the likelihood is conditional.
 ---@param y influa.Tensor
 ---@param d integer
 ---@return influa.Tensor?
@@ -147,17 +147,20 @@ function plain.fit(y, settings)
     local series, parameters = from_start(y, d), p + q + (constant and 2 or 1)
     local count, needed = math.floor((series or y):known():sum():item()), d + parameters + 1
     if not series or count < needed then
-      table.insert(problems, ("too few weeks: %s needs %d values, but %d were given"):format(name, needed, count))
+      local message = ("the series is too short: %s needs %d values, but %d were given"):format(name, needed, count)
+      table.insert(problems, { code = "too_little_data", message = message })
     elseif exact then
       return exact
     else
       local found = fit_order(series, order, constant)
       if found then plain.add_criteria(found, parameters, count - d) end
       if found and (not best or found[settings.criterion] < best[settings.criterion]) then best = found end
-      if not found then table.insert(problems, name .. " has no finite likelihood here") end
+      if not found then
+        table.insert(problems, { code = "not_finite", message = name .. " has no finite likelihood here" })
+      end
     end
   end
-  return best or fail("%s", problems[1])
+  return best or fail(problems[1].code, "%s", problems[1].message)
 end
 
 ---@param model influa.Arima

@@ -1,6 +1,6 @@
 --- Regression with seasonal ARIMA errors, by generalised least squares on the whitened series.
---- A missing week is a zero with a regressor of its own, which gives the exact likelihood of the others (Gomez,
---- Maravall and Pena 1999). A week to be forecast is simply a missing one.
+--- A missing value is a zero with a regressor of its own, which gives the exact likelihood of the others (Gomez,
+--- Maravall and Pena 1999). A value to be forecast is simply a missing one.
 local core = require "influa.core.stats"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
@@ -11,7 +11,7 @@ local tensor = require "influa.tensor"
 local seasonal = {}
 
 local BOUND = 5 -- on atanh of the partial autocorrelations: tanh(5) = 0.9999
-local RIDGE = 1e-12 -- keeps a week that is missing in every year, and so cannot be estimated, from failing the fit
+local RIDGE = 1e-12 -- keeps a step that is missing in every period, and so cannot be estimated, from failing the fit
 
 --- The coefficients c of 1 + sign (c[1] B + c[2] B^2 + ...) = (1 + sign short(B)) (1 + sign long(B^period)).
 ---@param short number[]
@@ -34,7 +34,7 @@ local function multiplied(short, long, period, sign)
 end
 
 --- Differences each row, as the model says.
----@param rows influa.Tensor (any, weeks)
+---@param rows influa.Tensor (any, time)
 ---@param model table
 ---@return influa.Tensor
 local function differenced(rows, model)
@@ -48,15 +48,15 @@ local function differenced(rows, model)
   return rows
 end
 
---- How many weeks differencing uses up.
+--- How many values differencing uses up.
 ---@param model { d: integer?, seasonal_d: integer?, period: integer? }
 ---@return integer
-local function weeks_lost(model) return (model.d or 0) + (model.seasonal_d or 0) * (model.period or 0) end
+local function values_lost(model) return (model.d or 0) + (model.seasonal_d or 0) * (model.period or 0) end
 
 --- A series and its gaps, differenced.
 ---@class influa.Differenced
----@field series influa.Tensor (1, weeks)
----@field gaps influa.Tensor (missing weeks, weeks)
+---@field series influa.Tensor (1, time)
+---@field gaps influa.Tensor (missing values, time)
 ---@field count integer how many values are left to fit
 
 --- Nil when there are too few values.
@@ -65,7 +65,7 @@ local function weeks_lost(model) return (model.d or 0) + (model.seasonal_d or 0)
 ---@return influa.Differenced?
 local function difference_with_gaps(y, model)
   local missing = y:known():eq(0):nonzero()
-  local count = #y - #missing - weeks_lost(model)
+  local count = #y - #missing - values_lost(model)
   if count < 1 then return nil end
   local gaps = missing:unsqueeze(2):eq(tensor.range(1, #y))
   return { series = differenced(y:fill_missing(0):unsqueeze(1), model), gaps = differenced(gaps, model), count = count }
@@ -73,14 +73,14 @@ end
 
 --- The sums of products of the whitened rows, after what the gaps explain is taken out of them.
 ---@param model table
----@param rows influa.Tensor (any, weeks)
+---@param rows influa.Tensor (any, time)
 ---@param gaps influa.Tensor
 ---@return { products: influa.Tensor, log_determinant: number, of_gaps: influa.Tensor?, with_gaps: influa.Tensor? }
 local function whitened_products(model, rows, gaps)
   local ar = multiplied(model.ar, model.seasonal_ar or {}, model.period or 0, -1)
   local ma = multiplied(model.ma, model.seasonal_ma or {}, model.period or 0, 1)
   local white, log_determinant = core.arma_whiten(tensor.concat({ rows, gaps }, 1), ar, ma)
-  if not numbers.is_finite(log_determinant) then errors.fail("the model is not stationary") end
+  if not numbers.is_finite(log_determinant) then errors.fail("not_stationary", "the model is not stationary") end
   local all = white:matmul(white:transpose())
   local products = all:slice(1, 1, #rows):slice(2, 1, #rows)
   if #gaps == 0 then return { products = products, log_determinant = log_determinant } end
@@ -107,7 +107,7 @@ end
 --- The model with the best slopes and variance for its ARMA terms, and its likelihood.
 ---@param model table
 ---@param data influa.Differenced
----@param regressors influa.Tensor (any, weeks), differenced
+---@param regressors influa.Tensor (any, time), differenced
 ---@return table
 local function profiled(model, data, regressors)
   local found = whitened_products(model, tensor.concat({ data.series, regressors }, 1), data.gaps)
@@ -176,80 +176,84 @@ end
 
 --- The series and its regressors from its first value to its last, which is all that the likelihood depends on.
 ---@param y influa.Tensor
----@param x influa.Tensor (weeks, any)
+---@param x influa.Tensor (time, any)
 ---@return influa.Tensor y NaN also where a regressor is
 ---@return influa.Tensor x
 local function trimmed(y, x)
   local usable = tensor.where(x:sum(2):known(), y, tensor.NAN)
   local known = usable:known():nonzero()
   if #known == 0 then return usable, x end
-  local weeks = tensor.range(math.floor(known[1]), math.floor(known[-1]))
-  return usable:take(1, weeks), x:take(1, weeks):fill_missing(0)
+  local rows = tensor.range(math.floor(known[1]), math.floor(known[-1]))
+  return usable:take(1, rows), x:take(1, rows):fill_missing(0)
 end
 
 --- Each column's root mean square, or 1 where that is 0.
----@param rows influa.Tensor (any, weeks)
+---@param rows influa.Tensor (any, time)
 ---@return influa.Tensor (any, 1)
-local function sizes_of(rows)
+local function scales_of(rows)
   local size = rows:square():mean(2, true):sqrt()
   return tensor.where(size, size, 1)
 end
 
 ---@param all_y influa.Tensor
----@param all_x influa.Tensor (weeks, any)
+---@param all_x influa.Tensor (time, any)
 ---@param form { order: integer[], seasonal: integer[], period: integer, constant: boolean }
 ---@return influa.Arima
 function seasonal.fit(all_y, all_x, form)
   local y, x = trimmed(all_y, all_x)
-  local order, yearly = form.order, form.seasonal
-  local name = ("ARIMA(%s)(%s)"):format(table.concat(order, ","), table.concat(yearly, ","))
-  local shape = { d = order[2], seasonal_d = yearly[2], period = form.period }
-  local parameters = order[1] + order[3] + yearly[1] + yearly[3] + x:size(2) + (form.constant and 2 or 1)
+  local order, seasonal_order = form.order, form.seasonal
+  local name = ("ARIMA(%s)(%s)"):format(table.concat(order, ","), table.concat(seasonal_order, ","))
+  local shape = { d = order[2], seasonal_d = seasonal_order[2], period = form.period }
+  local arma_terms = order[1] + order[3] + seasonal_order[1] + seasonal_order[3]
+  local parameters = arma_terms + x:size(2) + (form.constant and 2 or 1)
   local centre = 0.0 -- sums of squares lose their digits when the level is far from zero
-  if form.constant or weeks_lost(shape) > 0 then centre = y:known_mean():item() end
+  if form.constant or values_lost(shape) > 0 then centre = y:known_mean():item() end
   local data = difference_with_gaps(y - centre, shape)
-  local needed = weeks_lost(shape) + math.max(yearly[1], yearly[3]) * form.period + parameters + 1
-  if not data or data.count + weeks_lost(shape) < needed then
-    return errors.fail("too few weeks: %s needs %d values, but %d were given", name, needed, y:known():sum():item())
+  local needed = values_lost(shape) + math.max(seasonal_order[1], seasonal_order[3]) * form.period + parameters + 1
+  if not data or data.count + values_lost(shape) < needed then
+    local template = "the series is too short: %s needs %d values, but %d were given"
+    return errors.fail("too_little_data", template, name, needed, y:known():sum():item())
   end
 
   local regressors = differenced(x:transpose(), shape)
   if form.constant then regressors = regressors:pad(1, 0, 1, 1) end
-  local sizes, best = sizes_of(regressors), nil
+  local sizes, best = scales_of(regressors), nil
   for _, start in ipairs(plain.starts(order[1], order[3])) do
     local first = list.merge(shape, start, {
-      seasonal_ar = list.copy({ 0.2, 0 }, yearly[1]),
-      seasonal_ma = list.copy({ yearly[2] > 0 and 0.5 or 0, 0 }, yearly[3]),
+      seasonal_ar = list.copy({ 0.2, 0 }, seasonal_order[1]),
+      seasonal_ma = list.copy({ seasonal_order[2] > 0 and 0.5 or 0, 0 }, seasonal_order[3]),
     })
     local found = optimise(first, data, regressors / sizes)
     if found and (not best or found.log_likelihood > best.log_likelihood) then best = found end
   end
-  if not best then return errors.fail("%s has no finite likelihood here", name) end
+  if not best then return errors.fail("not_finite", "%s has no finite likelihood here", name) end
 
   best.slopes = (best.slopes / sizes:vector()):totable()
   best.mean = form.constant and table.remove(best.slopes) or 0.0
-  if weeks_lost(shape) == 0 then best.mean = best.mean + centre end
+  if values_lost(shape) == 0 then best.mean = best.mean + centre end
   plain.add_criteria(best, parameters, data.count)
   return best
 end
 
---- What the regressors add to each week.
+--- What the regressors add to each value.
 ---@param model influa.Arima
 ---@param x influa.Tensor
 ---@return influa.Tensor
 local function regression_of(model, x)
   local slopes = model.slopes or {}
-  if x:size(2) ~= #slopes then errors.fail("the model has %d covariates, but %d were given", #slopes, x:size(2)) end
+  if x:size(2) ~= #slopes then
+    errors.fail("shape_mismatch", "the model has %d covariates, but %d were given", #slopes, x:size(2))
+  end
   return x:matmul(tensor.new(slopes))
 end
 
 --- The whitened errors of a series under a model, and how many there are.
 ---@param model influa.Arima
----@param remainder influa.Tensor the series less its regression
+---@param residuals influa.Tensor the series less its regression
 ---@return table? found nil when there are too few values
 ---@return integer count
-local function errors_of(model, remainder)
-  local data = difference_with_gaps(remainder, model)
+local function errors_of(model, residuals)
+  local data = difference_with_gaps(residuals, model)
   if not data then return nil, 0 end
   return whitened_products(model, data.series - (model.mean or 0), data.gaps), data.count
 end
@@ -269,14 +273,14 @@ end
 ---@param model influa.Arima
 ---@param y influa.Tensor
 ---@param steps integer
----@param x influa.Tensor (weeks + steps, any)
+---@param x influa.Tensor (time + steps, any)
 ---@return influa.Tensor means
 ---@return influa.Tensor variances
 function seasonal.forecast(model, y, steps, x)
   local regression = regression_of(model, x)
-  local remainder = y:pad(1, 0, steps, tensor.NAN) - regression
-  local known = remainder:known():nonzero()
-  local found = #known > 0 and errors_of(model, remainder:slice(1, math.floor(known[1])))
+  local residuals = y:pad(1, 0, steps, tensor.NAN) - regression
+  local known = residuals:known():nonzero()
+  local found = #known > 0 and errors_of(model, residuals:slice(1, math.floor(known[1])))
   if not found then return tensor.full({ steps }, tensor.NAN), tensor.full({ steps }, tensor.NAN) end
   -- The gaps hold zeros, so each one's slope is minus its best estimate.
   local estimates = -tensor.solve(found.of_gaps, found.with_gaps):vector()

@@ -1,7 +1,7 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, list = influa.tensor, influa.list
+local list, refuses, tensor = influa.list, support.refuses, influa.tensor
 
 describe("a simulated panel", function()
   it("is settled by its seed, and reads back from its own file", function()
@@ -30,12 +30,12 @@ describe("a simulated panel", function()
   end)
 
   it("may report an epidemic of one's own", function()
-    local epidemic = (-((T.range(1, 60) - 30) / 5):square()):exp()
+    local epidemic = (-((tensor.range(1, 60) - 30) / 5):square()):exp()
     local worlds = influa.simulate.worlds { incidence = epidemic:reshape({ -1, 1, 1 }):expand { 60, 2, 50 }, seed = 1 }
     local shares = worlds.values / worlds.values:known_mean(1)
     assert.near(30, shares:known_mean(3):known_mean(2):argmax():item(), 1)
     assert.equal(60, #influa.simulate { incidence = epidemic })
-    support.fails("from 0 up", influa.simulate, { incidence = { 1, -1 } })
+    refuses("bad_option", influa.simulate, { incidence = { 1, -1 } })
   end)
 end)
 

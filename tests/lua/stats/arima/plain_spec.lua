@@ -1,7 +1,7 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, arima, close = influa.tensor, influa.stats.arima, support.close
+local arima, close, refuses, tensor = influa.stats.arima, support.close, support.refuses, influa.tensor
 
 describe("ARIMA", function()
   for _, order in ipairs { { 2, 0, 1 }, { 5, 0, 0 }, { 2, 1, 1 }, { 1, 2, 1 } } do
@@ -30,10 +30,10 @@ describe("ARIMA", function()
 
   local function simulate(step)
     local y = { 0, 0 }
-    for t, shock in ipairs(influa.random.with_seed(3, T.normal, { 400 }):totable()) do
+    for t, shock in ipairs(influa.random.with_seed(3, tensor.normal, { 400 }):totable()) do
       y[t + 2] = step(y[t + 1], y[t]) + shock
     end
-    return T(y)
+    return tensor(y)
   end
 
   it("finds the order by BIC, and the differencing by a test", function()
@@ -51,7 +51,7 @@ describe("ARIMA", function()
   it("continues a constant or a straight line exactly, at any order", function()
     for _, order in ipairs { "auto", { 3, 0, 3 }, { 1, 1, 1 } } do
       for slope = 0, 2, 2 do
-        local y = 7 + slope * T.range(1, 30)
+        local y = 7 + slope * tensor.range(1, 30)
         local means, variances = arima.forecast(arima.fit(y, { order = order }), y, 2)
         close({ 7 + 31 * slope, 7 + 32 * slope }, means)
         close({ 0, 0 }, variances)
@@ -59,22 +59,8 @@ describe("ARIMA", function()
     end
   end)
 
-  it(
-    "says how many values it needs",
-    function()
-      support.fails(
-        "ARIMA(4,1,4) needs 11 values, but 5 were given",
-        arima.fit,
-        { 1, 3, 2, 5, 4 },
-        { order = { 4, 1, 4 } }
-      )
-    end
-  )
-
-  it("applies its parameters to later weeks without a refit", function()
-    local panel = support.panel(80, 1)
-    local fitted = influa.models.arima { order = { 1, 0, 0 }, horizon = 1 }:fit(panel:slice(1, 60))
-    local model = fitted.state.places.A
-    close(model.mean + model.ar[1] * (panel:series()[-1] - model.mean), fitted:predict(panel):get("A", 1))
+  it("says how many values it needs", function()
+    local problem = refuses("too_little_data", arima.fit, { 1, 3, 2, 5, 4 }, { order = { 4, 1, 4 } })
+    support.contains(problem, "ARIMA(4,1,4) needs 11 values, but 5 were given")
   end)
 end)

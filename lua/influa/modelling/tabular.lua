@@ -26,7 +26,7 @@ function tabular.counts(default) return options.list(options.integer(), default)
 local RULES = {
   predictors = tabular.counts():means "How many (series, lag) columns to keep, or a list to choose from; else all.",
   covariate_predictors = tabular.counts():means "The same, for the covariates' latest values.",
-  folds = options.integer(4, 2):means "Blocks of weeks in the cross-validation that chooses from lists.",
+  folds = options.integer(4, 2):means "The number of blocks of time in the cross-validation that chooses from lists.",
 }
 local DEFAULTS = { strategy = "msop", target = "level", features = {}, covariates = "latest" }
 
@@ -46,7 +46,7 @@ end
 local function ranked(correlations, output, counts)
   if not correlations then return tensor.zeros { 0 } end
   if not counts then return correlations[output]:known():nonzero() end
-  if #counts == 0 then fail("a list of predictors to choose from cannot be empty") end
+  if #counts == 0 then fail("bad_option", "a list of predictors to choose from cannot be empty") end
   local most = math.max(table.unpack(counts --[[@as any]]))
   return regression.strongest(correlations[output], most)
 end
@@ -71,8 +71,8 @@ function tabular.cross_validate(method, x, y, settings)
   for _, fold in ipairs(regression.folds(#x, settings.folds)) do
     local state = method.fit(x:take(1, fold.training), y:take(1, fold.training), values, settings)
     local predicted = method.predict(state, x:take(1, fold.held_out), values)
-    local misses = predicted - y:take(1, fold.held_out):unsqueeze(2)
-    total = total + misses:square():sum(1)
+    local residuals = predicted - y:take(1, fold.held_out):unsqueeze(2)
+    total = total + residuals:square():sum(1)
   end
   return total
 end
@@ -164,17 +164,17 @@ end
 ---@param defaults table options, and other defaults
 ---@return fun(options?: table): influa.Model
 function tabular.define(name, method, defaults)
-  local definition = { name = name, window = 52, options = list.merge(RULES, DEFAULTS, defaults) }
+  local definition = { name = name, options = list.merge(RULES, DEFAULTS, defaults) }
   for key, rule in pairs(RULES) do
     definition.options[key] = definition.options[key]:means(rule.meaning)
   end
   function definition.fit(examples, settings) return fit(method, examples, settings) end
   function definition.predict(outputs, x, _, latest)
     local columns = columns_of(x, latest)
-    local predictions = list.map(
-      outputs,
-      function(output) return method.predict(output.state, columns:take(2, output.columns), { output.choice.setting }) end
-    )
+    local predictions = list.map(outputs, function(output)
+      local chosen = columns:take(2, output.columns)
+      return method.predict(output.state, chosen, { output.choice.setting })
+    end)
     return tensor.concat(predictions, 2)
   end
   function definition.explain(outputs, x, output, _, latest)
@@ -183,6 +183,7 @@ function tabular.define(name, method, defaults)
   end
   return learner.define_with(definition, {
     keeps_scalers = false,
+    usual_duration = { years = 1 },
     unused = function(...) return unused(method, ...) end,
   })
 end

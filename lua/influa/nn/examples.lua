@@ -8,7 +8,7 @@ local text = require "influa.base.text"
 
 local examples = {}
 
-local CUT_TOGETHER = 4096
+local CHUNK_SIZE = 4096 -- how many of a lazy set's examples are materialised at once
 local FIELDS = { "x", "y", "weights", "extra" }
 
 ---@class influa.Examples
@@ -16,8 +16,8 @@ local FIELDS = { "x", "y", "weights", "extra" }
 ---@field y influa.Tensor NaN where a target is missing
 ---@field weights? influa.Tensor
 ---@field extra? table<string, influa.Tensor> more inputs, by name
----@field cut? fun(rows: influa.Tensor): influa.Examples stands in for the tensors, in a window learner's large set
----@field days? influa.Tensor one for each example of such a set
+---@field cut? fun(rows: influa.Tensor): influa.Examples gives some examples of a lazy set, which holds no tensors
+---@field days? influa.Tensor the origin of each example of a lazy set
 
 examples.RULE = options.rule(nil, "a table of tensors { x = ..., y = ... }", function(value)
   if type(value) == "table" and getmetatable(value) and rawget(value, "cut") then return value end
@@ -44,7 +44,9 @@ end
 ---@param weights influa.Tensor
 ---@return influa.Tensor
 local function normalised(weights)
-  if weights:ge(0):eq(0):any() or not weights:any() then fail("nn.train: weights must be 0 or more, and not all 0") end
+  if weights:ge(0):eq(0):any() or not weights:any() then
+    fail("bad_argument", "nn.train: weights must be 0 or more, and not all 0")
+  end
   return weights / weights:mean()
 end
 
@@ -52,14 +54,15 @@ end
 ---@return integer
 function examples.count(data) return #(data.cut and data.days or data.x) end
 
----@param data influa.Examples that are cut as they are needed
+---@param data influa.Examples a lazy set, whose examples are made as they are needed
 ---@param dtype influa.DType
 ---@return influa.Examples
-local function prepare_uncut(data, dtype)
+local function prepare_lazy(data, dtype)
   local cut_as_given = assert(data.cut)
   local weights = data.weights and normalised(data.weights):to(dtype)
   if weights and #weights ~= #data.days then
-    fail("nn.train: weights has shape %s, but needs a row for each of %d examples", weights:shape_text(), #data.days)
+    local template = "nn.train: weights has shape %s, but needs a row for each of %d examples"
+    fail("shape_mismatch", template, weights:shape_text(), #data.days)
   end
   local function cut(rows)
     local part = cut_as_given(rows)
@@ -74,23 +77,29 @@ end
 ---@param dtype influa.DType
 ---@return influa.Examples
 function examples.prepare(data, dtype)
-  if data.cut then return prepare_uncut(data, dtype) end
+  if data.cut then return prepare_lazy(data, dtype) end
   local x, y = data.x, data.y
   if x:rank() == 0 or y:rank() == 0 or #x ~= #y or #x == 0 then
     local template = "nn.train: x has shape %s and y %s, but they need the same rows, at least one"
-    fail(template, x:shape_text(), y:shape_text())
+    fail("shape_mismatch", template, x:shape_text(), y:shape_text())
   end
-  if not y:known():any() then fail("nn.train: every target is missing") end
+  if not y:known():any() then fail("too_little_data", "nn.train: every target is missing") end
   if not getmetatable(data) then -- a learner's training set has more fields
     local others = list.filter(list.keys(data), function(key) return not list.contains(FIELDS, key) end)
     for _, key in ipairs(others) do
-      log.warn("nn.train: the examples' '%s' has no effect; %s", key, text.suggest(key, FIELDS))
+      log.warn("unused_option", "nn.train: the examples' '%s' has no effect; %s", key, text.suggest(key, FIELDS))
     end
   end
   local prepared = examples.map(data, function(values, name)
     local rows = tensor.from(values)
     if rows:rank() == 0 or #rows ~= #x then
-      fail("nn.train: %s has shape %s, but needs a row for each of %d examples", name, rows:shape_text(), #x)
+      fail(
+        "shape_mismatch",
+        "nn.train: %s has shape %s, but needs a row for each of %d examples",
+        name,
+        rows:shape_text(),
+        #x
+      )
     end
     return rows
   end)
@@ -115,7 +124,7 @@ end
 ---@return fun(): influa.Examples?
 function examples.batches(data, size, order)
   local count, seen = examples.count(data), 0
-  local held, before_held, held_count = data, 0, 0
+  local chunk, chunk_offset, chunk_size = data, 0, 0
   return function()
     if seen == count then return nil end
     local first, last = seen + 1, math.min(seen + size, count)
@@ -124,13 +133,13 @@ function examples.batches(data, size, order)
       local rows = order:slice(1, first, last)
       return examples.map(data, function(values) return values:take(1, rows) end)
     end
-    if data.cut and last > before_held + held_count then
-      before_held = first - 1
-      held_count = math.min(math.ceil(CUT_TOGETHER / size) * size, count - before_held)
-      local positions = tensor.range(first, before_held + held_count)
-      held = data.cut(order and order:take(1, positions) or positions)
+    if data.cut and last > chunk_offset + chunk_size then
+      chunk_offset = first - 1
+      chunk_size = math.min(math.ceil(CHUNK_SIZE / size) * size, count - chunk_offset)
+      local positions = tensor.range(first, chunk_offset + chunk_size)
+      chunk = data.cut(order and order:take(1, positions) or positions)
     end
-    return examples.map(held, function(values) return values:slice(1, first - before_held, last - before_held) end)
+    return examples.map(chunk, function(values) return values:slice(1, first - chunk_offset, last - chunk_offset) end)
   end
 end
 

@@ -3,12 +3,16 @@ local attention = require "influa.nn.layers.attention"
 local cells = require "influa.nn.layers.cells"
 local compile = require "influa.nn.compile"
 local containers = require "influa.nn.layers.containers"
+local distributions = require "influa.nn.distributions"
 local module = require "influa.nn.module"
 local optimizers = require "influa.nn.optimizers"
+local plain = require "influa.nn.plain"
 local recurrent = require "influa.nn.layers.recurrent"
+local schedules = require "influa.nn.schedules"
 local shapes = require "influa.nn.layers.shapes"
+local surplus = require "influa.nn.surplus"
 
-return {
+return surplus.checked("nn", {
   module = module.new,
   parameter = module.parameter,
   training = module.training,
@@ -35,12 +39,31 @@ return {
   sum = containers.sum,
   residual = containers.residual,
 
-  distributions = require "influa.nn.distributions",
+  train = require "influa.nn.train",
   losses = require "influa.nn.losses",
   sgd = optimizers.sgd,
   adam = optimizers.adam,
   adamw = optimizers.adamw,
-  schedules = require "influa.nn.schedules",
-  train = require "influa.nn.train",
-  plain = require "influa.nn.plain",
-}
+  schedules = surplus.checked("nn.schedules", {
+    constant = schedules.constant,
+    cosine = schedules.cosine,
+    step = schedules.step,
+    inverse_sqrt = schedules.inverse_sqrt,
+  }),
+  distributions = surplus.checked("nn.distributions", {
+    normal = distributions.normal,
+    student = distributions.student,
+    lognormal = distributions.lognormal,
+    negative_binomial = distributions.negative_binomial,
+  }),
+  plain = surplus.checked("nn.plain", {
+    linear = plain.linear,
+    lstm = plain.lstm,
+    gru = plain.gru,
+    attention = plain.attention,
+    layer_norm = plain.layer_norm,
+    dropout = plain.dropout,
+    pinball = plain.pinball,
+    adam = plain.adam,
+  }),
+})

@@ -9,21 +9,23 @@ local terms = {}
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@return influa.Tensor
-local function error_of(name, prediction, target)
+local function residuals(name, prediction, target)
   local predicted, wanted = tensor.shape_text(prediction), tensor.shape_text(target)
-  if predicted ~= wanted then fail("%s: the prediction has shape %s, but the target %s", name, predicted, wanted) end
+  if predicted ~= wanted then
+    fail("shape_mismatch", "%s: the prediction has shape %s, but the target %s", name, predicted, wanted)
+  end
   return prediction - target
 end
 
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@return influa.Tensor
-function terms.mse(prediction, target) return error_of("mse", prediction, target):square() end
+function terms.mse(prediction, target) return residuals("mse", prediction, target):square() end
 
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@return influa.Tensor
-function terms.mae(prediction, target) return error_of("mae", prediction, target):abs() end
+function terms.mae(prediction, target) return residuals("mae", prediction, target):abs() end
 
 --- The error as a share of the target, and 0 where that is 0.
 ---@param prediction influa.Tensor
@@ -31,11 +33,11 @@ function terms.mae(prediction, target) return error_of("mae", prediction, target
 ---@return influa.Tensor
 function terms.relative_error(prediction, target)
   local counted = target:ne(0)
-  local relative = error_of("mape", prediction, target) / tensor.where(counted, target, 1)
+  local relative = residuals("mape", prediction, target) / tensor.where(counted, target, 1)
   return (relative * counted):abs()
 end
 
---- Scaled up so that their mean is that over the targets that are not zero.
+--- The terms are scaled up, so that their mean is the mean over the targets that are not zero.
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@return influa.Tensor
@@ -49,15 +51,15 @@ end
 ---@param delta? number
 ---@return influa.Tensor
 function terms.huber(prediction, target, delta)
-  local size = error_of("huber", prediction, target):abs()
+  local size = residuals("huber", prediction, target):abs()
   local near = size:minimum(delta or 1)
   return near * (size - near / 2)
 end
 
---- At the median.
+--- The quantile loss at the median.
 ---@param prediction influa.Tensor
 ---@param target influa.Tensor
 ---@return influa.Tensor
-function terms.pinball(prediction, target) return error_of("pinball", prediction, target):abs() / 2 end
+function terms.pinball(prediction, target) return residuals("pinball", prediction, target):abs() / 2 end
 
 return terms

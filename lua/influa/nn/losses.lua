@@ -1,9 +1,9 @@
 --- Losses: (prediction, target) -> a scalar tensor. `influa.define_loss` adds to them.
 local fused = require "influa.core.fused"
+local surplus = require "influa.nn.surplus"
 local tensor = require "influa.tensor"
 local terms = require "influa.nn.loss_terms"
 
----@type table<string, function>
 local losses = {}
 
 --- Mean squared error.
@@ -45,4 +45,11 @@ function losses.pinball(prediction, target, levels)
   return fused.pinball(prediction, target, wanted)
 end
 
-return losses
+---@type table<string, function>
+return surplus.checked("nn.losses", {
+  mse = losses.mse,
+  mae = losses.mae,
+  mape = losses.mape,
+  huber = losses.huber,
+  pinball = losses.pinball,
+})

@@ -1,4 +1,5 @@
 --- What training minimises: a loss, averaged over a batch's known targets by their weights.
+local Registry = require "influa.nn.registry"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local losses = require "influa.nn.losses"
@@ -8,20 +9,21 @@ local terms = require "influa.nn.loss_terms"
 
 local objective = {}
 
-local BUILT_IN = list.merge(losses) -- before any is added
-local DEFINITION = {
-  name = options.required(options.of_type("string")),
-  loss = options.required(options.of_type("function")),
-}
+local registry = Registry.new("loss", losses)
+local BUILT_IN = registry.built_in
+local DEFINITION = options.declare("influa.define_loss", {
+  name = options.required(options.of_type("string")):means "What the `loss` option calls it.",
+  loss = options
+    .required(options.of_type("function"))
+    :means "loss(prediction, target, extra) returns a scalar, or a term for each example or target.",
+})
 
---- Registers a loss under a name, for `nn.train` and for any network model's `loss` option.
---- `loss(prediction, target)` returns a scalar, or else a term for each example or target, which are then averaged,
---- by their weights if there are any, and without those of missing targets.
+--- Registers a loss under a name, for `nn.train` and for any network model's `loss` option. If it returns terms, they
+--- are averaged, by the examples' weights if there are any, and without those of missing targets.
 ---@param given { name: string, loss: function }
 function objective.define_loss(given)
   local definition = options.check("define_loss", given, DEFINITION)
-  if BUILT_IN[definition.name] then fail("define_loss: '%s' is built in; choose another name", definition.name) end
-  losses[definition.name] = definition.loss
+  registry:define(definition.name, definition.loss)
 end
 
 --- The option rule for the name of a loss.
@@ -30,7 +32,7 @@ end
 function objective.rule(default)
   local expected = ("one of %s, or a name given to define_loss"):format(table.concat(list.keys(BUILT_IN), ", "))
   return options.rule(default, expected, function(name)
-    if losses[name] then return name end
+    if registry:find(name) then return name end
   end)
 end
 
@@ -38,7 +40,7 @@ end
 ---@param t influa.Tensor
 ---@param like influa.Tensor
 ---@return influa.Tensor
-local function widened(t, like)
+local function with_rank_of(t, like)
   while t:rank() < like:rank() do
     t = t:unsqueeze(-1)
   end
@@ -46,17 +48,18 @@ local function widened(t, like)
 end
 
 --- The weighted mean of a batch's terms. One is left out if it is NaN and its example lacks a target.
----@param each influa.Tensor
+---@param loss_terms influa.Tensor
 ---@param batch influa.Examples
 ---@return influa.Tensor
-local function weighted_mean(each, batch)
-  if #each ~= #batch.y then
-    fail("the loss gave shape %s; it must give a scalar, or terms for each of %d examples", each:shape_text(), #batch.y)
+local function weighted_mean(loss_terms, batch)
+  if #loss_terms ~= #batch.y then
+    local template = "the loss gave shape %s; it must give a scalar, or terms for each of %d examples"
+    fail("shape_mismatch", template, loss_terms:shape_text(), #batch.y)
   end
   local lacks_target = 1 - batch.y:known():reshape({ #batch.y, -1 }):min(2)
-  local is_counted = 1 - (1 - each:known()) * widened(lacks_target, each)
-  local counted = tensor.where(is_counted, each, 0)
-  if batch.weights then counted = counted * widened(batch.weights, each) end
+  local is_counted = 1 - (1 - loss_terms:known()) * with_rank_of(lacks_target, loss_terms)
+  local counted = tensor.where(is_counted, loss_terms, 0)
+  if batch.weights then counted = counted * with_rank_of(batch.weights, loss_terms) end
   return counted:sum() / is_counted:sum():maximum(1)
 end
 
@@ -67,7 +70,7 @@ end
 ---@return fun(prediction: influa.Tensor, batch: influa.Examples): influa.Tensor
 function objective.new(loss, is_plain, compiled)
   local compute = loss
-  if type(loss) ~= "function" then compute = options.pick("loss", loss, losses) end
+  if type(loss) ~= "function" then compute = registry:pick(loss) end
   ---@cast compute function
   local name = list.find(list.keys(BUILT_IN), function(each) return BUILT_IN[each] == compute end)
   if name and is_plain then
@@ -79,11 +82,18 @@ function objective.new(loss, is_plain, compiled)
   compute = compiled(compute)
   return function(prediction, batch)
     local value = compute(prediction, batch.y, batch.extra)
-    if not tensor.is_tensor(value) then fail("the loss must give a tensor, not %s", options.show(value)) end
+    if not tensor.is_tensor(value) then
+      fail("bad_return_value", "the loss must give a tensor, not %s", options.show(value))
+    end
     if value:rank() > 0 and (value:size() > 1 or #batch.y == 1) then return weighted_mean(value, batch) end
-    if batch.weights then fail("with weights, the loss must give a term for each example, not their mean") end
+    if batch.weights then
+      fail("bad_return_value", "with weights, the loss must give a term for each example, not their mean")
+    end
     if not value:known():any() and batch.y:known():eq(0):any() then
-      fail("some targets are missing, so the loss must give a term for each, or take their known_mean")
+      fail(
+        "bad_return_value",
+        "some targets are missing, so the loss must give a term for each, or take their known_mean"
+      )
     end
     return value
   end

@@ -1,9 +1,13 @@
---- Optimisers. `step()` applies the parameters' gradients and clears them.
-local fail = require("influa.base.errors").fail
+--- Optimisers. `step()` applies the parameters' gradients and clears them. An optimiser's options are also its fields,
+--- which may be read and set between steps.
+local errors = require "influa.base.errors"
 local fused = require "influa.core.fused"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local options = require "influa.base.options"
+local surplus = require "influa.nn.surplus"
 local tensor = require "influa.tensor"
+local text = require "influa.base.text"
 
 local optimizers = {}
 
@@ -11,57 +15,101 @@ local optimizers = {}
 ---@field steps integer taken so far
 ---@field parameters influa.Tensor[]
 ---@field step fun(self: influa.Optimizer)
+---@field [string] any its options
 
 local COMMON = {
-  rate = options.number(0.001),
-  weight_decay = options.number(0),
-  clip = options.number(), -- the largest norm of all gradients together
-  schedule = options.of_type("function"), -- step -> a factor on the rate
+  rate = options.number(0.001):means "The learning rate.",
+  weight_decay = options.number(0):means "How strongly the weights are pulled towards zero.",
+  clip = options.number():means "The largest norm of all gradients together.",
+  schedule = options
+    .of_type("function")
+    :means "A function from the step to a factor on the rate, such as those in nn.schedules.",
 }
-local SGD = list.merge(COMMON, { momentum = options.number(0, 0, 1) })
-local ADAM = list.merge(COMMON, {
-  beta1 = options.number(0.9, 0, 1),
-  beta2 = options.number(0.999, 0, 1),
-  epsilon = options.number(1e-8),
+local SGD = list.merge(COMMON, {
+  momentum = options.number(0, 0, 1):means "The share of each step's velocity that is carried into the next.",
 })
+local ADAM = list.merge(COMMON, {
+  beta1 = options.number(0.9, 0, 1):means "The decay rate of the gradients' moving average.",
+  beta2 = options.number(0.999, 0, 1):means "The decay rate of the squared gradients' moving average.",
+  epsilon = options.number(1e-8):means "Is added to the denominator, to avoid dividing by zero.",
+})
+options.declare("influa.nn.sgd", SGD)
+options.declare("influa.nn.adam", ADAM)
+options.declare("influa.nn.adamw", ADAM)
 
----@param parameters influa.Tensor[]
----@param settings table
----@param update fun(step: integer, rate: number, grad_scale: number)
----@return influa.Optimizer
-local function optimizer(parameters, settings, update)
-  if not list.is_list(parameters) then fail("an optimiser needs a list of parameters, such as module:parameters()") end
-  if #parameters == 0 then fail("there are no parameters to train; make them with nn.parameter") end
+---@param parameters any
+local function check_parameters(parameters)
+  if not list.is_list(parameters) then
+    errors.fail("bad_argument", "an optimiser needs a list of parameters, such as module:parameters()")
+  end
+  if #parameters == 0 then
+    errors.fail("bad_argument", "there are no parameters to train; make them with nn.parameter")
+  end
   for i, parameter in ipairs(parameters) do
     if not tensor.is_parameter(parameter) then
-      fail("item %d cannot be trained: it must come straight from nn.parameter or with_grad", i)
+      errors.fail("bad_argument", "item %d cannot be trained: it must come straight from nn.parameter or with_grad", i)
     end
   end
-  return {
-    steps = 0,
-    parameters = parameters,
-    step = function(self)
-      self.steps = self.steps + 1
-      local rate, grad_scale = settings.rate, 1.0
-      if settings.schedule then rate = rate * settings.schedule(self.steps) end
-      if settings.clip then
-        local norm = fused.grad_norm(parameters)
-        if norm > settings.clip then grad_scale = settings.clip / norm end
-      end
-      update(self.steps, rate, grad_scale)
-    end,
-  }
 end
 
---- Stochastic gradient descent. Like the others, its `step()` applies the gradients and clears them. Options:
---- rate, momentum, weight_decay, clip, schedule.
+--- Sets one of an optimiser's fields, and warns if that has no effect on training.
+---@param name string the optimiser's
+---@param rules table<string, influa.Rule>
+---@param fields table
+---@param key any
+---@param value any
+local function set_field(name, rules, fields, key, value)
+  if rules[key] then
+    local ok, checked = errors.try(options.check, name, { [key] = value }, rules)
+    if not ok then return log.warn_of(checked, "bad_option", "optimizer.%s stays as it was", key) end
+    fields[key] = checked[key]
+  elseif key == "parameters" then
+    log.warn_once("unused_option", "%s: its parameters cannot be replaced; make a new optimiser for others", name)
+  else
+    if key ~= "step" and key ~= "steps" then
+      local suggestion = text.suggest(key, list.keys(rules))
+      log.warn_once("unused_option", "%s: setting '%s' has no effect on training; %s", name, key, suggestion)
+    end
+    fields[key] = value
+  end
+end
+
+---@param name string
+---@param rules table<string, influa.Rule>
+---@param parameters influa.Tensor[]
+---@param given? table
+---@param update fun(settings: table, rate: number, grad_scale: number) changes the parameters
+---@return influa.Optimizer
+local function new_optimizer(name, rules, parameters, given, update)
+  local fields = options.check(name, given, rules)
+  check_parameters(parameters)
+  fields.steps = 0
+  fields.parameters = parameters
+  fields.step = surplus.checked_method("optimizer:step", function(_)
+    fields.steps = fields.steps + 1
+    local rate, grad_scale = fields.rate, 1.0
+    if fields.schedule then rate = rate * fields.schedule(fields.steps) end
+    if fields.clip then
+      local norm = fused.grad_norm(parameters)
+      if norm > fields.clip then grad_scale = fields.clip / norm end
+    end
+    update(fields, rate, grad_scale)
+  end)
+  return setmetatable({}, { -- the table stays empty, so that every assignment is seen
+    __index = fields,
+    __newindex = function(_, key, value) set_field(name, rules, fields, key, value) end,
+    __pairs = function() return pairs(fields) end,
+  })
+end
+
+--- Stochastic gradient descent. As with the other optimisers, its `step()` applies the gradients and clears them, and
+--- its options are fields that may be set between steps: `optimizer.rate = 0.01`.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
 function optimizers.sgd(parameters, given)
-  local settings = options.check("nn.sgd", given, SGD)
   local velocities = {}
-  return optimizer(parameters, settings, function(_, rate, grad_scale)
+  return new_optimizer("nn.sgd", SGD, parameters, given, function(settings, rate, grad_scale)
     for i, parameter in ipairs(parameters) do
       local weights, grad = parameter:detach(), parameter:grad()
       if grad then
@@ -74,34 +122,38 @@ function optimizers.sgd(parameters, given)
   end)
 end
 
+---@param name string
 ---@param parameters influa.Tensor[]
----@param settings table
----@param decoupled boolean
+---@param given? table
+---@param is_decoupled boolean whether weight decay shrinks the weights directly
 ---@return influa.Optimizer
-local function adam(parameters, settings, decoupled)
-  local moments = list.map(parameters, function(p) return tensor.zeros({ 2, p:size() }, p:dtype()) end)
-  local now = list.merge(settings, {
-    decay = decoupled and 0 or settings.weight_decay,
-    decoupled_decay = decoupled and settings.weight_decay or 0,
-  })
-  return optimizer(parameters, settings, function(step, rate, grad_scale)
-    now.step = step
-    now.rate = rate
-    now.grad_scale = grad_scale
-    fused.adam(parameters, moments, now)
+local function adam(name, parameters, given, is_decoupled)
+  local moments
+  return new_optimizer(name, ADAM, parameters, given, function(settings, rate, grad_scale)
+    moments = moments or list.map(parameters, function(p) return tensor.zeros({ 2, p:size() }, p:dtype()) end)
+    fused.adam(parameters, moments, {
+      step = settings.steps,
+      rate = rate,
+      grad_scale = grad_scale,
+      beta1 = settings.beta1,
+      beta2 = settings.beta2,
+      epsilon = settings.epsilon,
+      decay = is_decoupled and 0 or settings.weight_decay,
+      decoupled_decay = is_decoupled and settings.weight_decay or 0,
+    })
   end)
 end
 
---- Adam; weight decay is added to the gradient. Options: rate, beta1, beta2, epsilon, weight_decay, clip, schedule.
+--- Adam (Kingma and Ba 2015). Weight decay is added to the gradient.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adam(parameters, given) return adam(parameters, options.check("nn.adam", given, ADAM), false) end
+function optimizers.adam(parameters, given) return adam("nn.adam", parameters, given, false) end
 
 --- AdamW: as Adam, but weight decay shrinks the weights directly.
 ---@param parameters influa.Tensor[]
 ---@param given? table
 ---@return influa.Optimizer
-function optimizers.adamw(parameters, given) return adam(parameters, options.check("nn.adamw", given, ADAM), true) end
+function optimizers.adamw(parameters, given) return adam("nn.adamw", parameters, given, true) end
 
 return optimizers

@@ -151,18 +151,18 @@ end
 --- One step of Adam or AdamW.
 ---@param parameters influa.Tensor[]
 ---@param moments influa.Tensor[] each (2, elements)
----@param s table the settings that `fused.adam` takes
-function plain.adam(parameters, moments, s)
+---@param settings table those that `fused.adam` takes
+function plain.adam(parameters, moments, settings)
   for i, parameter in ipairs(parameters) do
     local w = parameter:detach():vector()
     local mean, square = moments[i]:select(1, 1), moments[i]:select(1, 2)
-    local g = assert(parameter:grad()):vector() * s.grad_scale + s.decay * w
-    mean:assign(s.beta1 * mean + (1 - s.beta1) * g)
-    square:assign(s.beta2 * square + (1 - s.beta2) * g * g)
-    local unbiased_mean = mean / (1 - s.beta1 ^ s.step)
-    local unbiased_square = square / (1 - s.beta2 ^ s.step)
-    local direction = unbiased_mean / (unbiased_square:sqrt() + s.epsilon)
-    w:assign(w * (1 - s.rate * s.decoupled_decay) - s.rate * direction)
+    local g = assert(parameter:grad()):vector() * settings.grad_scale + settings.decay * w
+    mean:assign(settings.beta1 * mean + (1 - settings.beta1) * g)
+    square:assign(settings.beta2 * square + (1 - settings.beta2) * g * g)
+    local unbiased_mean = mean / (1 - settings.beta1 ^ settings.step)
+    local unbiased_square = square / (1 - settings.beta2 ^ settings.step)
+    local direction = unbiased_mean / (unbiased_square:sqrt() + settings.epsilon)
+    w:assign(w * (1 - settings.rate * settings.decoupled_decay) - settings.rate * direction)
     parameter:clear_grad()
   end
 end

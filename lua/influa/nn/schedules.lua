@@ -3,13 +3,13 @@ local schedules = {}
 
 ---@alias influa.Schedule fun(step: integer): number
 
---- No change.
+--- Leaves the rate as it is.
 ---@return influa.Schedule
 function schedules.constant()
   return function() return 1 end
 end
 
---- Half a cosine from 1 to 0 over `steps`, after rising evenly for `warmup` steps.
+--- Half a cosine from 1 to 0 over `steps`, after rising linearly for `warmup` steps.
 ---@param steps integer
 ---@param warmup? integer
 ---@return influa.Schedule
@@ -30,7 +30,7 @@ function schedules.step(every, factor)
   return function(step) return factor ^ ((step - 1) // every) end
 end
 
---- Rises evenly to 1 at `warmup`, then falls with the inverse square root (Vaswani et al. 2017).
+--- Rises linearly to 1 at `warmup`, then falls with the inverse square root (Vaswani et al. 2017).
 ---@param warmup integer
 ---@return influa.Schedule
 function schedules.inverse_sqrt(warmup)

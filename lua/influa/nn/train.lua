@@ -34,20 +34,28 @@ local STEPS_WORTH_COMPILING = 30
 ---@field steps integer
 ---@field stopped boolean whether a callback has asked for that
 
-local RULES = {
-  data = options.required(examples.RULE),
-  validation = examples.RULE,
-  loss = options.any("mse"),
-  optimizer = options.of_type("table"),
-  epochs = options.integer(100),
-  batch = options.integer(32),
-  shuffle = options.of_type("boolean", true),
-  patience = options.integer(),
-  compile = options.of_type("boolean"),
-  label = options.of_type("string", "training"),
-  on_step = options.of_type("function"),
-  on_epoch = options.of_type("function"),
-}
+local RULES = options.declare("influa.nn.train", {
+  data = options.required(examples.RULE):means "The training examples: { x, y, weights?, extra? }.",
+  validation = examples.RULE:means "Held-out examples. The network ends with the weights of its best epoch on them.",
+  loss = options.any("mse"):means "The name of a loss, or a function loss(prediction, y, extra).",
+  optimizer = options.of_type("table"):means "The optimiser; by default Adam, on all the network's parameters.",
+  epochs = options.integer(100):means "The most passes over the examples.",
+  batch = options.integer(32):means "The number of examples in a step.",
+  shuffle = options.of_type("boolean", true):means "Whether each epoch takes the examples in a new order.",
+  patience = options
+    .integer()
+    :means "The number of epochs without a better validation loss after which training stops.",
+  compile = options
+    .of_type("boolean")
+    :means "true compiles the network, or warns why not; false forbids it. By default it is compiled where that pays.",
+  label = options.of_type("string", "training"):means "The text beside the progress bar.",
+  on_step = options
+    .of_type("function")
+    :means 'Is called after each step with { network, epoch, step, loss }, and may return "stop".',
+  on_epoch = options
+    .of_type("function")
+    :means 'Is called after each epoch with { network, epoch, step, loss, validation }, and may return "stop".',
+})
 
 --- Runs the first backward pass, and warns if it reaches parameters that nothing will train.
 ---@param value influa.Tensor the loss
@@ -58,11 +66,11 @@ local function first_backward(value, trained)
   end -- or it would count in this step
   local used = fused.count_leaves(value)
   value:backward()
-  local strays = used - #list.filter(trained, tensor.grad)
-  if strays == 0 then return end
+  local untrained = used - #list.filter(trained, tensor.grad)
+  if untrained == 0 then return end
   local template = "nn.train: the loss uses %s that the network does not hold, so they are not trained; "
     .. "put their layers in the module's table, or call them in tensor.no_grad"
-  log.warn_once(template, text.count(strays, "parameter"))
+  log.warn_once("untrained_parameters", template, text.count(untrained, "parameter"))
 end
 
 --- Calls a callback, if there is one. Nothing that it does is recorded for gradients, and dropout is off.
@@ -133,21 +141,21 @@ end
 local function check_finite(loss, epoch)
   if numbers.is_finite(loss) then return loss end
   local template = "the loss stopped being a finite number in epoch %d; look for missing values, or lower the rate"
-  return errors.fail(template, epoch)
+  return errors.fail("not_finite", template, epoch)
 end
 
 ---@param run influa.Training
 ---@param data influa.Examples
----@param held_out? influa.Examples
+---@param validation_data? influa.Examples
 ---@return influa.History
-local function train_epochs(run, data, held_out)
+local function train_epochs(run, data, validation_data)
   local settings = run.settings
   local bar <close> = progress.start(settings.label, settings.epochs)
   local history = { training = {}, validation = {}, best_epoch = 0 }
   local least_loss, best_weights = math.huge, nil
   for epoch = 1, settings.epochs do
     history.training[epoch] = check_finite(train_epoch(run, data, epoch), epoch)
-    local validation = held_out and check_finite(tensor.no_grad(mean_loss, run, held_out), epoch)
+    local validation = validation_data and check_finite(tensor.no_grad(mean_loss, run, validation_data), epoch)
     history.validation[epoch] = validation
     if not validation then
       history.best_epoch = epoch
@@ -164,7 +172,7 @@ local function train_epochs(run, data, held_out)
   return history
 end
 
---- Gives a function that compiles another, if that is wanted. Unless it was asked for, a refusal goes unsaid.
+--- Gives a function that compiles another, if that is wanted. It warns of a failure only if `compile` is true.
 ---@param settings table
 ---@param what string
 ---@param holder? influa.Module
@@ -179,25 +187,21 @@ local function compiler(settings, what, holder)
   end
 end
 
---- Trains a network in place. `data` and `validation` are `{ x, y, weights?, extra? }`: a target that is NaN is left
---- out, `weights` has one for each example, and `extra` is a table of more tensors with a row for each. The network is
---- called as `network(x, y, extra)`, without y outside training, and a loss of your own as
---- `loss(prediction, y, extra)`. With `validation` the network ends with the weights of its best epoch, and stops after
---- `patience` epochs without a better one. `on_step` and `on_epoch` get `{ network, epoch, step, loss, validation }`,
---- and may return "stop". Other options: loss (a name or a function), optimizer (Adam), epochs, batch, shuffle, label.
---- The network is compiled where that is safe and pays. `compile = true` insists, or says why not; `false` forbids it.
+--- Trains a network in place. In the examples, a target that is NaN is left out, `weights` has a number for each
+--- example, and `extra` is a table of more tensors with a row for each. The network is called as
+--- `network(x, y, extra)`, without y outside training.
 ---@param network influa.Module
 ---@param given table
 ---@return influa.History
 local function train(network, given)
-  if not module.is_module(network) then errors.fail("nn.train: the first argument must be a module") end
+  if not module.is_module(network) then errors.fail("bad_argument", "nn.train: the first argument must be a module") end
   local settings = options.check("nn.train", given, RULES)
   if not settings.validation then options.warn_unused("nn.train", given, { patience = "there is no validation" }) end
   local parameters = network:parameters()
   local optimizer = settings.optimizer or optimizers.adam(parameters)
   local dtype = parameters[1] and parameters[1]:dtype() or "float32"
   local data = examples.prepare(settings.data, dtype)
-  local held_out = settings.validation and examples.prepare(settings.validation, dtype)
+  local validation_data = settings.validation and examples.prepare(settings.validation, dtype)
 
   local was_flushing = fused.flush_denormals(true)
   local was_recording = tensor.set_recording(true)
@@ -206,7 +210,7 @@ local function train(network, given)
     tensor.set_recording(was_recording)
   end)
   local function forward(x, y, extra) return module.apply(network, x, y, extra) end
-  local is_plain = list.all({ data, held_out }, examples.are_plain)
+  local is_plain = list.all({ data, validation_data }, examples.are_plain)
   local run = {
     network = network,
     forward = compiler(settings, "the network", network)(forward),
@@ -217,7 +221,7 @@ local function train(network, given)
     steps = 0,
     stopped = false,
   }
-  return train_epochs(run, data, held_out)
+  return train_epochs(run, data, validation_data)
 end
 
 return train

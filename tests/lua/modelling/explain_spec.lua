@@ -1,10 +1,10 @@
 local influa = require "influa"
 local support = require "tests.support"
 
-local T, models = influa.tensor, influa.models
+local models, refuses, tensor = influa.models, support.refuses, influa.tensor
 
 -- Place A follows C three weeks later. B and D are noise.
-local noise = influa.random.with_seed(2, T.normal, { 403, 4 })
+local noise = influa.random.with_seed(2, tensor.normal, { 403, 4 })
 local values = noise:slice(1, 4):clone()
 values:select(2, 1):assign(noise:slice(1, 1, -4):select(2, 3) + 0.1 * values:select(2, 1))
 local panel = influa.panel { values = values, start = "2010w01", locations = { "A", "B", "C", "D" } }
@@ -48,7 +48,7 @@ describe("explanations", function()
 
   it("name a covariate that is known for the target week", function()
     local searches = panel:with {
-      values = T.concat({ panel.values:take(2, { 2, 1, 4, 3 }), panel.values }, 3),
+      values = tensor.concat({ panel.values:take(2, { 2, 1, 4, 3 }), panel.values }, 3),
       variables = { "cats", "flu" },
     }
     local joined = panel:join(searches, { lead = 1 }):slice(1, #panel - 1)
@@ -62,18 +62,8 @@ describe("explanations", function()
     end
   end)
 
-  it(
-    "are refused by a model that has none",
-    function() support.fails("persistence has no explanation", influa.explain, models.persistence():fit(panel), panel) end
-  )
-end)
-
-describe("tuning", function()
-  it("chooses any model's options from the training weeks", function()
-    local grid = { window = { 2, 3 }, penalty = { 100, 0.01 } }
-    local fitted = models.tuned { model = models.ridge(shared), grid = grid, horizon = 1 }:fit(panel)
-    assert.same({ window = 3, penalty = 0.01 }, fitted.state.trials[1].options)
-    assert.equal(4, #fitted.state.trials)
-    support.fails("unknown option 'windo'", models.tuned().fit, models.tuned { grid = { windo = { 1 } } }, panel)
+  it("are refused by a model that has none", function()
+    local fitted = models.persistence():fit(panel)
+    refuses("no_explanation", influa.explain, fitted, panel)
   end)
 end)

@@ -7,7 +7,7 @@ local groups = require "influa.modelling.learner.groups"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
-local RECENT_WEEKS = 52 -- saliency is averaged over the windows of this many weeks
+local RECENT = { years = 1 } -- saliency is averaged over the windows of this period
 
 --- The learner's state that produces a horizon, and which of its steps that is. Recursion has only one step.
 ---@param states table[]
@@ -19,16 +19,18 @@ local function source_of(states, horizon)
   return state, state.shape.steps > 1 and horizon or 1
 end
 
---- One place's recent windows.
+--- One location's recent windows.
 ---@param group influa.Group
 ---@param place integer its position in the group
 ---@param channels? integer[]
----@param layout influa.WindowLayout
 ---@return influa.Windows
-local function recent_windows(group, place, channels, layout)
+local function recent_windows(group, place, channels)
+  local layout = group.layout
   local values = groups.keep_channels(group.values:slice(2, place, place), channels)
   local windows = Windows.training(values, group.first, layout, 1)
-  if #windows.days == 0 then windows = Windows.at_origin(values, group.first + 7 * (#values - 1), layout) end
+  if #windows.days == 0 then
+    windows = Windows.at_origin(values, layout.time:shift(group.first, #values - 1), layout)
+  end
   windows.places = tensor.full({ #windows.days }, place)
   return windows
 end
@@ -64,15 +66,16 @@ end
 ---@return influa.Rows
 local function explain(definition, state, panel, settings, request)
   local location = panel.locations[panel:find("locations", { request.location })[1]]
-  local recent = panel:without_releases():slice(-Windows.span(state.layout) - RECENT_WEEKS)
+  local span = Windows.span(groups.layout_on(state.layout, panel))
+  local recent = panel:without_releases():slice(-span - panel.time:steps(RECENT))
   local group = list.find(
     groups.split(recent, state, settings.places),
     function(candidate) return state.parts[candidate.name] and list.contains(candidate.locations, location) end
   )
-  if not group then return fail("it was not fitted for %s", location) end
+  if not group then return fail("unknown_name", "it was not fitted for %s", location) end
   local part, position = state.parts[group.name], list.positions(group.locations)[location]
   local is_joint = settings.places == "joint"
-  local windows = recent_windows(group, is_joint and 1 or position, part.channels, state.layout)
+  local windows = recent_windows(group, is_joint and 1 or position, part.channels)
 
   local source, step = source_of(part.states, request.horizon)
   local output = (step - 1) * source.shape.series + (is_joint and position or 1)
@@ -83,7 +86,7 @@ local function explain(definition, state, panel, settings, request)
 
   local names = groups.channel_names(panel.variables, is_joint and group.locations or { location })
   local kept = part.channels and list.map(part.channels, function(channel) return names[channel] end)
-  return table_of(weights:vector():totable(), x, kept or names, windows.stretches:size(3))
+  return table_of(weights:vector():totable(), x, kept or names, windows.segments:size(3))
 end
 
 return explain

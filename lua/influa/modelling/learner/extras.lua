@@ -1,24 +1,24 @@
---- What a learner may ask for besides its window, and the way between its scale and the data's own units.
+--- The extra inputs that a learner may ask for, and conversion between the transformed scale and the data's units.
 local Windows = require "influa.modelling.windows"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
+local time_of_year = require "influa.modelling.windows.time_of_year"
 local transforms = require "influa.modelling.windows.transforms"
-local weeks = require "influa.time.weeks"
 
 --- The extras of one group's windows.
 ---@class influa.Extras
 ---@field group influa.Group
 ---@field state table the model's
 ---@field horizon integer
----@field fitted_places influa.Tensor (places, series): positions among the places that the model was fitted on, or 0
----@field by_week? influa.Tensor the covariates that are known in advance, once they have been asked for
+---@field fitted_places influa.Tensor (locations, series): positions among the fitted locations, or 0
+---@field known_ahead? influa.Tensor the covariates that are known in advance, once they have been asked for
 local Extras = {}
 Extras.__index = Extras
 
 Extras.NAMES = { "place", "calendar", "week", "future", "last", "typical" }
 
-local YEAR = 365.2425
+local CALENDAR_HARMONICS = 2
 
 ---@param group influa.Group
 ---@param state table
@@ -31,7 +31,7 @@ function Extras.new(group, state, horizon)
   return setmetatable({ group = group, state = state, horizon = horizon, fitted_places = fitted_places }, Extras)
 end
 
---- Transforms values of each example's own places, one way or the other.
+--- Transforms values of each example's own locations, or inverts the transform.
 ---@param direction "apply"|"invert"
 ---@param values influa.Tensor (examples, steps, series, ...)
 ---@param windows influa.Windows
@@ -44,7 +44,7 @@ function Extras:convert(direction, values, windows)
   return converted:reshape(by_column:shape()):permute({ 3, 1, 4, 2 }):reshape(values:shape())
 end
 
---- The covariates that are known for every horizon, each moved back to its own week: (weeks + horizon, places, some).
+--- The covariates that are known for every horizon, each moved back to its own time: (time + horizon, locations, any).
 ---@return influa.Tensor
 function Extras:known_in_advance()
   local values, parts = self.group.values, {}
@@ -56,51 +56,44 @@ function Extras:known_in_advance()
     end
   end
   if #parts == 0 then
-    local template = "it needs covariates known in advance, but none is known %d weeks ahead; "
+    local template = "it needs covariates known in advance, but none is known %s ahead; "
       .. "join one with lead = %d, or give it with --nowcast FILE --delay %d"
-    fail(template, self.horizon, self.horizon, self.horizon)
+    fail("missing_covariate", template, self.group.layout.time:count(self.horizon), self.horizon, self.horizon)
   end
   return Windows.fill_gaps(tensor.concat(parts, 3))
 end
 
---- Each makes one extra from the windows, and the days (examples, steps) of the weeks to be forecast.
+--- Each makes one extra from the windows, and the days (examples, steps) of the time steps to be forecast.
 ---@type table<string, fun(self: influa.Extras, windows: influa.Windows, days: influa.Tensor): influa.Tensor>
-local MAKERS = {}
+local BUILDERS = {}
 
-function MAKERS.place(self, windows)
+function BUILDERS.place(self, windows)
   local is_pooled = self.group.name == "all" and self.state.layout.series == 1
   if not is_pooled then return tensor.ones { #windows.days } end
   local positions = self.fitted_places:select(2, 1):take(1, windows.places)
-  return tensor.where(positions, positions, tensor.NAN) -- a place that was not fitted gets no forecast
+  return tensor.where(positions, positions, tensor.NAN) -- a location that was not fitted gets no forecast
 end
 
-function MAKERS.calendar(_, _, days)
-  local angles = days:unsqueeze(3) * (2 * math.pi / YEAR) * tensor.range(1, 2)
-  return tensor.concat({ angles:sin(), angles:cos() }, 3)
+function BUILDERS.calendar(_, windows, days)
+  return time_of_year.sinusoids(windows.layout.time, days, CALENDAR_HARMONICS)
 end
 
-function MAKERS.week(self, _, days)
-  local first = math.floor(days:min():item())
-  local numbers = list.map(list.range(first, math.floor(days:max():item()), 7), function(day)
-    local _, number = weeks.number(day, self.state.layout.calendar)
-    return number
-  end)
-  return tensor.new(numbers):take(1, (days:vector() - first) / 7 + 1):reshape(days:shape())
-end
+function BUILDERS.week(_, windows, days) return time_of_year.week_numbers(windows.layout.time, days):select(3, 1) end
 
 ---@param self influa.Extras
 ---@param windows influa.Windows
 ---@param days influa.Tensor
-function MAKERS.future(self, windows, days)
-  local by_week = self.by_week or self:known_in_advance()
-  self.by_week = by_week
-  local rows = (days - self.group.first) / 7 * by_week:size(2) + windows.places:unsqueeze(2)
-  return by_week:reshape({ -1, by_week:size(3) }):take(1, rows:vector()):reshape { #days, days:size(2), -1 }
+function BUILDERS.future(self, windows, days)
+  local known_ahead = self.known_ahead or self:known_in_advance()
+  self.known_ahead = known_ahead
+  local steps_from_first = windows.layout.time:steps_between(self.group.first, days)
+  local rows = steps_from_first * known_ahead:size(2) + windows.places:unsqueeze(2)
+  return known_ahead:reshape({ -1, known_ahead:size(3) }):take(1, rows:vector()):reshape { #days, days:size(2), -1 }
 end
 
-function MAKERS.last(self, windows) return self:convert("invert", windows:last(), windows):select(2, 1) end
+function BUILDERS.last(self, windows) return self:convert("invert", windows:last(), windows):select(2, 1) end
 
-function MAKERS.typical(self, windows)
+function BUILDERS.typical(self, windows)
   local places = self.fitted_places:take(1, windows.places)
   return self.state.typical:take_or_missing(1, places:vector()):reshape(places:shape())
 end
@@ -108,14 +101,14 @@ end
 --- The named extras, each with a row for each example.
 ---@param names string[]
 ---@param windows influa.Windows
----@param first_step integer how many weeks after the windows' end the first to be forecast lies
+---@param first_step integer how many steps after the windows' end the first to be forecast lies
 ---@param steps integer
 ---@return table<string, influa.Tensor>
 function Extras:make(names, windows, first_step, steps)
-  local days = windows.days:unsqueeze(2) + 7 * tensor.range(first_step, first_step + steps - 1)
+  local days = windows.layout.time:shift(windows.days:unsqueeze(2), tensor.range(first_step, first_step + steps - 1))
   local made = {}
   for _, name in ipairs(names) do
-    made[name] = MAKERS[name](self, windows, days)
+    made[name] = BUILDERS[name](self, windows, days)
   end
   return made
 end

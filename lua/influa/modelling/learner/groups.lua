@@ -1,7 +1,7 @@
---- How a window learner meets several places:
----   pooled    one learner; each place's windows are examples
----   separate  a learner for each place
----   joint     one learner; an example holds all places, in and out
+--- How a window learner shares its work between locations, by the option `places`:
+---   pooled    one learner; each location's windows are examples
+---   separate  a learner for each location
+---   joint     one learner; an example holds all locations, as inputs and as outputs
 local list = require "influa.base.list"
 local regression = require "influa.stats.regression"
 local tensor = require "influa.tensor"
@@ -11,32 +11,43 @@ local groups = {}
 
 ---@class influa.Group
 ---@field name string
----@field values influa.Tensor (weeks, places, channels), transformed. Each variable has `series` channels
----@field first integer the first week's day
+---@field values influa.Tensor (time, locations, channels), transformed. Each variable has `series` channels
+---@field first integer the day of the first time step
+---@field layout influa.WindowLayout
 ---@field columns integer[] the panel's locations that it forecasts
----@field locations string[] their names: of its places, or of a joint group's series
+---@field locations string[] their names: of its locations, or of a joint group's series
 ---@field leads integer[] of each variable
 
-local LEAST_SHARE = 0.9 -- of the fullest place's weeks
+local LEAST_SHARE = 0.9 -- of the most complete location's known time steps
 
---- One place's gap would cost a joint learner that window for all, so it leaves out places with many.
+--- A gap in one location costs a joint learner that window for all, so it leaves out locations with many gaps.
 ---@param panel influa.Panel
 ---@param places string
 ---@return string[]
 function groups.usable_locations(panel, places)
-  if places ~= "joint" then return panel.locations end
+  if places ~= "joint" then return list.copy(panel.locations) end
   local counts = panel.values:sum(3):known():sum(1)
-  local full_enough = counts:ge(LEAST_SHARE * counts:max():item()):nonzero():integers()
-  return list.map(full_enough, function(l) return panel.locations[l] end)
+  local complete_enough = counts:ge(LEAST_SHARE * counts:max():item()):nonzero():integers()
+  return list.map(complete_enough, function(l) return panel.locations[l] end)
 end
 
---- The panel, transformed and parted into groups.
+--- A saved layout, with the calendar of a panel's time steps. Weeks are numbered as they were in the fit.
+---@param saved table
 ---@param panel influa.Panel
----@param state { transform: influa.FittedTransform, locations: string[] }
+---@return influa.WindowLayout
+function groups.layout_on(saved, panel)
+  local time = panel.time:with { system = saved.calendar }
+  return list.merge(saved, { time = time })
+end
+
+--- The panel, transformed and split into groups.
+---@param panel influa.Panel
+---@param state { transform: influa.FittedTransform, locations: string[], layout: table }
 ---@param places "pooled"|"separate"|"joint"
 ---@return influa.Group[]
 function groups.split(panel, state, places)
   local values = transforms.values(state.transform, panel)
+  local layout = groups.layout_on(state.layout, panel)
   local leads = list.map(panel.variables, function(name) return panel:lead(name) end)
   local function group(name, own_values, columns)
     local locations = list.map(columns, function(l) return panel.locations[l] end)
@@ -44,6 +55,7 @@ function groups.split(panel, state, places)
       name = name,
       values = own_values,
       first = panel.first,
+      layout = layout,
       columns = columns,
       locations = locations,
       leads = leads,
@@ -70,8 +82,8 @@ function groups.channel_names(variables, locations)
   return names
 end
 
---- The channels to be forecast, and the `count` covariates best correlated with any of them `horizon` weeks later.
----@param values influa.Tensor (weeks, places, channels)
+--- The channels to be forecast, and the `count` covariates best correlated with any of them `horizon` steps later.
+---@param values influa.Tensor (time, locations, channels)
 ---@param series integer
 ---@param count integer
 ---@param horizon integer
@@ -95,7 +107,7 @@ function groups.keep_channels(values, channels)
   return values
 end
 
---- The groups' results as those of the whole panel, with NaN for a place that has none.
+--- The groups' results as those of the whole panel, with NaN for a location that has none.
 ---@param results influa.Tensor[] each (its locations, ...)
 ---@param columns integer[] the panel's location for each of their rows, end to end
 ---@param count integer of the panel's locations

@@ -12,29 +12,31 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local strategies = require "influa.modelling.windows.strategies"
-local teacher = require "influa.modelling.learner.teacher"
+local learner_adapter = require "influa.modelling.learner.adapter"
 local tensor = require "influa.tensor"
 local transforms = require "influa.modelling.windows.transforms"
 
 local learner = {}
 
 local RULES = {
-  window = options.integer():means "Weeks of input. Unless given, the model's usual, cut to a third of a short series.",
+  window = options
+    .integer()
+    :means "Time steps of input. By default the model's usual number, cut to a third of a short series.",
   strategy = options
     .choice("mop", list.keys(strategies))
-    :means "msp: one step, fed back. amsp: a learner for each such step. msop: one for each horizon. mop: one for all.",
+    :means "msp: recursive. amsp: recursive, with a learner for each step. msop: direct, by horizon. mop: all at once.",
   transform = transforms
     .rule({ "root", "standardize" })
-    :means "Steps that rescale the data: log, root, standardize, minmax, or your own.",
+    :means "Transforms that rescale the data: log, root, standardize, minmax, or your own.",
   features = features
     .rule({ "season" })
     :means "More input channels: season, week, difference, delay, mean, median, or your own.",
   target = options
     .choice("change", { "change", "level" })
-    :means "Whether to predict the change from the last week, or the level itself.",
+    :means "Whether to predict the change from the last value, or the level itself.",
   places = options
     .choice("pooled", { "pooled", "separate", "joint" })
-    :means "pooled: one learner for all places. separate: one each. joint: all places in and out at once.",
+    :means "pooled: one learner for all places. separate: one for each. joint: each example holds all places.",
   covariates = options
     .choice("window", { "window", "latest" })
     :means "Whether covariates come with their history, or only with their latest values.",
@@ -42,46 +44,55 @@ local RULES = {
 }
 
 --- The names of the extras that a learner asks for.
-learner.EXTRAS = options.list(options.choice(nil, Extras.NAMES), {})
+learner.EXTRAS = options.list(options.choice(nil, Extras.NAMES), {}):means "More inputs that it needs, by name."
 
-local DEFINITION = {
-  name = options.required(options.of_type("string")),
-  about = options.of_type("string"),
-  options = options.of_type("table", {}),
-  window = options.integer(12),
-  dtype = options.choice("float64", { "float32", "float64" }),
+local DEFINITION = options.declare("influa.define_learner", {
+  name = options.required(options.of_type("string")):means "What the model is called, also on the command line.",
+  about = options.of_type("string"):means "A sentence on it, for `influa models` and reports.",
+  options = options
+    .of_type("table", {})
+    :means "Its own options with their defaults, and new defaults for the usual ones.",
+  window = options.integer(12):means "The number of time steps that it usually reads.",
+  dtype = options.choice("float64", { "float32", "float64" }):means "The type of x.",
   extra = learner.EXTRAS,
-  fit = options.required(options.of_type("function")),
-  predict = options.required(options.of_type("function")),
-  explain = options.of_type("function"),
-}
+  fit = options
+    .required(options.of_type("function"))
+    :means "fit(examples, options) learns from examples.x, examples.y and examples.extra, and returns plain data.",
+  predict = options
+    .required(options.of_type("function"))
+    :means "predict(state, x, options, latest, extra) returns (examples, outputs).",
+  explain = options
+    .of_type("function")
+    :means "explain(state, x, output) returns a weight for each input of one example.",
+})
 local FEWEST_ORIGINS = 4
-local PAST_PATHS = 1000 -- of errors, from which a distribution's weeks are tied together
+local PAST_PATHS = 1000 -- of errors, from which the dependence between a distribution's horizons is taken
 
 --- The window that was asked for; or else the model's usual one, cut to a third of a short series.
 ---@param definition table
 ---@param panel influa.Panel
 ---@param settings table
 ---@param series integer
----@return influa.WindowLayout
+---@return table layout to be saved, so without its Calendar
 local function layout_for(definition, panel, settings, series)
+  local usual = definition.usual_duration and panel.time:steps(definition.usual_duration) or definition.window
   local layout = {
-    window = settings.window or math.min(definition.window, math.max(3, #panel // 3)),
+    window = settings.window or math.min(usual, math.max(3, #panel // 3)),
     series = series,
     features = settings.features,
     latest_only = settings.covariates == "latest",
     calendar = panel.calendar,
   }
-  local span = Windows.span(layout)
+  local span = Windows.span(groups.layout_on(layout, panel))
   local needed = span + settings.horizon + FEWEST_ORIGINS - 1
   if #panel < needed then
-    local template = "too few weeks: a window of %d and a horizon of %d need %d, but there are %d"
-    fail(template, span, settings.horizon, needed, #panel)
+    local template = "too few %ss: a window of %d and a horizon of %d need %d, but there are %d"
+    fail("too_little_data", template, panel.time.unit, span, settings.horizon, needed, #panel)
   end
   return layout
 end
 
---- What a cold fit settles before any learning.
+--- What a cold fit decides before any training.
 ---@param definition table
 ---@param panel influa.Panel
 ---@param settings table
@@ -98,16 +109,16 @@ local function new_state(definition, panel, settings)
 end
 
 --- The errors of the median forecasts of some training windows: (horizons, paths).
----@param lesson influa.Lesson
+---@param context influa.LearnerContext
 ---@param states table[]
 ---@param windows influa.Windows
 ---@return influa.Tensor
-local function past_errors(lesson, states, windows)
-  local settings = lesson.settings
+local function past_errors(context, states, windows)
+  local settings = context.settings
   local complete = windows:with_future(1, settings.horizon)
   local count = math.min(#complete, math.ceil(PAST_PATHS / windows.layout.series))
   local chosen = windows:take(complete:take(1, tensor.permutation(#complete):slice(1, 1, count)))
-  local points = strategies[settings.strategy].predict(teacher(lesson), states, chosen)
+  local points = strategies[settings.strategy].predict(learner_adapter(context), states, chosen)
   local errors = chosen:future(1, settings.horizon):take(2, settings.horizons) - points
   return errors:transpose(1, 2):flatten()
 end
@@ -125,23 +136,23 @@ local function fit_group(definition, group, state, settings, previous)
     part.channels = groups.best_channels(group.values, series, settings.best_covariates, horizon)
   end
   local values = groups.keep_channels(group.values, part.channels)
-  local windows, left_out = Windows.training(values, group.first, state.layout, settings.horizon)
+  local windows, left_out = Windows.training(values, group.first, group.layout, settings.horizon)
   part.left_out = left_out
   if #windows.days == 0 or #windows:with_future(1, settings.horizon) == 0 then return part end
-  local lesson = {
+  local context = {
     definition = definition,
     settings = settings,
     extras = Extras.new(group, state, settings.horizon),
     previous = previous and previous.states,
   }
-  part.states = strategies[settings.strategy].fit(teacher(lesson), windows)
+  part.states = strategies[settings.strategy].fit(learner_adapter(context), windows)
   if definition.has_distribution(settings) and settings.strategy ~= "msp" then
-    part.errors = past_errors(lesson, part.states, windows)
+    part.errors = past_errors(context, part.states, windows)
   end
   return part
 end
 
---- Takes the parts' past errors out of them, and keeps some as the paths that tie the weeks together.
+--- Takes the parts' past errors out of them, and keeps a sample of them as the dependence between horizons.
 ---@param parts table[]
 ---@return { weeks: influa.Tensor }?
 local function dependence_of(parts)
@@ -156,7 +167,7 @@ local function dependence_of(parts)
   return { weeks = errors:take(2, kept):to("float32") }
 end
 
---- A warm fit keeps the earlier one's places and window, and its scalers if its weights must still mean the same.
+--- A warm fit keeps the earlier one's locations and window, and its scalers if its weights must still mean the same.
 ---@param definition table
 ---@param panel influa.Panel
 ---@param settings table
@@ -177,12 +188,13 @@ local function fit(definition, panel, settings, previous)
     if part.states then state.parts[all[i].name] = part end
   end
   if not next(state.parts) then
-    local needed = Windows.span(state.layout) + settings.horizon
-    fail("there are no %d weeks in a row without a missing value; try a shorter window or horizon", needed)
+    local needed = panel.time:count(Windows.span(groups.layout_on(state.layout, panel)) + settings.horizon)
+    fail("too_little_data", "there are no %s in a row without a missing value; try a shorter window or horizon", needed)
   end
   local left_out = list.sum(list.pluck(parts, "left_out"))
   if left_out > 0 then
-    log.warn("%s: %d training windows with missing values were left out", definition.name, left_out)
+    local subject = { code = "incomplete_windows", model = definition.name }
+    log.warn(subject, "%s: %d training windows with missing values were left out", definition.name, left_out)
   end
   return state
 end
@@ -202,21 +214,23 @@ end
 
 --- What a kind of learner may add to a definition, and what holds when it does not.
 local HOOKS = {
-  has_distribution = function() return false end, -- whether `predict` gives an influa.Outlook
+  has_distribution = function() return false end, -- whether `predict` gives an influa.PredictiveDistribution
   check = function() end, -- refuses data that the learner cannot take
   keeps_scalers = true, -- in a warm fit, as one that trains on from the earlier weights must
-  takes_batches = false, -- whether `fit` can have its examples cut as it needs them
+  takes_batches = false, -- whether `fit` can work with a lazy training set
   unused = function() return {} end, -- why options have no effect
 }
 
 --- Like `define`, for the kinds of learner that are built on this one.
 ---@param given table
----@param hooks table those above; `extras`, the names of those wanted; and `counts` and `settle`, as in a model
+---@param hooks table those above; `extras`, the names of those wanted; `usual_duration`, which replaces `window`; and
+--- `counts` and `settle`, as in a model
+---@param source? table what the user gave, if that is not `given`
 ---@return fun(options?: table): influa.Model
-function learner.define_with(given, hooks)
+function learner.define_with(given, hooks, source)
   local definition = list.merge(options.check("define_learner", given, DEFINITION), HOOKS, hooks)
   definition.extras = definition.extras or function() return definition.extra end
-  return Model.define {
+  return Model.define_from(source or given, {
     name = definition.name,
     about = definition.about,
     options = options.with_defaults(RULES, definition.options),
@@ -228,14 +242,11 @@ function learner.define_with(given, hooks)
     fit = function(...) return fit(definition, ...) end,
     predict = function(...) return forecast(definition, ...) end,
     explain = definition.explain and function(...) return explain(definition, ...) end,
-  }
+  })
 end
 
 --- Registers a window learner as a model, with every strategy, transform and feature, and returns its constructor.
---- `fit(examples, options)` gets x (examples, window, channels) and y (examples, outputs), and returns plain data.
---- `predict(state, x, options, latest, extra)` returns (examples, outputs). `window` is the model's usual window, and
---- `dtype` is x's. `extra` names more inputs, as for `define_network`; in `fit` they are `examples.extra`.
---- An optional `explain(state, x, output)` returns a weight for each input of one example.
+--- Its x is (examples, window, channels), and its y is (examples, outputs).
 ---@param given table
 ---@return fun(options?: table): influa.Model
 function learner.define(given) return learner.define_with(given, {}) end

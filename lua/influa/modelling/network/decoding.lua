@@ -1,4 +1,4 @@
---- What a decoder is fed: the last known week, and then the weeks that follow it.
+--- What a decoder is fed: the last known value, and then the values that follow it.
 local tensor = require "influa.tensor"
 
 local decoding = {}
@@ -14,7 +14,7 @@ function decoding.start(x, shape, options)
   return last
 end
 
---- Teacher forcing: the true targets, one step late. (batch, steps, series)
+--- LearnerAdapter forcing: the true targets, one step late. (batch, steps, series)
 ---@param start influa.Tensor
 ---@param targets influa.Tensor (batch, steps * series)
 ---@return influa.Tensor

@@ -1,6 +1,7 @@
---- Distributions as heads that any network can wear. A head reads some of the network's outputs for each value to be
---- forecast. The first of them says where the distribution lies, and the others what shape it has.
+--- Output heads, which turn any network's outputs into a distribution. A head reads some outputs for each value to be
+--- forecast. The first of them gives the distribution's location, and the others its scale and shape.
 local Forecast = require "influa.forecast"
+local Registry = require "influa.nn.registry"
 local distributions = require "influa.nn.distributions"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -10,7 +11,7 @@ local tensor = require "influa.tensor"
 --- `raw` is (batch, values, outputs for each).
 ---@class influa.Head
 ---@field start fun(settings: table): influa.Tensor what is added to each value's outputs before training
----@field distribution fun(raw: influa.Tensor, extra: table, settings: table): any as much of one as is needed
+---@field distribution fun(raw: influa.Tensor, extra: table, settings: table): any with the methods that are needed
 ---@field loss? fun(raw: influa.Tensor, y: influa.Tensor, settings: table): influa.Tensor unless it is the likelihood
 ---@field in_data_units? boolean whether it describes the data themselves, rather than the transformed targets
 ---@field counts? boolean
@@ -19,7 +20,7 @@ local tensor = require "influa.tensor"
 ---@type table<string, influa.Head>
 local heads = {}
 
-local LEAST_SPREAD = 1e-3
+local SMALLEST_SCALE = 1e-3
 local LARGEST_LOG_RATIO = 12
 
 ---@param count integer
@@ -31,7 +32,7 @@ end
 ---@param raw influa.Tensor
 ---@param position integer
 ---@return influa.Tensor
-local function positive(raw, position) return raw:select(3, position):softplus() + LEAST_SPREAD end
+local function positive(raw, position) return raw:select(3, position):softplus() + SMALLEST_SCALE end
 
 --- Repeats each series' number for every step: (batch, series) -> (batch, values).
 ---@param by_series influa.Tensor
@@ -42,11 +43,11 @@ local function for_each_value(by_series, raw)
   return by_series:unsqueeze(2):expand({ #raw, steps, by_series:size(2) }):flatten()
 end
 
---- The first output is the log of a ratio: to the last week for `target = "change"`, else to the place's mean.
+--- The first output is the log of a ratio: to the last value for `target = "change"`, else to the location's mean.
 ---@param raw influa.Tensor
 ---@param extra table
 ---@param settings table
----@param offset influa.Operand keeps a week of zero from forecasting zeros for ever
+---@param offset influa.Operand keeps a last value of zero from forecasting zeros for ever
 ---@return influa.Tensor
 local function log_level(raw, extra, settings, offset)
   local anchor = settings.target == "change" and extra.last:maximum(0) + offset or extra.typical
@@ -66,13 +67,13 @@ heads.student = {
   end,
 }
 
---- Of the data plus a hundredth of the place's mean, so that a zero has a likelihood.
+--- Of the data plus a hundredth of the location's mean, so that a zero has a likelihood.
 heads.lognormal = {
   start = zeros(2),
   in_data_units = true,
   check = function(values)
     local lowest = values:fill_missing(0):min():item()
-    if lowest < 0 then fail("lognormal cannot take the value %g; try student", lowest) end
+    if lowest < 0 then fail("out_of_range", "lognormal cannot take the value %g; try student", lowest) end
   end,
   distribution = function(raw, extra, settings)
     local shift = extra.typical:div(100)
@@ -100,15 +101,16 @@ heads.negative_binomial = {
 ---@param settings table
 ---@return number[]
 local function trained_levels(settings)
-  return list.keys(list.positions(list.concat(Forecast.LEVELS, settings.levels or {})))
+  local levels = list.concat(Forecast.LEVELS, settings.levels or {})
+  return list.sorted_unique(levels)
 end
 
 --- One output for each level, trained by the pinball loss.
 heads.quantiles = {
   start = function(settings) return distributions.normal(0, 0.5):quantiles(trained_levels(settings)) end,
   loss = function(raw, y, settings)
-    local miss = raw - y:unsqueeze(3)
-    return (miss * (miss:gt(0) - tensor.new(trained_levels(settings), raw:dtype()))):mean(3)
+    local residual = raw - y:unsqueeze(3)
+    return (residual * (residual:gt(0) - tensor.new(trained_levels(settings), raw:dtype()))):mean(3)
   end,
   distribution = function(raw, _, settings)
     local levels, sorted = trained_levels(settings), raw:detach():sort()
@@ -125,4 +127,4 @@ heads.quantiles = {
   end,
 }
 
-return heads
+return Registry.new("distribution", heads)

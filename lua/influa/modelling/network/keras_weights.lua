@@ -6,14 +6,14 @@ local keras_weights = {}
 
 local WEIGHTS_IN_LAYER = 4 -- input weights, hidden weights, input bias, hidden bias
 
---- Glorot and Bengio's: even between -b and b, where b = sqrt(6 / (inputs + outputs)).
+--- Glorot uniform: between -b and b, where b = sqrt(6 / (inputs + outputs)).
 ---@param matrix influa.Tensor
 local function draw_glorot(matrix)
   local bound = math.sqrt(6 / (matrix:size(1) + matrix:size(2)))
   matrix:assign((tensor.uniform(matrix:shape()) * 2 - 1) * bound)
 end
 
---- Random columns of length 1, at right angles: q = a inverse(l'), where l l' = a' a.
+--- Random orthonormal columns: q = a inverse(l'), where l l' = a' a.
 ---@param matrix influa.Tensor with more rows than columns
 local function draw_orthogonal(matrix)
   local drawn = tensor.normal(matrix:shape())

@@ -11,7 +11,9 @@ local OPTIONS = {
   input_dropout = rules.number(0, 0, 1):means "The share of the inputs dropped in training.",
   skip = rules.of_type("boolean", false):means "Adds a linear path around the network.",
   one_step = rules.of_type("boolean", false):means "Feeds the whole window as a single time step.",
-  initial_weights = rules.choice("pytorch", { "pytorch", "keras" }):means "Whose way of drawing them to follow.",
+  initial_weights = rules
+    .choice("pytorch", { "pytorch", "keras" })
+    :means "The library whose weight initialisation is followed.",
 }
 
 ---@param cell "lstm"|"gru"

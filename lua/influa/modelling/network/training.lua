@@ -1,27 +1,29 @@
 --- How a network model is trained: its options, and one member's training.
+local Calendar = require "influa.time.calendar"
 local errors = require "influa.base.errors"
 local nn = require "influa.nn"
 local objective = require "influa.nn.objective"
 local options = require "influa.base.options"
-local weeks = require "influa.time.weeks"
 
 local training = {}
 
 local SHARE = options.number(nil, 0, 0.5001)
 local SHARE_OR_DATE = options.rule(0.2, SHARE.expected .. ", or a date", function(value)
   if type(value) ~= "string" then return SHARE.convert(value) end
-  local is_date = errors.try(weeks.parse, value)
+  local is_date = errors.try(Calendar.WEEKLY.span, Calendar.WEEKLY, value)
   if is_date then return value end
 end)
 
 training.RULES = {
   loss = objective.rule("huber"):means "What training minimises, on the transformed scale.",
-  optimizer = options.choice("adamw", { "sgd", "adam", "adamw" }):means "How gradients become steps.",
+  optimizer = options
+    .choice("adamw", { "sgd", "adam", "adamw" })
+    :means "The optimiser that turns gradients into steps.",
   rate = options.number(0.003):means "The learning rate.",
   weight_decay = options.number(0):means "How strongly the weights are pulled towards zero.",
   clip = options.number():means "The largest norm of all gradients together.",
   betas = options.list(options.number(nil, 0, 1)):means "Adam's two decay rates (0.9 and 0.999).",
-  epsilon = options.number():means "Adam's guard against dividing by zero (1e-8).",
+  epsilon = options.number():means "Adam's term that avoids dividing by zero (1e-8).",
   schedule = options
     .choice("constant", { "constant", "cosine", "inverse_sqrt" })
     :means "How the learning rate changes through training.",
@@ -29,10 +31,11 @@ training.RULES = {
   epochs = options.integer(100):means "The most passes over the examples.",
   batch = options.integer(64):means "Examples in a step.",
   shuffle = options.of_type("boolean", true):means "Whether each pass takes the examples in a new order.",
-  validation = SHARE_OR_DATE:means "The latest share of the examples, or the targets from a date on, to choose the epoch.",
+  validation = SHARE_OR_DATE:means "The latest share of the examples, or those from a date on, to choose the epoch.",
   patience = options.integer(10):means "Epochs without a better validation loss after which training stops.",
   members = options.integer(1):means "Networks trained from different seeds, and averaged.",
   warm_epochs = options.integer():means "Epochs in a warm fit; by default a tenth of `epochs`.",
+  compile = options.declared("influa.nn.train").compile,
 }
 
 --- Why options have no effect.
@@ -60,9 +63,9 @@ end
 ---@return influa.Optimizer
 local function optimizer_for(parameters, steps, settings)
   local betas = settings.betas or {}
-  if #betas > 2 then errors.fail("'betas' has two numbers at most") end
+  if #betas > 2 then errors.fail("bad_option", "'betas' has two numbers at most") end
   if settings.optimizer == "sgd" and (#betas > 0 or settings.epsilon) then
-    errors.fail("'betas' and 'epsilon' are Adam's options, not sgd's")
+    errors.fail("bad_option", "'betas' and 'epsilon' are Adam's options, not sgd's")
   end
   local optimizer = nn[settings.optimizer] --[[@as function]]
   return optimizer(parameters, {
@@ -102,6 +105,7 @@ function training.run(network, examples, plan, settings)
     epochs = epochs,
     batch = settings.batch,
     shuffle = settings.shuffle,
+    compile = settings.compile,
   })
 end
 

@@ -1,17 +1,17 @@
---- Windows: stretches of consecutive weeks that end at an origin, as a learner's examples.
+--- Windows: segments of consecutive time steps that end at an origin, as a learner's examples.
 local features = require "influa.modelling.windows.features"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
 ---@class influa.Windows
----@field stretches influa.Tensor (any, lookback + window, channels); the first channels are the series to forecast
----@field starts influa.Tensor (examples): which stretch each is. Stretches overlap in memory, and are copied as needed
----@field futures? influa.Tensor (any, horizon, series): what followed each stretch, or NaN
+---@field segments influa.Tensor (any, lookback + window, channels); the first channels are the series to forecast
+---@field starts influa.Tensor (examples): which segment each is. Segments overlap in memory, and are copied as needed
+---@field futures? influa.Tensor (any, horizon, series): what followed each segment, or NaN
 ---@field origins? influa.Tensor (examples): which future each has, once that is no longer `starts`
 ---@field latest? influa.Tensor (examples, covariates) at the origin, when they are not among the channels
 ---@field days influa.Tensor (examples): each origin
----@field places influa.Tensor (examples): each one's position among the places
----@field advanced integer how many of the last weeks are predictions
+---@field places influa.Tensor (examples): each one's position among the locations
+---@field advanced integer how many of the last time steps are predictions
 ---@field layout influa.WindowLayout
 local Windows = {}
 Windows.__index = Windows
@@ -23,33 +23,34 @@ local FEATURE_BLOCK = 1024
 ---@field series integer how many channels are forecast
 ---@field latest_only boolean whether covariates come without their history
 ---@field features table[]
----@field calendar influa.WeekSystem
+---@field calendar influa.WeekSystem how weeks were numbered in the fit
+---@field time influa.Calendar a saved layout has none, and gets it from the panel
 
 ---@param fields table
 ---@return influa.Windows
 local function new(fields) return setmetatable(fields, Windows) end
 
---- The weeks that one window needs.
+--- The number of time steps that one window needs.
 ---@param layout influa.WindowLayout
 ---@return integer
-function Windows.span(layout) return layout.window + features.lookback(layout.features) end
+function Windows.span(layout) return layout.window + features.lookback(layout.features, layout.time) end
 
 --- 1 for each row that has no NaN.
 ---@param t influa.Tensor
 ---@return influa.Tensor
 function Windows.complete(t) return t:flatten():sum(2):known() end
 
----@param values influa.Tensor (weeks, places, channels)
+---@param values influa.Tensor (time, locations, channels)
 ---@param layout influa.WindowLayout
 ---@return influa.Tensor lagged the channels that have a history
 ---@return influa.Tensor? covariates the others
-local function part_channels(values, layout)
+local function split_channels(values, layout)
   if not layout.latest_only or values:size(3) == layout.series then return values end
   return values:slice(3, 1, layout.series), values:slice(3, layout.series + 1)
 end
 
---- The windows that have no gap and a week after them, counted place by place in each week.
----@param lagged influa.Tensor (weeks, places, channels)
+--- The windows that have no gap and a time step after them, counted location by location in each step.
+---@param lagged influa.Tensor (time, locations, channels)
 ---@param latest? influa.Tensor
 ---@param span integer
 ---@return influa.Tensor kept
@@ -63,37 +64,37 @@ local function complete_windows(lagged, latest, span)
   return kept, math.floor(with_any_value) - #kept
 end
 
---- Every window without a gap that has a week after it, oldest first. No values are copied into windows yet.
----@param values influa.Tensor (weeks, places, channels)
----@param first integer the first week's day
+--- Every window without a gap that has a time step after it, oldest first. No values are copied into windows yet.
+---@param values influa.Tensor (time, locations, channels)
+---@param first integer the day of the first time step
 ---@param layout influa.WindowLayout
 ---@param horizon integer
 ---@return influa.Windows
----@return integer left_out windows with gaps, not counting places that had not begun or had ended
+---@return integer left_out windows with gaps, not counting locations that had not begun or had ended
 function Windows.training(values, first, layout, horizon)
   local span, place_count = Windows.span(layout), values:size(2)
-  local lagged, covariates = part_channels(values, layout)
+  local lagged, covariates = split_channels(values, layout)
   local latest = covariates and covariates:slice(1, span, -2):reshape { -1, covariates:size(3) }
   local kept, left_out = tensor.zeros { 0 }, 0
   if #values > span then
     kept, left_out = complete_windows(lagged, latest, span)
   end
 
-  -- The places' series lie end to end, so that a window is a run of rows.
+  -- The locations' series lie end to end, so that a window is a run of rows.
   local rows_of_place = #values + horizon
   local joined = lagged:transpose(1, 2):pad(2, 0, horizon, tensor.NAN):reshape { -1, lagged:size(3) }
   local targets = joined:slice(2, 1, layout.series):reshape { -1, layout.series }
-  ---@param by_week influa.Tensor
+  ---@param by_step influa.Tensor
   ---@param by_place influa.Tensor
   ---@return influa.Tensor
-  local function spread(by_week, by_place) return (by_week:unsqueeze(2) + by_place):vector():take(1, kept) end
-  local week, place = tensor.range(0, #values - span - 1), tensor.range(0, place_count - 1)
+  local function per_example(by_step, by_place) return (by_step:unsqueeze(2) + by_place):vector():take(1, kept) end
+  local step, place = tensor.range(0, #values - span - 1), tensor.range(0, place_count - 1)
   local windows = new {
-    stretches = joined:windows(1, span),
+    segments = joined:windows(1, span),
     futures = targets:slice(1, span + 1):windows(1, horizon),
-    starts = spread(week + 1, place * rows_of_place),
-    days = spread(first + 7 * (week + span - 1), place * 0),
-    places = spread(week * 0, place + 1),
+    starts = per_example(step + 1, place * rows_of_place),
+    days = per_example(layout.time:shift(first, step + span - 1), place * 0),
+    places = per_example(step * 0, place + 1),
     latest = latest and latest:take(1, kept),
     advanced = 0,
     layout = layout,
@@ -101,7 +102,7 @@ function Windows.training(values, first, layout, horizon)
   return windows, left_out
 end
 
---- What followed the origins, from so many weeks on to so many: (examples, steps, series), NaN where unknown.
+--- What followed the origins, from `first` to `last` steps ahead: (examples, steps, series), NaN where unknown.
 ---@param first integer
 ---@param last integer
 ---@return influa.Tensor
@@ -119,30 +120,30 @@ function Windows:with_future(first, last)
 end
 
 --- Carries each value forwards over the gaps after it, and the first value back over a gap before it.
----@param values influa.Tensor (weeks, ...)
+---@param values influa.Tensor (time, ...)
 ---@return influa.Tensor
 function Windows.fill_gaps(values)
   if values:sum():known():any() then return values end
-  local rows = list.map(list.range(1, #values), function(week) return values:select(1, week) end)
-  for week = 2, #rows do
-    rows[week] = rows[week]:fill_missing(rows[week - 1])
+  local rows = list.map(list.range(1, #values), function(step) return values:select(1, step) end)
+  for step = 2, #rows do
+    rows[step] = rows[step]:fill_missing(rows[step - 1])
   end
-  for week = #rows - 1, 1, -1 do
-    rows[week] = rows[week]:fill_missing(rows[week + 1])
+  for step = #rows - 1, 1, -1 do
+    rows[step] = rows[step]:fill_missing(rows[step + 1])
   end
   return tensor.stack(rows)
 end
 
---- The last window of each place, with its gaps filled.
----@param values influa.Tensor (weeks, places, channels)
----@param origin integer the last week's day
+--- The last window of each location, with its gaps filled.
+---@param values influa.Tensor (time, locations, channels)
+---@param origin integer the day of the last time step
 ---@param layout influa.WindowLayout
 ---@return influa.Windows
 function Windows.at_origin(values, origin, layout)
-  local lagged, covariates = part_channels(Windows.fill_gaps(values), layout)
+  local lagged, covariates = split_channels(Windows.fill_gaps(values), layout)
   local places = tensor.range(1, values:size(2))
   return new {
-    stretches = lagged:slice(1, -Windows.span(layout)):transpose(1, 2),
+    segments = lagged:slice(1, -Windows.span(layout)):transpose(1, 2),
     starts = places,
     latest = covariates and covariates[-1],
     days = tensor.full({ #places }, origin),
@@ -158,8 +159,8 @@ end
 ---@return influa.Tensor
 function Windows.rows_of(t, rows)
   if #rows == 0 or rows[-1] - rows[1] ~= #rows - 1 then return t:take(1, rows) end
-  local always_rise = #rows == 1 or (rows:slice(1, 2) - rows:slice(1, 1, -2)):min():item() >= 1
-  if not always_rise then return t:take(1, rows) end
+  local is_increasing = #rows == 1 or (rows:slice(1, 2) - rows:slice(1, 1, -2)):min():item() >= 1
+  if not is_increasing then return t:take(1, rows) end
   return t:slice(1, math.floor(rows[1]), math.floor(rows[-1]))
 end
 
@@ -176,21 +177,22 @@ end
 
 --- (examples, lookback + window, channels)
 ---@return influa.Tensor
-function Windows:history() return self.stretches:take(1, self.starts) end
+function Windows:history() return self.segments:take(1, self.starts) end
 
 --- The channels and then the features: (examples, window, all of them).
 ---@param windows influa.Windows
 ---@return influa.Tensor
 local function with_features(windows)
   local layout, history = windows.layout, windows:history()
-  local days = windows.days:unsqueeze(2) + 7 * tensor.range(1 - history:size(2), 0)
+  local days = layout.time:shift(windows.days:unsqueeze(2), tensor.range(1 - history:size(2), 0))
   local input = {
     series = history:slice(3, 1, layout.series),
     channels = history,
     days = days:unsqueeze(3),
     calendar = layout.calendar,
+    time = layout.time,
   }
-  local parts = list.map(layout.features, function(step) return features.compute(step, input, layout.window) end)
+  local parts = list.map(layout.features, function(stage) return features.compute(stage, input, layout.window) end)
   return tensor.concat(list.concat({ history:slice(2, -layout.window) }, parts), 3)
 end
 
@@ -213,9 +215,9 @@ end
 
 --- The series at the origin: (examples, 1, series).
 ---@return influa.Tensor
-function Windows:last() return self.stretches:slice(2, -1):slice(3, 1, self.layout.series):take(1, self.starts) end
+function Windows:last() return self.segments:slice(2, -1):slice(3, 1, self.layout.series):take(1, self.starts) end
 
---- The windows one week on, ending in a prediction. Other channels keep their last value.
+--- The windows one time step later, ending in a prediction. Other channels keep their last value.
 ---@param prediction influa.Tensor (examples, 1, series)
 ---@return influa.Windows
 function Windows:advance(prediction)
@@ -223,10 +225,10 @@ function Windows:advance(prediction)
   history = tensor.concat({ history, history:slice(2, -1) }, 2):slice(2, 2)
   history:slice(2, -1):slice(3, 1, self.layout.series):assign(prediction)
   return new(list.merge(self, {
-    stretches = history,
+    segments = history,
     origins = self.origins or self.starts,
     starts = tensor.range(1, #history),
-    days = self.days + 7,
+    days = self.layout.time:shift(self.days, 1),
     advanced = self.advanced + 1,
   }))
 end

@@ -8,16 +8,16 @@ local tensor = require "influa.tensor"
 
 local attention = {}
 
-local RULES = {
-  width = options.required(options.integer()),
-  heads = options.integer(1),
-  causal = options.of_type("boolean", false),
-}
+local RULES = options.declare("influa.nn.attention", {
+  width = options.required(options.integer()):means "The number of features of each step, in and out.",
+  heads = options.integer(1):means "The number of attention heads, which must divide the width.",
+  causal = options.of_type("boolean", false):means "Whether each step is kept from attending to later ones.",
+})
 
---- Remembers a constant tensor for each number of steps.
+--- Caches a constant tensor for each number of steps.
 ---@param make fun(steps: integer): influa.Tensor
 ---@return fun(like: influa.Tensor): influa.Tensor
-local function by_steps(make)
+local function cached_by_length(make)
   local made = { float32 = {}, float64 = {} }
   return function(like)
     local steps, known = like:size(2), made[like:dtype()]
@@ -26,20 +26,20 @@ local function by_steps(make)
   end
 end
 
-local look_back_only = by_steps(function(steps)
+local causal_mask = cached_by_length(function(steps)
   local step = tensor.range(1, steps)
   return step:unsqueeze(2):ge(step)
 end)
 
 --- Multi-head attention. Call it as `layer(x)`, or as `layer(x, memory, mask)` to attend to another sequence.
---- A mask broadcasts to (batch, queries, keys) and is 0 where attention is forbidden; `causal` hides later steps.
+--- A mask broadcasts to (batch, queries, keys) and is 0 where attention is forbidden.
 ---@param given { width: integer, heads: integer?, causal: boolean? }
 ---@return influa.Module
 function attention.multi_head(given)
   local settings = options.check("nn.attention", given, RULES)
   local width = settings.width
   if width % settings.heads ~= 0 then
-    fail("nn.attention: a width of %d does not divide into %d heads", width, settings.heads)
+    fail("bad_option", "nn.attention: a width of %d does not divide into %d heads", width, settings.heads)
   end
   return module.layer("nn.attention", {
     query = linear(width, width),
@@ -49,9 +49,9 @@ function attention.multi_head(given)
     forward = function(self, x, memory, mask)
       memory = memory or x
       if settings.causal and mask then
-        mask = mask * look_back_only(x)
+        mask = mask * causal_mask(x)
       elseif settings.causal then
-        mask = look_back_only(x)
+        mask = causal_mask(x)
       end
       local attended = fused.attention(self.query(x), self.key(memory), self.value(memory), settings.heads, mask)
       return self.output(attended)
@@ -84,7 +84,7 @@ function attention.positions(width)
   local pair = (channel / 2):floor() * 2
   local wavelength = 10000 ^ (pair / width)
   local phase = (channel - pair) * math.pi / 2 -- makes every second sine a cosine
-  local encoding = by_steps(function(steps)
+  local encoding = cached_by_length(function(steps)
     local step = tensor.range(0, steps - 1):unsqueeze(2)
     return (step / wavelength + phase):sin()
   end)

@@ -1,4 +1,4 @@
---- Recurrent cells, for a loop of one's own. Each is its layer, run for one step.
+--- Recurrent cells, for a loop over time that the user writes. Each is its layer, run for one step.
 local fail = require("influa.base.errors").fail
 local module = require "influa.nn.module"
 local options = require "influa.base.options"
@@ -7,7 +7,9 @@ local tensor = require "influa.tensor"
 
 local cells = {}
 
-local RULES = { input = options.required(options.integer()), hidden = options.required(options.integer()) }
+local RULES = { input = recurrent.RULES.input, hidden = recurrent.RULES.hidden }
+options.declare("influa.nn.lstm_cell", RULES)
+options.declare("influa.nn.gru_cell", RULES)
 
 ---@param name string
 ---@param x influa.Tensor
@@ -15,7 +17,7 @@ local RULES = { input = options.required(options.integer()), hidden = options.re
 ---@return influa.Tensor (batch, 1, input)
 local function as_one_step(name, x, settings)
   if x:rank() ~= 2 or x:size(2) ~= settings.input then
-    fail("%s: needs one step of shape (batch, %d), not %s", name, settings.input, x:shape_text())
+    fail("shape_mismatch", "%s: needs one step of shape (batch, %d), not %s", name, settings.input, x:shape_text())
   end
   return x:unsqueeze(2)
 end
@@ -29,7 +31,7 @@ local function as_one_layer(name, state, x, settings)
   if state == nil then return tensor.zeros({ 1, #x, settings.hidden }, x:dtype()) end
   local shape = ("(%d, %d)"):format(#x, settings.hidden)
   if not tensor.is_tensor(state) or state:shape_text() ~= shape then
-    fail("%s: a state must have shape (batch, hidden) = %s, not %s", name, shape, options.show(state))
+    fail("shape_mismatch", "%s: a state must have shape (batch, hidden) = %s, not %s", name, shape, options.show(state))
   end
   return state:unsqueeze(1)
 end

@@ -11,10 +11,10 @@ local containers = {}
 ---@param forward function
 ---@return influa.Module
 local function container(name, parts, forward)
-  if not list.is_list(parts) then fail("%s: needs a list of layers", name) end
+  if not list.is_list(parts) then fail("bad_argument", "%s: needs a list of layers", name) end
   for i, part in ipairs(parts) do
     if type(part) ~= "function" and not module.is_module(part) then
-      fail("%s: item %d must be a layer or a function, not %s", name, i, options.show(part))
+      fail("bad_argument", "%s: item %d must be a layer or a function, not %s", name, i, options.show(part))
     end
   end
   return module.layer(name, list.merge(parts, { forward = forward }))
@@ -55,7 +55,7 @@ function containers.residual(layer, shortcut)
     local base = self[2] and self[2](x) or x
     if change:shape_text() ~= base:shape_text() then
       local template = "nn.residual: the layer gives shape %s, but it is added to %s; give a shortcut such as nn.linear"
-      fail(template, change:shape_text(), base:shape_text())
+      fail("shape_mismatch", template, change:shape_text(), base:shape_text())
     end
     return base + change
   end)

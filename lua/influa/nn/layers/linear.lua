@@ -4,17 +4,17 @@ local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 
 local SIZES = { inputs = options.required(options.integer()), outputs = options.required(options.integer()) }
-local RULES = {
-  inputs = options.integer(),
-  outputs = options.integer(),
-  activation = options.choice(nil, { "relu", "gelu", "tanh", "sigmoid" }),
-  bias = options.of_type("boolean", true),
-}
+local RULES = options.declare("influa.nn.linear", {
+  inputs = options.integer():means "Has no effect here, since it is the first argument.",
+  outputs = options.integer():means "Has no effect here, since it is the second argument.",
+  activation = options.choice(nil, { "relu", "gelu", "tanh", "sigmoid" }):means "The function applied to the result.",
+  bias = options.of_type("boolean", true):means "Whether a learnt bias is added.",
+})
 
---- activation(x W + b) on the last dimension.
+--- A fully connected layer: activation(x W + b) on the last dimension.
 ---@param inputs integer
 ---@param outputs integer
----@param given? { activation: string?, bias: boolean? } the activation is relu, gelu, tanh or sigmoid
+---@param given? { activation: string?, bias: boolean? }
 ---@return influa.Module
 local function linear(inputs, outputs, given)
   options.check("nn.linear", { inputs = inputs, outputs = outputs }, SIZES)

@@ -8,11 +8,13 @@ local tensor = require "influa.tensor"
 
 local recurrent = {}
 
-local RULES = {
-  input = options.required(options.integer()),
-  hidden = options.required(options.integer()),
-  layers = options.integer(1),
+recurrent.RULES = {
+  input = options.required(options.integer()):means "The number of features of each input step.",
+  hidden = options.required(options.integer()):means "The size of the hidden state.",
+  layers = options.integer(1):means "The number of stacked layers.",
 }
+options.declare("influa.nn.lstm", recurrent.RULES)
+options.declare("influa.nn.gru", recurrent.RULES)
 
 --- For each layer: input weights, hidden weights, input bias, hidden bias.
 ---@param gates integer
@@ -29,16 +31,16 @@ local function stack_of_weights(gates, settings)
   return weights
 end
 
---- Parts the kernel's vector into the outputs and the final state.
----@param both influa.Tensor
+--- Splits the kernel's vector into the outputs and the final state.
+---@param packed influa.Tensor
 ---@param x influa.Tensor
 ---@param settings { hidden: integer, layers: integer }
 ---@return influa.Tensor outputs (batch, steps, hidden)
 ---@return influa.Tensor state (layers, batch, any)
-local function outputs_and_state(both, x, settings)
+local function outputs_and_state(packed, x, settings)
   local count = #x * x:size(2) * settings.hidden
-  local outputs = both:slice(1, 1, count):reshape { #x, -1, settings.hidden }
-  return outputs, both:slice(1, count + 1):reshape { settings.layers, #x, -1 }
+  local outputs = packed:slice(1, 1, count):reshape { #x, -1, settings.hidden }
+  return outputs, packed:slice(1, count + 1):reshape { settings.layers, #x, -1 }
 end
 
 --- The kernel takes h and c side by side.
@@ -52,7 +54,11 @@ local function lstm_state(state, x, settings)
   local shape = ("(%d, %d, %d)"):format(settings.layers, #x, settings.hidden)
   local function fits(part) return tensor.is_tensor(part) and part:shape_text() == shape end
   if type(state) ~= "table" or not fits(state[1]) or not fits(state[2]) then
-    fail("nn.lstm: the state must be { h, c }, or h alone, with shape (layers, batch, hidden) = %s", shape)
+    fail(
+      "shape_mismatch",
+      "nn.lstm: the state must be { h, c }, or h alone, with shape (layers, batch, hidden) = %s",
+      shape
+    )
   end
   return tensor.concat({ state[1], state[2] }, 3)
 end
@@ -62,13 +68,13 @@ end
 ---@param given { input: integer, hidden: integer, layers: integer? }
 ---@return influa.Module
 function recurrent.lstm(given)
-  local settings = options.check("nn.lstm", given, RULES)
+  local settings = options.check("nn.lstm", given, recurrent.RULES)
   return module.layer("nn.lstm", {
     stack = stack_of_weights(4, settings),
     forward = function(self, x, state) return fused.lstm(x, self.stack, lstm_state(state, x, settings)) end,
     run = function(self, x, state)
-      local both = fused.lstm(x, self.stack, lstm_state(state, x, settings), true)
-      local outputs, final = outputs_and_state(both, x, settings)
+      local packed = fused.lstm(x, self.stack, lstm_state(state, x, settings), true)
+      local outputs, final = outputs_and_state(packed, x, settings)
       return outputs, { final:slice(3, 1, settings.hidden), final:slice(3, settings.hidden + 1) }
     end,
   })
@@ -80,7 +86,7 @@ end
 ---@param given { input: integer, hidden: integer, layers: integer? }
 ---@return influa.Module
 function recurrent.gru(given)
-  local settings = options.check("nn.gru", given, RULES)
+  local settings = options.check("nn.gru", given, recurrent.RULES)
   return module.layer("nn.gru", {
     stack = stack_of_weights(3, settings),
     forward = function(self, x, state) return fused.gru(x, self.stack, state) end,

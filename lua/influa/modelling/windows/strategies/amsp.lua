@@ -4,14 +4,14 @@ local msp = require "influa.modelling.windows.strategies.msp"
 
 local amsp = { predict = msp.predict }
 
----@param teacher influa.Teacher
+---@param learner influa.LearnerAdapter
 ---@param windows influa.Windows
 ---@return table[]
-function amsp.fit(teacher, windows)
+function amsp.fit(learner, windows)
   local states = {}
-  for step = 1, teacher.horizon do
-    states[step] = teacher.fit(windows, step, step)
-    if step < teacher.horizon then windows = windows:advance(teacher.predict(states[step], windows)) end
+  for step = 1, learner.horizon do
+    states[step] = learner.fit(windows, step, step)
+    if step < learner.horizon then windows = windows:advance(learner.predict(states[step], windows)) end
   end
   return states
 end

@@ -1,16 +1,16 @@
---- Ways to forecast several weeks ahead with a learner that maps a window to values (Zhang and Nawata 2018).
---- A strategy is { fit, predict }. It reaches the learner through an influa.Teacher, and never sees which it is.
+--- Ways to forecast several steps ahead with a learner that maps a window to values (Zhang and Nawata 2018).
+--- A strategy is { fit, predict }. It reaches the learner through an adapter, so it works with any.
 
----@class influa.Teacher
+---@class influa.LearnerAdapter
 ---@field horizon integer
 ---@field horizons integer[] those that are wanted
----@field fit fun(windows: influa.Windows, first: integer, last: integer): table learns those weeks after the origin
+---@field fit fun(windows: influa.Windows, first: integer, last: integer): table learns those steps after the origin
 ---@field predict fun(state: table, windows: influa.Windows): influa.Tensor (examples, steps, series)
 
 --- `predict` gives (examples, wanted horizons, series).
 ---@class influa.Strategy
----@field fit fun(teacher: influa.Teacher, windows: influa.Windows): table[] states
----@field predict fun(teacher: influa.Teacher, states: table[], windows: influa.Windows): influa.Tensor
+---@field fit fun(learner: influa.LearnerAdapter, windows: influa.Windows): table[] states
+---@field predict fun(learner: influa.LearnerAdapter, states: table[], windows: influa.Windows): influa.Tensor
 
 ---@type table<string, influa.Strategy>
 return {

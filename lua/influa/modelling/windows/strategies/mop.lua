@@ -1,15 +1,15 @@
 --- Multiple-output prediction: one learner for all horizons at once.
 local mop = {}
 
----@param teacher influa.Teacher
+---@param learner influa.LearnerAdapter
 ---@param windows influa.Windows
 ---@return table[]
-function mop.fit(teacher, windows) return { teacher.fit(windows, 1, teacher.horizon) } end
+function mop.fit(learner, windows) return { learner.fit(windows, 1, learner.horizon) } end
 
----@param teacher influa.Teacher
+---@param learner influa.LearnerAdapter
 ---@param states table[]
 ---@param windows influa.Windows
 ---@return influa.Tensor
-function mop.predict(teacher, states, windows) return teacher.predict(states[1], windows):take(2, teacher.horizons) end
+function mop.predict(learner, states, windows) return learner.predict(states[1], windows):take(2, learner.horizons) end
 
 return mop

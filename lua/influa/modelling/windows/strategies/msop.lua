@@ -5,21 +5,21 @@ local tensor = require "influa.tensor"
 
 local msop = {}
 
----@param teacher influa.Teacher
+---@param learner influa.LearnerAdapter
 ---@param windows influa.Windows
 ---@return table[]
-function msop.fit(teacher, windows)
-  local function fit_horizon(horizon) return teacher.fit(windows, horizon, horizon) end
+function msop.fit(learner, windows)
+  local function fit_horizon(horizon) return learner.fit(windows, horizon, horizon) end
   local function name(horizon) return "horizon " .. horizon end
-  return jobs.map(teacher.horizons, fit_horizon, { label = "horizons", name = name })
+  return jobs.map(learner.horizons, fit_horizon, { label = "horizons", name = name })
 end
 
----@param teacher influa.Teacher
+---@param learner influa.LearnerAdapter
 ---@param states table[]
 ---@param windows influa.Windows
 ---@return influa.Tensor
-function msop.predict(teacher, states, windows)
-  local steps = list.map(states, function(state) return teacher.predict(state, windows) end)
+function msop.predict(learner, states, windows)
+  local steps = list.map(states, function(state) return learner.predict(state, windows) end)
   return tensor.concat(steps, 2)
 end
 

@@ -1,0 +1,50 @@
+--- Encodes the time of year of a tensor of days, for features and for a learner's extra inputs.
+local Calendar = require "influa.time.calendar"
+local dates = require "influa.time.dates"
+local list = require "influa.base.list"
+local tensor = require "influa.tensor"
+
+local time_of_year = {}
+
+time_of_year.MOST_WEEKS = math.ceil(Calendar.WEEKLY:per_year())
+
+--- Computes a function of the date once for each time step, since overlapping windows repeat their dates many times.
+---@param time influa.Calendar
+---@param days influa.Tensor (examples, steps, ...)
+---@param compute fun(distinct: influa.Tensor): influa.Tensor (days) -> (days, channels)
+---@return influa.Tensor (examples, steps, channels)
+local function once_per_step(time, days, compute)
+  local first, last = math.floor(days:min():item()), math.floor(days:max():item())
+  local values = compute(time:shift(first, tensor.range(0, time:steps_between(first, last))))
+  local rows = time:steps_between(first, days:vector()) + 1
+  return values:take(1, rows):reshape { #days, days:size(2), -1 }
+end
+
+--- The sines and then the cosines of the year's first harmonics: (examples, steps, 2 * harmonics).
+---@param time influa.Calendar
+---@param days influa.Tensor (examples, steps, ...)
+---@param harmonics integer
+---@return influa.Tensor
+function time_of_year.sinusoids(time, days, harmonics)
+  return once_per_step(time, days, function(distinct)
+    local angles = distinct:unsqueeze(2) * (2 * math.pi / dates.DAYS_IN_YEAR) * tensor.range(1, harmonics)
+    return tensor.concat({ angles:sin(), angles:cos() }, 2)
+  end)
+end
+
+--- The number of the week that holds each day, whatever the length of a step: (examples, steps, 1).
+---@param time influa.Calendar
+---@param days influa.Tensor (examples, steps, ...)
+---@return influa.Tensor
+function time_of_year.week_numbers(time, days)
+  local weekly = time:with { unit = "week" }
+  return once_per_step(time, days, function(distinct)
+    local numbers = list.map(distinct:integers(), function(day)
+      local _, number = weekly:number(day)
+      return number
+    end)
+    return tensor.new(numbers):unsqueeze(2)
+  end)
+end
+
+return time_of_year

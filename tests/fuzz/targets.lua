@@ -27,6 +27,7 @@ local TABLE_OPTIONS = {
   { count = true },
   { cumulative = true, missing = "z" },
   { sum_over = "age", bounds = { 0, 5 } },
+  { as_of = "2024-01-12", kind = "count" },
 }
 local DATE_OPTIONS = { {}, { aggregate = "sum" } }
 
@@ -164,11 +165,10 @@ function targets.model.seeds()
   return seeds
 end
 
---- The core gives all its errors the kind "input", even when Influa's own Lua has passed it the wrong type, so that one
---- case is told by its text. The test is a pattern: the fuzzer would learn plain text from memcmp, and get it quoted.
+--- A bad argument is a fault too: it means that Influa's own Lua has passed the core the wrong type.
 ---@param problem influa.Problem
 ---@return boolean
-local function is_refusal(problem) return problem.kind == "input" and not problem.message:find("bad argument #%d") end
+local function is_refusal(problem) return problem.kind == "input" and problem.code ~= "bad_argument" end
 
 local fuzz = { targets = targets }
 

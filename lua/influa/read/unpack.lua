@@ -107,7 +107,7 @@ local function unpack(bytes, settings)
       return bytes, { is_archive = is_archive, is_workbook = false }
     end
   end
-  return errors.fail("over_limit", "the archives are nested too deeply")
+  error(errors.new { kind = "input", code = "over_limit", message = "the archives are nested too deeply" })
 end
 
 return unpack

@@ -99,7 +99,7 @@ end
 ---@return influa.Dating
 local function date_rows(sheet, settings)
   if settings.start then
-    local counted = times.counted(sheet, weeks.parse(settings.start, settings.calendar))
+    local counted = times.counted(sheet, weeks.parse(tostring(settings.start), settings.calendar))
     return list.merge(dating_of(sheet, {}, counted, settings), { found = { timestamped = {}, all = {} } })
   end
   local found = time_columns.find(sheet)

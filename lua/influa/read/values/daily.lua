@@ -22,7 +22,10 @@ local BUSY_SHARE = 0.8 -- of a line list's days that must have cases, for days w
 ---@param days influa.Tensor (days, places, columns), of a whole number of steps
 ---@param time influa.Calendar
 ---@return influa.Tensor (steps, days in a step, places, columns)
-function daily.by_step(days, time) return days:reshape { -1, time:days_per_step(), days:size(2), days:size(3) } end
+function daily.by_step(days, time)
+  local length = time:days_per_step() --[[@as integer]]
+  return days:reshape { -1, length, days:size(2), days:size(3) }
+end
 
 --- Asks for the option `aggregate`, with a guess from the heading and the values.
 ---@param days influa.Tensor (days, places, columns)

@@ -59,7 +59,7 @@ local function read_releases(records, axis, columns)
   if not records.settings.cumulative then return by_variable end
   return list.map(by_variable, function(all)
     local function increments_after(count) return cumulative.increments(releases.grid(all, count)) end
-    return releases.rebuilt(all, all.first, all.locations, increments_after)
+    return releases.rebuilt(all, all.first, all.locations --[[@as string[] ]], increments_after)
   end)
 end
 

@@ -1,4 +1,5 @@
 --- Lays out versioned values, by a column of release dates. A release may be complete, or hold only what changed.
+local TimeAxis = require "influa.read.time.axis"
 local core_table = require "influa.core.table"
 local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
@@ -28,7 +29,7 @@ local function group_by_release(days)
   return groups
 end
 
---- The releases of one variable.
+--- The releases of one variable. Each is laid out on just the steps that it spans, which are often few.
 ---@param records influa.Records
 ---@param groups { day: integer, positions: influa.Tensor }[]
 ---@param columns influa.Tensor[] one; or in a wide table, one for each location
@@ -36,16 +37,18 @@ end
 ---@param axis influa.TimeAxis
 ---@return influa.Releases
 local function releases_of(records, groups, columns, locations, axis)
-  local size, newest = axis.count * #records.locations, axis.time:shift(axis.first, -1)
+  local newest = axis.time:shift(axis.first, -1)
   local all = list.map(groups, function(group)
     local released = grid.some_records(records, group.positions)
     local values = list.map(columns, function(column) return column:take(1, group.positions) end)
-    local has_row = tally(grid.slots(released, axis), size):unsqueeze(2)
-    local slots = has_row:expand({ size, #columns }):vector():nonzero()
+    local span = TimeAxis.new(axis.time, math.floor(released.days:min():item()), math.floor(released.days:max():item()))
+    local has_row = tally(grid.slots(released, span), span.count * #records.locations):unsqueeze(2)
+    local in_span = has_row:expand({ #has_row, #columns }):vector():nonzero()
+    local slots = in_span + axis.time:steps_between(axis.first, span.first) * #locations
     local has_value = tensor.stack(values):known():max(1)
     newest = math.max(newest, math.floor(tensor.where(has_value, released.days, newest):max():item()))
-    local cells = grid.fill(released, values, axis):vector()
-    return { day = group.day, slots = slots, values = cells:take(1, slots), newest = newest }
+    local cells = grid.fill(released, values, span):vector()
+    return { day = group.day, slots = slots, values = cells:take(1, in_span), newest = newest }
   end)
   return { first = axis.first, steps = axis.count, locations = locations, list = all }
 end
@@ -85,8 +88,9 @@ end
 ---@return boolean
 function versions.are_real_time(all, axis)
   for i = 2, #all.list do
-    local earliest_step = math.floor(all.list[i].slots[1] - 1) // #all.locations
-    if axis.time:shift(axis.first, earliest_step) <= all.list[i - 1].newest then return false end
+    local slots = all.list[i].slots -- none if it changed no increment of a cumulative total
+    local earliest = #slots > 0 and axis.time:shift(axis.first, math.floor(slots[1] - 1) // #all.locations)
+    if earliest and earliest <= all.list[i - 1].newest then return false end
   end
   return #all.list > 1 and 2 * #all.list > axis.count
 end

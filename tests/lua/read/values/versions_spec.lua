@@ -61,6 +61,11 @@ describe("a file with release dates", function()
     support.refuses("bad_date", read_lines, lines, { as_of = "2024-02-01" })
   end)
 
+  it("and cumulative totals has releases of their increments, though one release adds nothing", function()
+    local lines = { "as_of,date,y", "2024-01-10,2024-01-06,50", "2024-01-17,2024-01-13,57", "2024-01-24,2024-01-20,NA" }
+    assert.same({ 7 }, read_lines(lines, { cumulative = true }):as_of("2024-01-17"):series():totable())
+  end)
+
   local TWO_COLUMNS = {
     "as_of,date,a,b",
     "2024-01-10,2024-01-06,1,10",

@@ -76,7 +76,7 @@ return {
   define = require("influa.modelling").define,
   define_learner = require("influa.modelling.learner").define,
   define_network = require("influa.modelling.network").define,
-  define_distribution = require("influa.modelling.network.own_heads").define,
+  define_distribution = require("influa.modelling.network.user_heads").define,
   define_loss = require("influa.nn.objective").define_loss,
   define_feature = features.define,
   define_transform = transforms.define,

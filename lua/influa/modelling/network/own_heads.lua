@@ -1,1 +1,0 @@
-return require "influa.modelling.network.user_heads"

@@ -10,7 +10,7 @@ local peak = {}
 ---@class influa.Peak
 ---@field days integer[] the season's time steps, ascending
 ---@field past_steps integer how many of them have been observed
----@field sizes influa.Tensor (locations, paths), ascending
+---@field sizes influa.Tensor (locations, paths)
 ---@field weights influa.Tensor (locations, days): in proportion to the probability that the peak is at each step
 
 --- The highest observed value, and its position in the season: each (locations, 1).
@@ -54,18 +54,18 @@ function peak.of(days, known, forecast)
   return {
     days = list.copy(days),
     past_steps = past_steps,
-    sizes = tensor.where(has_peak, sizes, tensor.NAN):sort(),
+    sizes = tensor.where(has_peak, sizes, tensor.NAN),
     weights = tensor.where(has_peak, tensor.stack(frequencies, 1), tensor.NAN),
   }
 end
 
---- A quantile of the peak's size, which is the size in one of the paths.
----@param distribution influa.Peak
----@param level number
----@return influa.Tensor (locations)
-function peak.size_quantile(distribution, level)
-  local rank = math.max(1, math.ceil(level * distribution.sizes:size(2)))
-  return distribution.sizes:select(2, rank)
+--- Quantiles of the peak's size. Each is the size in one of the paths.
+---@param sizes influa.Tensor (..., paths)
+---@param levels number[]
+---@return influa.Tensor (..., levels)
+function peak.size_quantiles(sizes, levels)
+  local ranks = list.map(levels, function(level) return math.max(1, math.ceil(level * sizes:size(-1))) end)
+  return sizes:sort():take(sizes:rank(), ranks)
 end
 
 --- A quantile of the peak's time: the first day by which the peak has come with at least this probability.

@@ -1,4 +1,4 @@
---- The summary of a forecast as a table: its intervals, the probabilities of a rise, a fall and a threshold, and the peak.
+--- A forecast as a table: its intervals, the probabilities of a rise, a fall and passing a threshold, and the peak.
 local Forecast = require "influa.forecast"
 local Rows = require "influa.base.rows"
 local dates = require "influa.time.dates"
@@ -154,7 +154,7 @@ end
 local function peak_columns(distribution)
   local columns = { chance_peak_is_past = peak.probability_past(distribution):unsqueeze(2) }
   for suffix, level in pairs(PEAK_LEVELS) do
-    columns["peak" .. suffix] = peak.size_quantile(distribution, level):unsqueeze(2)
+    columns["peak" .. suffix] = peak.size_quantiles(distribution.sizes, { level })
     columns["peak_date" .. suffix] = peak.day_quantile(distribution, level):unsqueeze(2)
   end
   return columns

@@ -1,6 +1,6 @@
 --- The highest values that a hub allows or advises for a target, beyond those in its tasks.json.
+local Calendar = require "influa.time.calendar"
 local list = require "influa.base.list"
-local weeks = require "influa.time.weeks"
 
 local bounds = {}
 
@@ -40,7 +40,7 @@ end
 function bounds.limits(hub, round, target, population)
   local limits = {}
   for _, cap in ipairs(caps_of(hub, target)) do
-    local is_early = cap.from ~= nil and round.day ~= nil and round.day < weeks.parse(cap.from)
+    local is_early = cap.from ~= nil and round.day ~= nil and round.day < Calendar.WEEKLY:parse(cap.from)
     local limit = { is_strict = false, is_advice = is_early or cap.is_advice == true }
     if cap.value then
       limit.highest = cap.value

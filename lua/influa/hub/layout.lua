@@ -63,7 +63,7 @@ end
 ---@param round influa.HubRound
 function layout.check_round(round)
   local problem = round_problem(round)
-  if problem then errors.fail("%s", problem) end
+  if problem then errors.fail("bad_round_id", "%s", problem) end
 end
 
 --- Why a file's name cannot be right, if the cause is the id of the round that it starts with.
@@ -143,7 +143,7 @@ function layout.format(hub, round, wanted)
   local choices = { "csv", "parquet" } ---@type string[]
   if wanted then choices = { wanted } end
   local format = list.find(choices, function(name) return list.contains(taken, name) end)
-  return format or errors.fail("%s takes only %s files", hub.name, table.concat(taken, " and "))
+  return format or errors.fail("unsupported_format", "%s takes only %s files", hub.name, table.concat(taken, " and "))
 end
 
 --- The first line of a submission.
@@ -209,7 +209,12 @@ function layout.encode(content, round, format)
   local ids = list.distinct(list.pluck(rows, #round.columns.all - 1))
   local misfit = list.find(ids, function(id) return not can_store(id, id_kind) end)
   if misfit then
-    errors.fail("the output_type_id '%s' cannot be written as %s, the hub's output_type_id_datatype", misfit, id_kind)
+    errors.fail(
+      "bad_hub_config",
+      "the output_type_id '%s' cannot be written as %s, the hub's output_type_id_datatype",
+      misfit,
+      id_kind
+    )
   end
   local own_kinds = { output_type = "text", output_type_id = id_kind, value = "number" }
   return write_parquet(round.columns.all, list.merge(round.columns.kinds, own_kinds), rows)

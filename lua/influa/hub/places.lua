@@ -3,6 +3,7 @@ local datasets = require "influa.read.datasets"
 local files = require "influa.base.files"
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local names = require "influa.read.names"
 local records = require "influa.read.records"
 
@@ -187,6 +188,22 @@ function places.populations(path, beside)
     if code then populations[code] = populations[row.location] end
   end
   return populations
+end
+
+--- The populations that a call's options give, directly or as a file. With a clone, nil means its own.
+---@param hub influa.Hub
+---@param settings { populations: table<string, number>?, locations: string? }
+---@param beside? string the file of data, beside which a locations.csv is looked for
+---@return table<string, number>?
+function places.given_populations(hub, settings, beside)
+  if settings.populations then
+    if settings.locations then
+      log.warn("unused_option", "'locations' has no effect, because 'populations' is given")
+    end
+    return settings.populations
+  end
+  if not settings.locations and hub.folder and (places.file_of(hub) or not hub.extras.usual) then return nil end
+  return places.populations(settings.locations, beside)
 end
 
 return places

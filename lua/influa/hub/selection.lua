@@ -1,6 +1,5 @@
 --- Which of a round's targets and output types are wanted.
 local errors = require "influa.base.errors"
-local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local targets = require "influa.hub.targets"
@@ -17,15 +16,6 @@ selection.TYPES_RULE = options.list(options.choice(nil, OUTPUT_TYPES))
 --- The output types that are wanted, by target.
 ---@alias influa.HubSelection table<string, table<string, boolean>?>
 
---- A rule for a list of targets. It takes any text, since the hub is not known yet; `selection.of` checks the names.
----@return influa.Rule
-function selection.names_rule()
-  local usual = extras.usual()
-  local short_names = table.concat(list.keys(usual.short_names), ", ")
-  local template = "one of %s, or a list of them, for %s; or for any hub, the ids of its targets"
-  return options.rule(nil, template:format(short_names, usual.name), options.list(options.of_type("string")).convert)
-end
-
 --- Every name that a list of targets may hold: their ids, and any short names that the hub's data file has.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
@@ -38,6 +28,7 @@ function selection.names(hub, rounds)
   return list.distinct(names)
 end
 
+--- The output types that are wanted of each target.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
 ---@param names? string[] by default every target
@@ -47,7 +38,9 @@ function selection.of(hub, rounds, names, output_types)
   local known = selection.names(hub, rounds)
   local wanted = {}
   for _, name in ipairs(names or known) do
-    if not list.contains(known, name) then errors.fail("unknown target '%s'; %s", name, text.suggest(name, known)) end
+    if not list.contains(known, name) then
+      errors.fail("unknown_target", "unknown target '%s'; %s", name, text.suggest(name, known))
+    end
     local short = hub.extras.short_names[name] or { targets = { name } }
     for _, id in ipairs(short.targets) do
       local types = wanted[id] or {}
@@ -61,7 +54,16 @@ function selection.of(hub, rounds, names, output_types)
   return wanted
 end
 
---- The weekly targets that the wanted ones are, or follow from.
+--- The id of FluSight's target of emergency department visits, if the hub has it and it is wanted.
+---@param hub influa.Hub
+---@param wanted influa.HubSelection
+---@return string?
+function selection.ed_visits(hub, wanted)
+  local visits = hub.extras.short_names["ed-visits"]
+  return visits and wanted[visits.targets[1]] and visits.targets[1] or nil
+end
+
+--- The step-ahead targets that the wanted ones are, or follow from.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
 ---@param wanted influa.HubSelection

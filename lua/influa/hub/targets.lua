@@ -1,4 +1,4 @@
---- What kind of thing each of a hub's targets is: a weekly series, or something that follows from one.
+--- The kind of each of a hub's targets: a series that is forecast some steps ahead, or a function of such a series.
 local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
 local questions = require "influa.forecast.questions"
@@ -6,14 +6,14 @@ local tasks = require "influa.hub.config.tasks"
 
 local targets = {}
 
----@alias influa.TargetKind "weekly"|"change"|"peak size"|"peak week"
+---@alias influa.TargetKind "step ahead"|"change"|"peak size"|"peak week"
 
 ---@class influa.TargetMeaning
 ---@field kind? influa.TargetKind absent when Influa cannot tell
----@field series? influa.HubTarget the weekly target that it is, or follows from
+---@field series? influa.HubTarget the step-ahead target that it is, or follows from
 ---@field problem? string
 
-local WEEKS_BEFORE_SEASON = 10 -- in which a round may already ask for its peak
+local LEAD_BEFORE_SEASON = { weeks = 10 } -- in which a round may already ask for its peak
 
 --- The words of a name, in lower case.
 ---@param name string
@@ -26,27 +26,31 @@ function targets.words(name)
   return words
 end
 
+--- Whether a target is a series of numbers in the round's time steps.
+---@param round influa.HubRound
 ---@param target influa.HubTarget
 ---@return boolean
-local function is_weekly(target)
+local function is_series(round, target)
   local is_number = target.type == "continuous" or target.type == "discrete"
-  return is_number and target.is_step_ahead and target.time_unit == "week"
+  return is_number and target.is_step_ahead and target.time_unit == round.time.unit
 end
 
---- The round's targets that are weekly series.
+--- The round's targets that are such series.
 ---@param round influa.HubRound
 ---@return influa.HubTarget[]
-function targets.weekly(round) return list.filter(tasks.targets(round), is_weekly) end
+function targets.step_ahead(round)
+  return list.filter(tasks.targets(round), function(target) return is_series(round, target) end)
+end
 
---- The weekly target whose id shares most words with this one's, if only one does.
+--- The step-ahead target whose id shares most words with this one's, if only one does.
 ---@param round influa.HubRound
 ---@param target influa.HubTarget
 ---@return influa.HubTarget?
-local function nearest_weekly(round, target)
+local function nearest_series(round, target)
   local is_own_word = list.positions(targets.words(target.id))
   local best ---@type influa.HubTarget?
   local most = -1
-  for _, other in ipairs(targets.weekly(round)) do
+  for _, other in ipairs(targets.step_ahead(round)) do
     local shared = #list.filter(targets.words(other.id), function(word) return is_own_word[word] end)
     if shared == most then best = nil end
     if shared > most then
@@ -57,51 +61,58 @@ local function nearest_weekly(round, target)
   return best
 end
 
+--- How a target follows from the data, or why Influa cannot tell.
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@param target influa.HubTarget
 ---@return influa.TargetMeaning
 function targets.meaning(hub, round, target)
   local own = hub:extras_of(target)
-  local stated = list.find(targets.weekly(round), function(other) return other.id == (own.change_of or own.peak_of) end)
+  local stated = list.find(
+    targets.step_ahead(round),
+    function(other) return other.id == (own.change_of or own.peak_of) end
+  )
   if own.change_of and stated then return { kind = "change", series = stated } end
-  if is_weekly(target) then return { kind = "weekly", series = target } end
-  if target.is_step_ahead and target.time_unit ~= "week" then
-    return { problem = ("its steps are %ss, but Influa forecasts weeks"):format(target.time_unit) }
+  if is_series(round, target) then return { kind = "step ahead", series = target } end
+  if target.is_step_ahead and target.time_unit ~= round.time.unit then
+    return {
+      problem = ("its steps are %ss, but Influa forecasts a hub's %ss"):format(target.time_unit, round.time.unit),
+    }
   end
   local is_peak = not target.is_step_ahead and (target.id .. " " .. target.name):lower():find("peak") ~= nil
-  local series = stated or (is_peak and nearest_weekly(round, target))
+  local series = stated or (is_peak and nearest_series(round, target))
   if series then return { kind = target.type == "date" and "peak week" or "peak size", series = series } end
   return { problem = "the configuration does not say how it follows from the data; --extras FILE can" }
 end
 
---- The weeks that a round lists for the peak.
+--- The dates that a round lists for the peak.
 ---@param round influa.HubRound
 ---@return integer[]
-local function listed_weeks(round)
+local function listed_days(round)
   for _, task in ipairs(round.tasks) do
     local output = task.outputs.pmf or task.outputs.cdf
     if output and task.targets[1].type == "date" and list.all(output.ids, tasks.day_of) then
-      return list.keys(list.positions(list.map(output.ids, tasks.day_of)))
+      return list.sorted_unique(list.map(output.ids, tasks.day_of))
     end
   end
   return {}
 end
 
---- Whether the peak weeks that the hub lists are those of a later season than this round's. It lists just one.
+--- Whether the peak dates that the hub lists are those of a later season than this round's. It lists just one.
 ---@param round influa.HubRound
 ---@return boolean
 function targets.lists_later_season(round)
-  local first = listed_weeks(round)[1]
-  return first ~= nil and round.day ~= nil and round.day < first - 7 * WEEKS_BEFORE_SEASON
+  local first = listed_days(round)[1]
+  if not first or not round.day then return false end
+  return round.day < round.time:shift(first, -round.time:steps(LEAD_BEFORE_SEASON))
 end
 
---- The weeks among which a round's peak is sought.
+--- The time steps among which a round's peak is sought.
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@return integer[]?
 function targets.season(hub, round)
-  local listed = listed_weeks(round)
+  local listed = listed_days(round)
   if #listed > 0 and not targets.lists_later_season(round) then return listed end
   return round.day and extras.season(hub.extras, round.day)
 end

@@ -42,6 +42,23 @@ function task_values.allowed(rounds, column)
   return list.distinct(values)
 end
 
+--- The given values, with each "A,B" split at its commas unless it is one of the hub's own values.
+---@param given? influa.TaskValues
+---@param rounds influa.HubRound[]
+---@return influa.TaskValues
+function task_values.resolved(given, rounds)
+  local resolved = {}
+  for column, written in pairs(given or {}) do
+    local allowed, values = task_values.allowed(rounds, column), {}
+    for _, value in ipairs(written) do
+      local parts = list.map(text.split(value, ","), function(part) return part:match("^%s*(.-)%s*$") end)
+      list.extend(values, list.contains(allowed, value) and { value } or parts)
+    end
+    resolved[column] = list.distinct(values)
+  end
+  return resolved
+end
+
 --- Fails for a value that the hub lacks, and warns of a column that it lacks.
 ---@param given influa.TaskValues
 ---@param rounds influa.HubRound[]
@@ -50,9 +67,9 @@ function task_values.check(given, rounds)
     local allowed = task_values.allowed(rounds, column)
     local unknown = list.find(given[column] or {}, function(value) return not list.contains(allowed, value) end)
     if #allowed == 0 then
-      log.warn("the value for '%s' has no effect: it is not one of the hub's other columns", column)
+      log.warn("unused_option", "the value for '%s' has no effect: it is not one of the hub's other columns", column)
     elseif unknown then
-      errors.fail("the hub has no %s '%s'; it has %s", column, unknown, text.listing(allowed))
+      errors.fail("unknown_name", "the hub has no %s '%s'; it has %s", column, unknown, text.listing(allowed))
     end
   end
 end
@@ -74,7 +91,7 @@ end
 ---@param round influa.HubRound
 ---@param target influa.HubTarget
 ---@param series influa.HubSeries
-function task_values.require_said(given, round, target, series)
+function task_values.check_complete(given, round, target, series)
   local questions, flags = {}, {}
   for _, column in ipairs(round.columns.others) do
     local values = list.filter(tasks.values_for(round, target, column), function(value) return value ~= "NA" end)
@@ -90,7 +107,37 @@ function task_values.require_said(given, round, target, series)
   end
   if #questions == 0 then return end
   local template = "the data do not say which %s; say it with %s"
-  errors.fail(template, table.concat(questions, ", nor which "), table.concat(flags, " "))
+  errors.fail("missing_task_value", template, table.concat(questions, ", nor which "), table.concat(flags, " "))
+end
+
+task_values.require_said = task_values.check_complete -- TRANSITION
+
+--- Says why none of some series fits a task: the values that they have in the other columns, and those that it takes.
+---@param round influa.HubRound
+---@param task influa.HubTask
+---@param all_series influa.HubSeries[]
+---@param given influa.TaskValues
+---@return string
+function task_values.mismatch(round, task, all_series, given)
+  local clauses = {}
+  for _, column in ipairs(round.columns.others) do
+    local held = {}
+    for _, series in ipairs(all_series) do
+      list.extend(held, series.cells[column] and { series.cells[column] } or given[column] or {})
+    end
+    if #held > 0 then
+      local clause = ("their %s is %s, and it takes %s"):format(
+        column,
+        text.listing(list.distinct(held)),
+        text.listing(task.values[column])
+      )
+      table.insert(
+        clauses,
+        given[column] and clause .. " (" .. text.listing(given[column]) .. " was asked for)" or clause
+      )
+    end
+  end
+  return "the data do not fit this model task: " .. table.concat(clauses, "; ")
 end
 
 --- Every way to add a value of each column to some cells.

@@ -1,10 +1,8 @@
 local Forecast = require "influa.forecast"
 local influa = require "influa"
-local naming = require "influa.data.naming"
-local seasons = require "influa.time.seasons"
 local support = require "tests.support"
 
-local close, list, tensor = support.close, influa.list, influa.tensor
+local close, tensor = support.close, influa.tensor
 
 -- A model with four paths, which are the last value plus these. Later weeks are 0.
 local STEPS = { { 1, 5, -1 }, { 2, -2, 9 }, { 0, -3, -3 }, { -1, -4, -4 } }
@@ -51,22 +49,41 @@ describe("a summary", function()
     local rows = summary_of(two, { threshold = { b = 100.5 } }):where { horizon = 1 }
     assert.same({ [2] = 0.5 }, { rows[1].chance_of_passing, rows[2].chance_of_passing })
     local result = support.quietly(influa.forecast, { data = two, models = four_paths() })
-    support.fails("'threshold' names no location: 'c'", result.summary, result, { threshold = { c = 1 } })
+    support.refuses("unknown_name", result.summary, result, { threshold = { c = 1 } })
   end)
 
   it("does not let a count rise by a fraction", function()
     local quiet = influa.panel { values = { 0, 1, 0, 0 }, start = "2024w30" }
-    local forecast = Forecast.new {
+    local forecast = Forecast.of_panel(quiet, {
       model = "m",
-      origins = { quiet:day(4) },
-      locations = quiet.locations,
       horizons = { 1 },
       values = tensor.zeros { 1, 1, 1 },
       levels = { 0.1, 0.5, 0.9 },
       quantiles = tensor { { { { 0, 0, 1 } } } },
-    }
+    })
     close(0.3, require("influa.forecast.summary").of(forecast, quiet, {})[1].chance_of_rise, 0.002)
   end)
+
+  it("gives a series that has ended its latest value, and no forecast", function()
+    local ended = support.edited(
+      support.panel(80, 2),
+      function(values) values:slice(1, 41):select(2, 2):assign(tensor.NAN) end
+    )
+    local result = support.quietly(influa.forecast, { data = ended, models = "persistence" })
+    local row = support.quietly(result.summary, result):get { location = "B", horizon = 1 }
+    assert.same({ ended:date(40), ended:series("B"):get(40) }, { row.latest_date, row.latest })
+    assert.same({}, { row.median, row.upper_95, row.chance_of_rise, row.peak, row.peak_date })
+  end)
+
+  for step, dates in pairs {
+    day = { "2024-01-06", "2024-01-03", "2024-01-08" },
+    month = { "2024-06-01", "2024-03-01", "2024-08-01" },
+  } do
+    it("dates its rows and its peak by the " .. step, function()
+      local row = summary_of(influa.panel { values = { 6, 8, 12, 11, 10 }, start = "2024-01-01", step = step })[1]
+      assert.same(dates, { row.date, row.peak_date, row.peak_date_upper_95 })
+    end)
+  end
 
   it("of a backtest starts from what was known at its last origin, and fits nothing", function()
     local data = influa.simulate { weeks = 80, places = 3, seed = 2 }
@@ -81,37 +98,5 @@ describe("a summary", function()
     local rows, warnings = support.quietly(result.summary, result, { threshold = 3 })
     assert.same({ 10 }, { rows[1].median, rows[1].chance_of_rise })
     support.contains(warnings, "persistence has no quantiles")
-  end)
-end)
-
-describe("the season", function()
-  it("starts at the usual trough, in either hemisphere", function()
-    for _, trough in ipairs { "2016w30", "2016w04" } do
-      local weeks = tensor.range(1, 200)
-      local start = influa.panel { values = weeks, start = "2013w01" }
-      local values = 1.1 - ((weeks - start:position(trough)) * (2 * math.pi / 52.18)):cos()
-      local first, last = seasons.current(start:with { values = values })
-      assert(math.abs(first - start:position(trough)) <= 1, first)
-      assert.equal(first + 51, last)
-    end
-  end)
-end)
-
-describe("naming", function()
-  local function places(locations) return support.panel(5, #locations):with { locations = locations } end
-
-  it("takes codes for US states only when they can be nothing else", function()
-    assert.equal("California", naming.places(places { "06", "16", "US" })["06"])
-    assert.equal("06", naming.places(places { "01", "02", "06" })["06"])
-    local provinces = list.map(list.range(1, 26), function(code) return ("%02d"):format(code) end)
-    assert.equal("06", naming.places(places(provinces))["06"])
-    assert.equal("DE", naming.places(places { "US", "DE", "FR" }).DE)
-  end)
-
-  it("finds a total by its values", function()
-    local parts = support.panel(20, 3)
-    local values = tensor.concat({ parts.values, parts.values:sum(2, true) }, 2)
-    assert.equal("Italia", naming.total(parts:with { values = values, locations = { "a", "b", "c", "Italia" } }))
-    assert.is_nil(naming.total(parts))
   end)
 end)

@@ -8,6 +8,8 @@ local list, weeks = influa.list, influa.weeks
 
 local invented = { ROUND = "2024-02-05" }
 
+invented.HEADER = "issued,outcome,weeks_ahead,week_ending,area,output_type,output_type_id,value\n"
+
 local FIRST_ROUND = weeks.parse("2024-01-01")
 
 local function dates(first, count) return list.map(list.range(first, first + 7 * (count - 1), 7), weeks.date) end
@@ -101,6 +103,39 @@ function invented.clone(tasks, others)
     files.write(folder .. "/" .. name, content)
   end
   return folder
+end
+
+--- The one model task of a tasks.json.
+function invented.task_of(tasks) return tasks.rounds[1].model_tasks[1] end
+
+--- The content of tasks.json with a column of age groups.
+function invented.with_ages(ages)
+  return invented.edited(function(task) task.task_ids.age = ages or { optional = { "young", "old" } } end)
+end
+
+--- The same cases under each of some values of another column.
+function invented.cases_by(column, values)
+  local header, rows = invented.cases("2024-03-10"):match("^([^\n]*)(.*)")
+  local parts = list.map(values, function(value) return rows:gsub("\n", "\n" .. value .. ",") .. "" end)
+  return column .. "," .. header .. table.concat(parts)
+end
+
+--- A submission of quantiles for the north at horizons 2 and 3, which come out as 101 + 1 and 101 + 2.
+function invented.quantiles(low, middle, high)
+  local lines = { invented.HEADER }
+  for horizon, date in pairs { [2] = "2024-02-11", [3] = "2024-02-18" } do
+    for level, value in pairs { ["0.125"] = low, ["0.5"] = middle, ["0.875"] = high } do
+      table.insert(lines, ("%s,cases,%d,%s,north,quantile,%s,%g\n"):format(invented.ROUND, horizon, date, level, value))
+    end
+  end
+  return table.concat(lines)
+end
+
+--- Calls `influa.hub.forecast` on a clone, by default with persistence. Gives the text and the warnings.
+function invented.forecast(folder, given)
+  local usual = { hub = folder, reference_date = invented.ROUND, model = "persistence" }
+  local made, warnings = support.quietly(influa.hub.forecast, list.merge(usual, given))
+  return made.csv, warnings
 end
 
 --- Runs `influa hub COMMAND` on a clone. Gives its exit status, output and warnings.

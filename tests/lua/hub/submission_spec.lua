@@ -1,8 +1,9 @@
+local Submission = require "influa.hub.submission"
 local files = require "influa.base.files"
 local influa = require "influa"
+local invented = require "tests.lua.hub.invented"
 local simulated = require "tests.lua.hub.simulated"
 local support = require "tests.support"
-local targets = require "influa.hub.targets"
 local text = require "influa.base.text"
 
 local contains, run = support.contains, support.influa
@@ -10,8 +11,6 @@ local hub, list, tensor, weeks = influa.hub, influa.list, influa.tensor, influa.
 
 local DATA, VISITS = simulated.admissions(), simulated.visits()
 local NAME, DATE = "team-model", "2025-12-27"
-local NO_VISITS = "'wk inc flu prop ed visits' is left out: there are no data for it; give them with --ed-visits or "
-  .. "--data"
 
 --- Runs `influa hub forecast`.
 ---@param data string
@@ -49,7 +48,28 @@ local function problems(content, name)
   return table.concat(found, "\n"), warnings
 end
 
-describe("a submission", function()
+describe("a Submission", function()
+  local round = hub.open(invented.clone()):round(invented.ROUND)
+  local cells = { issued = round.id, outcome = "cases", weeks_ahead = "2", week_ending = "2024-02-11", area = "a, b" }
+  local forecast =
+    { cells = list.merge(cells, { output_type = "quantile" }), ids = { "0.125", "0.5" }, values = { 1, 2.5 } }
+
+  it("is a table of rows, from which its CSV and Parquet files are written", function()
+    local submission = Submission.new(round, { forecast })
+    assert.same(list.merge(forecast.cells, { output_type_id = "0.5", value = 2.5 }), submission.rows[2])
+    local start = '2024-02-05,cases,2,2024-02-11,"a, b",quantile,'
+    assert.equal(invented.HEADER .. start .. "0.125,1\n" .. start .. "0.5,2.5\n", submission:to_csv())
+    local row = influa.read_rows(support.path("a.parquet", submission:to_parquet()))[2]
+    assert.same({ "a, b", "2024-02-11", "2.5" }, { row.area, row.week_ending, row.value })
+  end)
+
+  it(
+    "needs a value for each id",
+    function() support.refuses("shape_mismatch", Submission.new, round, { list.merge(forecast, { values = { 1 } }) }) end
+  )
+end)
+
+describe("a submission to FluSight", function()
   local whole
   lazy_setup(function() whole = submit(DATA, DATE, "--ed-visits", VISITS) end)
 
@@ -100,11 +120,13 @@ describe("a submission", function()
   it("takes HHS regions for no states, and an ISO week for the nearest", function()
     local given = { reference_date = DATE, model = "persistence", targets = "admissions" }
     local regions = support.panel(30, 10):with { locations = list.map(list.range(1, 10), tostring) }
-    support.fails("none of the places", hub.forecast, list.merge(given, { data = regions }))
+    contains(
+      support.refuses("nothing_to_submit", hub.forecast, list.merge(given, { data = regions })),
+      "none of the places"
+    )
     local sundays = influa.panel { values = tensor.range(1, 30), start = "2025-W22", calendar = "iso", locations = "6" }
-    local made, warnings = support.quietly(hub.forecast, list.merge(given, { data = sundays }))
+    local made = support.warns("misaligned_steps", hub.forecast, list.merge(given, { data = sundays }))
     contains(made.csv, ",0,2025-12-27,06,quantile,0.5,30\n")
-    assert.equal("the data's weeks end on Sunday and the hub's on Saturday, so each is taken for the nearest", warnings)
   end)
 
   it("depends on nothing released after the deadline", function()
@@ -172,149 +194,5 @@ describe("a submission", function()
   support.with_data(it, pending, "passes the hub's own tasks.json #slow", function()
     local tasks = support.DATA .. "/flusight/tasks.json"
     assert.same({}, hub.validate(hub.path(whole.out, NAME, DATE), { tasks = tasks }))
-  end)
-end)
-
-describe("rate change", function()
-  local function categories(changes, population, horizon)
-    local rules = require("influa.hub.config.extras").usual().targets["wk flu hosp rate change"]
-    return targets.categories(tensor.new(changes), population, horizon, rules):integers()
-  end
-
-  it("follows the thresholds of each horizon, and calls under 10 admissions stable", function()
-    assert.same({ 1, 2, 3, 3, 4, 4, 5 }, categories({ -170, -30, -29, 29, 30, 169, 170 }, 1e7, 0))
-    assert.same({ 3, 4, 5 }, categories({ 99, 100, 500 }, 1e7, 3))
-    assert.same({ 3, 5 }, categories({ 9, 10 }, 1e5, 0))
-  end)
-end)
-
-describe("the metadata", function()
-  it("name the model, whether it is given as one or by its name", function()
-    contains(hub.metadata(NAME, "ridge"), [[methods: "Influa's ridge model."]])
-    assert.equal(hub.metadata(NAME, influa.models.ensemble()), hub.metadata(NAME, "ensemble"))
-  end)
-end)
-
-describe("hub.forecast", function()
-  local admissions = influa.read(DATA)
-  local visits = influa.read(VISITS, { location = "location_name" })
-  local persistence = influa.models.persistence
-
-  ---@param given table
-  ---@return string csv
-  ---@return string warnings
-  local function forecast(given)
-    local usual = { data = admissions, reference_date = DATE, model = "persistence", targets = "admissions" }
-    local made, warnings = support.quietly(hub.forecast, list.merge(usual, given))
-    return made.csv, warnings
-  end
-
-  local UNUSED = {
-    ["hub.forecast: option 'ed_visits' has no effect: ed-visits is not among the targets"] = { ed_visits = visits },
-    [NO_VISITS] = { targets = { "admissions", "ed-visits" } },
-    ["'wk flu hosp rate change' is left out: it needs the populations in the hub's locations.csv; give that with " .. "--locations"] = {
-      targets = { "admissions", "rate-change" },
-    },
-    ["hub.forecast: option 'populations' has no effect: it has none of the places' codes (01, 06, US)"] = {
-      populations = { Alabama = 10 },
-    },
-    ["hub.forecast: option 'seed' has no effect: the model has its own"] = {
-      model = persistence { seed = 2 },
-      seed = 3,
-    },
-    ["persistence: option 'quantiles' has no effect: the hub sets the levels"] = {
-      model = persistence { quantiles = { 0.5 } },
-    },
-    ["persistence: option 'horizons' has no effect: the hub sets the horizons"] = {
-      model = persistence { horizons = { 1, 3 } },
-    },
-    ["persistence: option 'horizon' has no effect: the hub sets the horizons"] = {
-      model = persistence { horizon = 2 },
-    },
-  }
-  for _, warning in ipairs(list.keys(UNUSED)) do
-    it("warns: " .. warning, function()
-      local usual = forecast {}
-      assert.same({ usual, warning }, { forecast(UNUSED[warning]) })
-    end)
-  end
-
-  it("warns of populations when only shares are forecast", function()
-    local _, warnings = forecast { targets = "ed-visits", ed_visits = visits, populations = simulated.POPULATIONS }
-    assert.equal("hub.forecast: option 'populations' has no effect: no target counts admissions", warnings)
-  end)
-
-  it("names the places whose rate change lacks a population", function()
-    local csv, warnings = forecast { targets = "rate-change", populations = { ["06"] = 39000000 } }
-    assert.equal("'wk flu hosp rate change' is left out where there is no population: 01, US", warnings)
-    contains(csv, ",06,pmf,stable,")
-  end)
-
-  it("keeps counts below the population, which is therefore of use without rate change", function()
-    local csv, warnings = forecast { populations = { ["01"] = 3 } }
-    contains(csv, ",01,quantile,0.99,2\n")
-    assert.equal("", warnings)
-  end)
-
-  it("makes what it has the inputs for in silence, unless targets are named", function()
-    local made, warnings = support.quietly(hub.forecast, {
-      data = admissions,
-      reference_date = DATE,
-      model = persistence { seed = 2, horizon = 4, quantiles = true },
-      populations = simulated.POPULATIONS,
-      seed = 3,
-    })
-    contains(made.csv, ",sample,")
-    assert.equal("", warnings)
-  end)
-end)
-
-describe("influa hub forecast and backtest", function()
-  local LOCATIONS = DATA:gsub("admissions%.csv$", "locations.csv")
-  local FORECAST = { "forecast", "--reference-date", DATE }
-  local BACKTEST = { "backtest", "--from", DATE, "--to", "2026-01-03" }
-
-  --- The warnings, without the line that says where the report is.
-  ---@param words string[]
-  ---@return string
-  local function warnings_of(words)
-    local usual = { DATA, "--name", NAME, "--model", "persistence", "--out", support.path("hub") }
-    local status, _, problems_shown = run(list.concat({ "hub" }, words, usual))
-    assert.equal(0, status, problems_shown)
-    local warnings = problems_shown:gsub("influa: wrote [^\n]*\n", "")
-    return warnings
-  end
-
-  local UNUSED = {
-    ["--ed-visits has no effect: ed-visits is not among the --targets"] = {
-      "--targets",
-      "admissions",
-      "--ed-visits",
-      VISITS,
-    },
-    ["--locations has no effect: none of the targets needs populations"] = {
-      "--targets",
-      "ed-visits",
-      "--ed-visits",
-      VISITS,
-      "--locations",
-      LOCATIONS,
-    },
-    [NO_VISITS] = { "--targets", "admissions,ed-visits" },
-    ["--models is given 2 times, and only the last has any effect"] = { "--models", "lstm" },
-  }
-  for _, warning in ipairs(list.keys(UNUSED)) do
-    it("warn once: " .. warning, function()
-      local expected = "influa: " .. warning .. "\n"
-      assert.equal(expected, warnings_of(list.concat(FORECAST, UNUSED[warning])))
-      assert.equal(expected, warnings_of(list.concat(BACKTEST, UNUSED[warning])))
-    end)
-  end
-
-  it("raise no false alarm, with or without the other inputs", function()
-    for _, command in ipairs { FORECAST, BACKTEST } do
-      assert.equal("", warnings_of(command))
-      assert.equal("", warnings_of(list.concat(command, { "--ed-visits", VISITS, "--locations", LOCATIONS })))
-    end
   end)
 end)

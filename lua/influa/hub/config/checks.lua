@@ -5,7 +5,7 @@ local list = require "influa.base.list"
 local yaml = require "influa.base.yaml"
 
 ---@class influa.HubChecks
----@field end_dates boolean whether an end date must be `horizon` weeks after the round's date
+---@field end_dates boolean whether an end date must be `horizon` steps after the round's date
 ---@field below_population string[] the targets that must be; "*" for all
 ---@field population_file? string from the top of the clone
 ---@field unknown? string[] the names of the other checks
@@ -45,7 +45,7 @@ end
 ---@return influa.HubChecks?
 local function read_checks(path)
   if not files.kind(path) then return nil end
-  local content = errors.within(path, yaml.decode, files.read(path))
+  local content = errors.within(path, yaml.decode, files.read_input(path))
   local checks = { end_dates = false, below_population = {}, unknown = {} }
   for _, entry in ipairs(entries_in(content)) do
     local arguments = type(entry.args) == "table" and entry.args or {}

@@ -1,11 +1,12 @@
 --- The rules that a hub states only in words. Each such hub has a small file in data/hubs; docs/hub.md lists its keys.
+local Calendar = require "influa.time.calendar"
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local tasks = require "influa.hub.config.tasks"
-local weeks = require "influa.time.weeks"
 
 local extras = {}
 
@@ -88,7 +89,7 @@ local function checked_target(owner, given)
     options.check(owner, cap, CAP_RULES)
   end
   if target.change_of and not (target.stable_below and target.large_from) then
-    errors.fail("%s: 'change_of' needs 'stable_below' and 'large_from'", owner)
+    errors.fail("bad_hub_config", "%s: 'change_of' needs 'stable_below' and 'large_from'", owner)
   end
   return target
 end
@@ -96,7 +97,7 @@ end
 ---@param path string
 ---@return influa.HubExtras
 function extras.read(path)
-  local own = options.check(path, errors.within(path, json.decode_edited, files.read(path)), RULES)
+  local own = options.check(path, errors.within(path, json.decode_edited, files.read_input(path)), RULES)
   for id, target in pairs(own.targets) do
     own.targets[id] = checked_target(path .. ": " .. id, target)
   end
@@ -109,7 +110,7 @@ local function bundled()
   return list.map(files.list(folder), function(name) return extras.read(folder .. "/" .. name) end)
 end
 
---- Those of the hub that is meant when none is named.
+--- The rules of the default hub.
 ---@return influa.HubExtras
 function extras.usual()
   local found = list.find(bundled(), function(own) return own.usual end)
@@ -135,20 +136,25 @@ end
 ---@param day integer
 ---@return table?
 function extras.in_force(entries, day)
-  local started = list.filter(entries, function(entry) return not entry.from or weeks.parse(entry.from) <= day end)
+  local started = list.filter(
+    entries,
+    function(entry) return not entry.from or Calendar.WEEKLY:parse(entry.from) <= day end
+  )
   return started[#started]
 end
 
---- The weeks among which the peak of a day's season is sought.
+--- The weeks among which the peak of a day's season is sought. The file gives seasons in MMWR weeks.
 ---@param own influa.HubExtras
 ---@param day integer
 ---@return integer[]?
 function extras.season(own, day)
   local season = extras.in_force(own.seasons, day)
   if not season then return nil end
-  local year, month = weeks.civil(day)
-  local first = weeks.last_day(month >= SEPTEMBER and year or year - 1, math.floor(season.first_week))
-  return list.range(first, first + 7 * (math.floor(season.weeks) - 1), 7)
+  local year, month = dates.civil(day)
+  local first_year = month >= SEPTEMBER and year or year - 1
+  local first = Calendar.WEEKLY:parse(("%dw%02d"):format(first_year, math.floor(season.first_week)))
+  local offsets = list.range(0, math.floor(season.weeks) - 1)
+  return list.map(offsets, function(offset) return Calendar.WEEKLY:shift(first, offset) end)
 end
 
 return extras

@@ -4,6 +4,7 @@ local extras = require "influa.hub.config.extras"
 local files = require "influa.base.files"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local options = require "influa.base.options"
 local read_checks = require "influa.hub.config.checks"
 local system = require "influa.core.system"
@@ -13,7 +14,7 @@ local usual = require "influa.hub.config.usual"
 ---@class influa.Hub
 ---@field name string
 ---@field folder? string of its clone
----@field rounds? influa.HubRound[] by date; absent for the usual hub, which has a round every week
+---@field rounds? influa.HubRound[] by date; absent for the default hub, which has a round every week
 ---@field admin table its admin.json
 ---@field target_data table its target-data.json
 ---@field schema? table that its teams' metadata must meet
@@ -22,26 +23,33 @@ local usual = require "influa.hub.config.usual"
 local Hub = {}
 Hub.__index = Hub
 
-local OPEN = { extras = options.of_type("string") }
+Hub.EXTRAS = options
+  .of_type("string")
+  :means("A JSON file of the rules that the hub states only in words, such as thresholds.")
+  :as_flag { placeholder = "FILE" }
+
+local OPEN = options.declare("influa.hub.open", { extras = Hub.EXTRAS })
 local NO_CHECKS = { end_dates = false, below_population = {} }
 
 ---@param path string
 ---@return table?
 local function read_json(path)
   if not files.kind(path) then return nil end
-  local content = errors.within(path, json.decode_edited, files.read(path))
-  if type(content) ~= "table" then errors.fail("%s does not hold a JSON object", path) end
+  local content = errors.within(path, json.decode_edited, files.read_input(path))
+  if type(content) ~= "table" then errors.fail("bad_hub_config", "%s does not hold a JSON object", path) end
   return content
 end
 
 ---@param path string
 ---@return influa.HubRound[]
 local function read_rounds(path)
-  local content = errors.within(path, json.decode_edited, files.read(path))
+  local content = errors.within(path, json.decode_edited, files.read_input(path))
   local ok, found = errors.try(tasks.rounds, content)
   if ok and #found > 0 then return found end
-  if not ok and found.kind == "input" then errors.fail("%s is not a hub's tasks.json: %s", path, found.message) end
-  return errors.fail("%s is not a hub's tasks.json", path)
+  if not ok and found.kind == "input" then
+    errors.fail("bad_hub_config", "%s is not a hub's tasks.json: %s", path, found.message)
+  end
+  return errors.fail("bad_hub_config", "%s is not a hub's tasks.json", path)
 end
 
 --- A hub of which only the tasks.json is at hand.
@@ -55,7 +63,7 @@ function Hub.of_tasks(path, extras_path)
   return setmetatable(list.merge(hub, { admin = {}, target_data = {}, checks = NO_CHECKS }), Hub)
 end
 
---- The hub that is meant when none is named.
+--- The default hub, which is meant when none is named.
 ---@return influa.Hub
 function Hub.usual()
   local own = extras.usual()
@@ -63,17 +71,19 @@ function Hub.usual()
   return setmetatable(list.merge(hub, { admin = {}, target_data = {}, checks = NO_CHECKS }), Hub)
 end
 
---- The hub in a clone. Option: extras (a file of the rules that its configuration cannot express).
+--- The hub in a clone.
 ---@param folder string
 ---@param given? { extras: string? }
 ---@return influa.Hub
 function Hub.open(folder, given)
   local settings = options.check("hub.open", given, OPEN)
-  if type(folder) ~= "string" then errors.fail("hub.open: needs a folder, not %s", options.show(folder)) end
+  if type(folder) ~= "string" then
+    errors.fail("bad_argument", "hub.open: needs a folder, not %s", options.show(folder))
+  end
   folder = folder:gsub("(.)/+$", "%1")
   local config = folder .. "/hub-config/"
   if not files.kind(config .. "tasks.json") then
-    errors.fail("%s is not a clone of a hub: it has no hub-config/tasks.json", folder)
+    errors.fail("not_a_hub", "%s is not a clone of a hub: it has no hub-config/tasks.json", folder)
   end
   local hub = Hub.of_tasks(config .. "tasks.json", settings.extras)
   hub.folder = folder
@@ -83,6 +93,17 @@ function Hub.open(folder, given)
   hub.checks = read_checks(config .. "validations.yml") or NO_CHECKS
   if type(hub.admin.name) == "string" then hub.name = hub.admin.name end
   return hub
+end
+
+--- The hub that a call's options name: a clone, a tasks.json alone, or else the default hub.
+---@param settings { hub: (influa.Hub|string)?, tasks: string?, extras: string? }
+---@return influa.Hub
+function Hub.from_settings(settings)
+  local hub = settings.hub
+  if type(hub) == "string" then return Hub.open(hub, { extras = settings.extras }) end
+  if not hub and settings.tasks then return Hub.of_tasks(settings.tasks, settings.extras) end
+  if settings.extras then log.warn("unused_option", "the extras have no effect without the folder of a hub") end
+  return hub or Hub.usual()
 end
 
 Hub.RULE = options.rule(nil, "a hub, or the folder of its clone", function(value)

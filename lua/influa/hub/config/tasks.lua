@@ -1,9 +1,10 @@
 --- The rounds and model tasks of a tasks.json. Every value is kept as text, and "NA" stands for none.
+local Calendar = require "influa.time.calendar"
 local columns_of = require "influa.hub.config.columns"
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
-local weeks = require "influa.time.weeks"
 
 local tasks = {}
 
@@ -48,6 +49,7 @@ local ID_KINDS = { character = "text", double = "number", integer = "integer", l
 ---@class influa.HubRound
 ---@field id string
 ---@field day? integer
+---@field time influa.Calendar the time steps that its horizons count
 ---@field tasks influa.HubTask[]
 ---@field columns influa.HubColumns
 ---@field opens? integer the first day for submissions
@@ -67,11 +69,7 @@ end
 --- The day of a date like 2024-01-06; nil for any other text.
 ---@param cell any
 ---@return integer?
-function tasks.day_of(cell)
-  if type(cell) ~= "string" or not cell:find("^%d%d%d%d%-%d%d%-%d%d$") then return nil end
-  local is_date, day = errors.try(weeks.parse, cell)
-  return is_date and day or nil
-end
+function tasks.day_of(cell) return type(cell) == "string" and dates.from_text(cell) or nil end
 
 --- The levels that the ids of some quantiles spell.
 ---@param ids string[]
@@ -147,7 +145,7 @@ local function target_of(entry)
     units = tostring(entry.target_units):lower(),
     type = entry.target_type or "continuous",
     is_step_ahead = entry.is_step_ahead ~= false,
-    time_unit = entry.time_unit or "week",
+    time_unit = entry.time_unit or Calendar.WEEKLY.unit,
   }
 end
 
@@ -202,11 +200,11 @@ end
 
 --- The date that a round's horizons count from. An id that looks like one yields to the round's own column of dates.
 ---@param id string
----@param dates any[] those that the round lists
+---@param listed any[] those that the round lists
 ---@return integer?
-local function day_of_round(id, dates)
-  if list.contains(dates, id) then return tasks.day_of(id) end
-  return tasks.day_of(dates[1]) or tasks.day_of(id)
+local function day_of_round(id, listed)
+  if list.contains(listed, id) then return tasks.day_of(id) end
+  return tasks.day_of(listed[1]) or tasks.day_of(id)
 end
 
 --- An entry of `rounds` stands for a round on each of its dates, or for a single named one.
@@ -217,7 +215,9 @@ local function rounds_of(entry, content)
   local listed = listed_values(entry)
   local all_tasks = list.map(entry.model_tasks, function(task) return task_of(task, list.keys(listed)) end)
   local id_column = entry.round_id_from_variable and entry.round_id or nil
-  if id_column and not listed[id_column] then errors.fail("its rounds have no column '%s'", id_column) end
+  if id_column and not listed[id_column] then
+    errors.fail("bad_hub_config", "its rounds have no column '%s'", id_column)
+  end
   local columns = columns_of(listed, all_tasks, id_column, as_list(entry.derived_task_ids or content.derived_task_ids))
   local ids = { entry.round_id }
   if id_column then ids = list.distinct(list.map(listed[id_column], tasks.spelling)) end
@@ -227,6 +227,7 @@ local function rounds_of(entry, content)
     return {
       id = id,
       day = day,
+      time = Calendar.WEEKLY,
       tasks = list.filter(all_tasks, function(task) return not id_column or task.allowed[id_column][id] end),
       columns = columns,
       opens = day_of_bound(due.start, day),

@@ -14,7 +14,7 @@ local text = require "influa.base.text"
 
 local clone = {}
 
-local DAYS_OF_HISTORY = 140 -- before the first round: enough releases to see how weeks are revised
+local DAYS_OF_HISTORY = 140 -- before the first round: enough releases to see how values are revised
 
 --- The hubverse's standard table of this name: a file, or a folder of parts.
 ---@param hub influa.Hub
@@ -66,7 +66,7 @@ end
 
 --- What is needed of the data.
 ---@class influa.HubNeeds
----@field targets influa.HubTarget[] the weekly ones that are asked for
+---@field targets influa.HubTarget[] the step-ahead ones that are asked for
 ---@field with_history boolean whether past releases are needed
 ---@field reading? influa.HubReading for the clone's tables
 
@@ -88,10 +88,10 @@ local function series_in(search, path, round, target)
   search.opened[path] = long
   local found, warnings = log.collect(long.series, long, hub, round, target)
   if found[1] and not is_named_for(path, hub, target) and not long:names_targets(round) then
-    local weekly = targets.weekly(round)
-    if list.find(weekly, function(other) return is_named_for(path, hub, other) end) then return {} end
+    local step_ahead = targets.step_ahead(round)
+    if list.find(step_ahead, function(other) return is_named_for(path, hub, other) end) then return {} end
     local asked = list.pluck(search.needs.targets, "id")
-    local likeliest = log.quietly(recognise, hub, { round }, weekly, found[1].panel, asked)
+    local likeliest = log.quietly(recognise, hub, { round }, step_ahead, found[1].panel, asked)
     if likeliest.id ~= target.id then return {} end
   end
   log.replay(warnings)
@@ -116,7 +116,7 @@ local function with_git_history(search, round, target, series)
   local versioned = history.versioned(series.panel, path, first_cutoff - DAYS_OF_HISTORY, hub:today(), panel_of)
   if not versioned or assert(versioned.releases).list[1].day > first_cutoff then return series end
   local count = text.count(#assert(versioned.releases).list, "release")
-  log.warn("%s: its revisions were read from the clone's git history (%s)", target.id, count)
+  log.warn("releases_from_git", "%s: its revisions were read from the clone's git history (%s)", target.id, count)
   return list.merge(series, { panel = versioned })
 end
 
@@ -126,7 +126,7 @@ end
 local function series_of(search, target)
   local round = tasks.last_asking(search.rounds, target)
   local with_history = search.needs.with_history
-  local misfit = ""
+  local mismatch = ""
   for _, path in ipairs(candidates(search.hub, target)) do
     local found = series_in(search, path, round, target)
     for i, series in ipairs(found) do
@@ -134,12 +134,17 @@ local function series_of(search, target)
     end
     if #found > 0 then return found end
     local long = assert(search.opened[path])
-    if misfit == "" and #long:hub_columns(round) > 0 then misfit = ": " .. long:misfit(round, { target }) end
+    if mismatch == "" and #long:hub_columns(round) > 0 then mismatch = ": " .. long:mismatch(round, { target }) end
   end
-  return errors.fail("the clone has no target data for it%s; give them with --data '%s=FILE'", misfit, target.id)
+  return errors.fail(
+    "no_data",
+    "the clone has no target data for it%s; give them with --data '%s=FILE'",
+    mismatch,
+    target.id
+  )
 end
 
---- The series that a clone has for some targets, and for each of the others why not.
+--- The series that a clone has for some targets, and for each of the others the reason why it has none.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
 ---@param wanted influa.HubTarget[]

@@ -1,11 +1,11 @@
---- The releases of a file that is overwritten each week, from the commits that changed it.
+--- The releases of a file that is overwritten at each release, from the commits that changed it.
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local process = require "influa.core.process"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
-local weeks = require "influa.time.weeks"
 
 local history = {}
 
@@ -13,7 +13,7 @@ local history = {}
 ---@param path string
 ---@param words string[] to which the file's name is added
 ---@return string?
-local function ask_git(path, words)
+local function git_output(path, words)
   local folder, name = path:match("^(.*)/([^/]*)$")
   local command = list.concat({ "git", "-C", folder }, words)
   command[#command] = command[#command] .. name
@@ -29,23 +29,23 @@ end
 ---@param since integer
 ---@return { day: integer, id: string }[]
 local function commits_of(path, since)
-  local printed = ask_git(path, { "log", "--first-parent", "--no-show-signature", "--format=%H %cs", "--", "./" })
+  local printed = git_output(path, { "log", "--first-parent", "--no-show-signature", "--format=%H %cs", "--", "./" })
   local commits = {}
   for id, date in (printed or ""):gmatch("(%x+) (%d+%-%d+%-%d+)") do
-    local day = weeks.parse(date)
+    local day = assert(dates.from_text(date))
     if #commits == 0 or day < commits[1].day then table.insert(commits, 1, { day = day, id = id }) end
     if day < since then break end
   end
   return commits
 end
 
---- An old version's values in the weeks and places of the latest.
+--- An old version's values in the time steps and locations of the latest.
 ---@param old influa.Panel
 ---@param latest influa.Panel
 ---@return influa.Tensor
 local function on_grid_of(old, latest)
   local position = list.positions(old.locations)
-  local rows = tensor.range(1, #latest) + (latest.first - old.first) // 7
+  local rows = tensor.range(1, #latest) + latest.time:steps_between(old.first, latest.first)
   local columns = list.map(latest.locations, function(name) return position[name] or 0 end)
   return old:target():take_or_missing(1, rows):take_or_missing(2, columns)
 end
@@ -68,12 +68,17 @@ function history.versioned(latest, path, since, today, panel_of)
     table.insert(versions, { day = day, newest = newest, values = on_grid_of(panel, latest) })
   end
   for _, commit in ipairs(commits_of(path, since)) do
-    local bytes = ask_git(path, { "cat-file", "blob", commit.id .. ":./" }) or ""
+    local bytes = git_output(path, { "cat-file", "blob", commit.id .. ":./" }) or ""
     local ok, old = errors.try(log.quietly, panel_of, bytes)
-    if ok and (old.first - latest.first) % 7 == 0 then
+    if ok and latest.time:are_aligned(latest.first, old.first) then
       add(commit.day, old)
     else
-      log.warn("%s as of %s cannot be read, so that release is passed over", path, weeks.date(commit.day))
+      log.warn(
+        { code = "unreadable_release", file = path },
+        "%s as of %s cannot be read, so that release is skipped",
+        path,
+        dates.text(commit.day)
+      )
     end
   end
   if #versions == 0 then return nil end

@@ -1,4 +1,4 @@
---- The series behind a hub's weekly targets: those that the user gives, and for the rest the clone's own.
+--- The series behind a hub's step-ahead targets: those that the user gives, and for the rest the clone's own.
 local Panel = require "influa.data.panel"
 local clone = require "influa.hub.data.clone"
 local fail = require("influa.base.errors").fail
@@ -9,7 +9,7 @@ local targets = require "influa.hub.targets"
 
 local data = {}
 
---- One target's history in all places.
+--- One target's history in all locations.
 ---@class influa.HubSeries
 ---@field target string its id
 ---@field panel influa.Panel
@@ -20,13 +20,13 @@ data.RULE = options.rule(nil, "a Panel, such as influa.read gives, or a table of
   if type(value) == "table" then return value end
 end)
 
---- The weekly targets of some rounds, each once.
+--- The step-ahead targets of some rounds, each once.
 ---@param rounds influa.HubRound[]
 ---@return influa.HubTarget[]
-function data.weekly_targets(rounds)
+function data.step_ahead_targets(rounds)
   local found, is_seen = {}, {}
   for _, round in ipairs(rounds) do
-    for _, target in ipairs(targets.weekly(round)) do
+    for _, target in ipairs(targets.step_ahead(round)) do
       if not is_seen[target.id] then table.insert(found, target) end
       is_seen[target.id] = true
     end
@@ -43,12 +43,12 @@ local function given_series(hub, rounds, wanted, given)
   if getmetatable(given) == Panel then
     return { { target = recognise(hub, rounds, wanted, given).id, panel = given, cells = {} } }
   end
-  local is_target = list.positions(list.pluck(data.weekly_targets(rounds), "id"))
+  local is_target = list.positions(list.pluck(data.step_ahead_targets(rounds), "id"))
   local found = {}
   for _, key in ipairs(list.keys(given)) do
     local item = given[key]
     if type(key) == "string" then
-      options.pick("weekly target", key, is_target)
+      options.pick("step-ahead target", key, is_target)
       table.insert(found, { target = key, panel = Panel.check(item, key), cells = {} })
     elseif getmetatable(item) == Panel then
       list.extend(found, given_series(hub, rounds, wanted, item))
@@ -73,7 +73,7 @@ function data.gather(hub, rounds, needs, given)
   local is_given = list.positions(list.pluck(series, "target"))
   for position, one in ipairs(series) do
     if not next(one.cells) and is_given[one.target] ~= position then
-      fail("there are two series for '%s'", one.target)
+      fail("bad_option", "there are two series for '%s'", one.target)
     end
   end
   local others = list.filter(needs.targets, function(target) return not is_given[target.id] end)

@@ -1,90 +1,54 @@
 --- A table in the hub's own form, with columns that say which target, age group and so on each row is of.
-local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
-local files = require "influa.base.files"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
-local parts = require "influa.read.parts"
 local reader = require "influa.read"
-local reading_options = require "influa.read.options"
 local records = require "influa.read.records"
-local settle = require "influa.read.settle"
+local suggestions = require "influa.read.suggestions"
 local task_values = require "influa.hub.task_values"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local unpack = require "influa.read.unpack"
-local unused_options = require "influa.read.unused"
 local warnings = require "influa.base.warnings"
 
---- The options to read a table with, and how to word the command that settles what they leave open.
+--- The options to read a table with, and what to suggest when they leave it ambiguous.
 ---@class influa.HubReading
 ---@field options table as for `read`
----@field phrase_for fun(path: string, settings: table?): influa.Phrase
+---@field suggester_for fun(path: string, settings: table?): influa.Suggester
 
 ---@class influa.LongTable
 ---@field path string
 ---@field how influa.HubReading
----@field sha256 string
----@field content string as CSV
----@field container influa.Container
----@field encoding string
----@field warnings string[] from opening it
+---@field source influa.TableSource
 ---@field cells influa.Cells
 ---@field position table<string, integer?> of each column
 local LongTable = {}
 LongTable.__index = LongTable
 
 ---@type influa.HubReading
-local IN_LUA = {
-  options = {},
-  phrase_for = function(path, settings)
-    return function(added)
-      local all = list.merge(settings, added, { where = list.merge(settings and settings.where, added.where) })
-      return ("influa.read(%s, %s)"):format(options.literal(path), options.literal(all))
-    end
-  end,
-}
+local IN_LUA = { options = {}, suggester_for = suggestions.lua_call }
 
 ---@param path string
 ---@param how? influa.HubReading
 ---@param bytes? string if not those of the file as it is now
 ---@return influa.LongTable
 function LongTable.open(path, how, bytes)
-  local fields = { path = path, how = how or IN_LUA }
-  local given = fields.how.options
-  local whole = bytes or parts.read(path)
-  local _, collected = log.collect(errors.within, reader.label(path), function()
-    local unpacked, container = unpack(whole, given)
-    local declared = not container.is_workbook and given.encoding or nil
-    fields.container = container
-    fields.content, fields.encoding = decode(unpacked, declared)
-    fields.cells = records.cells(fields.content)
-  end)
-  local header = fields.cells:row(1)
-  local more = { position = list.positions(header), sha256 = files.checksum(whole), warnings = collected }
-  return setmetatable(list.merge(fields, more), LongTable)
+  how = how or IN_LUA
+  local source = reader.open(path, bytes)
+  -- Any warnings about its bytes are given when a panel is read from it.
+  local cells = log.quietly(errors.within, reader.label(path), records.cells, source.bytes, how.options)
+  local position = list.positions(cells:row(1))
+  return setmetatable({ path = path, how = how, source = source, cells = cells, position = position }, LongTable)
 end
 
 --- The table as a panel.
 ---@param settings table options for `read`
 ---@return influa.Panel
 function LongTable:panel(settings)
-  local label = reader.label(self.path)
-  local of_text = reading_options.complete(settings)
-  for _, spent in ipairs { "member", "sheet", "encoding" } do
-    of_text[spent] = nil
-  end
-  log.replay(self.warnings)
-  local reading = errors.within(label, settle, self.content, of_text, self.how.phrase_for(self.path, settings))
-  reading.container = self.container
-  reading.encoding = self.encoding
-  options.warn_unused(label, self.how.options, unused_options(reading, self.how.options))
-  local source = assert(reading.panel.source)
-  source.file = self.path
-  source.sha256 = self.sha256
-  return reading.panel
+  local panel, unused = reader.read_source(self.source, settings, self.how.suggester_for(self.path, settings))
+  options.warn_unused(reader.label(self.path), self.how.options, unused)
+  return panel
 end
 
 --- A column's distinct texts.
@@ -138,7 +102,7 @@ end
 ---@param round influa.HubRound
 ---@param wanted influa.HubTarget[]
 ---@return string
-function LongTable:misfit(round, wanted)
+function LongTable:mismatch(round, wanted)
   local held, needed = {}, {}
   for _, column in ipairs(self:hub_columns(round)) do
     local allowed = {}
@@ -170,7 +134,7 @@ local function column_options(long, hub, columns)
   return settings
 end
 
---- A target's series: one for each of the hub's age groups and so on that the table has. None if it is all of others.
+--- A target's series: one for each of the hub's age groups and so on that the table has.
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@param target influa.HubTarget

@@ -57,7 +57,7 @@ end
 ---@param asked? string[] the ids of those that were asked for, if not all were
 ---@return influa.HubTarget
 local function recognise(hub, rounds, candidates, panel, asked)
-  if #candidates == 0 then fail("the data have no use: no weekly target is asked for") end
+  if #candidates == 0 then fail("unused_data", "the data have no use, because no step-ahead target is asked for") end
   if #candidates == 1 then return candidates[1] end
   local left = candidates
   local tests = {
@@ -72,10 +72,10 @@ local function recognise(hub, rounds, candidates, panel, asked)
   end
   if #left > 1 then
     local ids = table.concat(list.pluck(left, "id"), "' or '")
-    fail("the data could be of '%s'; say which with --targets '%s'", ids, left[1].id)
+    fail("ambiguous_target", "the data could be of '%s'; say which with --targets '%s'", ids, left[1].id)
   end
   if left[1].id ~= hub.extras.main_target then
-    log.warn("the data were taken for '%s'; --targets names another", left[1].id)
+    log.warn("guessed_target", "the data were taken for '%s'; --targets names another", left[1].id)
   end
   return left[1]
 end

@@ -2,24 +2,26 @@
 local Hub = require "influa.hub.config"
 local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
+local Submission = require "influa.hub.submission"
+local backtest = require "influa.run.backtest"
 local calendar = require "influa.hub.calendar"
 local data = require "influa.hub.data"
 local errors = require "influa.base.errors"
-local layout = require "influa.hub.layout"
+local hub_options = require "influa.hub.options"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local make_part = require "influa.hub.forecasting.part"
 local options = require "influa.base.options"
 local origins = require "influa.modelling.origins"
 local plan = require "influa.hub.forecasting.plan"
+local run_fit = require "influa.hub.forecasting.fit"
 local selection = require "influa.hub.selection"
 local task_values = require "influa.hub.task_values"
 local unused = require "influa.hub.forecasting.unused"
 local warnings = require "influa.base.warnings"
 
-require "influa.models" -- offers the built-in ones
+require "influa.models" -- registers the built-in models
 
-local submission = {}
+local forecasting = {}
 
 --- What is the same for every round.
 ---@class influa.HubJob
@@ -29,75 +31,67 @@ local submission = {}
 ---@field wanted influa.HubSelection
 ---@field are_targets_named boolean
 ---@field series influa.HubSeries[]
----@field lacking table<string, string?> why a weekly target has no series
+---@field lacking table<string, string?> why a step-ahead target has no series
 ---@field populations? table<string, number>
 ---@field horizon_zero? integer
 ---@field task_values influa.TaskValues
 ---@field is_compared? boolean whether the baseline forecasts too, for a report
 
---- A series and its forecast in one round, for a report.
----@class influa.HubOutcome
----@field series integer its position among the job's
----@field forecast influa.Forecast
----@field baseline? influa.Forecast
----@field is_season? boolean whether it is the one for the peak
-
+--- One round's submission, and the fits that it came from.
 ---@class influa.RoundForecast
----@field round influa.HubRound
----@field csv string
----@field absent_places string[] the required ones that have no forecast
----@field outcomes influa.HubOutcome[] of the weekly targets
----@field seasons influa.HubOutcome[] of the peaks
+---@field submission influa.Submission
+---@field absent_locations string[] the required ones that have no forecast
+---@field fits influa.HubFitResult[]
 
----@class influa.Submissions
----@field made influa.RoundForecast[]
+---@class influa.HubForecasts
+---@field rounds influa.RoundForecast[] of the rounds that have anything to submit
 ---@field failures influa.Failure[]
----@field warnings_of fun(series: integer): string[] those of the whole job, and of that series
+---@field warnings_of fun(series: integer): influa.Warning[] those of the whole job, and of that series
 
-local RULES = {
-  hub = Hub.RULE,
-  data = data.RULE,
-  reference_date = options.of_type("string"),
-  model = Model.rule("auto"),
-  output_types = selection.TYPES_RULE,
-  ed_visits = options.any(),
-  populations = options.of_type("table"),
-  horizon_zero = options.integer(nil, -366),
-  task_values = task_values.RULE,
-  seed = options.integer(1, 0),
-}
+forecasting.OPTIONS = options.declare("influa.hub.forecast", {
+  hub = hub_options.hub,
+  data = data.RULE:means "A panel, or a table of panels by target. By default the data are the clone's.",
+  reference_date = options
+    .of_type("string")
+    :means("The round, by its date or name. By default it is the clone's round that is open.")
+    :as_flag { placeholder = "DATE" },
+  model = Model.rule("auto"):means "The model, or its name.",
+  targets = hub_options.targets,
+  output_types = hub_options.output_types,
+  ed_visits = options.any():means "A panel of FluSight's emergency department visits, for that target.",
+  populations = hub_options.populations,
+  horizon_zero = hub_options.horizon_zero,
+  task_values = hub_options.task_values,
+  seed = backtest.SEED,
+})
 
---- The user's series, with the released way of giving a second one.
+--- The user's series, with that of `ed_visits`. Without a clone, a panel that names no target is of the main one.
 ---@param hub influa.Hub
 ---@param settings table
 ---@param wanted influa.HubSelection
----@return table?
+---@return table
 local function given_data(hub, settings, wanted)
-  local given = settings.data
-  if getmetatable(given) == Panel then
-    if hub.folder then
-      given = { given }
-    else
-      given = { [hub.extras.main_target] = given }
-    end
+  local given = getmetatable(settings.data) == Panel and { settings.data } or list.merge(settings.data)
+  local main_target = hub.extras.main_target
+  if not hub.folder and main_target and not given[main_target] and getmetatable(given[1]) == Panel then
+    given[main_target] = table.remove(given, 1)
   end
-  local visits = hub.extras.short_names["ed-visits"]
-  if settings.ed_visits and visits and wanted[visits.targets[1]] then
-    return list.merge(given, { [visits.targets[1]] = Panel.check(settings.ed_visits, "ed_visits") })
-  end
+  local visits = selection.ed_visits(hub, wanted)
+  if settings.ed_visits and visits then given[visits] = Panel.check(settings.ed_visits, "ed_visits") end
   return given
 end
 
---- Gathers what some rounds need. The settings are those of `hub.forecast`, checked, and `reading`.
+--- Gathers what some rounds need.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
----@param settings table
+---@param settings table the options of `hub.forecast`, checked, and `reading`, `default_targets` and `is_compared`
 ---@return influa.HubJob
-function submission.job(hub, rounds, settings)
-  local names = settings.targets
+function forecasting.job(hub, rounds, settings)
+  local names = settings.targets or settings.default_targets
   if not names and not hub.folder then names = list.keys(hub.extras.short_names) end
   local wanted = selection.of(hub, rounds, names, settings.output_types)
-  task_values.check(settings.task_values, rounds)
+  local chosen_values = task_values.resolved(settings.task_values, rounds)
+  task_values.check(chosen_values, rounds)
   local needs = { targets = selection.series(hub, rounds, wanted), with_history = true, reading = settings.reading }
   local series, lacking = data.gather(hub, rounds, needs, given_data(hub, settings, wanted))
   return {
@@ -110,125 +104,122 @@ function submission.job(hub, rounds, settings)
     lacking = lacking,
     populations = settings.populations,
     horizon_zero = settings.horizon_zero,
-    task_values = settings.task_values,
-  }
-end
-
----@param round influa.HubRound
----@param parts influa.HubPart[]
----@return influa.RoundForecast?
-local function assembled(round, parts)
-  local lines = table.concat(list.pluck(parts, "lines"))
-  if lines == "" then return nil end
-  local outcomes = list.pluck(list.filter(parts, function(part) return part.outcome end), "outcome")
-  return {
-    round = round,
-    csv = layout.header(round) .. lines,
-    absent_places = list.distinct(list.concat(table.unpack(list.pluck(parts, "absent_places")))),
-    outcomes = list.filter(outcomes, function(outcome) return not outcome.is_season end),
-    seasons = list.filter(outcomes, function(outcome) return outcome.is_season end),
+    task_values = chosen_values,
+    is_compared = settings.is_compared,
   }
 end
 
 --- Runs every fit of every round, in parallel.
 ---@param job influa.HubJob
 ---@param rounds influa.HubRound[]
----@return influa.HubStretch[]
----@return influa.Outcome[]
+---@return { fits: influa.HubFit[], outcomes: influa.Outcome[] }
 local function run_fits(job, rounds)
-  local stretches, round_of = {}, {}
+  local fits, round_of = {}, {}
   for _, round in ipairs(rounds) do
     round_of[round.id] = round
-    list.extend(stretches, plan.stretches(job, round))
+    list.extend(fits, plan.fits(job, round))
   end
-  if #stretches == 0 then return {}, {} end
-  local settled = { job.model, job.seed, job.populations or false, job.is_compared or false, job.hub.extras }
-  return stretches,
-    origins.walk(stretches[1].panel, stretches, {
-      label = "forecasts",
-      key = settled,
-      visitor = function(stretch)
-        return function(known) return make_part(job, round_of[stretch.round], stretch, known) end
-      end,
-      combine = function(values) return values[1] end,
-    })
+  if #fits == 0 then return { fits = {}, outcomes = {} } end
+  local outcomes = origins.walk(fits[1].panel, fits, {
+    label = "forecasts",
+    key = { job.model, job.seed, job.populations or false, job.is_compared or false, job.hub.extras },
+    visitor = function(fit)
+      return function(known) return run_fit(job, round_of[fit.round], fit, known) end
+    end,
+    combine = function(values) return values[1] end,
+  })
+  return { fits = fits, outcomes = outcomes }
+end
+
+--- A round's submission, from those of its fits that succeeded. Nil if they gave no rows.
+---@param round influa.HubRound
+---@param run { fits: influa.HubFit[], outcomes: influa.Outcome[] }
+---@return influa.RoundForecast?
+local function round_forecast(round, run)
+  local results, submitted, absent = {}, {}, {}
+  for i, outcome in ipairs(run.outcomes) do
+    if run.fits[i].round == round.id and outcome.value then
+      table.insert(results, outcome.value)
+      list.extend(submitted, outcome.value.submitted)
+      list.extend(absent, outcome.value.absent_locations)
+    end
+  end
+  if #submitted == 0 then return nil end
+  return { submission = Submission.new(round, submitted), absent_locations = list.distinct(absent), fits = results }
+end
+
+--- Gives the warnings and the failures. It fails if there is nothing to submit, with the reasons.
+---@param rounds influa.HubRound[]
+---@param is_empty boolean
+---@param collected influa.Warning[]
+---@param failures influa.Failure[]
+local function report_problems(rounds, is_empty, collected, failures)
+  local only_failure = is_empty and #rounds == 1 and failures[1]
+  local left_out = list.filter(collected, function(warning) return warning.code == "target_left_out" end)
+  if is_empty and not only_failure and #left_out > 0 then
+    local reasons = table.concat(list.pluck(left_out, "message"), "\n  ")
+    errors.fail("nothing_to_submit", "there is nothing to submit for %s:\n  %s", rounds[1].id, reasons)
+  end
+  log.replay(collected)
+  if only_failure then error(errors.new(only_failure)) end
+  for _, failure in ipairs(failures) do
+    log.warn_of(failure, "round_failed", "%s failed", failure.origin)
+  end
+  if is_empty then errors.fail("nothing_to_submit", "there is nothing to submit for these targets") end
 end
 
 --- Makes each round's submission. A fit that fails costs only its own targets, and is listed.
 ---@param job influa.HubJob
 ---@param rounds influa.HubRound[]
----@return influa.Submissions
-function submission.make(job, rounds)
-  local stretches = {} ---@type influa.HubStretch[]
-  local outcomes = {} ---@type influa.Outcome[]
-  local _, notes = log.collect(function()
-    stretches, outcomes = run_fits(job, rounds)
-  end)
-  local all = origins.gather(outcomes)
-  local parts_of = {}
-  for i, outcome in ipairs(outcomes) do
-    local id = stretches[i].round
-    parts_of[id] = list.concat(parts_of[id] or {}, { outcome.value })
-  end
+---@return influa.HubForecasts
+function forecasting.run(job, rounds)
+  local run, job_warnings = log.collect(run_fits, job, rounds)
+  local gathered = origins.gather(run.outcomes)
   local made = {}
   for _, round in ipairs(rounds) do
-    list.extend(made, { assembled(round, parts_of[round.id] or {}) })
+    list.extend(made, { round_forecast(round, run) })
   end
-  local collected = list.concat(notes, all.warnings)
+  local collected = list.concat(job_warnings, gathered.warnings)
   collected = #rounds > 1 and warnings.condense(collected) or warnings.distinct(collected)
-  local is_only_failure = #made == 0 and #rounds == 1 and all.failures[1]
-  local reasons = list.filter(
-    list.pluck(collected, "message"),
-    function(warning) return warning:find(" is left out") end
-  )
-  if #made == 0 and not is_only_failure and #reasons > 0 then
-    errors.fail("there is nothing to submit for %s:\n  %s", rounds[1].id, table.concat(reasons, "\n  "))
-  end
-  log.replay(collected)
-  if is_only_failure then error(errors.new(all.failures[1])) end
-  for _, failure in ipairs(all.failures) do
-    log.warn_of(failure, "%s failed", failure.origin)
-  end
-  if #made == 0 then errors.fail("there is nothing to submit for these targets") end
+  report_problems(rounds, #made == 0, collected, gathered.failures)
   ---@param series integer
-  ---@return string[]
+  ---@return influa.Warning[]
   local function warnings_of(series)
-    local own = list.copy(notes)
-    for i, outcome in ipairs(outcomes) do
-      if stretches[i].series == series then list.extend(own, outcome.warnings) end
+    local own = list.copy(job_warnings)
+    for i, outcome in ipairs(run.outcomes) do
+      if run.fits[i].series == series then list.extend(own, outcome.warnings) end
     end
     return warnings.condense(own)
   end
-  return { made = made, failures = all.failures, warnings_of = warnings_of }
+  return { rounds = made, failures = gathered.failures, warnings_of = warnings_of }
 end
 
---- The text of a submission, its reference date, and the forecast of its first weekly target. Options: hub (a clone;
---- by default FluSight's rules), data (a panel, or panels by target; by default the clone's), reference_date (by
---- default the open round's), model, targets, output_types, ed_visits (a panel), populations, horizon_zero (days from
---- the reference date to the end of horizon 0), task_values (for columns that the data lack), seed.
+--- Makes one round's submission, and writes nothing. It gives the `submission` as a table of rows, its text as `csv`,
+--- its `reference_date`, and the `forecast` of its first step-ahead target.
 ---@param given table
----@return { csv: string, reference_date: string, forecast: influa.Forecast? }
-function submission.forecast(given)
-  local settings = options.check("hub.forecast", given, list.merge(RULES, { targets = selection.names_rule() }))
-  local hub = settings.hub or Hub.usual()
-  if not hub.folder then
-    for _, key in ipairs { "data", "reference_date" } do
-      if not settings[key] then errors.fail("hub.forecast: option '%s' is required, unless 'hub' is given", key) end
+---@return { submission: influa.Submission, csv: string, reference_date: string, forecast: influa.Forecast? }
+function forecasting.forecast(given)
+  local settings = options.check("hub.forecast", given, forecasting.OPTIONS)
+  local hub = Hub.from_settings(settings)
+  for _, key in ipairs { "data", "reference_date" } do
+    if not hub.folder and not settings[key] then
+      errors.fail("missing_option", "hub.forecast: option '%s' is required, unless 'hub' is given", key)
     end
   end
-  local round ---@type influa.HubRound
-  if settings.reference_date then
-    round = calendar.round(hub, settings.reference_date)
-  else
-    round = calendar.open_round(hub)
-  end
-  local job = submission.job(hub, { round }, settings)
-  unused.warn(given, job, round)
-  local all = submission.make(job, { round })
-  if all.failures[1] then error(errors.new(all.failures[1])) end
-  local made = all.made[1]
-  local first = made.outcomes[1]
-  return { csv = made.csv, reference_date = round.id, forecast = first and first.forecast }
+  local round = settings.reference_date and calendar.round(hub, settings.reference_date) or calendar.open_round(hub)
+  local job = forecasting.job(hub, { round }, settings)
+  options.warn_unused("hub.forecast", given, unused.reasons(job, round))
+  unused.warn_of_model_options(job.model)
+  local forecasts = forecasting.run(job, { round })
+  if forecasts.failures[1] then error(errors.new(forecasts.failures[1])) end
+  local made = forecasts.rounds[1]
+  local first = list.find(made.fits, function(fit) return fit.forecast end)
+  return {
+    submission = made.submission,
+    csv = made.submission:to_csv(),
+    reference_date = round.id,
+    forecast = first and first.forecast,
+  }
 end
 
-return submission
+return forecasting

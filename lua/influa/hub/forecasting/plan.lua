@@ -1,14 +1,13 @@
---- What a round asks for, sorted into fits: one for each series' coming weeks, and one for its peak.
+--- What a round asks for, sorted into fits: one for each series' coming time steps, and one for its peak.
 --- Whatever cannot be forecast is left out, with the reason.
+local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local places = require "influa.hub.places"
 local targets = require "influa.hub.targets"
 local task_values = require "influa.hub.task_values"
-local text = require "influa.base.text"
 local timing = require "influa.hub.forecasting.timing"
-local weeks = require "influa.time.weeks"
 
 local plan = {}
 
@@ -20,14 +19,14 @@ local plan = {}
 ---@field kind influa.TargetKind
 ---@field outputs influa.HubOutput[]
 ---@field cells table<string, string> those that are the same in all its rows
----@field weeks influa.HubWeek[] for a peak, the season
+---@field steps influa.HubStep[] for a peak, the season's
 
 --- One fit, and the requests that it serves.
----@class influa.HubStretch: influa.Stretch
+---@class influa.HubFit: influa.Fold
 ---@field round string
 ---@field series integer its position among the job's
 ---@field panel influa.Panel under the hub's codes
----@field shift integer the days from the panel's dates to the ends of the hub's weeks
+---@field shift integer the days from the panel's dates to the ends of the hub's time steps
 ---@field is_peak boolean
 ---@field populations table<string, number>
 ---@field requests influa.HubRequest[]
@@ -45,7 +44,7 @@ local function shared_cells(job, round, task, series)
     cells[column] = task.values[column][1]
   end
   if columns.is_round_id then cells[columns.round] = round.id end
-  local date = round.day and weeks.date(round.day)
+  local date = round.day and dates.text(round.day)
   if columns.round and task.allowed[columns.round][date] then cells[columns.round] = date end
   for _, column in ipairs(columns.others) do
     local values = task.values[column]
@@ -63,7 +62,7 @@ local function shared_cells(job, round, task, series)
   )
 end
 
---- The wanted outputs, and those that the hub takes them only together with.
+--- The wanted outputs, and with them those that the hub requires.
 ---@param task influa.HubTask
 ---@param is_wanted table<string, boolean>
 ---@return influa.HubOutput[]
@@ -81,7 +80,7 @@ end
 ---@field round influa.HubRound
 ---@field populations table<string, number>
 ---@field timings table<integer, influa.HubTiming?> by series
----@field stretches influa.HubStretch[]
+---@field fits influa.HubFit[]
 
 --- Adds a request to the fit that serves it.
 ---@param draft influa.HubPlan
@@ -90,12 +89,9 @@ end
 local function add_request(draft, series, request)
   local is_peak = request.kind:find("^peak") ~= nil
   local times = assert(draft.timings[series])
-  local stretch = list.find(
-    draft.stretches,
-    function(other) return other.series == series and other.is_peak == is_peak end
-  )
-  if not stretch then
-    stretch = {
+  local fit = list.find(draft.fits, function(other) return other.series == series and other.is_peak == is_peak end)
+  if not fit then
+    fit = {
       origins = { times.origin },
       round = draft.round.id,
       series = series,
@@ -105,9 +101,9 @@ local function add_request(draft, series, request)
       populations = draft.populations,
       requests = {},
     }
-    table.insert(draft.stretches, stretch)
+    table.insert(draft.fits, fit)
   end
-  table.insert(stretch.requests, request)
+  table.insert(fit.requests, request)
 end
 
 --- Plans one target of one task, or fails with the reason for leaving it out.
@@ -119,24 +115,24 @@ local function plan_target(draft, position, target, outputs)
   local job, round = draft.job, draft.round
   local task = round.tasks[position]
   local meaning = targets.meaning(job.hub, round, target)
-  local weekly = meaning.series or errors.fail("%s", meaning.problem)
+  local source = meaning.series or errors.fail("unsupported_target", "%s", meaning.problem)
   if meaning.kind == "change" and not next(draft.populations) then
-    errors.fail("it needs the populations in the hub's locations.csv; give that with --locations")
+    errors.fail("no_populations", "it needs the populations in the hub's locations.csv; give that with --locations")
   end
-  local is_planned, has_data = false, false
+  local is_planned, candidates = false, {}
   for s, series in ipairs(job.series) do
     local served = {} ---@type table<string, string>[]
-    if series.target == weekly.id then
-      task_values.require_said(job.task_values, round, target, series)
+    if series.target == source.id then
+      task_values.check_complete(job.task_values, round, target, series)
       served = shared_cells(job, round, task, series)
-      has_data = true
+      table.insert(candidates, series)
     end
     for _, cells in ipairs(served) do
-      local times = draft.timings[s] or timing.of(job, round, series, weekly)
+      local times = draft.timings[s] or timing.of(job, round, series, source)
       draft.timings[s] = times
-      local asked ---@type influa.HubWeek[]
-      if meaning.kind == "weekly" or meaning.kind == "change" then
-        asked = timing.weeks(job, round, task, times)
+      local asked ---@type influa.HubStep[]
+      if meaning.kind == "step ahead" or meaning.kind == "change" then
+        asked = timing.steps(job, round, task, times)
       else
         asked = timing.season(job, round)
       end
@@ -147,34 +143,43 @@ local function plan_target(draft, position, target, outputs)
         kind = assert(meaning.kind),
         outputs = outputs,
         cells = list.merge(cells, target.keys),
-        weeks = asked,
+        steps = asked,
       })
       is_planned = true
     end
   end
   if is_planned or not (job.hub.folder or job.are_targets_named) then return end
-  if has_data then errors.fail("the data are of none of this task's %s", text.listing(round.columns.others)) end
-  errors.fail("%s", job.lacking[weekly.id] or "there are no data for it; give them with --ed-visits or --data")
+  if #candidates > 0 then
+    errors.fail("no_data", "%s", task_values.mismatch(round, task, candidates, job.task_values))
+  end
+  errors.fail(
+    "no_data",
+    "%s",
+    job.lacking[source.id] or "there are no data for it; give them with --ed-visits or --data"
+  )
 end
 
 --- The fits that a round needs.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
----@return influa.HubStretch[]
-function plan.stretches(job, round)
+---@return influa.HubFit[]
+function plan.fits(job, round)
   local populations = job.populations or places.populations_of(job.hub, round) or {}
-  local draft = { job = job, round = round, populations = populations, timings = {}, stretches = {} }
+  local draft = { job = job, round = round, populations = populations, timings = {}, fits = {} }
   for position, task in ipairs(round.tasks) do
     for _, target in ipairs(task.targets) do
       local outputs = outputs_of(task, job.wanted[target.id] or {})
       if #outputs > 0 then
         local ok, problem = errors.try(plan_target, draft, position, target, outputs)
         if not ok and problem.kind ~= "input" then error(problem) end
-        if not ok then log.warn("'%s' is left out: %s", target.id, problem.message) end
+        if not ok then
+          local subject = { code = "target_left_out", target = target.id, cause = problem.code }
+          log.warn(subject, "'%s' is left out: %s", target.id, problem.message)
+        end
       end
     end
   end
-  return draft.stretches
+  return draft.fits
 end
 
 return plan

@@ -1,6 +1,8 @@
 --- Names the samples. Rows share an id where the hub wants them to be one draw, and nowhere else.
 local list = require "influa.base.list"
-local values = require "influa.hub.forecasting.values"
+local output_types = require "influa.hub.forecasting.output_types"
+
+local sample_ids = {}
 
 --- The most combinations that any task has in some columns.
 ---@param round influa.HubRound
@@ -40,29 +42,38 @@ end
 ---@param round influa.HubRound
 ---@param request influa.HubRequest
 ---@param output influa.HubOutput
----@param code string the place
+---@param code string the location's
 ---@return string[]
-local function sample_ids(round, request, output, code)
+function sample_ids.of(round, request, output, code)
   local sampling = output.sampling
   if not sampling then return output.ids end
   local compound = sampling.compound or round.columns.task_ids ---@type string[]
-  local count = values.sample_count(output)
+  local count = output_types.sample_count(output)
   local group = group_of(round, request, compound)
   local prefix = ""
   if group > 0 then prefix = group .. "_" end
-  local place_column = round.columns.place
-  local place, most_places = 0, 1
-  if place_column then most_places = most_combinations(round, { place_column }) end
-  if place_column and list.contains(compound, place_column) then
-    place = assert(request.task.allowed[place_column][code]) - 1
+  local location_column = round.columns.place
+  local location, most_locations = 0, 1
+  if location_column then most_locations = most_combinations(round, { location_column }) end
+  if location_column and list.contains(compound, location_column) then
+    location = assert(request.task.allowed[location_column][code]) - 1
     prefix = prefix .. code .. "_"
   end
   prefix = prefix .. "s"
   local is_numbered = sampling.are_ids_whole or #(prefix .. count) > sampling.longest_id
   return list.map(list.range(1, count), function(i)
-    if is_numbered then return tostring((group * most_places + place) * count + i) end
+    if is_numbered then return tostring((group * most_locations + location) * count + i) end
     return prefix .. i
   end)
+end
+
+--- Whether one sample runs through all locations, so that they must share their paths.
+---@param round influa.HubRound
+---@param output influa.HubOutput
+---@return boolean
+function sample_ids.are_locations_joint(round, output)
+  if not output.sampling then return true end -- the hub lists the ids, and every location has the same
+  return not list.contains(output.sampling.compound or round.columns.task_ids, round.columns.place)
 end
 
 return sample_ids

@@ -1,56 +1,53 @@
---- How a series lies in time: which of its weeks a round may see, and which weeks the round asks for.
+--- Which time steps of a series a round may see, and which steps the round asks for.
 local alignment = require "influa.hub.data.alignment"
 local bounds = require "influa.hub.bounds"
 local calendar = require "influa.hub.calendar"
-local errors = require "influa.base.errors"
+local dates = require "influa.time.dates"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local origins = require "influa.modelling.origins"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
-local text = require "influa.base.text"
-local weeks = require "influa.time.weeks"
 
 local timing = {}
 
-local MOST_DELAY = 4 -- weeks
+local LONGEST_DELAY = { weeks = 4 }
 
---- A week that is asked for.
----@class influa.HubWeek
----@field day integer its end
+--- A time step that is asked for.
+---@class influa.HubStep
+---@field day integer its last day
 ---@field horizon? integer
 ---@field is_usual boolean whether it is asked for even when the data are on time
 
---- How a series lies in a round.
+--- The dates of a series in a round. Each step is given by its last day.
 ---@class influa.HubTiming
----@field zero? integer the end of the week of horizon 0
----@field due integer that of the newest week that is usually out
----@field newest integer that of the newest that is
----@field shift integer
----@field panel influa.Panel
+---@field zero? integer the step of horizon 0
+---@field due integer the newest step that is usually reported by the deadline
+---@field newest integer the newest step that was reported
+---@field shift integer the days from the panel's dates to the hub's
+---@field panel influa.Panel under the hub's location codes
 ---@field origin influa.Origin
 
---- Fails if the newest week is too old to forecast from, and warns if it is late.
+--- Fails if the newest step is too old to forecast from, and warns if it is late.
 ---@param round influa.HubRound
 ---@param times influa.HubTiming
 local function check_delay(round, times)
-  local delay = (times.due - times.newest) // 7
-  local newest = weeks.date(times.newest)
-  if delay > MOST_DELAY then
-    errors.fail(
-      "the data end on %s, too long before the reference date %s; give newer ones, or an earlier " .. "--reference-date",
-      newest,
-      round.id
-    )
+  local time, newest = round.time, dates.text(times.newest)
+  local delay = time:steps_between(times.newest, times.due)
+  if delay > time:steps(LONGEST_DELAY) then
+    local template = "the data end on %s, too long before the reference date %s; give newer ones, or an earlier "
+      .. "--reference-date"
+    fail("stale_data", template, newest, round.id)
   end
   if delay > 0 then
-    local template = "for %s the newest week is %s, not %s, so the forecast reaches %s further"
-    log.warn(template, round.id, newest, weeks.date(times.due), text.count(delay, "week"))
+    local template = "for %s the newest %s is %s, not %s, so the forecast reaches %s further"
+    log.warn({ code = "late_data" }, template, round.id, time.unit, newest, dates.text(times.due), time:count(delay))
   end
 end
 
---- What a round may see of a series. Without releases, a week counts as out once it usually is, or in a round that is
---- still open, once it is there.
+--- What a round may see of a series. Without releases, a step counts as reported once it usually is, or in a round that
+--- is still open, once it is in the data.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@param series influa.HubSeries
@@ -59,18 +56,17 @@ end
 function timing.of(job, round, series, target)
   local hub = job.hub
   local panel = alignment.with_codes(hub, tasks.values_for(round, target, round.columns.place), series.panel)
-  local some_week_end, zero = calendar.week_ends(hub, round, target, series.panel, job.horizon_zero)
-  local shift = alignment.shift(panel, some_week_end)
+  local some_step_end, zero = calendar.step_ends(hub, round, target, series.panel, job.horizon_zero)
+  local shift = alignment.shift(panel, some_step_end)
   local cutoff = calendar.cutoff(hub, round)
-  local due = calendar.due_week(cutoff, some_week_end)
+  local due = calendar.due_step(round, cutoff, some_step_end)
   local last = math.max(due, math.min(hub:today(), cutoff) - 1)
   if not panel.releases and hub:today() > cutoff then last = due end
-  local position = (last - shift - panel.first) // 7 + 1
-  local origin = { name = round.id, position = position, released_by = weeks.date(cutoff) }
+  local origin = { name = round.id, position = panel:position_of_day(last - shift), released_by = dates.text(cutoff) }
   local known = origins.known_at(panel, origin)
   local _, highest = known:bounds()
   if bounds.of_units(target) == 1 and highest:max():item() > 1 then
-    errors.fail("its values must be shares between 0 and 1, not percentages")
+    fail("wrong_units", "its values must be shares between 0 and 1, not percentages")
   end
   local newest = known:day(#known) + shift
   local times = { zero = zero, due = due, newest = newest, shift = shift, panel = panel, origin = origin }
@@ -78,42 +74,45 @@ function timing.of(job, round, series, target)
   return times
 end
 
---- The weeks of a task that are worth forecasting: the required ones, and those that are not yet out.
+--- The steps of a task that are worth forecasting: the required ones, and those that have not been reported yet.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@param task influa.HubTask
 ---@param times influa.HubTiming
----@return influa.HubWeek[]
-function timing.weeks(job, round, task, times)
-  local columns = round.columns
+---@return influa.HubStep[]
+function timing.steps(job, round, task, times)
+  local columns, time = round.columns, round.time
   local found = {}
   local column = assert(columns.horizon or columns.end_date)
   for _, cell in ipairs(task.values[column]) do
     local horizon = columns.horizon and math.tointeger(tonumber(cell))
     local day = tasks.day_of(cell)
-    if horizon then day = assert(times.zero) + 7 * horizon end
+    if horizon then day = time:shift(assert(times.zero), horizon) end
     local is_required = list.contains(task.required[column], cell)
-    if day and (not columns.end_date or task.allowed[columns.end_date][weeks.date(day)]) then
+    if day and (not columns.end_date or task.allowed[columns.end_date][dates.text(day)]) then
       local is_usual = is_required or day > times.due
       local is_scored = (horizon or math.huge) >= (job.hub.extras.first_horizon or -math.huge)
-      local is_near = horizon ~= nil or day <= times.due + 7 * MOST_DELAY
+      local is_near = horizon ~= nil or day <= time:shift(times.due, time:steps(LONGEST_DELAY))
       local is_to_come = day > times.due or day > times.newest
       if is_required or (is_scored and is_near and is_to_come) then
         table.insert(found, { day = day, horizon = horizon, is_usual = is_usual })
       end
     end
   end
-  if #found == 0 then errors.fail("the hub lists no end date that is still to come") end
+  if #found == 0 then fail("no_dates_to_forecast", "the hub lists no end date that is still to come") end
   table.sort(found, function(a, b) return a.day < b.day end)
   return found
 end
 
+--- The steps among which the round's peak is sought.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
----@return influa.HubWeek[]
+---@return influa.HubStep[]
 function timing.season(job, round)
-  if targets.lists_later_season(round) then errors.fail("the hub lists the peak weeks of a later season") end
-  local days = targets.season(job.hub, round) or errors.fail("the hub lists no weeks for the season")
+  if targets.lists_later_season(round) then
+    fail("no_dates_to_forecast", "the hub lists the peak dates of a later season")
+  end
+  local days = targets.season(job.hub, round) or fail("no_dates_to_forecast", "the hub lists no dates for the season")
   return list.map(days, function(day) return { day = day, is_usual = true } end)
 end
 

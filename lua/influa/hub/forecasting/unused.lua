@@ -1,9 +1,10 @@
---- Nothing that is given to `hub.forecast` is ignored in silence.
+--- Finds the options that can have no effect on a hub's forecast, so that none is ignored silently.
 local Forecast = require "influa.forecast"
+local bounds = require "influa.hub.bounds"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local places = require "influa.hub.places"
-local bounds = require "influa.hub.bounds"
+local selection = require "influa.hub.selection"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
 
@@ -15,7 +16,7 @@ local USUAL_HORIZONS = { 1, 2, 3, 4 }
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@return boolean
-function unused.needs_populations(job, round)
+local function needs_populations(job, round)
   return list.find(
     tasks.targets(round),
     function(target)
@@ -44,14 +45,13 @@ end
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@return table<string, string>
-local function reasons_of(job, round)
+function unused.reasons(job, round)
   local reasons = {}
-  local visits = job.hub.extras.short_names["ed-visits"]
-  if not visits or not job.wanted[visits.targets[1]] then reasons.ed_visits = "ed-visits is not among the targets" end
+  if not selection.ed_visits(job.hub, job.wanted) then reasons.ed_visits = "ed-visits is not among the targets" end
   local codes = job.series[1] and job.series[1].panel.locations or {}
   local populations = job.populations or {}
-  if not unused.needs_populations(job, round) then
-    reasons.populations = "no target counts admissions"
+  if not needs_populations(job, round) then
+    reasons.populations = "none of the targets needs populations"
   elseif not list.find(codes, function(code) return populations[code] or populations[places.us_code(code)] end) then
     reasons.populations = ("it has none of the places' codes (%s)"):format(text.listing(codes))
   end
@@ -61,10 +61,9 @@ local function reasons_of(job, round)
   return reasons
 end
 
---- Warns of what the hub's rules replace or have no place for: the model's levels and horizons.
----@param job influa.HubJob
-function unused.warn_of_replaced(job)
-  local model = job.model
+--- Warns of the model's options that the hub's rules replace: its quantile levels and its horizons.
+---@param model influa.Model
+function unused.warn_of_model_options(model)
   local reasons = {}
   ---@param a any
   ---@param b any
@@ -74,15 +73,6 @@ function unused.warn_of_replaced(job)
   if differs(model.options.horizons, USUAL_HORIZONS) then reasons.horizons = "the hub sets the horizons" end
   if model.options.horizon < #USUAL_HORIZONS then reasons.horizon = "the hub sets the horizons" end
   options.warn_unused(model.name, model.given, reasons)
-end
-
---- Warns of each option that will have no effect.
----@param given table
----@param job influa.HubJob
----@param round influa.HubRound
-function unused.warn(given, job, round)
-  options.warn_unused("hub.forecast", given, reasons_of(job, round))
-  unused.warn_of_replaced(job)
 end
 
 return unused

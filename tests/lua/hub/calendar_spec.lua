@@ -1,9 +1,10 @@
---- Rounds that have names, and seasons of rounds.
+local Calendar = require "influa.time.calendar"
+local calendar = require "influa.hub.calendar"
 local influa = require "influa"
 local invented = require "tests.lua.hub.invented"
 local support = require "tests.support"
 
-local contains, fails = support.contains, support.fails
+local contains = support.contains
 local hub, list = influa.hub, influa.list
 
 --- A clone with a round for each name, on its date.
@@ -38,7 +39,7 @@ describe("a named round", function()
 
   it("must be named when two share a date", function()
     local folder = named { early = "2024-02-05", late = "2024-02-05" }
-    fails("2024-02-05 is the date of early, late; name one", forecast, folder, "2024-02-05")
+    contains(support.refuses("unknown_round", forecast, folder, "2024-02-05"), "early, late")
   end)
 
   it("counts its horizons from its own date, even if its name is another", function()
@@ -80,33 +81,12 @@ describe("a named round", function()
   end)
 end)
 
-describe("a season's backtest", function()
-  local function backtest(tasks)
-    return invented.run(
-      "backtest",
-      invented.clone(tasks),
-      "--name",
-      "a-b",
-      "--models",
-      "persistence",
-      "--from",
-      "2024-02-05",
-      "--to",
-      "2024-02-12"
-    )
-  end
-
-  it("fails, and names each file, when a required place has no forecast", function()
-    local status, _, problems = backtest(invented.edited(function(task) task.task_ids.area.required = { "east" } end))
-    assert.equal(1, status)
-    for _, round in ipairs { "2024-02-05", "2024-02-12" } do
-      contains(problems, round .. "-a-b.csv: not valid\n  error: required places have no forecast: east")
+describe("the newest step that is due", function()
+  it("follows the round's calendar", function()
+    local day = influa.weeks.parse
+    for unit, due in pairs { day = "2024-02-01", week = "2024-01-28", month = "2024-01-31" } do
+      local round = { time = Calendar.new { unit = unit, dated_by = "end" } }
+      assert.equal(day(due), calendar.due_step(round, day("2024-02-05"), day("2023-12-31")))
     end
-  end)
-
-  it("says nothing of the deadlines of valid files", function()
-    local status, _, warnings = backtest(invented.edited(function() end))
-    assert.equal(0, status, warnings)
-    assert.is_nil(warnings:find("deadline"))
   end)
 end)

@@ -1,0 +1,258 @@
+--- Fits one model to one series, and makes the forecasts of the submission that come from it.
+local Forecast = require "influa.forecast"
+local Model = require "influa.modelling"
+local Prediction = require "influa.hub.forecasting.prediction"
+local answers = require "influa.hub.forecasting.answers"
+local bounds = require "influa.hub.bounds"
+local dates = require "influa.time.dates"
+local errors = require "influa.base.errors"
+local extras = require "influa.hub.config.extras"
+local list = require "influa.base.list"
+local log = require "influa.base.log"
+local output_types = require "influa.hub.forecasting.output_types"
+local sample_ids = require "influa.hub.forecasting.sample_ids"
+local tasks = require "influa.hub.config.tasks"
+local tensor = require "influa.tensor"
+local text = require "influa.base.text"
+
+--- What one fit gives, as plain data.
+---@class influa.HubFitResult
+---@field series integer its position among the job's
+---@field submitted influa.SubmittedForecast[]
+---@field absent_locations string[] the required ones that have no forecast
+---@field forecast? influa.Forecast of the coming steps, for a report
+---@field baseline? influa.Forecast likewise, if the job compares the model with it
+---@field peak? influa.Peak as it was submitted
+
+--- What all the answers of one fit share.
+---@class influa.HubFitContext
+---@field job influa.HubJob
+---@field round influa.HubRound
+---@field fit influa.HubFit
+---@field prediction influa.HubPrediction
+---@field peak? influa.Peak
+
+local WHAT_IS_LACKING = {
+  ["step ahead"] = "reported value for a required date that has passed",
+  change = "population",
+  ["peak size"] = "value in the season",
+  ["peak week"] = "value in the season",
+}
+
+--- The model as this hub and series need it.
+---@param job influa.HubJob
+---@param round influa.HubRound
+---@param fit influa.HubFit
+---@param model influa.Model
+---@return influa.Model
+local function adapted(job, round, fit, model)
+  if model.name == "baseline" then
+    local official = extras.in_force(job.hub.extras.baseline_options, round.day or 0)
+    if official then model = model:with(list.merge({ since = official.since, pause = official.pause }, model.given)) end
+  end
+  local target_id = job.series[fit.series].target
+  local rules = job.hub.extras.targets[target_id]
+  local borrow = rules and rules.borrow
+  if borrow and model.options.borrow == "auto" then model = model:with { borrow = borrow } end
+  return fit.is_peak and model:for_season() or model
+end
+
+--- The usual quantile levels, which paths are drawn from, and any others that the hub asks for.
+---@param fit influa.HubFit
+---@return number[]|true
+local function levels_of(fit)
+  local levels = list.copy(Forecast.LEVELS)
+  for _, request in ipairs(fit.requests) do
+    local quantile = request.task.outputs.quantile
+    if quantile and request.kind == "step ahead" then
+      list.extend(levels, list.map(tasks.levels(quantile.ids), Forecast.round_level))
+    end
+  end
+  levels = list.sorted_unique(levels)
+  if #levels == #Forecast.LEVELS then return true end
+  return levels
+end
+
+--- The season's peak, with the probabilities of its dates as they are submitted, so that a report shows the same.
+---@param prediction influa.HubPrediction
+---@return influa.Peak
+local function submitted_peak(prediction)
+  local peak = prediction:peak()
+  local smoothed = list.map(list.range(1, #peak.weights), function(location)
+    local weights = peak.weights[location]
+    return weights:known():any() and output_types.smoothed(weights) or weights
+  end)
+  return list.merge(peak, { weights = tensor.stack(smoothed, 1) })
+end
+
+---@param context influa.HubFitContext
+---@param question influa.HubQuestion without its range
+---@return influa.ValueRange
+local function range_of(context, question)
+  local output, target = question.output, question.request.target
+  local is_probability = output.type == "pmf" or output.type == "cdf"
+  local is_discrete = is_probability and target.type == "discrete"
+  local highest = math.min(output.maximum, bounds.of_units(target))
+  for _, limit in ipairs(bounds.limits(context.job.hub, context.round, target, question.population)) do
+    local allowed = limit.highest
+    if limit.is_strict then allowed = allowed - 1 end
+    if not limit.is_advice then highest = math.min(highest, allowed) end
+  end
+  return {
+    lowest = output.minimum,
+    highest = highest,
+    is_whole = output.is_whole or question.rules.whole_numbers == true or is_discrete,
+    rounds_outwards = context.job.model.name == "baseline",
+  }
+end
+
+--- The questions of one output at one location: one for a peak, and otherwise one for each step. Samples leave out the
+--- steps that only late data call for, because every sample of a task must run through the same steps.
+---@param context influa.HubFitContext
+---@param request influa.HubRequest
+---@param output influa.HubOutput
+---@param location integer
+---@return influa.HubQuestion[]
+local function questions_of(context, request, output, location)
+  local question = {
+    prediction = context.prediction,
+    peak = context.peak,
+    shift = context.fit.shift,
+    request = request,
+    rules = context.job.hub:extras_of(request.target),
+    location = location,
+    population = context.fit.populations[context.prediction.known.locations[location]],
+    output = output,
+    are_locations_joint = sample_ids.are_locations_joint(context.round, output),
+  }
+  question.range = range_of(context, question)
+  if context.fit.is_peak then return { question } end
+  local steps = list.filter(request.steps, function(step) return step.is_usual or output.type ~= "sample" end)
+  return list.map(steps, function(step) return list.merge(question, { step = step }) end)
+end
+
+--- The rows that answer a question; nil if it has no answer.
+---@param round influa.HubRound
+---@param question influa.HubQuestion
+---@param code string the location's
+---@return influa.SubmittedForecast?
+local function answer(round, question, code)
+  local request, step, output, columns = question.request, question.step, question.output, round.columns
+  local values = answers[request.kind](question)
+  if not values then return nil end
+  local cells = list.merge(request.cells, { output_type = output.type })
+  if columns.place then cells[columns.place] = code end
+  if step and columns.horizon then cells[columns.horizon] = tostring(step.horizon) end
+  if step and columns.end_date then cells[columns.end_date] = dates.text(step.day) end
+  local ids = output.type == "sample" and sample_ids.of(round, request, output, code) or output.ids
+  return { cells = cells, ids = ids, values = values }
+end
+
+--- The forecasts of one output of one request, at every location.
+---@param context influa.HubFitContext
+---@param request influa.HubRequest
+---@param output influa.HubOutput
+---@return influa.SubmittedForecast[]
+local function forecasts_of(context, request, output)
+  local is_allowed = request.task.allowed[context.round.columns.place]
+  local forecasts, unanswered = {}, {}
+  for location, code in ipairs(context.prediction.known.locations) do
+    if context.prediction:covers(location) and (not is_allowed or is_allowed[code]) then
+      for _, question in ipairs(questions_of(context, request, output, location)) do
+        local forecast = answer(context.round, question, code)
+        if forecast then table.insert(forecasts, forecast) end
+        if not forecast then table.insert(unanswered, code) end
+      end
+    end
+  end
+  if #unanswered > 0 then
+    local id, codes = request.target.id, text.listing(list.sorted_unique(unanswered))
+    local subject = { code = "target_left_out", target = id, locations = codes }
+    log.warn(subject, "'%s' is left out where there is no %s: %s", id, WHAT_IS_LACKING[request.kind], codes)
+  end
+  return forecasts
+end
+
+--- The forecasts of every request. An optional output that cannot be made is left out, with a warning.
+---@param context influa.HubFitContext
+---@return influa.SubmittedForecast[]
+local function all_forecasts(context)
+  local forecasts = {}
+  for _, request in ipairs(context.fit.requests) do
+    local id = request.target.id
+    for _, output in ipairs(request.outputs) do
+      local ok, result = errors.try(forecasts_of, context, request, output)
+      if not ok and (result.kind ~= "input" or output.is_required) then error(errors.explained(id, result)) end
+      if ok then
+        list.extend(forecasts, result)
+      else
+        local subject = { code = "target_left_out", target = id, output_type = output.type }
+        log.warn(subject, "the %s of '%s' is left out: %s", output.type, id, result.message)
+      end
+    end
+  end
+  return forecasts
+end
+
+--- Those of some locations that get no forecast.
+---@param prediction influa.HubPrediction
+---@param codes string[]
+---@return string[]
+local function not_covered(prediction, codes)
+  local position = list.positions(prediction.known.locations)
+  return list.filter(codes, function(code) return not position[code] or not prediction:covers(position[code]) end)
+end
+
+--- Says which of the hub's locations get no forecast, and which steps are given as they were reported.
+---@param context influa.HubFitContext
+local function warn_of_gaps(context)
+  local job, fit, prediction = context.job, context.fit, context.prediction
+  local request, id = fit.requests[1], job.series[fit.series].target
+  local codes = job.hub.folder and request.task.values[context.round.columns.place] or prediction.known.locations
+  local lacking = text.listing(not_covered(prediction, codes))
+  if lacking ~= "" then
+    local subject = { code = "no_forecast", target = id, locations = lacking }
+    log.warn(subject, "'%s' has no forecast in %s, because there are no recent data", id, lacking)
+  end
+  if fit.is_peak then return end
+  for _, step in ipairs(request.steps) do
+    if prediction:is_reported(step.day - fit.shift) then
+      local template = "'%s' has already been reported for %s, so that %s is submitted with no uncertainty"
+      log.warn({ code = "already_reported", target = id }, template, id, dates.text(step.day), context.round.time.unit)
+    end
+  end
+end
+
+---@param job influa.HubJob
+---@param round influa.HubRound
+---@param fit influa.HubFit
+---@param known influa.Panel
+---@return influa.HubFitResult
+local function run_fit(job, round, fit, known)
+  local days, required = {}, {}
+  for _, request in ipairs(fit.requests) do
+    list.extend(days, list.map(request.steps, function(step) return step.day - fit.shift end))
+    list.extend(required, request.task.required[round.columns.place] or {})
+  end
+  ---@param model influa.Model
+  ---@return influa.HubPrediction
+  local function predict(model)
+    return Prediction.new(adapted(job, round, fit, model), known, days, { levels = levels_of(fit), seed = job.seed })
+  end
+  local prediction = predict(job.model)
+  local peak = fit.is_peak and submitted_peak(prediction) or nil
+  local context = { job = job, round = round, fit = fit, prediction = prediction, peak = peak }
+  warn_of_gaps(context)
+  local result = {
+    series = fit.series,
+    submitted = all_forecasts(context),
+    absent_locations = not_covered(prediction, required),
+    peak = peak,
+  }
+  if fit.is_peak or not prediction.forecast then return result end
+  result.forecast = prediction.forecast
+  if job.is_compared then result.baseline = predict(Model.new("baseline")).forecast end
+  return result
+end
+
+return run_fit

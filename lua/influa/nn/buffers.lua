@@ -23,8 +23,19 @@ local SCALARS = {
 ---@return string path the name of its slot
 function buffers.parse_name(name)
   local kind, path = tostring(name):match("^(%l+)/(.*)$")
-  if kind == "buffer" or SCALARS[kind] then return kind, path end
+  if kind == "buffer" or SCALARS[kind] then
+    return kind, path --[[@as string]]
+  end
   return nil, name
+end
+
+--- Splits a slot's name at its last dot.
+---@param name string
+---@return string parent_name empty for the module itself
+---@return string key
+local function split_path(name)
+  local parent_name, key = name:match("^(.-)%.?([^.]*)$")
+  return assert(parent_name), (assert(key))
 end
 
 --- Adds the numbers and booleans in a table.
@@ -46,8 +57,10 @@ function buffers.save(network, weights)
   for _, slot in ipairs(all) do
     if slot.is_own and slots.holds_buffer(slot) then
       weights["buffer/" .. slot.name] = slot.value:detach():clone()
-      for dot in slot.name:gmatch("()%.") do
-        leads_to_buffer[slot.name:sub(1, dot - 1)] = true
+      local parent_name = split_path(slot.name)
+      while parent_name ~= "" do
+        leads_to_buffer[parent_name] = true
+        parent_name = split_path(parent_name)
       end
     end
   end
@@ -72,7 +85,7 @@ end
 ---@return influa.Slot? slot nil if the module can have none
 local function slot_named(by_name, name, created)
   if by_name[name] then return by_name[name] end
-  local parent_name, key = name:match("^(.-)%.?([^.]*)$")
+  local parent_name, key = split_path(name)
   if slots.is_in_closure(key) then return nil end -- a local variable cannot be created
   local parent = slot_named(by_name, parent_name, created)
   if not parent or not parent.is_own then return nil end
@@ -82,7 +95,8 @@ local function slot_named(by_name, name, created)
     parent.replace(parent.value)
     created[parent.value] = true
   end
-  local holder, index = parent.value, key:find("^%-?%d+$") and tonumber(key) or key
+  local holder, index = parent.value, key ---@type table, any
+  if key:find("^%-?%d+$") then index = tonumber(key) end
   local function replace(new) holder[index] = new end
   by_name[name] = { name = name, value = holder[index], replace = replace, is_own = true, holder = holder }
   return by_name[name]

@@ -79,7 +79,7 @@ local function search(root, script)
 
     script = known_scripts[value] or script
     local is_reached = script ~= nil and script.reached[value] == true
-    local is_older = is_reached and script.precedes_module
+    local is_older = is_reached and assert(script).precedes_module
     local is_scripts = is_older or (is_reached and slots.is_in_closure(slot.name))
     local is_module = getmetatable(value) == getmetatable(root)
     local is_own = is_module or (slot.is_own and not is_scripts and not ownership.is_library_object(value))

@@ -54,12 +54,13 @@ function surplus.checked(table_name, public)
     local signature = type(action) == "function" and debug.getinfo(action, "u")
     if signature and not signature.isvararg then
       local name, count = table_name .. "." .. key, signature.nparams
-      checked[key] = function(...)
+      local function wrapper(...)
         surplus.warn(name, count, select(count + 1, ...))
         return action(...)
       end
-      functions.wrapped[checked[key]] = action
-      functions.takes_no_position[checked[key]] = count <= 1
+      functions.wrapped[wrapper] = action
+      functions.takes_no_position[wrapper] = count <= 1
+      checked[key] = wrapper
     end
   end
   return checked

@@ -4,7 +4,7 @@ local Calendar = require "influa.time.calendar"
 local draws = require "influa.simulate.draws"
 local tensor = require "influa.tensor"
 
----@class influa.Grid
+---@class influa.SimulationGrid
 ---@field shape integer[] (weeks, places, worlds)
 ---@field by_world integer[] (1, worlds): the shape of what is the same in all of a world's weeks and places
 ---@field by_place integer[] (places, worlds)
@@ -20,7 +20,7 @@ Grid.DAYS_PER_STEP = Calendar.WEEKLY:days_per_step()
 
 ---@param size { weeks: integer, places: integer, worlds: integer }
 ---@param first integer the day that ends the first week
----@return influa.Grid
+---@return influa.SimulationGrid
 function Grid.new(size, first)
   local by_world = { 1, size.worlds }
   local middle_day = first - Grid.DAYS_PER_STEP // 2

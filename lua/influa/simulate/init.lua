@@ -52,7 +52,7 @@ local function given_incidence(settings, given)
 end
 
 ---@param kind string
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@return influa.Tensor
 local function incidence_of(kind, grid)
   if kind == "sirs" then return strains.incidence(grid) end

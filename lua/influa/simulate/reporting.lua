@@ -16,7 +16,7 @@ local function delayed(series, persistence)
 end
 
 --- Other illnesses with the same symptoms, which are commoner in winter. The epidemic's mean is 1.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param is_syndromic influa.Tensor
 ---@return influa.Tensor
 local function background(grid, is_syndromic)
@@ -31,7 +31,7 @@ end
 
 --- On the log scale: gatherings before New Year, closed schools after it, closed surgeries over it, and one more
 --- holiday at any time of year.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param is_syndromic influa.Tensor
 ---@return influa.Tensor
 local function holidays(grid, is_syndromic)
@@ -46,7 +46,7 @@ local function holidays(grid, is_syndromic)
 end
 
 --- On the log scale: white noise, autocorrelated noise, slow drift, outliers, and jumps when a system changes.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@return influa.Tensor
 local function measurement_errors(grid)
   local world, shape = grid.by_world, grid.shape
@@ -64,7 +64,7 @@ local function measurement_errors(grid)
 end
 
 --- Counts, or rates of them. Some are of beds, which stay filled for a while; some rates are rounded.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param expected influa.Tensor with a mean of about 1
 ---@return influa.Tensor values
 ---@return influa.Tensor step (1, worlds) the unit that they are rounded to
@@ -80,7 +80,7 @@ local function counts_or_rates(grid, expected)
 end
 
 --- 1 where a week is never reported: at random, in spells, in summer, or before a place joined.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@return influa.Tensor
 local function gaps(grid)
   local world, place = grid.by_world, grid.by_place
@@ -94,7 +94,7 @@ local function gaps(grid)
 end
 
 --- A week's first reports, each nearer to its final value. Most fall short, and some by a lot.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param values influa.Tensor
 ---@return influa.Tensor[]
 local function early_reports(grid, values)
@@ -117,7 +117,7 @@ local function early_reports(grid, values)
 end
 
 --- What is published of an epidemic.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param incidence influa.Tensor (weeks, places, worlds), in any unit
 ---@return { values: influa.Tensor, reports: influa.Tensor[], delays: influa.Tensor }
 function reporting.observe(grid, incidence)

@@ -12,7 +12,7 @@ strains.BURN_IN = 2 * Grid.WHOLE_YEAR -- weeks until the initial state no longer
 local SUBSTEPS = 2 -- of the integration, in each week
 
 --- The reproduction number in a population with no immunity: (weeks, places, worlds).
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
 local function reproduction_numbers(grid, is_seasonal)
@@ -26,7 +26,7 @@ local function reproduction_numbers(grid, is_seasonal)
 end
 
 --- The share of the immune who become susceptible again in each substep: (weeks, 1, worlds).
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
 local function loss_of_immunity(grid, is_seasonal)
@@ -38,7 +38,7 @@ local function loss_of_immunity(grid, is_seasonal)
 end
 
 --- One strain's weekly infections.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param is_seasonal influa.Tensor
 ---@return influa.Tensor
 local function infections(grid, is_seasonal)
@@ -61,7 +61,7 @@ local function infections(grid, is_seasonal)
 end
 
 --- Incidence (weeks, places, worlds), with each strain weighted by how severe it is at the time.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@return influa.Tensor
 function strains.incidence(grid)
   local is_seasonal = draws.bernoulli(0.6, grid.by_world)

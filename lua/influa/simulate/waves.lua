@@ -61,7 +61,7 @@ local function curve(from_peak, rise, fall, roundness)
 end
 
 --- The parameters that stay the same from year to year.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param ranges influa.WaveRanges
 ---@return table<string, any>
 local function draw_parameters(grid, ranges)
@@ -88,7 +88,7 @@ end
 
 --- Adds one year's waves. Now and then a year is nearly skipped, or comes out of season.
 ---@param incidence influa.Tensor
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param parameters table
 ---@param new_year number its time
 local function add_year(incidence, grid, parameters, new_year)
@@ -110,7 +110,7 @@ local function add_year(incidence, grid, parameters, new_year)
 end
 
 --- Incidence (weeks, places, worlds), in no particular unit.
----@param grid influa.Grid
+---@param grid influa.SimulationGrid
 ---@param ranges influa.WaveRanges
 ---@return influa.Tensor
 function waves.incidence(grid, ranges)

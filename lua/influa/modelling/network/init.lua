@@ -10,6 +10,7 @@ local module = require "influa.nn.module"
 local objective = require "influa.nn.objective"
 local options = require "influa.base.options"
 local output_head = require "influa.modelling.network.output_head"
+local ownership = require "influa.nn.ownership"
 local random = require "influa.tensor.random"
 local surplus = require "influa.nn.surplus"
 local tensor = require "influa.tensor"
@@ -109,9 +110,13 @@ local rebuilt = setmetatable({}, { __mode = "k" }) -- modules, by member
 ---@param action fun(built: influa.Module): influa.Tensor
 ---@return influa.Tensor
 local function with_member(definition, state, member, settings, action)
-  local built = rebuilt[member]
-    or random.with_seed(member.seed or 0, output_head.build, definition, state.shape, settings)
-  rebuilt[member] = built
+  local is_built_in = not ownership.is_users_function(definition.network) -- so it shares no layer and has no buffer
+  if not rebuilt[member] then
+    local built = random.with_seed(member.seed or 0, output_head.build, definition, state.shape, settings)
+    rebuilt[member] = is_built_in and built:load(member.weights) or built
+  end
+  local built = assert(rebuilt[member])
+  if is_built_in then return action(built) end
   local _ <close> = module.restoring(built)
   return action(built:load(member.weights))
 end

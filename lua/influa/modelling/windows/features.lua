@@ -94,6 +94,7 @@ kinds.median = {
 --- A time-delay embedding: with the value itself, x[t], x[t - lag], ..., `dimension` values in all.
 kinds.delay = {
   options = { dimension = options.integer(2, 2), lag = options.integer(1) },
+  ---@param stage { dimension: integer, lag: integer }
   lookback = function(stage) return (stage.dimension - 1) * stage.lag end,
   ---@param stage { dimension: integer, lag: integer }
   compute = function(input, stage)

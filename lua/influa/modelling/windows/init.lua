@@ -89,11 +89,12 @@ function Windows.training(values, first, layout, horizon)
   ---@return influa.Tensor
   local function per_example(by_step, by_place) return (by_step:unsqueeze(2) + by_place):vector():take(1, kept) end
   local step, place = tensor.range(0, #values - span - 1), tensor.range(0, place_count - 1)
+  local origins = layout.time:shift(tensor.new(first), step + span - 1)
   local windows = new {
     segments = joined:windows(1, span),
     futures = targets:slice(1, span + 1):windows(1, horizon),
     starts = per_example(step + 1, place * rows_of_place),
-    days = per_example(layout.time:shift(first, step + span - 1), place * 0),
+    days = per_example(origins, place * 0),
     places = per_example(step * 0, place + 1),
     latest = latest and latest:take(1, kept),
     advanced = 0,
@@ -228,7 +229,7 @@ function Windows:advance(prediction)
     segments = history,
     origins = self.origins or self.starts,
     starts = tensor.range(1, #history),
-    days = self.layout.time:shift(self.days, 1),
+    days = self.layout.time:shift(self.days, tensor.ones {}),
     advanced = self.advanced + 1,
   }))
 end

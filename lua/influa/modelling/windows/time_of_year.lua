@@ -15,7 +15,7 @@ time_of_year.MOST_WEEKS = math.ceil(Calendar.WEEKLY:per_year())
 ---@return influa.Tensor (examples, steps, channels)
 local function once_per_step(time, days, compute)
   local first, last = math.floor(days:min():item()), math.floor(days:max():item())
-  local values = compute(time:shift(first, tensor.range(0, time:steps_between(first, last))))
+  local values = compute(time:shift(tensor.new(first), tensor.range(0, time:steps_between(first, last))))
   local rows = time:steps_between(first, days:vector()) + 1
   return values:take(1, rows):reshape { #days, days:size(2), -1 }
 end

@@ -45,10 +45,4 @@ function reading.read(parsed)
   return reader.read_for_command(parsed.file, given, suggestions.typed_command(given))
 end
 
-reading.conversion = suggestions.convert_command -- TRANSITION
-reading.typed_command = suggestions.typed_command -- TRANSITION
-function reading.read_file(path, given, suggest) -- TRANSITION
-  return reader.read_for_command(path, given, suggest or suggestions.typed_command(given))
-end
-
 return reading

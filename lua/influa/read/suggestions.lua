@@ -10,8 +10,6 @@ local suggestions = {}
 --- Gives the call or the command that reads a file with some more options.
 ---@alias influa.Suggester fun(added: table): string
 
----@alias influa.Phrase influa.Suggester TRANSITION
-
 --- Suggests a call of `influa.read`, or without a path, of `influa.read_bytes`.
 ---@param path? string
 ---@param given? table

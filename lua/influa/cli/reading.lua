@@ -1,5 +1,4 @@
 --- The flags that say what data to read, and how. They are made from the options of `influa.read`.
-local arguments = require "influa.cli.arguments"
 local flags = require "influa.cli.flags"
 local list = require "influa.base.list"
 local reader = require "influa.read"
@@ -22,15 +21,6 @@ end
 --- Adds the flags that join other files to FILE.
 ---@param parser table
 function reading.add_covariates(parser) flags.add(parser, RULES, reading_options.JOINING, "Covariates") end
-
---- Warns of each reading flag that was typed.
----@param typed influa.Typed
----@param reason string
-function reading.warn_unused(typed, reason)
-  for _, key in ipairs(reading_options.NAMES) do
-    arguments.warn_unused(typed, reading_options.flag(key), reason)
-  end
-end
 
 --- What the flags of `add_options` say, as options of `influa.read`.
 ---@param parsed table

@@ -58,7 +58,6 @@ end
 ---@param checksum string
 ---@return string
 local function new_id(key, checksum)
-  if not jobs.is_inside_task then jobs.is_inside_task = function() return false end end -- TRANSITION
   if jobs.is_inside_task() then return checksum .. " " .. #entries[key] end
   counts[key] = (counts[key] or 0) + 1
   return tostring(counts[key])

@@ -8,8 +8,6 @@ local list = require "influa.base.list"
 local model_file = {}
 
 local FORMAT, FORMAT_VERSION = "influa-model", 3
-local FIRST_VERSION_WITH_CHECKSUM = 3
-local SHORTEST_RECOGNISABLE = 9 -- bytes of a safetensors file
 
 --- The codes of errors that are about the data or the script, and not about what a file holds.
 local UNRELATED_TO_DAMAGE = list.positions {
@@ -29,13 +27,12 @@ function model_file.encode(fitted)
 end
 
 ---@param metadata table<string, string>
----@return integer
-local function version_of(metadata)
+local function check_format(metadata)
   if metadata.format ~= FORMAT then errors.fail("unsupported_format", "it is not an Influa model") end
   local found = tostring(metadata.format_version)
-  local version = list.find(list.range(1, FORMAT_VERSION), function(known) return tostring(known) == found end)
+  if list.contains(list.map(list.range(1, FORMAT_VERSION), tostring), found) then return end
   local template = "it has format version %s, but this Influa reads up to version %d"
-  return version or errors.fail("unsupported_format", template, found, FORMAT_VERSION)
+  errors.fail("unsupported_format", template, found, FORMAT_VERSION)
 end
 
 --- Raises a problem that arose from the content of a file without a checksum.
@@ -52,19 +49,14 @@ end
 ---@return any content
 ---@return boolean has_checksum
 function model_file.decode(bytes)
-  local version, has_header
-  local function read_version(metadata)
-    has_header = true
-    version = version_of(metadata)
+  local has_checksum = false
+  local function check(metadata, is_verified)
+    check_format(metadata)
+    has_checksum = is_verified
   end
-  local ok, result = errors.try(definitions.loading, codec.decode, bytes, read_version)
-  local has_checksum = version ~= nil and version >= FIRST_VERSION_WITH_CHECKSUM
+  local ok, result = errors.try(definitions.loading, codec.decode, bytes, check)
   if ok then return result, has_checksum end
   if has_checksum then error(result) end
-  local was_model = #bytes < SHORTEST_RECOGNISABLE or bytes:find(('"format":"%s"'):format(FORMAT), 1, true)
-  if was_model and not has_header and result.code == "unsupported_format" then
-    errors.fail("damaged_file", "the file is cut short or damaged at its start")
-  end
   return model_file.fail_as_damage(result)
 end
 

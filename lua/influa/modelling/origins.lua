@@ -91,6 +91,20 @@ local function visit_all(panel, fold, walk)
   return outcome
 end
 
+--- The function that gives a fold's key for resuming. It covers the user's definitions that the fold's model uses.
+---@param panel influa.Panel
+---@param walk influa.Walk
+---@return fun(fold: influa.Fold): table
+local function task_keys(panel, walk)
+  local shared, fingerprints = nil, {} -- computed when first needed, since most runs are not resumable
+  return function(fold)
+    shared = shared or files.checksum(codec.encode { panel, walk.key }) .. definitions.fingerprint(walk.key)
+    local model = fold.fitted or fold.model or false
+    fingerprints[model] = fingerprints[model] or definitions.fingerprint(model)
+    return { shared, fold, fingerprints[model] }
+  end
+end
+
 --- Walks the folds, in parallel.
 ---@param panel influa.Panel
 ---@param folds influa.Fold[]
@@ -103,11 +117,7 @@ function origins.walk(panel, folds, walk)
     return { failures = failures, warnings = {} }
   end
   if walk.key then
-    local checksum
-    function settings.key(fold)
-      checksum = checksum or files.checksum(codec.encode { panel, walk.key }) .. definitions.fingerprint(walk.key)
-      return { checksum, fold, definitions.fingerprint(fold) }
-    end
+    settings.key = task_keys(panel, walk)
     function settings.keep(outcome) return #outcome.failures == 0 end
   end
   return jobs.map(folds, function(fold) return visit_all(panel, fold, walk) end, settings)
@@ -124,7 +134,6 @@ local function forecaster(fold)
     if problem and fold.fit_once then error(problem) end
     is_due = is_due or (origin.refit and not fold.fitted)
     if is_due then
-      fold.training_steps = fold.training_steps or fold.training_weeks -- TRANSITION
       local training = fold.training_steps and known:tail(fold.training_steps) or known
       local ok, result = errors.try(fold.model.fit, fold.model, training, fitted)
       if not ok then

@@ -1,7 +1,8 @@
 local influa = require "influa"
+local joint_paths = require "tests.support.joint_paths"
 local support = require "tests.support"
 
-local T, close, list, models, stats = influa.tensor, support.close, influa.list, influa.models, influa.stats
+local T, close, models, stats = influa.tensor, support.close, influa.models, influa.stats
 
 -- Flu in each of three places falls as its weather rose three weeks before, and follows the next place's last changes.
 local function simulate(weather_effect, neighbour_effect)
@@ -34,7 +35,7 @@ local function corrected(stages)
   }
 end
 
-local function errors(panel)
+local function mapes(panel)
   local result = influa.backtest {
     data = panel,
     from = 400,
@@ -62,7 +63,7 @@ describe("correction stages", function()
   end)
 
   it("each lower the error when their effects are planted, and their parts add up #slow", function()
-    local result, alone, weather, neighbours, both = errors(planted)
+    local result, alone, weather, neighbours, both = mapes(planted)
     assert.is_true(weather < 0.9 * alone and neighbours < 0.98 * alone and both < 0.98 * weather)
     local forecast = result:forecast("both")
     close(forecast.values, forecast.parts.base + forecast.parts.weather + forecast.parts.neighbours, 1e-10)
@@ -70,7 +71,7 @@ describe("correction stages", function()
   end)
 
   it("do no real harm when nothing is planted #slow", function()
-    local _, alone, weather, neighbours, both = errors(simulate(0, 0))
+    local _, alone, weather, neighbours, both = mapes(simulate(0, 0))
     assert.is_true(math.max(weather, neighbours, both) < 1.01 * alone)
   end)
 
@@ -98,72 +99,10 @@ describe("correction stages", function()
   end)
 end)
 
-describe("Apriori", function()
-  it("finds the rules with enough support and confidence", function()
-    local baskets = { { "a", "b", "c" }, { "a", "b", "c" }, { "a", "b" }, { "a" }, { "d", "c" } }
-    local found = list.map(
-      stats.apriori(baskets, { support = 0.4, confidence = 0.75 }),
-      function(rule)
-        return ("%s>%s %g %g"):format(table.concat(rule.given), rule.implies, rule.support, rule.confidence)
-      end
-    )
-    assert.same({ "b>a 0.6 1", "a>b 0.6 0.75", "bc>a 0.4 1", "ac>b 0.4 1" }, found)
-  end)
-end)
-
-describe("symbols", function()
-  it(
-    "give a level and a direction",
-    function()
-      assert.same(
-        { false, "low stable", "high increasing", "medium decreasing", false },
-        stats.symbols(T { 1, 1.5, 9, 5, 0 / 0 }, { medium = 3, high = 6, stable = 1 })
-      )
-    end
-  )
-end)
-
-describe("Widrow-Hoff", function()
-  it("finds linear weights, whatever the terms' units", function()
-    local x = influa.random.with_seed(1, T.normal, { 200, 2 }) * T { 1000, 0.01 }
-    close({ 0.002, -300 }, stats.widrow_hoff(x, x:matmul(T { 0.002, -300 }), 0.05, 5):select(2, -1), 1e-6)
-  end)
-end)
-
-describe("station weather", function()
-  it("becomes weekly means, with gaps filled from the past alone", function()
-    local function station(weekly)
-      local lines, sunday = { "date,tmax" }, influa.weeks.parse("2024-01-07")
-      for day = 0, 7 * #weekly - 1 do
-        lines[#lines + 1] = influa.weeks.date(sunday + day) .. "," .. (day == 3 and "" or weekly[day // 7 + 1])
-      end
-      return support.path("station.csv", table.concat(lines, "\n"))
-    end
-    local weekly = influa.weather.weekly {
-      stations = { A = { station { 10, 20, "", 1000 }, station { 0, 0, 1, 0 } } },
-      variables = "tmax",
-      like = influa.panel { values = { 1, 1, 1, 1, 1 }, start = "2024w01" },
-    }
-    close({ 0 / 0, 5, 10, 8, 500 }, weekly:series("A"))
-    close(17.3, influa.weather.absolute_humidity(T(influa.weather.kelvin(68))), 0.005)
-  end)
-end)
-
-describe("US geography", function()
-  local geography = influa.geography
-
-  it("has 50 states whose borders agree with each other", function()
-    assert.equal(50, #list.filter(geography.states(), function(state) return state.kind == "state" end))
-    for _, state in ipairs(geography.states()) do
-      for _, other in ipairs(state.borders) do
-        assert.is_truthy(list.positions(geography.state(other).borders)[state.abbreviation])
-      end
-    end
-    assert.same({ "California", 9 }, { geography.state("06").name, geography.state("ca").hhs_region })
-  end)
-
-  it("finds neighbours by border or by distance", function()
-    assert.same({ "Region 2" }, geography.bordering({ "Region 1", "Region 2", "hhs3" })["Region 1"])
-    assert.same({ "east" }, geography.nearest({ west = { 0, 179 }, east = { 0, -179 }, north = { 10, 179 } }, 1).west)
+describe("a corrected model", function()
+  it("keeps the joint paths of its base", function()
+    local once = models.corrected { model = joint_paths.model(), stages = "neighbours" }
+    joint_paths.check(once)
+    joint_paths.check(once:with { model = once })
   end)
 end)

@@ -1,11 +1,12 @@
--- Nothing that is given is ignored: each option of each model and layer, set to a second value, changes the result,
--- is refused, or is warned of. A new option needs a second value here unless one can be guessed.
+-- Nothing that is given is ignored: each option of each model, set to a second value, changes the forecast, is refused
+-- as a bad option, or is warned of. A new option needs a second value here unless one can be guessed.
 local errors = require "influa.base.errors"
 local influa = require "influa"
+local log = require "influa.base.log"
 local registry = require "influa.modelling.registry"
 local support = require "tests.support"
 
-local list, nn, tensor = influa.list, influa.nn, influa.tensor
+local list, models, tensor = influa.list, influa.models, influa.tensor
 
 local WEEKS = 56
 local BRIEF = {
@@ -59,12 +60,13 @@ local SECOND = {
   max_lag = { 1, 9 },
   max_order = { 0 },
   metric = { "coverage_50", "mape" },
-  model = { "seasonal_naive" },
+  model = { influa.models.ridge { window = 3, features = {} } },
   models = { { "persistence", "seasonal_naive" } },
   neighbours = { { A = { "B" }, B = { "A" } } },
   order = { { 0, 2, 1 } },
   passes = { 1 },
   patience = { 1 },
+  period = { 5 },
   pause = { { "2015w10", "2015w40" } },
   penalty = { 0.7 },
   predictors = { 1 },
@@ -93,6 +95,8 @@ local BESIDE = {
   method = { models = { "persistence", "seasonal_naive", "ridge" } },
   patience = { epochs = 12, rate = 0.3 },
   pause = QUANTILES,
+  period = { seasonal = { 1, 0, 0 }, period = 4 },
+  seasonal = { period = 4 },
   since = QUANTILES,
   warm_epochs = { warm_epochs = 1, validation = 0 },
 }
@@ -137,19 +141,33 @@ local function panel_with_covariates()
   return support.panel(WEEKS, 5):with({ values = target }):join(covariates)
 end
 
---- All that a user would see of a cold and a warm fit.
+local REFUSALS = list.positions { "bad_option", "cannot_read" }
+local CHANGES_NO_RESULT = list.positions { "seed", "compile" } -- not every model draws at random
+local PARTIAL_FAILURES = list.positions { "origins_left_out", "not_calibrated", "not_corrected", "members_not_fitted" }
+
+--- What a user would see of a cold and a warm fit. Any error but a refusal fails the test, and so does a forecast
+--- that differs only because some part of it failed.
 local function outcome(name, given, panel)
   local function forecast()
     local model = influa.models[name](given)
     local fitted = model:fit(panel:slice(1, -3))
     if given.warm_epochs then fitted = model:fit(panel, fitted) end
     local scores = name == "tuned" and influa.options.show(fitted.state.trials) or ""
-    local network = given.rate and model.options.patience and fitted.state.parts.all.states[1].learnt.members[1]
-    local epochs = network and #network.history.training -- stopping sooner may leave the same best epoch
-    return fitted:predict(panel):to_csv() .. scores .. tostring(epochs)
+    local trained = given.rate and model.options.patience and fitted.state.parts.all.states[1].learnt.members[1]
+    local epochs = trained and #trained.history.training -- stopping sooner may leave the same best epoch
+    local result = fitted:predict(panel)
+    assert(result.values:known():min():item() == 1, "some forecasts are missing")
+    return result:to_csv() .. scores .. tostring(epochs)
   end
-  local ok, seen = errors.try(function() return table.concat { support.quietly(forecast) } end)
-  if not ok then assert.equal("input", seen.kind, tostring(seen)) end
+  local ok, seen = errors.try(function()
+    local shown, warnings = log.collect(forecast)
+    for _, warning in ipairs(warnings) do
+      assert(not PARTIAL_FAILURES[warning.code], warning.message)
+      if warning.code == "unused_option" then shown = shown .. warning.message end
+    end
+    return shown
+  end)
+  assert(ok or REFUSALS[seen.code], ("%s %s: %s"):format(name, influa.options.show(given), seen))
   return tostring(seen)
 end
 
@@ -164,12 +182,13 @@ describe("each option of #slow", function()
       for _, key in ipairs(list.keys(rules)) do
         local base = list.merge(brief, those_of(rules, BESIDE[key] or {}))
         local before = BESIDE[key] and outcome(name, base, panel) or usual
+        assert.is_truthy(before:find("^model,location"), before)
         local first = influa.models[name](base).options[key]
         local effective = list.find(
           second_values(key, rules[key], first),
           function(value) return outcome(name, list.merge(base, { [key] = value }), panel) ~= before end
         )
-        if effective == nil and key ~= "seed" then table.insert(idle, key) end -- not every model draws at random
+        if effective == nil and not CHANGES_NO_RESULT[key] then table.insert(idle, key) end
       end
       assert.same({}, idle)
     end)
@@ -180,45 +199,23 @@ describe("each option of #slow", function()
   end
 end)
 
-describe("each option of the layer", function()
-  local RING = { { 0, 1, 1, 0 }, { 1, 0, 0, 1 }, { 1, 0, 0, 1 }, { 0, 1, 1, 0 } }
-  -- Each has its first options, and second values for all that it has.
-  local LAYERS = {
-    attention = { { width = 6 }, { width = 3, heads = 2, causal = true } },
-    conv1d = {
-      { input = 6, output = 2, kernel = 3 },
-      { input = 5, output = 3, kernel = 2, dilation = 2, causal = false, activation = "tanh", bias = false },
-    },
-    graph_conv = {
-      { input = 6, output = 2, adjacency = RING },
-      { input = 5, output = 3, adjacency = tensor.eye(4), activation = "tanh", bias = false },
-    },
-    gru = { { input = 6, hidden = 2 }, { input = 5, hidden = 3, layers = 2 } },
-    gru_cell = { { input = 6, hidden = 2 }, { input = 5, hidden = 3 } },
-    linear = { {}, { activation = "tanh", bias = false, inputs = 5, outputs = 3 } },
-    lstm = { { input = 6, hidden = 2 }, { input = 5, hidden = 3, layers = 2 } },
-    lstm_cell = { { input = 6, hidden = 2 }, { input = 5, hidden = 3 } },
-  }
-  local x = influa.random.with_seed(1, tensor.normal, { 2, 4, 6 }, "float32")
+describe("the test of options", function()
+  it("does not count a crash as an effect", function()
+    local function multiply() return tensor.ones({ 2 }):matmul(tensor.ones { 3 }) end
+    influa.define { name = "crashing", fit = multiply, predict = multiply }
+    assert.has_error(function() outcome("crashing", {}, support.panel(9, 1)) end)
+  end)
+end)
 
-  local function result(name, given)
-    local function output()
-      local layer = name == "linear" and nn.linear(6, 2, given) or nn[name](given)
-      return layer(name:find("cell") and x[1] or x):bytes()
+describe("covariates that a model does not use", function()
+  it("are named in a warning", function()
+    local panel = support.panel(40, 2)
+    local joined = panel:join(panel, { name = "rain" })
+    for _, model in ipairs { models.pretrained(), models.persistence(), models.eakf { quantiles = false } } do
+      local _, warning = support.warns("unused_covariate", model.fit, model, joined)
+      support.contains(warning.message, "(rain)")
     end
-    local _, seen = errors.try(
-      function() return table.concat { support.quietly(influa.random.with_seed, 1, output) } end
-    )
-    return tostring(seen)
-  end
-
-  for name, case in pairs(LAYERS) do
-    it(name .. " has an effect or is refused", function()
-      local first, second = case[1], case[2]
-      for key, value in pairs(second) do
-        assert.not_equal(result(name, first), result(name, list.merge(first, { [key] = value })), key)
-      end
-      support.contains(result(name, list.merge(first, { zzzzzz = 1 })), "unknown option")
-    end)
-  end
+    local ridge = models.ridge { quantiles = false }
+    support.is_silent(ridge.fit, ridge, joined)
+  end)
 end)

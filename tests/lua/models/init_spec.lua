@@ -1,10 +1,13 @@
 -- What must hold for every model. A new model is tested here as soon as it is registered.
 -- The sanitizers skip #slow; the other two tests take them through the same C.
+local files = require "influa.base.files"
 local influa = require "influa"
 local registry = require "influa.modelling.registry"
 local support = require "tests.support"
 
-local list, quietly, tensor = influa.list, support.quietly, influa.tensor
+local list, models, quietly, tensor = influa.list, influa.models, support.quietly, influa.tensor
+
+local WEEKLY_ONLY = list.positions { "auto", "eakf", "pretrained", "quantile_linear", "quantile_network" }
 local BRIEF = { epochs = 2, members = 2, examples = 512, trees = 3, max_order = 1, horizon = 3 }
 
 local function bytes(forecast)
@@ -80,6 +83,25 @@ for _, name in ipairs(registry.built_in()) do
       if made[2] == 0 then support.contains(warnings, "B (last value " .. panel:date(88)) end
     end)
 
+    it("gives no forecast for a series that has ended, and names it #slow", function()
+      local data = support.edited(panel, function(values) values:slice(1, 61):select(2, 2):assign(tensor.NAN) end)
+      local fitted = quietly(model.fit, model, data)
+      local result, warning = support.warns("series_ended", fitted.predict, fitted, data)
+      assert.same({ model = name, location = "B", last_date = data:date(60) }, warning.fields)
+      assert.same({ 3, 0, 3 }, result.values[1]:known():sum(2):totable())
+      assert.is_false(result.quantiles[1][2]:known():any())
+    end)
+
+    for step, last_date in pairs { day = "2020-04-02", month = "2027-09-01" } do
+      it("forecasts by the " .. step .. ", or says that it needs weekly data #slow", function()
+        local data = influa.panel { values = panel.values, start = "2020-01-01", step = step }
+        if WEEKLY_ONLY[name] then return support.refuses("needs_weekly_data", model.fit, model, data) end
+        local result = forecast(data)
+        assert.equal(9 * 23, result.quantiles:known():sum():item())
+        support.contains(result:to_csv(), ",3," .. last_date)
+      end)
+    end
+
     it("can be refitted warm #slow", function()
       local warm = quietly(function() return model:fit(panel, model:fit(panel:slice(1, 85))):predict(panel) end)
       assert.equal(9, warm.values:known():sum():item())
@@ -107,6 +129,31 @@ describe("a warm fit of a regression on columns", function()
       local warm = model:fit(data, model:fit(data:slice(1, 60))):predict(data)
       local cold = model:fit(data):predict(data)
       assert((warm.values - cold.values):abs():max():item() < 1e-3)
+    end)
+  end
+end)
+
+describe("a fit", function()
+  local states = support.panel(70, 3)
+  states = states:with { values = states.values:floor(), locations = { "01", "02", "04" } }
+
+  for _, name in ipairs(registry.built_in()) do
+    it("of " .. name .. " reads no file and no environment #slow", function()
+      local brief = {}
+      for key, value in pairs { epochs = 1, examples = 256, trees = 2, max_order = 1 } do
+        if registry.definition(name).rules[key] then brief[key] = value end
+      end
+      local model = models[name](brief)
+      for _, other in ipairs(registry.built_in()) do
+        registry.definition(other)
+      end -- loading code is no input
+      local real = { open = io.open, getenv = os.getenv, kind = files.kind }
+      local function forbidden(what) error("it asked for " .. what) end
+      io.open, os.getenv, files.kind = forbidden, forbidden, forbidden -- luacheck: ignore 122
+      local ok, outcome, warnings = pcall(quietly, function() return model:fit(states):predict(states) end)
+      io.open, os.getenv, files.kind = real.open, real.getenv, real.kind -- luacheck: ignore 122
+      assert(ok, outcome)
+      assert.is_nil(warnings:find("it asked for"))
     end)
   end
 end)

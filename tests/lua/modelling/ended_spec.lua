@@ -1,0 +1,28 @@
+local ended = require "influa.modelling.ended"
+local influa = require "influa"
+local support = require "tests.support"
+
+local T, close, list, quietly = influa.tensor, support.close, influa.list, support.quietly
+
+local function with_gap(step, length, gap)
+  local values = T.range(1, length):unsqueeze(2):expand({ length, 3 }):clone()
+  values:slice(1, -gap):select(2, 2):assign(T.NAN)
+  values:select(2, 3):assign(T.NAN)
+  return influa.panel { values = values, start = "2020-01-04", step = step, locations = { "A", "B", "C" } }
+end
+
+describe("a series", function()
+  it("has ended after more than 26 weeks without a value, whatever the time step", function()
+    for step, gap in pairs { day = 182, week = 26, month = 6 } do
+      assert.same({}, ended.series(with_gap(step, 200, gap)))
+      assert.same({ B = 199 - gap }, ended.series(with_gap(step, 200, gap + 1)))
+    end
+  end)
+
+  it("is forecast at the origins before it has ended, and warned of once for all the later ones", function()
+    local run = { data = with_gap("week", 60, 30), models = "persistence", from = 55, horizon = 1, quantiles = false }
+    local result = quietly(influa.backtest, run)
+    close({ 30, 30, T.NAN, T.NAN, T.NAN }, result.forecasts[1].values:select(2, 2):vector():slice(1, 1, 5))
+    assert.same({ "no_forecast", "series_ended" }, list.pluck(result.warnings, "code"))
+  end)
+end)

@@ -1,4 +1,5 @@
 --- Versioned data: what a panel's target looked like at each release.
+local core_table = require "influa.core.table"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
@@ -30,10 +31,13 @@ function releases.grid(all, count)
     done = done - 1
   end
   local grid = done > 0 and grids[all.list[done]] or tensor.full({ size }, tensor.NAN)
-  for i = done + 1, count do
-    local release = all.list[i]
-    local touched = tensor.ones({ #release.slots }):scatter(1, release.slots, size)
-    grid = tensor.where(touched, release.values:scatter(1, release.slots, size), grid)
+  if done < count then
+    local newest_first = list.map(list.range(count, done + 1, -1), function(i) return all.list[i] end)
+    local slots = tensor.concat(list.pluck(newest_first, "slots"), 1)
+    local _, latest = core_table.combine(slots) -- the first of each slot
+    local values = tensor.concat(list.pluck(newest_first, "values"), 1):take(1, latest)
+    slots = slots:take(1, latest)
+    grid = tensor.where(tensor.ones({ #slots }):scatter(1, slots, size), values:scatter(1, slots, size), grid)
   end
   if size * #all.list < MOST_CACHED_CELLS then grids[all.list[count]] = grid end
   return grid:reshape { all.steps, #all.locations }

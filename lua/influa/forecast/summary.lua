@@ -59,8 +59,6 @@ function summary.known_to(forecast, panel)
   return known:select { locations = forecast.locations, variables = known.variables[1] }
 end
 
-function summary.are_counts(panel) return panel:variable().is_integer end -- TRANSITION
-
 --- The median, and the intervals that the forecast's levels span: each (locations, horizons).
 ---@param forecast influa.Forecast
 ---@return table<string, influa.Tensor>

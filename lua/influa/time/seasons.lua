@@ -3,7 +3,7 @@
 local dates = require "influa.time.dates"
 local tensor = require "influa.tensor"
 
-local seasons = { WEEKS = 52 } -- TRANSITION
+local seasons = {}
 
 local SMOOTHING = { weeks = 6 } -- on either side of a time of year, over which its values are averaged
 
@@ -30,7 +30,6 @@ end
 ---@return integer first
 ---@return integer last
 function seasons.current(time, values)
-  if not values then return seasons.current(time.time, time:target()) end -- TRANSITION
   local year = time:steps { years = 1 }
   local first = 1
   if #values >= year then first = #values - steps_since_trough(time, values) end

@@ -10,6 +10,8 @@ local output = require "influa.cli.output"
 local reading = require "influa.cli.reading"
 local running = require "influa.cli.running"
 
+require "influa" -- which recognises the run folders that earlier releases wrote
+
 local HUB_FLAGS = {
   "hub",
   "extras",

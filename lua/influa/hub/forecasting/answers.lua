@@ -46,7 +46,7 @@ answers["step ahead"] = function(question)
   function distribution.paths() return prediction:paths(location, day) end
   function distribution.totals()
     if prediction:is_reported(day) then return distribution.paths() end
-    return ranking_totals(question, questions.total(prediction:all_paths()))
+    return ranking_totals(question, prediction:totals())
   end
   ---@param levels number[]
   ---@return number[]

@@ -12,6 +12,7 @@ local tensor = require "influa.tensor"
 ---@field known influa.Panel with its newest steps corrected for revisions
 ---@field days integer[] the wanted steps, dated as the panel's are
 ---@field drawn_paths? influa.Tensor the forecast's one set of paths, once an answer has needed it
+---@field path_totals? influa.Tensor likewise, the total of each path
 local Prediction = {}
 Prediction.__index = Prediction
 
@@ -77,6 +78,13 @@ end
 function Prediction:all_paths()
   self.drawn_paths = self.drawn_paths or assert(questions.paths(assert(self.forecast)))
   return self.drawn_paths
+end
+
+--- The total of each of the forecast's paths: (locations, paths).
+---@return influa.Tensor
+function Prediction:totals()
+  self.path_totals = self.path_totals or questions.total(self:all_paths())
+  return self.path_totals
 end
 
 --- A step's value on each path. A reported step has just its one value.

@@ -1,9 +1,11 @@
 --- The mean or median of a round's submissions, level by level and category by category.
+local Delivery = require "influa.hub.delivery"
 local Hub = require "influa.hub.config"
 local Submission = require "influa.hub.submission"
 local calendar = require "influa.hub.calendar"
 local entries = require "influa.hub.entries"
 local errors = require "influa.base.errors"
+local hub_options = require "influa.hub.options"
 local jobs = require "influa.jobs"
 local layout = require "influa.hub.layout"
 local list = require "influa.base.list"
@@ -16,16 +18,33 @@ local text = require "influa.base.text"
 
 local ensemble = {}
 
-local NAMES = options.list(options.of_type("string"))
-local RULES = {
-  hub = Hub.RULE,
-  folder = options.of_type("string"),
-  reference_date = options.of_type("string"),
-  method = options.choice("median", { "median", "mean" }),
-  members = NAMES,
-  exclude = options.list(options.of_type("string"), {}),
-  targets = NAMES,
-}
+local TEXT = options.of_type("string")
+
+ensemble.OPTIONS = options.declare("influa.hub.ensemble", {
+  hub = hub_options.hub,
+  extras = hub_options.extras,
+  folder = TEXT:means "A folder of submissions. By default it is the hub's.",
+  reference_date = TEXT:means("The round. By default it is the newest in the folder."):as_flag { placeholder = "DATE" },
+  method = options.choice("median", { "median", "mean" }):means "How the members' values at each level are combined.",
+  members = options.list(TEXT):means "Combines only these models.",
+  exclude = options.list(TEXT, {}):means "Leaves out these models.",
+  targets = hub_options.targets,
+  name = hub_options.name:means "The ensemble's name, as TEAM-MODEL. With it, the ensemble is written and validated.",
+  format = hub_options.format,
+  out = TEXT:means("The folder for model-output. By default it is the clone, or else the current folder.")
+    :as_flag { placeholder = "DIR" },
+})
+
+---@class influa.HubEnsemble
+---@field submission influa.Submission
+---@field csv string the text of its CSV file
+---@field reference_date string
+---@field method "mean"|"median"
+---@field members string[]
+---@field had_samples boolean whether any member's samples were left out
+---@field path? string where it was written
+---@field is_valid? boolean whether the hub would accept that file
+
 local COMBINED_TYPES = { "quantile", "mean", "median", "pmf", "cdf" } -- two teams' samples cannot be paired
 
 --- The id of the newest round. Named ones go by their dates.
@@ -45,6 +64,23 @@ local function newest_of(hub, ids)
   return newest
 end
 
+--- Checks that the members and the excluded models have submissions. A mistyped exclusion would leave the model in, so
+--- it is refused when the ensemble is to be written.
+---@param settings table
+---@param present string[]
+local function check_names(settings, present)
+  local is_present = list.positions(present)
+  for _, name in ipairs(settings.members or {}) do
+    options.pick("model", name, is_present)
+  end
+  local complain = settings.name and errors.fail or log.warn
+  for _, name in ipairs(settings.exclude) do
+    if not is_present[name] then
+      complain("unknown_exclusion", "there is no '%s' to exclude; %s", name, text.suggest(name, list.keys(is_present)))
+    end
+  end
+end
+
 --- The files of the chosen models, in the chosen or the newest round.
 ---@param hub influa.Hub
 ---@param settings table
@@ -52,15 +88,15 @@ end
 ---@return string[] misnamed
 local function chosen_files(hub, settings)
   local folder = settings.folder or hub.folder
-  if not folder then errors.fail("missing_option", "hub.ensemble: needs a folder of submissions, or a hub") end
-  local all, misnamed = layout.submissions(folder, hub)
-  local is_present = list.positions(list.pluck(all, "name"))
-  for _, name in ipairs(settings.members or {}) do
-    options.pick("model", name, is_present)
+  if not folder then
+    errors.fail("missing_option", "give a folder of submissions, or a clone of the hub with --hub DIR")
   end
+  local all, misnamed = layout.submissions(folder, hub)
+  check_names(settings, list.pluck(all, "name"))
+  local excluded = list.concat(settings.exclude, { settings.name }) -- an earlier ensemble is no member of the next
   local members = list.filter(all, function(file)
     local is_member = not settings.members or list.contains(settings.members, file.name)
-    return is_member and not list.contains(settings.exclude, file.name)
+    return is_member and not list.contains(excluded, file.name)
   end)
   local ids = list.sorted_unique(list.pluck(members, "round"))
   local id = newest_of(hub, ids)
@@ -162,14 +198,33 @@ local function combined(members, ids, hub, method)
   return values
 end
 
---- The text of a submission that combines others, its reference date, and the models in it. Options: folder (of
---- submissions; by default the hub's), hub (by default FluSight's rules), reference_date (by default the newest),
---- method ("median" or "mean"), members, exclude, targets. Samples are not combined.
----@param given table
----@return { csv: string, reference_date: string, members: string[], had_samples: boolean }
-function ensemble.ensemble(given)
-  local settings = options.check("hub.ensemble", given, RULES)
-  local hub = settings.hub or Hub.usual()
+--- Combines the members' forecasts, in the order in which they first appear.
+---@param member_entries influa.HubEntry[] of all the members
+---@param hub influa.Hub
+---@param round influa.HubRound
+---@param method "mean"|"median"
+---@return influa.Submission
+local function combined_submission(member_entries, hub, round, method)
+  local by_key = {} ---@type table<string, influa.HubEntry[]>
+  for _, entry in ipairs(member_entries) do
+    by_key[entry.key] = list.extend(by_key[entry.key] or {}, { entry })
+  end
+  local dropped = {}
+  local forecasts = list.map(list.distinct(list.pluck(member_entries, "key")), function(key)
+    local ids = shared_ids(by_key[key], dropped)
+    return { cells = by_key[key][1].cells, ids = ids, values = combined(by_key[key], ids, hub, method) }
+  end)
+  if #dropped > 0 then
+    local template = "optional levels are left out where only some members give them: %s"
+    log.warn("levels_left_out", template, text.listing(list.distinct(dropped)))
+  end
+  return Submission.new(round, forecasts)
+end
+
+---@param hub influa.Hub
+---@param settings table
+---@return influa.HubEnsemble
+local function ensemble_of(hub, settings)
   local chosen, misnamed = chosen_files(hub, settings)
   local round, problem = hub:round(chosen[1].round)
   if not round then return errors.fail("unknown_round", "%s", problem) end
@@ -180,40 +235,45 @@ function ensemble.ensemble(given)
     { label = "files" }
   )
   local left_out = entries.misnamed(misnamed, hub)
-  local names, keys = {}, {}
-  local by_key = {} ---@type table<string, influa.HubEntry[]>
+  local members, member_entries = {}, {}
   for i, content in ipairs(contents) do
     if content.problem then
       table.insert(left_out, { path = chosen[i].path, reason = content.problem })
     else
-      table.insert(names, chosen[i].name)
-    end
-    for _, entry in ipairs(content.entries) do
-      if not by_key[entry.key] then table.insert(keys, entry.key) end
-      by_key[entry.key] = list.extend(by_key[entry.key] or {}, { entry })
+      table.insert(members, chosen[i].name)
+      list.extend(member_entries, content.entries)
     end
   end
   entries.warn_of_left_out(left_out, "combined")
-  if #names == 0 then errors.fail("no_submissions", "none of the submissions for %s can be combined", round.id) end
-  local forecasts, dropped = {}, {}
-  for _, key in ipairs(keys) do
-    local ids = shared_ids(by_key[key], dropped)
-    local values = combined(by_key[key], ids, hub, settings.method)
-    table.insert(forecasts, { cells = by_key[key][1].cells, ids = ids, values = values })
-  end
-  if #dropped > 0 then
-    local template = "optional levels are left out where only some members give them: %s"
-    log.warn("levels_left_out", template, text.listing(list.distinct(dropped)))
-  end
-  local had_samples = list.find(contents, function(content) return content.has_samples end) ~= nil
-  local submission = Submission.new(round, forecasts)
+  if #members == 0 then errors.fail("no_submissions", "none of the submissions for %s can be combined", round.id) end
+  local submission = combined_submission(member_entries, hub, round, settings.method)
   return {
     submission = submission,
     csv = submission:to_csv(),
     reference_date = round.id,
-    members = names,
-    had_samples = had_samples,
+    method = settings.method,
+    members = members,
+    had_samples = list.find(contents, function(content) return content.has_samples end) ~= nil,
   }
+end
+
+--- Combines a round's submissions, apart from their samples. It gives the `submission`, its `csv` text, its
+--- `reference_date` and its `members`. With a `name`, it also writes the file, and gives its `path` and `is_valid`.
+---@param given table
+---@return influa.HubEnsemble
+function ensemble.ensemble(given)
+  local settings = options.check("hub.ensemble", given, ensemble.OPTIONS)
+  local hub = Hub.from_settings(settings)
+  if not settings.name then
+    local reason = "the ensemble is written only if it has a name"
+    options.warn_unused("hub.ensemble", given, { out = reason, format = reason })
+    return ensemble_of(hub, settings)
+  end
+  local delivery = Delivery.new(hub, settings)
+  local made = ensemble_of(hub, settings)
+  made.path = delivery:write({ made.submission }, "hub ensemble")[1]
+  made.is_valid = delivery:check(made.submission.round)
+  return made
 end
 
 return ensemble

@@ -4,18 +4,23 @@ local categories = {}
 
 local LOWEST_LOG_PROBABILITY = -10 -- so that one outcome that was given no probability does not decide a ranking
 
+--- Each row's sum, taken in the order of the categories.
+---@param values influa.Tensor
+---@return influa.Tensor
+local function row_sums(values) return values:cumsum(2):select(2, -1) end
+
 --- The ranked probability score: the sum of the squared errors of the cumulative probabilities.
 ---@param probabilities influa.Tensor
 ---@param truth influa.Tensor
 ---@return influa.Tensor
-function categories.rps(probabilities, truth) return (probabilities:cumsum(2) - truth:cumsum(2)):square():sum(2) end
+function categories.rps(probabilities, truth) return row_sums((probabilities:cumsum(2) - truth:cumsum(2)):square()) end
 
 --- Minus the log of the probability that was given to what occurred, and at most 10.
 ---@param probabilities influa.Tensor
 ---@param truth influa.Tensor
 ---@return influa.Tensor
 function categories.log_score(probabilities, truth)
-  return -(probabilities * truth:gt(0)):sum(2):log():maximum(LOWEST_LOG_PROBABILITY)
+  return -row_sums(probabilities * truth:gt(0)):log():maximum(LOWEST_LOG_PROBABILITY)
 end
 
 return categories

@@ -38,7 +38,7 @@ end
 
 --- A function from some of the shared rows to a model's score on them, as the mean over its seeds.
 ---@param metric influa.Metric
----@param grids influa.Grid[] one for each seed
+---@param grids influa.ScoringGrid[] one for each seed
 ---@param shared influa.Tensor
 ---@return fun(rows: influa.Tensor): number
 local function model_scorer(metric, grids, shared)
@@ -49,8 +49,8 @@ local function model_scorer(metric, grids, shared)
 end
 
 ---@param metric influa.Metric
----@param grids influa.Grid[] of the first model, one for each seed
----@param other_grids influa.Grid[]
+---@param grids influa.ScoringGrid[] of the first model, one for each seed
+---@param other_grids influa.ScoringGrid[]
 ---@param settings table
 ---@return table? row nil when the two have no forecast in common
 local function compare_group(metric, grids, other_grids, settings)

@@ -3,7 +3,7 @@ local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 
----@class influa.Grid
+---@class influa.ScoringGrid
 ---@field origins integer[]
 ---@field locations string[]
 ---@field horizons integer[]
@@ -44,7 +44,7 @@ end
 ---@param forecast influa.Forecast
 ---@param panel influa.Panel
 ---@param request { metrics: influa.Metric[], truth: influa.Tensor?, scale: string? } the scale is "natural" or "log"
----@return influa.Grid
+---@return influa.ScoringGrid
 function Grid.new(forecast, panel, request)
   ---@param values influa.Tensor
   ---@return influa.Tensor
@@ -73,9 +73,9 @@ function Grid.new(forecast, panel, request)
 end
 
 --- The grid at some positions along one axis.
----@param axis "origins"|"locations"|"horizons"
+---@param axis string "origins", "locations" or "horizons"
 ---@param positions integer[]
----@return influa.Grid
+---@return influa.ScoringGrid
 function Grid:take(axis, positions)
   local part = list.merge(self, { tensors = {} })
   part[axis] = list.map(positions, function(position) return self[axis][position] end)
@@ -86,8 +86,8 @@ function Grid:take(axis, positions)
 end
 
 --- The grids cut down to the origins, locations and horizons that all of them have.
----@param grids influa.Grid[]
----@return influa.Grid[]
+---@param grids influa.ScoringGrid[]
+---@return influa.ScoringGrid[]
 function Grid.align(grids)
   for _, axis in ipairs(AXES) do
     local positions = list.map(grids, function(grid) return list.positions(grid[axis]) end)
@@ -105,7 +105,7 @@ function Grid.align(grids)
 end
 
 --- 1 where each of some aligned grids has both a forecast and a truth.
----@param grids influa.Grid[]
+---@param grids influa.ScoringGrid[]
 ---@return influa.Tensor (origins, locations, horizons)
 function Grid.scorable(grids)
   local mask = tensor.new(1)
@@ -120,7 +120,7 @@ end
 ---@return influa.Batch
 function Grid:batch(mask)
   local rows = (mask or Grid.scorable { self }):vector():nonzero()
-  local batch = { levels = self.levels }
+  local batch = { levels = self.levels } ---@type any
   for name, values in pairs(self.tensors) do
     local flat = name == "quantiles" and values:reshape { -1, values:size(4) } or values:vector()
     batch[name] = flat:take(1, rows)

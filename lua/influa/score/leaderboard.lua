@@ -33,27 +33,37 @@ function leaderboard.baseline(models, wanted, official)
     or list.find(models, function(name) return name:lower():find("baseline") end)
 end
 
---- The plan without any metric of logs that is undefined for some forecast, as it is at -1 and below. The scores of the
---- other forecasts alone would not be comparable, so the metric's natural counterpart ranks in its place.
+--- The models for which a metric of logs is undefined for some forecast, as it is at -1 and below.
+---@param metric influa.Metric
+---@param scores influa.ScoresByMetric
+---@param models string[]
+---@return string[]
+local function models_without_logs(metric, scores, models)
+  if not metric.natural then return {} end
+  local found = {}
+  for i, model in ipairs(models) do
+    local of_logs, of_values = assert(scores[metric.name][i]), assert(scores[metric.natural.name][i])
+    local is_infinite = numbers.is_finite(of_values.overall) and not numbers.is_finite(of_logs.overall)
+    if is_infinite or #of_logs.keys < #of_values.keys then table.insert(found, model) end
+  end
+  return found
+end
+
+--- The plan without any metric of logs that is undefined for some forecast. The scores of the other forecasts alone
+--- would not be comparable, so the metric's natural counterpart ranks in its place.
 ---@param plan influa.LeaderboardPlan
 ---@param scores influa.ScoresByMetric
 ---@param models string[]
 ---@return influa.LeaderboardPlan
 local function without_undefined_logs(plan, scores, models)
   for _, metric in ipairs(plan.shown) do
-    local natural = metric.natural
-    local affected = list.filter(natural and list.range(1, #models) or {}, function(i)
-      local of_logs, of_values = scores[metric.name][i], scores[assert(natural).name][i]
-      local is_infinite = numbers.is_finite(of_values.overall) and not numbers.is_finite(of_logs.overall)
-      return is_infinite or #of_logs.keys < #of_values.keys
-    end)
-    if natural and #affected > 0 then
-      local ranked_by = list.map(plan.ranked_by, function(each) return each == metric and natural or each end)
+    local affected = models_without_logs(metric, scores, models)
+    if #affected > 0 then
+      local ranked_by = list.map(plan.ranked_by, function(each) return each == metric and metric.natural or each end)
       local shown = list.filter(plan.shown, function(each) return each ~= metric end)
       plan = list.merge(plan, { shown = shown, ranked_by = list.distinct(ranked_by) })
-      local names = text.listing(list.map(affected, function(i) return models[i] end))
       local template = "%s%s is left out and %s ranks, on the natural scale: negative values have no log (%s)"
-      log.warn("undefined_score", template, plan.title, metric.name, ranked_by[1].name, names)
+      log.warn("undefined_score", template, plan.title, metric.name, ranked_by[1].name, text.listing(affected))
     end
   end
   return plan

@@ -63,10 +63,9 @@ end
 ---@return influa.Batch
 local function rescaled(metric, batch)
   if not metric.natural then return batch end
-  local logs = { levels = batch.levels }
-  for _, field in ipairs { "truth", "points", "quantiles", "samples" } do
-    local is_used = field == "truth" or metric[field]
-    if is_used and batch[field] then logs[field] = (batch[field] + 1):log() end
+  local logs = { levels = batch.levels, truth = (batch.truth + 1):log() }
+  for _, field in ipairs(Metric.FORMS) do
+    if metric[field] and batch[field] then logs[field] = (batch[field] + 1):log() end
   end
   return logs
 end

@@ -19,7 +19,7 @@ local function running_sum(values) return #values > 0 and values:cumsum(1)[-1] o
 ---@param batches influa.Batch[]
 ---@return influa.Batch
 local function joined_points(batches)
-  local joined = {}
+  local joined = {} ---@type any
   for _, field in ipairs { "points", "truth", "scale" } do
     if batches[1][field] then joined[field] = tensor.concat(list.pluck(batches, field), 1) end
   end
@@ -58,7 +58,7 @@ local function model_scores(metric, all_batches)
   end
   local row_of = list.positions(keys)
   if not metric.points then
-    local scores = list.map(batches, function(batch) return metric:evaluate(batch) end)
+    local scores = list.map(batches, function(batch) return (metric:evaluate(batch)) end)
     return of_each_forecast(row_of, tensor.concat(scores, 1))
   end
   local joined = joined_points(batches)

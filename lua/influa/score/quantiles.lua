@@ -3,6 +3,7 @@
 local fail = require("influa.base.errors").fail
 local tensor = require "influa.tensor"
 
+---@type table<string, function>
 local quantile_scores = {}
 
 --- Where a level is among the levels, if it is.

@@ -2,6 +2,7 @@
 local Metric = require "influa.score.metric"
 local categories = require "influa.score.categories"
 local crps = require "influa.score.crps"
+local definitions = require "influa.jobs.definitions"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local options = require "influa.base.options"
@@ -32,8 +33,13 @@ local function coverage(percent)
   }
 end
 
-local DEFINITIONS = {
-  mae = { points = function(forecast, truth) return (forecast - truth):abs() end },
+---@param forecast influa.Tensor
+---@param truth influa.Tensor
+---@return influa.Tensor
+local function absolute_errors(forecast, truth) return (forecast - truth):abs() end
+
+local BUILT_IN_FIELDS = {
+  mae = { points = absolute_errors },
   rmse = { points = points.rmse },
   mape = { points = points.mape },
   rmspe = { points = points.rmspe },
@@ -54,8 +60,8 @@ local DEFINITIONS = {
 }
 
 local built_in = {} ---@type table<string, influa.Metric>
-for name, definition in pairs(DEFINITIONS) do
-  built_in[name] = Metric.new(list.merge(definition, { name = name }))
+for name, fields in pairs(BUILT_IN_FIELDS) do
+  built_in[name] = Metric.new(list.merge(fields, { name = name }))
 end
 for _, name in ipairs { "mae", "wis", "crps" } do
   built_in["log_" .. name] = built_in[name]:on_log_scale()
@@ -63,8 +69,6 @@ end
 
 --- For code that needs a particular metric. Nothing that a user defines changes these.
 registry.BUILT_IN = read_only(built_in)
-
-local defined = {} ---@type table<string, influa.Metric?>
 
 -- Any other built-in name, such as "crps", may be given to a user's own metric, which then answers to that name.
 local RESERVED_NAMES = list.concat(
@@ -100,7 +104,7 @@ function registry.define(given)
   if definition.quantiles and form ~= "quantiles" then
     fail("bad_option", "define_metric: quantiles = true contradicts form = '%s'", form)
   end
-  defined[name] = Metric.new { name = name, best = definition.best, [form] = definition.score }
+  definitions.add("metric", name, Metric.new { name = name, best = definition.best, [form] = definition.score }, given)
   public_metrics[name] = form == "points" and definition.score or nil
   public_intervals[name] = form == "quantiles" and definition.score or nil
 end
@@ -114,7 +118,10 @@ local function all_metrics()
       if not list.contains(RESERVED_NAMES, name) then added[name] = Metric.new { name = name, [form] = score } end
     end
   end
-  return list.merge(built_in, added, defined)
+  for _, name in ipairs(definitions.names("metric")) do
+    added[name] = definitions.find("metric", name)
+  end
+  return list.merge(built_in, added)
 end
 
 --- The names of all the metrics, in order.
@@ -131,11 +138,6 @@ function registry.get(name) return options.pick("metric", name, all_metrics()) e
 ---@return influa.Metric?
 function registry.find(name) return all_metrics()[name] end
 
---- Whether a metric needs more than point forecasts.
----@param name string
----@return boolean
-function registry.needs_quantiles(name) return not registry.get(name).points end
-
 --- The metric behind a column of scores. A column that is not named for one is taken to be an error.
 ---@param name string
 ---@return influa.Metric
@@ -151,8 +153,5 @@ function registry.is_error(name) return of_column(name):is_error() end
 ---@param score number
 ---@return number
 function registry.cost(name, score) return of_column(name):cost(score) end
-
-registry.check = registry.get -- TRANSITION
-function registry.compute(name, batch) return registry.get(name):score(batch) end -- TRANSITION
 
 return registry

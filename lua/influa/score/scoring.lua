@@ -25,9 +25,9 @@ scoring.RULES = options.declare("Result:score", {
 options.declare("Result:spread", scoring.RULES)
 
 --- A part of a grid for each combination of the `by` dimensions, with the keys that say which part it is.
----@param grid influa.Grid
+---@param grid influa.ScoringGrid
 ---@param by string[] of "origin", "location" and "horizon"
----@return { keys: table, grid: influa.Grid }[]
+---@return { keys: table, grid: influa.ScoringGrid }[]
 function scoring.groups(grid, by)
   local groups = { { keys = {}, grid = grid } }
   for _, name in ipairs(list.distinct(by)) do
@@ -48,7 +48,7 @@ end
 ---@param forecast influa.Forecast
 ---@param metrics influa.Metric[]
 ---@param settings { from: any, to: any, scale: string? }
----@return influa.Grid
+---@return influa.ScoringGrid
 function scoring.grid(result, forecast, metrics, settings)
   if result.lacks_history and list.contains(metrics, registry.BUILT_IN.mase) then
     fail("too_little_data", "mase needs the data before the first origin, which a run folder of format 1 does not hold")
@@ -88,7 +88,7 @@ function scoring.on_shared_forecasts(forecasts, panel, metric)
   if not shared:any() then
     fail("nothing_in_common", "the models have no forecast in common that can be scored, so they cannot be compared")
   end
-  return list.map(grids, function(grid) return metric:score(grid:batch(shared)) end)
+  return list.map(grids, function(grid) return (metric:score(grid:batch(shared))) end)
 end
 
 --- A batch's scores by name, with the counts `n` and perhaps `zeros`.
@@ -96,7 +96,7 @@ end
 ---@param batch influa.Batch
 ---@return table
 local function scores_of(metrics, batch)
-  local row = { n = #batch.truth }
+  local row = { n = #batch.truth } ---@type table<string, number?>
   for _, metric in ipairs(metrics) do
     local score, left_out = metric:score(batch)
     row[metric.name] = score

@@ -15,6 +15,6 @@ return {
   validate_files = validation.validate_files,
   read = score.read,
   leaderboard = score.leaderboard,
-  score = score.score,
+  score = require("influa.workflow.hub_scoring").score,
   ensemble = require("influa.hub.ensemble").ensemble,
 }

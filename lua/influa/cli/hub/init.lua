@@ -6,7 +6,7 @@ return {
   subcommands = {
     forecast = submit.forecast,
     backtest = submit.backtest,
-    validate = require("influa.cli.hub.validate").command,
+    validate = require "influa.cli.hub.validate",
     score = require "influa.cli.hub.score",
     ensemble = require "influa.cli.hub.ensemble",
   },

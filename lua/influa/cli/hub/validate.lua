@@ -1,53 +1,34 @@
 --- `influa hub validate`
-local arguments = require "influa.cli.arguments"
-local files = require "influa.base.files"
-local flags = require "influa.cli.hub.flags"
-local list = require "influa.base.list"
-local log = require "influa.base.log"
+local flags = require "influa.cli.flags"
 local output = require "influa.cli.output"
 local validation = require "influa.hub.validate"
 
-local validate = {}
+local KEYS = { "hub", "extras", "tasks", "locations" }
 
-validate.files, validate.refusal = validation.files, validation.refusal -- TRANSITION
-
---- The clone that a submission or a metadata file is in, if any.
----@param path string
----@return string?
-local function clone_around(path)
-  local folder = path:match("^(.*)/[^/]*$") or "."
-  return list.find(
-    { folder .. "/../..", folder .. "/.." },
-    function(top) return files.kind(top .. "/hub-config/tasks.json") end
-  )
+---@param parser table
+local function add_arguments(parser)
+  parser:argument("file", "Submissions, or model-metadata files. In a clone, its rules apply."):args("+")
+  flags.add(parser, validation.OPTIONS, KEYS)
 end
 
----@param words string[]
+---@param parsed table
 ---@return integer status
-function validate.command(words)
-  local parser = arguments.parser("hub validate", "Checks submissions and metadata as the hub will.")
-  parser:argument("file", "Submissions, or model-metadata files. In a clone, its rules apply."):args("+")
-  flags.add_hub(parser)
-  parser:option("--tasks", "A hub's tasks.json alone."):argname("FILE")
-  flags.add_locations(parser)
-  local parsed, typed = arguments.parse(parser, words)
-  if parsed.hub then arguments.warn_unused(typed, "--tasks", "the --hub has its own") end
-  if not parsed.hub and not parsed.tasks then parsed.hub = clone_around(parsed.file[1]) end
-  local hub = flags.hub(parsed)
-  local populations = flags.populations(parsed, hub, parsed.tasks)
-  if not populations and not hub.folder and hub.extras.usual then
-    log.warn("populations were not checked: that needs the hub's locations.csv")
-  end
+local function run(parsed)
   local status = 0
-  for i, verdict in ipairs(validate.files(parsed.file, hub, populations)) do
+  for _, verdict in ipairs(validation.validate_files(parsed.file, flags.values(parsed, validation.OPTIONS, KEYS))) do
     if #verdict.errors == 0 then
-      output(parsed.file[i] .. ": valid")
+      output(verdict.path .. ": valid")
     else
-      output(validate.refusal(parsed.file[i], verdict))
+      output(validation.refusal(verdict.path, verdict))
       status = 1
     end
   end
   return status
 end
 
-return validate
+---@type influa.Command
+return {
+  description = "Checks submissions and metadata as the hub will.",
+  add_arguments = add_arguments,
+  run = run,
+}

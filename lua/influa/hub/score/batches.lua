@@ -1,6 +1,7 @@
 --- Turns a submission's forecasts and their truths into the batches that score/ takes.
 local bins = require "influa.hub.bins"
 local list = require "influa.base.list"
+local quantile_scores = require "influa.score.quantiles"
 local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
 
@@ -10,8 +11,8 @@ local batches = {}
 ---@class influa.HubObservation
 ---@field entry influa.HubEntry
 ---@field ids string[]
----@field values number[] in the order of the ids
----@field truth number|number[] for categories, each one's share of the outcome
+---@field values number[] # in the order of the ids
+---@field truth number|number[] # the observed value, or for categories each one's share of the outcome
 
 ---@class influa.HubBatch: influa.Batch
 ---@field target string
@@ -57,7 +58,7 @@ local function forecast_fields(first, values)
   if output_type == "sample" then return { samples = values, points = values:quantile({ 0.5 }):select(2, 1) } end
   if output_type ~= "quantile" then return { points = values:select(2, 1) } end
   local levels = tasks.levels(first.ids)
-  local median = list.positions(levels)[0.5]
+  local median = quantile_scores.position_of(levels, 0.5)
   return { quantiles = values, levels = levels, points = median and values:select(2, median) }
 end
 
@@ -75,7 +76,7 @@ end
 ---@param observations influa.HubObservation[]
 ---@return influa.HubBatch[]
 function batches.of(round, observations)
-  local groups = {}
+  local groups = {} ---@type table<string, influa.HubObservation[]>
   for _, observation in ipairs(observations) do
     local layout = layout_of(observation)
     groups[layout] = groups[layout] or {}

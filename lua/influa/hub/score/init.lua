@@ -1,9 +1,10 @@
---- Scores a folder of submissions.
+--- Scores a folder of submissions. This folder pairs them with their truths, and score/ does the arithmetic.
 local Hub = require "influa.hub.config"
 local Panel = require "influa.data.panel"
 local data = require "influa.hub.data"
 local entries = require "influa.hub.entries"
 local errors = require "influa.base.errors"
+local hub_options = require "influa.hub.options"
 local jobs = require "influa.jobs"
 local layout = require "influa.hub.layout"
 local leaderboard = require "influa.score.leaderboard"
@@ -15,37 +16,53 @@ local prepare_file = require "influa.hub.score.file"
 local results = require "influa.hub.score.results"
 local selection = require "influa.hub.selection"
 local setup_for = require "influa.hub.score.setup"
-local task_values = require "influa.hub.task_values"
 local text = require "influa.base.text"
 
 local score = {}
 
-local NAMES = options.list(options.of_type("string"))
-local RANKING = {
-  metric = options.of_type("string"),
-  baseline = options.of_type("string"),
-  scale = options.choice(nil, { "log", "natural" }),
-}
-local RULES = list.merge(RANKING, {
-  hub = Hub.RULE,
-  folder = options.of_type("string"),
-  truth = data.RULE,
-  targets = NAMES,
-  output_types = selection.TYPES_RULE,
-  places = NAMES,
-  exclude = NAMES,
-  horizons = options.list(options.integer(nil, -520)),
-  populations = options.of_type("table"),
-  horizon_zero = options.integer(nil, -366),
-  task_values = task_values.RULE,
-  results = options.of_type("boolean", false),
+local TEXT = options.of_type("string")
+local PLACES = options.list(TEXT):as_flag { has_spaces = true }
+
+local RANKING = options.declare("influa.hub.leaderboard", {
+  metric = TEXT:means("The metric that ranks, built in or your own. By default each output type has its own.")
+    :as_flag { placeholder = "NAME" },
+  baseline = TEXT:means("The model to compare with. By default it is the hub's, or one that is named like a baseline.")
+    :as_flag { placeholder = "TEAM-MODEL" },
+  scale = options.choice(nil, { "log", "natural" }):means "Whether to rank on log(1 + x) or on the values themselves.",
 })
+
+score.OPTIONS = list.merge(RANKING, {
+  hub = hub_options.hub,
+  extras = hub_options.extras,
+  folder = TEXT:means "A hub, its model-output folder, or one model's folder. By default it is the hub's.",
+  truth = options
+    .rule(
+      nil,
+      "a file's path, " .. data.RULE.expected,
+      function(value) return type(value) == "string" and value or data.RULE.convert(value) end
+    )
+    :means("The observed values: a file, a panel, or panels by target. By default they are the clone's target data.")
+    :as_flag { placeholder = "FILE", meaning = "The observed values. With --hub, they are by default its target data." },
+  data_files = hub_options.data_files,
+  targets = hub_options.targets,
+  output_types = hub_options.output_types,
+  places = PLACES:means "Scores only these places. By default they are those on which the hub ranks.",
+  exclude = PLACES:means "Scores all places but these.",
+  horizons = options.list(options.integer(nil, -520)):means "Scores only these horizons, as the hub counts them.",
+  locations = hub_options.locations,
+  populations = hub_options.populations,
+  horizon_zero = hub_options.horizon_zero,
+  task_values = hub_options.task_values,
+  results = options.of_type("boolean", false):means "Whether to give each series' quantiles as a Result too.",
+})
+options.declare("influa.hub.read", score.OPTIONS)
 
 ---@class influa.HubScores
 ---@field boards influa.HubBoard[]
----@field results influa.HubResult[] the weekly quantiles, if they were asked for
+---@field results influa.HubResult[] each series' quantiles, if they were asked for
 ---@field left_out { path: string, reason: string, is_waiting: boolean? }[]
----@field other_places string[]
+---@field other_places string[] that were forecast, but that the truth lacks
+---@field reports? string[] the folders in which reports were written
 
 --- The rounds that some files are of.
 ---@param hub influa.Hub
@@ -80,11 +97,11 @@ local function warn_of_unscored_rows(prepared, output_types)
   return unknown_places
 end
 
+---@param hub influa.Hub
 ---@param settings table
 ---@param with_boards boolean
 ---@return influa.HubScores
-local function score_folder(settings, with_boards)
-  local hub = settings.hub or Hub.usual()
+local function score_folder(hub, settings, with_boards)
   local folder = settings.folder or hub.folder
   if not folder then return errors.fail("missing_option", "hub.score: needs a folder of submissions, or a hub") end
   local submissions, misnamed = layout.submissions(folder, hub)
@@ -117,12 +134,12 @@ local function score_folder(settings, with_boards)
   }
 end
 
---- As `score.score`, for a caller that has its own way to read the clone's tables.
----@param given table
----@param reading? influa.HubReading
+--- The leaderboards of a folder. It fails if there are none.
+---@param hub influa.Hub
+---@param settings table `score.OPTIONS`, checked
 ---@return influa.HubScores
-function score.with_reading(given, reading)
-  local scores = score_folder(list.merge(options.check("hub.score", given, RULES), { reading = reading }), true)
+function score.rank(hub, settings)
+  local scores = score_folder(hub, settings, true)
   if #scores.boards > 0 then return scores end
   if not list.find(scores.left_out, function(file) return file.is_waiting end) then
     errors.fail("nothing_to_score", "nothing could be scored: every file was left out")
@@ -130,29 +147,18 @@ function score.with_reading(given, reading)
   return errors.fail("no_truth", "nothing could be scored: the truth has none of the dates that were forecast")
 end
 
---- A leaderboard for each target and output type, and the files that were left out. Options: folder (by default the
---- hub's), hub (by default FluSight's rules, and only its admissions), truth (a panel, or panels by target; by default
---- the clone's), targets, output_types, places, exclude (places), horizons, baseline, scale ("log" or "natural"),
---- populations, horizon_zero and task_values (as for `forecast`), results (whether to give weekly quantiles as Results
---- too).
----@param given table
----@return influa.HubScores
-function score.score(given) return score.with_reading(given) end
-
---- One weekly target's quantiles under a folder as a Result, which can be scored any way you like. Options are those
---- of `hub.score`.
+--- One target's quantiles under a folder as a Result, which can be scored like a backtest.
 ---@param folder string a hub, its model-output folder, or one model's
----@param truth? influa.Panel
+---@param truth? influa.Panel|string or the path of a file
 ---@param given? table
 ---@return influa.Result
 function score.read(folder, truth, given)
-  local fixed = {
-    folder = folder,
-    truth = truth and Panel.check(truth, "hub.read"),
-    output_types = "quantile",
-    results = true,
-  }
-  local found = score_folder(options.check("hub.read", list.merge(given, fixed), RULES), false).results
+  if truth and type(truth) ~= "string" then Panel.check(truth, "hub.read") end
+  local fixed = { folder = folder, truth = truth, output_types = "quantile", results = true }
+  local settings = options.check("hub.read", list.merge(given, fixed), score.OPTIONS)
+  local reason = "nothing is ranked; hub.leaderboard takes it"
+  options.warn_unused("hub.read", given, { metric = reason, baseline = reason, scale = reason })
+  local found = score_folder(Hub.from_settings(settings), settings, false).results
   if #found == 0 then errors.fail("no_submissions", "%s holds no submissions of the truth's target", folder) end
   if #found > 1 then
     errors.fail("missing_option", "hub.read: name one of %s in 'targets'", text.listing(list.pluck(found, "target")))
@@ -161,7 +167,7 @@ function score.read(folder, truth, given)
 end
 
 --- The leaderboard of a Result: each model's mean scores, and among those that made 75% of the forecasts, its pairwise
---- skill relative to the baseline (by default a model that is named like one). Options: baseline, scale.
+--- skill relative to the baseline.
 ---@param result influa.Result
 ---@param given? table
 ---@return influa.Rows

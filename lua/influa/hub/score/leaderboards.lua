@@ -73,15 +73,15 @@ local function metrics_for(by_model, output_type, scale, chosen)
     local metrics = list.map(names, function(name) return BUILT_IN[name] end)
     return list.filter(metrics, function(metric) return can_score_any(metric, by_model) end)
   end
-  local defaults = DEFAULTS[output_type]
+  local defaults = assert(DEFAULTS[output_type])
   local shown = applicable(defaults.shown)
   if not chosen or not can_score_any(chosen, by_model) then
     local other_scale = scale == "log" and "natural" or "log"
     return { shown = shown, ranked_by = applicable { defaults[scale], defaults[other_scale] } }
   end
-  local first = { chosen, chosen.natural }
+  local first = list.concat({ chosen }, { chosen.natural })
   local is_first = list.positions(list.pluck(first, "name"))
-  local others = list.filter(shown, function(metric)
+  local others = list.filter(shown, function(metric) -- a user's "crps" displaces the built-in one, and so its log
     local has_been_replaced = metric.natural and is_first[metric.natural.name] and metric.natural ~= chosen
     return not is_first[metric.name] and not has_been_replaced
   end)
@@ -105,7 +105,7 @@ end
 ---@param prepared influa.PreparedFile[]
 ---@return { target: string, output_type: string, by_model: table<string, influa.Batch[]> }[]
 local function group_batches(prepared)
-  local groups = {}
+  local groups = {} ---@type table<string, any>
   for _, file in ipairs(prepared) do
     for _, batch in ipairs(file.batches) do
       local key = batch.target .. "\0" .. batch.output_type

@@ -7,8 +7,10 @@ local leaderboards = require "influa.hub.score.leaderboards"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
+local places = require "influa.hub.places"
 local scope_of = require "influa.hub.score.scope"
 local selection = require "influa.hub.selection"
+local sources = require "influa.hub.data.sources"
 local targets = require "influa.hub.targets"
 local task_values = require "influa.hub.task_values"
 local tasks = require "influa.hub.config.tasks"
@@ -31,7 +33,7 @@ local function check_task_values(hub, rounds, wanted, series, given)
   for _, round in ipairs(rounds) do
     for _, target in ipairs(tasks.targets(round)) do
       local source = wanted[target.id] and targets.meaning(hub, round, target).series
-      if source and source.id == series.target then task_values.require_said(given, round, target, series) end
+      if source and source.id == series.target then task_values.check_complete(given, round, target, series) end
     end
   end
 end
@@ -64,11 +66,33 @@ local function with_task_values(hub, rounds, wanted, all, settings)
   return found
 end
 
+--- The settings with the files that they name read: the truth, and the populations.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
----@param settings table those of `hub.score`, checked, and `reading`
+---@param settings table
+---@return table
+local function with_files_read(hub, rounds, settings)
+  local path = type(settings.truth) == "string" and settings.truth or nil
+  local has_files = path ~= nil or settings.data_files ~= nil
+  local read = list.merge(settings)
+  if has_files or settings.command then read.reading = sources.UNNAMED end -- its advice is a command, not Lua
+  if read.reading or settings.locations then read.populations = places.given_populations(hub, settings, path) end
+  if not has_files then return read end
+  if settings.truth and not path then
+    errors.fail("bad_option", "hub.score: with 'data_files', the truth must be a file's path too")
+  end
+  local source = { path = path, how = sources.AS_IT_IS, by_target = settings.data_files, targets = settings.targets }
+  read.truth = sources.data(hub, hub.rounds or rounds, source)
+  return read
+end
+
+---@param hub influa.Hub
+---@param rounds influa.HubRound[]
+---@param given table the options of `hub.score`, checked
 ---@return influa.HubScoringSetup
-local function setup_for(hub, rounds, settings)
+local function setup_for(hub, rounds, given)
+  local settings = with_files_read(hub, rounds, given)
+  settings.task_values = task_values.resolved(given.task_values, rounds)
   local names, types = settings.targets, settings.output_types
   if not hub.folder and not names then
     names = { hub.extras.main_target }
@@ -96,7 +120,7 @@ local function setup_for(hub, rounds, settings)
     wanted = wanted,
     scope = scope_of(hub, rounds, settings),
     task_values = settings.task_values,
-    keeps_forecasts = settings.results,
+    keeps_forecasts = settings.results == true,
   }
 end
 

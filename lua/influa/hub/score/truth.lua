@@ -40,7 +40,7 @@ local function aligned(truth, rounds, series)
       codes = list.distinct(list.extend(codes, tasks.values_for(round, target, round.columns.place)))
       local step_end = tasks.day_of(tasks.values_for(round, target, round.columns.end_date)[1])
       if round.day and round.columns.horizon and (truth.horizon_zero or not step_end) then
-        step_end = calendar.week_ends(hub, round, target, series.panel, truth.horizon_zero)
+        step_end = calendar.step_ends(hub, round, target, series.panel, truth.horizon_zero)
         truth.zero_offsets[round.id] = step_end - round.day
       end
       some_step_end = some_step_end or step_end
@@ -82,7 +82,7 @@ function Truth:day(round, entry)
   local zero = self.zero_offsets[round.id] or log.quietly(calendar.horizon_zero, self.hub, round)
   if not zero then return nil end
   self.zero_offsets[round.id] = zero
-  return require("influa.time.calendar").WEEKLY:shift(round.day + zero, horizon)
+  return round.time:shift(round.day + zero, horizon)
 end
 
 --- The position of the series that a forecast is of.
@@ -128,8 +128,7 @@ local function change_of(truth, round, entry, value_on)
     errors.fail("missing_option", "a change in the rate per person needs populations, which --locations gives")
   end
   if not day or not horizon or not population then return nil end
-  local change =
-    tensor.new { value_on(day) - value_on(require("influa.time.calendar").WEEKLY:shift(day, -(horizon + 1))) }
+  local change = tensor.new { value_on(day) - value_on(round.time:shift(day, -(horizon + 1))) }
   if not change:known():any() then return nil end
   local category = targets.categories(change, population, horizon, truth.hub:extras_of(entry.target))
   if not category then return nil end

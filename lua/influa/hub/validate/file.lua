@@ -67,10 +67,11 @@ function file_checks.name(path, hub, verdict)
   return file, round
 end
 
+--- The cells in a file's bytes. It fails for anything that the hub's reader would refuse.
 ---@param bytes string
 ---@param format string?
 ---@return influa.SubmissionContent
-local function parse(bytes, format)
+function file_checks.parse(bytes, format)
   local kinds ---@type table?
   if (format == "parquet") ~= parquet.is_parquet(bytes) then
     errors.fail("unsupported_format", "the file's format is not what its name says")
@@ -114,7 +115,7 @@ function file_checks.read(path, verdict)
   local bytes = files.read(path)
   local format = path:match("%.(%a+)$")
   if format == "arrow" then return verdict:mark_unreadable("Influa does not read Arrow files") end
-  local ok, result = errors.try(parse, bytes, format)
+  local ok, result = errors.try(file_checks.parse, bytes, format)
   if ok then return result end
   if result.kind ~= "input" then error(result) end
   local has_footer, codec = errors.try(unsupported_codec, bytes)

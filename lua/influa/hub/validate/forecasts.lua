@@ -110,13 +110,13 @@ local function check_end_dates(forecasts, context)
   local zero = columns.end_date and columns.horizon and calendar.horizon_zero(hub, round)
   if not zero or not round.day then return end
   local is_error = hub.checks.end_dates or hub.extras.checks_end_dates or columns.derived[columns.end_date] ~= nil
-  local unit = require("influa.time.calendar").WEEKLY.unit
+  local unit = round.time.unit
   local start = zero == 0 and "the reference date" or ("the %s of horizon 0"):format(unit)
   for _, forecast in ipairs(forecasts) do
     local horizon = math.tointeger(tonumber(forecast.cells[columns.horizon]))
     local written = forecast.cells[columns.end_date]
-    local has_steps = horizon and forecast.target.time_unit == unit
-    local expected = has_steps and dates.text(require("influa.time.calendar").WEEKLY:shift(round.day + zero, horizon))
+    local is_in_steps = forecast.target.time_unit == unit
+    local expected = horizon and is_in_steps and dates.text(round.time:shift(round.day + zero, horizon))
     if expected and written ~= expected then
       local template = "line %d: %s %s is not %d %ss after %s; that is %s"
       local line = forecast.lines[1]

@@ -48,9 +48,9 @@ local function hint_for(cell, column, task, context)
   local trimmed = cell:match("^%s*(.-)%s*$") or cell
   local meant = task.allowed[column][trimmed] and trimmed or canonical(trimmed, true)
   if column == context.round.columns.place then
-    local matchers = context.place_matchers
-    matchers[task] = matchers[task] or places.matcher(context.hub, task.values[column])
-    meant = matchers[task](trimmed) or meant
+    local code_of = context.place_matchers[task] or places.matcher(context.hub, task.values[column])
+    context.place_matchers[task] = code_of
+    meant = code_of(trimmed) or meant
   end
   if not task.allowed[column][meant] then return "" end
   return ("; did you mean '%s'?"):format(meant)

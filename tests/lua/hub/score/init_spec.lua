@@ -1,9 +1,13 @@
 local files = require "influa.base.files"
 local influa = require "influa"
+local invented = require "tests.lua.hub.invented"
 local simulated = require "tests.lua.hub.simulated"
+local submitted_rows = require "tests.lua.hub.rows"
 local support = require "tests.support"
 
-local contains, hub, run = support.contains, influa.hub, support.influa
+local close, contains, hub, run = support.close, support.contains, influa.hub, support.influa
+local HEADER, FIRST = submitted_rows.HEADER, submitted_rows.FIRST
+local rows, quantiles = submitted_rows.of, submitted_rows.quantiles
 
 local DATA = simulated.admissions()
 local DATE = "2025-12-20"
@@ -61,11 +65,11 @@ describe("scoring a folder", function()
   it("gives no relative score to a model that shares no forecast with the baseline", function()
     local earlier = good:gsub("\n2025%-12%-20", "\n2025-12-13")
     local folder = hub_with { ["a-baseline/2025-12-13-a-baseline.csv"] = earlier }
-    local scores, warnings = support.quietly(hub.score, { folder = folder, truth = truth })
-    local rows = scores.boards[1].rows
-    assert.same({ "a-baseline", "a-good" }, rows:column("model"))
-    support.close({ 1, 0 / 0 }, rows:column("relative_log_wis"))
-    contains(warnings, "no relative score for a-good, because no forecast is shared with a-baseline")
+    local scores, warning = support.warns("not_ranked", hub.score, { folder = folder, truth = truth })
+    local board = scores.boards[1].rows
+    assert.same({ "a-baseline", "a-good" }, board:column("model"))
+    close({ 1, 0 / 0 }, board:column("relative_log_wis"))
+    contains(warning.message, "no relative score for a-good, because no forecast is shared with a-baseline")
   end)
 
   it("names the places that the truth lacks", function()
@@ -76,14 +80,25 @@ describe("scoring a folder", function()
 
   it("warns of a quantile that a later row replaces", function()
     local with_repeat = good:gsub("\n[^\n]*", "%0%0", 1)
-    local _, warnings = score_with { ["b-c/2025-12-20-b-c.csv"] = with_repeat }
-    contains(warnings, "b-c/2025-12-20-b-c.csv: some values are given more than once")
+    local _, warning =
+      support.warns("duplicate_rows", hub.read, hub_with { ["b-c/2025-12-20-b-c.csv"] = with_repeat }, truth)
+    contains(warning.message, "b-c/2025-12-20-b-c.csv")
   end)
 
   it("names a model that forecast only weeks that the truth lacks", function()
     local later = good:gsub("\n2025%-12%-20", "\n2026-03-07")
     local models, warnings = score_with { ["b-c/2026-03-07-b-c.csv"] = later }
-    assert.same({ { "a-good" }, "left off the leaderboard, because no forecast has a truth yet: b-c" }, { models, warnings })
+    assert.same(
+      { { "a-good" }, "left off the leaderboard, because no forecast has a truth yet: b-c" },
+      { models, warnings }
+    )
+  end)
+
+  it("takes the truth as a panel or as a file, and scores as the Result that it reads does", function()
+    local folder = hub_with {}
+    local board = hub.score({ folder = folder, truth = DATA }).boards[1].rows
+    assert.equal(board:to_csv(), hub.score({ folder = folder, truth = truth }).boards[1].rows:to_csv())
+    close(board[1].wis, hub.read(folder, DATA):score({ "wis" })[1].wis)
   end)
 
   it("has no use for --seed", function()
@@ -93,6 +108,30 @@ describe("scoring a folder", function()
     local warning = "influa: --seed has no effect: scoring draws no random numbers\n"
     assert.same({ 0, expected, warning }, { run(influa.list.concat(words, { "--seed", "2" })) })
   end)
+end)
+
+describe("scoring a clone", function()
+  it("asks what horizon 0 is when there are no end dates, and takes the answer", function()
+    local tasks = invented.edited(function(task) task.task_ids.week_ending = nil end)
+    local undated = HEADER:gsub("week_ending,", "") .. quantiles(92, 92, 92):gsub("2024%-02%-11,", "")
+    local folder = invented.clone(tasks, { [FIRST] = undated })
+    support.fails("--horizon-zero=-1 for 2024-02-04", hub.score, { hub = folder })
+    close({ 103 - 92 }, support.quietly(hub.score, { hub = folder, horizon_zero = -1 }).boards[1].rows:column("wis"))
+    local status, output, warnings = invented.run("score", folder, "--horizon-zero=-8")
+    assert.equal(0, status, warnings)
+    contains(output, " 10.000 ")
+  end)
+
+  it("says that it does not score cdf rows", function()
+    local cdf = rows("cdf", { [0] = 0, [100] = 0.5, [1000000] = 1 })
+    local folder = invented.clone(nil, { [FIRST] = HEADER .. quantiles(1, 2, 3) .. cdf })
+    support.warns("unscored_output_type", hub.score, { hub = folder })
+  end)
+
+  it(
+    "does not blame the truth when no file can be read",
+    function() support.refuses("nothing_to_score", hub.score, { hub = invented.clone(nil, { [FIRST] = "a,b\n1,2\n" }) }) end
+  )
 end)
 
 describe("the hub commands", function()

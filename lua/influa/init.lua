@@ -93,7 +93,7 @@ return {
   metrics = require "influa.score.metrics",
   rows = Rows.new,
 
-  hub = require "influa.hub",
+  hub = require "influa.workflow.hub",
   plot = plot,
   report = report.report,
   write = report.write,

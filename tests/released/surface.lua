@@ -59,7 +59,7 @@ local function add_objects()
     ReadPanel = influa.read("sample"),
     JoinedPanel = panel:join(panel, { name = "other" }),
     VersionedPanel = influa.read(DATA .. "/admissions.csv"),
-    DescribedPanel = panel:with { label = "x", bounds = { 0, 100 }, location_names = {} },
+    DescribedPanel = panel:with { label = "x", bounds = { 0, 100 }, location_names = { ["location 1"] = "A" } },
     Arima = influa.stats.arima.fit(panel:target():select(2, 1), { order = { 1, 0, 0 } }),
     Compiled = nn.compile(layer),
     Study = influa.study("name", "title"),

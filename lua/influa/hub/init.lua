@@ -1,1 +1,0 @@
-return require "influa.workflow.hub" -- TRANSITION

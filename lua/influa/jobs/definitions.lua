@@ -30,7 +30,7 @@ local entries = {} ---@type table<string, influa.DefinitionEntry[]> by kind and 
 local counts = {} ---@type table<string, integer> how many of those were made outside tasks
 local latest = {} ---@type influa.Components
 local pinned = {} ---@type influa.Components those of the models that are running, which come before the latest
-local is_loading = false
+local first_loaded ---@type influa.Components? while a file is being loaded: its first reference to each name
 
 ---@param kind string
 ---@param name any
@@ -199,17 +199,18 @@ end
 ---@param ... any
 ---@return any
 function definitions.loading(action, ...)
-  local was_loading = is_loading
-  local _ <close> = errors.finally(function() is_loading = was_loading end)
-  is_loading = true
+  local _ <close> = errors.finally(function() first_loaded = nil end)
+  first_loaded = {}
   return action(...)
 end
 
 codec.register("Reference", Reference, function(stored)
-  if not is_loading then return setmetatable(stored, Reference) end
+  if not first_loaded then return setmetatable(stored, Reference) end
   local key = key_of(stored.kind, stored.name)
   local current = pinned[key] or latest[key]
-  if current and is_another(stored, current) then
+  first_loaded[key] = first_loaded[key] or stored
+  local has_variants = first_loaded[key].fingerprint ~= stored.fingerprint -- which cannot all be the current one
+  if current and (has_variants or is_another(stored, current)) then
     local template = "the %s '%s' was saved with another definition than its current one, which is used instead"
     log.warn("other_definition", template, stored.kind, stored.name)
   end

@@ -10,7 +10,7 @@ function ended.longest_gap(calendar) return calendar:steps(LONGEST_GAP) end
 
 --- The series that once had values, but have had none for longer than that.
 ---@param panel influa.Panel
----@return table<string, integer> positions of their last values, by location
+---@return table<string, integer?> positions of their last values, by location
 function ended.series(panel)
   local positions, longest_gap = {}, ended.longest_gap(panel.time)
   for l, last in ipairs(panel:last_known()) do

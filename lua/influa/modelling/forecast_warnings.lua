@@ -26,7 +26,7 @@ end
 local function warn_of_skipped(forecast, panel)
   local missing = forecast.values[1]:known():min(2):eq(0):nonzero():integers()
   local has_ended, last_known = ended.series(panel), panel:last_known()
-  local skipped = list.filter(missing, function(l) return not has_ended[panel.locations[l]] end)
+  local skipped = list.filter(missing, function(l) return not has_ended[assert(panel.locations[l])] end)
   if #skipped == 0 then return end
   local locations = list.map(skipped, function(l) return panel.locations[l] end)
   local explained = list.map(skipped, function(l)

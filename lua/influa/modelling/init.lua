@@ -133,7 +133,7 @@ end
 ---@param name string
 ---@return boolean
 local function property(model, name)
-  local value = model:definition()[name]
+  local value = model:definition()[name] ---@type any
   if type(value) == "function" then return definitions.using(model.components, value, model.options) end
   return value
 end

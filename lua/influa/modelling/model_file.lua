@@ -55,9 +55,9 @@ function model_file.decode(bytes)
     has_checksum = is_verified
   end
   local ok, result = errors.try(definitions.loading, codec.decode, bytes, check)
-  if ok then return result, has_checksum end
-  if has_checksum then error(result) end
-  return model_file.fail_as_damage(result)
+  if not ok and has_checksum then error(result) end
+  if not ok then model_file.fail_as_damage(result) end
+  return result, has_checksum
 end
 
 return model_file

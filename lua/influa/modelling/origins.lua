@@ -25,8 +25,6 @@ local origins = {}
 ---@field panel? influa.Panel if it is not the walk's
 ---@field [string] any
 
----@class influa.Stretch: influa.Fold TRANSITION
-
 ---@class influa.Failure
 ---@field origin string
 ---@field kind influa.ProblemKind

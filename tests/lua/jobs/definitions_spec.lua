@@ -85,6 +85,14 @@ describe("a saved model", function()
     assert.equal(42, value_of((support.warns("other_definition", influa.load, path))))
   end)
 
+  it("draws that warning if it holds two variants of one name #slow", function()
+    local folder = support.folder()
+    local saving = "influa.models.ensemble { models = { variant(1), variant(2) }, horizon = 1, quantiles = false }"
+    support.shell(folder, "influa run -", PRELUDE .. saving .. ':fit(panel):save("saved")')
+    local output = support.shell(folder, "influa run - 2>&1", PRELUDE .. 'variant(2); influa.load("saved")')
+    support.contains(output, "another definition")
+  end)
+
   it("draws that warning in a later run only if the code has changed #slow", function()
     local folder, loading = support.folder(), 'variant(os.time()); influa.load("saved")'
     support.shell(folder, "influa run -", PRELUDE .. 'variant(1):fit(panel):save("saved")')

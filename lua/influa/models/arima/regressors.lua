@@ -79,8 +79,9 @@ end
 ---@return influa.Tensor?
 function regressors.columns(panel, l, lags, ahead, options)
   local columns = list.map(list.keys(lags), function(name) return lagged(panel, l, name, lags[name], ahead) end)
+  local steps = tensor.range(0, #panel + ahead - 1) ---@type any
   for harmonic = 1, options.harmonics do
-    local days = panel.time:shift(panel.first, tensor.range(0, #panel + ahead - 1))
+    local days = panel.time:shift(panel.first, steps) --[[@as influa.Tensor]]
     local angles = days * (2 * math.pi * harmonic / dates.DAYS_IN_YEAR)
     list.extend(columns, { angles:sin(), angles:cos() })
   end

@@ -41,7 +41,7 @@ local function draw(panel, source, count, settings)
   local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
   local factor = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
   local dynamics = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows)
-  local days = panel.time:shift(panel.first, ((rows - 1) / z:size(2)):floor())
+  local days = panel:days():take(1, ((rows - 1) / z:size(2)):floor() + 1)
   return {
     x = examples.inputs(dynamics * factor, days, source, settings.horizon),
     y = (changes:take(1, rows) * factor):to("float32"),

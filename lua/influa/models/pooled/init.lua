@@ -24,6 +24,7 @@ local RULES = {
   borrowed_share = options.number(0.8, 0, 1):means "The share of the examples that are borrowed.",
   stretch = options.number(0.25):means "Examples are scaled up or down by as much as e^stretch, as seasons differ.",
   examples = options.integer(65536):means "How many examples are drawn for training.",
+  compile = options.declared("influa.nn.train").compile,
   epochs = options.integer(8):means "Passes over the examples.",
   members = options.integer(1):means "Networks trained from different seeds, and averaged.",
   rate = options.number(0.005):means "The learning rate.",
@@ -70,7 +71,14 @@ local function train(build, drawn, settings, previous)
     local network = build(data.x:size(2), data.y:size(2) * #levels, settings)
     if previous then network:load(previous.members[member]) end
     local optimizer = nn.adamw(network:parameters(), optimizer_settings)
-    nn.train(network, { data = data, epochs = epochs, batch = BATCH, loss = loss, optimizer = optimizer })
+    nn.train(network, {
+      data = data,
+      epochs = epochs,
+      batch = BATCH,
+      loss = loss,
+      optimizer = optimizer,
+      compile = settings.compile,
+    })
     return network:weights()
   end
   state.members = jobs.map(list.range(1, settings.members), train_member, { label = "members" })

@@ -103,7 +103,8 @@ function histories.at(worlds, origins, is_latest)
     end
     recent:assign(tensor.where(age:lt(0), tensor.NAN, recent))
   end
-  local days = Calendar.WEEKLY:shift(worlds.first, tensor.new(origins) - 1)
+  local days =
+    tensor.new(list.map(origins, function(origin) return Calendar.WEEKLY:shift(worlds.first, origin - 1) end))
   local for_each_world = days:unsqueeze(2):expand { #origins, worlds.values:size(3) }
   return { values = values, reports = list.copy(reports, 2), days = for_each_world:vector() }
 end

@@ -93,7 +93,9 @@ function weights.distributions(stored, x, horizons)
   if stored.features ~= features.VERSION then
     errors.fail("unsupported_format", "the weights are for the inputs of a later Influa")
   end
-  local outputs = list.map(stored.members, function(member) return tensor.no_grad(module_of(stored, member), x) end)
+  local outputs = list.map(stored.members, function(member)
+    return tensor.no_grad(module_of(stored, member) --[[@as function]], x)
+  end)
   return network.at_horizons(tensor.stack(outputs):mean(1), horizons)
 end
 

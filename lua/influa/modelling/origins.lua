@@ -79,6 +79,8 @@ local function visit_all(panel, fold, walk)
       local ok, result = errors.try(function() return visit(origins.known_at(panel, origin), origin) end)
       if ok then
         table.insert(values, result)
+      elseif result.code == "out_of_memory" then
+        error(result) -- it says nothing about this origin
       else
         table.insert(failures, failure_at(panel, origin, result))
       end
@@ -130,7 +132,7 @@ local function forecaster(fold)
   local fitted, is_due, problem = fold.fitted, false, nil
   return function(known, origin)
     if problem and fold.fit_once then error(problem) end
-    is_due = is_due or (origin.refit and not fold.fitted)
+    is_due = is_due or not fitted or (origin.refit and not fold.fitted)
     if is_due then
       local training = fold.training_steps and known:tail(fold.training_steps) or known
       local ok, result = errors.try(fold.model.fit, fold.model, training, fitted)

@@ -51,6 +51,13 @@ describe("influa hub forecast and backtest", function()
     end)
   end
 
+  it("replace the report that an earlier release wrote", function()
+    local folder = support.folder()
+    local command = "influa hub forecast '%s' --reference-date %s --name a-b --models persistence --out old"
+    support.shell(folder, 'cp -r "$ROOT/tests/formats/2/forecast_run" old\n' .. command:format(DATA, DATE))
+    assert.equal("a-b", influa.load_run(folder .. "/old").forecasts[1].model)
+  end)
+
   it("raise no false alarm, with or without the other inputs", function()
     for _, command in ipairs { FORECAST, BACKTEST } do
       assert.equal("", warnings_of(command))

@@ -191,7 +191,8 @@ end
 function summary.of(forecast, panel, settings)
   local known = summary.known_to(forecast, panel)
   local columns = list.merge(intervals_of(forecast), probabilities_of(forecast, known, settings.threshold))
-  local distribution = submitted_peak(settings.season) or seasonal_peak(forecast, known, settings.season)
+  local season = settings.season
+  local distribution = submitted_peak(season) or seasonal_peak(forecast, known, season --[[@as influa.Forecast?]])
   if distribution then columns = list.merge(columns, peak_columns(distribution)) end
   columns.latest = known:last_values():unsqueeze(2)
   return Rows.new(KEYS, VALUES, rows_of(forecast, known, columns))

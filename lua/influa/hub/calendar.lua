@@ -232,6 +232,4 @@ function calendar.step_ends(hub, round, target, panel, stated)
   return errors.fail("unknown_horizon_zero", template, time.unit, dates.text(day), example - day, dates.text(example))
 end
 
-calendar.week_ends = calendar.step_ends -- TRANSITION
-
 return calendar

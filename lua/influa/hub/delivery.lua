@@ -103,12 +103,11 @@ function Delivery:write(submissions, model)
 end
 
 --- Warns of a file's errors, if it has any.
----@param path string
 ---@param verdict influa.FileVerdict
 ---@return boolean is_valid
-local function warn_if_invalid(path, verdict)
+local function warn_if_invalid(verdict)
   if #verdict.errors == 0 then return true end
-  log.replay { { code = "invalid_submission", message = validation.refusal(path, verdict) } }
+  log.replay { { code = "invalid_submission", message = validation.refusal(verdict.path, verdict) } }
   return false
 end
 
@@ -117,8 +116,7 @@ end
 ---@param populations? table<string, number>
 ---@return boolean
 function Delivery:check(round, populations)
-  local path = self:path(round)
-  return warn_if_invalid(path, validation.files({ path }, self.hub, populations)[1])
+  return warn_if_invalid(validation.files({ self:path(round) }, self.hub, populations)[1])
 end
 
 --- Text that is the same for submissions with the same model tasks and the same number of rows.
@@ -148,7 +146,7 @@ function Delivery:check_season(forecasts, populations)
     if #made.absent_locations > 0 then
       table.insert(found, 1, "required places have no forecast: " .. text.listing(made.absent_locations))
     end
-    if not warn_if_invalid(path, { errors = found }) then are_valid = false end
+    if not warn_if_invalid { path = path, errors = found, warnings = {} } then are_valid = false end
   end
   return are_valid
 end

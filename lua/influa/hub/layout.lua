@@ -1,11 +1,8 @@
 --- Where a team's files are in a hub's repository, and what they are named.
-local csv = require "influa.base.csv"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local list = require "influa.base.list"
-local records = require "influa.read.records"
 local tasks = require "influa.hub.config.tasks"
-local write_parquet = require "influa.read.parquet.write"
 
 local layout = {}
 
@@ -137,87 +134,13 @@ end
 ---@param hub influa.Hub
 ---@param round influa.HubRound
 ---@param wanted? string
----@return string
+---@return string format
 function layout.format(hub, round, wanted)
   local taken = hub:formats(round)
   local choices = { "csv", "parquet" } ---@type string[]
   if wanted then choices = { wanted } end
   local format = list.find(choices, function(name) return list.contains(taken, name) end)
   return format or errors.fail("unsupported_format", "%s takes only %s files", hub.name, table.concat(taken, " and "))
-end
-
---- The first line of a submission.
----@param round influa.HubRound
----@return string
-function layout.header(round) return table.concat(list.map(round.columns.all, csv.quoted), ",") .. "\n" end
-
---- One forecast's lines.
----@param round influa.HubRound
----@param cells table<string, string> by column, with its output_type
----@param ids string[]
----@param values number[]
----@return string
-function layout.lines(round, cells, ids, values)
-  local shared = list.map(round.columns.task_ids, function(column) return csv.quoted(cells[column]) end)
-  local start = table.concat(shared, ",") .. "," .. cells.output_type
-  local lines = {}
-  for i, value in ipairs(values) do
-    lines[i] = ("%s,%s,%.15g\n"):format(start, csv.quoted(ids[i]), value)
-  end
-  return table.concat(lines)
-end
-
---- The type that a hub gives its output_type_id column.
----@param round influa.HubRound
----@return influa.ColumnKind
-local function kind_of_ids(round)
-  if round.id_kind then return round.id_kind end
-  for _, task in ipairs(round.tasks) do
-    for _, output in pairs(task.outputs) do
-      local has_text_ids = not output.are_ids_numbers and output.ids[1] ~= "NA"
-      if has_text_ids or (output.sampling and not output.sampling.are_ids_whole) then return "text" end
-    end
-  end
-  return "number"
-end
-
---- Whether an id can be written in a Parquet column of some type.
----@param id string
----@param kind influa.ColumnKind
----@return boolean
-local function can_store(id, kind)
-  if kind == "boolean" then return false end
-  if kind == "text" or id == "NA" then return true end
-  if kind == "date" then return tasks.day_of(id) ~= nil end
-  if kind == "integer" then return math.tointeger(tonumber(id)) ~= nil end
-  return tonumber(id) ~= nil
-end
-
---- The bytes of a submission's file.
----@param content string as CSV
----@param round influa.HubRound
----@param format string
----@return string
-function layout.encode(content, round, format)
-  if format == "csv" then return content end
-  local cells = records.cells(content)
-  local rows = {}
-  for r = 2, cells:row_count() do
-    rows[r - 1] = cells:row(r)
-  end
-  local id_kind = kind_of_ids(round)
-  local ids = list.distinct(list.pluck(rows, #round.columns.all - 1))
-  local misfit = list.find(ids, function(id) return not can_store(id, id_kind) end)
-  if misfit then
-    errors.fail(
-      "bad_hub_config",
-      "the output_type_id '%s' cannot be written as %s, the hub's output_type_id_datatype",
-      misfit,
-      id_kind
-    )
-  end
-  local own_kinds = { output_type = "text", output_type_id = id_kind, value = "number" }
-  return write_parquet(round.columns.all, list.merge(round.columns.kinds, own_kinds), rows)
 end
 
 return layout

@@ -88,7 +88,7 @@ end
 ---@param hub? influa.Hub|string by default FluSight
 ---@return string
 function metadata.template(name, model, hub)
-  local root = hub and Hub.RULE.convert(hub).schema or assert(Hub.usual().schema)
+  local root = Hub.from_settings({ hub = hub }).schema or assert(Hub.usual().schema)
   local known = known_values(name, type(model) == "string" and model or model.name)
   local properties = root.properties or {}
   local names = properties.team_abbr and { "team_abbr", "model_abbr", "model_version" } or { "model_id" }

@@ -15,7 +15,7 @@ local TEXT = options.of_type("string")
 ---@return { key: string, value: string }
 local function parse_assignment(word)
   local key, value = word:match("^%s*(.-)%s*=(.+)$")
-  if not key then errors.fail("bad_option", "it needs a name, = and a value, not '%s'", word) end
+  if not key or not value then return errors.fail("bad_option", "it needs a name, = and a value, not '%s'", word) end
   return { key = key, value = value }
 end
 
@@ -42,7 +42,7 @@ end
 
 -- The clone is opened later, by `Hub.from_settings`, since that needs `extras` too.
 hub_options.hub = options
-  .rule(nil, Hub.RULE.expected, function(value)
+  .rule(nil, "a hub, or the folder of its clone", function(value)
     if type(value) == "string" or getmetatable(value) == Hub then return value end
   end)
   :means("A clone of the hub, whose files give every rule. Without one, the rules are FluSight's.")

@@ -13,7 +13,7 @@ local write_parquet = require "influa.read.parquet.write"
 
 ---@class influa.Submission
 ---@field round influa.HubRound
----@field columns string[] in the order in which they are written
+---@field columns string[] their names, in the order in which they are written
 ---@field rows table[] each by column. `value` is a number, and the other cells are text
 local Submission = {}
 Submission.__index = Submission
@@ -99,7 +99,7 @@ function Submission:to_parquet()
 end
 
 --- The bytes of the submission's file in a format.
----@param format "csv"|"parquet"
+---@param format string "csv" or "parquet"
 ---@return string
 function Submission:encode(format)
   if format == "parquet" then return self:to_parquet() end

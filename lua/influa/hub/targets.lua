@@ -92,7 +92,7 @@ local function listed_days(round)
   for _, task in ipairs(round.tasks) do
     local output = task.outputs.pmf or task.outputs.cdf
     if output and task.targets[1].type == "date" and list.all(output.ids, tasks.day_of) then
-      return list.sorted_unique(list.map(output.ids, tasks.day_of))
+      return list.sorted_unique(list.map(output.ids, tasks.day_of)) --[[@as integer[] ]]
     end
   end
   return {}

@@ -110,8 +110,6 @@ function task_values.check_complete(given, round, target, series)
   errors.fail("missing_task_value", template, table.concat(questions, ", nor which "), table.concat(flags, " "))
 end
 
-task_values.require_said = task_values.check_complete -- TRANSITION
-
 --- Says why none of some series fits a task: the values that they have in the other columns, and those that it takes.
 ---@param round influa.HubRound
 ---@param task influa.HubTask

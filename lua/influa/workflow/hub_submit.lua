@@ -217,19 +217,26 @@ local function run(call)
 
   local forecasts = forecasting.run(job, rounds)
   local submissions = list.pluck(forecasts.rounds, "submission")
-  local done = { submissions = submissions, reports = {}, failures = forecasts.failures }
-  done.is_complete = #forecasts.failures == 0 and #submissions == #rounds
-  done.paths = delivery:write(submissions, job.model)
+  local paths = delivery:write(submissions, job.model)
+  local is_valid ---@type boolean
   if #rounds == 1 then
-    done.is_valid = delivery:check(rounds[1], job.populations)
+    is_valid = delivery:check(rounds[1], job.populations)
   else
-    done.is_valid = delivery:check_season(forecasts.rounds, job.populations)
+    is_valid = delivery:check_season(forecasts.rounds, job.populations)
   end
+  local report_folders = {} ---@type string[]
   if folder then
     local reports = hub_reports.of_forecasts(job, forecasts, settings.name)
-    done.reports = hub_reports.write(reports, hub, folder, { command = settings.command, recent = settings.recent })
+    report_folders = hub_reports.write(reports, hub, folder, { command = settings.command, recent = settings.recent })
   end
-  return done
+  return {
+    submissions = submissions,
+    paths = paths,
+    reports = report_folders,
+    is_valid = is_valid,
+    is_complete = #forecasts.failures == 0 and #submissions == #rounds,
+    failures = forecasts.failures,
+  }
 end
 
 --- Forecasts one round, writes its submission and a template of the team's metadata, validates the submission, and

@@ -106,11 +106,6 @@ function Hub.from_settings(settings)
   return hub or Hub.usual()
 end
 
-Hub.RULE = options.rule(nil, "a hub, or the folder of its clone", function(value)
-  if getmetatable(value) == Hub then return value end
-  if type(value) == "string" then return Hub.open(value) end
-end)
-
 --- A round by its id, which is mostly a date. If the hub has none such, the second result says why.
 ---@param id string
 ---@return influa.HubRound?

@@ -15,7 +15,7 @@ local warnings = require "influa.base.warnings"
 --- The options to read a table with, and what to suggest when they leave it ambiguous.
 ---@class influa.HubReading
 ---@field options table as for `read`
----@field suggester_for fun(path: string, settings: table?): influa.Suggester
+---@field suggester_for fun(path: any, settings: table?): influa.Suggester
 
 ---@class influa.LongTable
 ---@field path string

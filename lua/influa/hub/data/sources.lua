@@ -131,7 +131,7 @@ function sources.data(hub, rounds, given)
         text.suggest(id, list.pluck(step_ahead, "id"))
       )
     end
-    local series, panel = read(file_of[name], sources.AS_IT_IS, hub, rounds, named)
+    local series, panel = read(assert(file_of[name]), sources.AS_IT_IS, hub, rounds, named)
     list.extend(found, series or {})
     found[id] = panel
     is_given[id] = true

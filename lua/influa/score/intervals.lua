@@ -4,10 +4,10 @@ local quantile_scores = require "influa.score.quantiles"
 
 ---@type table<string, function?>
 return {
-  coverage_50 = quantile_scores.coverage_50,
-  coverage_80 = quantile_scores.coverage_80,
-  coverage_90 = quantile_scores.coverage_90,
-  coverage_95 = quantile_scores.coverage_95,
+  coverage_50 = quantile_scores.coverage(50),
+  coverage_80 = quantile_scores.coverage(80),
+  coverage_90 = quantile_scores.coverage(90),
+  coverage_95 = quantile_scores.coverage(95),
   dispersion = quantile_scores.dispersion,
   log_wis = quantile_scores.log_wis,
   overprediction = quantile_scores.overprediction,

@@ -42,7 +42,7 @@ local function models_without_logs(metric, scores, models)
   if not metric.natural then return {} end
   local found = {}
   for i, model in ipairs(models) do
-    local of_logs, of_values = assert(scores[metric.name][i]), assert(scores[metric.natural.name][i])
+    local of_logs, of_values = scores[metric.name][i], scores[metric.natural.name][i]
     local is_infinite = numbers.is_finite(of_values.overall) and not numbers.is_finite(of_logs.overall)
     if is_infinite or #of_logs.keys < #of_values.keys then table.insert(found, model) end
   end

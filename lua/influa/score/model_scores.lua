@@ -58,7 +58,9 @@ local function model_scores(metric, all_batches)
   end
   local row_of = list.positions(keys)
   if not metric.points then
-    local scores = list.map(batches, function(batch) return (metric:evaluate(batch)) end)
+    local scores = list.map(batches, function(batch)
+      return metric:evaluate(batch) --[[@as influa.Tensor]]
+    end)
     return of_each_forecast(row_of, tensor.concat(scores, 1))
   end
   local joined = joined_points(batches)

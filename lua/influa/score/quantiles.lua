@@ -3,7 +3,6 @@
 local fail = require("influa.base.errors").fail
 local tensor = require "influa.tensor"
 
----@type table<string, function>
 local quantile_scores = {}
 
 --- Where a level is among the levels, if it is.
@@ -85,13 +84,16 @@ function quantile_scores.underprediction(quantiles, truth, levels)
   return quantile_scores.wis(quantiles, at_least_median, levels) - quantile_scores.dispersion(quantiles, truth, levels)
 end
 
-for _, percent in ipairs { 50, 80, 90, 95 } do
+--- The score of coverage, for the central interval of a percentage.
+---@param percent integer
+---@return fun(quantiles: influa.Tensor, truth: influa.Tensor, levels: number[]): influa.Tensor
+function quantile_scores.coverage(percent)
   --- 1 where the central interval of this percentage holds the truth.
   ---@param quantiles influa.Tensor
   ---@param truth influa.Tensor
   ---@param levels number[]
   ---@return influa.Tensor
-  quantile_scores["coverage_" .. percent] = function(quantiles, truth, levels)
+  return function(quantiles, truth, levels)
     local low = at_level(quantiles, levels, 0.5 - percent / 200)
     local high = at_level(quantiles, levels, 0.5 + percent / 200)
     return truth:ge(low) * truth:le(high)

@@ -27,7 +27,7 @@ end
 ---@return table
 local function coverage(percent)
   return {
-    quantiles = quantile_scores["coverage_" .. percent],
+    quantiles = quantile_scores.coverage(percent),
     requires = has_levels { 0.5 - percent / 200, 0.5 + percent / 200 },
     best = percent / 100,
   }

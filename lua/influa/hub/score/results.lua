@@ -44,7 +44,7 @@ function results.forecast_of(setup, round, found, panel)
     if values then quantiles[1][location_position[code]][step_of(entry)]:assign(tensor.new(values)) end
   end
   local levels = list.map(tasks.levels(ids), Forecast.round_level)
-  local median = quantile_scores.position_of(levels, 0.5) or (#levels + 1) // 2
+  local median = quantile_scores.position_of(levels, 0.5) or (#levels + 1) // 2 ---@type integer
   return Forecast.of_panel(panel, {
     model = "submission",
     origins = { panel.time:shift(first_day, -step_of(found[1])) },

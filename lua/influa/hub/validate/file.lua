@@ -35,12 +35,12 @@ end
 ---@param verdict influa.Verdict
 local function check_folder(file, verdict)
   local folder, folder_name = folder_of(file.path)
-  if folder_name ~= file.name then return verdict:refuse("the file must be in a folder named %s", file.name) end
+  if folder_name ~= file.name then return verdict:add_error("the file must be in a folder named %s", file.name) end
   local same_round = list.filter(files.list(folder), function(name)
     local other = layout.parse(name)
     return other and other.round == file.round and other.name == file.name
   end)
-  if #same_round > 1 then verdict:refuse("a model has one file for a round, not %s", text.listing(same_round)) end
+  if #same_round > 1 then verdict:add_error("a model has one file for a round, not %s", text.listing(same_round)) end
 end
 
 --- Checks the name and the folder, and gives the round that the name is of.
@@ -53,16 +53,16 @@ function file_checks.name(path, hub, verdict)
   local file = layout.parse(path)
   if not file then
     local cause = layout.round_problem_of(path, hub)
-    return verdict:refuse(Verdict.literal(cause or "the file must be named YYYY-MM-DD-TEAM-MODEL.csv"))
+    return verdict:add_error(Verdict.literal(cause or "the file must be named YYYY-MM-DD-TEAM-MODEL.csv"))
   end
   local name_problem = layout.name_problem(file.name, hub)
-  if name_problem then verdict:refuse("the model's name %s", name_problem) end
+  if name_problem then verdict:add_error("the model's name %s", name_problem) end
   check_folder(file, verdict)
   local round, problem = hub:round(file.round)
-  if not round then return verdict:refuse(Verdict.literal(assert(problem))) end
+  if not round then return verdict:add_error(Verdict.literal(assert(problem))) end
   local formats = hub:formats(round)
   if not list.contains(formats, file.format) then
-    verdict:refuse("the hub takes only %s files", table.concat(formats, " and "))
+    verdict:add_error("the hub takes only %s files", table.concat(formats, " and "))
   end
   return file, round
 end
@@ -122,7 +122,7 @@ function file_checks.read(path, verdict)
   if format == "parquet" and has_footer and codec then
     return verdict:mark_unreadable(("Influa does not read Parquet that is compressed with %s"):format(codec))
   end
-  return verdict:refuse("%s", result.message)
+  return verdict:add_error("%s", result.message)
 end
 
 --- Whether the file has the round's columns, in any order. Parquet's types are checked too.
@@ -135,7 +135,7 @@ function file_checks.columns(content, round, verdict)
   local wanted = round.columns.all
   if #header ~= #wanted or not list.all(wanted, function(column) return list.contains(header, column) end) then
     local quoted = list.map(header, function(name) return name:find("^%s") and "'" .. name .. "'" or name end)
-    verdict:refuse("the columns must be exactly %s, not %s", table.concat(wanted, ", "), text.listing(quoted, 12))
+    verdict:add_error("the columns must be exactly %s, not %s", table.concat(wanted, ", "), text.listing(quoted, 12))
     return false
   end
   local kinds = content.kinds
@@ -144,13 +144,13 @@ function file_checks.columns(content, round, verdict)
     local kind, expected_kind = kinds[column], round.columns.kinds[column]
     local is_empty = kind == "null" or kind == "boolean" -- as R stores a column of NA
     if kind ~= expected_kind and not is_empty then
-      verdict:refuse("column %s is stored as %s, but must be %s", column, kind, expected_kind)
+      verdict:add_error("column %s is stored as %s, but must be %s", column, kind, expected_kind)
     end
   end
   local id_kind = kinds.output_type_id
   if round.id_kind and id_kind ~= round.id_kind and id_kind ~= "null" then
     local template = "column output_type_id is stored as %s, but the hub's output_type_id_datatype makes it %s"
-    verdict:refuse(template, id_kind, round.id_kind)
+    verdict:add_error(template, id_kind, round.id_kind)
   end
   return true
 end

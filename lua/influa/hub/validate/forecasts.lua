@@ -38,16 +38,16 @@ local function check_ids(forecast, context)
   local is_allowed = list.positions(output.ids)
   for i, id in ipairs(forecast.ids) do
     local earlier = positions[id]
-    if earlier then verdict:refuse("line %d repeats line %d", forecast.lines[i], forecast.lines[earlier]) end
+    if earlier then verdict:add_error("line %d repeats line %d", forecast.lines[i], forecast.lines[earlier]) end
     if not is_unchecked and not is_allowed[id] then
-      verdict:refuse("line %d: output_type_id '%s' is not allowed", forecast.lines[i], id)
+      verdict:add_error("line %d: output_type_id '%s' is not allowed", forecast.lines[i], id)
     end
     positions[id] = i
   end
   if is_unchecked then return positions end
   local noun = output.type == "quantile" and "level" or "category"
   for _, id in ipairs(output.required_ids) do
-    if not positions[id] then verdict:refuse("%s lacks %s %s", name_of(forecast, context), noun, id) end
+    if not positions[id] then verdict:add_error("%s lacks %s %s", name_of(forecast, context), noun, id) end
   end
   return positions
 end
@@ -66,7 +66,7 @@ local function check_order(forecast, positions, context)
     local position = positions[id]
     if position then
       local value = forecast.values[position]
-      if value < previous then context.verdict:refuse("%s: %s %s", name_of(forecast, context), fall, id) end
+      if value < previous then context.verdict:add_error("%s: %s %s", name_of(forecast, context), fall, id) end
       previous = value
     end
   end
@@ -86,12 +86,16 @@ local function check_values(forecast, context)
   for i, value in ipairs(forecast.values) do
     local line = forecast.lines[i]
     if value < output.minimum or value > output.maximum then
-      verdict:refuse("line %d: value %.15g is outside the bounds of '%s'", line, value, target.id)
+      verdict:add_error("line %d: value %.15g is outside the bounds of '%s'", line, value, target.id)
     end
     if value % 1 > 0 and output.is_whole then
-      verdict:refuse("line %d: value %.15g must be a whole number", line, value)
+      verdict:add_error("line %d: value %.15g must be a whole number", line, value)
     elseif value % 1 > 0 and is_whole_wanted then
-      verdict:warn("line %d: value %.15g is a fraction; the hub accepts it, but asks for whole numbers", line, value)
+      verdict:add_warning(
+        "line %d: value %.15g is a fraction; the hub accepts it, but asks for whole numbers",
+        line,
+        value
+      )
     end
     for _, limit in ipairs(limits) do
       if value > limit.highest or (limit.is_strict and value == limit.highest) then
@@ -129,7 +133,7 @@ end
 ---@param context influa.Validation
 local function warn_of_unchecked(forecasts, context)
   if list.find(forecasts, function(forecast) return is_of_earlier_season(forecast, context) end) then
-    context.verdict:warn("the peak weeks are those of an earlier season, so their dates were not checked")
+    context.verdict:add_warning("the peak weeks are those of an earlier season, so their dates were not checked")
   end
   local populations = context.populations
   if not populations then return end
@@ -140,7 +144,7 @@ local function warn_of_unchecked(forecasts, context)
     if is_needed and not populations[place] then without_population[place] = true end
   end
   if next(without_population) then
-    context.verdict:warn(
+    context.verdict:add_warning(
       "populations were not checked where none is given: %s",
       text.listing(list.keys(without_population))
     )
@@ -157,7 +161,7 @@ local function check_forecasts(forecasts, context)
     if output_type == "quantile" or output_type == "cdf" then check_order(forecast, positions, context) end
     local sum = list.sum(forecast.values)
     if output_type == "pmf" and math.abs(sum - 1) > SUM_TOLERANCE then
-      context.verdict:refuse("%s: the probabilities sum to %s, not 1", name_of(forecast, context), text.exact(sum))
+      context.verdict:add_error("%s: the probabilities sum to %s, not 1", name_of(forecast, context), text.exact(sum))
     end
   end
   check_end_dates(forecasts, context)

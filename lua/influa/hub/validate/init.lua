@@ -57,15 +57,15 @@ local function check_against_clone(file, context)
   if metadata then
     check_metadata(metadata, hub, verdict, true)
   else
-    verdict:warn("there is no model-metadata/%s.yml, which the hub needs with a first submission", file.name)
+    verdict:add_warning("there is no model-metadata/%s.yml, which the hub needs with a first submission", file.name)
   end
   local today = hub:today()
   if round.closes and today > round.closes then
-    verdict:warn("the deadline, %s, has passed", dates.text(round.closes))
+    verdict:add_warning("the deadline, %s, has passed", dates.text(round.closes))
   end
-  if round.opens and today < round.opens then verdict:warn("the round opens on %s", dates.text(round.opens)) end
+  if round.opens and today < round.opens then verdict:add_warning("the round opens on %s", dates.text(round.opens)) end
   local unknown = hub.checks.unknown or {}
-  if #unknown > 0 then verdict:warn("these checks of the hub's own were not run: %s", text.listing(unknown)) end
+  if #unknown > 0 then verdict:add_warning("these checks of the hub's own were not run: %s", text.listing(unknown)) end
 end
 
 ---@param hub influa.Hub
@@ -119,7 +119,7 @@ local function verdict_on_submission(submission, hub, populations)
   if round then
     check_table(file_checks.parse(submission:to_csv(), "csv"), new_context(hub, round, populations, verdict))
   else
-    verdict:refuse("%s", problem)
+    verdict:add_error("%s", problem)
   end
   return verdict
 end

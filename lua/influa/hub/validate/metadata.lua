@@ -28,21 +28,23 @@ end
 local function check_metadata(path, hub, verdict, allows_blanks)
   local file_name = path:match("[^/]*$") or path
   local ok, content = errors.try(yaml.decode, files.read(path))
-  if not ok then return verdict:refuse("%s: %s", file_name, content.message) end
-  if type(content) ~= "table" then return verdict:refuse("%s does not hold keys and values", file_name) end
-  if not hub.schema then verdict:warn("the hub has no model-metadata-schema.json, so %s was not checked", file_name) end
+  if not ok then return verdict:add_error("%s: %s", file_name, content.message) end
+  if type(content) ~= "table" then return verdict:add_error("%s does not hold keys and values", file_name) end
+  if not hub.schema then
+    verdict:add_warning("the hub has no model-metadata-schema.json, so %s was not checked", file_name)
+  end
   for _, violation in ipairs(schema.violations(content, hub.schema or {})) do
     if not (violation.is_blank and allows_blanks) then
-      verdict:refuse(Verdict.literal(("%s: %s %s"):format(file_name, violation.where, violation.message)))
+      verdict:add_error(Verdict.literal(("%s: %s %s"):format(file_name, violation.where, violation.message)))
     end
   end
   local stated = content.model_id
   if not stated and content.team_abbr then stated = ("%s-%s"):format(content.team_abbr, content.model_abbr) end
   if stated and stated ~= file_name:gsub("%.%a+$", "") then
-    verdict:refuse("%s says that it is of %s", file_name, stated)
+    verdict:add_error("%s says that it is of %s", file_name, stated)
   end
   local blanks = list.distinct(blank_keys(content, "it"))
-  if #blanks > 0 then verdict:warn("%s still has blanks to fill in: %s", file_name, text.listing(blanks, 12)) end
+  if #blanks > 0 then verdict:add_warning("%s still has blanks to fill in: %s", file_name, text.listing(blanks, 12)) end
 end
 
 return check_metadata

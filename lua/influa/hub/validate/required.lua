@@ -38,7 +38,7 @@ local function check_required(forecasts, context)
     if round.columns.is_round_id then cells[round.columns.round] = round.id end
     local key = task_ids.key(cells, key_columns)
     if not is_checked[key] then
-      context.verdict:refuse(
+      context.verdict:add_error(
         "%s lacks its required %s rows",
         task_ids.describe(cells, round.columns),
         cells.output_type

@@ -76,7 +76,13 @@ local function new_forecast(cells, line, context)
   local round, verdict = context.round, context.verdict
   local columns = round.columns
   if columns.is_round_id and cells[columns.round] ~= round.id then
-    return verdict:refuse("line %d: %s '%s' is not the file's %s", line, columns.round, cells[columns.round], round.id)
+    return verdict:add_error(
+      "line %d: %s '%s' is not the file's %s",
+      line,
+      columns.round,
+      cells[columns.round],
+      round.id
+    )
   end
   local nearest ---@type { task: influa.HubTask, target: influa.HubTarget, mismatches: string[] }?
   for _, task in ipairs(round.tasks) do
@@ -88,13 +94,13 @@ local function new_forecast(cells, line, context)
   end
   if not nearest then
     local written = table.concat(list.map(columns.target, function(column) return cells[column] end), " ")
-    return verdict:refuse("line %d: '%s' is not a target of this round", line, written)
+    return verdict:add_error("line %d: '%s' is not a target of this round", line, written)
   end
   local task, column = nearest.task, nearest.mismatches[1]
   if column then
     local hint = column == "output_type" and "" or hint_for(cells[column], column, task, context)
     local template = "line %d: " .. Verdict.literal(column) .. " '%s' is not allowed for '%s'%s"
-    return verdict:refuse(template, line, cells[column], nearest.target.id, hint)
+    return verdict:add_error(template, line, cells[column], nearest.target.id, hint)
   end
   local output = assert(task.outputs[cells.output_type])
   return { cells = cells, task = task, target = nearest.target, output = output, ids = {}, values = {}, lines = {} }
@@ -145,7 +151,7 @@ local function group_rows(table_cells, context)
     local forecast = by_row_text[row_text]
     if not forecast then return end
     local value = decimal_number(written)
-    if not value then verdict:refuse("line %d: value '%s' is not a number", line, written) end
+    if not value then verdict:add_error("line %d: value '%s' is not a number", line, written) end
     local count = #forecast.ids + 1
     forecast.ids[count] = canonical(id, forecast.output.are_ids_numbers)
     forecast.values[count] = value or numbers.NAN
@@ -157,7 +163,7 @@ local function group_rows(table_cells, context)
     if #row == #header then
       add_row(row, line)
     else
-      verdict:refuse("line %d has %d cells, but the header has %d", line, #row, #header)
+      verdict:add_error("line %d has %d cells, but the header has %d", line, #row, #header)
     end
   end
   return forecasts

@@ -48,7 +48,7 @@ local function compound_in_file(forecasts, draws, names, verdict)
     first = first or own
     if table.concat(own, " ") ~= table.concat(first, " ") then
       local template = "samples '%s' and '%s' do not run through the same columns, so they are not paths of one kind"
-      return verdict:refuse(template, draws.ids[1], id)
+      return verdict:add_error(template, draws.ids[1], id)
     end
   end
   return first
@@ -70,7 +70,7 @@ local function check_same_coverage(draws, others, verdict)
     first = first or covered
     if covered ~= first then
       local template = "sample '%s' has other values of %s than sample '%s', so they are not paths of one kind"
-      verdict:refuse(template, id, text.listing(others), draws.ids[1])
+      verdict:add_error(template, id, text.listing(others), draws.ids[1])
     end
   end
 end
@@ -85,9 +85,9 @@ local function check_counts(forecasts, sampling, context)
     local count = #forecast.ids
     local name = task_ids.describe(forecast.cells, context.round.columns)
     if count < sampling.least or count > sampling.most then
-      context.verdict:refuse("sample of %s has %d samples, not %s", name, count, wanted)
+      context.verdict:add_error("sample of %s has %d samples, not %s", name, count, wanted)
     elseif count ~= #forecasts[1].ids then
-      context.verdict:refuse("sample of %s has %d samples, but the first has %d", name, count, #forecasts[1].ids)
+      context.verdict:add_error("sample of %s has %d samples, but the first has %d", name, count, #forecasts[1].ids)
     end
   end
 end
@@ -101,9 +101,9 @@ local function check_task(forecasts, draws, context)
   check_counts(forecasts, sampling, context)
   for _, id in ipairs(draws.ids) do
     if id == "NA" or (sampling.are_ids_whole and not id:find("^%-?%d+$")) then
-      verdict:refuse("'%s' cannot be a sample's id", id)
+      verdict:add_error("'%s' cannot be a sample's id", id)
     elseif #id > sampling.longest_id then
-      verdict:warn("sample id '%s' is over the %d characters that the hub asks for", id, sampling.longest_id)
+      verdict:add_warning("sample id '%s' is over the %d characters that the hub asks for", id, sampling.longest_id)
     end
   end
   local names = list.filter(task_ids.columns(context.round.columns), function(name) return varies(forecasts, name) end)
@@ -114,7 +114,10 @@ local function check_task(forecasts, draws, context)
     function(column) return not list.contains(sampling.compound or names, column) end
   )
   if #too_fine > 0 then
-    return verdict:refuse("a sample's id must be the same at every %s, or they are not paths", text.listing(too_fine))
+    return verdict:add_error(
+      "a sample's id must be the same at every %s, or they are not paths",
+      text.listing(too_fine)
+    )
   end
   check_same_coverage(
     draws,
@@ -137,7 +140,7 @@ local function check_samples(forecasts, context)
     for _, id in ipairs(draws.ids) do
       local target = draws.by_id[id][1].target.id
       if target_of_id[id] then
-        context.verdict:refuse("sample id '%s' is used for both '%s' and '%s'", id, target_of_id[id], target)
+        context.verdict:add_error("sample id '%s' is used for both '%s' and '%s'", id, target_of_id[id], target)
       end
       target_of_id[id] = target
     end

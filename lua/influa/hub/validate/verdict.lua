@@ -36,13 +36,13 @@ end
 --- Records something for which the hub refuses the file.
 ---@param template string
 ---@param ... any
-function Verdict:refuse(template, ...) self:record(true, template, ...) end
+function Verdict:add_error(template, ...) self:record(true, template, ...) end
 
 --- Records that Influa cannot read a file which the hub can. It counts as an error, so that no one takes it for valid.
 ---@param reason string
 function Verdict:mark_unreadable(reason)
   self.is_unreadable = true
-  self:refuse("cannot be checked, because %s", reason)
+  self:add_error("cannot be checked, because %s", reason)
 end
 
 --- Whether the only error is that Influa could not read the file.
@@ -52,7 +52,7 @@ function Verdict:is_unchecked() return self.is_unreadable == true and #self:erro
 --- Records something that the hub accepts, but that may be a mistake.
 ---@param template string
 ---@param ... any
-function Verdict:warn(template, ...) self:record(false, template, ...) end
+function Verdict:add_warning(template, ...) self:record(false, template, ...) end
 
 --- Text to put in a template, so that findings which differ in it are counted separately.
 ---@param literal string

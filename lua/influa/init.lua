@@ -6,6 +6,7 @@ local Rows = require "influa.base.rows"
 local features = require "influa.modelling.windows.features"
 local forecasting = require "influa.workflow.forecasting"
 local list = require "influa.base.list"
+local options = require "influa.base.options"
 local plot = require "influa.report.plot"
 local report = require "influa.workflow.reporting"
 local transforms = require "influa.modelling.windows.transforms"
@@ -13,7 +14,9 @@ local weeks = require "influa.time.weeks"
 
 require "influa.legacy"
 
---- A chart of the series: `influa.plot.series`, with the same options.
+options.declare("Panel:plot", options.declared("influa.plot.series"))
+
+--- A chart of the series, as `influa.plot.series` draws it.
 ---@param given? table
 ---@return influa.Figure
 function Panel:plot(given) return plot.series(self, given) end
@@ -105,6 +108,6 @@ return {
   nn = require "influa.nn",
   random = require "influa.tensor.random",
   jobs = require "influa.jobs",
-  options = require "influa.base.options",
+  options = options,
   list = list,
 }

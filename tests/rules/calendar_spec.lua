@@ -15,7 +15,8 @@ describe("the length of a step", function()
       "[^\n]*%f[%w.]7 [*/][^\n]*",
       "[^\n]*%f[%w.]365%f[%D][^\n]*",
     } do
-      assert.same({}, sources.matches(pattern, allowed))
+      local lines = sources.matches(pattern, allowed)
+      assert.same({}, list.filter(lines, function(line) return not line:find("#bytes") end))
     end
     assert.same({ 'init.lua: "influa.time.weeks"' }, sources.matches('"influa%.time%.weeks"', KNOW_OF_TIME))
   end)

@@ -14,7 +14,7 @@ end
 describe("errors and warnings", function()
   it("are all given a code", function()
     for _, name in ipairs { "fail", "refuse", "log%.warn", "log%.warn_once" } do
-      local calls = sources.matches("%f[%w_]" .. name .. "%b()")
+      local calls = sources.matches("%f[%w_:]" .. name .. "%b()")
       assert.is_true(#calls > 0, name)
       assert.same({}, list.filter(calls, function(call) return not starts_with_code(call) end))
     end

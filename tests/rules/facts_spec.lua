@@ -15,7 +15,9 @@ end
 
 describe("the kind, the bounds and the total", function()
   it("are each decided in one place", function()
-    assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:floor%(%)%)[^\n]*", { "data/kinds.lua" }))
+    -- Two networks also take as an input whether each single history has only whole numbers.
+    local as_feature = { "models/pooled/features.lua", "models/pretrained/scale.lua" }
+    assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:floor%(%)%)[^\n]*", as_feature))
     assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:round%(%)%)[^\n]*"))
     assert.same({}, sources.matches("kinds%.infer", { "data/", "read/" }))
     assert.same({}, sources.matches("totals%.by_values", { "data/", "read/" }))
@@ -31,7 +33,7 @@ describe("the kind, the bounds and the total", function()
   end)
 
   it("follow the options, in a model's forecast too", function()
-    local panel = influa.read_bytes(table_of(20), { kind = "rate", bounds = { 0, 35 }, total = false })
+    local panel = support.quietly(influa.read_bytes, table_of(20), { kind = "rate", bounds = { 0, 35 }, total = false })
     assert.same({ "rate", false }, { panel:variable().kind, panel:variable().is_integer })
     assert.is_nil(panel:total())
     local quantiles = influa.models.pretrained():fit(panel):predict(panel).quantiles

@@ -43,7 +43,13 @@ describe("the layout", function()
   it("lets no report fit a model", function()
     for _, path in ipairs(sources.under(sources.LIBRARY .. "report")) do
       local code = sources.code(path)
-      for _, fitting in ipairs { '"influa%.modelling', '"influa%.models', '"influa%.run%.backtest', ":fit%(", ":summary" } do
+      for _, fitting in ipairs {
+        '"influa%.modelling',
+        'require[ (]"influa%.models',
+        '"influa%.run%.backtest',
+        ":fit%(",
+        ":summary",
+      } do
         assert.is_nil(code:find(fitting), path .. " has " .. fitting)
       end
     end

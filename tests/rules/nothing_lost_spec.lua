@@ -13,7 +13,11 @@ describe("what is given", function()
     support.warns("unused_argument", tensor.exp, tensor { 1 }, 2)
     support.warns("unused_argument", nn.flatten, 1, 2, 3)
     local panel = support.panel(20, 1)
-    support.warns("unused_covariate", influa.forecast, { data = panel:join(panel, { name = "x" }), models = "persistence" })
+    support.warns(
+      "unused_covariate",
+      influa.forecast,
+      { data = panel:join(panel, { name = "x" }), models = "persistence" }
+    )
     support.warns("unused_option", influa.forecast, { data = panel, models = "persistence", training_weeks = 99 })
   end)
 end)
@@ -36,7 +40,14 @@ describe("a user's file", function()
 
   it("stays, whichever of a run folder's names it has", function()
     local run = { data = support.panel(20, 1), models = "persistence", report = { peak = false, recent = 0 } }
-    for _, name in ipairs { "forecasts.csv", "scores.csv", "spread.csv", "report.html", "run.json", "forecasts-seed-2.csv" } do
+    for _, name in ipairs {
+      "forecasts.csv",
+      "scores.csv",
+      "spread.csv",
+      "report.html",
+      "run.json",
+      "forecasts-seed-2.csv",
+    } do
       local path = support.path(name, "mine")
       pcall(support.quietly, influa.forecast, influa.list.merge(run, { out = path:match("^(.*)/") }))
       assert.equal("mine", files.read(path), name)

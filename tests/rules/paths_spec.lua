@@ -43,9 +43,10 @@ describe("joint paths", function()
     end)
   end
 
-  it("are drawn in one place for every answer", function()
-    assert.same({}, sources.matches("forecast:paths%b()", { "forecast/", "score/" }))
-  end)
+  it(
+    "are drawn in one place for every answer",
+    function() assert.same({}, sources.matches("forecast:paths%b()", { "forecast/", "score/" })) end
+  )
 
   it("give a summary whose answers can be counted in the one set", function()
     local result = influa.forecast { data = panel, models = "pretrained" }

@@ -1,4 +1,5 @@
 local files = require "influa.base.files"
+local influa = require "influa"
 local support = require "tests.support"
 
 describe("files", function()
@@ -37,4 +38,28 @@ describe("files", function()
     assert.equal("the user's own", files.read(path .. ".1.bak"))
     assert.equal("second", files.read(path .. ".2.bak"))
   end)
+end)
+
+describe("a write that cannot finish", function()
+  -- A limit on file size makes writes fail as a full disk does; or, unless its signal is ignored, kills in mid-write.
+  for name, trap in pairs { ["for lack of room"] = "trap '' XFSZ; ", ["because of a kill"] = "ulimit -c 0; " } do
+    it(name .. " leaves earlier outputs as they were", function()
+      local out, data = support.path("out"), support.path("data.csv", support.panel(80, 2):to_csv())
+      local function limited_status(input, ...)
+        local command = { "sh", "-c", trap .. 'ulimit -f 100; exec "$@"', "sh", support.PROGRAM, ... }
+        local status = support.execute(command, input)
+        return status
+      end
+      local function outputs()
+        local names = { "forecasts.csv", "report.html", "run.json" }
+        return influa.list.map(names, function(file) return files.read(out .. "/" .. file) end)
+      end
+      support.influa { "forecast", data, "--models", "persistence", "--out", out }
+      local before = outputs()
+      assert.not_equal(0, limited_status("", "backtest", data, "--models", "persistence", "--out", out))
+      local script = 'require("influa.base.files").write(arg[1], ("x"):rep(1e6))'
+      assert.not_equal(0, limited_status(script, "run", "-", out .. "/run.json"))
+      assert.same(before, outputs())
+    end)
+  end
 end)

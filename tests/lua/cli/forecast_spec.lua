@@ -69,3 +69,59 @@ describe("influa forecast --label", function()
     assert.equal(support.shell(folder, command), support.shell(folder, command .. " --label 'visits (10% sample)'"))
   end)
 end)
+
+local WEEKLY = support.path("weekly data.csv", support.panel(80, 2):to_csv())
+
+describe("influa forecast", function()
+  it("forecasts, and records how", function()
+    local out = support.path("out")
+    local status, output = support.influa {
+      "forecast",
+      WEEKLY,
+      "--models",
+      "persistence,ridge",
+      "--horizon",
+      "2",
+      "--seed",
+      "7",
+      "--out",
+      out,
+    }
+    assert.equal(0, status)
+    support.contains(output, "Forecast by ridge from 2016-07-16")
+    support.contains(files.read(out .. "/forecasts.csv"), "\nridge,B,2016-07-16,2,2016-07-30,,")
+    local record = json.decode(files.read(out .. "/run.json"))
+    assert.equal(7, record.seed)
+    assert.equal(files.checksum(files.read(WEEKLY)), record.inputs[1].sha256)
+  end)
+
+  it("joins covariates, and nowcasts from those known after the origin", function()
+    local values = influa.random.with_seed(1, influa.tensor.uniform, { 201 }) + 1
+    local whole = influa.panel { values = values, start = "2015w01", locations = "B" }
+    local data = support.path("data.csv", whole:slice(1, 200):to_csv())
+    local as_searches = whole:to_csv():gsub("value", "flu")
+    local searches = support.path("searches.csv", as_searches)
+    local out = support.path("out")
+    local status, _, warnings = support.influa {
+      "forecast",
+      data,
+      "--models",
+      "ar",
+      "--horizon",
+      "1",
+      "--nowcast",
+      searches .. ":flu",
+      "--delay",
+      "1",
+      "--covariate",
+      data,
+      "--out",
+      out,
+    }
+    assert.equal(0, status)
+    assert.is_nil(warnings:find("no effect"))
+    local point = files.read(out .. "/forecasts.csv"):match("ar,B,[^\n]*,,([^,]*)")
+    support.close(whole:series("B")[-1], tonumber(point), 0.01)
+    assert.equal(2, #json.decode(files.read(out .. "/run.json")).inputs) -- each file once
+  end)
+end)

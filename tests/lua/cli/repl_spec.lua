@@ -121,3 +121,18 @@ describe("the REPL #slow", function()
     expect("influa> 1 %+ 2\n3\n")
   end)
 end)
+
+describe("the REPL with piped input", function()
+  it("evaluates piped input, with lasting locals and entries of several lines", function()
+    local input = "local x = 20\nfunction f(y)\n  return x + y\nend\nf(1)\nnope()\n{ a = f(2),\n 5 }\n"
+    local status, output, problems = support.influa({}, input)
+    assert.same({ 1, "21\n{ 5, a = 22 }\n" }, { status, output })
+    support.contains(problems, "input:1: attempt to call a nil value (global 'nope')")
+  end)
+
+  it("goes on to the next entry when one runs out of memory", function()
+    local input = "error('not enough memory', 0)\n6 * 7\n" -- Lua takes this message for the real thing
+    local status, output, problems = support.influa({}, input)
+    assert.same({ 1, "42\n", "not enough memory\n" }, { status, output, problems })
+  end)
+end)

@@ -18,3 +18,18 @@ describe("a study with --out", function()
     support.contains(files.read(folder .. "/run/report.html"), "The end.")
   end)
 end)
+
+describe("a study", function()
+  it("shows what follows a nil, and warns of a title that it will not use", function()
+    local status, output, warnings = support.influa(
+      { "run", "-" },
+      [[
+      local study = require("influa").study("mine", "Title")
+      study:show("  one\n  two ", nil, "# three")
+      return study:finish({ failures = {} }, { conclusion = "The end.", title = "Another" })
+    ]]
+    )
+    assert.same({ 0, "Title\n\none two\n\nthree\n\nThe end.\n" }, { status, output })
+    assert.equal("influa: finish: option 'title' has no effect: the report has the study's title\n", warnings)
+  end)
+end)

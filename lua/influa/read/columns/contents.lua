@@ -1,5 +1,6 @@
 --- Classifies a column by its heading and its cells.
 local geography = require "influa.data.geography"
+local kinds = require "influa.data.kinds"
 local list = require "influa.base.list"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
@@ -97,7 +98,7 @@ end
 ---@return boolean
 local function is_row_index(sheet, column)
   local values = sheet.cells:numbers(column, sheet.rows)
-  if values:ne(values:floor()):any() then return false end
+  if values:known():eq(0):any() or not kinds.are_integers(values) then return false end
   if #sheet:texts(column) ~= #values then return false end
   return values:max():item() - values:min():item() == #values - 1
 end

@@ -1,4 +1,4 @@
---- Influa: forecasting weekly epidemic series.
+--- Influa: forecasting epidemic series. Every public name is listed here, or in a table that lists only public names.
 
 ---@class (partial) influa.Panel
 local Panel = require "influa.data.panel"
@@ -8,9 +8,9 @@ local forecasting = require "influa.workflow.forecasting"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local plot = require "influa.report.plot"
+local public = require "influa.base.public"
 local report = require "influa.workflow.reporting"
 local transforms = require "influa.modelling.windows.transforms"
-local weeks = require "influa.time.weeks"
 
 require "influa.legacy"
 
@@ -37,42 +37,20 @@ return {
   inspect = require "influa.read.inspect",
   panel = Panel.new,
   simulate = require "influa.simulate",
-  datasets = require "influa.read.datasets",
-  weeks = {
-    day = weeks.day,
-    civil = weeks.civil,
-    date = weeks.date,
-    weekday = weeks.weekday,
-    week_end = weeks.week_end,
-    in_year = weeks.in_year,
-    last_day = weeks.last_day,
-    number = weeks.number,
-    label = weeks.label,
-    span = weeks.span,
-    parse = weeks.parse,
-  },
-  weather = require "influa.read.weather",
+  datasets = public(require "influa.read.datasets", "catalogue download fetch files find path"),
+  weeks = public(
+    require "influa.time.weeks",
+    "civil date day in_year label last_day number parse span week_end weekday"
+  ),
+  weather = public(require "influa.read.weather", "absolute_humidity fill_from_past kelvin weekly"),
   correct_revisions = require "influa.data.revisions",
-  geography = require "influa.data.geography",
+  geography = public(
+    require "influa.data.geography",
+    "adjacency are_region_numbers bordering nearest state states states_of"
+  ),
   read_rows = require("influa.read.records").read,
-  transforms = {
-    define = transforms.define,
-    rule = transforms.rule,
-    fit = transforms.fit,
-    values = transforms.values,
-    apply = transforms.apply,
-    forward = transforms.forward,
-    invert = transforms.invert,
-    on_target = transforms.on_target,
-    kinds = transforms.kinds,
-  },
-  features = {
-    define = features.define,
-    rule = features.rule,
-    compute = features.compute,
-    lookback = features.lookback,
-    kinds = features.kinds,
-  },
+  transforms = public(transforms, "apply define fit forward invert kinds on_target rule values"),
+  features = public(features, "compute define kinds lookback rule"),
 
   models = require "influa.models",
   load = require("influa.modelling.fitted").load,
@@ -85,7 +63,7 @@ return {
   define_transform = transforms.define,
   define_metric = require("influa.score.registry").define,
   build_network = require("influa.modelling.network").build,
-  pretraining = require "influa.models.pretrained.training",
+  pretraining = public(require "influa.models.pretrained.training", "examples loss network save"),
   stats = list.merge(require "influa.stats", { intervals = require "influa.score.intervals" }),
 
   backtest = forecasting.backtest,
@@ -106,8 +84,16 @@ return {
 
   tensor = require "influa.tensor",
   nn = require "influa.nn",
-  random = require "influa.tensor.random",
-  jobs = require "influa.jobs",
-  options = options,
-  list = list,
+  random = public(require "influa.tensor.random", "branch derive with_seed"),
+  jobs = public(require "influa.jobs", "count map resume"),
+  options = public(
+    options,
+    [[any check choice integer list literal number of_type pick range required rule show
+    split_list warn_unused with_defaults]]
+  ),
+  list = public(
+    list,
+    [[all concat contains copy distinct extend filter find is_list keys map mean median merge pluck
+    positions range sorted_unique sum]]
+  ),
 }

@@ -1,5 +1,5 @@
 --- Prints docs/api.md from the comments in the source:  scripts/influa run scripts/support/api.lua > docs/api.md
-local catalogue = require "influa.cli.catalogue.catalogue"
+local catalogue = require "influa.cli.help.catalogue"
 local declared = require("influa.base.options").declared
 local list = require "influa.base.list"
 local registry = require "influa.modelling.registry"

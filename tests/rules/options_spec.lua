@@ -1,5 +1,6 @@
 -- An option is declared once. Its flag, help, man page entry and reference entry are generated from that.
 local catalogue = require "influa.cli.help.catalogue"
+local declared = require("influa.base.options").declared
 local files = require "influa.base.files"
 local help = require "influa.cli.help"
 local influa = require "influa"
@@ -50,6 +51,18 @@ describe("every public function", function()
   end)
 end)
 
+describe("a module's new function", function()
+  it("does not become public unless it is listed", function()
+    for name, path in pairs { list = "base.list", jobs = "jobs", weeks = "time.weeks", geography = "data.geography" } do
+      local module = require("influa." .. path)
+      module.unlisted = print
+      assert.is_nil(influa[name].unlisted)
+      assert.is_false(list.contains(list.keys(influa[name]), "unlisted"))
+      module.unlisted = nil
+    end
+  end)
+end)
+
 describe("an option", function()
   it("has no flag but the one that is generated", function()
     assert.same({}, sources.matches("parser:option%b()", { "cli/flags.lua" }))
@@ -57,7 +70,7 @@ describe("an option", function()
   end)
 
   it("is described in the same words by the help, the command, the man page and the reference", function()
-    local meaning = influa.options.declared("influa.backtest").seeds.meaning
+    local meaning = declared("influa.backtest").seeds.meaning
     local _, usage = support.influa { "backtest", "--help" }
     for _, page in ipairs { help.text(influa.backtest), usage, files.read("docs/influa.1"), files.read("docs/api.md") } do
       support.contains(without_line_breaks(page), meaning)

@@ -28,8 +28,16 @@ describe("panels and forecasts", function()
   end)
 
   it("are not the keys of any side table", function()
-    -- A side table would need weak keys. The one in data/ is a cache of what the releases themselves hold.
-    local may_have_weak_tables = { "data/releases.lua", "jobs/", "nn/", "tensor/" }
+    -- A side table would need weak keys. These are of functions and tensors, or caches of what a release or a fit holds.
+    local may_have_weak_tables = {
+      "data/releases.lua",
+      "jobs/",
+      "nn/",
+      "tensor/",
+      "modelling/network/init.lua",
+      "models/pooled/init.lua",
+      "models/pretrained/weights.lua",
+    }
     assert.same({}, sources.matches("__mode", may_have_weak_tables))
   end)
 

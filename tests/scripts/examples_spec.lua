@@ -44,3 +44,29 @@ for _, name in ipairs { "deepar", "graph", "nbeats", "neural_sir", "tcn" } do
     end)
   end)
 end
+
+describe("the example script #slow", function()
+  local ADMISSIONS = support.panel(60, 2):with { locations = { "01", "US" } }
+  local EXPECTED = {
+    first_forecast = "Forecast by auto",
+    strategies = "amsp",
+    custom_architecture = "Forecast by tcn",
+    covariates = "Stuttgart: searches",
+    tuning = "window = 3",
+    hub_submission = "2016-03-05-our-model.csv: valid",
+  }
+  for name in pairs(EXPECTED) do
+    local file = name .. ".lua"
+    it(name .. " runs", function()
+      local words = name == "hub_submission" and " our-model -" or ""
+      support.contains(
+        support.shell(
+          support.folder(),
+          'influa run "$ROOT/scripts/examples/' .. file .. '"' .. words,
+          ADMISSIONS:to_csv()
+        ),
+        EXPECTED[name]
+      )
+    end)
+  end
+end)

@@ -73,7 +73,6 @@ end
 ---@param ... any
 ---@return any never
 function errors.fail(code, template, ...)
-  if not code:find("^[%l_]+$") then return errors.fail("uncoded", code, template, ...) end -- TRANSITION
   error(errors.new { kind = "input", code = code, message = template:format(...) })
 end
 
@@ -83,7 +82,6 @@ end
 ---@param ... any
 ---@return any never
 function errors.refuse(code, template, ...)
-  if not code:find("^[%l_]+$") then return errors.refuse("uncoded", code, template, ...) end -- TRANSITION
   error(errors.new { kind = "usage", code = code, message = template:format(...) })
 end
 

@@ -27,12 +27,7 @@ end
 ---@param template string
 ---@param ... any
 ---@return influa.Warning
-local function formatted(subject, template, ...)
-  if type(subject) == "string" and not subject:find("^[%l_]+$") then
-    return formatted("uncoded", subject, template, ...)
-  end -- TRANSITION
-  return warnings.new(subject, text.printable(template:format(...)))
-end
+local function formatted(subject, template, ...) return warnings.new(subject, text.printable(template:format(...))) end
 
 --- Gives a warning. A warning that may recur at every origin with another message should have fields, which say what
 --- it is about, so that a backtest can count its repeats.

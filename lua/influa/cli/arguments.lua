@@ -5,7 +5,6 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local text = require "influa.base.text"
 local version = require "influa.base.version"
-local weeks = require "influa.time.weeks"
 
 local arguments = {}
 
@@ -126,100 +125,6 @@ function arguments.parse_first(parser, words)
   local own = words[1] == "--version" and words or { words[1] }
   local parsed = arguments.parse(parser, own)
   return parsed, table.move(words, 2, #words, 1, {})
-end
-
---- Runs the one of `commands` that the first word names.
----@param name string
----@param description string
----@param commands table<string, influa.Command>
----@param words string[]
----@return integer? status
-function arguments.subcommand(name, description, commands, words)
-  local parser = arguments.parser(name, description)
-  parser:argument("command", "Each has its own --help."):choices(list.keys(commands))
-  local parsed, rest = arguments.parse_first(parser, words)
-  local chosen = parsed.command ---@type string
-  return commands[chosen](rest)
-end
-
---- A converter for whole numbers.
----@param flag string
----@param least integer
----@param most? integer
----@return influa.Converter
-function arguments.integer(flag, least, most)
-  return function(word)
-    local value = math.tointeger(tonumber(word:match("^%-?%d+$")))
-    if value and value >= least and value <= (most or value) then return value end
-    if most then return nil, ("%s must be a whole number from %d to %d, not '%s'"):format(flag, least, most, word) end
-    return nil, ("%s must be a whole number, at least %d, not '%s'"):format(flag, least, word)
-  end
-end
-
---- A converter for a comma-separated list without repeats.
----@param convert? influa.Converter for each item
----@return influa.Converter
-function arguments.list(convert)
-  local convert_item = convert or tostring
-  return function(word)
-    local items = {}
-    for part in word:gmatch("[^,%s]+") do
-      local item, problem = convert_item(part)
-      if item == nil then return nil, problem end
-      if list.contains(items, item) then
-        log.warn("%s is repeated in '%s', but counts once", part, word)
-      else
-        table.insert(items, item)
-      end
-    end
-    if #items == 0 then return nil, "a list cannot be empty" end
-    return items
-  end
-end
-
---- A converter for a comma-separated list whose items may have spaces in them.
----@param word string
----@return string[]?
----@return string? problem
-function arguments.phrases(word)
-  local items = list.map(text.split(word, ","), function(item) return item:match("^%s*(.-)%s*$") end)
-  if #items == 0 then return nil, "a list cannot be empty" end
-  if #list.distinct(items) < #items then log.warn("something is repeated in '%s', but counts once", word) end
-  return list.distinct(items)
-end
-
---- A converter for one of some names.
----@param kind string what they name
----@param names string[]
----@return influa.Converter
-function arguments.one_of(kind, names)
-  return function(word)
-    if list.contains(names, word) then return word end
-    return nil, ("unknown %s '%s'; %s"):format(kind, word, text.suggest(word, names))
-  end
-end
-
---- A converter that keeps a word as it is, unless `check` fails on it.
----@param check fun(word: string): any
----@return influa.Converter
-function arguments.checked_by(check)
-  return function(word)
-    local ok, problem = errors.try(check, word)
-    if ok then return word end
-    return nil, problem.message
-  end
-end
-
---- A converter that checks a date, or a week of either calendar.
----@param word string
----@return string?
----@return string? problem
-function arguments.week(word)
-  local is_mmwr, problem = errors.try(weeks.span, word, "mmwr")
-  if is_mmwr then return word end
-  local is_iso = errors.try(weeks.span, word, "iso")
-  if is_iso then return word end
-  return nil, problem.message
 end
 
 return arguments

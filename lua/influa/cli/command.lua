@@ -49,7 +49,6 @@ end
 ---@param words string[]
 ---@return integer? status
 function command.run(name, declared, words)
-  if type(declared) == "function" then return declared(words) end -- TRANSITION
   local parser = command.parser(name, declared)
   if declared.run_words then return declared.run_words(parser, words) end
   if declared.run then return declared.run(arguments.parse(parser, words)) end

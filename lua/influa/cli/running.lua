@@ -78,33 +78,4 @@ function running.conclude(result, folder)
   return #result.failures > 0 and 1 or 0
 end
 
--- TRANSITION: from here to the end, for cli/hub.
-function running.add_options(parser)
-  running.add_flags(parser)
-  local earlier_action = parser._action
-  parser:action(function(parsed)
-    if earlier_action then earlier_action(parsed) end
-    parsed.seed = parsed.seed or 1
-    jobs.count = parsed.jobs or jobs.count
-  end)
-end
-function running.add_recent(parser, default)
-  flags.add(parser, { recent = options.integer(default, 0):means "How many recent origins." }, { "recent" })
-end
-function running.report_paths(folder) return { folder .. "/forecasts.csv" } end
-function running.start(parsed, _, outputs)
-  require "influa"
-  for _, path in ipairs(outputs or {}) do
-    require("influa.base.errors").within("--out", require("influa.base.files").check_output, path)
-  end
-  if parsed.out ~= "." then run_folder.open(parsed.out) end
-end
-running.write_all = jobs.map_writers
-function running.finish(result, parsed, settings)
-  if parsed.out then
-    require("influa").write(result, parsed.out, list.merge(settings, { command = running.recorded(parsed) }))
-  end
-  return running.conclude(result, parsed.out)
-end
-
 return running

@@ -107,7 +107,4 @@ function naming.places(panel)
   return names
 end
 
---- TRANSITION: use panel:total().
-function naming.total(panel) return panel:total() end
-
 return naming

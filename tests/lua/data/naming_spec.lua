@@ -2,7 +2,7 @@ local influa = require "influa"
 local naming = require "influa.data.naming"
 local support = require "tests.support"
 
-local list, tensor = influa.list, influa.tensor
+local list = influa.list
 
 describe("naming", function()
   local function places(locations) return support.panel(5, #locations):with { locations = locations } end
@@ -13,12 +13,5 @@ describe("naming", function()
     local provinces = list.map(list.range(1, 26), function(code) return ("%02d"):format(code) end)
     assert.equal("06", naming.places(places(provinces))["06"])
     assert.equal("DE", naming.places(places { "US", "DE", "FR" }).DE)
-  end)
-
-  it("finds a total by its values", function()
-    local parts = support.panel(20, 3)
-    local values = tensor.concat({ parts.values, parts.values:sum(2, true) }, 2)
-    assert.equal("Italia", naming.total(parts:with { values = values, locations = { "a", "b", "c", "Italia" } }))
-    assert.is_nil(naming.total(parts))
   end)
 end)

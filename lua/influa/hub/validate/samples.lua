@@ -59,14 +59,15 @@ end
 ---@param verdict influa.Verdict
 local function check_same_coverage(draws, others, verdict)
   local first ---@type string?
-  local step_of = {}
+  local key_of = {} -- by a forecast's cells, which every draw shares
   for _, id in ipairs(draws.ids) do
-    local steps = list.map(draws.by_id[id], function(forecast)
-      step_of[forecast] = step_of[forecast] or task_ids.key(forecast.cells, others)
-      return step_of[forecast]
+    local keys = list.map(draws.by_id[id], function(forecast)
+      local cells = forecast.cells
+      key_of[cells] = key_of[cells] or task_ids.key(cells, others)
+      return key_of[cells]
     end)
-    table.sort(steps)
-    local covered = table.concat(steps, "\1")
+    table.sort(keys)
+    local covered = table.concat(keys, "\1")
     first = first or covered
     if covered ~= first then
       local template = "sample '%s' has other values of %s than sample '%s', so they are not paths of one kind"

@@ -21,6 +21,7 @@ local file_checks = {}
 local OTHER_DELIMITERS = { [";"] = "semicolons", ["\t"] = "tabs", ["|"] = "bars" }
 local UNSUPPORTED_CODECS = { "Brotli", "LZ4", "LZO" }
 local LARGEST_FOOTER = 1 << 23
+local TRAILER_BYTES = 8 -- a Parquet file ends in its footer's length and a magic number
 
 ---@param path string
 ---@return string folder
@@ -96,8 +97,9 @@ end
 ---@return string?
 local function unsupported_codec(bytes)
   if #bytes < 12 or not parquet.is_parquet(bytes) then return nil end
-  local length = Cursor.count(Cursor.new(bytes, #bytes - 7):unpack("<I4"), math.min(#bytes - 12, LARGEST_FOOTER))
-  local footer = thrift.read(Cursor.new(bytes, #bytes - 7 - length), parquet_format.FOOTER)
+  local trailer = #bytes - TRAILER_BYTES + 1
+  local length = Cursor.count(Cursor.new(bytes, trailer):unpack("<I4"), math.min(#bytes - 12, LARGEST_FOOTER))
+  local footer = thrift.read(Cursor.new(bytes, trailer - length), parquet_format.FOOTER)
   for _, group in ipairs(footer.row_groups or {}) do
     for _, chunk in ipairs(group.chunks or {}) do
       local codec = chunk.metadata and parquet_format.CODECS[chunk.metadata.codec]

@@ -19,7 +19,7 @@ describe("result:score", function()
     result.forecasts[1] = result.forecasts[1]:with { samples = tensor { { { 6, 14 } } } }
     close({ from_quantiles, 4 - 2 }, result:score({ "crps", by = "origin" }):column("crps"))
     close({ (from_quantiles + 2) / 2 }, result:score({ "crps" }):column("crps"))
-    close(result:score({ "log_crps" })[1].log_crps, result:score({ "crps", scale = "log" })[1].crps)
+    close(math.log(15 / 7) / 4, result:score({ "crps", scale = "log", by = "origin" })[2].crps)
   end)
 
   it("matches each location and horizon to its own sample paths", function()

@@ -15,6 +15,7 @@ local function read_only(fields, class)
   return setmetatable({}, {
     __index = fields,
     __newindex = refuse_change,
+    __len = function() return #fields end,
     __pairs = function() return next, fields, nil end,
     __tostring = class and class.__tostring,
     __metatable = class or false,

@@ -87,4 +87,9 @@ function kinds.infer(name, values)
   return are_integers and "count" or "rate", are_integers
 end
 
+--- How values of a kind are combined over time, unless a user says otherwise.
+---@param kind influa.Kind
+---@return "sum"|"mean"
+function kinds.usual_aggregate(kind) return kind == "count" and "sum" or "mean" end
+
 return kinds

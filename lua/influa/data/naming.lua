@@ -64,14 +64,14 @@ function naming.is_unnamed(panel) return GENERIC_NAMES[naming.variable(panel):lo
 ---@return boolean
 function naming.is_united_states(name) return NAMES_OF_NATION[name:lower()] ~= nil end
 
---- The US state that each series is, if these are the states. Other countries' places have such codes too, so codes
+--- The US state that each location is, if these are the states. Other countries' places have such codes too, so codes
 --- count only if all of them are states', and they are many or the nation is among them.
 ---@param all influa.Series[]
 ---@return table<string, influa.State?>
 function naming.states_among(all)
   local by_name, by_code, non_states, has_nation = {}, {}, 0, false
   for _, series in ipairs(all) do
-    local location, name = series.id, series.name or series.id
+    local location, name = series.keys.location, series.name or series.keys.location
     local state = geography.state(name)
     if state and state.name:lower() == name:lower() then
       by_name[location] = state
@@ -89,20 +89,27 @@ function naming.states_among(all)
   return are_states and by_code or {}
 end
 
---- The US state that each of a panel's locations is, if these are the states.
+--- The US state that each of a panel's series is of, by its id, if these are the states.
 ---@param panel influa.Panel
 ---@return table<string, influa.State?>
-function naming.states(panel) return naming.states_among(panel.series_info) end
+function naming.states(panel)
+  local by_location, by_id = naming.states_among(panel.series_info), {}
+  for _, series in ipairs(panel.series_info) do
+    by_id[series.id] = by_location[series.keys.location]
+  end
+  return by_id
+end
 
---- Every location's name.
+--- What to call every series, by its id: its location's name, and then its strata.
 ---@param panel influa.Panel
 ---@return table<string, string>
 function naming.places(panel)
   local states, names = naming.states(panel), {}
-  for _, location in ipairs(panel.locations) do
-    local state = states[location]
-    names[location] = state and state.name or panel:place_name(location)
-    if next(states) and names[location] == "US" then names[location] = "United States" end
+  for _, series in ipairs(panel.series_info) do
+    local state = states[series.id]
+    local name = state and state.name or series.name or series.keys.location
+    if next(states) and name == "US" then name = "United States" end
+    names[series.id] = series:title(name)
   end
   return names
 end

@@ -20,6 +20,7 @@ local releases = {}
 
 local MOST_CACHED_CELLS = 2e7
 local grids = setmetatable({}, { __mode = "k" }) -- a cache of the whole grid after a release, while that release lives
+local last_cached = setmetatable({}, { __mode = "v" })
 
 --- The grid (time, locations) after `count` releases. A value holds until a later release replaces it.
 ---@param all influa.Releases
@@ -39,7 +40,11 @@ function releases.grid(all, count)
     slots = slots:take(1, latest)
     grid = tensor.where(tensor.ones({ #slots }):scatter(1, slots, size), values:scatter(1, slots, size), grid)
   end
-  if size * #all.list < MOST_CACHED_CELLS then grids[all.list[count]] = grid end
+  if size * #all.list >= MOST_CACHED_CELLS then -- only the latest is kept, which serves a walk through the releases
+    if last_cached.release then grids[last_cached.release] = nil end
+    last_cached.release = all.list[count]
+  end
+  grids[all.list[count]] = grid
   return grid:reshape { all.steps, #all.locations }
 end
 

@@ -81,6 +81,13 @@ end
 ---@return influa.Variable
 function Variable:without_stated_range() return self:with({}, { "stated_kind", "stated_lower", "stated_upper" }) end
 
+--- The same variable after it has been summed, which a stated count or real number still is.
+---@return influa.Variable
+function Variable:without_stated_bounds()
+  local is_kept = self.stated_kind == "count" or self.stated_kind == "real"
+  return self:without_stated_range():with { stated_kind = is_kept and self.stated_kind or nil }
+end
+
 --- The variable under another name. Its label and unit described the old one.
 ---@param name string
 ---@return influa.Variable
@@ -108,6 +115,21 @@ function Variable:settled(values)
     return self
   end
   return self:with { kind = kind, is_integer = is_integer, lower = lower, upper = upper }
+end
+
+--- The variable of a panel with several targets. Its range holds all of theirs.
+---@param targets influa.Variable[] settled
+---@return influa.Variable
+function Variable:spanning(targets)
+  local all_kinds = list.distinct(list.pluck(targets, "kind"))
+  local lower = list.sorted_unique(list.pluck(targets, "lower"))[1]
+  local uppers = list.sorted_unique(list.pluck(targets, "upper"))
+  return self:with {
+    kind = #all_kinds == 1 and all_kinds[1] or (lower < 0 and "real" or "rate"),
+    is_integer = list.all(targets, function(target) return target.is_integer end),
+    lower = lower,
+    upper = uppers[#uppers],
+  }
 end
 
 --- The day on which each of a panel's rows of this variable was first released; NaN where that is not known.

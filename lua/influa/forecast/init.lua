@@ -21,6 +21,7 @@ local text = require "influa.base.text"
 ---@field variable influa.Variable what is forecast
 ---@field series_info influa.Series[]
 ---@field locations string[] the ids of those series
+---@field keys string[] "location", and the names of any strata
 ---@field origins integer[] days
 ---@field horizons integer[] time steps after the origin
 ---@field values influa.Tensor the point forecasts
@@ -105,11 +106,13 @@ end
 function Forecast.new(fields)
   check_axes(fields)
   check_tensors(fields)
+  local series_info = series_of(fields.locations, fields.series_info)
   return setmetatable(
     list.merge(fields, {
       time = fields.time or Calendar.WEEKLY,
       variable = fields.variable or Variable.new { name = "value" },
-      series_info = series_of(fields.locations, fields.series_info),
+      series_info = series_info,
+      keys = list.copy(series_info[1].key_names),
       locations = list.copy(fields.locations),
       origins = list.copy(fields.origins),
       horizons = list.copy(fields.horizons),
@@ -323,8 +326,8 @@ function Forecast:csv_lines(panel)
   local truths = panel and self:truth(panel):totable()
   local levels = list.map(self.levels or {}, function(level) return ("%.10g"):format(level) end)
   local date_of, lines = dates_of(self), {}
-  for l, location in ipairs(self.locations) do
-    local names = csv.cell(self.model) .. "," .. csv.cell(location)
+  for l, series in ipairs(self.series_info) do
+    local names, strata = csv.cell(self.model) .. "," .. csv.cell(series.keys.location), series:csv_strata()
     for o, origin in ipairs(self.origins) do
       local quantiles = self.quantiles and self.quantiles[o][l]:totable() or {}
       for h, horizon in ipairs(self.horizons) do
@@ -335,10 +338,10 @@ function Forecast:csv_lines(panel)
             horizon,
             date_of[self.time:shift(origin, horizon)]
           )
-          local truth = truths and csv.cell(truths[o][l][h]) or ""
-          lines[#lines + 1] = ("%s,,%.10g,%s\n"):format(start, values[o][l][h], truth)
+          local ending = (truths and csv.cell(truths[o][l][h]) or "") .. strata
+          lines[#lines + 1] = ("%s,,%.10g,%s\n"):format(start, values[o][l][h], ending)
           for q, level in ipairs(levels) do
-            lines[#lines + 1] = ("%s,%s,%.10g,%s\n"):format(start, level, quantiles[h][q], truth)
+            lines[#lines + 1] = ("%s,%s,%.10g,%s\n"):format(start, level, quantiles[h][q], ending)
           end
         end
       end
@@ -347,10 +350,14 @@ function Forecast:csv_lines(panel)
   return table.concat(lines)
 end
 
+--- The columns of forecasts.csv: the usual ones, and then any strata.
+---@return string[]
+function Forecast:columns() return list.distinct(list.concat(Forecast.COLUMNS, self.keys)) end
+
 --- The text of a forecasts.csv.
 ---@param panel? influa.Panel supplies the truth
 ---@return string
-function Forecast:to_csv(panel) return csv.format(Forecast.COLUMNS, {}) .. self:csv_lines(panel) end
+function Forecast:to_csv(panel) return csv.format(self:columns(), {}) .. self:csv_lines(panel) end
 
 --- Sample paths from the last origin: (locations, horizons, count). They are the model's own if it drew any.
 --- Otherwise each horizon has the forecast's quantiles, and the horizons are tied together as the model's past errors

@@ -174,6 +174,35 @@ function Calendar:step_end(day)
   return day, day + 6
 end
 
+--- The day that dates the step which holds a day, in a calendar whose weeks are dated by their ends.
+---@param day integer
+---@param week_end? integer any day on which a week ends; by default the week system says
+---@return integer
+function Calendar:step_holding(day, week_end)
+  if self.unit ~= "week" then return self:aligned(day) end
+  if not week_end then return weeks.week_end(day, self.system) end
+  return self:shift(week_end, self:steps_until(week_end, day))
+end
+
+--- How many steps after one step comes the step that holds a day: the first that is certain to last until then.
+---@generic T: integer|influa.Tensor
+---@param from integer dates a step
+---@param day T
+---@return T
+function Calendar:steps_until(from, day)
+  if self.unit == "month" then return self:nearest_step(from, day) end
+  local first_end = self:step_end(from)
+  return self:steps_between(first_end, day - 1) + 1
+end
+
+--- The number of days in each of some steps.
+---@param days influa.Tensor that date them
+---@return influa.Tensor
+function Calendar:days_in(days)
+  if self.unit ~= "month" then return tensor.full(days:shape(), DAYS_PER_STEP[self.unit]) end
+  return map_integers(days, function(day) return month_start(month_index(day) + 1) - month_start(month_index(day)) end)
+end
+
 --- The year of the step that holds a day, and its number in that year: the day of the year, the week or the month.
 ---@param day integer
 ---@return integer year

@@ -4,6 +4,7 @@ local Series = require "influa.data.series"
 local Variable = require "influa.data.variable"
 local class = require "influa.data.panel.class"
 local fail = require("influa.base.errors").fail
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -22,7 +23,9 @@ local DESCRIPTION = list.merge(Variable.OPTIONS, {
   values = options
     .any()
     :means "A tensor or nested lists: time, then locations, then variables. The last two may be left out.",
-  locations = NAMES:means "The locations' names or codes.",
+  locations = NAMES:means "The name or code of each series' location. With strata, a location comes once for each.",
+  keys = TABLE:means 'Strata, with a value for each series: { age = { "0-4", "5+", "0-4", "5+" } }.',
+  targets = TABLE:means 'The kind, bounds or label of each value of the key target: { positivity = { kind = "percent" } }.',
   variables = NAMES:means "The variables' names. The first is the target.",
   calendar = Calendar.OPTIONS.system:with_default(nil),
   dated_by = Calendar.OPTIONS.dated_by,
@@ -61,6 +64,41 @@ local function default_names(noun, count, only)
   return list.map(list.range(1, count), function(i) return noun .. " " .. i end)
 end
 
+--- The variable of a series that has the key "target", with what the options state of all targets and of this one.
+---@param series influa.Series
+---@param settings table
+---@return influa.Variable
+local function described_target(series, settings)
+  local name = series.keys[Series.TARGET]
+  local own = options.check("target " .. name, settings.targets and settings.targets[name], Variable.OPTIONS)
+  local variable = series.variable or Variable.new { name = name }
+  return variable:with_stated(list.merge({ kind = settings.kind, bounds = settings.bounds }, own))
+end
+
+--- A series for each location and its strata.
+---@param locations string[]
+---@param strata table<string, any> each key's values
+---@param order string[] of the keys that come first
+---@param described? influa.Series[] whose other fields they keep
+---@return influa.Series[]
+local function series_with_keys(locations, strata, order, described)
+  local all_keys = list.map(locations, function(location) return { location = location } end)
+  for key, given in pairs(strata) do
+    local values = NAMES.convert(given)
+    if type(key) ~= "string" or not values or #values ~= #locations then
+      fail("bad_option", "the key '%s' needs a list of text with a value for each of the %d series", key, #locations)
+    end
+    for s, keys in ipairs(all_keys) do
+      keys[key] = values[s]
+    end
+  end
+  local other_keys = list.filter(
+    list.keys(strata),
+    function(key) return key == "location" or not list.contains(order, key) end
+  )
+  return Series.of_keys(all_keys, list.concat(order, other_keys), described)
+end
+
 --- The series with the names, populations and total that the options state.
 ---@param all influa.Series[]
 ---@param values influa.Tensor
@@ -68,13 +106,23 @@ end
 ---@return influa.Series[]
 local function described_series(all, values, settings)
   local described = list.map(all, function(series)
-    if settings.location_names then series = series:with("name", settings.location_names[series.id]) end
-    if settings.populations then series = series:with("population", settings.populations[series.id]) end
+    if settings.location_names then series = series:with("name", settings.location_names[series.keys.location]) end
+    if settings.populations then
+      series = series:with("population", settings.populations[series.id] or settings.populations[series.keys.location])
+    end
+    if series.keys[Series.TARGET] then series = series:with("variable", described_target(series, settings)) end
     return series
   end)
   if settings.populations and not list.find(described, function(series) return series.population end) then
     local locations = text.listing(list.pluck(all, "id"), 3)
     log.warn("unused_option", "option 'populations' has no effect: it names none of the locations (%s)", locations)
+  end
+  for name in pairs(settings.targets or {}) do
+    options.pick(
+      "target",
+      name,
+      list.positions(all[1].keys[Series.TARGET] and Series.values_of(all, Series.TARGET) or {})
+    )
   end
   if #all ~= values:size(2) then return described end -- the constructor refuses it
   return totals.settled(described, values:select(3, 1), settings.total)
@@ -98,29 +146,56 @@ function Panel.new(given)
   local first = type(settings.start) == "number" and math.tointeger(settings.start)
   if not first or first >= LARGEST_DAY then first = time:parse(settings.start) end
   local locations = settings.locations or default_names("location", values:size(2), "all")
+  if settings.keys and not settings.locations then locations = list.map(locations, function() return Series.ALL end) end
   local names = settings.variables or default_names("variable", values:size(3), "value")
   local variables = list.map(names, function(name) return Variable.new { name = name } end)
   return class.construct("panel", {
     time = time,
     first = first,
     values = values,
-    series_info = described_series(Series.of_locations(locations), values, settings),
+    series_info = described_series(series_with_keys(locations, settings.keys or {}, { "location" }), values, settings),
     variable_info = described_variables(variables, settings),
   })
 end
 
---- As many names as before rename the series. Of another number of names, those that the panel has keep their series.
+--- The panel's series with other locations or more keys. Their totals stay their totals.
 ---@param panel influa.Panel
----@param locations? string[]
+---@param locations string[] one for each series
+---@param keys? table
 ---@return influa.Series[]
-local function series_named(panel, locations)
-  if not locations then return panel.series_info end
-  if #locations == #panel.series_info then return Series.renamed(panel.series_info, locations) end
-  local position = list.positions(list.pluck(panel.series_info, "id"))
-  return list.map(locations, function(location)
-    local series = panel.series_info[position[location]]
-    return series and series:with("parent", nil) or Series.new { id = location }
+local function relabelled_series(panel, locations, keys)
+  local all, strata, new_location = panel.series_info, {}, {}
+  for k = 2, #panel.keys do
+    strata[panel.keys[k]] = list.map(all, function(series) return series.keys[panel.keys[k]] end)
+  end
+  for s, series in ipairs(all) do
+    new_location[series.keys.location] = locations[s]
+  end
+  local described = list.map(all, function(series)
+    if keys or not series.parents then return series:with("parents", nil) end -- new keys may have totals of their own
+    return series:with("parents", list.merge(series.parents, { location = new_location[series.parents.location] }))
   end)
+  return series_with_keys(locations, list.merge(strata, keys), panel.keys, described)
+end
+
+--- As many locations as before rename the series. Of another number of ids, those that the panel has keep their series.
+---@param panel influa.Panel
+---@param changes table
+---@return influa.Series[]
+local function series_after(panel, changes)
+  local all = panel.series_info
+  local locations = changes.locations
+  if locations and #locations ~= #all then
+    if changes.keys then return series_with_keys(locations, changes.keys, { "location" }) end
+    local position = list.positions(list.pluck(all, "id"))
+    if not list.all(locations, function(id) return position[id] end) then return Series.of_locations(locations) end
+    return hierarchy.subset(all, list.map(locations, function(id) return position[id] end))
+  end
+  if not locations or table.concat(locations, "\0") == table.concat(list.pluck(all, "id"), "\0") then
+    if not changes.keys then return all end
+    locations = list.map(all, function(series) return series.keys.location end)
+  end
+  return relabelled_series(panel, locations, changes.keys)
 end
 
 --- As many names as before rename the variables. Of another number, those that the panel has keep their variable.
@@ -166,15 +241,16 @@ local function changed_fields(panel, changes)
   local values = changes.values and class.copy_values("with", changes.values) or panel.values
   local variables = variables_named(panel, changes.variables)
   if changes.leads then variables = with_leads(variables, changes.leads) end
-  if variables[1] and changes.values and not has_same_target(panel, values) then
-    variables[1] = variables[1]:without_stated_range()
+  local described = { variable_info = variables, series_info = series_after(panel, changes) }
+  if changes.values and not has_same_target(panel, values) then
+    described = class.with_targets_changed(panel, described, Variable.without_stated_range)
   end
   local fields = {
     time = panel.time:with { system = changes.calendar, dated_by = changes.dated_by },
     first = changes.first,
     values = values,
-    series_info = described_series(series_named(panel, changes.locations), values, changes),
-    variable_info = described_variables(variables, changes),
+    series_info = described_series(described.series_info, values, changes),
+    variable_info = described_variables(described.variable_info, changes),
     releases = changes.releases or false,
     source = changes.source,
     joined = changes.joined,

@@ -26,7 +26,8 @@ local text = require "influa.base.text"
 ---@field source? table how it was read
 ---@field joined? table[] the sources of the covariates that were joined
 --- The other fields repeat parts of those above, in the form that scripts use.
----@field locations string[]
+---@field locations string[] the series' ids
+---@field keys string[] "location", and the names of any strata
 ---@field variables string[]
 ---@field calendar influa.WeekSystem
 ---@field dated_by? "start"|"end"
@@ -119,8 +120,32 @@ local function add_script_fields(panel)
   panel.dated_by = panel.time.dated_by
   panel.leads = field_by(panel.variable_info, "name", "lead")
   panel.labels = field_by(panel.variable_info, "name", "label")
+  panel.keys = list.copy(panel.series_info[1].key_names)
   panel.location_names = field_by(panel.series_info, "id", "name")
+  for _, series in ipairs(#panel.keys > 1 and panel.series_info or {}) do
+    panel.location_names = panel.location_names or {}
+    panel.location_names[series.id] = series:title()
+  end
   panel.stated_bounds = target.stated_lower and { target.lower, target.upper }
+end
+
+--- Settles the kind and bounds of the target, or of each of several.
+---@param panel influa.Panel
+local function settle_targets(panel)
+  local all, values = panel.series_info, panel:target()
+  if not all[1].keys[Series.TARGET] then
+    panel.variable_info[1] = panel.variable_info[1]:settled(values)
+    return
+  end
+  local targets = list.map(Series.groups(all, { Series.TARGET }), function(group)
+    local described = all[group.positions[1]].variable or Variable.new { name = group.keys[Series.TARGET] }
+    local target = described:settled(values:take(2, group.positions))
+    for _, position in ipairs(group.positions) do
+      all[position] = all[position]:with("variable", target)
+    end
+    return target
+  end)
+  panel.variable_info[1] = panel.variable_info[1]:spanning(targets)
 end
 
 --- Checks that the fields agree, and makes a panel of them that shares no list with any other.
@@ -152,7 +177,7 @@ function class.construct(owner, fields)
   if fields.snapshots and releases.agree(fields.snapshots, panel) then
     panel.snapshots = releases.copy(fields.snapshots)
   end
-  panel.variable_info[1] = panel.variable_info[1]:settled(panel:target())
+  settle_targets(panel)
   add_script_fields(panel)
   return panel
 end
@@ -168,6 +193,29 @@ function class.changed(owner, panel, changes)
     fields[name] = panel[name]
   end
   return class.construct(owner, list.merge(fields, changes))
+end
+
+--- Some changes to a panel's fields, with a function applied to the Variable of its target, or of each of several.
+---@param panel influa.Panel
+---@param changes table
+---@param change fun(target: influa.Variable): influa.Variable
+---@return table
+function class.with_targets_changed(panel, changes, change)
+  local variables = list.copy(changes.variable_info or panel.variable_info)
+  variables[1] = variables[1] and change(variables[1])
+  local series_info = list.map(
+    changes.series_info or panel.series_info,
+    function(series) return series.variable and series:with("variable", change(series.variable)) or series end
+  )
+  return list.merge(changes, { variable_info = variables, series_info = series_info })
+end
+
+--- Some changes to a panel's fields, for values that have been summed and so may pass the bounds that were stated.
+---@param panel influa.Panel
+---@param changes table
+---@return table
+function class.without_stated_bounds(panel, changes)
+  return class.with_targets_changed(panel, changes, Variable.without_stated_bounds)
 end
 
 return class

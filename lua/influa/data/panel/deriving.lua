@@ -35,13 +35,10 @@ local SMOOTH = options.declare(
 local function with_target(panel, name, compute)
   local values, variables = panel.values:clone(), list.copy(panel.variable_info)
   values:select(3, 1):assign(compute(panel))
-  variables[1] = variables[1]:renamed(name):without_stated_range()
+  variables[1] = variables[1]:renamed(name)
   local rebuilt = panel.releases and releases.computed(panel, panel.locations, compute)
-  return class.changed(
-    "derive",
-    panel,
-    { values = values, variable_info = variables, releases = rebuilt, trailing = false }
-  )
+  local changes = { values = values, variable_info = variables, releases = rebuilt, trailing = false }
+  return class.changed("derive", panel, class.with_targets_changed(panel, changes, Variable.without_stated_range))
 end
 
 --- A covariate that is computed from some variables. It has the shortest of their leads, and each of its rows is
@@ -171,7 +168,8 @@ end
 ---@return influa.Tensor (locations)
 local function populations_of(panel, populations)
   local sizes = list.map(panel.series_info, function(series)
-    local size = type(populations) == "table" and populations[series.id] or populations or series.population
+    local size = populations or series.population
+    if type(populations) == "table" then size = populations[series.id] or populations[series.keys.location] end
     if type(size) == "number" and size > 0 then return size end
     return fail(
       "bad_argument",
@@ -195,15 +193,6 @@ function Panel:per_capita(populations, given)
   return self:derive(name, rate, { target = true })
 end
 
---- The stated kind holds for means too, except that means of counts are not whole numbers.
----@param target influa.Variable
----@param smoothed influa.Panel
----@return influa.Kind?
-local function kind_after_smoothing(target, smoothed)
-  if target.stated_kind == "count" and not smoothed:variable().is_integer then return "rate" end
-  return target.stated_kind
-end
-
 --- Replaces each step by the mean of what is known of it and the steps just before, `count` in all. A missing step
 --- stays missing.
 ---@param count integer
@@ -212,11 +201,26 @@ end
 function Panel:smooth(count, given)
   options.check("smooth", { count = count }, { count = options.required(options.integer()) })
   local smoothed = self
-  for _, name in ipairs(options.check("smooth", given, SMOOTH).variables or { self.variables[1] }) do
+  local names = options.check("smooth", given, SMOOTH).variables or { self.variables[1] }
+  for _, name in ipairs(names) do
     smoothed = smoothed:derive(name, function(v)
       local means = v[name]:pad(1, count - 1, 0, tensor.NAN):windows(1, count):known_mean(2)
       return tensor.where(v[name]:known(), means, tensor.NAN)
     end)
   end
-  return smoothed:with { bounds = self.stated_bounds, kind = kind_after_smoothing(self:variable(), smoothed) }
+  -- Means stay within the stated bounds, but means of counts are not whole numbers.
+  local restored = { variable_info = list.copy(smoothed.variable_info), series_info = self.series_info }
+  restored.variable_info[1] = self:variable()
+  local is_target_changed = count > 1 and list.contains(names, self.variables[1])
+  return class.changed(
+    "smooth",
+    smoothed,
+    class.with_targets_changed(
+      self,
+      restored,
+      function(target)
+        return is_target_changed and target.stated_kind == "count" and target:with { stated_kind = "rate" } or target
+      end
+    )
+  )
 end

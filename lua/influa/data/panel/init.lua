@@ -1,11 +1,13 @@
 --- A Panel holds time series: time x locations x variables, with NaN for what is missing. The time steps are
 --- consecutive, and the first variable is the target. A panel never changes: each verb makes another.
 --- This file has the methods that only look at a panel, and the files beside it have the verbs.
+local Series = require "influa.data.series"
 local class = require "influa.data.panel.class"
 local codec = require "influa.tensor.codec"
 local csv = require "influa.base.csv"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
@@ -15,6 +17,7 @@ local text = require "influa.base.text"
 require "influa.data.panel.building"
 require "influa.data.panel.deriving"
 require "influa.data.panel.join"
+require "influa.data.panel.regrouping"
 require "influa.data.panel.selecting"
 require "influa.data.panel.summing"
 
@@ -54,11 +57,16 @@ function Panel:date(position) return dates.text(self:day(position or #self)) end
 ---@return influa.Variable
 function Panel:variable(name) return self.variable_info[name and self:find("variables", { name })[1] or 1] end
 
---- The location that is the total of the others, if there is one.
+--- The id of the series that is the total of the others, if there is one.
 ---@return string?
-function Panel:total()
-  local part = list.find(self.series_info, function(series) return series.parent end)
-  return part and part.parent or nil
+function Panel:total() return self.locations[hierarchy.grand_total(self.series_info)] end
+
+--- The values that a key has, in their first order: `panel:values_of("age")`.
+---@param key string
+---@return string[]
+function Panel:values_of(key)
+  options.pick("key", key, list.positions(self.keys))
+  return Series.values_of(self.series_info, key)
 end
 
 --- How many time steps after its row's step a variable's values lie: 0, unless it was joined with a lead.
@@ -116,27 +124,33 @@ function Panel:limits() return self:variable().lower, self:variable().upper end
 
 --- What to call the target in charts and tables.
 ---@return string
-function Panel:label() return self:variable().label or self:variable().name end
+function Panel:label()
+  local target = self:variable()
+  local has_one_of_several = self.series_info[1].variable and #self:values_of(Series.TARGET) == 1
+  if has_one_of_several and not target.label then target = assert(self.series_info[1].variable) end
+  return target.label or target.name
+end
 
---- What to call a location in charts and tables.
+--- What to call a series in charts and tables.
 ---@param location string
 ---@return string
 function Panel:place_name(location) return self.location_names and self.location_names[location] or location end
 
---- The target as `location,date,value`. Missing values have no row.
+--- The target as `location,date,value`, and then a column for each other key. Missing values have no row.
 ---@return string
 function Panel:to_csv()
-  local step_dates = list.map(list.range(1, #self), function(step) return self:date(step) end)
-  local by_location = list.map(self.locations, function(location, l)
-    local name, lines = csv.cell(location), {}
-    for step, value in ipairs(self:target():select(2, l):totable()) do
+  local step_dates = list.map(self:days():integers(), function(day) return dates.text(day) end)
+  local by_series = list.map(self.series_info, function(series, s)
+    local location, strata, lines = csv.cell(series.keys.location), series:csv_strata(), {}
+    for step, value in ipairs(self:target():select(2, s):totable()) do
       if numbers.is_known(value) then
-        lines[#lines + 1] = ("%s,%s,%s\n"):format(name, step_dates[step], text.exact(value))
+        lines[#lines + 1] = ("%s,%s,%s%s\n"):format(location, step_dates[step], text.exact(value), strata)
       end
     end
     return table.concat(lines)
   end)
-  return "location,date,value\n" .. table.concat(by_location)
+  return csv.format(list.distinct(list.concat({ "location", "date", "value" }, self.keys)), {})
+    .. table.concat(by_series)
 end
 
 ---@return integer
@@ -150,7 +164,8 @@ function Panel:__tostring()
     return list.concat({ self:date(step) }, values)
   end)
   local span = ("%s from %s to %s"):format(self.time:count(#self), self:date(1), self:date())
-  local locations = text.count(#self.locations, "location")
+  local locations = text.count(#self:values_of("location"), "location")
+  if #self.keys > 1 then locations = ("%d series by %s"):format(#self.locations, text.listing(self.keys)) end
   local heading = ("Panel of %s: %s, %s"):format(text.listing(self.variables, 4), span, locations)
   return heading .. "\n" .. text.table(list.concat({ "date" }, shown), rows)
 end

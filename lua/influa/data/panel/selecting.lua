@@ -3,6 +3,7 @@ local Series = require "influa.data.series"
 local class = require "influa.data.panel.class"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
@@ -17,7 +18,7 @@ local FIRST_YEAR, LAST_YEAR = 1800, 2200 -- between which a position may have be
 local NAMES = options.list(options.of_type("string"))
 
 local SELECT = options.declare("Panel:select", {
-  locations = NAMES:means "The locations to keep, in this order.",
+  locations = NAMES:means "The locations to keep, in this order. Each is the id of a series, or a location with all its strata.",
   variables = NAMES:means "The variables to keep. The first becomes the target.",
 })
 
@@ -120,26 +121,26 @@ function Panel:find(field, names)
   return list.map(names, function(name) return options.pick(noun, name, positions) end)
 end
 
---- Some of the locations or variables, in the order given. Releases belong to the target, so they are dropped, with a
---- warning, when another variable comes first.
----@param given { locations: string|string[]|nil, variables: string|string[]|nil }
+--- Some of the series or variables. Every key is an option too, as in `panel:select { age = { "0-4", "5-14" } }`.
+--- Releases belong to the target, so they are dropped, with a warning, when another variable comes first.
+---@param given table<string, string|string[]>
 ---@return influa.Panel
 function Panel:select(given)
-  local wanted = options.check("select", given, SELECT)
+  local wanted = options.check("select", given, Series.selection_rules(self.series_info, SELECT))
   for field, names in pairs(wanted) do
     if #names == 0 then fail("empty_panel", "select: no %s were chosen", field) end
   end
-  local series = self:find("locations", wanted.locations or self.locations)
+  local series = Series.selected(self.series_info, wanted)
   local variables = self:find("variables", wanted.variables or self.variables)
   ---@param values influa.Tensor (any, series, variables)
   local function chosen(values)
     if wanted.variables then values = values:take(3, variables) end
-    if wanted.locations then values = values:take(2, series) end
+    if wanted.locations or #series < #self.locations then values = values:take(2, series) end
     return values
   end
   local changes = {
     values = chosen(self.values),
-    series_info = Series.subset(self.series_info, series),
+    series_info = hierarchy.subset(self.series_info, series),
     variable_info = list.map(variables, function(v) return self.variable_info[v] end),
     trailing = self.trailing and { first = self.trailing.first, values = chosen(self.trailing.values) },
   }

@@ -1,11 +1,13 @@
---- The Panel's verb that sums its series into groups.
+--- The Panel's verbs that add up its series: into groups of places, over keys, or into totals beside their parts.
 local Series = require "influa.data.series"
 local class = require "influa.data.panel.class"
 local fail = require("influa.base.errors").fail
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local releases = require "influa.data.releases"
+local sums = require "influa.data.sums"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local totals = require "influa.data.totals"
@@ -13,120 +15,147 @@ local totals = require "influa.data.totals"
 ---@class (partial) influa.Panel
 local Panel = class.Panel
 
-local OPTIONS = options.declare("Panel:sum_places", {
+local COMBINING = options.declare("Panel:sum_places", {
   missing = options
     .choice("missing", { "missing", "skip" })
-    :means "Whether a group's value is missing when any of its members' is, or the sum skips that member.",
-  covariates = options.choice("mean", { "mean", "sum" }):means "How the covariates of a group's members are combined.",
+    :means "Whether a sum is missing when any of its parts is, or it skips that part.",
+  covariates = options.choice("mean", { "mean", "sum" }):means "How the parts' covariates are combined.",
 })
+local SUM = options.declare("Panel:sum", list.merge(COMBINING, sums.KEYS))
+local WITH_TOTALS = options.declare("Panel:with_totals", list.merge(COMBINING, sums.TOTALS))
+
+--- Warns of sums that are likely to be wrong: of rates, or of covariates by the wrong rule.
+---@param owner string
+---@param panel influa.Panel
+---@param given? table
+local function warn_of_doubtful_sums(owner, panel, given)
+  local has_rates = list.find(panel.series_info, function(series)
+    local target = series.variable or panel:variable()
+    return target.kind == "percent" or target.kind == "share" or target.stated_kind == "rate"
+  end)
+  if has_rates or panel.variables[1]:find(" per %d") then
+    log.warn("sum_of_rates", "%s: it adds up rates; sum first, then take the rate", owner)
+  end
+  if #panel.variables == 1 then
+    options.warn_unused(owner, given, { covariates = "the data have none" })
+  elseif not (given and given.covariates) then
+    local template = '%s: the covariates are averaged; say covariates = "sum" for such as populations, or "mean"'
+    log.warn("covariates_averaged", template, owner)
+  end
+end
+
+--- The panel of some sums of its series, in every release too.
+---@param owner string
+---@param panel influa.Panel
+---@param plan influa.Sums
+---@param settings table
+---@return influa.Panel
+local function summed(owner, panel, plan, settings)
+  ---@param values influa.Tensor (time, series, ...)
+  ---@param how string
+  local function combine(values, how)
+    local total, count = sums.apply(plan, values:fill_missing(0), 2), sums.apply(plan, values:known(), 2)
+    local is_enough = settings.missing == "skip" and count or count:eq(sums.apply(plan, tensor.ones(values:shape()), 2))
+    return tensor.where(is_enough, how == "mean" and total / count or total, tensor.NAN)
+  end
+  local function summed_target(known) return combine(known:target(), "sum") end
+  local values = combine(panel.values, settings.covariates):clone()
+  values:select(3, 1):assign(summed_target(panel))
+  local changes = {
+    values = values,
+    series_info = totals.settled(plan.series, values:select(3, 1)),
+    releases = panel.releases and releases.computed(panel, list.pluck(plan.series, "id"), summed_target),
+    trailing = false,
+  }
+  return class.changed(owner, panel, class.without_stated_bounds(panel, changes))
+end
 
 --- Each group's places, whichever way they were given.
----@param panel influa.Panel
+---@param places string[]
 ---@param groups any
 ---@return table<string, string[]>
-local function members_of(panel, groups)
-  if type(groups) == "string" then return { [groups] = panel.locations } end
+local function members_of(places, groups)
+  if type(groups) == "string" then return { [groups] = places } end
   local members = {}
   if type(groups) == "function" then
-    for _, location in ipairs(panel.locations) do
-      local group = groups(location)
-      if group then members[tostring(group)] = list.concat(members[tostring(group)] or {}, { location }) end
+    for _, place in ipairs(places) do
+      local group = groups(place)
+      if group then members[tostring(group)] = list.concat(members[tostring(group)] or {}, { place }) end
     end
   elseif type(groups) == "table" then
-    for group, places in pairs(groups) do
-      local is_listed = type(group) == "string" and type(places) == "table" and #places > 0
-      if not is_listed then fail("bad_argument", "sum_places: group '%s' must be a list of places", group) end
-      members[group] = places
+    for group, listed in pairs(groups) do
+      local is_list = type(group) == "string" and type(listed) == "table" and #listed > 0
+      if not is_list then fail("bad_argument", "sum_places: group '%s' must be a list of places", group) end
+      members[group] = listed
     end
   end
   if not next(members) then
-    fail(
-      "bad_argument",
-      "sum_places: needs { group = { places } }, a function from a place to its group, or one name for all"
-    )
+    local forms = "{ group = { places } }, a function from a place to its group, or one name for all"
+    fail("bad_argument", "sum_places: needs %s", forms)
   end
   return members
 end
 
---- The one of some locations that is the total of the others: the panel's own total, or that of just these.
+--- Warns if a group holds the total of its other places: one of the panel's own totals, or that of just these.
 ---@param panel influa.Panel
----@param locations string[]
----@return string?
-local function total_among(panel, locations)
-  if #locations > 1 and list.contains(locations, panel:total()) then return panel:total() end
-  return locations[totals.by_values(panel:target():take(2, panel:find("locations", locations)))]
-end
-
---- Warns of sums that are likely to be wrong: of rates, of covariates by the wrong rule, or of places with their total.
----@param panel influa.Panel
----@param members table<string, string[]>
----@param given? table
-local function warn_of_doubtful_sums(panel, members, given)
-  local target = panel:variable()
-  if
-    target.kind == "percent"
-    or target.kind == "share"
-    or target.stated_kind == "rate"
-    or target.name:find(" per %d")
-  then
-    log.warn("sum_of_rates", "sum_places: it adds up rates; sum first, then take the rate")
+---@param group string
+---@param places string[]
+local function warn_of_total_among(panel, group, places)
+  local tree, is_member = hierarchy.trees(panel.series_info).location, list.positions(places)
+  local part = list.find(places, function(place) return is_member[tree[place]] end)
+  local total = part and tree[part]
+  if not total and #panel.keys == 1 then
+    total = places[totals.by_values(panel:target():take(2, panel:find("locations", places)))]
   end
-  if #panel.variables > 1 and not (given and given.covariates) then
-    log.warn(
-      "covariates_averaged",
-      'sum_places: the covariates are averaged; say covariates = "sum" for such as populations, or "mean"'
-    )
-  end
-  for _, group in ipairs(list.keys(members)) do
-    local total = total_among(panel, members[group])
-    if total then
-      log.warn("sum_with_total", "sum_places: %s looks like the total of the others in '%s'", total, group)
-    end
+  if total then
+    log.warn("sum_with_total", "sum_places: %s looks like the total of the others in '%s'", total, group)
   end
 end
 
 --- Sums places into groups: `{ group = { places } }`, a function from a place to its group, or one name for all.
---- Places in no group are left out, with a warning.
+--- Any strata stay apart. Places in no group are left out, with a warning.
 ---@param groups table<string, string[]>|string|fun(location: string): any
 ---@param given? { missing: string?, covariates: string? }
 ---@return influa.Panel
 function Panel:sum_places(groups, given)
-  local settings, members = options.check("sum_places", given, OPTIONS), members_of(self, groups)
-  if #self.variables == 1 then options.warn_unused("sum_places", given, { covariates = "the data have none" }) end
-  warn_of_doubtful_sums(self, members, given)
-  local names = text.sort_naturally(list.keys(members))
-  local membership = tensor.zeros { #self.locations, #names }
-  for g, name in ipairs(names) do
-    for _, l in ipairs(self:find("locations", members[name])) do
-      membership:set(l, g, 1)
+  local places = Series.values_of(self.series_info, "location")
+  local settings, members = options.check("sum_places", given, COMBINING), members_of(places, groups)
+  warn_of_doubtful_sums("sum_places", self, given)
+  local terms, is_grouped = {}, {}
+  for _, group in ipairs(text.sort_naturally(list.keys(members))) do
+    for _, position in ipairs(Series.selected(self.series_info, { location = members[group] })) do
+      local keys = self.series_info[position].keys
+      table.insert(terms, { position = position, keys = list.merge(keys, { location = group }) })
+      is_grouped[keys.location] = true
     end
+    warn_of_total_among(self, group, members[group])
   end
-  local ungrouped = list.map(membership:sum(2):eq(0):nonzero():integers(), function(l) return self.locations[l] end)
+  local ungrouped = list.filter(places, function(place) return not is_grouped[place] end)
   if #ungrouped > 0 then
-    log.warn(
-      "ungrouped_locations",
-      "sum_places: %s in no group: %s",
-      text.count(#ungrouped, "place"),
-      text.listing(ungrouped)
-    )
+    local template = "sum_places: %s in no group: %s"
+    log.warn("ungrouped_locations", template, text.count(#ungrouped, "place"), text.listing(ungrouped))
   end
+  return summed("sum_places", self, sums.of_terms(self.series_info, terms, self.keys), settings)
+end
 
-  ---@param values influa.Tensor (..., locations)
-  local function combine(values, how)
-    local total, count = values:fill_missing(0):matmul(membership), values:known():matmul(membership)
-    local enough = settings.missing == "skip" and count or count:eq(membership:sum(1))
-    return tensor.where(enough, how == "mean" and total / count or total, tensor.NAN)
-  end
-  local function summed_target(known) return combine(known:target(), "sum") end
-  local values = combine(self.values:transpose(), settings.covariates):transpose():clone()
-  values:select(3, 1):assign(summed_target(self))
-  local variables = list.copy(self.variable_info)
-  variables[1] = variables[1]:without_stated_range()
-  return class.changed("sum_places", self, {
-    values = values,
-    series_info = totals.settled(Series.of_locations(names), values:select(3, 1)),
-    variable_info = variables,
-    releases = self.releases and releases.computed(self, names, summed_target),
-    trailing = false,
-  })
+--- Adds up the series over some keys, as in `panel:sum { over = "age" }`, or over all but some: `{ by = "age" }`.
+--- Totals that are in the data are left out of the sums, so nothing counts twice.
+---@param given table
+---@return influa.Panel
+function Panel:sum(given)
+  local settings = options.check("sum", given, SUM)
+  warn_of_doubtful_sums("sum", self, given)
+  return summed("sum", self, sums.over_keys(self.series_info, settings), settings)
+end
+
+--- The panel with totals beside their parts, as in `panel:with_totals { over = { "age", "location" } }`.
+--- A total that is in the data already stays as it is.
+---@param given table
+---@return influa.Panel
+function Panel:with_totals(given)
+  local settings = options.check("with_totals", given, WITH_TOTALS)
+  local plan = sums.with_totals(self.series_info, settings)
+  if #plan.series == #self.series_info then return class.changed("with_totals", self, { series_info = plan.series }) end
+  warn_of_doubtful_sums("with_totals", self, given)
+  return summed("with_totals", self, plan, settings)
 end

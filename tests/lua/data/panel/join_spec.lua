@@ -53,7 +53,7 @@ describe("a joined covariate", function()
     close({ MONDAY - 3, MONDAY + 4, 0 / 0, 0 / 0 }, joined(daily:slice(nil, weeks.date(MONDAY + 12))))
   end)
 
-  it("is matched by the day or the month, and refused at another step", function()
+  it("is matched by the day or the month", function()
     local function panel(step, start, more)
       return influa.panel(influa.list.merge({ values = { 1, 2, 3 }, start = start, step = step }, more))
     end
@@ -63,12 +63,45 @@ describe("a joined covariate", function()
       { 2, 3, 0 / 0 },
       months:join(panel("month", "2024-02", { dated_by = "end" }), { name = "y" }):series(nil, "y")
     )
-    support.refuses("step_mismatch", days.join, days, months, { name = "y" })
   end)
 
   it("adds its own lead to the join's", function()
     local panel = support.panel(8, 1)
     local twice = panel:join(panel:join(panel, { lead = 2, name = "x" }), { lead = 1, name = "again" })
     assert.same({ ["again: value"] = 1, ["again: x"] = 3 }, twice.leads)
+  end)
+end)
+
+describe("a covariate of another step", function()
+  local tensor, NAN = influa.tensor, 0 / 0
+  local function panel(step, start, values) return influa.panel { values = values, start = start, step = step } end
+  local function joined(target, other, more)
+    return target:join(other, influa.list.merge({ name = "x" }, more)):series(nil, "x")
+  end
+  local days = panel("day", "2024-01-01", tensor.range(1, 75)) -- each day holds its number in the year
+  local saturdays = panel("week", "2024-01-06", tensor.range(6, 76, 7))
+  local months = panel("month", "2024-01", { 31, 60, 91 })
+
+  it("is regrouped if its steps are shorter", function()
+    close({ 3.5, 10, 17 }, joined(saturdays:head(3), days))
+    close({ NAN, 70, 119 }, joined(saturdays:head(3), days, { aggregate = "sum" }))
+    close({ 10, 17, 24 }, joined(saturdays:head(3), days, { lead = 1 }))
+    close({ 16, 46, NAN }, joined(months, days))
+    close({ (6 + 27) / 2, (34 + 55) / 2, 69 }, joined(months, saturdays))
+  end)
+
+  it("is carried on from the end of its step if that is longer", function()
+    close({ NAN, 6, 6 }, joined(days, saturdays):slice(1, 5, 7))
+    close({ NAN, 31, 31, 60 }, joined(days, months):take(1, { 30, 31, 59, 60 }))
+    close({ NAN, 31, 31, 60 }, joined(saturdays, months):take(1, { 4, 5, 8, 9 }))
+  end)
+
+  it("never holds a day after the end of the data's own step", function()
+    local ends = { [days] = days:series(), [saturdays] = saturdays:series(), [months] = months:series() }
+    for target, own_ends in pairs(ends) do
+      for other in pairs(ends) do
+        assert.is_false(joined(target, other):gt(own_ends):any())
+      end
+    end
   end)
 end)

@@ -1,5 +1,6 @@
 --- Sample paths from quantiles. The quantiles give each horizon's marginal distribution. A copula ties the horizons
 --- and places together: the values are put in the rank order of some latent paths (a Schaake shuffle).
+local Series = require "influa.data.series"
 local distributions = require "influa.nn.distributions"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
@@ -58,6 +59,24 @@ function paths.dependence_at(dependence, positions)
     errors = dependence.errors and dependence.errors:take(3, positions),
     members = dependence.members and list.map(dependence.members, member_at),
   }
+end
+
+--- The dependence among some of a forecast's series.
+---@param dependence influa.Dependence
+---@param positions integer[] of those series
+---@return influa.Dependence
+function paths.dependence_of_series(dependence, positions)
+  local function member_of_series(member)
+    return {
+      samples = member.samples and member.samples:take(1, positions),
+      dependence = member.dependence and paths.dependence_of_series(member.dependence, positions),
+      weights = member.weights:take(1, positions),
+    }
+  end
+  return list.merge(dependence, {
+    errors = dependence.errors and dependence.errors:take(2, positions),
+    members = dependence.members and list.map(dependence.members, member_of_series),
+  })
 end
 
 --- The values at other levels, by linear interpolation between the quantiles, and extrapolation in the tails.
@@ -172,6 +191,15 @@ local function latent_paths(dependence, places, horizons, count)
     is_covered = is_covered:maximum(weights:gt(0))
   end
   return tensor.where(is_covered, total, random_walks(places, horizons, count))
+end
+
+--- Paths in which the series that can only be whole numbers are rounded.
+---@param forecast influa.Forecast
+---@param values influa.Tensor (locations, horizons, count)
+---@return influa.Tensor
+function paths.rounded(forecast, values)
+  local is_integer = Series.ranges(forecast.series_info, forecast.variable).is_integer
+  return tensor.where(is_integer:reshape { -1, 1, 1 }, values:round(), values)
 end
 
 --- Paths from a forecast's last origin: (locations, horizons, count).

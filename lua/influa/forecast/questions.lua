@@ -1,5 +1,7 @@
 --- The questions that reports and hubs ask of a forecast, each as a function of its sample paths.
 --- Paths are (locations, horizons, paths), and NaN marks a forecast that was not made. forecast/peak.lua has the peak.
+local list = require "influa.base.list"
+local rounded = require("influa.forecast.paths").rounded
 local tensor = require "influa.tensor"
 
 local questions = {}
@@ -15,8 +17,17 @@ function questions.paths(forecast)
   if #(forecast.levels or {}) < 2 then return nil end
   local affordable = math.floor(MOST_VALUES / #forecast.locations / #forecast.horizons)
   local count = math.max(FEWEST_PATHS, math.min(MOST_PATHS, affordable))
-  local paths = forecast:paths(count, forecast.path_seed):to("float64")
-  return forecast.variable.is_integer and paths:round() or paths
+  return rounded(forecast, forecast:paths(count, forecast.path_seed):to("float64"))
+end
+
+--- The point forecasts and the quantiles that some paths give.
+---@param paths influa.Tensor (..., paths)
+---@param levels number[]
+---@return influa.Tensor medians (...)
+---@return influa.Tensor quantiles (..., levels)
+function questions.median_and_quantiles(paths, levels)
+  local found = paths:quantile(list.concat({ 0.5 }, levels))
+  return found:select(-1, 1), found:slice(-1, 2)
 end
 
 --- The share of the paths in which an event happens; NaN where the values that decide it are missing.

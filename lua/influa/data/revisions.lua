@@ -1,4 +1,5 @@
 --- Corrects the newest steps for under-reporting, as earlier releases show it.
+local Series = require "influa.data.series"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 
@@ -25,16 +26,17 @@ end
 ---@param panel influa.Panel
 ---@param all influa.Releases
 ---@param age integer 0 for the newest step
+---@param series integer[] the positions of those that are pooled
 ---@return influa.Tensor?
-local function log_ratio(panel, all, age)
+local function log_ratio(panel, all, age, series)
   local sums, weights = tensor.new(0), tensor.new(0)
   local used = {}
   for count = math.max(1, #all.list - 2 * RELEASES_USED), #all.list do
     local steps_since = #panel - panel:position_of_day(all.list[count].newest)
     local step = #panel - steps_since - age
     if steps_since >= 1 and steps_since <= RELEASES_USED and step >= 1 and not used[steps_since] then
-      local first = releases.target(all, count, panel)[step]
-      local change, weight = revision(first, panel:target()[step], DECAY ^ steps_since)
+      local first = releases.target(all, count, panel)[step]:take(1, series)
+      local change, weight = revision(first, panel:target()[step]:take(1, series), DECAY ^ steps_since)
       sums = sums + weight * change
       weights = weights + weight
       used[steps_since] = true
@@ -53,10 +55,13 @@ local function correct(panel)
   local all = panel.releases
   if not all or all.list[#all.list].newest ~= panel:day(#panel) then return panel end
   local values = panel.values:clone()
-  for age = 0, math.min(CORRECTED_STEPS, #panel) - 1 do
-    local ratio = log_ratio(panel, all, age)
-    local step = values[#panel - age]:select(2, 1)
-    if ratio then step:assign(step * ratio:exp()) end
+  local has_targets = panel.series_info[1].keys[Series.TARGET] -- each is reported in its own way
+  for _, group in ipairs(Series.groups(panel.series_info, has_targets and { Series.TARGET } or {})) do
+    for age = 0, math.min(CORRECTED_STEPS, #panel) - 1 do
+      local ratio = log_ratio(panel, all, age, group.positions)
+      local step = values[#panel - age]:select(2, 1)
+      if ratio then step:assign(step * ratio:scatter(1, group.positions, #step):exp()) end
+    end
   end
   return panel:without_releases():with { values = values }
 end

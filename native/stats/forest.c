@@ -42,6 +42,7 @@ static Index apply_split(const TreeBuilder *g, Split split, Index start, Index c
   return left;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): the depth of a tree is limited
 static void grow(TreeBuilder *g, Index at, Index start, Index count,
                  Index depth) { // NOLINT(misc-no-recursion)
   check_interrupt();

@@ -86,7 +86,7 @@ local function print_command(name, declared)
   end
   local parser = command.parser(name, declared)
   local shared = list.filter(parser._groups, is_shared)
-  local is_in_section = list.positions(list.concat(table.unpack(shared)))
+  local is_in_section = list.positions(list.concat(table.unpack(shared --[[@as any]])))
   print((".SS influa %s\n%s"):format(name, escaped(declared.description)))
   for _, group in ipairs(shared) do
     print(('See also\n.BR "%s" .'):format(escaped(group.name:upper())))

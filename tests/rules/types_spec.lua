@@ -28,7 +28,7 @@ describe("panels and forecasts", function()
   end)
 
   it("are not the keys of any side table", function()
-    -- A side table would need weak keys. These are of functions and tensors, or caches of what a release or a fit holds.
+    -- A side table would need weak keys. These are of functions, or caches of what a release or a fit holds.
     local may_have_weak_tables = {
       "data/releases.lua",
       "jobs/",

@@ -11,7 +11,9 @@ local list = {}
 ---@return U[]
 function list.map(items, change)
   if functions.takes_no_position[change] then
-    return list.map(items, function(item) return change(item) end)
+    return list.map(items, function(item)
+      return (change --[[@as function]])(item)
+    end)
   end
   local out = {}
   for i, item in ipairs(items) do

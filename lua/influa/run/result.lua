@@ -31,7 +31,7 @@ local text = require "influa.base.text"
 ---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
 ---@field other_inputs? table[] of the results that were merged or stored
 ---@field lacks_history? boolean whether the data start only at the first origin
----@field seasons? table<string, influa.Forecast?> each model's forecast to the season's end, once it has been made
+---@field seasons? table<string, influa.SeasonForecast?> each model's forecast to the season's end, once it has been made
 ---@field protocol? string how the forecasts were made, if not in real time
 local Result = {}
 Result.__index = Result

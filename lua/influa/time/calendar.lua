@@ -87,10 +87,9 @@ local function month_date(calendar, index)
 end
 
 --- The day that dates the step so many steps after another. Either argument may be a tensor, and they broadcast.
----@generic T: integer|influa.Tensor
----@param day integer|T
----@param steps T
----@return T
+---@param day any
+---@param steps any
+---@return any day an integer, or a tensor of them
 function Calendar:shift(day, steps)
   if self.unit ~= "month" then return day + DAYS_PER_STEP[self.unit] * steps end
   local indices = map_integers(day, month_index) + steps
@@ -98,10 +97,9 @@ function Calendar:shift(day, steps)
 end
 
 --- The largest n for which `shift(from, n)` is no later than `to`. `to` may be a tensor.
----@generic T: integer|influa.Tensor
 ---@param from integer dates a step
----@param to T any day
----@return T
+---@param to any a day
+---@return any steps an integer, or a tensor of them
 function Calendar:steps_between(from, to)
   if self.unit == "month" then
     return map_integers(to, function(day)
@@ -112,14 +110,13 @@ function Calendar:steps_between(from, to)
   end
   local days = to - from ---@type any
   if type(days) == "number" then return days // DAYS_PER_STEP[self.unit] end
-  return (days / DAYS_PER_STEP[self.unit]):floor()
+  return tensor.floor(tensor.div(days, DAYS_PER_STEP[self.unit]))
 end
 
 --- The n for which `shift(from, n)` is the same step as `to`, which may be dated by another of its days.
----@generic T: integer|influa.Tensor
 ---@param from integer
----@param to T
----@return T
+---@param to any
+---@return any steps an integer, or a tensor of them
 function Calendar:nearest_step(from, to)
   if self.unit == "month" then return map_integers(to, month_index) - month_index(from) end
   return self:steps_between(from, to + DAYS_PER_STEP[self.unit] // 2)

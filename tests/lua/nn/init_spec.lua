@@ -76,7 +76,7 @@ describe("each option of a layer", function()
     local first, second = case[1], case[2]
 
     it(name .. " is tried here, and an unknown one is refused", function()
-      assert.same(list.keys(influa.options.declared("influa.nn." .. name)), list.keys(second))
+      assert.same(list.keys(require("influa.base.options").declared("influa.nn." .. name)), list.keys(second))
       refuses("unknown_option", build, name, list.merge(first, { zzzzzz = 1 }))
     end)
 

@@ -33,7 +33,7 @@ describe("an optimiser's field", function()
     epsilon = 0.1,
   }
   for _, name in ipairs { "sgd", "adam", "adamw" } do
-    for key in pairs(influa.options.declared("influa.nn." .. name)) do
+    for key in pairs(require("influa.base.options").declared("influa.nn." .. name)) do
       it(("%s of %s has the effect of that option"):format(key, name), function()
         local weight = tensor({ 1 }):with_grad()
         local optimizer = nn[name] { weight }

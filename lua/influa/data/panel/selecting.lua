@@ -44,9 +44,8 @@ function Panel:position(when, upwards)
 end
 
 --- The position of the last time step that is dated no later than a day number. It may lie outside the panel.
----@generic T: integer|influa.Tensor
----@param day T
----@return T
+---@param day any
+---@return any position an integer, or a tensor of them
 function Panel:position_of_day(day) return self.time:steps_between(self.first, day) + 1 end
 
 --- The trailing values, without those of steps that end after a position's.
@@ -189,7 +188,7 @@ function Panel:as_of(date)
   end
   local values = values_released_by(self, day)
   values:select(3, 1):assign(releases.target(all, #known.list, self))
-  local changes = { values = values, trailing = false }
+  local changes = { values = values, trailing = false } ---@type table<string, any>
   changes[self.releases and "releases" or "snapshots"] = known
   local as_it_stood = class.changed("as_of", self, changes)
   return as_it_stood:slice(1, dates.text(known.list[#known.list].newest))

@@ -16,7 +16,7 @@ describe("help", function()
 
   it("searches names, options and descriptions", function()
     contains(help.text("PEAK"), "Result:summary")
-    contains(help.text("running totals"), "option cumulative")
+    contains(help.text("cumulative totals"), "option cumulative")
     contains(help.text("kalman"), "eakf")
     contains(help.text("%["), "There is no help for that")
   end)

@@ -148,7 +148,7 @@ describe("the kernel #slow", function()
     local reply = ask("complete_request", { code = '"ü"; influa.backt(x)', cursor_pos = 17 })
     assert.same({ { "influa.backtest" }, 5, 17 }, { reply.matches, reply.cursor_start, reply.cursor_end })
     reply = ask("inspect_request", { code = "influa.backtest { data = f(1), ", cursor_pos = 31 })
-    contains(reply.data["text/plain"], "Weeks between fits")
+    contains(reply.data["text/plain"], "\nrefit")
     assert.is_false(ask("inspect_request", { code = "no.such", cursor_pos = 7 }).found)
   end)
 

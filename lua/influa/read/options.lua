@@ -4,6 +4,7 @@ local Variable = require "influa.data.variable"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local targets = require "influa.read.targets"
 local text = require "influa.base.text"
 local totals = require "influa.data.totals"
 
@@ -13,6 +14,8 @@ local reading_options = {}
 ---@field time? string
 ---@field location? string
 ---@field value? string[]
+---@field targets? string[]
+---@field by? string[]
 ---@field where table<string, any>
 ---@field sum_over? string[]
 ---@field count? boolean
@@ -68,11 +71,20 @@ local function values_by_column(conditions)
   return where
 end
 
-local RULES = list.merge(Variable.OPTIONS, {
+local RULES = {
+  kind = targets.for_each(Variable.OPTIONS.kind),
+  bounds = targets.for_each(Variable.OPTIONS.bounds),
+  label = targets.for_each(Variable.OPTIONS.label),
   time = COLUMN:means "The column of dates or weeks; or several columns, as YEAR,WEEK or YEAR,MONTH,DAY.",
   location = COLUMN:means "The column of locations; or a wider and a narrower column, as COL,COL.",
   value = COLUMNS:means("The column to forecast, or a list of columns of which the others become covariates.")
     :as_flag { is_single = true, meaning = "The column to forecast." },
+  targets = COLUMNS:means("Several columns to forecast together, each as series with the key target.")
+    :as_flag { placeholder = "COL,COL", is_repeated = true },
+  by = COLUMNS:means(
+    "Columns of strata to keep as keys of the series, such as age groups or diseases. NAME=COL renames a key, and "
+      .. "NAME=headings makes a key of the headings of the columns of values."
+  ):as_flag { placeholder = "COL[,COL]", is_repeated = true },
   where = options
     .of_type("table", {})
     :means("Keeps only the rows with these values: { column = value or list }.")
@@ -108,7 +120,7 @@ local RULES = list.merge(Variable.OPTIONS, {
     :as_flag { name = "--covariate" },
   nowcast = FILES:means "A file of covariates that are known for the present, such as searches, as FILE or FILE:COL,COL.",
   delay = options.integer(1):means "How many time steps the target lags the present, and so the nowcast covariates.",
-})
+}
 
 reading_options.RULES = options.declare("influa.read", RULES)
 options.declare("influa.read_bytes", RULES)
@@ -118,6 +130,8 @@ reading_options.NAMES = {
   "time",
   "location",
   "value",
+  "targets",
+  "by",
   "where",
   "sum_over",
   "count",
@@ -174,6 +188,12 @@ function reading_options.flag(name) return "--" .. name:gsub("_", "-") end
 ---@param value any
 ---@return any[]
 local function flag_values(name, value)
+  if name ~= "where" and targets.is_by_target(value) then
+    return list.map(list.keys(value), function(target)
+      local written = flag_values(name, value[target])[1]
+      return target == 1 and written or target .. "=" .. written
+    end)
+  end
   if name == "bounds" then return { table.concat(value, ",") } end
   if name ~= "where" then return type(value) == "table" and value or { value } end
   local conditions = {}

@@ -6,21 +6,12 @@ local labels = require "influa.read.columns.labels"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local releases = require "influa.data.releases"
+local targets = require "influa.read.targets"
 local text = require "influa.base.text"
 local totals = require "influa.data.totals"
 local trim = require "influa.read.values.trim"
 
 require "influa.data.panel"
-
----@param records influa.Records
----@param values influa.Tensor (time, series, variables)
----@return influa.Series[]
-local function series_of(records, values)
-  local roles, names = records.roles, labels.of_places(records)
-  local ids = roles.wide and records.sheet:headings(roles.values) or records.locations
-  local all = list.map(ids, function(id) return Series.new { id = id, name = names[id] } end)
-  return totals.settled(all, values:select(3, 1), records.settings.total)
-end
 
 --- The variables. What the file says of the target is its unit, from which its kind is inferred. It is also its
 --- label, unless an option gives another.
@@ -45,16 +36,16 @@ end
 --- Only the target keeps its releases. Each other variable holds its values as they were first reported, since a row
 --- cannot hold a later revision, and the days on which they were.
 ---@param panel influa.Panel
----@param layout influa.Layout
+---@param block influa.Block
 ---@return influa.Panel
-local function with_covariates_as_first_reported(panel, layout)
+local function with_covariates_as_first_reported(panel, block)
   local values, variables = panel.values:clone(), list.copy(panel.variable_info)
   for v = 2, #variables do
-    local all = assert(layout.releases)[v]
+    local all = assert(block.releases)[v]
     values:select(3, v):assign(releases.as_first_reported(all, panel))
     local days = releases.first_release_days(all, panel):freeze()
     variables[v] = variables[v]:with { first_row = panel.first, release_days = days }
-    if layout.is_revised then
+    if block.is_revised then
       local template = "%s is versioned, so each of its %ss is read as it was first reported"
       log.warn("versioned_covariate", template, variables[v].name, panel.time.unit)
     end
@@ -62,30 +53,78 @@ local function with_covariates_as_first_reported(panel, layout)
   return class.changed("read", panel, { values = values, variable_info = variables })
 end
 
----@param records influa.Records
----@param axis influa.TimeAxis
----@param layout influa.Layout
+--- The values by series. In a wide table, each column of each group of rows is a series.
+---@param laid_out influa.LaidOut
+---@return influa.Block
+local function block_of(laid_out)
+  local records, layout = laid_out.records, laid_out.layout
+  ---@param values influa.Tensor (any, groups of rows, columns)
+  local function by_series(values) return values:reshape { #values, #records.series, -1 } end
+  return {
+    series = records.series,
+    values = by_series(layout.values),
+    variables = variables_of(records, layout),
+    releases = layout.releases,
+    snapshots = layout.snapshots,
+    is_revised = layout.is_revised,
+    trailing = layout.trailing and { first = layout.trailing.first, values = by_series(layout.trailing.values) },
+  }
+end
+
+--- The series of a long table's key "target", each with what the options state of its target.
+---@param all influa.Series[]
+---@param settings influa.ReadSettings
+---@return influa.Series[]
+local function with_stated_targets(all, settings)
+  local has_targets = all[1].keys[Series.TARGET] ~= nil
+  local checked = targets.checked(settings, has_targets and Series.values_of(all, Series.TARGET) or {})
+  if not has_targets then return all end
+  return list.map(all, function(series)
+    local target = series.keys[Series.TARGET]
+    return series:with("variable", Variable.new({ name = target }):with_stated(targets.settings_of(checked, target)))
+  end)
+end
+
+--- The panel with its series in the natural order of each key in turn, but with the targets as they were listed.
+---@param panel influa.Panel
+---@param listed_targets? string[]
+---@return influa.Panel
+local function sorted(panel, listed_targets)
+  local ranks = {}
+  for _, key in ipairs(panel.keys) do
+    ranks[key] = list.positions(key == Series.TARGET and listed_targets or text.sort_naturally(panel:values_of(key)))
+  end
+  local all = list.copy(panel.series_info)
+  table.sort(all, function(a, b)
+    local key = list.find(panel.keys, function(name) return a.keys[name] ~= b.keys[name] end)
+    return key ~= nil and ranks[key][a.keys[key]] < ranks[key][b.keys[key]]
+  end)
+  return panel:select { locations = list.pluck(all, "id") }
+end
+
+---@param all influa.LaidOut[] one for each target
+---@param settings influa.ReadSettings
 ---@param source table how the file was read
 ---@return influa.Panel
-local function make_panel(records, axis, layout, source)
-  local is_wide, as_of = records.roles.wide, records.settings.as_of
-  local values = class.copy_values("read", is_wide and layout.values:transpose() or layout.values)
-  local trailing = layout.trailing
-  if trailing and is_wide then trailing = { first = trailing.first, values = trailing.values:transpose() } end
+local function make_panel(all, settings, source)
+  local roles, axis, blocks = all[1].records.roles, all[1].axis, list.map(all, block_of)
+  local block = settings.targets and targets.side_by_side(blocks, settings.targets) or blocks[1]
+  local series = settings.targets and block.series or with_stated_targets(block.series, settings)
+  local values = class.copy_values("read", block.values)
   local panel = class.construct("read", {
     time = axis.time,
     first = axis.first,
     values = values,
-    series_info = series_of(records, values),
-    variable_info = variables_of(records, layout),
-    releases = layout.releases and layout.releases[1],
-    trailing = trailing,
-    snapshots = layout.snapshots,
+    series_info = totals.settled(series, values:select(3, 1), settings.total),
+    variable_info = block.variables,
+    releases = block.releases and block.releases[1],
+    trailing = block.trailing,
+    snapshots = block.snapshots,
     source = source,
   })
-  if panel.releases and #panel.variables > 1 then panel = with_covariates_as_first_reported(panel, layout) end
-  if layout.is_revised and as_of then panel = panel:as_of(tostring(as_of)) end
-  if is_wide then panel = panel:select { locations = text.sort_naturally(list.copy(panel.locations)) } end
+  if panel.releases and #panel.variables > 1 then panel = with_covariates_as_first_reported(panel, block) end
+  if block.is_revised and settings.as_of then panel = panel:as_of(tostring(settings.as_of)) end
+  if roles.wide or (#panel.keys > 1 and not roles.is_in_order) then panel = sorted(panel, settings.targets) end
   local trimmed = trim(panel)
   if not panel.trailing then return trimmed end
   -- The days of an incomplete last step may complete a step that ends on another weekday.

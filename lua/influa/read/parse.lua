@@ -1,15 +1,17 @@
 --- The stages from a file to a Panel: bytes -> text -> sheet -> dates -> the columns' roles -> values by time step.
 local Sheet = require "influa.read.sheet"
 local date_rows = require "influa.read.time"
+local fail = require("influa.base.errors").fail
 local find_roles = require "influa.read.columns"
 local keys = require "influa.read.columns.keys"
 local lay_out = require "influa.read.values"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local make_panel = require "influa.read.panel"
-local read_places = require "influa.read.columns.places"
+local read_series = require "influa.read.columns.series"
 local records_as_of = require "influa.read.values.as_of"
 local strata = require "influa.read.columns.strata"
+local targets = require "influa.read.targets"
 local text_of = require "influa.read.text"
 
 --- A table's bytes, and where they came from. It may be read several times, with different options.
@@ -66,7 +68,7 @@ end
 ---@return influa.Records
 local function records_of(sheet, dating, settings)
   local roles = find_roles(sheet, dating, settings)
-  local places, locations = read_places(sheet, roles, settings)
+  local places, locations, series = read_series(sheet, roles, settings)
   return {
     sheet = sheet,
     roles = roles,
@@ -76,8 +78,43 @@ local function records_of(sheet, dating, settings)
     days = dating.days,
     places = places,
     locations = locations,
+    series = series,
     strata = #roles.summed > 0 and keys.with(sheet, places * 0, roles.summed).codes or nil,
   }
+end
+
+--- The values of one target, or of the only one.
+---@class influa.LaidOut
+---@field records influa.Records
+---@field axis influa.TimeAxis
+---@field layout influa.Layout
+
+---@param sheet influa.Sheet
+---@param dating influa.Dating
+---@param source influa.TableSource
+---@param settings influa.ReadSettings
+---@return influa.LaidOut
+local function laid_out(sheet, dating, source, settings)
+  local records, axis = records_as_of(records_of(sheet, dating, settings), dating.axis, source)
+  sheet.last_factor = nil -- it is as long as the file, and is not needed again
+  return { records = records, axis = axis, layout = lay_out(records, axis) }
+end
+
+--- Lays each target out as if it were the only one, so that each is aggregated and bounded in its own way.
+---@param sheet influa.Sheet
+---@param dating influa.Dating
+---@param source influa.TableSource
+---@param settings influa.ReadSettings with the targets' own names
+---@return influa.LaidOut[]
+local function laid_out_by_target(sheet, dating, source, settings)
+  if not settings.targets then return { laid_out(sheet, dating, source, targets.settings_of(settings)) } end
+  if settings.value or settings.count then
+    fail("bad_option", "--targets names the columns of values, so it cannot go with --value or --count")
+  end
+  return list.map(settings.targets, function(target)
+    local own = list.merge(targets.settings_of(settings, target), { value = { target } })
+    return laid_out(sheet:copy(), dating, source, own)
+  end)
 end
 
 ---@param source influa.TableSource
@@ -91,10 +128,14 @@ local function parse(source, settings)
   strata.drop_totals(sheet, sheet:all_named(settings.sum_over or {}))
   local dating = date_rows(sheet, settings)
   sheet:check_widths()
-  local records, axis = records_as_of(records_of(sheet, dating, settings), dating.axis, source)
-  local roles = records.roles
-  sheet.last_factor = nil -- it is as long as the file, and is not needed again
-  local layout = lay_out(records, axis)
+  settings = targets.spelt_as_in(sheet, settings)
+  local all = laid_out_by_target(sheet, dating, source, settings)
+  local roles, value_columns, markers = all[1].records.roles, {}, {}
+  for _, each in ipairs(all) do
+    list.extend(value_columns, each.records.roles.values)
+    markers = list.merge(markers, each.layout.columns and each.layout.columns.marker_counts)
+  end
+  sheet = all[1].records.sheet
   local location = #roles.location > 0 and table.concat(sheet:headings(roles.location), ",") or nil
   local described = {
     file = source.file,
@@ -108,15 +149,15 @@ local function parse(source, settings)
     rows = #sheet.rows,
   }
   return {
-    panel = make_panel(records, axis, layout, described),
+    panel = make_panel(all, settings, described),
     settings = settings,
     container = opened.container,
     encoding = opened.encoding,
     sheet = sheet,
     date_columns = list.concat(dating.columns, { roles.release }),
-    value_columns = roles.values,
+    value_columns = value_columns,
     daily = dating.daily,
-    markers = layout.columns and layout.columns.marker_counts or {},
+    markers = markers,
     guessed_location = roles.is_location_guessed and not settings.location and location or nil,
   }
 end

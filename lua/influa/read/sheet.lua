@@ -202,24 +202,30 @@ function Sheet:column(name)
   return found[1]
 end
 
+--- The names in some texts. Each text is a heading, or else lists names between commas.
+---@param listings string[]
+---@return string[]
+function Sheet:split_names(listings)
+  local all = {}
+  for _, listed in ipairs(list.map(listings, tostring)) do
+    local is_one = list.contains(self.header, listed) or not listed:find("[^,],")
+    list.extend(all, is_one and { listed } or text.split(listed, ","))
+  end
+  return list.distinct(all)
+end
+
 --- The column with this name, or else those whose names it lists between commas.
 ---@param listed string
 ---@return integer[]
 function Sheet:columns_named(listed)
-  listed = tostring(listed)
-  if list.contains(self.header, listed) or not listed:find("[^,],") then return { self:column(listed) } end
-  return list.map(text.split(listed, ","), function(name) return self:column(name) end)
+  return list.map(self:split_names { listed }, function(name) return self:column(name) end)
 end
 
 --- The columns that several such texts name.
 ---@param listings string[]
 ---@return integer[]
 function Sheet:all_named(listings)
-  local columns = {}
-  for _, listed in ipairs(listings) do
-    list.extend(columns, self:columns_named(listed))
-  end
-  return list.distinct(columns)
+  return list.distinct(list.map(self:split_names(listings), function(name) return self:column(name) end))
 end
 
 --- The number of columns up to the last that has a name.

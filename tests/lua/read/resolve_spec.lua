@@ -29,7 +29,7 @@ describe("an ambiguous file", function()
   it("is not advised to sum a total that has no name, nor a line list's numbers", function()
     refuses_naming(
       "ambiguous_file",
-      'where = { age = "0" }',
+      'by = { "age" }',
       read,
       "date,age,cases\n2024-01-06,A,1\n2024-01-06,B,2\n2024-01-06,0,3\n"
     )

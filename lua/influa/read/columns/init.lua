@@ -1,6 +1,8 @@
 --- Decides which columns name the place, which hold the values, and which stratify the rows.
+local by = require "influa.read.columns.by"
 local contents = require "influa.read.columns.contents"
 local core_table = require "influa.core.table"
+local fail = require("influa.base.errors").fail
 local keys = require "influa.read.columns.keys"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -16,7 +18,9 @@ local FEW_ROWS, FEWEST_NUMBERED_ROWS = 3, 20
 ---@field location integer[] none, one, or a wider and a narrower
 ---@field is_location_guessed boolean
 ---@field values integer[]
----@field wide boolean each value column is a place
+---@field wide boolean each value column is a place, or a value of the key that has no column
+---@field by influa.KeyColumn[] the keys after the location
+---@field is_in_order boolean whether the series keep the file's order, because Influa wrote it
 ---@field release? integer the column of release dates
 ---@field summed integer[] the strata that are added up
 ---@field stratifiers integer[] other columns that distinguish rows with the same place and time
@@ -97,6 +101,48 @@ local function chosen_values(sheet, settings, has_one_row_per_time)
   return list.map(chosen, function(name) return sheet:column(name) end), false
 end
 
+--- Moves a key to the location if it is named so, or if it is the only column that is named for places.
+---@param sheet influa.Sheet
+---@param roles influa.Roles changed here
+---@param is_stated boolean whether an option named the location
+local function take_location_from_keys(sheet, roles, is_stated)
+  local key = list.find(roles.by, function(each) return each.name == "location" end)
+  if key and is_stated and not list.contains(roles.location, key.column) then
+    fail("bad_option", "--by and --location name two columns for the location; rename one with --by NAME=COL")
+  end
+  if not key and #roles.location == 0 and not roles.wide then
+    local as_headed = list.filter(roles.by, function(each) return not each.is_renamed end)
+    roles.location = { sheet:best_named(names.LOCATION, by.columns(as_headed)) }
+  elseif key and not is_stated then
+    roles.location = { key.column }
+  end
+  roles.by = list.filter(
+    roles.by,
+    function(each) return each ~= key and (each.is_renamed or not list.contains(roles.location, each.column)) end
+  )
+end
+
+--- Fails if a key's column has another role too.
+---@param sheet influa.Sheet
+---@param roles influa.Roles
+---@param dating influa.Dating
+local function check_key_columns(sheet, roles, dating)
+  local other_roles = { ["the time"] = dating.columns, ["the values"] = roles.values, ["--sum-over"] = roles.summed }
+  for _, role in ipairs(list.keys(other_roles)) do
+    local shared = list.find(by.columns(roles.by), function(column) return list.contains(other_roles[role], column) end)
+    if shared then fail("bad_option", "column '%s' cannot be both a key and for %s", sheet.header[shared], role) end
+  end
+end
+
+--- The columns of the other targets, which are neither keys nor places.
+---@param sheet influa.Sheet
+---@param settings influa.ReadSettings
+---@return integer[]
+local function target_columns(sheet, settings)
+  local is_target = list.positions(list.map(settings.targets or {}, names.key))
+  return list.filter(sheet:columns(), function(column) return is_target[sheet:key(column)] end)
+end
+
 --- The roles that follow from the options and the headings.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
@@ -104,24 +150,33 @@ end
 ---@param times integer how many distinct times the rows have
 ---@return influa.Roles
 local function roles_by_name(sheet, dating, settings, times)
+  local kept = settings.by and by.named(sheet, settings.by) or by.written_by_influa(sheet, dating, settings)
+  local kept_columns = by.columns(kept)
+  if #kept_columns > 0 then times = keys.with(sheet, dating.days, kept_columns).count end -- as if in one stratum
   local values, are_places = chosen_values(sheet, settings, times == #sheet.rows)
-  local other_times = without(dating.found.all, dating.columns)
+  local other_times = without(dating.found.all, list.concat(dating.columns, kept_columns))
   ---@type influa.Roles
   local roles = {
     location = {},
     is_location_guessed = false,
     wide = are_places,
+    by = kept,
+    is_in_order = #kept > 0 and not settings.by,
     are_rows_unique = false,
     is_like_line_list = false,
     unassigned = {},
     values = values,
     summed = sheet:all_named(settings.sum_over or {}),
-    release = sheet:best_named(names.RELEASE, without(dating.found.timestamped, dating.columns)),
+    release = sheet:best_named(
+      names.RELEASE,
+      without(dating.found.timestamped, list.concat(dating.columns, kept_columns))
+    ),
     stratifiers = {},
     other_times = other_times,
     other_time_options = settings.time and {} or time_columns.alternatives(sheet, dating.found, dating.columns),
   }
   local unassigned = without(sheet:columns(), list.concat(dating.columns, other_times, roles.values, roles.summed))
+  unassigned = without(unassigned, list.concat(kept_columns, target_columns(sheet, settings)))
   unassigned = list.filter(unassigned, function(column) return not contents.is_metadata(sheet, column) end)
   if settings.location then
     roles.location = sheet:columns_named(settings.location)
@@ -129,8 +184,16 @@ local function roles_by_name(sheet, dating, settings, times)
     local named = named_location(sheet, unassigned, times)
     if named then table.insert(roles.location, named) end
   end
+  take_location_from_keys(sheet, roles, settings.location ~= nil)
+  check_key_columns(sheet, roles, dating)
   unassigned = without(unassigned, roles.location)
-  if not settings.value and not settings.count then roles.values = measures.named(sheet, unassigned) end
+  if by.of_headings(roles.by) then
+    if settings.count then fail("bad_option", "rows that are counted have no columns of values to be a key") end
+    roles.wide = true
+    if #roles.values == 0 then roles.values = measures.all(sheet, unassigned) end
+  elseif not settings.value and not settings.count then
+    roles.values = measures.named(sheet, unassigned)
+  end
   roles.unassigned = without(unassigned, roles.values)
   return roles
 end
@@ -146,7 +209,8 @@ local function add_stratifiers(sheet, dating, settings, roles, times)
     roles.are_rows_unique = true
     return
   end
-  local known = keys.with(sheet, dating.days, list.concat(roles.location, roles.summed, { roles.release }))
+  local assigned = list.concat(roles.location, by.columns(roles.by), roles.summed, { roles.release })
+  local known = keys.with(sheet, dating.days, assigned)
   local stratifiers, are_unique = keys.stratifiers(sheet, known, roles.unassigned, times)
   if not settings.location then
     local named = roles.location
@@ -170,6 +234,7 @@ local function guess_line_list_location(sheet, roles, times)
     return not is_number and #sheet:texts(column) > 1 and not keys.is_record_id(sheet, column, times)
   end)
   local first_place = list.find(varying, function(column) return contents.class(sheet, column) == "place" end)
+  if not first_place and #roles.by > 0 then return end -- the user has said which columns matter
   roles.location = first_place and { first_place } or with_narrower_places(sheet, {}, varying)
   roles.is_location_guessed = #roles.location > 0
 end
@@ -223,7 +288,7 @@ local function find_roles(sheet, dating, settings)
     roles.values = measures.unnamed(sheet, without(roles.unassigned, filters), found)
     roles.wide = #roles.values > 1
     local used = list.concat(dating.columns, roles.other_times, roles.values, filters, roles.summed, roles.stratifiers)
-    if roles.wide then warn_of_unread_columns(sheet, used) end
+    if roles.wide then warn_of_unread_columns(sheet, list.concat(used, by.columns(roles.by))) end
   end
   local heading = sheet.header[roles.values[1]]
   roles.is_like_line_list = has_record_ids and not names.measure(heading) and not names.VALUE[names.key(heading)]

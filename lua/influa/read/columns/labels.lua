@@ -36,17 +36,19 @@ local function name_column(sheet, roles, locations)
 end
 
 --- Each place's name, by its code; none if the file has no names.
----@param records influa.Records
+---@param sheet influa.Sheet
+---@param roles influa.Roles
+---@param places influa.Tensor each row's position in `locations`
+---@param locations string[]
 ---@return table<string, string?>
-function labels.of_places(records)
-  local sheet, roles = records.sheet, records.roles
-  local column = #roles.location > 0 and name_column(sheet, roles, records.locations)
+function labels.of_places(sheet, roles, places, locations)
+  local column = #roles.location > 0 and name_column(sheet, roles, locations)
   if not column then return {} end
   local found = {}
-  local _, firsts = core_table.combine(records.places)
+  local _, firsts = core_table.combine(places)
   for _, record in ipairs(firsts:integers()) do
-    local name = sheet.cells:row(records.rows[record])[column] or ""
-    if not numbers.is_missing(name) then found[records.locations[records.places[record]]] = csv.unguard(name) end
+    local name = sheet.cells:row(sheet.rows[record])[column] or ""
+    if not numbers.is_missing(name) then found[locations[places[record]]] = csv.unguard(name) end
   end
   return found
 end

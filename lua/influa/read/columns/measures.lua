@@ -193,16 +193,37 @@ local function refuse_without_numbers(sheet, has_duplicates)
   }
 end
 
+--- The columns of numbers.
+---@param sheet influa.Sheet
+---@param unassigned integer[]
+---@return integer[]
+local function columns_of_numbers(sheet, unassigned)
+  return list.filter(
+    unassigned,
+    function(column) return numbers.kind(sheet, column) == "numbers" and not is_side_note(sheet, column) end
+  )
+end
+
+--- The columns of values, for a table whose headings are the values of a key.
+---@param sheet influa.Sheet
+---@param unassigned integer[]
+---@return integer[]
+function measures.all(sheet, unassigned)
+  local columns = list.filter(columns_of_numbers(sheet, unassigned), function(column)
+    local class = contents.class(sheet, column)
+    return class ~= "code" and class ~= "place"
+  end)
+  if #columns == 0 then refuse_without_numbers(sheet, false) end
+  return columns
+end
+
 --- The columns of values, for a table in which no column is named like one: its columns of numbers.
 ---@param sheet influa.Sheet
 ---@param unassigned integer[]
 ---@param found { location: integer[], has_duplicates: boolean, has_record_ids: boolean }
 ---@return integer[]
 function measures.unnamed(sheet, unassigned, found)
-  local columns = list.filter(
-    unassigned,
-    function(column) return numbers.kind(sheet, column) == "numbers" and not is_side_note(sheet, column) end
-  )
+  local columns = columns_of_numbers(sheet, unassigned)
   if #found.location > 0 or found.has_duplicates then -- otherwise ID is Idaho, and "Region 1" a place
     local measured = varying_in_time(sheet, columns, found.location)
     local is_wide = #found.location == 0 and #columns > 1 and not found.has_record_ids

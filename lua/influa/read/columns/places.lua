@@ -96,7 +96,10 @@ end
 ---@return influa.Tensor places each row's position in `locations`
 ---@return string[] locations sorted
 local function read_places(sheet, roles, settings)
-  if #roles.location == 0 then return tensor.ones { #sheet.rows }, { name_from_heading(sheet, roles.values) } end
+  if #roles.location == 0 then
+    local has_keys = #roles.by > 0 or settings.targets
+    return tensor.ones { #sheet.rows }, { has_keys and "all" or name_from_heading(sheet, roles.values) }
+  end
   local codes, texts, first_rows = place_texts(sheet, roles.location)
   local is_namibia = texts[1] == "NA" and not sheet:best_named(names.REGION_TYPE)
   if #texts == 1 and numbers.is_missing(texts[1]) and not is_namibia then

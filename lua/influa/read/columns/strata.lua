@@ -1,6 +1,7 @@
 --- Strata: columns, such as an age group, that give one place and time several rows. If a column has a total, only that
 --- is read. Otherwise the user must choose.
 local ambiguity = require "influa.read.ambiguity"
+local by = require "influa.read.columns.by"
 local contents = require "influa.read.columns.contents"
 local core_table = require "influa.core.table"
 local kinds = require "influa.data.kinds"
@@ -60,7 +61,7 @@ function strata.take_totals(sheet, columns)
   ambiguity.raise {
     code = "total_stratum_read",
     finding = "only the total was read: " .. text.listing(taken),
-    advice = "--where chooses another",
+    advice = "--by keeps every stratum, and --where chooses another",
     candidates = { { where = where } },
     is_automatic = true,
   }
@@ -127,7 +128,7 @@ local function by_frequency(sheet, column)
   return list.map(order, function(code) return texts[code] end)
 end
 
---- Asks what to do with the first stratifier. The subgroups of a count are best summed.
+--- Asks what to do with the first stratifier. The subgroups of a count may be summed, and others are best kept apart.
 ---@param records influa.Records
 ---@param values influa.Tensor
 ---@param finding string which rows have the same location and time
@@ -138,15 +139,20 @@ function strata.ask(records, values, finding)
   local is_additive = kinds.are_integers(values) and not names.is_non_additive(sheet.header[roles.values[1]])
   local candidates = list.map(list.copy(texts, 2), function(cell) return { where = { [heading] = cell } } end)
   local advice = "choose one with --where"
+  if heading ~= "" then
+    local kept = list.concat(records.settings.by or {}, { by.item_for(heading) })
+    table.insert(candidates, class == "remark" and #candidates + 1 or 1, { by = kept })
+    advice = "keep them apart with --by, or " .. advice
+  end
   local codes, cells = sheet:factor(column)
   local total_code = #codes == #values and strata.unnamed_total(codes, records.days, values)
   if total_code then
     local total = cells[total_code]
-    table.insert(candidates, 1, { where = { [heading] = total } })
+    table.insert(candidates, math.min(2, #candidates + 1), { where = { [heading] = total } })
     advice = ("%s; '%s' looks like their total"):format(advice, total)
   elseif is_additive and class ~= "indicator" and not ages_overlap(texts) then
-    table.insert(candidates, class == "remark" and #candidates + 1 or 1, { sum_over = { heading } })
-    advice = "add them up with --sum-over, or " .. advice
+    table.insert(candidates, class == "remark" and #candidates or 1, { sum_over = { heading } })
+    advice = "add them up with --sum-over, " .. advice
   end
   if #roles.location == 0 and not strata.is_stratum(sheet, column) then
     table.insert(candidates, 1, { location = heading })

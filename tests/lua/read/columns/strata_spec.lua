@@ -15,7 +15,7 @@ describe("a stratum without the name of a total", function()
 
   it("is taken for one if it is about the sum of the others at each time", function()
     local content = table_of({ 40, 60, 102 }, { 10, 20, 30 })
-    refuses_naming("ambiguous_file", 'where = { age = "group 3" }', influa.read_bytes, content)
+    refuses_naming("ambiguous_file", 'by = { "age" }', influa.read_bytes, content)
     support.warns("sum_with_total", influa.read_bytes, content, { sum_over = "age" })
   end)
 

@@ -22,7 +22,7 @@ describe("panels and forecasts", function()
       end
     )
     assert.same(
-      { "data/panel/class.lua", "forecast/init.lua" },
+      { "data/panel/class.lua", "forecast/class.lua" },
       list.map(made, function(call) return call:match("^[^:]*") end)
     )
   end)

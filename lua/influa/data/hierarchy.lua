@@ -77,7 +77,8 @@ local function children_of(all)
   local key_names, position_of, children, key_of = all[1].key_names, {}, {}, {}
   local is_child = {}
   for position, series in ipairs(all) do
-    position_of[Series.signature(series.keys, key_names)] = position
+    local signature = Series.signature(series.keys, key_names)
+    position_of[signature] = position
   end
   for _, key in ipairs(key_names) do
     for position, series in ipairs(all) do

@@ -12,7 +12,7 @@ local tensor = require "influa.tensor"
 ---@class influa.Series
 ---@field id string unique in its panel, and listed in `panel.locations`: "06", or with strata "06:0-4"
 ---@field keys table<string, string> such as { location = "06", age = "0-4" }
----@field key_names string[] in order, "location" first
+---@field key_names string[] their order, with "location" first
 ---@field name? string what to call its location
 ---@field parents? table<string, string> by key, the value that stands for the total of this one and its siblings
 ---@field population? number

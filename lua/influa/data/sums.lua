@@ -189,7 +189,8 @@ function sums.with_totals(all, settings)
   end
   local is_present, terms = {}, {}
   for position, series in ipairs(all) do
-    is_present[Series.signature(series.keys, key_names)] = true
+    local signature = Series.signature(series.keys, key_names)
+    is_present[signature] = true
     table.insert(terms, { position = position, keys = series.keys })
   end
   for _, position in ipairs(hierarchy.bottom_level(all, trees, key_names)) do

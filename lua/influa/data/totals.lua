@@ -64,7 +64,7 @@ local function recognise(all, key, values)
     local sums = list.map(groups, function(group) return values:take(2, group.positions):fill_missing(0):sum(2) end)
     values = tensor.stack(sums, 2)
   end
-  local found = groups[totals.by_values(values)]
+  local found = groups[totals.by_values(values) or 0]
   return found and found.keys[key]
 end
 
@@ -93,7 +93,7 @@ function totals.settled(all, values, stated)
   for _, key in ipairs(all[1].key_names) do
     local total = not all[1].parents and recognise(all, key, values)
     if total then trees[key] = flat_tree(all, key, total) end
-    is_changed = is_changed or total
+    if total then is_changed = true end
     for _, value in ipairs(stated and Series.values_of(all, key) or {}) do
       key_of[value] = key_of[value] or key
     end

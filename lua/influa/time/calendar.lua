@@ -42,11 +42,11 @@ Calendar.WHEN = options
     end,
   }
 
----@param given? { unit: influa.StepUnit?, system: influa.WeekSystem?, dated_by: string? }
+---@param given? table its unit, system and dated_by
 ---@return influa.Calendar
 function Calendar.new(given) return read_only(options.check("calendar", given, Calendar.OPTIONS), Calendar) end
 
-codec.register("Calendar", Calendar, Calendar.new)
+codec.register("Calendar", Calendar, function(stored) return Calendar.new(stored) end)
 
 --- MMWR weeks: the calendar of whatever is weekly by definition, such as the pretrained network.
 Calendar.WEEKLY = Calendar.new()
@@ -63,6 +63,13 @@ function Calendar:with(changes) return Calendar.new(list.merge(self, changes)) e
 local function map_integers(values, change)
   if type(values) == "number" then return change(values) end
   return tensor.new(list.map(values:vector():integers(), change)):reshape(values:shape())
+end
+
+--- The length of a day or a week.
+---@param calendar influa.Calendar
+---@return integer
+local function whole_days(calendar)
+  return DAYS_PER_STEP[calendar.unit] --[[@as integer]]
 end
 
 --- Months since the start of year 0.
@@ -87,19 +94,21 @@ local function month_date(calendar, index)
 end
 
 --- The day that dates the step so many steps after another. Either argument may be a tensor, and they broadcast.
+---@generic T
 ---@param day any
----@param steps any
----@return any day an integer, or a tensor of them
+---@param steps T
+---@return T
 function Calendar:shift(day, steps)
-  if self.unit ~= "month" then return day + DAYS_PER_STEP[self.unit] * steps end
-  local indices = map_integers(day, month_index) + steps
+  if self.unit ~= "month" then return day + whole_days(self) * steps end
+  local indices = map_integers(day, month_index) + steps ---@type any
   return map_integers(indices, function(index) return month_date(self, index) end)
 end
 
 --- The largest n for which `shift(from, n)` is no later than `to`. `to` may be a tensor.
+---@generic T
 ---@param from integer dates a step
----@param to any a day
----@return any steps an integer, or a tensor of them
+---@param to T a day, or a tensor of days
+---@return T
 function Calendar:steps_between(from, to)
   if self.unit == "month" then
     return map_integers(to, function(day)
@@ -109,17 +118,18 @@ function Calendar:steps_between(from, to)
     end)
   end
   local days = to - from ---@type any
-  if type(days) == "number" then return days // DAYS_PER_STEP[self.unit] end
-  return tensor.floor(tensor.div(days, DAYS_PER_STEP[self.unit]))
+  if type(days) == "number" then return days // whole_days(self) end
+  return tensor.floor(tensor.div(days, whole_days(self))) --[[@as any]]
 end
 
 --- The n for which `shift(from, n)` is the same step as `to`, which may be dated by another of its days.
----@param from integer
----@param to any
----@return any steps an integer, or a tensor of them
+---@generic T
+---@param from integer dates a step
+---@param to T a day, or a tensor of days
+---@return T
 function Calendar:nearest_step(from, to)
   if self.unit == "month" then return map_integers(to, month_index) - month_index(from) end
-  return self:steps_between(from, to + DAYS_PER_STEP[self.unit] // 2)
+  return self:steps_between(from, to + whole_days(self) // 2)
 end
 
 --- Whether two days are a whole number of steps apart.
@@ -182,9 +192,9 @@ function Calendar:step_holding(day, week_end)
 end
 
 --- How many steps after one step comes the step that holds a day: the first that is certain to last until then.
----@generic T: integer|influa.Tensor
+---@generic T
 ---@param from integer dates a step
----@param day T
+---@param day T a day, or a tensor of days
 ---@return T
 function Calendar:steps_until(from, day)
   if self.unit == "month" then return self:nearest_step(from, day) end

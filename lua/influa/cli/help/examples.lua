@@ -14,7 +14,7 @@ local GIVEN = {
   { name = "latest", code = 'latest = influa.forecast { data = cases, models = "pretrained" }' },
 }
 
----@type table<string, { options: table<string, string>?, example: string }?>
+---@type table<string, string?>
 examples.FUNCTIONS = {
   ["influa.read"] = 'print(influa.read("sample", { calendar = "iso" }))',
   ["influa.panel"] = 'print(influa.panel { values = { 3, 5, 9, 14 }, start = "2024w40", label = "admissions" })',

@@ -59,7 +59,7 @@ function Panel:variable(name) return self.variable_info[name and self:find("vari
 
 --- The id of the series that is the total of the others, if there is one.
 ---@return string?
-function Panel:total() return self.locations[hierarchy.grand_total(self.series_info)] end
+function Panel:total() return self.locations[hierarchy.grand_total(self.series_info) or 0] end
 
 --- The values that a key has, in their first order: `panel:values_of("age")`.
 ---@param key string

@@ -44,8 +44,9 @@ function Panel:position(when, upwards)
 end
 
 --- The position of the last time step that is dated no later than a day number. It may lie outside the panel.
----@param day any
----@return any position an integer, or a tensor of them
+---@generic T
+---@param day T a day, or a tensor of days
+---@return T
 function Panel:position_of_day(day) return self.time:steps_between(self.first, day) + 1 end
 
 --- The trailing values, without those of steps that end after a position's.

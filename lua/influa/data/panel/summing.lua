@@ -105,7 +105,7 @@ local function warn_of_total_among(panel, group, places)
   local part = list.find(places, function(place) return is_member[tree[place]] end)
   local total = part and tree[part]
   if not total and #panel.keys == 1 then
-    total = places[totals.by_values(panel:target():take(2, panel:find("locations", places)))]
+    total = places[totals.by_values(panel:target():take(2, panel:find("locations", places))) or 0]
   end
   if total then
     log.warn("sum_with_total", "sum_places: %s looks like the total of the others in '%s'", total, group)

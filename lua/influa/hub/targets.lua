@@ -1,7 +1,9 @@
 --- The kind of each of a hub's targets: a series that is forecast some steps ahead, or a function of such a series.
+local Calendar = require "influa.time.calendar"
 local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
 local questions = require "influa.forecast.questions"
+local steps = require "influa.hub.config.steps"
 local tasks = require "influa.hub.config.tasks"
 
 local targets = {}
@@ -14,6 +16,7 @@ local targets = {}
 ---@field problem? string
 
 local LEAD_BEFORE_SEASON = { weeks = 10 } -- in which a round may already ask for its peak
+local STEP_WORDS = list.positions { "d", "day", "daily", "wk", "week", "weekly", "mo", "mon", "month", "monthly" }
 
 --- The words of a name, in lower case.
 ---@param name string
@@ -26,36 +29,54 @@ function targets.words(name)
   return words
 end
 
---- Whether a target is a series of numbers in the round's time steps.
----@param round influa.HubRound
+--- Whether a target is a series of numbers in days, weeks or months.
 ---@param target influa.HubTarget
 ---@return boolean
-local function is_series(round, target)
+local function is_series(target)
   local is_number = target.type == "continuous" or target.type == "discrete"
-  return is_number and target.is_step_ahead and target.time_unit == round.time.unit
+  return is_number and target.is_step_ahead and tasks.has_known_step(target)
 end
 
 --- The round's targets that are such series.
 ---@param round influa.HubRound
 ---@return influa.HubTarget[]
-function targets.step_ahead(round)
-  return list.filter(tasks.targets(round), function(target) return is_series(round, target) end)
+function targets.step_ahead(round) return list.filter(tasks.targets(round), is_series) end
+
+--- The target that is the same as another in shorter time steps, as "day inc hosp" is for "wk inc hosp".
+---@param round influa.HubRound
+---@param target influa.HubTarget
+---@return influa.HubTarget?
+function targets.in_shorter_steps(round, target)
+  ---@param one influa.HubTarget
+  ---@return string
+  local function subject_of(one)
+    return table.concat(list.filter(targets.words(one.id), function(word) return not STEP_WORDS[word] end), " ")
+  end
+  local found ---@type influa.HubTarget?
+  for _, other in ipairs(targets.step_ahead(round)) do
+    local is_same = subject_of(other) == subject_of(target) and other.units == target.units
+    if is_same and steps.are_shorter(other.time, (found or target).time) then found = other end
+  end
+  return found
 end
 
---- The step-ahead target whose id shares most words with this one's, if only one does.
+--- The step-ahead target whose id shares most words with this one's, if only one does. The same time step breaks a
+--- tie, and a target that is a date needs it.
 ---@param round influa.HubRound
 ---@param target influa.HubTarget
 ---@return influa.HubTarget?
 local function nearest_series(round, target)
   local is_own_word = list.positions(targets.words(target.id))
   local best ---@type influa.HubTarget?
-  local most = -1
+  local most = -1.0
   for _, other in ipairs(targets.step_ahead(round)) do
+    local has_same_step = other.time.unit == target.time.unit
     local shared = #list.filter(targets.words(other.id), function(word) return is_own_word[word] end)
-    if shared == most then best = nil end
-    if shared > most then
+    local likeness = shared + (has_same_step and 0.5 or 0)
+    if likeness == most then best = nil end
+    if likeness > most and (has_same_step or target.type ~= "date") then
       best = other
-      most = shared
+      most = likeness
     end
   end
   return best
@@ -73,11 +94,9 @@ function targets.meaning(hub, round, target)
     function(other) return other.id == (own.change_of or own.peak_of) end
   )
   if own.change_of and stated then return { kind = "change", series = stated } end
-  if is_series(round, target) then return { kind = "step ahead", series = target } end
-  if target.is_step_ahead and target.time_unit ~= round.time.unit then
-    return {
-      problem = ("its steps are %ss, but Influa forecasts a hub's %ss"):format(target.time_unit, round.time.unit),
-    }
+  if is_series(target) then return { kind = "step ahead", series = target } end
+  if target.is_step_ahead and not tasks.has_known_step(target) then
+    return { problem = ("its time unit is '%s', but Influa forecasts days, weeks and months"):format(target.time_unit) }
   end
   local is_peak = not target.is_step_ahead and (target.id .. " " .. target.name):lower():find("peak") ~= nil
   local series = stated or (is_peak and nearest_series(round, target))
@@ -85,13 +104,14 @@ function targets.meaning(hub, round, target)
   return { problem = "the configuration does not say how it follows from the data; --extras FILE can" }
 end
 
---- The dates that a round lists for the peak.
+--- The dates that a round lists for the peak among steps of some length.
 ---@param round influa.HubRound
+---@param time influa.Calendar
 ---@return integer[]
-local function listed_days(round)
+local function listed_days(round, time)
   for _, task in ipairs(round.tasks) do
-    local output = task.outputs.pmf or task.outputs.cdf
-    if output and task.targets[1].type == "date" and list.all(output.ids, tasks.day_of) then
+    local output, target = task.outputs.pmf or task.outputs.cdf, task.targets[1]
+    if output and target.type == "date" and target.time.unit == time.unit and list.all(output.ids, tasks.day_of) then
       return list.sorted_unique(list.map(output.ids, tasks.day_of)) --[[@as integer[] ]]
     end
   end
@@ -100,21 +120,29 @@ end
 
 --- Whether the peak dates that the hub lists are those of a later season than this round's. It lists just one.
 ---@param round influa.HubRound
+---@param time influa.Calendar
 ---@return boolean
-function targets.lists_later_season(round)
-  local first = listed_days(round)[1]
+function targets.lists_later_season(round, time)
+  local first = listed_days(round, time)[1]
   if not first or not round.day then return false end
-  return round.day < round.time:shift(first, -round.time:steps(LEAD_BEFORE_SEASON))
+  return round.day < time:shift(first, -time:steps(LEAD_BEFORE_SEASON))
 end
 
---- The time steps among which a round's peak is sought.
+--- The time steps among which a round's peak is sought. A season that is given in weeks has the days or months that
+--- those weeks touch.
 ---@param hub influa.Hub
 ---@param round influa.HubRound
+---@param time influa.Calendar of the series
 ---@return integer[]?
-function targets.season(hub, round)
-  local listed = listed_days(round)
-  if #listed > 0 and not targets.lists_later_season(round) then return listed end
-  return round.day and extras.season(hub.extras, round.day)
+function targets.season(hub, round, time)
+  local listed = listed_days(round, time)
+  if #listed > 0 and not targets.lists_later_season(round, time) then return listed end
+  if time.unit == "week" then return round.day and extras.season(hub.extras, round.day) end
+  local weeks = targets.season(hub, round, Calendar.WEEKLY)
+  if not weeks then return nil end
+  local first = time:aligned(Calendar.WEEKLY:shift(weeks[1], -1) + 1)
+  local offsets = list.range(0, time:nearest_step(first, weeks[#weeks]))
+  return list.map(offsets, function(offset) return time:shift(first, offset) end)
 end
 
 --- The category of each change in a count, from 1 (a large decrease) to 5. Nil at a horizon that has no thresholds.

@@ -82,11 +82,11 @@ describe("a named round", function()
 end)
 
 describe("the newest step that is due", function()
-  it("follows the round's calendar", function()
+  it("follows the target's calendar", function()
     local day = influa.weeks.parse
-    for unit, due in pairs { day = "2024-02-01", week = "2024-01-28", month = "2024-01-31" } do
-      local round = { time = Calendar.new { unit = unit, dated_by = "end" } }
-      assert.equal(day(due), calendar.due_step(round, day("2024-02-05"), day("2023-12-31")))
+    for unit, due in pairs { day = "2024-02-04", week = "2024-01-28", month = "2024-01-31" } do
+      local time = Calendar.new { unit = unit, dated_by = "end" }
+      assert.equal(day(due), calendar.step_ended_by(time, calendar.due_day(time, day("2024-02-05")), day("2023-12-31")))
     end
   end)
 end)

@@ -29,7 +29,7 @@ Hub.EXTRAS = options
   :as_flag { placeholder = "FILE" }
 
 local OPEN = options.declare("influa.hub.open", { extras = Hub.EXTRAS })
-local NO_CHECKS = { end_dates = false, below_population = {} }
+local NO_CHECKS = { below_population = {} }
 
 ---@param path string
 ---@return table?

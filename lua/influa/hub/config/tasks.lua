@@ -1,10 +1,10 @@
 --- The rounds and model tasks of a tasks.json. Every value is kept as text, and "NA" stands for none.
-local Calendar = require "influa.time.calendar"
 local columns_of = require "influa.hub.config.columns"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
 local list = require "influa.base.list"
+local steps = require "influa.hub.config.steps"
 
 local tasks = {}
 
@@ -18,7 +18,8 @@ local ID_KINDS = { character = "text", double = "number", integer = "integer", l
 ---@field units string lower case
 ---@field type string such as continuous, ordinal or date
 ---@field is_step_ahead boolean
----@field time_unit string
+---@field time_unit? string as its metadata state it
+---@field time influa.Calendar the time steps that its horizons count
 
 ---@class influa.HubSampling
 ---@field least integer
@@ -49,7 +50,6 @@ local ID_KINDS = { character = "text", double = "number", integer = "integer", l
 ---@class influa.HubRound
 ---@field id string
 ---@field day? integer
----@field time influa.Calendar the time steps that its horizons count
 ---@field tasks influa.HubTask[]
 ---@field columns influa.HubColumns
 ---@field opens? integer the first day for submissions
@@ -145,7 +145,7 @@ local function target_of(entry)
     units = tostring(entry.target_units):lower(),
     type = entry.target_type or "continuous",
     is_step_ahead = entry.is_step_ahead ~= false,
-    time_unit = entry.time_unit or Calendar.WEEKLY.unit,
+    time_unit = type(entry.time_unit) == "string" and entry.time_unit or nil,
   }
 end
 
@@ -219,6 +219,11 @@ local function rounds_of(entry, content)
     errors.fail("bad_hub_config", "its rounds have no column '%s'", id_column)
   end
   local columns = columns_of(listed, all_tasks, id_column, as_list(entry.derived_task_ids or content.derived_task_ids))
+  for _, task in ipairs(all_tasks) do
+    for _, target in ipairs(task.targets) do
+      target.time = steps.of_target(target, task, columns)
+    end
+  end
   local ids = { entry.round_id }
   if id_column then ids = list.distinct(list.map(listed[id_column], tasks.spelling)) end
   local due = entry.submissions_due or {}
@@ -227,7 +232,6 @@ local function rounds_of(entry, content)
     return {
       id = id,
       day = day,
-      time = Calendar.WEEKLY,
       tasks = list.filter(all_tasks, function(task) return not id_column or task.allowed[id_column][id] end),
       columns = columns,
       opens = day_of_bound(due.start, day),
@@ -284,6 +288,19 @@ function tasks.target_named(task, cells)
   return list.find(task.targets, function(target)
     return list.all(list.keys(target.keys), function(column) return cells[column] == target.keys[column] end)
   end)
+end
+
+--- Whether a target's steps are days, weeks or months, and not of some other unit that its metadata state.
+---@param target influa.HubTarget
+---@return boolean
+function tasks.has_known_step(target) return not target.time_unit or target.time_unit == target.time.unit end
+
+--- Whether any of a task's targets counts its horizons in a unit.
+---@param task influa.HubTask
+---@param unit influa.StepUnit
+---@return boolean
+function tasks.counts_in(task, unit)
+  return list.find(task.targets, function(target) return target.is_step_ahead and target.time.unit == unit end) ~= nil
 end
 
 --- Every value that a target may have in a column, over a round's tasks.

@@ -47,19 +47,20 @@ function alignment.with_codes(hub, codes, panel)
   return selected:with { locations = list.map(kept, function(name) return code_of[name] end) }
 end
 
---- The days to add to a panel's dates to get the ends of the hub's time steps.
+--- The days to add to a panel's dates to get days of the hub's time steps: for weeks, their last.
 ---@param panel influa.Panel
 ---@param some_step_end integer one of the hub's
 ---@return integer
 function alignment.shift(panel, some_step_end)
   local time = panel.time
+  if time.unit ~= "week" then return 0 end
   local to_next = some_step_end - time:shift(panel.first, time:steps_between(panel.first, some_step_end))
   local earliest, latest = time:step_end(panel.first)
   if earliest ~= latest or (to_next == 0 and not panel.dated_by) then return to_next end
   local to_nearest = some_step_end - time:shift(earliest, time:nearest_step(earliest, some_step_end))
   if to_nearest ~= 0 then
-    local template = "the data's %ss end on %s and the hub's on %s, so each is taken for the nearest"
-    log.warn("misaligned_steps", template, time.unit, dates.weekday(earliest), dates.weekday(some_step_end))
+    local template = "the data's weeks end on %s and the hub's on %s, so each is taken for the nearest"
+    log.warn("misaligned_steps", template, dates.weekday(earliest), dates.weekday(some_step_end))
   end
   return earliest + to_nearest - panel.first
 end

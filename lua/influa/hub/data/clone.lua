@@ -14,7 +14,8 @@ local text = require "influa.base.text"
 
 local clone = {}
 
-local DAYS_OF_HISTORY = 140 -- before the first round: enough releases to see how values are revised
+-- Before the first round: enough releases to see how values are revised.
+local DAYS_OF_HISTORY = { day = 140, week = 140, month = 610 }
 
 --- The hubverse's standard table of this name: a file, or a folder of parts.
 ---@param hub influa.Hub
@@ -69,6 +70,8 @@ end
 ---@field targets influa.HubTarget[] the step-ahead ones that are asked for
 ---@field with_history boolean whether past releases are needed
 ---@field reading? influa.HubReading for the clone's tables
+---@field regrouping? { aggregate: string?, min_days: integer? } for data with shorter steps than their target's
+---@field horizon_zero? integer as the user gives it
 
 ---@class influa.CloneSearch
 ---@field hub influa.Hub
@@ -113,7 +116,8 @@ local function with_git_history(search, round, target, series)
   local function panel_of(bytes)
     return LongTable.open(path, search.needs.reading, bytes):series(hub, round, target, series.cells)[1].panel
   end
-  local versioned = history.versioned(series.panel, path, first_cutoff - DAYS_OF_HISTORY, hub:today(), panel_of)
+  local since = first_cutoff - DAYS_OF_HISTORY[series.panel.time.unit]
+  local versioned = history.versioned(series.panel, path, since, hub:today(), panel_of)
   if not versioned or assert(versioned.releases).list[1].day > first_cutoff then return series end
   local count = text.count(#assert(versioned.releases).list, "release")
   log.warn("releases_from_git", "%s: its revisions were read from the clone's git history (%s)", target.id, count)

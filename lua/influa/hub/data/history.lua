@@ -70,7 +70,7 @@ function history.versioned(latest, path, since, today, panel_of)
   for _, commit in ipairs(commits_of(path, since)) do
     local bytes = git_output(path, { "cat-file", "blob", commit.id .. ":./" }) or ""
     local ok, old = errors.try(log.quietly, panel_of, bytes)
-    if ok and latest.time:are_aligned(latest.first, old.first) then
+    if ok and old.time.unit == latest.time.unit and latest.time:are_aligned(latest.first, old.first) then
       add(commit.day, old)
     else
       log.warn(

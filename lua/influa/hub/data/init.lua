@@ -1,11 +1,13 @@
 --- The series behind a hub's step-ahead targets: those that the user gives, and for the rest the clone's own.
 local Panel = require "influa.data.panel"
 local clone = require "influa.hub.data.clone"
-local fail = require("influa.base.errors").fail
+local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local recognise = require "influa.hub.data.recognise"
+local regrouping = require "influa.hub.data.regrouping"
 local targets = require "influa.hub.targets"
+local tasks = require "influa.hub.config.tasks"
 
 local data = {}
 
@@ -61,6 +63,47 @@ local function given_series(hub, rounds, wanted, given)
   return found
 end
 
+--- A target's series from the data of the same target in shorter steps, if the hub has one.
+---@param hub influa.Hub
+---@param rounds influa.HubRound[]
+---@param needs influa.HubNeeds
+---@param target influa.HubTarget
+---@param at_hand influa.HubSeries[]
+---@return influa.HubSeries[]
+local function from_shorter_steps(hub, rounds, needs, target, at_hand)
+  local shorter = targets.in_shorter_steps(tasks.last_asking(rounds, target), target)
+  if not shorter then return {} end
+  local found = list.filter(at_hand, function(series) return series.target == shorter.id end)
+  if #found == 0 then found = clone.series(hub, rounds, { shorter }, needs) end
+  return list.map(found, function(series) return list.merge(series, { target = target.id }) end)
+end
+
+--- Each series in the time steps of its target, without those that cannot be.
+---@param hub influa.Hub
+---@param rounds influa.HubRound[]
+---@param needs influa.HubNeeds
+---@param all influa.HubSeries[]
+---@param reasons table<string, string> gets the reason for each target that is left out
+---@return influa.HubSeries[]
+local function in_hub_steps(hub, rounds, needs, all, reasons)
+  local found = {}
+  for _, series in ipairs(all) do
+    local target = list.find(needs.targets, function(wanted) return wanted.id == series.target end)
+    local ok, result = true, series
+    if target then
+      ok, result = errors.try(regrouping.in_steps_of, hub, rounds, target, series, needs)
+    end
+    if ok then
+      table.insert(found, result)
+    elseif result.kind == "input" and #all > 1 then
+      reasons[series.target] = result.message
+    else
+      error(errors.explained(series.target, result))
+    end
+  end
+  return found
+end
+
 --- The series for some targets. The second result says, by target, why there is none.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
@@ -73,12 +116,19 @@ function data.gather(hub, rounds, needs, given)
   local is_given = list.positions(list.pluck(series, "target"))
   for position, one in ipairs(series) do
     if not next(one.cells) and is_given[one.target] ~= position then
-      fail("bad_option", "there are two series for '%s'", one.target)
+      errors.fail("bad_option", "there are two series for '%s'", one.target)
     end
   end
   local others = list.filter(needs.targets, function(target) return not is_given[target.id] end)
   local found, reasons = clone.series(hub, rounds, others, needs)
-  return list.concat(series, found), reasons
+  local at_hand = list.concat(series, found)
+  local all = list.copy(at_hand)
+  for _, target in ipairs(others) do
+    local derived = reasons[target.id] and from_shorter_steps(hub, rounds, needs, target, at_hand) or {}
+    if #derived > 0 then reasons[target.id] = nil end
+    list.extend(all, derived)
+  end
+  return in_hub_steps(hub, rounds, needs, all, reasons), reasons
 end
 
 return data

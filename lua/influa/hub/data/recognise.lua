@@ -1,10 +1,11 @@
---- Which of a hub's targets a panel holds. It goes by the places, the size of the values, the names, and last by
---- what was asked for.
+--- Which of a hub's targets a panel holds. It goes by the time step, the places, the size of the values, the names,
+--- and last by what was asked for.
 local bounds = require "influa.hub.bounds"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local places = require "influa.hub.places"
+local steps = require "influa.hub.config.steps"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 
@@ -61,6 +62,8 @@ local function recognise(hub, rounds, candidates, panel, asked)
   if #candidates == 1 then return candidates[1] end
   local left = candidates
   local tests = {
+    function(target) return not steps.are_shorter(target.time, panel.time) end,
+    function(target) return target.time.unit == panel.time.unit end,
     function(target) return has_its_places(hub, rounds, target, panel) end,
     function(target) return has_its_size(target, panel) end,
     function(target) return has_its_name(target, left, panel) end,

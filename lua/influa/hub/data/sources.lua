@@ -9,6 +9,7 @@ local reader = require "influa.read"
 local recognise = require "influa.hub.data.recognise"
 local selection = require "influa.hub.selection"
 local suggestions = require "influa.read.suggestions"
+local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
 
@@ -88,6 +89,9 @@ local function series_in(long, hub, rounds, candidates)
     if any then candidates = { recognise(hub, rounds, candidates, any.panel) } end
   end
   local found = series_of(candidates)
+  for _, target in ipairs(#found == 0 and candidates or {}) do
+    list.extend(found, series_of { targets.in_shorter_steps(round, target) })
+  end
   if #found == 0 then errors.fail("no_data", "%s", long:mismatch(round, candidates)) end
   return found
 end

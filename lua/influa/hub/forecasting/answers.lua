@@ -96,7 +96,9 @@ answers["peak week"] = function(question)
   local season = assert(question.peak)
   local weights = season.weights[question.location]
   if not weights:known():any() then return nil end
-  local position = list.positions(list.map(season.days, function(day) return dates.text(day + question.shift) end))
+  local time = question.request.target.time
+  local hub_dates = list.map(season.days, function(day) return dates.text(time:aligned(day + question.shift)) end)
+  local position = list.positions(hub_dates)
   local in_order = list.map(
     question.output.ids,
     function(id) return position[id] or fail("bad_hub_config", "'%s' is not a date in the season", id) end

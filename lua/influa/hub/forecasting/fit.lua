@@ -218,7 +218,13 @@ local function warn_of_gaps(context)
   for _, step in ipairs(request.steps) do
     if prediction:is_reported(step.day - fit.shift) then
       local template = "'%s' has already been reported for %s, so that %s is submitted with no uncertainty"
-      log.warn({ code = "already_reported", target = id }, template, id, dates.text(step.day), context.round.time.unit)
+      log.warn(
+        { code = "already_reported", target = id },
+        template,
+        id,
+        dates.text(step.day),
+        prediction.known.time.unit
+      )
     end
   end
 end

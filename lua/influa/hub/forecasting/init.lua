@@ -84,7 +84,8 @@ end
 --- Gathers what some rounds need.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
----@param settings table the options of `hub.forecast`, checked, and `reading`, `default_targets` and `is_compared`
+---@param settings table the options of `hub.forecast`, checked, and `reading`, `regrouping`,
+--- `default_targets` and `is_compared`
 ---@return influa.HubJob
 function forecasting.job(hub, rounds, settings)
   local names = settings.targets or settings.default_targets
@@ -92,7 +93,13 @@ function forecasting.job(hub, rounds, settings)
   local wanted = selection.of(hub, rounds, names, settings.output_types)
   local chosen_values = task_values.resolved(settings.task_values, rounds)
   task_values.check(chosen_values, rounds)
-  local needs = { targets = selection.series(hub, rounds, wanted), with_history = true, reading = settings.reading }
+  local needs = {
+    targets = selection.series(hub, rounds, wanted),
+    with_history = true,
+    reading = settings.reading,
+    regrouping = settings.regrouping,
+    horizon_zero = settings.horizon_zero,
+  }
   local series, lacking = data.gather(hub, rounds, needs, given_data(hub, settings, wanted))
   return {
     hub = hub,

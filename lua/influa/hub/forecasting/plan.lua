@@ -134,7 +134,7 @@ local function plan_target(draft, position, target, outputs)
       if meaning.kind == "step ahead" or meaning.kind == "change" then
         asked = timing.steps(job, round, task, times)
       else
-        asked = timing.season(job, round)
+        asked = timing.season(job, round, times.time)
       end
       add_request(draft, s, {
         task = task,

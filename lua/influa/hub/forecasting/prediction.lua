@@ -20,16 +20,16 @@ Prediction.__index = Prediction
 ---@param known influa.Panel
 ---@param day integer
 ---@return integer
-local function horizon_of(known, day) return known:position_of_day(day) - #known end
+local function horizon_of(known, day) return known:position_of_day(known.time:aligned(day)) - #known end
 
 --- Fits a model, and forecasts some days.
 ---@param model influa.Model
 ---@param known influa.Panel
----@param days integer[] dated as the panel's steps are
+---@param days integer[] dated as the panel's steps are, or for months by any of their days
 ---@param run { levels: number[]|true, seed: integer }
 ---@return influa.HubPrediction
 function Prediction.new(model, known, days, run)
-  days = list.sorted_unique(days)
+  days = list.sorted_unique(list.map(days, function(day) return known.time:aligned(day) end))
   local steps_ahead = list.map(days, function(day) return horizon_of(known, day) end)
   local horizons = list.filter(steps_ahead, function(horizon) return horizon >= 1 end)
   local longest = horizons[#horizons] or 1
@@ -54,7 +54,7 @@ function Prediction:is_reported(day) return horizon_of(self.known, day) < 1 end
 ---@return number
 function Prediction:value(location, day)
   if not self:is_reported(day) then return self.all_horizons.values:get(1, location, horizon_of(self.known, day)) end
-  local position = self.known:position_of_day(day)
+  local position = #self.known + horizon_of(self.known, day)
   if position < 1 then return tensor.NAN end
   return self.known.values:get(position, location, 1)
 end

@@ -4,6 +4,7 @@ local bounds = require "influa.hub.bounds"
 local calendar = require "influa.hub.calendar"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
+local horizons = require "influa.hub.horizons"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local origins = require "influa.modelling.origins"
@@ -12,16 +13,17 @@ local tasks = require "influa.hub.config.tasks"
 
 local timing = {}
 
-local LONGEST_DELAY = { weeks = 4 }
+local LONGEST_DELAY = { day = 28, week = 4, month = 4 } -- in steps
 
 --- A time step that is asked for.
 ---@class influa.HubStep
----@field day integer its last day
+---@field day integer that dates it in the hub
 ---@field horizon? integer
 ---@field is_usual boolean whether it is asked for even when the data are on time
 
---- The dates of a series in a round. Each step is given by its last day.
+--- The dates of a series in a round. Each step is given by the day that dates it in the hub.
 ---@class influa.HubTiming
+---@field time influa.Calendar the hub's, for this series
 ---@field zero? integer the step of horizon 0
 ---@field due integer the newest step that is usually reported by the deadline
 ---@field newest integer the newest step that was reported
@@ -33,9 +35,9 @@ local LONGEST_DELAY = { weeks = 4 }
 ---@param round influa.HubRound
 ---@param times influa.HubTiming
 local function check_delay(round, times)
-  local time, newest = round.time, dates.text(times.newest)
+  local time, newest = times.time, dates.text(times.newest)
   local delay = time:steps_between(times.newest, times.due)
-  if delay > time:steps(LONGEST_DELAY) then
+  if delay > LONGEST_DELAY[time.unit] then
     local template = "the data end on %s, too long before the reference date %s; give newer ones, or an earlier "
       .. "--reference-date"
     fail("stale_data", template, newest, round.id)
@@ -46,30 +48,29 @@ local function check_delay(round, times)
   end
 end
 
---- What a round may see of a series. Without releases, a step counts as reported once it usually is, or in a round that
---- is still open, once it is in the data.
+--- What a round may see of a series.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@param series influa.HubSeries
 ---@param target influa.HubTarget
 ---@return influa.HubTiming
 function timing.of(job, round, series, target)
-  local hub = job.hub
+  local hub, time = job.hub, target.time
   local panel = alignment.with_codes(hub, tasks.values_for(round, target, round.columns.place), series.panel)
-  local some_step_end, zero = calendar.step_ends(hub, round, target, series.panel, job.horizon_zero)
-  local shift = alignment.shift(panel, some_step_end)
+  local some_step, zero = horizons.steps_of(hub, round, target, series.panel, job.horizon_zero)
+  local shift = alignment.shift(panel, some_step)
   local cutoff = calendar.cutoff(hub, round)
-  local due = calendar.due_step(round, cutoff, some_step_end)
-  local last = math.max(due, math.min(hub:today(), cutoff) - 1)
-  if not panel.releases and hub:today() > cutoff then last = due end
-  local origin = { name = round.id, position = panel:position_of_day(last - shift), released_by = dates.text(cutoff) }
+  local due = calendar.step_ended_by(time, calendar.due_day(time, cutoff), some_step)
+  local last = calendar.step_ended_by(time, calendar.last_day_seen(hub, cutoff, panel), some_step)
+  local position = panel:position_of_day(panel.time:aligned(last - shift))
+  local origin = { name = round.id, position = position, released_by = dates.text(cutoff) }
   local known = origins.known_at(panel, origin)
   local _, highest = known:bounds()
   if bounds.of_units(target) == 1 and highest:max():item() > 1 then
     fail("wrong_units", "its values must be shares between 0 and 1, not percentages")
   end
-  local newest = known:day(#known) + shift
-  local times = { zero = zero, due = due, newest = newest, shift = shift, panel = panel, origin = origin }
+  local newest = time:aligned(known:day(#known) + shift)
+  local times = { time = time, zero = zero, due = due, newest = newest, shift = shift, panel = panel, origin = origin }
   check_delay(round, times)
   return times
 end
@@ -81,7 +82,7 @@ end
 ---@param times influa.HubTiming
 ---@return influa.HubStep[]
 function timing.steps(job, round, task, times)
-  local columns, time = round.columns, round.time
+  local columns, time = round.columns, times.time
   local found = {}
   local column = assert(columns.horizon or columns.end_date)
   for _, cell in ipairs(task.values[column]) do
@@ -92,7 +93,7 @@ function timing.steps(job, round, task, times)
     if day and (not columns.end_date or task.allowed[columns.end_date][dates.text(day)]) then
       local is_usual = is_required or day > times.due
       local is_scored = (horizon or math.huge) >= (job.hub.extras.first_horizon or -math.huge)
-      local is_near = horizon ~= nil or day <= time:shift(times.due, time:steps(LONGEST_DELAY))
+      local is_near = horizon ~= nil or day <= time:shift(times.due, LONGEST_DELAY[time.unit])
       local is_to_come = day > times.due or day > times.newest
       if is_required or (is_scored and is_near and is_to_come) then
         table.insert(found, { day = day, horizon = horizon, is_usual = is_usual })
@@ -107,12 +108,14 @@ end
 --- The steps among which the round's peak is sought.
 ---@param job influa.HubJob
 ---@param round influa.HubRound
+---@param time influa.Calendar
 ---@return influa.HubStep[]
-function timing.season(job, round)
-  if targets.lists_later_season(round) then
+function timing.season(job, round, time)
+  if targets.lists_later_season(round, time) then
     fail("no_dates_to_forecast", "the hub lists the peak dates of a later season")
   end
-  local days = targets.season(job.hub, round) or fail("no_dates_to_forecast", "the hub lists no dates for the season")
+  local days = targets.season(job.hub, round, time)
+    or fail("no_dates_to_forecast", "the hub lists no dates for the season")
   return list.map(days, function(day) return { day = day, is_usual = true } end)
 end
 

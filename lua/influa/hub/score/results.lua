@@ -23,7 +23,8 @@ local results = {}
 ---@return influa.Forecast?
 function results.forecast_of(setup, round, found, panel)
   local columns = round.columns
-  local lowest, highest = setup.scope.lowest_horizon, setup.scope.highest_horizon
+  local horizons = setup.scope.horizons_in[panel.time.unit]
+  local lowest, highest = horizons[1], horizons[#horizons]
   local first_day = setup.truth:day(round, found[1])
   if not lowest or not highest or not first_day then return nil end
   ---@param entry influa.HubEntry

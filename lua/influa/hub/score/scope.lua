@@ -2,28 +2,39 @@
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local places = require "influa.hub.places"
+local tasks = require "influa.hub.config.tasks"
 local text = require "influa.base.text"
 
 ---@class influa.HubScope
 ---@field has_place fun(code: string?): boolean
 ---@field has_horizon fun(horizon: number?): boolean
----@field lowest_horizon integer?
----@field highest_horizon integer?
+---@field horizons_in table<influa.StepUnit, integer[]> those that are scored, ascending
 
 --- Every value that some rounds allow in the column with this role.
 ---@param rounds influa.HubRound[]
 ---@param role "place"|"horizon"
+---@param unit? influa.StepUnit of the only tasks that count
 ---@return string[]
-local function allowed_values(rounds, role)
+local function allowed_values(rounds, role, unit)
   local values, is_seen = {}, {}
   for _, round in ipairs(rounds) do
     local column = round.columns[role]
     for _, task in ipairs(round.tasks) do
-      if column and not is_seen[task] then list.extend(values, task.values[column]) end
+      local counts = not is_seen[task] and (not unit or tasks.counts_in(task, unit))
+      if column and counts then list.extend(values, task.values[column]) end
       is_seen[task] = true
     end
   end
   return list.distinct(values)
+end
+
+--- The horizons that some rounds allow, ascending.
+---@param rounds influa.HubRound[]
+---@param unit? influa.StepUnit
+---@return integer[]
+local function allowed_horizons(rounds, unit)
+  local cells = list.filter(allowed_values(rounds, "horizon", unit), tonumber)
+  return list.sorted_unique(list.map(cells, function(cell) return math.floor(tonumber(cell) or 0) end))
 end
 
 ---@param hub influa.Hub
@@ -47,10 +58,7 @@ local function scope_of(hub, rounds, settings)
   if not settings.places then is_excluded = list.positions(hub.extras.unranked_places) end
   if settings.exclude then is_excluded = set_of(settings.exclude) end
 
-  local horizons = list.map(
-    list.filter(allowed_values(rounds, "horizon"), tonumber),
-    function(cell) return math.floor(tonumber(cell) or 0) end
-  )
+  local horizons = allowed_horizons(rounds)
   for _, horizon in ipairs(settings.horizons or {}) do
     if not list.contains(horizons, horizon) then
       errors.fail("unknown_horizon", "the hub has no horizon %d", horizon)
@@ -58,12 +66,14 @@ local function scope_of(hub, rounds, settings)
   end
   local ranked = list.filter(horizons, function(horizon) return horizon >= (hub.extras.first_horizon or horizon) end)
   local is_wanted = list.positions(settings.horizons or ranked)
-  local wanted = list.keys(is_wanted)
+  local horizons_in = {}
+  for _, unit in ipairs { "day", "week", "month" } do
+    horizons_in[unit] = list.filter(allowed_horizons(rounds, unit), function(horizon) return is_wanted[horizon] end)
+  end
   return {
     has_place = function(code) return not is_excluded[code] and (not is_chosen or is_chosen[code] ~= nil) end,
     has_horizon = function(horizon) return not horizon or is_wanted[horizon] ~= nil end,
-    lowest_horizon = wanted[1],
-    highest_horizon = wanted[#wanted],
+    horizons_in = horizons_in,
   }
 end
 

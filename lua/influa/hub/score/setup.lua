@@ -106,7 +106,12 @@ local function setup_for(hub, rounds, given)
   if not list.find(rounds, function(round) return round.columns.horizon end) then
     options.warn_unused("hub.score", settings, { horizon_zero = "the hub has no horizons" })
   end
-  local needs = { targets = selection.series(hub, rounds, wanted), with_history = false, reading = settings.reading }
+  local needs = {
+    targets = selection.series(hub, rounds, wanted),
+    with_history = false,
+    reading = settings.reading,
+    horizon_zero = settings.horizon_zero,
+  }
   local series, reasons_missing = data.gather(hub, rounds, needs, settings.truth)
   local truth = Truth.new(hub, rounds, with_task_values(hub, rounds, wanted, series, settings), settings)
   if not truth.oracle then

@@ -1,10 +1,10 @@
 --- The observed value for each kind of target: from the series, or else from the hub's oracle output.
 local alignment = require "influa.hub.data.alignment"
 local bins = require "influa.hub.bins"
-local calendar = require "influa.hub.calendar"
 local clone = require "influa.hub.data.clone"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
+local horizons = require "influa.hub.horizons"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"
@@ -16,14 +16,19 @@ local tensor = require "influa.tensor"
 
 ---@class influa.HubTruth
 ---@field hub influa.Hub
----@field series influa.HubSeries[] under the hub's codes, and dated by the ends of its time steps
+---@field series influa.HubSeries[] under the hub's codes, and dated as its time steps are
 ---@field place_positions table<string, integer?>[] for each series, the position of each place in its panel
 ---@field populations table<string, number>
 ---@field oracle? fun(entry: influa.HubEntry): number|string[]|nil
----@field zero_offsets table<string, integer?> by round: the days from its date to the end of horizon 0
+---@field zeros table<string, integer|false|nil> the step of horizon 0, by round and unit; false if it is unknown
 ---@field horizon_zero? integer as the user gives it
 local Truth = {}
 Truth.__index = Truth
+
+---@param round influa.HubRound
+---@param target influa.HubTarget
+---@return string
+local function zero_key(round, target) return round.id .. " " .. target.time.unit end
 
 --- A series under the hub's codes and dates. In a round without end dates, horizon 0 is decided as for a forecast.
 ---@param truth influa.HubTruth
@@ -33,22 +38,23 @@ Truth.__index = Truth
 local function aligned(truth, rounds, series)
   local hub = truth.hub
   local codes = {}
-  local some_step_end ---@type integer?
+  local some_step, time ---@type integer?, influa.Calendar?
   for _, round in ipairs(rounds) do
     local target = list.find(tasks.targets(round), function(other) return other.id == series.target end)
     if target then
       codes = list.distinct(list.extend(codes, tasks.values_for(round, target, round.columns.place)))
-      local step_end = tasks.day_of(tasks.values_for(round, target, round.columns.end_date)[1])
-      if round.day and round.columns.horizon and (truth.horizon_zero or not step_end) then
-        step_end = calendar.step_ends(hub, round, target, series.panel, truth.horizon_zero)
-        truth.zero_offsets[round.id] = step_end - round.day
+      local step = horizons.listed_step(round, target)
+      if round.day and round.columns.horizon and (truth.horizon_zero or not step) then
+        step = horizons.steps_of(hub, round, target, series.panel, truth.horizon_zero)
+        truth.zeros[zero_key(round, target)] = step
       end
-      some_step_end = some_step_end or step_end
+      some_step = some_step or step
+      time = target.time
     end
   end
   local panel = alignment.with_codes(hub, codes, series.panel:without_releases())
-  local shift = some_step_end and alignment.shift(panel, some_step_end) or 0
-  return list.merge(series, { panel = panel:with { first = panel.first + shift } })
+  local shift = some_step and alignment.shift(panel, some_step) or 0
+  return list.merge(series, { panel = panel:with { first = panel.first + shift, dated_by = time and time.dated_by } })
 end
 
 ---@param hub influa.Hub
@@ -62,7 +68,7 @@ function Truth.new(hub, rounds, series, settings)
     hub = hub,
     populations = settings.populations or places.populations_of(hub, rounds[#rounds]) or {},
     oracle = path and oracle(path, rounds[#rounds].columns),
-    zero_offsets = {},
+    zeros = {},
     horizon_zero = settings.horizon_zero,
   }, Truth)
   truth.series = list.map(series, function(one) return aligned(truth, rounds, one) end)
@@ -70,19 +76,21 @@ function Truth.new(hub, rounds, series, settings)
   return truth
 end
 
---- The end of a forecast's target step. If the hub's horizon 0 is known, the horizon overrules the written end date.
+--- The day that dates a forecast's target step. If the hub's horizon 0 is known, the horizon overrules the written end date.
 ---@param round influa.HubRound
 ---@param entry influa.HubEntry
 ---@return integer?
 function Truth:day(round, entry)
   local horizon = math.tointeger(tonumber(entry.cells[round.columns.horizon]))
   local written = tasks.day_of(entry.cells[round.columns.end_date])
-  local stated = self.horizon_zero or self.hub.extras.horizon_zero
+  local stated = horizons.stated_zero(round, entry.target, self.horizon_zero or self.hub.extras.horizon_zero)
   if not horizon or not round.day or (written and not stated) then return written end
-  local zero = self.zero_offsets[round.id] or log.quietly(calendar.horizon_zero, self.hub, round)
-  if not zero then return nil end
-  self.zero_offsets[round.id] = zero
-  return round.time:shift(round.day + zero, horizon)
+  local key = zero_key(round, entry.target)
+  if self.zeros[key] == nil then
+    self.zeros[key] = log.quietly(horizons.zero, self.hub, round, entry.target) or false
+  end
+  local zero = self.zeros[key]
+  return zero and entry.target.time:shift(zero, horizon) or nil
 end
 
 --- The position of the series that a forecast is of.
@@ -128,7 +136,7 @@ local function change_of(truth, round, entry, value_on)
     errors.fail("missing_option", "a change in the rate per person needs populations, which --locations gives")
   end
   if not day or not horizon or not population then return nil end
-  local change = tensor.new { value_on(day) - value_on(round.time:shift(day, -(horizon + 1))) }
+  local change = tensor.new { value_on(day) - value_on(entry.target.time:shift(day, -(horizon + 1))) }
   if not change:known():any() then return nil end
   local category = targets.categories(change, population, horizon, truth.hub:extras_of(entry.target))
   if not category then return nil end
@@ -158,7 +166,9 @@ local function from_series(truth, round, entry)
   end
 
   if meaning.kind == "change" then return change_of(truth, round, entry, value_on) end
-  if meaning.kind == "peak size" then return peak_of(value_on, targets.season(truth.hub, round) or {}, "peak size") end
+  if meaning.kind == "peak size" then
+    return peak_of(value_on, targets.season(truth.hub, round, assert(meaning.series).time) or {}, "peak size")
+  end
   if meaning.kind == "peak week" then
     local season = {}
     for _, id in ipairs(list.keys(entry.values)) do

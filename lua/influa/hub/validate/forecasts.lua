@@ -1,8 +1,8 @@
 --- The checks on each forecast by itself: its ids, its values and its end date.
 local Verdict = require "influa.hub.validate.verdict"
 local bounds = require "influa.hub.bounds"
-local calendar = require "influa.hub.calendar"
 local dates = require "influa.time.dates"
+local horizons = require "influa.hub.horizons"
 local list = require "influa.base.list"
 local task_ids = require "influa.hub.validate.task_ids"
 local targets = require "influa.hub.targets"
@@ -23,7 +23,9 @@ end
 ---@param context influa.Validation
 ---@return boolean
 local function is_of_earlier_season(forecast, context)
-  if forecast.target.type ~= "date" or not targets.lists_later_season(context.round) then return false end
+  if forecast.target.type ~= "date" or not targets.lists_later_season(context.round, forecast.target.time) then
+    return false
+  end
   return list.all(forecast.ids, tasks.day_of)
 end
 
@@ -111,20 +113,21 @@ end
 local function check_end_dates(forecasts, context)
   local hub, round = context.hub, context.round
   local columns = round.columns
-  local zero = columns.end_date and columns.horizon and calendar.horizon_zero(hub, round)
-  if not zero or not round.day then return end
-  local is_error = hub.checks.end_dates or hub.extras.checks_end_dates or columns.derived[columns.end_date] ~= nil
-  local unit = round.time.unit
-  local start = zero == 0 and "the reference date" or ("the %s of horizon 0"):format(unit)
+  if not columns.end_date then return end
+  local are_derived = hub.extras.checks_end_dates or columns.derived[columns.end_date] ~= nil
+  local zero_of = {} ---@type table<influa.HubTarget, integer|false>
   for _, forecast in ipairs(forecasts) do
+    local target, time = forecast.target, forecast.target.time
     local horizon = math.tointeger(tonumber(forecast.cells[columns.horizon]))
-    local written = forecast.cells[columns.end_date]
-    local is_in_steps = forecast.target.time_unit == unit
-    local expected = horizon and is_in_steps and dates.text(round.time:shift(round.day + zero, horizon))
+    if horizon and zero_of[target] == nil then zero_of[target] = horizons.zero(hub, round, target) or false end
+    local zero, written = zero_of[target], forecast.cells[columns.end_date]
+    local expected = horizon and zero and tasks.has_known_step(target) and dates.text(time:shift(zero, horizon))
     if expected and written ~= expected then
+      local is_error = are_derived or hub.checks.end_dates == time.unit
+      local start = zero == round.day and "the reference date" or ("the %s of horizon 0"):format(time.unit)
       local template = "line %d: %s %s is not %d %ss after %s; that is %s"
       local line = forecast.lines[1]
-      context.verdict:record(is_error, template, line, columns.end_date, written, horizon, unit, start, expected)
+      context.verdict:record(is_error, template, line, columns.end_date, written, horizon, time.unit, start, expected)
     end
   end
 end

@@ -17,10 +17,10 @@ local REPORTING_DAYS = { day = 1, week = 4, month = 4 }
 ---@return influa.HubRound
 function calendar.round(hub, id)
   local round, problem = hub:round(id)
-  local is_date, first_day, last_day = errors.try(Calendar.WEEKLY.span, Calendar.WEEKLY, id)
+  local is_date, last_day = errors.try(Calendar.WEEKLY.parse, Calendar.WEEKLY, id)
   if not round and is_date then round = hub:round(dates.text(last_day)) end
   if round then return round end
-  local named = is_date and hub.rounds and calendar.rounds_between(hub, first_day, last_day) or {}
+  local named = is_date and hub.rounds and calendar.rounds_between(hub, Calendar.WEEKLY:span(id)) or {}
   if #named > 1 then
     errors.fail("unknown_round", "%s is the date of %s; name one", id, text.listing(list.pluck(named, "id")))
   end

@@ -76,7 +76,7 @@ function Truth.new(hub, rounds, series, settings)
   return truth
 end
 
---- The day that dates a forecast's target step. If the hub's horizon 0 is known, the horizon overrules the written end date.
+--- The day that dates a forecast's target step. If horizon 0 is stated, the horizon overrules the written end date.
 ---@param round influa.HubRound
 ---@param entry influa.HubEntry
 ---@return integer?

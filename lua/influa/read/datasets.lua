@@ -99,7 +99,9 @@ end
 ---@param file string
 local function check_live(bytes, entry, file)
   if file == entry.main then
-    return log.quietly(resolve, { bytes = bytes }, reading_options.complete(entry.read), options.show)
+    local guess = log.quietly(resolve.guess, { bytes = bytes }, reading_options.complete(entry.read))
+    if #guess.questions > 0 then resolve.refuse(guess.questions, options.show(guess.guessed)) end
+    return
   end
   local names ---@type string[]
   if file:find("json$") then

@@ -1,4 +1,5 @@
 --- Reads a file, a data set or some bytes into a Panel, and joins any files of covariates to it.
+local covariates = require "influa.read.covariates"
 local datasets = require "influa.read.datasets"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
@@ -10,8 +11,8 @@ local parts = require "influa.read.parts"
 local reading_options = require "influa.read.options"
 local resolve = require "influa.read.resolve"
 local suggestions = require "influa.read.suggestions"
-local text = require "influa.base.text"
 local unused_options = require "influa.read.unused"
+local with_stated_totals = require "influa.read.parents"
 
 local reader = {}
 
@@ -59,6 +60,20 @@ local function warn_if_stale(name, panel)
   log.warn("stale_data", "%s ends on %s, %s ago; the feed may have stopped", name, panel:date(), age)
 end
 
+--- Reads one opened table, with guesses for any options that it lacks.
+---@param source influa.TableSource
+---@param given? table
+---@return influa.Panel
+---@return influa.Guess
+local function read_with_guesses(source, given)
+  local settings, label = settings_for(given, source.data_set), source.file and reader.label(source.file)
+  local guess = label and errors.within(label, resolve.guess, source, settings, label)
+    or resolve.guess(source, settings)
+  local is_live = source.data_set and source.data_set.live
+  if source.file and is_live and not settings.as_of then warn_if_stale(source.file, guess.reading.panel) end
+  return with_stated_totals(guess.reading.panel, settings), guess
+end
+
 --- Reads one opened table, and joins nothing to it. The options that had no effect are returned rather than warned of,
 --- since a caller may give one option to several tables, of which only some need it.
 ---@param source influa.TableSource
@@ -67,53 +82,87 @@ end
 ---@return influa.Panel
 ---@return table<string, string> unused the reasons by option, as `options.warn_unused` takes them
 function reader.read_source(source, given, suggest)
-  local settings = settings_for(given, source.data_set)
+  local panel, guess = read_with_guesses(source, given)
   suggest = suggest or suggestions.lua_call(source.file, given)
-  local reading ---@type influa.Reading
-  if source.file then
-    reading = errors.within(reader.label(source.file), resolve, source, settings, suggest)
+  if #guess.questions > 0 then resolve.refuse(guess.questions, suggest(guess.guessed)) end
+  return panel, unused_options(guess.reading, given)
+end
+
+--- A file of covariates that has been read, for `data:join(covariate.panel, covariate.options)`.
+---@class influa.Covariate
+---@field panel influa.Panel
+---@field options table
+---@field shares_aggregate boolean whether the data's option `aggregate` had an effect on it
+
+---@param item influa.CovariateItem
+---@param lead integer
+---@param data influa.Panel
+---@param settings influa.ReadSettings of the data
+---@return influa.Covariate
+---@return influa.Guess
+local function read_covariate(item, lead, data, settings)
+  local plan = covariates.plan(item, data, settings)
+  local source = list.merge(reader.open(plan.path), { is_covariate = true, shared_keys = data.keys })
+  function source.check(guessed) data:join(guessed, { lead = lead, name = plan.name }) end
+  local panel, guess = read_with_guesses(source, plan.reading)
+  local unused, joining = unused_options(guess.reading, plan.reading), { lead = lead, name = plan.name }
+  if plan.aggregate and panel.time.unit == data.time.unit then
+    unused.aggregate = ("the data are %s already"):format(panel.time:adjective())
   else
-    reading = resolve(source, settings, suggest)
+    joining.aggregate = plan.aggregate
   end
-  local is_live = source.data_set and source.data_set.live
-  if source.file and is_live and not settings.as_of then warn_if_stale(source.file, reading.panel) end
-  return reading.panel, unused_options(reading, given)
+  if #guess.questions == 0 then options.warn_unused(reader.label(plan.path), plan.own, unused) end
+  local is_aggregated = (plan.aggregate or plan.reading.aggregate) ~= nil and not unused.aggregate
+  return { panel = panel, options = joining, shares_aggregate = is_aggregated and not plan.own.aggregate }, guess
 end
 
----@param covariate string FILE or FILE:COL,COL
----@return string path
----@return string[]? columns
-local function path_and_columns(covariate)
-  local path, columns = covariate:match("^(.+):([^:]+)$")
-  if not path or not columns then return covariate, nil end
-  if files.kind(covariate) then return covariate, nil end -- the colon is part of the file's name
-  return path, text.split(columns, ",")
+--- Reads the files of covariates, and then fails if they or the data left any questions open.
+---@param data influa.Panel
+---@param settings influa.ReadSettings
+---@param so_far { questions: influa.Question[], guessed: table } of the data
+---@param suggest influa.Suggester
+---@return influa.Covariate[]
+local function read_all_covariates(data, settings, so_far, suggest)
+  local all, questions, guessed = {}, list.copy(so_far.questions), list.merge(so_far.guessed)
+  settings = reading_options.combined(settings, guessed)
+  for _, option in ipairs { "covariates", "nowcast" } do
+    for position, item in ipairs(settings[option] or {}) do
+      local covariate, guess = read_covariate(item, option == "nowcast" and settings.delay or 0, data, settings)
+      table.insert(all, covariate)
+      if #guess.questions > 0 then
+        list.extend(questions, guess.questions)
+        guessed[option] = guessed[option] or list.copy(settings[option])
+        guessed[option][position] = covariates.with_options(item, guess.guessed)
+      end
+    end
+  end
+  if #questions > 0 then resolve.refuse(questions, suggest(guessed)) end
+  return all
 end
 
---- Reads a table and joins its covariates. They share its options `calendar`, `aggregate` and `as_of`.
+--- Reads the files that the options `covariates` and `nowcast` name, for a caller that joins them itself.
+---@param data influa.Panel
+---@param given table options of `read`
+---@param suggest? influa.Suggester by default of those options in Lua
+---@return influa.Covariate[]
+function reader.read_covariates(data, given, suggest)
+  local settings = reading_options.complete(given)
+  return read_all_covariates(data, settings, { questions = {}, guessed = {} }, suggest or options.literal)
+end
+
+--- Reads a table and joins its covariates.
 ---@param source influa.TableSource
 ---@param given? table
 ---@param suggest? influa.Suggester of a command, if the options came from one
 ---@return influa.Panel
 local function read_and_join(source, given, suggest)
-  local settings = reading_options.complete(given)
-  local panel, unused = reader.read_source(source, given, suggest)
-  local suggester_for = suggest and suggestions.convert_command or suggestions.lua_call
-  local as_of = settings.as_of and dates.text(panel.time:parse(settings.as_of)) -- by the target's week numbers
-  local function join(name, lead)
-    local path, columns = path_and_columns(name)
-    local shared = { value = columns, calendar = settings.calendar, aggregate = settings.aggregate }
-    local its_source = list.merge(reader.open(path), { is_covariate = true })
-    local its_options = list.merge(shared, { as_of = as_of })
-    local covariate, unused_there = reader.read_source(its_source, its_options, suggester_for(path, shared))
-    if not unused_there.aggregate then unused.aggregate = nil end
-    panel = panel:join(covariate, { lead = lead, name = name })
-  end
-  for _, name in ipairs(settings.covariates or {}) do
-    join(name, 0)
-  end
-  for _, name in ipairs(settings.nowcast or {}) do
-    join(name, settings.delay)
+  local panel, guess = read_with_guesses(source, given)
+  suggest = suggest or suggestions.lua_call(source.file, given)
+  local all = read_all_covariates(panel, reading_options.complete(given), guess, suggest)
+  local unused = unused_options(guess.reading, given)
+  for _, covariate in ipairs(all) do
+    if covariate.shares_aggregate then unused.aggregate = nil end
+    panel = panel:join(covariate.panel, covariate.options)
   end
   options.warn_unused(source.file and reader.label(source.file) or "read_bytes", given, unused)
   return panel
@@ -129,7 +178,7 @@ function reader.read_for_command(file, given, suggest)
   return read_and_join(reader.open(file), given, suggest)
 end
 
---- Reads a table of weekly or daily values from a path, "-" (standard input) or a data set's name.
+--- Reads a table of daily, weekly or monthly values from a path, "-" (standard input) or a data set's name.
 --- An option that does not apply to the file gives a warning.
 ---@param file string
 ---@param given? table

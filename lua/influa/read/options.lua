@@ -26,6 +26,8 @@ local reading_options = {}
 ---@field bounds? number[]
 ---@field label? string
 ---@field total? string|false
+---@field parents? string|table<string, string>
+---@field totals? string[]
 ---@field calendar? influa.WeekSystem
 ---@field aggregate? "sum"|"mean"
 ---@field min_days? integer
@@ -37,15 +39,24 @@ local reading_options = {}
 ---@field decimal? "point"|"comma"
 ---@field encoding? string
 ---@field start? string|integer
----@field covariates? string[]
----@field nowcast? string[]
+---@field covariates? influa.CovariateItem[]
+---@field nowcast? influa.CovariateItem[]
 ---@field delay integer
 
 local TEXT, SWITCH = options.of_type("string"), options.of_type("boolean")
 local NAME = TEXT:as_flag { placeholder = "NAME" }
 local COLUMN = TEXT:as_flag { placeholder = "COL" }
 local COLUMNS = options.list(TEXT):as_flag { placeholder = "COL" }
-local FILES = options.list(TEXT):as_flag { placeholder = "FILE", is_repeated = true }
+local FILES = options
+  .list(options.rule(nil, "a path, or a table of a path and its reading options", function(value)
+    if type(value) == "string" or (type(value) == "table" and type(value[1]) == "string") then return value end
+  end))
+  :as_flag { placeholder = "FILE", is_repeated = true }
+local FILE_IN_LUA = 'Each is "FILE", "FILE:COL,COL", or a table with its own options: { "FILE", value = "COL" }.'
+local FILE_AS_FLAG = "It is FILE or FILE:COL,COL; its own reading flags may follow within quotes: 'FILE --value COL'."
+local PATH_OR_TABLE = options.rule(nil, "a path, or a table { [part] = total }", function(value)
+  if type(value) == "string" or (type(value) == "table" and not list.is_list(value)) then return value end
+end)
 local CELLS = options.list(options.rule(nil, "text or a number", function(value)
   if type(value) == "string" then return value end
   if type(value) == "number" then return text.exact(value) end
@@ -103,6 +114,17 @@ local RULES = {
   cumulative = SWITCH:means "The values are cumulative totals, whose differences are wanted.",
   missing = CELLS:means("Another marker of a missing value."):as_flag { placeholder = "TEXT", is_repeated = true },
   total = totals.OPTION,
+  parents = PATH_OR_TABLE
+    :means(
+      "A hierarchy of places or strata, as a file whose two columns are a part and its total, or as { [part] = total }. "
+        .. "Totals that the data lack are added."
+    )
+    :as_flag {
+      placeholder = "FILE",
+      meaning = "A table whose two columns are a place or stratum and its total. Totals that the data lack are added.",
+    },
+  totals = COLUMNS:means('Keys that get a total called "all", such as location or age, unless they have one.')
+    :as_flag { placeholder = "KEY[,KEY]", is_repeated = true },
   calendar = Calendar.OPTIONS.system:with_default(nil),
   aggregate = options.choice(nil, { "sum", "mean" }):means "How daily values are combined into weeks.",
   min_days = options.integer(nil, 1, DAYS_PER_WEEK):means "The fewest days with a value that make a week.",
@@ -116,9 +138,12 @@ local RULES = {
   decimal = options.choice(nil, { "point", "comma" }):means "The decimal mark, where the numbers do not show it.",
   encoding = NAME:means "The encoding of text that is not UTF-8, UTF-16 or Windows-1252.",
   start = Calendar.WHEN:means("The first row's week, for a table without dates."):as_flag { placeholder = "WEEK" },
-  covariates = FILES:means("A file of covariates that are known up to the origin, as FILE or FILE:COL,COL.")
-    :as_flag { name = "--covariate" },
-  nowcast = FILES:means "A file of covariates that are known for the present, such as searches, as FILE or FILE:COL,COL.",
+  covariates = FILES:means("Files of covariates that are known up to the origin. " .. FILE_IN_LUA):as_flag {
+    name = "--covariate",
+    meaning = "A file of covariates that are known up to the origin. " .. FILE_AS_FLAG,
+  },
+  nowcast = FILES:means("Files of covariates that are known for the present, such as searches. " .. FILE_IN_LUA)
+    :as_flag { meaning = "A file of covariates that are known for the present, such as searches. " .. FILE_AS_FLAG },
   delay = options.integer(1):means "How many time steps the target lags the present, and so the nowcast covariates.",
 }
 
@@ -142,6 +167,8 @@ reading_options.NAMES = {
   "bounds",
   "label",
   "total",
+  "parents",
+  "totals",
   "calendar",
   "aggregate",
   "min_days",
@@ -178,10 +205,31 @@ function reading_options.combined(given, added)
   return all
 end
 
---- The flag for one of `NAMES`: "--date-order".
+--- The flag for an option: "--date-order".
 ---@param name string
 ---@return string
-function reading_options.flag(name) return "--" .. name:gsub("_", "-") end
+function reading_options.flag(name) return RULES[name].flag and RULES[name].flag.name or "--" .. name:gsub("_", "-") end
+
+--- A covariate's file, as FILE or FILE:COL,COL, and its own reading options.
+---@param item influa.CovariateItem
+---@return string listed
+---@return table own
+function reading_options.split_covariate(item)
+  if type(item) == "string" then return item, {} end
+  local items, own = options.split_list(item)
+  local nested = list.find(reading_options.JOINING, function(name) return own[name] ~= nil end)
+  if nested then errors.fail("unknown_option", "%s: a covariate cannot have the option '%s'", items[1], nested) end
+  if #items > 1 then errors.fail("bad_option", "a covariate has one file, not %s", options.show(items)) end
+  return items[1], own
+end
+
+--- A covariate as one word of a command line: its file, and then its own flags.
+---@param item influa.CovariateItem
+---@return string
+local function covariate_word(item)
+  local listed, own = reading_options.split_covariate(item)
+  return table.concat(list.concat({ listed }, reading_options.words(own)), " ")
+end
 
 --- What follows an option's flag each time that the flag is written.
 ---@param name string
@@ -194,6 +242,7 @@ local function flag_values(name, value)
       return target == 1 and written or target .. "=" .. written
     end)
   end
+  if name == "covariates" or name == "nowcast" then return list.map(value, covariate_word) end
   if name == "bounds" then return { table.concat(value, ",") } end
   if name ~= "where" then return type(value) == "table" and value or { value } end
   local conditions = {}

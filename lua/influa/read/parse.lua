@@ -1,5 +1,6 @@
 --- The stages from a file to a Panel: bytes -> text -> sheet -> dates -> the columns' roles -> values by time step.
 local Sheet = require "influa.read.sheet"
+local by = require "influa.read.columns.by"
 local date_rows = require "influa.read.time"
 local fail = require("influa.base.errors").fail
 local find_roles = require "influa.read.columns"
@@ -21,6 +22,8 @@ local text_of = require "influa.read.text"
 ---@field sha256? string
 ---@field data_set? influa.DataSet
 ---@field is_covariate? boolean whether `as_of` may cut it by date, if it has no release dates
+---@field shared_keys? string[] of the data that it is a covariate of; its columns of those names are keys too
+---@field check? fun(guessed: influa.Panel) fails if a panel that was read with guessed options is of no use
 ---@field opened? influa.OpenedSheet the sheet that was last made of it
 
 ---@class influa.OpenedSheet
@@ -129,6 +132,9 @@ local function parse(source, settings)
   local dating = date_rows(sheet, settings)
   sheet:check_widths()
   settings = targets.spelt_as_in(sheet, settings)
+  if not settings.by then
+    settings = list.merge(settings, { by = by.shared(sheet, source.shared_keys or {}, settings) })
+  end
   local all = laid_out_by_target(sheet, dating, source, settings)
   local roles, value_columns, markers = all[1].records.roles, {}, {}
   for _, each in ipairs(all) do

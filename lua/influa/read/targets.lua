@@ -3,7 +3,9 @@ local Series = require "influa.data.series"
 local Variable = require "influa.data.variable"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local names = require "influa.read.names"
+local options = require "influa.base.options"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
@@ -49,7 +51,12 @@ function targets.for_each(rule)
     local all = {}
     for _, value in ipairs(values) do
       if #values > 1 and type(value) == "string" then value = from_text(value) end
-      all = list.merge(all, targets.is_by_target(value) and value or { value })
+      for target, own in pairs(targets.is_by_target(value) and value or { value }) do
+        if all[target] then
+          log.warn("repeated_flag", "%s has no effect: a later flag replaces it", options.show(all[target]))
+        end
+        all[target] = own
+      end
     end
     return targets.is_by_target(all) and all or all[1]
   end

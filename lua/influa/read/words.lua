@@ -38,6 +38,7 @@ words.LOCATION = [[location region geovalue state jurisdiction place geoname loc
 words.OF_PLACE = "zip zipcode postcode plz sigla iso2 iso3 nuts dep reg borough hospital prefecture nation board ward"
 words.NOT_OF_PLACE = "type level centroid kind tipo typ population"
 words.OF_NAME = "name label nom libelle nombre nome denominazione bezeichnung 名称 名稱"
+words.OF_PARENT = "parent parents total totals"
 words.REGION_TYPE = "regiontype geotype"
 
 -- A column with one of these headings holds the values; earlier ones win. FluView's weighted ILI is empty for states.

@@ -91,6 +91,22 @@ function by.written_by_influa(sheet, dating, settings)
   return list.map(kept, function(column) return { name = sheet.header[column], column = column } end)
 end
 
+--- The option `by` that gives a covariate the keys of its data, where it has columns of their names and no option says
+--- what else to do with those.
+---@param sheet influa.Sheet
+---@param key_names string[]
+---@param settings influa.ReadSettings
+---@return string[]?
+function by.shared(sheet, key_names, settings)
+  local taken = sheet:all_named(list.concat(list.keys(settings.where), settings.sum_over or {}, { settings.location }))
+  local items = {}
+  for _, name in ipairs(key_names) do
+    local column = name ~= "location" and sheet:best_named { [names.key(name)] = 1 }
+    if column and not list.contains(taken, column) then table.insert(items, name .. "=" .. sheet.header[column]) end
+  end
+  return #items > 0 and items or nil
+end
+
 --- The sheet's columns among some keys.
 ---@param found influa.KeyColumn[]
 ---@return integer[]

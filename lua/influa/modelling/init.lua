@@ -243,7 +243,6 @@ end
 ---@return { state: any, inputs: table<string, string>? }
 local function learn(model, panel, previous)
   local definition = model:definition()
-  if definition.weekly_only then limits.check_weekly(panel) end
   unused.warn(model, panel)
   if model:forecasts_counts() then limits.check_counts(panel) end
   local state, used = definition.fit(panel, model.options, previous and previous.state, model.inputs)

@@ -1,4 +1,5 @@
 --- The limits on what models forecast, and on the data that some of them take.
+local Series = require "influa.data.series"
 local ended = require "influa.modelling.ended"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -8,22 +9,32 @@ local limits = {}
 
 local FEWEST_CONSTANT_VALUES = 8
 
---- Forecasts stay within the variable's bounds. Unless its range was stated, a series that has never been negative is
+---@param panel influa.Panel
+---@return influa.SeriesRanges
+local function ranges_of(panel) return Series.ranges(panel.series_info, panel:variable()) end
+
+---@param values influa.Tensor (series)
+---@return influa.Tensor (series, 1, 1)
+local function by_series(values) return values:reshape { -1, 1, 1 } end
+
+--- A series' forecasts stay within its bounds. Unless its range was stated, a series that has never been negative is
 --- not forecast to be. A series that is constant over eight values or more is forecast to stay constant.
 --- A place without any value gets no forecast, and neither does one whose forecast is not finite.
 ---@param values influa.Tensor (locations, horizons, levels or paths)
 ---@param panel influa.Panel
 ---@return influa.Tensor
 function limits.clamp_to_bounds(values, panel)
-  local variable, lowest, highest = panel:variable(), panel:bounds()
-  lowest = lowest:reshape { -1, 1, 1 }
-  highest = highest:reshape { -1, 1, 1 }
+  local ranges, lowest, highest = ranges_of(panel), panel:bounds()
+  lowest = by_series(lowest)
+  highest = by_series(highest)
   local is_finite = values:abs():lt(math.huge):min(3, true)
   local has_values = lowest:le(highest)
-  if not variable:has_stated_range() then values = tensor.where(lowest:ge(0), values:maximum(0), values) end
-  local has_many_values = panel:target():known():sum(1):ge(FEWEST_CONSTANT_VALUES):reshape { -1, 1, 1 }
+  values = tensor.where(lowest:ge(0) * by_series(1 - ranges.is_stated), values:maximum(0), values)
+  local has_many_values = by_series(panel:target():known():sum(1):ge(FEWEST_CONSTANT_VALUES))
   values = tensor.where(lowest:eq(highest) * has_many_values, lowest, values)
-  return tensor.where(is_finite * has_values, values:clamp(variable.lower, variable.upper), tensor.NAN)
+  values = tensor.where(values:lt(by_series(ranges.lower)), by_series(ranges.lower), values)
+  values = tensor.where(values:gt(by_series(ranges.upper)), by_series(ranges.upper), values)
+  return tensor.where(is_finite * has_values, values, tensor.NAN)
 end
 
 --- The point forecasts, with none for a series that has ended.
@@ -44,34 +55,36 @@ function limits.blank_where_missing(quantiles, points)
   return tensor.where(points:known():unsqueeze(3), quantiles, tensor.NAN)
 end
 
---- Which series are treated as whole numbers. A kind that the user stated holds for all of them. Otherwise a model that
---- scales each series separately may go by that series' own values.
----@param variable influa.Variable
----@param by_values influa.Tensor 1 for each series whose values are whole numbers
+--- Which series are treated as whole numbers. A kind that the user stated holds for all the series of its target.
+--- Otherwise a model that scales each series separately may go by that series' own values.
+---@param panel influa.Panel
+---@param by_values influa.Tensor (series, ...): 1 for each series whose values are whole numbers
 ---@return influa.Tensor
-function limits.integer_series(variable, by_values)
-  if not variable.stated_kind then return by_values end
-  return tensor.full(by_values:shape(), variable.is_integer and 1 or 0, by_values:dtype())
+function limits.integer_series(panel, by_values)
+  local stated = list.map(panel.series_info, function(series)
+    local variable = series.variable or panel:variable()
+    if not variable.stated_kind then return tensor.NAN end
+    return variable.is_integer and 1 or 0
+  end)
+  return tensor.new(stated, by_values:dtype()):reshape(by_values:shape()):fill_missing(by_values)
 end
 
---- Fails unless the target holds only counts.
+--- Fails unless every target holds only counts.
 ---@param panel influa.Panel
 function limits.check_counts(panel)
-  local variable, lowest = panel:variable(), panel:bounds():min():item()
-  if variable.is_integer and lowest >= 0 then return end
-  local reason = "the data hold fractions"
-  if variable.stated_kind then reason = ("the data's kind is '%s'"):format(variable.stated_kind) end
-  if lowest < 0 then reason = ("the data hold %g"):format(lowest) end
-  fail("not_counts", "it is for counts, but %s; for rates, try a lognormal", reason)
-end
-
---- Fails unless the panel is weekly.
----@param panel influa.Panel
-function limits.check_weekly(panel)
-  if panel.time.unit == "week" then return end
-  local template =
-    "it needs weekly data, but these are %s; ridge and arima are among the models that take any time step"
-  fail("needs_weekly_data", template, panel.time:adjective())
+  local all_lowest = panel:bounds()
+  local own_targets = panel.series_info[1].variable and { Series.TARGET } or {}
+  for _, group in ipairs(Series.groups(panel.series_info, own_targets)) do
+    local variable = panel.series_info[group.positions[1]].variable or panel:variable()
+    local lowest = all_lowest:take(1, group.positions):min():item()
+    if not variable.is_integer or lowest < 0 then
+      local data = group.keys[Series.TARGET] and ("the data of '%s'"):format(group.keys[Series.TARGET]) or "the data"
+      local reason = ("%s hold fractions"):format(data)
+      if variable.stated_kind then reason = ("the kind of %s is '%s'"):format(data, variable.stated_kind) end
+      if lowest < 0 then reason = ("%s hold %g"):format(data, lowest) end
+      fail("not_counts", "it is for counts, but %s; for rates, try a lognormal", reason)
+    end
+  end
 end
 
 return limits

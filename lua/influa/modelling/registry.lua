@@ -23,7 +23,6 @@ local registry = {}
 ---@field covariates boolean|fun(options: table): boolean|string[] whether it uses them, or which
 ---@field counts boolean|fun(options: table): boolean whether it forecasts only whole numbers
 ---@field matches_places boolean whether `predict` copes with other places than the fit's
----@field weekly_only boolean whether it refuses data with another time step
 ---@field settle? fun(options: table, given: table) changes defaults that depend on other options
 ---@field unused? fun(options: table, panel: influa.Panel): table<string, string> why options have no effect
 ---@field input_options string[] those that say which files `fit` needs

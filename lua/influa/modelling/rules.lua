@@ -47,7 +47,6 @@ rules.DEFINITION = options.declare("influa.define", {
     :means "Whether the model uses covariates. If not, giving some draws a warning.",
   counts = PROPERTY:means "Whether the model is for counts. Its forecasts are then rounded, and other data are refused.",
   matches_places = SWITCH:means "Whether `predict` finds places by name. If not, other places than the fit's draw a warning.",
-  weekly_only = SWITCH:means "Whether daily and monthly data are refused.",
   settle = FUNCTION:means "settle(options, given) changes the defaults that depend on other options.",
   unused = FUNCTION:means "unused(options, panel) returns, for each option that has no effect, the reason.",
   input_options = options.list(TEXT, {}):means "The options that determine which files `find_inputs` reads.",

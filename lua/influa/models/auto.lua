@@ -1,5 +1,5 @@
 --- The default: the pretrained network, corrected by the covariates where they help, and averaged with models that
---- are fitted to the panel. Their weight grows with the length of the history. For weekly data.
+--- are fitted to the panel. Their weight grows with the length of the history.
 local Fitted = require "influa.modelling.fitted"
 local Model = require "influa.modelling"
 local borrowing = require "influa.models.pooled.borrowing"
@@ -8,6 +8,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local members = require "influa.models.auto.members"
 local network = require "influa.models.pretrained.network"
+local other_steps = require "influa.models.pretrained.other_steps"
 local track_record = require "influa.models.pretrained.track_record"
 local rules = require "influa.base.options"
 local tensor = require "influa.tensor"
@@ -35,7 +36,8 @@ local function learn_from_errors(stored, panel, options)
   if has_covariates then state.covariates = past and covariates.fit(past, panel, options.horizons) end
   if has_covariates and not state.covariates then
     local names = text.listing(table.move(panel.variables, 2, #panel.variables, 1, {}))
-    log.warn("unused_covariate", "auto: it does not use the covariates (%s), which did not help in past weeks", names)
+    local template = "auto: it does not use the covariates (%s), which did not help in past %ss"
+    log.warn("unused_covariate", template, names, panel.time.unit)
   end
   return state
 end
@@ -49,6 +51,7 @@ end
 local function fit(panel, options, previous, inputs)
   if getmetatable(previous) == Fitted then previous = nil end -- as in files of format 1
   local stored, used = weights.load(inputs.weights, options)
+  other_steps.announce("auto", panel.time)
   local state = previous and list.merge(previous) or learn_from_errors(stored, panel, options)
   state.members = members.fit(target_only(panel), options, state.members, inputs)
   state.shares = members.shares(panel, options.horizons)
@@ -115,7 +118,7 @@ local function predict(state, panel, options)
   end
   local quantiles = inference.in_data_units(latest, mixed)
   if not options.levels then return quantiles:select(3, 1) end
-  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel.locations)
+  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel)
   return quantiles:select(3, 1), quantiles:slice(3, 2), dependence
 end
 
@@ -128,7 +131,6 @@ return Model.define {
   },
   own_quantiles = true,
   own_calibration = true,
-  weekly_only = true,
   input_options = { "borrow", "weights" },
   find_inputs = function(options, found)
     return found or list.merge(borrowing.find_inputs(options), { weights = weights.find(options) })

@@ -1,5 +1,5 @@
 --- A humidity-forced SIRS model with an ensemble adjustment Kalman filter, run through the current season and onwards.
---- `fit` learns only when seasons start, how infections are reported, and the humidity's yearly cycle. For weekly data.
+--- `fit` learns only when seasons start, how infections are reported, and the humidity's yearly cycle.
 local Model = require "influa.modelling"
 local dates = require "influa.time.dates"
 local eakf = require "influa.stats.eakf"
@@ -100,7 +100,6 @@ return Model.define {
     humidity = rules.of_type("string"):means "The name of a covariate of absolute humidity, in g/m3.",
   },
   own_quantiles = true,
-  weekly_only = true,
   covariates = function(options) return { options.humidity } end,
   fit = fit,
   predict = function(state, panel, options)

@@ -1,8 +1,9 @@
 --- A network that was trained on simulated epidemics alone, and is not fitted. `fit` only measures its errors on
---- the panel's last two years, to calibrate its intervals and to correlate its sample paths. For weekly data.
+--- the panel's last two years, to calibrate its intervals and to correlate its sample paths.
 local Model = require "influa.modelling"
 local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
+local other_steps = require "influa.models.pretrained.other_steps"
 local track_record = require "influa.models.pretrained.track_record"
 local inference = require "influa.models.pretrained.inference"
 local weights = require "influa.models.pretrained.weights"
@@ -15,6 +16,7 @@ local weights = require "influa.models.pretrained.weights"
 ---@return table<string, string> inputs
 local function fit(panel, options, previous, inputs)
   local stored, used = weights.load(inputs.weights, options)
+  other_steps.announce("pretrained", panel.time)
   if previous then return previous, used end
   local past = options.levels and track_record.hindcast(stored, panel, options.horizons)
   return { weights = stored, record = track_record.learn(past, panel) }, used
@@ -33,7 +35,7 @@ local function predict(state, panel, options)
   local basis = network.basis(list.concat({ 0.5 }, options.levels or {}))
   local quantiles = inference.in_data_units(latest, distributions:matmul(basis))
   if not options.levels then return quantiles:select(3, 1) end
-  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel.locations)
+  local dependence = track_record.dependence(state.record, state.weights, options.horizons, panel)
   return quantiles:select(3, 1), quantiles:slice(3, 2), dependence
 end
 
@@ -42,7 +44,6 @@ return Model.define {
   options = { weights = weights.RULE },
   own_quantiles = true,
   own_calibration = true,
-  weekly_only = true,
   covariates = false,
   input_options = { "weights" },
   find_inputs = function(options, found) return found or { weights = weights.find(options) } end,

@@ -7,7 +7,6 @@ local support = require "tests.support"
 
 local list, models, quietly, tensor = influa.list, influa.models, support.quietly, influa.tensor
 
-local WEEKLY_ONLY = list.positions { "auto", "eakf", "pretrained", "quantile_linear", "quantile_network" }
 local BRIEF = { epochs = 2, members = 2, examples = 512, trees = 3, max_order = 1, horizon = 3 }
 
 local function bytes(forecast)
@@ -93,9 +92,8 @@ for _, name in ipairs(registry.built_in()) do
     end)
 
     for step, last_date in pairs { day = "2020-04-02", month = "2027-09-01" } do
-      it("forecasts by the " .. step .. ", or says that it needs weekly data #slow", function()
+      it("forecasts by the " .. step .. " #slow", function()
         local data = influa.panel { values = panel.values, start = "2020-01-01", step = step }
-        if WEEKLY_ONLY[name] then return support.refuses("needs_weekly_data", model.fit, model, data) end
         local result = forecast(data)
         assert.equal(9 * 23, result.quantiles:known():sum():item())
         support.contains(result:to_csv(), ",3," .. last_date)

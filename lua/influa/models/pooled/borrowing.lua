@@ -4,7 +4,6 @@ local codec = require "influa.tensor.codec"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
-local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local older = require "influa.models.pooled.older_seasons"
@@ -13,7 +12,7 @@ local options = require "influa.base.options"
 local borrowing = {}
 
 local UNVERSIONED_WEEKS = 8 -- a source's latest weeks would since have been revised, so they are not used
-local FEWEST_WEEKS = 8
+local FEWEST_STEPS = 8
 
 local PANELS = options.list(options.rule(nil, "a panel", function(value)
   if getmetatable(value) == Panel then return value end
@@ -45,7 +44,6 @@ end
 local function given_source(panel, position)
   local name = ("borrowed panel %d"):format(position)
   if panel.source and panel.source.file then name = ("%s (from %s)"):format(name, panel.source.file) end
-  errors.within(name, limits.check_weekly, panel)
   return { panel = panel, inputs = { [name] = files.checksum(codec.encode(panel.values)) } }
 end
 
@@ -67,7 +65,7 @@ local function all_sources(panel, borrow, found)
   return sources
 end
 
---- What a fit on this panel borrows, cut off well before its last week.
+--- What a fit on this panel borrows, in its own time steps, and cut off well before the last of them.
 ---@param panel influa.Panel
 ---@param borrow any the option
 ---@param found? table<string, influa.Input> what `find_inputs` gave
@@ -75,16 +73,23 @@ end
 ---@return table<string, string> inputs the checksums of their files
 function borrowing.sources(panel, borrow, found)
   local panels, used = {}, {}
-  local last_day = panel:day(#panel - UNVERSIONED_WEEKS)
+  local last_day = panel:day(#panel - panel.time:steps { weeks = UNVERSIONED_WEEKS })
   for _, source in ipairs(all_sources(panel, borrow, found)) do
-    local last = source.panel.time:steps_between(source.panel.first, last_day) + 1
-    if last >= FEWEST_WEEKS then
-      table.insert(panels, source.panel:at_origin(math.min(last, #source.panel)))
+    local name = list.keys(source.inputs)[1]
+    local borrowed = errors.within(name, log.quietly, source.panel.regroup, source.panel, panel.time.unit)
+    local last = borrowed.time:steps_between(borrowed.first, last_day) + 1
+    if last >= FEWEST_STEPS then
+      table.insert(panels, borrowed:at_origin(math.min(last, #borrowed)))
       used = list.merge(used, source.inputs)
     else
-      local name = list.keys(source.inputs)[1]
-      local template = "%s has under %d weeks before %s, so it is not borrowed"
-      log.warn({ code = "not_borrowed", source = name }, template, name, FEWEST_WEEKS, dates.text(last_day))
+      local template = "%s has under %s before %s, so it is not borrowed"
+      log.warn(
+        { code = "not_borrowed", source = name },
+        template,
+        name,
+        panel.time:count(FEWEST_STEPS),
+        dates.text(last_day)
+      )
     end
   end
   if #panels > 0 and borrow == "auto" then

@@ -3,6 +3,7 @@ local correct_revisions = require "influa.data.revisions"
 local fail = require("influa.base.errors").fail
 local features = require "influa.models.pooled.features"
 local list = require "influa.base.list"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
 local examples = {}
@@ -14,9 +15,10 @@ local SMALL_PANEL = 1000 -- cells
 ---@param days influa.Tensor
 ---@param source integer 0 for the series itself
 ---@param horizon integer
+---@param time influa.Calendar
 ---@return influa.Tensor
-function examples.inputs(dynamics, days, source, horizon)
-  local calendar = features.calendar(days, horizon)
+function examples.inputs(dynamics, days, source, horizon, time)
+  local calendar = features.calendar(days, horizon, time)
   local time_of_year = calendar:slice(2, 1, 2)
   local crossed = dynamics:take(2, features.SEASONAL):unsqueeze(3) * time_of_year:unsqueeze(2)
   local which_source = tensor.full({ #days, 1 }, source)
@@ -33,19 +35,20 @@ end
 local function draw(panel, source, count, settings)
   local z = features.forward(panel:target(), features.scale_of(panel))
   local horizons = settings.horizons ---@type integer[]
-  local ahead = list.map(horizons, function(horizon) return z:shifted(-horizon) - z end)
+  local level = features.level(z, panel.time)
+  local ahead = list.map(horizons, function(horizon) return z:shifted(-horizon) - level end)
   local changes = tensor.stack(ahead, 3):reshape { z:size(), -1 }
-  local has_target, has_past = changes:known():max(2), z:shifted(3):known():vector()
+  local has_target, has_past = changes:known():max(2), level:shifted(3):known():vector()
   local usable = (has_target * has_past):nonzero()
   if #usable == 0 or count == 0 then return nil end
   local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
   local factor = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
-  local dynamics = features.dynamics(z):reshape({ z:size(), -1 }):take(1, rows)
+  local dynamics = features.dynamics(z, panel.time):reshape({ z:size(), -1 }):take(1, rows)
   local days = panel:days():take(1, ((rows - 1) / z:size(2)):floor() + 1)
   return {
-    x = examples.inputs(dynamics * factor, days, source, settings.horizon),
+    x = examples.inputs(dynamics * factor, days, source, settings.horizon, panel.time),
     y = (changes:take(1, rows) * factor):to("float32"),
-    distinct = #usable,
+    distinct = #usable // spans.week(panel.time),
   }
 end
 
@@ -70,7 +73,7 @@ function examples.training_set(panel, sources, settings, warm)
   local total, from_each_source = count_to_draw(panel, sources, settings, warm), 0
   if #sources > 0 then from_each_source = math.floor(total * settings.borrowed_share / #sources) end
   local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
-  if not own then return fail("too_little_data", "there are too few weeks in a row with values") end
+  if not own then return fail("too_little_data", "there are too few %ss in a row with values", panel.time.unit) end
   local parts = { own }
   for i, source in ipairs(sources) do
     parts[#parts + 1] = draw(source, i, from_each_source, settings)

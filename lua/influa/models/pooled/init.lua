@@ -1,5 +1,5 @@
 --- Makes a quantile model of a network that is shared by all places, and may also learn from other sources' seasons.
---- It predicts the change from the last week on the scale of `features`, which are for weekly data.
+--- It predicts the change from the latest level, on the scale of `features`.
 local Forecast = require "influa.forecast"
 local Model = require "influa.modelling"
 local borrowing = require "influa.models.pooled.borrowing"
@@ -17,7 +17,7 @@ local tensor = require "influa.tensor"
 
 local pooled = {}
 
-local BATCH, FEWEST_WEEKS = 256, 8
+local BATCH, FEWEST_STEPS = 256, 8
 
 local RULES = {
   borrow = borrowing.RULE,
@@ -93,11 +93,12 @@ end
 ---@return table state
 ---@return table<string, string> inputs those that it used
 local function fit(build, panel, settings, previous, found)
-  local needed = FEWEST_WEEKS + settings.horizon
+  local needed = FEWEST_STEPS + settings.horizon
   if #panel < needed then
     fail(
       "too_little_data",
-      "too few weeks: a horizon of %d needs %d, but there are %d",
+      "too few %ss: a horizon of %d needs %d, but there are %d",
+      panel.time.unit,
       settings.horizon,
       needed,
       #panel
@@ -118,10 +119,10 @@ local rebuilt = setmetatable({}, { __mode = "k" }) -- modules, by their weights
 ---@return influa.Tensor? quantiles
 local function predict(build, state, panel, settings)
   local scale, levels, places = features.scale_of(panel), trained_levels(settings), #panel.locations
-  local recent = correct_revisions(panel):slice(-features.HISTORY - 1)
+  local recent = correct_revisions(panel):slice(-features.history(panel.time) - 1)
   local z = features.forward(recent:target(), scale)
-  local dynamics = features.dynamics(z)[-1]:fill_missing(0)
-  local x = examples.inputs(dynamics, tensor.full({ places }, panel:day(#panel)), 0, settings.horizon)
+  local dynamics = features.dynamics(z, panel.time)[-1]:fill_missing(0)
+  local x = examples.inputs(dynamics, tensor.full({ places }, panel:day(#panel)), 0, settings.horizon, panel.time)
   local by_member = list.map(state.members, function(weights)
     if not rebuilt[weights] then
       rebuilt[weights] = random.with_seed(0, build, x:size(2), #settings.horizons * #levels, settings):load(weights)
@@ -130,7 +131,7 @@ local function predict(build, state, panel, settings)
     return outputs:reshape({ places, -1, #levels }):sort()
   end)
   local changes = tensor.stack(by_member):mean(1) * state.size:unsqueeze(2)
-  local quantiles = features.invert(changes:transpose(1, 3) + z[-1], scale):transpose(1, 3)
+  local quantiles = features.invert(changes:transpose(1, 3) + features.level(z, panel.time)[-1], scale):transpose(1, 3)
   local position = list.positions(levels) ---@type any
   local median = quantiles:select(3, position[0.5])
   if not settings.levels then return median end
@@ -157,7 +158,6 @@ function pooled.define(name, build, defaults)
     options = options.with_defaults(RULES, defaults),
     own_quantiles = true,
     covariates = false,
-    weekly_only = true,
     unused = unused,
     input_options = { "borrow" },
     find_inputs = borrowing.find_inputs,

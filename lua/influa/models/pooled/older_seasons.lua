@@ -18,12 +18,13 @@ local FILES = {
   regions = { "ilinet-regions", "ILINet.csv" },
 }
 
---- Whether a panel looks like counts for US states, as hospital admissions are.
+--- Whether a panel looks like weekly counts for US states, as hospital admissions are.
 ---@param panel influa.Panel
 ---@return boolean
 function older.suits(panel)
-  local states = list.filter(panel.locations, geography.state)
-  return 2 * #states > #panel.locations and panel:variable().is_integer
+  local locations = panel:values_of("location")
+  local states = list.filter(locations, geography.state)
+  return panel.time.unit == "week" and 2 * #states > #locations and panel:variable().is_integer
 end
 
 --- Reads those of the files that are on this machine. Nothing is downloaded.

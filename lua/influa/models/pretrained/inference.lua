@@ -1,8 +1,9 @@
---- Runs the pretrained network on a panel: from its last week, or from many past origins at once.
+--- Runs the pretrained network on a panel: from its last time step, or from many past origins at once.
 local features = require "influa.models.pretrained.features"
 local histories = require "influa.models.pretrained.histories"
 local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
+local other_steps = require "influa.models.pretrained.other_steps"
 local scale = require "influa.models.pretrained.scale"
 local tensor = require "influa.tensor"
 local weights = require "influa.models.pretrained.weights"
@@ -11,9 +12,8 @@ local inference = {}
 
 local CELLS_AT_ONCE = 1000 -- places times origins; more would not stay in the cache
 
---- The network's forecast from a panel's last week. Its tensors have a row for each place.
+--- The network's forecast from a panel's last time step. Its tensors have a row for each place.
 ---@class influa.NetworkForecast
----@field x influa.Tensor
 ---@field distributions influa.Tensor (places, horizons, 9)
 ---@field scale influa.LogScale
 ---@field shift influa.Tensor what was added to a series to make it positive
@@ -22,15 +22,31 @@ local CELLS_AT_ONCE = 1000 -- places times origins; more would not stay in the c
 ---@param panel influa.Panel
 ---@param horizons integer[]
 ---@return influa.NetworkForecast
-function inference.forecast(stored, panel, horizons)
+local function weekly_forecast(stored, panel, horizons)
   local world, shift = histories.world_of(panel:slice(-histories.WEEKS))
   local history = histories.at(world, { #world.values }, true)
   local oldest = history.values[1]:select(2, 1) -- holds the last value of a place that has none since
   local is_empty = 1 - history.values:known():max(1):select(2, 1)
   oldest:assign(tensor.where(is_empty, panel:last_values():maximum(0), oldest))
   local x, own = features.describe(history)
-  own.is_count = limits.integer_series(panel:variable(), own.is_count) -- for rounding; the inputs do not change
-  return { x = x, distributions = weights.distributions(stored, x, horizons), scale = own, shift = shift }
+  return { distributions = weights.distributions(stored, x, horizons), scale = own, shift = shift }
+end
+
+---@param stored influa.Weights
+---@param panel influa.Panel
+---@param horizons integer[]
+---@return influa.NetworkForecast
+function inference.forecast(stored, panel, horizons)
+  local latest
+  if panel.time.unit == "week" then
+    latest = weekly_forecast(stored, panel, horizons)
+  else
+    local world, shift = histories.world_of(panel:without_releases())
+    local distributions, own = other_steps.distributions(stored, world, panel.time, { #panel }, horizons)
+    latest = { distributions = distributions, scale = own, shift = shift }
+  end
+  latest.scale.is_count = limits.integer_series(panel, latest.scale.is_count) -- for rounding; the inputs do not change
+  return latest
 end
 
 --- Quantiles on the network's scale, in the data's units.
@@ -55,7 +71,6 @@ end
 --- of sample.
 ---@class influa.NetworkHindcast
 ---@field origins integer[] positions in the panel
----@field x influa.Tensor
 ---@field distributions influa.Tensor (origins, places, horizons, 9)
 ---@field truth influa.Tensor (origins, places, horizons), on the network's scale; NaN if it is not known yet
 
@@ -65,18 +80,23 @@ end
 ---@param horizons integer[]
 ---@return influa.NetworkHindcast
 function inference.hindcast(stored, panel, origins, horizons)
-  local world, places = histories.world_of(panel), #panel.locations
+  local is_weekly, places = panel.time.unit == "week", #panel.locations
+  local world = histories.world_of(is_weekly and panel or panel:without_releases())
   world.values = world.values:to("float32")
+  local function distributions_after(some)
+    if not is_weekly then return other_steps.distributions(stored, world, panel.time, some, horizons) end
+    local x, own = features.describe(histories.at(world, some))
+    return weights.distributions(stored, x, horizons), own
+  end
   local function by_origin(rows) return rows:reshape({ places, #rows // places, -1 }):transpose(1, 2) end
   local parts = list.map(tensor.new(origins):split(1, math.max(1, CELLS_AT_ONCE // places)), function(some)
-    local x, own = features.describe(histories.at(world, some:integers()))
+    local distributions, own = distributions_after(some:integers())
     local truth = scale.forward(own, histories.around(world.values, some:integers(), tensor.new(horizons)))
-    local distributions = weights.distributions(stored, x, horizons)
-    return { x = by_origin(x), distributions = by_origin(distributions), truth = truth:transpose(1, 3) }
+    return { distributions = by_origin(distributions), truth = truth:transpose(1, 3) }
   end)
   local function joined(field) return tensor.concat(list.pluck(parts, field), 1) end
   local distributions = joined("distributions"):reshape { #origins, places, #horizons, -1 }
-  return { origins = origins, x = joined("x"), distributions = distributions, truth = joined("truth") }
+  return { origins = origins, distributions = distributions, truth = joined("truth") }
 end
 
 return inference

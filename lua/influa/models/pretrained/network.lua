@@ -13,7 +13,8 @@ network.HORIZONS = { 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 23, 26, 31, 37,
 
 local KNOTS = tensor.new { -math.huge, -2, -1.35, -0.7, 0, 0.7, 1.35, 2, math.huge }
 local OUTPUTS = #KNOTS -- for each horizon
-local FIRST_SLOPE = 0.3
+local FIRST_SLOPE, SMALLEST_SLOPE = 0.3, 1e-4
+local TAIL_SCORE = 2.6
 local ONE_YEAR = network.HORIZONS[#network.HORIZONS]
 
 --- An untrained network: (batch, inputs) -> (batch, horizons, 9).
@@ -38,14 +39,35 @@ function network.new(size)
   }
 end
 
---- The matrix (9, levels) that turns distributions into their quantiles at these levels.
----@param levels number[]
----@return influa.Tensor
-function network.basis(levels)
-  local scores = nn.distributions.normal(0, 1):quantiles(levels)
+---@param scores influa.Tensor standard normal
+---@return influa.Tensor (9, scores)
+local function basis_at(scores)
   local low, high = KNOTS:slice(1, 1, -2):unsqueeze(2), KNOTS:slice(1, 2):unsqueeze(2)
   local lengths = scores:maximum(low):minimum(high) - low:maximum(0):minimum(high)
   return lengths:pad(1, 1, 0, 1):to("float32")
+end
+
+--- The matrix (9, levels) that turns distributions into their quantiles at these levels.
+---@param levels number[]
+---@return influa.Tensor
+function network.basis(levels) return basis_at(nn.distributions.normal(0, 1):quantiles(levels)) end
+
+--- The standard normal scores at which the quantiles determine a distribution: the knots, and one in each tail.
+network.SCORES = KNOTS:clamp(-TAIL_SCORE, TAIL_SCORE)
+network.MEDIAN = (#KNOTS + 1) // 2 -- its position among them
+
+--- The quantiles of distributions at `network.SCORES`.
+---@param distributions influa.Tensor (..., 9)
+---@return influa.Tensor
+function network.at_scores(distributions) return distributions:matmul(basis_at(network.SCORES)) end
+
+--- The inverse of `at_scores`.
+---@param quantiles influa.Tensor (..., 9)
+---@return influa.Tensor
+function network.from_scores(quantiles)
+  local function steps(values) return values:slice(-1, 2) - values:slice(-1, 1, -2) end
+  local slopes = (steps(quantiles) / steps(network.SCORES):to("float32")):maximum(SMALLEST_SLOPE)
+  return tensor.concat({ quantiles:slice(-1, network.MEDIAN, network.MEDIAN), slopes }, -1)
 end
 
 --- About the standard deviation of each distribution: the mean of its four central slopes.
@@ -75,13 +97,13 @@ function network.scores(distributions, values)
 end
 
 --- The matrix (wanted, HORIZONS) that interpolates. Beyond a year, it takes the same time of the first year.
----@param wanted integer[]
+---@param wanted number[]
 ---@return influa.Tensor
 function network.interpolation(wanted)
   local known = network.HORIZONS
   local matrix = tensor.zeros({ #wanted, #known }, "float32")
   for row, horizon in ipairs(wanted) do
-    local within_year = (horizon - 1) % ONE_YEAR + 1
+    local within_year = math.min((horizon - 1) % ONE_YEAR + 1, ONE_YEAR)
     local above = math.max(2, #list.filter(known, function(each) return each < within_year end) + 1)
     local share = (within_year - known[above - 1]) / (known[above] - known[above - 1])
     matrix:set(row, above - 1, 1 - share)

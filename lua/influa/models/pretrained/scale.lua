@@ -49,13 +49,19 @@ end
 ---@return influa.Tensor
 function scale.forward(own, values) return (values + own.offset):log():to("float32") - own.anchor end
 
+--- The inverse of `forward`.
+---@param own influa.LogScale
+---@param z influa.Tensor (any..., places, origins)
+---@return influa.Tensor
+function scale.unrounded(own, z) return (z:to("float64") + own.anchor):exp() - own.offset end
+
 --- Back in the data's units, with counts whole. What is nearly nothing becomes 0, or a true zero would fall outside
 --- every interval.
 ---@param own influa.LogScale
 ---@param z influa.Tensor (any..., places, origins)
 ---@return influa.Tensor
 function scale.invert(own, z)
-  local values = (z:to("float64") + own.anchor):exp() - own.offset
+  local values = scale.unrounded(own, z)
   values = tensor.where(values:lt(0.05 * own.offset), 0, values)
   return tensor.where(own.is_count, values:round(), values)
 end

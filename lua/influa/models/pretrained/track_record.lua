@@ -1,6 +1,8 @@
 --- The pretrained network's errors on a panel's own past, which calibrate its intervals and correlate its paths.
 local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
+local other_steps = require "influa.models.pretrained.other_steps"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 local inference = require "influa.models.pretrained.inference"
 
@@ -8,14 +10,14 @@ local track_record = {}
 
 local MEAN_NORMAL_SIZE = math.sqrt(2 / math.pi)
 local LARGEST_SCORE = 4
-local HALF_LIFE = 26 -- weeks
+local HALF_LIFE, LONGEST_STRIDE = 26, 3 -- weeks
 local PRIOR_ORIGINS, PRIOR_ORIGINS_OF_PLACE = 25, 25
 local USUAL_WIDENING = 1.05 -- the network's errors are a little larger on real data than in simulation
 local TAIL_WIDENING = tensor.new { 1.35, 1.25, 1.1, 1, 1, 1.1, 1.25, 1.35 } -- of each slope: far more in the tails
 local FEWEST_ORIGINS = 12
 local USUAL_BUDGET = { cells = 2000, origins = 104 }
 
---- The network's forecasts from as many of the latest weeks as fit a budget of places times origins.
+--- The network's forecasts from as many of the latest time steps as fit a budget of places times origins.
 ---@param stored influa.Weights
 ---@param panel influa.Panel
 ---@param horizons integer[]
@@ -24,11 +26,11 @@ local USUAL_BUDGET = { cells = 2000, origins = 104 }
 function track_record.hindcast(stored, panel, horizons, budget)
   budget = budget or USUAL_BUDGET
   local last = #panel - horizons[1]
-  local first = math.max(2, last - budget.origins + 1)
+  local first = math.max(2, last - spans.of_weeks(panel.time, budget.origins) + 1)
   if last < first then return nil end
-  local affordable = math.max(FEWEST_ORIGINS, budget.cells // #panel.locations)
-  local step = math.min(3, math.ceil((last - first + 1) / affordable))
-  local origins = list.copy(list.range(last, first, -step), affordable)
+  local affordable = math.min(budget.origins, math.max(FEWEST_ORIGINS, budget.cells // #panel.locations))
+  local step = math.min(spans.of_weeks(panel.time, LONGEST_STRIDE), math.ceil((last - first + 1) / affordable))
+  local origins = list.copy(list.range(last, first, -spans.stride(panel.time, step)), affordable)
   table.sort(origins)
   return inference.hindcast(stored, panel, origins, horizons)
 end
@@ -36,12 +38,13 @@ end
 --- Factors on the width of the intervals: one for all places, and each place's own. Recent errors count for most.
 ---@param scores influa.Tensor (origins, places, horizons)
 ---@param origins integer[]
+---@param time influa.Calendar
 ---@return number
 ---@return influa.Tensor (places)
-local function widening_from(scores, origins)
+local function widening_from(scores, origins, time)
   local sizes = scores:abs():known_mean(3) / MEAN_NORMAL_SIZE
   local age = origins[#origins] - tensor.new(origins):unsqueeze(2)
-  local weights = sizes:known() * 0.5 ^ (age / HALF_LIFE)
+  local weights = sizes:known() * 0.5 ^ (age / spans.of_weeks(time, HALF_LIFE))
   local total, count = (sizes:fill_missing(0) * weights):sum(1), weights:sum(1)
   local for_all = (total:mean() + PRIOR_ORIGINS * USUAL_WIDENING) / (count:mean() + PRIOR_ORIGINS)
   return for_all:item(), (total + PRIOR_ORIGINS_OF_PLACE * for_all) / (count + PRIOR_ORIGINS_OF_PLACE)
@@ -61,7 +64,7 @@ function track_record.learn(past, panel)
   local learnt = { locations = panel.locations, usual_widening = USUAL_WIDENING }
   if not past then return learnt end
   learnt.scores = network.scores(past.distributions, past.truth):clamp(-LARGEST_SCORE, LARGEST_SCORE):to("float32")
-  learnt.usual_widening, learnt.widening = widening_from(learnt.scores, past.origins)
+  learnt.usual_widening, learnt.widening = widening_from(learnt.scores, past.origins, panel.time)
   return learnt
 end
 
@@ -88,13 +91,13 @@ end
 ---@param learnt influa.TrackRecord
 ---@param stored influa.Weights
 ---@param horizons integer[]
----@param locations string[]
+---@param panel influa.Panel
 ---@return influa.Dependence
-function track_record.dependence(learnt, stored, horizons, locations)
+function track_record.dependence(learnt, stored, horizons, panel)
   return {
-    weeks = network.interpolation(horizons):matmul(stored.paths),
+    weeks = network.interpolation(other_steps.weeks_ahead(panel.time, horizons)):matmul(stored.paths),
     shared = stored.shared,
-    errors = learnt.scores and learnt.scores:take_or_missing(2, positions_of(learnt, locations)),
+    errors = learnt.scores and learnt.scores:take_or_missing(2, positions_of(learnt, panel.locations)),
   }
 end
 

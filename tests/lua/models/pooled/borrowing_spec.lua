@@ -18,9 +18,16 @@ describe("borrowed seasons", function()
     assert.not_equal(forecast(200), forecast(172))
   end)
 
-  it("must be weekly", function()
-    local daily = influa.panel { values = T.range(1, 400), start = "2015-01-01", step = "day" }
-    local model = models.quantile_linear { borrow = daily }
-    support.refuses("needs_weekly_data", model.fit, model, support.panel(60, 1))
+  it("is regrouped if its steps are shorter, and refused if they are longer", function()
+    local function fit(source)
+      return models.quantile_linear({ borrow = source, examples = 256, calibrate = false }):fit(support.panel(60, 1))
+    end
+    local daily = influa.panel { values = T.range(1, 400), start = "2005-01-02", step = "day" }
+    assert.equal(fit(daily).state.shift:bytes(), fit(support.quietly(daily.regroup, daily, "week")).state.shift:bytes())
+    support.refuses(
+      "step_mismatch",
+      fit,
+      influa.panel { values = T.range(1, 40), start = "2005-01-01", step = "month" }
+    )
   end)
 end)

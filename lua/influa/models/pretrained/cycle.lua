@@ -1,0 +1,64 @@
+--- The seasonal cycle of some histories, as a factor for each day of the week or each month of the year.
+--- All tensors are (any, places, origins).
+local tensor = require "influa.tensor"
+
+local cycle = {}
+
+local SMALLEST_FACTOR = 0.02
+
+---@class influa.Cycle
+---@field factors influa.Tensor (period, places, origins): the first is for the step after the origin
+---@field noise influa.Tensor (places, origins): the variance of the square root around the trend and the cycle
+---@field level influa.Tensor (places, origins): the mean value at which that was measured
+
+--- The mean of the cycle around each step. Near the ends, the nearest whole cycle stands in.
+---@param values influa.Tensor
+---@param period integer
+---@return influa.Tensor
+local function trend_of(values, period)
+  local means = values:windows(1, period):known_mean(2)
+  return means:take(1, (tensor.range(1, #values) - period // 2):clamp(1, #means))
+end
+
+--- Moves factors towards a prior, by the share of their distance that sampling error explains (James-Stein).
+---@param factors influa.Tensor
+---@param prior influa.Tensor|number
+---@param variance influa.Tensor of each factor
+---@return influa.Tensor
+local function shrunk(factors, prior, variance)
+  local distances = factors - prior
+  local kept = (1 - variance / distances:square():known_mean(1)):maximum(0)
+  return (kept * distances):fill_missing(0) + prior
+end
+
+--- A place's factors are shrunk towards those of all places. With under two cycles there are none.
+---@param values influa.Tensor (a whole number of cycles, places, origins), none of them negative
+---@param period integer
+---@return influa.Cycle
+function cycle.estimate(values, period)
+  local function by_cycle(steps) return steps:reshape { -1, period, values:size(2), values:size(3) } end
+  local trend = trend_of(values, period)
+  local observed, expected = by_cycle(values), by_cycle(trend + 0 * values)
+  local ratios = observed / expected
+  local own = ratios:known_mean(1)
+  local cycles = ratios:known():sum(1):mean(1)
+  local variance = (ratios - own):square():known_mean(1):known_mean(1) / (cycles - 1)
+  variance = tensor.where(cycles:ge(2), variance, tensor.NAN)
+  local shared = shrunk(own, 1, variance):mean(2, true)
+  local factors = shrunk(own, shared, variance):maximum(SMALLEST_FACTOR)
+  factors = factors / factors:mean(1)
+  local squares = (observed:sqrt() - (expected * factors):sqrt()):square()
+  local noise = squares:known_mean(1):known_mean(1):fill_missing(0) * period / (period - 1)
+  return { factors = factors, noise = noise, level = values:known_mean(1) }
+end
+
+--- The factors of the steps at some distances from the origin.
+---@param estimated influa.Cycle
+---@param offsets influa.Tensor 1 for the step after the origin, and 0 for the origin itself
+---@return influa.Tensor
+function cycle.at(estimated, offsets)
+  local period = #estimated.factors
+  return estimated.factors:take(1, offsets - period * ((offsets - 1) / period):floor())
+end
+
+return cycle

@@ -1,0 +1,34 @@
+--- Monthly forecasts from the weekly network. It takes the seasonally adjusted months for the weeks of a young series,
+--- and the seasonal pattern is put back on its forecasts. All tensors end in (places, origins).
+local Calendar = require "influa.time.calendar"
+local cycle = require "influa.models.pretrained.cycle"
+local histories = require "influa.models.pretrained.histories"
+local tensor = require "influa.tensor"
+
+local monthly = {}
+
+local YEAR = Calendar.new({ unit = "month" }):steps { years = 1 }
+local MONTHS_SHOWN = 42 -- with more, the network would look for a season that repeats after 52 steps
+local QUIET_DAY = 180 -- of the year: the date that the network is given, far from New Year's reporting effects
+
+monthly.STEPS = 9 * YEAR
+monthly.METHOD = "it forecasts the seasonally adjusted months as if they were weeks"
+
+---@param horizons influa.Tensor
+---@return influa.Tensor
+function monthly.weeks_ahead(horizons) return horizons end
+
+---@param seen influa.StepHistories
+---@param horizons integer[]
+---@param forecast_weeks influa.WeeklyForecaster
+---@return influa.Tensor (horizons, scores, places, origins)
+function monthly.quantiles(seen, horizons, forecast_weeks)
+  local pattern = cycle.estimate(seen.values, YEAR)
+  local adjusted = seen.values:slice(1, -MONTHS_SHOWN) / cycle.at(pattern, tensor.range(1 - MONTHS_SHOWN, 0))
+  adjusted = tensor.where(seen.is_count, adjusted:round(), adjusted)
+  local as_weeks = adjusted:pad(1, histories.WEEKS - MONTHS_SHOWN, 0, tensor.NAN)
+  local quantiles = forecast_weeks(as_weeks, tensor.full(seen.days:shape(), QUIET_DAY), horizons)
+  return quantiles * cycle.at(pattern, tensor.new(horizons)):unsqueeze(2)
+end
+
+return monthly

@@ -1,10 +1,10 @@
 ---@meta influa.core.compression
---- Snappy, zstd and gzip, from native/bindings/compression/compression.c. This file is never run.
+--- Snappy, zstd, LZ4, gzip and CRC-32, from native/bindings/compression/compression.c. This file is never run.
 
 local compression = {}
 
 --- The unpacked bytes; nil unless they are sound and of just this size.
----@param codec string "snappy", "zstd" or "gzip"
+---@param codec string "snappy", "zstd", "gzip", "lz4" (one bare block) or "hadoop_lz4"
 ---@param bytes string
 ---@param size integer
 ---@return string?
@@ -21,5 +21,10 @@ function compression.gzip_size(bytes, most) end
 ---@param count integer
 ---@return string
 function compression.gzip_start(bytes, count) end
+
+--- The CRC-32 of some bytes, as gzip computes it.
+---@param bytes string
+---@return integer
+function compression.crc32(bytes) end
 
 return compression

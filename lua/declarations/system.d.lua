@@ -45,4 +45,10 @@ function system.to_utf8(bytes, encoding) end
 ---@return string
 function system.sha256(bytes) end
 
+--- The seconds by which a time zone is ahead of UTC at some time; 0 for an unknown zone.
+---@param zone string such as "Europe/Berlin"
+---@param seconds integer since 1970
+---@return integer
+function system.utc_offset(zone, seconds) end
+
 return system

@@ -22,22 +22,32 @@ static int seconds(lua_State *L) {
   return 1;
 }
 
-// (zone) gives the day that it is now in a time zone such as "US/Eastern", counted from 1970; in UTC if
-// unknown.
-static int today(lua_State *L) {
-  const char *zone = luaL_checkstring(L, 1), *own = getenv("TZ");
+// The seconds by which a time zone such as "US/Eastern" is ahead of UTC at some time; 0 if it is unknown.
+static long offset_at(lua_State *L, const char *zone, time_t when) {
+  const char *own = getenv("TZ");
   own = own ? lua_pushstring(L, own) : NULL; // a copy, since setenv may free it
-  time_t now = time(NULL);
   struct tm local = {0};
   setenv("TZ", zone, 1);
   tzset();
-  localtime_r(&now, &local);
+  localtime_r(&when, &local);
   if (own)
     setenv("TZ", own, 1);
   else
     unsetenv("TZ");
   tzset();
-  lua_pushinteger(L, (now + local.tm_gmtoff) / 86400);
+  return local.tm_gmtoff;
+}
+
+// (zone, seconds since 1970)
+static int utc_offset(lua_State *L) {
+  lua_pushinteger(L, offset_at(L, luaL_checkstring(L, 1), (time_t)luaL_checkinteger(L, 2)));
+  return 1;
+}
+
+// (zone) gives the day that it is now there, counted from 1970.
+static int today(lua_State *L) {
+  time_t now = time(NULL);
+  lua_pushinteger(L, (now + offset_at(L, luaL_checkstring(L, 1), now)) / 86400);
   return 1;
 }
 
@@ -103,6 +113,7 @@ int luaopen_influa_core_system(lua_State *L) {
   lua_newtable(L);
   set_functions(L, (const luaL_Reg[]){{"seconds", seconds},
                                       {"today", today},
+                                      {"utc_offset", utc_offset},
                                       {"terminal_width", terminal_width},
                                       {"sync", sync_file},
                                       {"is_ascii", is_ascii},

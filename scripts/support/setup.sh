@@ -4,9 +4,9 @@
 
 product_packages=(gcc libc6-dev cmake ninja-build pkgconf lua5.4 liblua5.4-dev libopenblas-dev libcsv-dev libedit-dev
   libnlopt-dev nettle-dev libzip-dev libexpat1-dev libcurl4-openssl-dev ca-certificates lua-argparse lua-cjson
-  lua-filesystem gnuplot-nox libsnappy-dev libzstd-dev zlib1g-dev lua-yaml lua-rex-pcre2)
+  lua-filesystem gnuplot-nox libsnappy-dev libzstd-dev liblz4-dev zlib1g-dev lua-yaml lua-rex-pcre2 tzdata)
 # shellcheck disable=SC2034 # the scripts that run the specs use it
-test_packages=(lua-busted lua-socket python3 git tzdata tmux libzmq3-dev)
+test_packages=(lua-busted lua-socket python3 git tmux libzmq3-dev)
 
 ensure_packages() {
   command -v dpkg-query >/dev/null || return 0 # on other systems, CMake names what is missing

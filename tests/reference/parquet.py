@@ -2,15 +2,19 @@
 
     python parquet.py FOLDER [ROWS]
 
-Each holds the table of twin.csv, but for nested and encrypted ones. It needs pyarrow, polars and duckdb.
+Each holds the table of twin.csv, except those named unread-* and times-*.
+It needs pyarrow, polars, duckdb, pandas and fastparquet.
 """
 
 import datetime
 import decimal
 import pathlib
+import struct
 import sys
 
 import duckdb
+import fastparquet.compression
+import pandas
 import polars
 import pyarrow
 import pyarrow.parquet
@@ -73,6 +77,45 @@ def write_with_pyarrow(table: pyarrow.Table, folder: pathlib.Path) -> None:
     pyarrow.parquet.write_table(pyarrow.table({"counts": [[1, 2]]}), folder / "unread-nested.parquet")
 
 
+def write_with_other_columns(table: pyarrow.Table, folder: pathlib.Path) -> None:
+    """The twin with checksums and LZ4, and with nested and binary columns among its own."""
+    rows = range(table.num_rows)
+    pyarrow.parquet.write_table(
+        table, folder / "pyarrow-lz4-checksums.parquet", compression="lz4", write_page_checksum=True, store_schema=False
+    )
+    table = table.set_column(0, "location", table["location"].cast(pyarrow.binary()))  # text that is not declared so
+    table = table.add_column(0, "tags", pyarrow.array([["a"] * (row % 3) for row in rows]))
+    table = table.add_column(2, "origin", pyarrow.array([{"x": row, "more": {"y": [1], "z": "b"}} for row in rows]))
+    table = table.add_column(4, "shape", pyarrow.array([struct.pack("<BIdd", 1, 1, row, 2) for row in rows]))
+    table = table.append_column("digest", pyarrow.array([b"plain" if row < 20 else b"\xe9\xfe" for row in rows]))
+    pyarrow.parquet.write_table(table, folder / "pyarrow-nested.parquet", row_group_size=16, write_statistics=False)
+
+
+def write_times(folder: pathlib.Path) -> None:
+    """The same clock times in several zones, around the changes to and from summer time; and pandas periods."""
+    clock = pandas.to_datetime(["2024-02-29 00:00", "2024-03-31 00:00", "2024-03-31 23:30", "2024-10-27 23:30"])
+    clock = clock.as_unit("ns")
+    zones = {"berlin": "Europe/Berlin", "denver": "America/Denver", "sydney": "Australia/Sydney", "utc": "UTC"}
+    frame = pandas.DataFrame({name: clock.tz_localize(zone) for name, zone in zones.items()})
+    frame["fixed"] = clock.tz_localize(datetime.timezone(-datetime.timedelta(hours=3, minutes=30)))
+    frame["naive"] = clock
+    polars.from_pandas(frame.drop(columns="fixed")).write_parquet(folder / "times-polars.parquet")
+    frequencies = {"days": "D", "mmwr": "W-SAT", "iso": "W-SUN", "months": "M", "quarters": "Q"}
+    for name, frequency in frequencies.items():
+        frame[name] = clock.to_period(frequency)
+    frame.to_parquet(folder / "times-pyarrow.parquet", write_statistics=False)
+
+    def hadoop_frame(data: bytes, **_: object) -> bytes:
+        block = pyarrow.compress(bytes(data), "lz4_raw", asbytes=True)
+        return struct.pack(">II", len(bytes(data)), len(block)) + block
+
+    path = folder / "times-fastparquet.parquet"
+    frame.drop(columns=list(frequencies)).to_parquet(path, engine="fastparquet", compression="LZ4")
+    fastparquet.compression.compressions["LZ4"] = hadoop_frame
+    path = folder / "times-hadoop-lz4.parquet"
+    frame[["berlin", "naive"]].to_parquet(path, engine="fastparquet", compression="LZ4")
+
+
 def write_with_duckdb(folder: pathlib.Path) -> None:
     database = duckdb.connect()
     source = f"(FROM '{folder}/pyarrow-none.parquet')"
@@ -88,6 +131,8 @@ def main() -> None:
     lines = [",".join(as_text(name, value) for name, value in row.items()) for row in table.to_pylist()]
     (folder / "twin.csv").write_text("\n".join([",".join(table.column_names), *lines, ""]))
     write_with_pyarrow(table, folder)
+    write_with_other_columns(table, folder)
+    write_times(folder)
     write_with_duckdb(folder)
     for codec in ("snappy", "gzip", "zstd"):
         polars.DataFrame(table).write_parquet(folder / f"polars-{codec}.parquet", compression=codec)

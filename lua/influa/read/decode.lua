@@ -2,6 +2,7 @@
 local errors = require "influa.base.errors"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
+local refuse_foreign = require "influa.read.foreign"
 local system = require "influa.core.system"
 local text = require "influa.base.text"
 local words = require "influa.read.words"
@@ -12,10 +13,6 @@ local BYTE_ORDER_MARKS = { -- longest first
   { bytes = "\xEF\xBB\xBF", encoding = "UTF-8" },
   { bytes = "\xFF\xFE", encoding = "UTF-16LE" },
   { bytes = "\xFE\xFF", encoding = "UTF-16BE" },
-}
-local NOT_TEXT = {
-  ["\xD0\xCF\x11\xE0"] = "it is an old Excel workbook; save it as xlsx or CSV",
-  ["%PDF"] = "it is a PDF file, not a table",
 }
 local CHINESE_ENCODINGS = { "GB18030", "BIG5", "CP932" } -- Japan's is last; it writes times with the same characters
 local SAMPLE_BYTES = 2048
@@ -125,9 +122,7 @@ end
 ---@return string content
 ---@return string encoding
 local function decode(bytes, declared)
-  for start, reason in pairs(NOT_TEXT) do
-    if starts_with(bytes, start) then errors.fail("unsupported_format", "%s", reason) end
-  end
+  refuse_foreign(bytes)
   if bytes:sub(-2) == DOS_ENDING then bytes = bytes:sub(1, -2) end
   if not declared and system.is_ascii(bytes) then return bytes, "UTF-8" end
   local content, encoding = to_utf8(bytes, declared)

@@ -20,6 +20,7 @@ local text_of = require "influa.read.text"
 ---@field bytes string
 ---@field file? string a path, "-" or a data set's name
 ---@field sha256? string
+---@field unread? influa.UnreadColumns of a folder's parts
 ---@field data_set? influa.DataSet
 ---@field is_covariate? boolean whether `as_of` may cut it by date, if it has no release dates
 ---@field shared_keys? string[] of the data that it is a covariate of; its columns of those names are keys too
@@ -127,6 +128,7 @@ local function parse(source, settings)
   local opened = opened_with(source, settings)
   log.replay(opened.warnings)
   local sheet = opened.sheet:copy()
+  sheet.unread = source.unread or opened.container.unread
   sheet:keep_where(settings.where)
   strata.drop_totals(sheet, sheet:all_named(settings.sum_over or {}))
   local dating = date_rows(sheet, settings)

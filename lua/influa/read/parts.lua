@@ -2,15 +2,14 @@
 --- its rows that column.
 local Sheet = require "influa.read.sheet"
 local csv = require "influa.base.csv"
-local decode = require "influa.read.decode"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local lfs = require "lfs"
 local line_limit = require "influa.read.line_limit"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
-local parquet = require "influa.read.parquet"
 local text = require "influa.base.text"
+local text_of = require "influa.read.text"
 
 local parts = {}
 
@@ -39,32 +38,38 @@ end
 ---@return influa.Part[]
 local function parts_under(folder, partition, depth)
   if depth > DEEPEST then errors.fail("over_limit", "%s: the folders are nested too deeply", folder) end
-  local found, others = {}, {}
+  local found, others, leftovers = {}, {}, {}
   for _, name in ipairs(files.list(folder)) do
     local path = folder .. "/" .. name
     local column, value = name:match("^([^=]+)=(.*)$")
-    if files.kind(path) == "directory" then
+    local is_folder = files.kind(path) == "directory"
+    local is_part = name:lower():find("%.parquet$") or name:lower():find("%.csv$")
+    if name:find("^_") and not column then -- a writer's own, such as _SUCCESS, or _temporary from a job that failed
+      if is_folder or is_part then table.insert(leftovers, name) end
+    elseif is_folder then
       local own = column and { [unescaped(column)] = unescaped(value or "") }
       list.extend(found, parts_under(path, list.merge(partition, own), depth + 1))
-    elseif name:lower():find("%.parquet$") or name:lower():find("%.csv$") then
+    elseif is_part then
       table.insert(found, { path = path, partition = partition })
-    elseif not name:find("^_") and not name:find("^README") then -- _SUCCESS and _metadata are a writer's own
+    elseif not name:find("^README") then
       table.insert(others, name)
     end
   end
   if #others > 0 then
     log.warn("unread_files", "in %s, these are not CSV or Parquet parts: %s", folder, text.listing(others))
   end
+  if #leftovers > 0 then
+    local template = "in %s, these were left out, because a name that starts with _ is not part of the table: %s"
+    log.warn("unread_files", template, folder, text.listing(leftovers))
+  end
   return found
 end
 
 ---@param path string
----@return influa.Cells
-local function cells_of(path)
-  local bytes = files.read_input(path)
-  if parquet.is_parquet(bytes) then bytes = parquet.as_csv(bytes) end
-  local content = decode(bytes)
-  return Sheet.split(content, ",")
+---@return { cells: influa.Cells, unread: influa.UnreadColumns }
+local function read_part(path)
+  local content, container = text_of(files.read_input(path), {})
+  return { cells = Sheet.split(content, ","), unread = container.unread }
 end
 
 --- A part's rows, with their cells in the order of `header`.
@@ -80,7 +85,10 @@ local function lines_of(part, cells, header)
     if #row ~= #own_header then
       errors.fail("malformed_table", "line %d has %d cells, but the header has %d", line, #row, #own_header)
     end
-    local ordered = list.map(header, function(name) return csv.quoted(row[position[name]] or part.partition[name]) end)
+    local ordered = list.map(
+      header,
+      function(name) return csv.quoted(row[position[name]] or part.partition[name] or "") end
+    )
     lines[r - 1] = table.concat(ordered, ",") .. "\n"
   end
   return table.concat(lines)
@@ -88,20 +96,22 @@ end
 
 ---@param folder string
 ---@return string csv
+---@return influa.UnreadColumns
 local function concatenate_parts(folder)
   local found = parts_under(folder, {}, 1)
   if #found == 0 then
     errors.fail("cannot_read", "cannot read %s: it is a folder, with no CSV or Parquet parts in it", folder)
   end
-  local header, first_columns = {}, ""
+  local header, first_columns, first_unread = {}, "", {}
   local texts, size = {}, 0
   for i, part in ipairs(found) do
-    local cells = errors.within(part.path, cells_of, part.path)
+    local read = errors.within(part.path, read_part, part.path)
+    local cells, unread = read.cells, read.unread
     local own_header = cells:row(1)
     local names = list.distinct(list.concat(list.keys(part.partition), own_header))
-    local columns = table.concat(list.sorted_unique(names), ",")
+    local columns = table.concat(list.sorted_unique(list.concat(names, list.keys(unread))), ",")
     if i == 1 then
-      header, first_columns = names, columns
+      header, first_columns, first_unread = names, columns, unread
     end
     if columns ~= first_columns then
       local template = "%s is a folder, but not of one table: %s has other columns than %s"
@@ -113,7 +123,7 @@ local function concatenate_parts(folder)
       errors.fail("over_limit", "%s is larger than the limit of %d MB", folder, files.MAX_BYTES >> 20)
     end
   end
-  return table.concat(list.map(header, csv.quoted), ",") .. "\n" .. table.concat(texts)
+  return table.concat(list.map(header, csv.quoted), ",") .. "\n" .. table.concat(texts), first_unread
 end
 
 ---@param path string
@@ -126,6 +136,7 @@ end
 --- The bytes of a file, or a folder's parts as one CSV text.
 ---@param path string
 ---@return string
+---@return influa.UnreadColumns? of a folder
 function parts.read(path)
   if path ~= "-" and files.kind(path) == "file" then errors.within(path, check_start, path) end
   if path == "-" or files.kind(path) ~= "directory" then return files.read_input(path) end

@@ -4,33 +4,37 @@ local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local parts = require "influa.read.parts"
 local text_of = require "influa.read.text"
+local unread = require "influa.read.unread"
 
 local records = {}
 
---- A comma if the first line has one, and otherwise its first semicolon or tab.
+--- A comma if the first line has one outside quotation marks, and otherwise its first semicolon or tab.
 ---@param content string
 ---@return string
 local function find_delimiter(content)
-  if content:find("^[^\r\n,]*,") then return "," end
-  return content:match("^[^\r\n;\t]*([;\t])") or ","
+  local unquoted = (content:match("[^\r\n]+") or ""):gsub('"[^"]*"', "")
+  if unquoted:find(",", 1, true) then return "," end
+  return unquoted:match("[;\t]") or ","
 end
 
 --- The cells of a table whose first row is its header.
 ---@param bytes string
 ---@param given? { member: string?, sheet: string?, encoding: string? }
 ---@return influa.Cells
+---@return influa.UnreadColumns
 function records.cells(bytes, given)
-  local content = text_of(bytes, given or {})
-  return Sheet.split(content, find_delimiter(content))
+  local content, container = text_of(bytes, given or {})
+  return Sheet.split(content, find_delimiter(content)), container.unread
 end
 
 ---@param bytes string
 ---@param needed string[]
 ---@return { rows: table[], header: string[] }
 local function parse(bytes, needed)
-  local cells = records.cells(bytes)
+  local cells, left_out = records.cells(bytes)
   local header = cells:row(1)
   for _, name in ipairs(needed) do
+    unread.check(left_out, name)
     if not list.contains(header, name) then errors.fail("missing_column", "there is no column '%s'", name) end
   end
   local rows = {}
@@ -54,7 +58,8 @@ end
 ---@return table<string, string>[] rows
 ---@return string[] header
 function records.read(path, needed)
-  local found = errors.within(path, parse, parts.read(path), needed or {})
+  local bytes = parts.read(path)
+  local found = errors.within(path, parse, bytes, needed or {})
   return found.rows, found.header
 end
 

@@ -14,6 +14,7 @@ local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 local timestamps = require "influa.read.time.timestamps"
 local unpivot = require "influa.read.unpivot"
+local unread = require "influa.read.unread"
 
 local SAMPLE_BYTES = 1 << 18
 local SAMPLE_ROWS = 200 -- the rows that are searched for the header
@@ -38,6 +39,7 @@ local LEAST_ADVANTAGE = 1.5 -- the factor by which a later delimiter's score mus
 ---@field classes table<integer, influa.ColumnClass?> of the columns, as far as they are known
 ---@field header_row integer 0 when there is none
 ---@field rows influa.Tensor positions in `cells` of the rows that hold data
+---@field unread? influa.UnreadColumns those that the file has, but its text lacks
 ---@field last_factor? influa.SheetFactor
 local Sheet = {}
 Sheet.__index = Sheet
@@ -197,6 +199,7 @@ function Sheet:column(name)
     local key = names.key(name)
     found = list.filter(self:columns(), function(column) return self:key(column) == key end)
   end
+  if #found == 0 then unread.check(self.unread or {}, name) end
   if #found == 0 then fail("missing_column", "there is no column '%s'; %s", name, text.suggest(name, self.header)) end
   if #found > 1 then fail("ambiguous_column", "columns %s are all named '%s'", text.listing(found), name) end
   return found[1]

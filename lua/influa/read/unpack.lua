@@ -12,21 +12,24 @@ local workbook = require "influa.read.workbook"
 
 --- What a table was packed in. It may be both: a workbook in an archive.
 ---@class influa.Container
----@field is_archive boolean
+---@field is_archive boolean whether the table is one of its members, as are the lists under the keys of JSON
 ---@field is_workbook boolean
+---@field unread influa.UnreadColumns
 
-local TABLE_ENDINGS = { "csv", "tsv", "txt", "xlsx", "parquet", "gz" }
+local TABLE_ENDINGS = { "csv", "tsv", "txt", "xlsx", "ods", "parquet", "gz" }
+local JSON_ENDINGS = { "json", "jsonl", "ndjson" } -- beside another table, such a file only describes it
 local DEEPEST_NESTING = 3
 local LARGEST_GUNZIPPED = 1 << 29
 local LARGEST_WORKBOOK_PART = 1 << 28
 
 ---@param member string
+---@param endings string[]
 ---@return boolean
-local function is_table(member)
+local function is_table(member, endings)
   local name = member:lower()
   local is_hidden = ("/" .. name):find("/[._]") -- as are the extra files of macOS
   if is_hidden or name:find("readme") then return false end
-  return list.contains(TABLE_ENDINGS, name:match("%.(%a+)$"))
+  return list.contains(endings, name:match("%.(%a+)$"))
 end
 
 --- The member that was asked for; or the only table; or, of FluView's several, ILINet.csv.
@@ -38,8 +41,9 @@ local function choose(members, wanted)
     local position = options.pick("member", wanted, list.positions(members))
     return members[position]
   end
-  local tables = list.filter(members, is_table)
-  if #tables == 0 then errors.fail("no_data", "the archive holds no CSV file or Excel workbook") end
+  local tables = list.filter(members, function(member) return is_table(member, TABLE_ENDINGS) end)
+  if #tables == 0 then tables = list.filter(members, function(member) return is_table(member, JSON_ENDINGS) end) end
+  if #tables == 0 then errors.fail("no_data", "the archive holds no CSV, JSON or Parquet file, and no workbook") end
   if #tables == 1 then return tables[1] end
   local ilinet = list.filter(tables, function(member) return ("/" .. member):find("/ILINet%.csv$") end)
   if #ilinet == 1 then return ilinet[1] end
@@ -96,15 +100,17 @@ local function unpack(bytes, settings)
     elseif bytes:find("^PK[\3\5]") then
       local members = text.split(archive.names(bytes), "\0")
       local content = workbook(extractor(bytes, members), settings.sheet)
-      if content then return content, { is_archive = is_archive, is_workbook = true } end
+      if content then return content, { is_archive = is_archive, is_workbook = true, unread = {} } end
       local member = choose(members, wanted)
       line_limit.check_start(archive.extract(bytes, member, files.MAX_BYTES, line_limit.LONGEST + 1))
       bytes = archive.extract(bytes, member, files.MAX_BYTES)
       wanted = nil -- it names a member of the outer archive
       is_archive = true
+    elseif parquet.is_parquet(bytes) then
+      local content, _, unread = parquet.as_csv(bytes)
+      return content, { is_archive = is_archive, is_workbook = false, unread = unread }
     else
-      if parquet.is_parquet(bytes) then bytes = parquet.as_csv(bytes) end
-      return bytes, { is_archive = is_archive, is_workbook = false }
+      return bytes, { is_archive = is_archive, is_workbook = false, unread = {} }
     end
   end
   error(errors.new { kind = "input", code = "over_limit", message = "the archives are nested too deeply" })

@@ -4,7 +4,8 @@ local format = { MAGIC = "PAR1", ENCRYPTED_MAGIC = "PARE" }
 ---@type table<integer, string?>
 format.PHYSICAL_TYPES = { [0] = "boolean", "int32", "int64", "int96", "float", "double", "bytes", "fixed" }
 ---@type table<integer, string?>
-format.CODECS = { [0] = "none", "snappy", "gzip", "LZO", "Brotli", "LZ4", "zstd", "LZ4" }
+format.CODECS = { [0] = "none", "snappy", "gzip", "LZO", "Brotli", "hadoop_lz4", "zstd", "lz4" }
+format.READ_CODECS = { none = true, snappy = true, gzip = true, zstd = true, lz4 = true, hadoop_lz4 = true }
 format.REPETITION = { required = 0, optional = 1, repeated = 2 }
 format.PAGE = { data = 0, dictionary = 2, data_v2 = 3 }
 format.ENCODING = {
@@ -22,8 +23,9 @@ format.CONVERTED = { text = 0, decimal = 5, date = 6, milliseconds = 9, microsec
 
 local TIME_UNIT = { { "milliseconds", {} }, { "microseconds", {} }, { "nanoseconds", {} } }
 local LOGICAL_TYPE = {
+  [1] = { "text", {} },
   [6] = { "date", {} },
-  [8] = { "timestamp", { [2] = { "unit", TIME_UNIT } } },
+  [8] = { "timestamp", { [1] = { "is_utc", "boolean" }, [2] = { "unit", TIME_UNIT } } },
   [11] = { "null", {} },
   [15] = { "float16", {} },
 }
@@ -48,6 +50,7 @@ local ROW_GROUP = { [1] = { "chunks", { list = CHUNK } }, [3] = { "rows", "integ
 format.FOOTER = {
   [2] = { "schema", { list = SCHEMA_ELEMENT } },
   [4] = { "row_groups", { list = ROW_GROUP } },
+  [5] = { "metadata", { list = { { "key", "string" }, { "value", "string" } } } },
   [8] = { "encryption", {} },
 }
 
@@ -64,6 +67,7 @@ format.PAGE_HEADER = {
   [1] = { "type", "integer" },
   [2] = { "size", "integer" },
   [3] = { "compressed_size", "integer" },
+  [4] = { "checksum", "integer" },
   [5] = { "data", COUNT_AND_ENCODING },
   [7] = { "dictionary", COUNT_AND_ENCODING },
   [8] = { "data_v2", DATA_PAGE_V2 },

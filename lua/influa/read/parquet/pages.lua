@@ -4,10 +4,10 @@ local csv = require "influa.base.csv"
 local encodings = require "influa.read.parquet.encodings"
 local fail = require("influa.base.errors").fail
 local format = require "influa.read.parquet.format"
+local text = require "influa.base.text"
 local thrift = require "influa.read.parquet.thrift"
 
 local ENCODING, PAGE = format.ENCODING, format.PAGE
-local SUPPORTED_CODECS = { snappy = true, gzip = true, zstd = true }
 local LARGEST_PAGE = 1 << 28
 
 ---@class influa.ParquetChunk
@@ -24,10 +24,10 @@ local LARGEST_PAGE = 1 << 28
 ---@return influa.Cursor
 local function decompressed(chunk, compressed, size)
   if chunk.codec == "none" or size == 0 then return Cursor.new(compressed) end
-  if not SUPPORTED_CODECS[chunk.codec] then
+  if not format.READ_CODECS[chunk.codec] then
     fail(
       "unsupported_format",
-      "the Parquet file is compressed with %s, but only Snappy, zstd and gzip are read",
+      "the Parquet file is compressed with %s, but only Snappy, zstd, LZ4 and gzip are read",
       chunk.codec
     )
   end
@@ -114,11 +114,24 @@ local function add_page_v2(chunk, header, compressed)
   add_page(chunk, page, chunk.column.may_be_null and definition_levels or nil, body)
 end
 
+--- A writer may give each page the CRC-32 of its stored bytes.
+---@param chunk influa.ParquetChunk
+---@param stated integer? with a sign
+---@param compressed string
+local function verify_checksum(chunk, stated, compressed)
+  if not stated then return end
+  local compression = require "influa.core.compression"
+  if compression.crc32(compressed) == stated & 0xFFFFFFFF then return end
+  local template = "the Parquet file is damaged: a page of column '%s' does not match its checksum"
+  fail("damaged_file", template, text.printable(chunk.column.name))
+end
+
 ---@param chunk influa.ParquetChunk
 ---@param file influa.Cursor at a page's header
 local function read_page(chunk, file)
   local header = thrift.read(file, format.PAGE_HEADER)
   local compressed = file:take(header.compressed_size)
+  verify_checksum(chunk, header.checksum, compressed)
   if header.type == PAGE.dictionary and header.dictionary and not chunk.dictionary then
     local body = decompressed(chunk, compressed, header.size)
     local count = Cursor.count(header.dictionary.count, 8 * body:left())

@@ -1,93 +1,33 @@
---- An Excel workbook's sheet as CSV text, with date cells as ISO dates.
-local EXCEL_DAY_ZERO = require("influa.read.time.timestamps").EXCEL_DAY_ZERO
-local archive = require "influa.core.archive"
+--- A sheet of an Excel or OpenDocument workbook as CSV text, with date cells as ISO dates.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local open_excel = require "influa.read.workbook.excel"
+local open_opendocument = require "influa.read.workbook.opendocument"
 local options = require "influa.base.options"
-local parts_of = require("influa.read.workbook.parts").find
-local styles = require "influa.read.workbook.styles"
 local text = require "influa.base.text"
-local worksheet_as_csv = require "influa.read.workbook.worksheet"
-local xml = require "influa.read.workbook.xml"
 
---- What a workbook's sheets share.
----@class influa.Book
----@field strings string[]
----@field styles influa.CellStyle[]
----@field is_uncalculated boolean whether it asks for its formulas to be calculated
----@field day_zero integer the day that serial numbers count from
+---@class influa.Workbook
+---@field sheets table<string, fun(): influa.Grid> what reads each sheet, by its name
+---@field visible string[] the names of those that are not hidden
 
-local DAY_ZERO_OF_1904 = -24107 -- the other date system, of old Macs
 local MOST_SHEETS_TRIED = 20
 
---- A string may come in several runs. Its phonetic reading is not part of it.
----@param source string xl/sharedStrings.xml
----@return string[]
-local function shared_strings(source)
-  local strings, parts = {}, {}
-  local is_in_text, is_in_phonetic = false, false
-  local function on_open(name)
-    is_in_text = name == "t"
-    if name == "rPh" then is_in_phonetic = true end
-  end
-  local function on_text(part)
-    if is_in_text and not is_in_phonetic then parts[#parts + 1] = part end
-  end
-  local function on_close(name)
-    is_in_text = false
-    if name == "rPh" then is_in_phonetic = false end
-    if name == "si" then
-      strings[#strings + 1] = xml.unescaped(table.concat(parts))
-      parts = {}
-    end
-  end
-  archive.xml(source, on_open, on_text, on_close)
-  return strings
-end
-
----@param index string xl/workbook.xml
----@param linked table<string, string?> members by the ids of their links
----@return table<string, string> members where each sheet is in the archive, by its name
----@return string[] visible the names of those that are not hidden
-local function list_sheets(index, linked)
-  local members, visible = {}, {}
-  for _, sheet in ipairs(xml.elements(index, "sheet")) do
-    local name = sheet.name or ""
-    members[name] = linked[sheet.id or ""] or ""
-    if not sheet.state or sheet.state == "visible" then table.insert(visible, name) end
-  end
-  return members, visible
-end
-
----@param index string xl/workbook.xml
----@return integer
-local function day_zero_of(index)
-  local properties = xml.elements(index, "workbookPr")[1] or {}
-  if properties.date1904 == "1" or properties.date1904 == "true" then return DAY_ZERO_OF_1904 end
-  return EXCEL_DAY_ZERO
-end
+---@param read fun(): influa.Grid
+---@return string
+local function sheet_as_csv(read) return read():to_csv() end
 
 ---@param extract fun(member: string): string? nil when there is no such member
 ---@param wanted? string a sheet's name; by default the first that is visible and has a row with numbers
 ---@return string? csv nil if the archive is no workbook
 local function workbook(extract, wanted)
-  local found = parts_of(extract)
-  if not found then return nil end
-  local function part(member) return extract(member) or "<none/>" end
-  local index = part(found.index)
-  local members, visible = list_sheets(index, found.by_id)
-  local day_zero = day_zero_of(index)
-  local book = {
-    strings = shared_strings(part(found.strings)),
-    styles = styles.read(part(found.styles)),
-    day_zero = day_zero,
-    is_uncalculated = (xml.elements(index, "calcPr")[1] or {}).fullCalcOnLoad == "1",
-  }
-  if wanted then return worksheet_as_csv(part(options.pick("sheet", wanted, members)), book) end
+  local book = open_excel(extract) or open_opendocument(extract)
+  if not book then return nil end
+  if wanted then return sheet_as_csv(options.pick("sheet", wanted, book.sheets)) end
+  local visible = book.visible
   for i, name in ipairs(list.copy(visible, MOST_SHEETS_TRIED)) do
-    local content, warnings = log.collect(worksheet_as_csv, part(members[name]), book)
-    local has_numbers = content:find('%d",') -- a cell that ends in a digit, and another after it
+    local content, warnings = log.collect(sheet_as_csv, book.sheets[name])
+    local has_numbers = content:find('%d"[,;]') -- a cell that ends in a digit, and another after it
     if has_numbers or i == #visible then
       if #visible > 1 then
         log.warn("sheet_guessed", "sheet '%s' was read; --sheet names another of %s", name, text.listing(visible))

@@ -1,15 +1,8 @@
---- Repairs what a sheet displays but does not store in each cell: merged cells, and the scale of percentages.
+--- Repairs what a sheet displays but does not store in each cell: merged cells, months and percentages.
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 
 local repair = {}
-
---- A sheet's cells as text. A row that is absent is empty, and so is a cell.
----@class influa.WorkbookCells
----@field rows table<integer, table<integer, string?>?>
----@field height integer
----@field width integer
----@field percent_columns table<integer, boolean>
 
 ---@class influa.CellRange
 ---@field top integer
@@ -18,15 +11,14 @@ local repair = {}
 ---@field right integer
 
 --- Copies a merged cell over its range. A title across the whole table stays a title.
----@param cells influa.WorkbookCells
+---@param cells influa.Grid
 ---@param range influa.CellRange
----@param count_bytes fun(size: integer)
-function repair.fill_merged(cells, range, count_bytes)
+function repair.fill_merged(cells, range)
   local content = (cells.rows[range.top] or {})[range.left]
   local bottom, right = math.min(range.bottom, cells.height), math.min(range.right, cells.width)
   local is_title = range.left == 1 and right == cells.width and right > 1
   if not content or is_title or bottom < range.top or right < range.left then return end
-  count_bytes((bottom - range.top + 1) * (right - range.left + 1) * (#content + 16))
+  cells:count_copies((bottom - range.top + 1) * (right - range.left + 1), content)
   for r = range.top, bottom do
     local row = cells.rows[r] or {}
     cells.rows[r] = row
@@ -36,9 +28,25 @@ function repair.fill_merged(cells, range, count_bytes)
   end
 end
 
+--- A cell that shows a month stores some day of it, which becomes the first. Where a month has several such days, the
+--- format only hides the dates of weeks or days, and they are kept.
+---@param cells influa.Grid
+function repair.date_months(cells)
+  local date_by_month = {}
+  for _, cell in ipairs(cells.month_cells) do
+    local date = cell.row[cell.column]
+    local month = date:sub(1, -3)
+    if (date_by_month[month] or date) ~= date then return end
+    date_by_month[month] = date
+  end
+  for _, cell in ipairs(cells.month_cells) do
+    cell.row[cell.column] = cell.row[cell.column]:sub(1, -3) .. "01"
+  end
+end
+
 --- Some cells of a column may have lost their percent format: 1.5% is followed by 0.016. They are scaled like the rest,
 --- unless they are nearer to them as they are, having been typed as percentages.
----@param cells influa.WorkbookCells
+---@param cells influa.Grid
 ---@param column integer
 function repair.unify_percentages(cells, column)
   local shown, plain, plain_rows = {}, {}, {}

@@ -1,4 +1,4 @@
---- How a workbook shows its numbers: as dates, as percentages, or padded with zeros as FIPS codes are.
+--- How a workbook shows its numbers: as dates, as months, as percentages, or padded with zeros as FIPS codes are.
 local dates = require "influa.time.dates"
 local list = require "influa.base.list"
 local xml = require "influa.read.workbook.xml"
@@ -6,12 +6,13 @@ local xml = require "influa.read.workbook.xml"
 local styles = {}
 
 ---@class influa.CellStyle
----@field kind "date"|"percent"|"padded"|"plain"
+---@field kind "date"|"month"|"percent"|"padded"|"plain"
 ---@field width integer of a padded number
 
-local BUILT_IN_PERCENTS = { ["9"] = "0%", ["10"] = "0%" }
-local BUILT_IN_DATES = { { 14, 17 }, { 22, 22 }, { 27, 31 }, { 50, 58 } } -- ranges of format numbers
+local BUILT_IN_CODES = { ["9"] = "0%", ["10"] = "0%", ["17"] = "mmm-yy" }
+local BUILT_IN_DATES = { { 14, 16 }, { 22, 22 }, { 27, 31 }, { 36, 36 }, { 50, 58 } } -- ranges of format numbers
 local LONGEST_CODE = 200
+local LAST_SMALL_SERIAL = 366 -- up to this, a number that is formatted as a month is a month's number
 local SERIAL_LIMIT = 3e6 -- just after the year 9999
 
 ---@param format_number number
@@ -36,9 +37,10 @@ end
 
 ---@param code string bare; empty for most built-in formats
 ---@param format_number number
----@return "date"|"percent"|"padded"|"plain"
+---@return "date"|"month"|"percent"|"padded"|"plain"
 local function kind_of(code, format_number)
   if code == "" and is_built_in_date(format_number) then return "date" end
+  if code:find("m") and not code:find("[dhs0#]") then return "month" end -- beside hours or seconds, m is minutes
   if code:find("[dy]") then return "date" end
   if code:find("%%") then return "percent" end
   if code:find("^00+$") then return "padded" end
@@ -49,7 +51,7 @@ end
 ---@param source string xl/styles.xml
 ---@return influa.CellStyle[]
 function styles.read(source)
-  local codes = list.merge(BUILT_IN_PERCENTS)
+  local codes = list.merge(BUILT_IN_CODES)
   for _, format in ipairs(xml.elements(source, "numFmt", "numFmts")) do
     codes[format.numFmtId or ""] = format.formatCode
   end
@@ -62,21 +64,28 @@ function styles.read(source)
   return found
 end
 
+--- A fraction as a percentage, such as 1.5%.
+---@param fraction number
+---@return string
+function styles.percentage(fraction) return ("%.15g%%"):format(fraction * 100.0) end
+
 --- A number's text as a style shows it. Any other text stays as it is.
 ---@param style influa.CellStyle
 ---@param value string
 ---@param day_zero integer the day that serial numbers count from
 ---@return string
+---@return influa.CellKind
 function styles.show(style, value, day_zero)
-  if style.kind == "plain" then return value end
-  local number = tonumber(value)
-  if not number then return value end
-  if style.kind == "percent" then return ("%.15g%%"):format(number * 100.0) end
-  if style.kind == "date" and number >= 0 and number < SERIAL_LIMIT then
-    return dates.text(day_zero + math.floor(number + 1e-9)) -- midnight may be stored slightly early
+  local number = style.kind ~= "plain" and tonumber(value)
+  if not number then return value, "value" end
+  if style.kind == "percent" then return styles.percentage(number), "value" end
+  local is_month = style.kind == "month" and number > LAST_SMALL_SERIAL
+  if (is_month or style.kind == "date") and number >= 0 and number < SERIAL_LIMIT then
+    local day = day_zero + math.floor(number + 1e-9) -- midnight may be stored slightly early
+    return dates.text(day), is_month and "month" or "value"
   end
-  if style.kind == "padded" and value:find("^%d+$") then return ("0"):rep(style.width - #value) .. value end
-  return value
+  if style.kind == "padded" and value:find("^%d+$") then return ("0"):rep(style.width - #value) .. value, "value" end
+  return value, "value"
 end
 
 return styles

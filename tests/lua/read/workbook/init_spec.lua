@@ -65,6 +65,32 @@ describe("a workbook's table", function()
     assert.same({ 1.5, 0.9 }, values(sheet { "date|x", '2024-01-06|@s="4"><v>0.015</v>', "2024-01-13|0.9" }))
   end)
 
+  it("asks for the decimal mark of a text such as 1.318, but not of a number", function()
+    local typed = { "date|x, y", "2024-01-06|988", '2024-01-13|@t="inlineStr"><is><t>1.318</t></is>' }
+    refuses_naming("ambiguous_file", "could be 1.318 or 1318", values, sheet(typed))
+    local bytes = zip.archive(sheet(typed))
+    assert.same({ 988, 1318 }, read(bytes, { decimal = "comma" }):series():totable())
+    assert.equal("1.318", support.quietly(influa.read_rows, support.path("typed.xlsx", bytes))[2]["x, y"])
+    assert.same({ 988, 1.318 }, values(sheet { "date|x", "2024-01-06|988", "2024-01-13|1.318" }))
+    assert.same({ 988, 1.318, 2.5 }, values(sheet(influa.list.concat(typed, { "2024-01-20|2.5" }))))
+  end)
+
+  it("dates a cell that shows a month by its first day, unless the format hides weeks", function()
+    local function dates_of(code, serials)
+      local rows = influa.list.map(serials, function(serial) return ('@s="2"><v>%d</v>|1'):format(serial) end)
+      local parts = sheet(influa.list.concat({ "date|x" }, rows))
+      parts["xl/styles.xml"] = parts["xl/styles.xml"]:gsub('formatCode="[^"]*"', 'formatCode="' .. code .. '"', 1)
+      local found = support.quietly(influa.read_rows, support.path("months.xlsx", zip.archive(parts)))
+      return influa.list.pluck(found, "date")
+    end
+    for _, code in ipairs { "mmm-yy", "mmmm", "[$-411]ggge年m月" } do
+      assert.same({ "2024-01-01", "2024-02-01", "2024-03-01" }, dates_of(code, { 45306, 45351, 45352 }))
+    end
+    assert.same({ "2024-01-06", "2024-01-13" }, dates_of("mmm-yy", { 45297, 45304 }))
+    assert.same({ "2024-01-15", "2024-02-29" }, dates_of("d mmm", { 45306, 45351 }))
+    assert.same({ "45306" }, dates_of("mm:ss", { 45306 }))
+  end)
+
   it("has errors as missing, and no escapes or phonetic readings in its names", function()
     local heading = '@t="inlineStr"><is><t>North_x000D_\nEast</t><rPh><t>reading</t></rPh></is>'
     local rows = { "date|" .. heading, "2024-01-06|1", '2024-01-13|@t="e"><v>#DIV/0!</v>', "2024-01-20|3" }

@@ -100,7 +100,9 @@ local function facts_of_source(panel)
   local delimiter = DELIMITERS[source.delimiter] or source.delimiter
   local time = source.time
   if time == "" then time = "counted from --start" end
-  if source.daily then time = time .. (" (days, aggregated into %ss)"):format(panel.time.unit) end
+  if source.daily and panel.time.unit ~= "day" then
+    time = time .. (" (days, aggregated into %ss)"):format(panel.time.unit)
+  end
   local location = source.location or "a single series"
   if source.wide then location = "one for each column" end
   return {

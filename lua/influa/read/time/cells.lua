@@ -1,7 +1,7 @@
 --- Parses each distinct text in the columns that date a sheet's rows.
 local core_table = require "influa.core.table"
+local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
-local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
 local time_columns = require "influa.read.time.columns"
 local timestamps = require "influa.read.time.timestamps"
@@ -63,7 +63,7 @@ end
 ---@return influa.Timestamp|false
 local function of_date_parts(parts)
   local year, day = timestamps.whole(parts[1], 0, 9999), timestamps.whole(parts[3], 0, 99)
-  local month = timestamps.whole(parts[2], 0, 99) or timestamps.month_named(parts[2])
+  local month = timestamps.whole(parts[2], 0, 99) or timestamps.month(parts[2])
   if not year or not month or not day then return false end
   return { kind = "date", year = year, number = month, day = day }
 end
@@ -79,15 +79,17 @@ local function parse_time_cells(sheet, columns, settings)
     local parsed = list.map(texts, function(cell) return parse(cell) or false end)
     return { codes = codes, texts = texts, rows = rows, timestamps = parsed }
   end
-  if #columns == 2 and names.MONTH[sheet:key(columns[2])] then time_columns.refuse_monthly() end
   local found, cells = combinations(sheet, columns)
   local parsed ---@type (influa.Timestamp|false)[]
   if #columns > 2 then
     parsed = list.map(cells, of_date_parts)
   elseif time_columns.holds_seasons(sheet, columns[1]) then
+    if timestamps.is_month_heading(sheet.header[columns[2]]) then
+      fail("bad_date", "column '%s' holds seasons, but months need their calendar years", sheet.header[columns[1]])
+    end
     parsed = of_seasons_and_weeks(cells, settings.season_start)
   else
-    parsed = list.map(cells, function(pair) return timestamps.of_year_and_week(pair[1], pair[2]) or false end)
+    parsed = list.map(cells, function(pair) return timestamps.of_year_and_number(pair[1], pair[2]) or false end)
   end
   return list.merge(found, { timestamps = parsed })
 end

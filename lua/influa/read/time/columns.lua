@@ -1,5 +1,5 @@
---- Finds the columns that date a sheet's rows: one of dates or weeks; a year or a season, and a week; or a year, a
---- month and a day.
+--- Finds the columns that date a sheet's rows: one of dates, weeks or months; a year or a season, and a week; a year
+--- and a month; or a year, a month and a day.
 local ambiguity = require "influa.read.ambiguity"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -13,9 +13,18 @@ local time_columns = {}
 
 local EXAMPLE_START = "2000w01"
 
+local OF_QUARTER = "quarter qtr quartal trimestre kwartaal 季度"
+local LONGER_PERIODS = {
+  ["^%d%d%d%d[- ]?[qt][1-4]$"] = "quarterly",
+  ["^[qt][1-4][-/ ]%d%d%d%d$"] = "quarterly",
+  ["^%d%d%d%d[- ]?[hs][12]$"] = "half-yearly",
+  ["^%d%d%d%dbiw%d+$"] = "fortnightly",
+}
+
+---@param period string such as "quarterly"
 ---@return any never
-function time_columns.refuse_monthly()
-  return fail("monthly_data", "the data are monthly, but Influa needs weeks or days")
+function time_columns.refuse_step(period)
+  return fail("unsupported_step", "the data are %s, but Influa needs days, weeks or months", period)
 end
 
 --- The columns that have to do with time.
@@ -53,6 +62,7 @@ local function holds_times(sheet, column)
   local filled = list.filter(sheet:first_texts(column), function(cell) return cell ~= "" end)
   local timed = list.filter(filled, parse)
   local is_named = names.TIME[sheet:key(column)] or names.has(sheet.header[column], words.TIME)
+  is_named = is_named or timestamps.is_month_heading(sheet.header[column])
   local could_be_counts = tonumber(timed[1]) and not is_named -- as 202401 could
   if could_be_counts then return column == 1 and #timed == #filled end
   return true
@@ -76,6 +86,10 @@ end
 ---@param cell string
 ---@return integer?
 local function as_week(cell) return timestamps.week_number(cell, 1, 53) end
+
+---@param cell string
+---@return integer?
+local function as_month(cell) return timestamps.whole(cell, 1, 12) or timestamps.month(cell) end
 
 ---@param sheet influa.Sheet
 ---@return influa.TimeColumns
@@ -104,15 +118,32 @@ function time_columns.find(sheet)
   return { timestamped = timestamped, pair = pair, all = list.concat(all, pair) }
 end
 
+---@param sheet influa.Sheet
+---@param column integer
+---@return boolean
+local function is_of_publishing(sheet, column) return names.has(sheet.header[column], words.OF_PUBLISHING) ~= nil end
+
 --- The timestamped columns that may date the rows, rather than their release.
 ---@param sheet influa.Sheet
 ---@param found influa.TimeColumns
 ---@return integer[]
 function time_columns.candidates(sheet, found)
   local own = list.filter(found.timestamped, function(column) return not names.RELEASE[sheet:key(column)] end)
-  local likely = list.filter(own, function(column) return not names.has(sheet.header[column], words.OF_PUBLISHING) end)
+  local likely = list.filter(own, function(column) return not is_of_publishing(sheet, column) end)
   if #likely > 0 or found.pair then return likely end
   return own
+end
+
+--- Columns of weeks such as 202401, which their headings do not show to be times.
+---@param sheet influa.Sheet
+---@param found influa.TimeColumns
+---@return integer[]
+local function unnamed_weeks(sheet, found)
+  local function is_week(cell) return (timestamps.parse(cell) or {}).kind == "week" end
+  return list.filter(
+    sheet:columns(),
+    function(column) return not list.contains(found.all, column) and list.all(sheet:first_texts(column), is_week) end
+  )
 end
 
 --- The other ways to date the rows, as candidates.
@@ -123,7 +154,7 @@ end
 function time_columns.alternatives(sheet, found, used)
   local ways = {}
   if found.pair and #used == 1 then table.insert(ways, table.concat(sheet:headings(found.pair), ",")) end
-  for _, column in ipairs(time_columns.candidates(sheet, found)) do
+  for _, column in ipairs(list.concat(time_columns.candidates(sheet, found), unnamed_weeks(sheet, found))) do
     if column ~= used[1] then table.insert(ways, sheet.header[column]) end
   end
   return ambiguity.candidates("time", ways)
@@ -148,22 +179,55 @@ end
 ---@param sheet influa.Sheet
 ---@return string
 local function describe_missing_times(sheet)
-  local message = ("found no dates or weeks among the columns (%s)"):format(sheet:listing(sheet:columns()))
+  local message = ("found no dates, weeks or months among the columns (%s)"):format(sheet:listing(sheet:columns()))
   local named = sheet:best_named(names.TIME)
   local cell = named and sheet:first_texts(named)[1]
   if not cell or cell == "" or as_week(cell) then return message end
-  return ("%s, as '%s' is not written like 2024-01-06 or 2024-W01"):format(message, sheet.excerpt(cell))
+  return ("%s, as '%s' is not written like 2024-01-06, 2024-W01 or 2024-01"):format(message, sheet.excerpt(cell))
 end
 
---- For a table without dates or weeks: its columns of a year, a month and a day. It fails if there are none.
+--- The columns of a year and a month, with that of the day if there is one.
 ---@param sheet influa.Sheet
----@return integer[]
-local function without_timestamps(sheet)
-  local year, month, day = sheet:best_named(names.YEAR), sheet:best_named(names.MONTH), sheet:best_named(names.DAY)
-  if year and month and day then return { year, month, day } end
-  if year and month then time_columns.refuse_monthly() end
+---@return integer[]?
+local function date_parts(sheet)
+  local columns = sheet:columns()
+  local year = named_part(sheet, columns, words.YEAR, timestamps.year)
+  local month = year
+    and list.find(columns, function(column)
+      if column == year then return false end
+      if timestamps.is_month_heading(sheet.header[column]) then return mostly(sheet, column, as_month) end
+      return #sheet:first_texts(column) > 2 and list.all(sheet:first_texts(column), timestamps.month)
+    end)
+  if not month then return nil end
+  local day = named_part(sheet, columns, words.DAY, function(cell) return timestamps.whole(cell, 1, 31) end)
+  return { year, month, day }
+end
+
+--- Refuses a table whose times are quarters, years or other periods that are not time steps.
+---@param sheet influa.Sheet
+local function check_no_longer_periods(sheet)
+  for _, column in ipairs(sheet:columns()) do
+    if names.has(sheet.header[column], OF_QUARTER) then time_columns.refuse_step "quarterly" end
+    for pattern, period in pairs(LONGER_PERIODS) do
+      if mostly(sheet, column, function(cell) return cell:lower():find(pattern) end) then
+        time_columns.refuse_step(period)
+      end
+    end
+  end
+  local year = sheet:best_named(names.YEAR) or sheet:best_named(names.TIME)
+  if not year or not mostly(sheet, year, timestamps.year) then return end
+  local place = sheet:best_named(names.LOCATION)
+  local years, places = #sheet:texts(year), place and #sheet:texts(place) or 1
+  if years > 1 and #sheet.rows <= years * places then time_columns.refuse_step "yearly" end
+end
+
+--- Fails for a table without times, with the options that could date it.
+---@param sheet influa.Sheet
+---@return any never
+local function ask_for_times(sheet)
+  check_no_longer_periods(sheet)
   local candidates = unnamed_pairs(sheet)
-  local advice = "name a year and a week with --time YEAR,WEEK"
+  local advice = "name a year and a week or a month with --time YEAR,WEEK"
   local place = sheet:best_named(names.LOCATION)
   local could_be_consecutive = not place or numbers.kind(sheet, place) == "numbers" or #sheet:texts(place) == 1
   if could_be_consecutive then
@@ -187,7 +251,10 @@ function time_columns.choose(sheet, found)
   local well_named = sheet:best_named(names.TIME, candidates)
   if well_named then return { well_named } end
   if found.pair then return found.pair end
-  if #candidates == 0 then return without_timestamps(sheet) end
+  local dates_no_rows = list.all(candidates, function(column) return is_of_publishing(sheet, column) end)
+  local parts = dates_no_rows and date_parts(sheet)
+  if parts then return parts end
+  if #candidates == 0 then return ask_for_times(sheet) end
   if #candidates == 1 then return candidates end
   local ends = list.filter(candidates, function(column) return names.dated_by(sheet.header[column]) == "end" end)
   if #candidates == 2 and #ends == 1 then return ends end

@@ -19,7 +19,7 @@ local LEAST_MATCHING_SHARE = 1 / 3 -- of a column's dates must lie in their rows
 local function dates_in(sheet, column, settings)
   local copy = sheet:copy()
   local ok, found = errors.try(log.quietly, times.read, copy, { column }, settings)
-  if not ok or found.calendar or #copy.rows ~= #sheet.rows then return nil end
+  if not ok or found.unit or #copy.rows ~= #sheet.rows then return nil end
   return tensor.new(found.days):take(1, found.codes)
 end
 

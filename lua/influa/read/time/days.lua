@@ -6,21 +6,22 @@ local drop_undated_rows = require "influa.read.time.undated_rows"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
 local local_days = require "influa.read.time.local_midnights"
-local names = require "influa.read.names"
+local months = require "influa.read.time.months"
 local parse_time_cells = require "influa.read.time.cells"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
-local time_columns = require "influa.read.time.columns"
 local timestamps = require "influa.read.time.timestamps"
 local week_numbers = require "influa.read.time.week_numbers"
 local weeks = require "influa.time.weeks"
-local words = require "influa.read.words"
 
 local fail = errors.fail
 local times = {}
 
+local UNIT_OF_KIND = { date = "day", either = "day", week = "week", month = "month" }
+
 ---@class influa.Times: influa.TimeTexts
 ---@field days integer[]
+---@field unit? influa.StepUnit if the times are written as weeks or months. Their days are then their last.
 ---@field calendar? influa.WeekSystem when the file has numbered weeks
 ---@field system_reason? string why that system, if the week numbers themselves show it
 
@@ -33,33 +34,13 @@ function times.cite(sheet, found, position)
   return ("line %d: '%s'"):format(sheet:line(found.rows[position]), text.printable(found.texts[position]))
 end
 
---- 2024-01 and 202401 could be months, unless their number passes 12. So could a year and a number, if every year but
---- the last ends at 12.
----@param sheet influa.Sheet
----@param columns integer[]
----@param parsed influa.Timestamp[]
----@return boolean
-local function are_months(sheet, columns, parsed)
-  if list.all(parsed, function(timestamp) return timestamp.kind == "month" end) then return true end
-  local heading = sheet.header[columns[#columns]]
-  if names.key(heading):find("week") or names.has(heading, words.WEEK, true) then return false end
-  if not list.all(parsed, function(timestamp) return timestamp.kind == "week" and timestamp.number <= 12 end) then
-    return false
-  end
-  if #columns == 1 then
-    return list.all(parsed, function(timestamp) return timestamp.bare end)
-  end
-  local december = list.find(parsed, function(timestamp) return timestamp.number == 12 end)
-  return december ~= nil
-    and list.find(parsed, function(timestamp) return timestamp.year == december.year + 1 end) ~= nil
-end
-
 ---@param sheet influa.Sheet
 ---@param written influa.TimeCells
-local function check_same_format(sheet, written)
+---@param are_months boolean
+local function check_same_format(sheet, written, are_months)
   local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   for i, timestamp in ipairs(parsed) do
-    if (timestamp.kind == "week") ~= (parsed[1].kind == "week") then
+    if not are_months and UNIT_OF_KIND[timestamp.kind] ~= UNIT_OF_KIND[parsed[1].kind] then
       fail("bad_date", "%s is not written like the times before it", times.cite(sheet, written, i))
     end
     if timestamp.year < timestamps.FIRST_YEAR or timestamp.year > timestamps.LAST_YEAR then
@@ -74,7 +55,7 @@ end
 ---@return influa.Times
 local function of_dates(sheet, written, settings)
   local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
-  local order = settings.date_order or date_order.infer(parsed)
+  local order = settings.date_order or date_order.infer(parsed, settings)
   local days = list.map(
     parsed,
     function(timestamp, i)
@@ -83,6 +64,29 @@ local function of_dates(sheet, written, settings)
     end
   )
   return list.merge(written, { days = local_days(days, written.texts) })
+end
+
+--- Jan-24 could also be a day without its year. A month that is years away shows that it is.
+---@param sheet influa.Sheet
+---@param written influa.TimeCells
+---@return influa.Times
+local function of_months(sheet, written)
+  local next_year = dates.civil(dates.today()) + 1
+  local days = list.map(written.timestamps, function(timestamp, i)
+    if not dates.day(timestamp.year, timestamp.number, 1) then
+      fail("bad_date", "%s is not a real month", times.cite(sheet, written, i))
+    end
+    if timestamp.year > next_year and not written.texts[i]:find("%d%d%d") then
+      fail(
+        "bad_date",
+        "%s is a day without a year, or a month of %d; write the year in full",
+        times.cite(sheet, written, i),
+        timestamp.year
+      )
+    end
+    return dates.first_of(timestamp.year, timestamp.number + 1) - 1
+  end)
+  return list.merge(written, { unit = "month", days = days })
 end
 
 --- Drops the rows whose weeks have no day.
@@ -111,7 +115,7 @@ local function of_weeks(sheet, columns, written, settings)
   local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   local calendar, reason = week_numbers.calendar(parsed, week_numbers.named_calendar(sheet:headings(columns)))
   calendar = settings.calendar or calendar
-  local found = list.merge(written, { calendar = calendar, system_reason = reason })
+  local found = list.merge(written, { unit = "week", calendar = calendar, system_reason = reason })
   local are_week_numbers = list.all(
     parsed,
     function(timestamp) return timestamp.number >= 1 and timestamp.number <= 53 end
@@ -142,25 +146,11 @@ function times.read(sheet, columns, settings)
     written = parse_time_cells(sheet, columns, settings)
   end
   local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
-  if are_months(sheet, columns, parsed) then time_columns.refuse_monthly() end
-  check_same_format(sheet, written)
+  local are_months = months.are_meant(written, sheet:headings(columns), settings)
+  check_same_format(sheet, written, are_months)
+  if are_months then return of_months(sheet, written) end
   if parsed[1].kind == "week" then return of_weeks(sheet, columns, written, settings) end
   return of_dates(sheet, written, settings)
-end
-
---- For a table without times: its rows are consecutive weeks.
----@param sheet influa.Sheet
----@param first integer the day that dates the first
----@return influa.Times
-function times.counted(sheet, first)
-  local last = first + 7 * (#sheet.rows - 1)
-  local days = list.range(first, last, 7)
-  return {
-    codes = tensor.range(1, #days),
-    texts = list.map(days, dates.text),
-    rows = sheet.rows:integers(),
-    days = days,
-  }
 end
 
 return times

@@ -2,6 +2,7 @@
 local Calendar = require "influa.time.calendar"
 local TimeAxis = require "influa.read.time.axis"
 local ambiguity = require "influa.read.ambiguity"
+local count_rows = require "influa.read.time.counted"
 local cross_check = require "influa.read.time.cross_check"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
@@ -11,7 +12,6 @@ local names = require "influa.read.names"
 local spacing = require "influa.read.time.spacing"
 local time_columns = require "influa.read.time.columns"
 local times = require "influa.read.time.days"
-local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
 
 --- The times of a sheet's rows.
@@ -21,7 +21,8 @@ local words = require "influa.read.words"
 ---@field days influa.Tensor of each row
 ---@field axis influa.TimeAxis the time steps of the panel
 ---@field times integer how many distinct times the rows have
----@field daily boolean whether the rows are days, to be aggregated into those steps
+---@field daily boolean whether the rows are days
+---@field is_regrouped boolean whether the panel's steps are longer than the rows'
 
 --- The columns to date the rows by, and the calendar if the file's own dates show it.
 ---@param sheet influa.Sheet
@@ -54,18 +55,46 @@ local function stated_end_of_week(sheet, columns)
   return names.dated_by(sheet.header[columns[1]])
 end
 
----@param sheet influa.Sheet
+--- The calendar that the options ask of rows with some time step. Days that are aggregated, counted or differenced
+--- make weeks unless the option `step` says otherwise.
+---@param rows influa.Calendar
+---@param settings influa.ReadSettings
+---@return influa.Calendar
+local function wanted_calendar(rows, settings)
+  local makes_weeks = rows.unit == "day" and (settings.aggregate or settings.count or settings.cumulative)
+  local wanted = rows:with { unit = settings.step or (makes_weeks and "week" or rows.unit) }
+  if wanted:days_per_step() < rows:days_per_step() then
+    errors.fail("step_mismatch", "the data are %s, and cannot be made %s", rows:adjective(), wanted:adjective())
+  end
+  if wanted.unit == "week" and (settings.min_days or 0) > wanted:days_per_step() then
+    errors.fail("bad_option", "--min-days is %d, but a week has only 7 days", settings.min_days)
+  end
+  return wanted
+end
+
 ---@param columns integer[]
----@param row_times influa.Times
+---@param spaced influa.Spacing
+---@param weeks { system: influa.WeekSystem?, dated_by: string? } what is known of the rows, if they are weeks
 ---@param settings influa.ReadSettings
 ---@return table dating without `found`
-local function dating_of(sheet, columns, row_times, settings)
-  local spaced = spacing(sheet, row_times, settings)
-  local system = row_times.calendar or settings.calendar
-  local dated_by = (spaced.daily or row_times.calendar) and "end" or stated_end_of_week(sheet, columns)
-  if not system and dated_by == "end" and dates.weekday(spaced.first) == "Sunday" then system = "iso" end
-  local axis = TimeAxis.new(Calendar.new { system = system, dated_by = dated_by }, spaced.first, spaced.last)
-  return { columns = columns, days = spaced.days, axis = axis, times = spaced.times, daily = spaced.daily }
+local function dating_of(columns, spaced, weeks, settings)
+  local first, last = spaced.distinct[1], spaced.distinct[#spaced.distinct]
+  local system, dated_by = weeks.system or settings.calendar, spaced.unit == "week" and weeks.dated_by or nil
+  if not system and dated_by == "end" and dates.weekday(first) == "Sunday" then system = "iso" end
+  local time = Calendar.new { unit = spaced.unit, system = system, dated_by = dated_by }
+  local wanted = wanted_calendar(time, settings)
+  if spaced.unit == "day" then -- weeks are regrouped later, as a panel
+    time = wanted:with { dated_by = wanted.unit == "week" and "end" or nil }
+    first = time:step_holding(first)
+  end
+  return {
+    columns = columns,
+    days = spaced.days,
+    axis = TimeAxis.new(time, first, last),
+    times = #spaced.distinct,
+    daily = spaced.unit == "day",
+    is_regrouped = wanted.unit ~= spaced.unit,
+  }
 end
 
 --- Whether the weeks are headed in a language whose speakers mostly number them by ISO.
@@ -91,7 +120,10 @@ local function date_by(sheet, columns, evident_system, settings)
       "nothing shows the calendar, so the weeks were read as MMWR weeks; for European weeks, give --calendar iso"
     )
   end
-  return dating_of(sheet, columns, row_times, settings)
+  local spaced = spacing(sheet, row_times, settings)
+  local weeks =
+    { system = row_times.calendar, dated_by = row_times.calendar and "end" or stated_end_of_week(sheet, columns) }
+  return dating_of(columns, spaced, weeks, settings)
 end
 
 ---@param sheet influa.Sheet
@@ -99,17 +131,19 @@ end
 ---@return influa.Dating
 local function date_rows(sheet, settings)
   if settings.start then
-    local counted = times.counted(sheet, weeks.parse(tostring(settings.start), settings.calendar))
-    return list.merge(dating_of(sheet, {}, counted, settings), { found = { timestamped = {}, all = {} } })
+    return list.merge(
+      dating_of({}, count_rows(sheet, settings), {}, settings),
+      { found = { timestamped = {}, all = {} } }
+    )
   end
   local found = time_columns.find(sheet)
   local columns, evident_system = choose(sheet, found, settings)
-  if #columns > 3 then errors.fail("bad_option", "--time takes one column, YEAR,WEEK or YEAR,MONTH,DAY") end
+  if #columns > 3 then errors.fail("bad_option", "--time takes one column, YEAR,WEEK, YEAR,MONTH or YEAR,MONTH,DAY") end
   local ok, dating = errors.try(date_by, sheet, columns, evident_system, settings)
   if ok then return list.merge(dating, { found = found }) end
   local alternatives = time_columns.alternatives(sheet, found, columns)
-  local is_monthly = dating.code == "monthly_data"
-  if settings.time or #alternatives == 0 or dating.kind ~= "input" or ambiguity.of(dating) or is_monthly then
+  local is_about_step = dating.code == "unsupported_step" or dating.code == "step_mismatch"
+  if settings.time or #alternatives == 0 or dating.kind ~= "input" or ambiguity.of(dating) or is_about_step then
     error(dating)
   end
   return ambiguity.raise {

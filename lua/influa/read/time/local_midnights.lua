@@ -1,6 +1,7 @@
 --- Local midnights that were written in UTC. East of Greenwich, and in Britain's summer, they fall on the day before.
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local months = require "influa.read.time.months"
 
 local HOUR, DAY = 60, 24 * 60
 local EARLIEST = 11 * HOUR -- midnight in New Zealand
@@ -20,12 +21,17 @@ local function time_of_day(cell)
 end
 
 --- Whether times of day are such midnights. Daylight saving time shows it by two times that are an hour apart.
---- A single time counts only if it is a European midnight.
+--- A single time counts only if it is a European midnight, or an afternoon on the last day of every month.
 ---@param times_of_day integer[] distinct and sorted
 ---@param is_utc boolean
+---@param days integer[]
 ---@return boolean
-local function are_midnights(times_of_day, is_utc)
-  if #times_of_day == 1 then return is_utc and EUROPEAN_MIDNIGHTS[times_of_day[1]] == true end
+local function are_midnights(times_of_day, is_utc, days)
+  if #times_of_day == 1 then
+    local time = times_of_day[1]
+    local ends_months = time > DAY / 2 and time % (HOUR / 4) == 0 and #days > 1 and list.all(days, months.is_last_day)
+    return is_utc and (EUROPEAN_MIDNIGHTS[time] or ends_months)
+  end
   if #times_of_day ~= 2 then return false end
   if times_of_day[1] == 0 and times_of_day[2] == DAY - HOUR then return true end
   return is_utc and times_of_day[1] >= EARLIEST and times_of_day[2] - times_of_day[1] == HOUR
@@ -43,7 +49,7 @@ local function local_days(days, texts)
     times_of_day[i] = minutes_into_day
     are_utc = are_utc and is_utc
   end
-  if not are_midnights(list.sorted_unique(times_of_day), are_utc) then return days end
+  if not are_midnights(list.sorted_unique(times_of_day), are_utc, days) then return days end
   log.warn(
     "time_zone_guessed",
     "the times of day were taken for local midnights in UTC, so the late ones count as the next day"

@@ -11,15 +11,16 @@ local SATURDAY_TO_WEDNESDAY = 4
 --- releases are dated so, and came out on the next Wednesday.
 ---@param records influa.Records
 ---@param column integer
+---@param time influa.Calendar of the rows
 ---@return influa.Tensor
-local function release_days(records, column)
+local function release_days(records, column, time)
   local sheet = records.sheet:copy()
   local found = times.read(sheet, { column }, records.settings)
   if #sheet.rows ~= #records.rows then
     fail("bad_date", "some rows have no date in column '%s'", sheet.header[column])
   end
   local as_written = tensor.new(found.days):take(1, found.codes)
-  if records.daily then return as_written end
+  if time.unit ~= "week" then return as_written end
   local records_of_own_date = as_written:eq(records.days):scatter(1, found.codes, #found.days)
   local days = list.map(found.days, function(day, i)
     local is_dated_by_its_week = records_of_own_date[i] > 0 and dates.weekday(day) == "Saturday"

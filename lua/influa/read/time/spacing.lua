@@ -1,23 +1,24 @@
---- Checks that a file's days are weekly or daily, and gives each its week.
+--- Finds whether a file's times are days, weeks or months, and gives each row the day that dates its time step.
+local Calendar = require "influa.time.calendar"
 local align_january_weeks = require "influa.read.time.january_weeks"
 local cite_time = require("influa.read.time.days").cite
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local months = require "influa.read.time.months"
 local tensor = require "influa.tensor"
 local time_columns = require "influa.read.time.columns"
-local weeks = require "influa.time.weeks"
 
 ---@class influa.Spacing
+---@field unit influa.StepUnit of the rows
 ---@field days influa.Tensor of each row
----@field first integer the day that dates the first week
----@field last integer the latest row's day
----@field times integer how many distinct days the rows have
----@field daily boolean
+---@field distinct integer[] those days, sorted
 
 local LONGEST_GAP = 10 * 365
 local LONGEST_WEEKLY_STEP = 13
 local SAMPLE_STEPS = 1000
+local MONTHLY = Calendar.new { unit = "month" }
+local PERIODS_IN_MONTHS = { [3] = "quarterly", [6] = "half-yearly", [12] = "yearly" }
 
 ---@param numbers integer[]
 ---@return integer
@@ -28,6 +29,13 @@ local function mode(numbers)
     if counts[number] > counts[best] then best = number end
   end
   return best
+end
+
+--- The differences between consecutive numbers.
+---@param numbers integer[]
+---@return integer[]
+local function gaps_between(numbers)
+  return list.map(list.range(2, #numbers), function(i) return numbers[i] - numbers[i - 1] end)
 end
 
 --- Refuses a date or two at either end that lie years from the rest.
@@ -45,25 +53,14 @@ local function check_for_outliers(days, cite)
   end
 end
 
---- One or two short steps are more likely mistyped weeks, unless they are of a single day.
----@param steps integer[]
+--- One or two short gaps are more likely mistyped weeks, unless they are of a single day.
+---@param gaps integer[]
 ---@return boolean
-local function are_daily(steps)
-  if #steps == 0 then return false end
-  local usual = mode(steps)
-  if #steps <= 2 then return usual == 1 end
+local function are_daily(gaps)
+  if #gaps == 0 then return false end
+  local usual = mode(gaps)
+  if #gaps <= 2 then return usual == 1 end
   return usual < 7
-end
-
---- Refuses data that are never a week apart.
----@param steps integer[]
-local function check_not_longer_than_weeks(steps)
-  if #steps < 2 then return end
-  local are_all_long = list.all(list.copy(steps, SAMPLE_STEPS), function(step) return step > LONGEST_WEEKLY_STEP end)
-  if not are_all_long then return end
-  local usual = mode(steps)
-  if usual >= 28 and usual <= 31 then time_columns.refuse_monthly() end
-  fail("unsupported_step", "the data are %d days apart, but Influa needs weeks or days", usual)
 end
 
 --- The first of some days that is on another weekday than most.
@@ -75,16 +72,60 @@ local function find_irregular_weekday(days)
   return list.find(days, function(day) return day % 7 ~= usual end), usual
 end
 
+--- Whether dates are a month or more apart, on about the same day of each. Dates every four weeks drift instead.
+---@param days integer[] distinct and sorted
+---@return boolean
+local function are_monthly(days)
+  local gaps = gaps_between(days)
+  if #gaps == 0 then return false end
+  if list.all(days, months.is_first_day) or list.all(days, months.is_last_day) then return true end
+  if not find_irregular_weekday(days) and (#gaps == 1 or not list.contains(gaps, 35)) then return false end
+  local in_months = list.filter(gaps, function(gap)
+    local count = MONTHLY:steps { days = gap }
+    return math.abs(gap - count * MONTHLY:days_per_step()) < 5
+  end)
+  return #in_months > 0.8 * #gaps
+end
+
+--- The time step of dates. Where there are too few to show it, or they are irregular, the options may say.
+---@param days integer[] distinct and sorted
+---@param settings influa.ReadSettings
+---@return influa.StepUnit
+local function unit_of_dates(days, settings)
+  local is_irregular = find_irregular_weekday(days) ~= nil
+  if are_daily(gaps_between(days)) then return "day" end
+  if settings.count then
+    if #days > 1 and list.all(days, months.is_first_day) then return "month" end
+    if is_irregular or (settings.step and settings.step ~= "week") then return "day" end
+  end
+  if #days == 1 then return settings.step or "week" end
+  if are_monthly(days) then return "month" end
+  if settings.step == "day" and (is_irregular or #days == 2) then return "day" end
+  return "week"
+end
+
+--- Refuses data that are never a week apart.
+---@param days integer[] distinct and sorted
+local function check_not_longer_than_weeks(days)
+  local gaps = gaps_between(days)
+  if #gaps < 2 then return end
+  local are_all_long = list.all(list.copy(gaps, SAMPLE_STEPS), function(gap) return gap > LONGEST_WEEKLY_STEP end)
+  if not are_all_long then return end
+  local usual = mode(gaps)
+  time_columns.refuse_step(usual == 14 and "fortnightly" or usual .. " days apart")
+end
+
 --- Each row's day, on one weekday. Rows that have none are dropped.
 ---@param sheet influa.Sheet
 ---@param times influa.Times
 ---@param days integer[] distinct and sorted
 ---@param cite fun(day: integer): string
----@return influa.Tensor by_row
----@return integer[] days distinct and sorted
-local function align_to_one_weekday(sheet, times, days, cite)
+---@return influa.Spacing
+local function by_week(sheet, times, days, cite)
   local irregular, usual = find_irregular_weekday(days)
-  if not irregular then return tensor.new(times.days):take(1, times.codes), days end
+  if not irregular then
+    return { unit = "week", days = tensor.new(times.days):take(1, times.codes), distinct = days }
+  end
   local aligned = align_january_weeks(days)
   if not aligned then
     local template = "%s is a %s, but the other weeks are dated by their %s"
@@ -98,12 +139,40 @@ local function align_to_one_weekday(sheet, times, days, cite)
   for _, day in ipairs(days) do
     if aligned[day] then table.insert(kept, aligned[day]) end
   end
-  return by_row:take(1, by_row:known():nonzero()), kept
+  return { unit = "week", days = by_row:take(1, by_row:known():nonzero()), distinct = kept }
 end
 
----@param day integer
----@return boolean
-local function starts_month(day) return select(3, dates.civil(day)) == 1 end
+--- Refuses data that are never a month apart.
+---@param firsts integer[] the first days of their months, distinct and sorted
+local function check_not_longer_than_months(firsts)
+  local gaps = gaps_between(list.map(firsts, function(day) return MONTHLY:nearest_step(firsts[1], day) end))
+  if #gaps == 0 or list.contains(gaps, 1) then return end
+  local usual = mode(gaps)
+  if #gaps > 1 or PERIODS_IN_MONTHS[usual] then
+    time_columns.refuse_step(PERIODS_IN_MONTHS[usual] or usual .. " months apart")
+  end
+end
+
+--- Each row's month, dated by its first day.
+---@param times influa.Times
+---@param days integer[] distinct and sorted
+---@param cite fun(day: integer): string
+---@return influa.Spacing
+local function by_month(times, days, cite)
+  local firsts = list.map(days, function(day) return MONTHLY:aligned(day) end)
+  for i = 2, #days do
+    if firsts[i] == firsts[i - 1] then
+      fail(
+        "bad_date",
+        "%s is in the same month as %s, but the other dates are monthly",
+        cite(days[i]),
+        cite(days[i - 1])
+      )
+    end
+  end
+  local by_text = list.map(times.days, function(day) return MONTHLY:aligned(day) end)
+  return { unit = "month", days = tensor.new(by_text):take(1, times.codes), distinct = firsts }
+end
 
 ---@param sheet influa.Sheet
 ---@param times influa.Times
@@ -114,19 +183,16 @@ local function spacing(sheet, times, settings)
   local function cite(day) return cite_time(sheet, times, position[day]) end
   local days = list.keys(position) ---@type integer[]
   check_for_outliers(days, cite)
-  local steps = {} ---@type integer[]
-  for i = 2, #days do
-    steps[i - 1] = days[i] - days[i - 1]
+  local unit = times.unit or unit_of_dates(days, settings)
+  if unit == "day" then return { unit = unit, days = tensor.new(times.days):take(1, times.codes), distinct = days } end
+  local may_be_sparse = settings.absent == "zero"
+  if unit == "week" then
+    if not may_be_sparse then check_not_longer_than_weeks(days) end
+    return by_week(sheet, times, days, cite)
   end
-  local are_scattered_cases = settings.count and find_irregular_weekday(days) and not list.all(days, starts_month)
-  if are_daily(steps) or are_scattered_cases then
-    local first = weeks.week_end(days[1], settings.calendar)
-    local by_row = tensor.new(times.days):take(1, times.codes)
-    return { days = by_row, first = first, last = days[#days], times = #days, daily = true }
-  end
-  check_not_longer_than_weeks(steps)
-  local by_row, kept = align_to_one_weekday(sheet, times, days, cite)
-  return { days = by_row, first = kept[1], last = kept[#kept], times = #kept, daily = false }
+  local spaced = by_month(times, days, cite)
+  if not may_be_sparse and not settings.count then check_not_longer_than_months(spaced.distinct) end
+  return spaced
 end
 
 return spacing

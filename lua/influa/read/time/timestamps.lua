@@ -1,5 +1,6 @@
 --- Parses one cell as a date, a week or a month. The result is not yet checked against a calendar.
 local dates = require "influa.time.dates"
+local list = require "influa.base.list"
 local names = require "influa.read.names"
 local weeks = require "influa.time.weeks"
 local words = require "influa.read.words"
@@ -43,13 +44,26 @@ for month, listed in ipairs(words.MONTHS) do
     MONTHS[name] = month
   end
 end
-local CHINESE = { ["年"] = "-", ["月"] = "-", ["日"] = "", ["第"] = "w", ["周"] = "w", ["週"] = "w" }
+local CHINESE = {
+  ["년"] = "-",
+  ["월"] = "-",
+  ["일"] = "",
+  ["年"] = "-",
+  ["月"] = "-",
+  ["日"] = "",
+  ["第"] = "w",
+  ["周"] = "w",
+  ["週"] = "w",
+}
 local AROUND_CHINESE_WEEK = { ["第"] = "", ["周"] = "", ["週"] = "", ["주"] = "" }
 local WEEKDAYS = names.ranked(words.WEEKDAY_IN_CELL)
 local WEEK_WORDS = {}
 for word in words.WEEK_IN_CELL:gmatch("%S+") do
   WEEK_WORDS[word] = "w"
 end
+local MONTH_HEADINGS = words.MONTH
+  .. " months yearmonth monthyear yyyymm ym anomes maand manad miesiac mesic 年月 월"
+local DAYS_AFTER_SUNDAY = { mon = 1, tue = 2, wed = 3, thu = 4, fri = 5, sat = 6 }
 local PREFIXES = { "^week %f[%a]", "^ending:? ", "^beginning:? ", "^commencing:? ", "^of ", "^w/[ec] " }
 
 ---@type influa.TimestampFormat[]
@@ -90,8 +104,27 @@ local FORMATS = {
   { kind = "week", bare = true, parts = { "year", "week" }, pattern = "^([12][089]%d%d)[-/_](%d)$" },
   -- 01/2024
   { kind = "week", bare = true, parts = { "week", "year" }, pattern = "^([0-5]?%d)[-/]([12][089]%d%d)$" },
-  -- jan 2024
-  { kind = "month", parts = { "month_name", "year" }, pattern = "^(%a+)[- ](%d%d+)$" },
+  -- 2024sunw1, as DHIS2 writes MMWR weeks
+  { kind = "week", parts = { "year", "week" }, pattern = "^(%d%d%d%d)sunw(%d%d?)$" },
+  -- jan 2024, jan-24, janv.-24, jan '24
+  { kind = "month", parts = { "month_name", "year" }, pattern = "^(%a+)%.?,?[- /]'?(%d%d+)$" },
+  -- jan2024
+  { kind = "month", parts = { "month_name", "year" }, pattern = "^(%a+)[._]?([12][089]%d%d)$" },
+  -- 2024 jan
+  { kind = "month", parts = { "year", "month_name" }, pattern = "^(%d%d%d%d),?[-_ /]?(%a%a%a+)%.?$" },
+  -- 2024m01
+  { kind = "month", parts = { "year", "month" }, pattern = "^(%d%d%d%d)[-_ ]?m(%d%d?)$" },
+}
+
+--- Months that could be numbers or days, and so are read only under a heading that says month.
+---@type influa.TimestampFormat[]
+local HEADED_MONTH_FORMATS = {
+  -- 2024.01
+  { kind = "month", parts = { "year", "month" }, pattern = "^(%d%d%d%d)[. ](%d%d)$" },
+  -- 01.2024
+  { kind = "month", parts = { "month", "year" }, pattern = "^(%d%d?)[. ](%d%d%d%d)$" },
+  -- 01/24
+  { kind = "month", parts = { "month", "year" }, pattern = "^(%d%d?)/(%d%d)$" },
 }
 
 --- A year of two digits lies from 1969 to 2068, as in POSIX.
@@ -110,6 +143,27 @@ end
 function timestamps.month_named(name)
   local key = names.key(name)
   return MONTHS[key] or MONTHS[key:sub(1, 3)]
+end
+
+--- The number of a month that a cell names in full or in short, or writes as 1月 or M01.
+---@param cell string
+---@return integer?
+function timestamps.month(cell)
+  local key = names.key(names.without_footnote(cell))
+  local digits = key:match("^(%d%d?)月$")
+    or key:match("^(%d%d?)月份$")
+    or key:match("^(%d%d?)월$")
+    or key:match("^m(%d%d)$")
+  if digits then return timestamps.whole(digits, 1, 12) end
+  local name = key:match("^%d?%d?(%a+)$")
+  return name and timestamps.month_named(name)
+end
+
+--- Whether a heading says that its column holds months.
+---@param heading string
+---@return boolean
+function timestamps.is_month_heading(heading)
+  return names.has(heading, MONTH_HEADINGS) ~= nil and not names.measure(heading)
 end
 
 ---@param cell string
@@ -152,15 +206,18 @@ local function normalised(cell)
   end
   local first_word, rest = bare:match("^(%a+)%.?,? (.*)$")
   if rest and WEEKDAYS[first_word] then bare = rest end
-  bare = bare:gsub("[\xE4-\xE9]..", CHINESE)
+  bare = bare:gsub("년 ", "년")
+  bare = bare:gsub("월 ", "월")
+  bare = bare:gsub("[\xE4-\xEC]..", CHINESE)
   bare = bare:gsub("^(%d%d%d%d)%-w?(%d%d?)w$", "%1w%2") -- what is left of a Chinese week
-  bare = bare:gsub("^(%d+%-%d+)%-$", "%1") -- and of a Chinese month
+  bare = bare:gsub("^(%d+)%-(%d+)%-$", "%1m%2") -- and of a Chinese month
   bare = bare:gsub("%a+", WEEK_WORDS)
   bare = bare:gsub(" de ", " ")
   bare = bare:gsub("^x(%d)", "%1") -- R puts an X before a heading that starts with a digit
   bare = bare:gsub("^'", "") -- a spreadsheet's mark of text
   bare = bare:gsub("(%a%d%d%d%d):%d%d:%d%d.*$", "%1") -- the time of day, as SAS writes it
   bare = bare:gsub("[t ]%d%d?:%d%d.*$", "") -- the time of day
+  bare = bare:gsub("^(%d+%-%d+%-%d+) ?[/_~] ?(%d+%-%d+%-%d+)$", "%1 - %2") -- an interval, as in ISO 8601
   bare = bare:gsub(" – ", " - ")
   bare = bare:gsub(" to ", " - ")
   bare = bare:gsub("^%a+, ", "") -- a weekday in any language
@@ -209,6 +266,17 @@ local function of_week_date(bare)
   return of_day(sunday - 7 + integer(weekday))
 end
 
+--- The first day of a week such as 2024wedw1, which DHIS2 starts on that weekday. Week 1 holds 4 January.
+---@param bare string
+---@return influa.Timestamp?
+local function of_week_from_weekday(bare)
+  local year, weekday, week = bare:match("^([12]%d%d%d)(%a%a%a)w([0-5]?%d)$")
+  if not DAYS_AFTER_SUNDAY[weekday] or integer(week) < 1 or integer(week) > 53 then return nil end
+  local january_4 = dates.first_of(integer(year), 1) + 3
+  local days_into_week = (january_4 + dates.WEEKDAY_OF_DAY_ZERO - DAYS_AFTER_SUNDAY[weekday]) % 7
+  return of_day(january_4 - days_into_week + 7 * (integer(week) - 1))
+end
+
 --- Nil when the cell does not look like a time. A time of day, a weekday's name and the end of a range are ignored.
 ---@param cell string
 ---@return influa.Timestamp?
@@ -223,7 +291,7 @@ function timestamps.parse(cell)
   local bare = normalised(cell)
   local first, last = bare:match("^(.-) %- (.*)$")
   if first and last then return start_of_range(first, last) end
-  return parse_any_format(bare) or of_week_date(bare)
+  return parse_any_format(bare) or of_week_date(bare) or of_week_from_weekday(bare)
 end
 
 --- A whole number from `low` to `high`, as spreadsheets write it: 7, 07, 7.0 or 7E+00.
@@ -271,14 +339,15 @@ function timestamps.week_number(cell, low, high)
   return timestamps.whole(digits, low, high)
 end
 
---- The week that a cell with a year and a cell with a week number give.
+--- The week or the month that two cells give.
 ---@param year_cell string
----@param week_cell string
+---@param number_cell string
 ---@return influa.Timestamp?
-function timestamps.of_year_and_week(year_cell, week_cell)
-  local year, week = year_number(year_cell), timestamps.week_number(week_cell, 0, 99)
-  if not year or not week then return nil end
-  return { kind = "week", year = year, number = week }
+function timestamps.of_year_and_number(year_cell, number_cell)
+  local year, month = year_number(year_cell), timestamps.month(number_cell)
+  local number = month or timestamps.week_number(number_cell, 0, 99)
+  if not year or not number then return nil end
+  return { kind = month and "month" or "week", year = year, number = number, bare = not month }
 end
 
 --- The day whose midnight, in some time zone, is this many seconds or milliseconds after the start of 1970.
@@ -299,12 +368,25 @@ local function parse_serial_or_time(cell)
   return of_day(day)
 end
 
+---@param cell string
+---@return influa.Timestamp?
+local function parse_headed_month(cell)
+  local format = list.find(HEADED_MONTH_FORMATS, function(each) return parse_as(cell, each) end)
+  return format and parse_as(cell, format) or parse_serial_or_time(cell)
+end
+
 --- Under a heading like "date", a number such as 45297 is a date that lost its format in a spreadsheet.
 ---@param heading string
 ---@return fun(cell: string): influa.Timestamp?
 function timestamps.parser_for_heading(heading)
   local key = names.key(heading)
-  if key:find("date") or key:find("^weekend") or names.has(heading, "datum meldedatum fecha data 日期") then
+  if timestamps.is_month_heading(heading) then return parse_headed_month end
+  if
+    names.DAY[key]
+    or key:find("date")
+    or key:find("^weekend")
+    or names.has(heading, "datum meldedatum fecha data 日期")
+  then
     return parse_serial_or_time
   end
   return timestamps.parse

@@ -80,7 +80,7 @@ end
 ---@param written influa.TimeCells
 local function refuse_undated_row(sheet, columns, time, line, written)
   markers.check_calculated(time, line)
-  local template = "line %d: '%s' in column '%s' is not a date or a week"
+  local template = "line %d: '%s' in column '%s' is not a date, a week or a month"
   local message = template:format(line, Sheet.excerpt(time), sheet:listing(columns))
   local could_be_line_list = #written.codes > 2 * #written.texts and not sheet:best_named(names.VALUE)
   local is_measured = list.find(

@@ -14,6 +14,7 @@ local versions = require "influa.read.values.versions"
 ---@return influa.Tensor
 local function period_ends(records, axis)
   if records.daily then return records.days end
+  if axis.time.unit == "month" then return axis.time:shift(records.days, 1) - 1 end
   local _, latest_end = axis.time:step_end(axis.first)
   return records.days + (latest_end - axis.first)
 end
@@ -27,8 +28,8 @@ end
 local function records_as_of(records, axis, source)
   local settings, column = records.settings, records.roles.release
   if not settings.as_of then return records, axis end
-  local can_be_versioned = column and not records.daily and not settings.count
-  if can_be_versioned and versions.are_revised(records, axis) then return records, axis end
+  local row_axis = records.daily and axis:days() or axis
+  if column and not settings.count and versions.are_revised(records, row_axis) then return records, axis end
   local day = axis.time:parse(settings.as_of)
   if not column then
     if not source.is_covariate then
@@ -38,7 +39,7 @@ local function records_as_of(records, axis, source)
       "%s has no column of release dates, so it is cut at %s, but its values may have been reported or revised later"
     log.warn("no_releases", template, source.file, dates.text(day))
   end
-  local known_from = column and release_days(records, column) or period_ends(records, axis)
+  local known_from = column and release_days(records, column, row_axis.time) or period_ends(records, axis)
   local is_known = known_from:le(day)
   if not is_known:any() then
     local first = dates.text(math.floor(known_from:min():item()))

@@ -3,6 +3,7 @@ local log = require "influa.base.log"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
 local tensor = require "influa.tensor"
+local weekdays = require "influa.read.time.weekdays"
 local words = require "influa.read.words"
 
 local cumulative = {}
@@ -78,17 +79,19 @@ function cumulative.increments(totals)
   return differences(flat, starts_from_zero(flat)):reshape(totals:shape())
 end
 
---- The same from daily totals. A step's total is that of the last weekday that the file ever reports.
----@param by_step influa.Tensor (steps, days in a step, places, columns)
+--- The same from daily totals. A step's total is that of its last day whose weekday the file ever reports.
+---@param days influa.Tensor (days, places, columns)
+---@param axis influa.TimeAxis of the steps
+---@param per_day boolean whether each increment is divided by the length of its step
 ---@return influa.Tensor (steps, places, columns)
-function cumulative.daily_increments(by_step)
-  local count, length = #by_step, by_step:size(2)
-  local totals = by_step:reshape { count, length, -1 }
-  local weekdays = totals:known():max(3):max(1):nonzero():integers()
-  local at_step_end = totals:select(2, weekdays[#weekdays] or length)
-  local starts = starts_from_zero(totals:reshape { count * length, -1 }):reshape { count, length, -1 }
-  local is_first = starts:select(2, weekdays[1] or 1)
-  return differences(at_step_end, is_first):reshape { count, by_step:size(3), by_step:size(4) }
+function cumulative.daily_increments(days, axis, per_day)
+  local totals = days:flatten()
+  local is_reported = weekdays.ever(totals:known():max(2))
+  local reported = axis:by_step(tensor.where(is_reported, tensor.range(1, #days), tensor.NAN))
+  local first_days, last_days = reported:fill_missing(#days):min(2), reported:fill_missing(1):max(2)
+  local added = differences(totals:take(1, last_days), starts_from_zero(totals):take(1, first_days))
+  if per_day then added = added / axis:lengths():unsqueeze(2) end
+  return added:reshape { axis.count, days:size(2), days:size(3) }
 end
 
 return cumulative

@@ -1,4 +1,5 @@
---- Aggregates daily values into longer time steps.
+--- Aggregates daily values into weeks or months.
+local TimeAxis = require "influa.read.time.axis"
 local ambiguity = require "influa.read.ambiguity"
 local cumulative = require "influa.read.values.cumulative"
 local kinds = require "influa.data.kinds"
@@ -6,128 +7,169 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
+local releases = require "influa.data.releases"
+local rolling = require "influa.read.values.rolling"
 local tensor = require "influa.tensor"
+local weekdays = require "influa.read.time.weekdays"
 local words = require "influa.read.words"
 
 local daily = {}
 
 local SHORTEST_SPAN = 11 -- days, over which a weekday must never be reported to count as one without reports
-local BUSY_SHARE = 0.8 -- of a line list's days that must have cases, for days without any to show where it ends
 
---- Makes a value for each step from those of its days: (steps, days in a step, places, columns) to (steps, places,
+--- Makes a value for each step of an axis from those of all its days: (days, places, columns) to (steps, places,
 --- columns).
----@alias influa.Aggregator fun(by_step: influa.Tensor): influa.Tensor
+---@alias influa.Aggregator fun(days: influa.Tensor, axis: influa.TimeAxis): influa.Tensor
 
---- Splits consecutive days into steps.
----@param days influa.Tensor (days, places, columns), of a whole number of steps
----@param time influa.Calendar
----@return influa.Tensor (steps, days in a step, places, columns)
-function daily.by_step(days, time)
-  local length = time:days_per_step() --[[@as integer]]
-  return days:reshape { -1, length, days:size(2), days:size(3) }
-end
-
---- Asks for the option `aggregate`, with a guess from the heading and the values.
+--- For each step, how many days make it complete: all of them, or fewer if some weekdays are never reported.
 ---@param days influa.Tensor (days, places, columns)
----@param heading string
----@param time influa.Calendar
-local function ask_how(days, heading, time)
-  local adds_up = names.has(heading, words.OF_RAIN, true) or kinds.are_integers(days)
-  local is_additive = adds_up and not names.is_non_additive(heading)
-  local candidates = { { aggregate = is_additive and "sum" or "mean" } } ---@type table[]
-  local advice = ("say how to make %ss of them with --aggregate sum or mean"):format(time.unit)
-  if cumulative.is_likely(days:select(3, 1), heading, true) then
-    table.insert(candidates, 1, { cumulative = true })
-    advice = advice .. ", or as they only rise, with --cumulative"
+---@param axis influa.TimeAxis
+---@param min_days? integer
+---@return influa.Tensor (steps, 1, 1)
+local function days_needed(days, axis, min_days)
+  local is_needed = tensor.ones { #days }
+  local has_value = days:known():flatten():max(2)
+  local reported = has_value:nonzero()
+  if not min_days and #reported > 0 and reported[-1] - reported[1] >= SHORTEST_SPAN then
+    is_needed = weekdays.ever(has_value)
   end
-  ambiguity.raise { code = "missing_option", finding = "the data are daily", advice = advice, candidates = candidates }
+  if is_needed:eq(0):any() then
+    local template = "only %d weekdays ever have a value, so those make a complete %s; --min-days sets another number"
+    log.warn("weekdays_unreported", template, #weekdays.totals(has_value):nonzero(), axis.time.unit)
+  end
+  return axis:by_step(is_needed):fill_missing(0):sum(2):minimum(min_days or math.huge):reshape { -1, 1, 1 }
 end
 
---- How many days a complete step has: all of them, or fewer if some weekdays are never reported.
----@param by_step influa.Tensor
----@param time influa.Calendar
----@return integer
-local function days_in_complete_step(by_step, time)
-  local length = by_step:size(2)
-  local is_reported = by_step:known():reshape({ #by_step, length, -1 }):max(3)
-  local reported = is_reported:vector():nonzero():integers()
-  local weekdays = #is_reported:max(1):nonzero()
-  if weekdays == length or #reported == 0 or reported[#reported] - reported[1] < SHORTEST_SPAN then return length end
-  local template = "only %d weekdays ever have a value, so those make a complete %s; --min-days sets another number"
-  log.warn("weekdays_unreported", template, weekdays, time.unit)
-  return weekdays
-end
-
----@param by_step influa.Tensor
----@param least integer days with a value
----@param time influa.Calendar
-local function check_completeness(by_step, least, time)
-  local days_known = by_step:known():sum(2)
+---@param days influa.Tensor (days, places, columns)
+---@param axis influa.TimeAxis
+---@param min_days? integer
+local function check_completeness(days, axis, min_days)
+  local time, days_known = axis.time, axis:by_step(days):known():sum(2)
+  local needed = log.quietly(days_needed, days, axis, min_days)
   local most = math.floor(days_known:select(3, 1):max():item())
-  if most > 0 and most < least then
+  local is_complete = days_known:ge(needed)
+  local fewest, most_needed = math.floor(needed:min():item()), math.floor(needed:max():item())
+  local enough = fewest == most_needed and tostring(fewest) or ("their %d to %d"):format(fewest, most_needed)
+  if most > 0 and not is_complete:select(3, 1):any() then
     ambiguity.raise {
       code = "incomplete_steps",
-      finding = ("no %s has %d days"):format(time.unit, least),
+      finding = ("no %s has %d days"):format(time.unit, most_needed),
       advice = "say how many days are enough with --min-days",
       candidates = { { min_days = most } },
     }
   end
-  local incomplete = #(days_known:gt(0) * days_known:lt(least)):vector():nonzero()
+  local incomplete = #(days_known:gt(0) * is_complete:eq(0)):vector():nonzero()
   if incomplete == 0 then return end
-  local template = "%s had fewer than %d days, and so no value; --min-days allows fewer"
-  log.warn("incomplete_steps", template, time:count(incomplete), least)
+  local template = "%s had fewer than %s days, and so no value; --min-days allows fewer"
+  log.warn("incomplete_steps", template, time:count(incomplete), enough)
 end
 
---- The aggregator that the options ask for. A step with too few days is missing, since its sum would be too low.
----@param days influa.Tensor (days, places, columns)
----@param heading string of the first column
+--- The aggregator that sums or averages. A step with too few days is missing, since its sum would be too low.
+---@param is_mean boolean
+---@param min_days? integer
+---@return influa.Aggregator
+local function combining(is_mean, min_days)
+  return function(days, axis)
+    local by_step, needed = axis:by_step(days), days_needed(days, axis, min_days)
+    local days_known, sums = by_step:known():sum(2), by_step:fill_missing(0):sum(2)
+    local combined = is_mean and sums / days_known or numbers.without_rounding_errors(sums)
+    return tensor.where(days_known:ge(needed), combined, tensor.NAN)
+  end
+end
+
+--- Each step's value on its last day, or on the last whose weekday the series ever reports.
+---@type influa.Aggregator
+local function last_values(days, axis)
+  local is_reported = axis:by_step(weekdays.ever(days:known())):fill_missing(0)
+  local reports_left = is_reported:sum(2, true) - is_reported:cumsum(2)
+  local values = tensor.where(is_reported * reports_left:eq(0), axis:by_step(days), 0):sum(2)
+  return tensor.where(is_reported:max(2), values, tensor.NAN)
+end
+
+--- How a column is aggregated when no option says: counts are summed, and other values averaged.
+---@param days influa.Tensor its values
+---@param heading string
 ---@param time influa.Calendar
+---@param kind? influa.Kind if it is stated
+---@return string
+local function usual_aggregate(days, heading, time, kind)
+  if rolling.is_total(heading) then return rolling.aggregate(heading, time) end
+  if kind then return kinds.usual_aggregate(kind) end
+  local adds_up = names.has(heading, words.OF_RAIN, true) or kinds.are_integers(days)
+  if adds_up and not names.is_non_additive(heading) then return "sum" end
+  local template = "'%s' does not look like counts, so each %s is the mean of its days; --aggregate sum adds them"
+  log.warn("aggregate_guessed", template, heading, time.unit)
+  return "mean"
+end
+
+--- The aggregator for a column of daily values.
+---@param days influa.Tensor (days, places, columns)
+---@param heading string
+---@param axis influa.TimeAxis
+---@param settings { aggregate: string?, kind: influa.Kind?, min_days: integer? }
+---@return influa.Aggregator
+local function aggregator_of_column(days, heading, axis, settings)
+  local time = axis.time
+  local how = settings.aggregate or usual_aggregate(days, heading, time, settings.kind)
+  if how == "last" then return last_values end
+  if how == "sum" and rolling.is_total(heading) then rolling.warn(heading) end
+  if how == "sum" and cumulative.is_likely(days:select(3, 1), heading, true) then cumulative.warn(heading, time) end
+  check_completeness(days, axis, settings.min_days)
+  return combining(how == "mean", settings.min_days)
+end
+
+--- The aggregator that the options ask for. Without the option `aggregate`, each variable gets its own.
+---@param days influa.Tensor (days, places, columns)
+---@param headings string[] of the variables: one for each column, or one for all
+---@param steps influa.TimeAxis
 ---@param settings influa.ReadSettings
 ---@return influa.Aggregator
-function daily.aggregator(days, heading, time, settings)
-  local is_mean = settings.aggregate == "mean"
+function daily.aggregator(days, headings, steps, settings)
   if settings.cumulative then
-    return function(by_step) return cumulative.daily_increments(by_step) / (is_mean and by_step:size(2) or 1) end
+    return function(totals, axis) return cumulative.daily_increments(totals, axis, settings.aggregate == "mean") end
   end
-  if not settings.aggregate then ask_how(days, heading, time) end
-  if not is_mean and cumulative.is_likely(days:select(3, 1), heading, true) then cumulative.warn(heading, time) end
-  local least = settings.min_days or days_in_complete_step(daily.by_step(days, time), time)
-  check_completeness(daily.by_step(days, time), least, time)
-  return function(by_step)
-    local days_known, sums = by_step:known():sum(2), by_step:fill_missing(0):sum(2)
-    return tensor.where(
-      days_known:ge(least),
-      is_mean and sums / days_known or numbers.without_rounding_errors(sums),
-      tensor.NAN
-    )
+  if settings.aggregate or #headings == 1 then return aggregator_of_column(days, headings[1], steps, settings) end
+  local by_column = list.map(headings, function(heading, c)
+    local own = { min_days = settings.min_days, kind = c == 1 and settings.kind or nil }
+    return aggregator_of_column(days:slice(3, c, c), heading, steps, own)
+  end)
+  return function(all, axis)
+    return tensor.concat(list.map(by_column, function(aggregate, c) return aggregate(all:slice(3, c, c), axis) end), 3)
   end
 end
 
---- The aggregator for a line list. It has no row for a day without cases, so only a list with cases on most days shows
---- that its first or last step is incomplete.
----@param days influa.Tensor (days, places, 1), the number of cases
----@param time influa.Calendar
----@return influa.Aggregator
-function daily.case_counter(days, time)
-  local with_cases = days:flatten():sum(2):nonzero():integers()
-  local first, last = with_cases[1], with_cases[#with_cases]
-  if #with_cases > BUSY_SHARE * (last - first + 1) and (first > 1 or last < #days) then
-    log.warn("incomplete_steps", "the list starts or ends within a %s, which may therefore be incomplete", time.unit)
-  end
-  return function(by_step) return by_step:fill_missing(0):sum(2) end
+--- The releases of the steps, from those of their days. Releases that complete no step are left out.
+---@param all influa.Releases of days
+---@param axis influa.TimeAxis of the steps
+---@param aggregate fun(days: influa.Tensor): influa.Tensor (days, locations) to (steps, locations)
+---@return influa.Releases
+function daily.releases(all, axis, aggregate)
+  local function steps_after(count) return aggregate(releases.grid(all, count)) end
+  local rebuilt = releases.rebuilt(all, axis.first, all.locations --[[@as string[] ]], steps_after)
+  local steps_reached = 0
+  rebuilt.list = list.filter(rebuilt.list, function(release)
+    local last_slot = #release.slots > 0 and math.floor(release.slots[-1]) or 0
+    steps_reached = math.max(steps_reached, math.ceil(last_slot / #all.locations))
+    release.newest = axis.time:shift(axis.first, steps_reached - 1)
+    return steps_reached > 0
+  end)
+  return rebuilt
 end
 
---- The value of the step that ends on each day, for all steps that overlap the days with rows.
+--- The value of the week that ends on each day, for all weeks that overlap the days with rows. Months have none.
 ---@param days influa.Tensor (days, places, columns)
 ---@param axis influa.TimeAxis of the steps
 ---@param aggregate influa.Aggregator
 ---@param row_days influa.Tensor
----@return influa.Trailing
+---@return influa.Trailing?
 function daily.trailing(days, axis, aggregate, row_days)
+  if axis.time.unit ~= "week" then return nil end
   local length = axis.time:days_per_step() --[[@as integer]]
   local by_last_day = list.map(list.range(1, length), function(days_in_first_step)
+    local first_end = axis.first - length + days_in_first_step
+    local moved = TimeAxis.new(axis.time, first_end, axis.time:shift(first_end, axis.count))
     local padded = days:pad(1, length - days_in_first_step, days_in_first_step, tensor.NAN)
-    return log.quietly(aggregate, daily.by_step(padded, axis.time))
+    return log.quietly(aggregate, padded, moved)
   end)
   local values = tensor.stack(by_last_day, 2):reshape { -1, days:size(2), days:size(3) }
   local first, last = math.floor(row_days:min():item()), math.floor(row_days:max():item())

@@ -135,7 +135,13 @@ function grid.fill(records, columns, axis)
   local slots, size = grid.slots(records, axis), axis.count * places
   local filled = list.map(columns, function(values) return values_by_slot(records, values, slots, size) end)
   local joined = #filled == 1 and filled[1] or tensor.stack(filled, 2)
-  return joined:reshape { axis.count, places, #columns }
+  local values = joined:reshape { axis.count, places, #columns }
+  if records.settings.absent ~= "zero" then return values end
+  local row_counts = grid.count(records, axis)
+  local has_rows = row_counts:sum(2, true):gt(0)
+  local rows_before = has_rows:cumsum(1)
+  local is_in_span = rows_before:gt(0) * (rows_before - has_rows):lt(rows_before:max()) -- days may only pad a step
+  return tensor.where(row_counts:eq(0) * is_in_span, 0, values)
 end
 
 --- The number of records in each time step and place: (steps, places, 1).

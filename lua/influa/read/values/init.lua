@@ -1,4 +1,5 @@
 --- Lays a sheet's values out on the time axis: steps x places x columns.
+local count_cases = require "influa.read.values.line_list"
 local cumulative = require "influa.read.values.cumulative"
 local daily = require "influa.read.values.daily"
 local errors = require "influa.base.errors"
@@ -8,6 +9,7 @@ local log = require "influa.base.log"
 local names = require "influa.read.names"
 local read_columns = require "influa.read.values.columns"
 local releases = require "influa.data.releases"
+local rolling = require "influa.read.values.rolling"
 local tensor = require "influa.tensor"
 local versions = require "influa.read.values.versions"
 
@@ -19,34 +21,45 @@ local versions = require "influa.read.values.versions"
 ---@field trailing? influa.Trailing
 ---@field columns? influa.ValueColumns
 
----@param records influa.Records
----@param axis influa.TimeAxis
----@param days influa.Tensor (days, places, columns)
----@param aggregate influa.Aggregator
----@return influa.Layout
-local function aggregated(records, axis, days, aggregate)
-  local values = aggregate(daily.by_step(days, axis.time))
-  return { values = values, trailing = daily.trailing(days, axis, aggregate, records.days) }
+--- The latest values of each variable's releases.
+---@param by_variable influa.Releases[]
+---@param places integer
+---@return influa.Tensor (steps, places, columns)
+local function latest_values(by_variable, places)
+  local latest = list.map(
+    by_variable,
+    function(all) return releases.grid(all, #all.list):reshape { all.steps, places, -1 } end
+  )
+  return tensor.concat(latest, 3)
 end
 
---- The number of rows in each step and place.
----@param records influa.Records
----@param axis influa.TimeAxis
----@return influa.Layout
-local function from_line_list(records, axis)
-  if not records.daily then return { values = grid.count(records, axis) } end
-  local days = grid.count(records, axis:days())
-  return aggregated(records, axis, days, daily.case_counter(days, axis.time))
-end
-
+--- Daily rows, aggregated into weeks or months.
 ---@param records influa.Records
 ---@param axis influa.TimeAxis
 ---@param columns influa.Tensor[]
 ---@param heading string
 ---@return influa.Layout
 local function from_days(records, axis, columns, heading)
-  local days = grid.fill(records, columns, axis:days())
-  return aggregated(records, axis, days, daily.aggregator(days, heading, axis.time, records.settings))
+  local roles, places = records.roles, #records.locations
+  local headings = roles.wide and { heading } or records.sheet:headings(roles.values)
+  local is_revised = roles.release and versions.are_revised(records, axis:days())
+  local by_variable = is_revised and versions.read(records, columns, axis:days())
+  local days = by_variable and latest_values(by_variable, places) or grid.fill(records, columns, axis:days())
+  local aggregate = daily.aggregator(days, headings, axis, records.settings)
+  local values = aggregate(days, axis)
+  if not by_variable then return { values = values, trailing = daily.trailing(days, axis, aggregate, records.days) } end
+  local regrouped = list.map(by_variable, function(all, v)
+    local first, last = v, roles.wide and #columns or v
+    return daily.releases(all, axis, function(as_released)
+      local all_columns = days:clone()
+      all_columns:slice(3, first, last):assign(as_released:reshape { #days, places, -1 })
+      return log.quietly(aggregate, all_columns, axis):slice(3, first, last):flatten()
+    end)
+  end)
+  if list.find(regrouped, function(all) return #all.list == 0 end) then
+    errors.fail("no_data", "a column has no complete %s in any release", axis.time.unit)
+  end
+  return { values = values, releases = regrouped, is_revised = true }
 end
 
 --- Each variable's releases; for cumulative totals, the releases of their increments.
@@ -69,11 +82,7 @@ end
 ---@return influa.Layout
 local function from_revisions(records, axis, columns)
   local by_variable = read_releases(records, axis, columns)
-  local latest = list.map(
-    by_variable,
-    function(all) return releases.grid(all, #all.list):reshape { axis.count, #records.locations, -1 } end
-  )
-  return { values = tensor.concat(latest, 3), releases = by_variable, is_revised = true }
+  return { values = latest_values(by_variable, #records.locations), releases = by_variable, is_revised = true }
 end
 
 --- The releases of values that were never revised. The values do not depend on them, so release dates that cannot be
@@ -101,7 +110,7 @@ local function from_steps(records, axis, columns, heading)
   local values = grid.fill(records, columns, axis)
   if settings.cumulative then
     values = cumulative.increments(values)
-  elseif cumulative.is_likely(values:select(3, 1), heading, false) then
+  elseif cumulative.is_likely(values:select(3, 1), heading, records.daily) then
     cumulative.warn(heading, axis.time)
   end
   if not has_release_dates then return { values = values } end
@@ -116,13 +125,20 @@ local function lay_out(records, axis)
   if settings.count and settings.cumulative then
     errors.fail("bad_option", "rows that are counted cannot be cumulative totals; give only one of the two options")
   end
-  if settings.count then return from_line_list(records, axis) end
+  if settings.cumulative and settings.absent == "zero" then
+    errors.fail("bad_option", "a cumulative total without a row is not zero; give only one of the two options")
+  end
+  if settings.count then return count_cases(records, axis) end
   local columns, heading = read_columns(sheet, value_columns, settings), sheet.header[value_columns[1]]
   if settings.sum_over and names.is_non_additive(heading) then
     log.warn("sum_of_rates", "'%s' is summed over strata, though rates and percentages do not add up", heading)
   end
-  local from_rows = records.daily and from_days or from_steps
-  return list.merge(from_rows(records, axis, columns.vectors, heading), { columns = columns })
+  local from_rows = records.daily and axis.time.unit ~= "day" and from_days or from_steps
+  local layout = from_rows(records, axis, columns.vectors, heading)
+  if axis.time.unit == "day" and not settings.step then
+    rolling.check_daily(layout.values, axis.first, heading, settings)
+  end
+  return list.merge(layout, { columns = columns })
 end
 
 return lay_out

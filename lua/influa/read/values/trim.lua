@@ -17,7 +17,7 @@ local function warn_of_gaps(panel, known)
   local between = step:ge(first_known) * step:le(last_known)
   local count, first_step, first_place = grid.first_marked(between - known)
   if count == 0 then return end
-  local template = "%s missing between known ones; the first is %s on %s"
+  local template = "%s missing between known ones; the first is %s on %s. If no row means no cases, give --absent zero"
   log.warn("gaps", template, text.count(count, "value"), panel.locations[first_place], panel:date(first_step))
 end
 

@@ -61,7 +61,7 @@ end
 function versions.read(records, columns, axis)
   local sheet, roles = records.sheet, records.roles
   grid.check_size(axis.count, #records.locations * #columns)
-  local groups = group_by_release(release_days(records, assert(roles.release)))
+  local groups = group_by_release(release_days(records, assert(roles.release), axis.time))
   if roles.wide then return { releases_of(records, groups, columns, sheet:headings(roles.values), axis) } end
   return list.map(
     columns,

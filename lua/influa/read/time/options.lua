@@ -1,0 +1,52 @@
+--- The reading options that concern time steps and releases.
+local Calendar = require "influa.time.calendar"
+local options = require "influa.base.options"
+
+local time_options = {}
+
+local MOST_DAYS_IN_STEP = 31
+
+time_options.RULES = {
+  step = Calendar.OPTIONS.unit
+    :with_default(nil)
+    :means "The time step. Finer data are regrouped into it. By default it is the file's own.",
+  aggregate = options
+    .choice(nil, { "sum", "mean", "last" })
+    :means "How values are regrouped into longer time steps, which are weeks unless a step is given.",
+  min_days = options
+    .integer(nil, 1, MOST_DAYS_IN_STEP)
+    :means "The fewest days with a value that make a week or a month.",
+  absent = options
+    .choice(nil, { "missing", "zero" })
+    :means "What a time step without a row means. By default its value is missing.",
+  release = options
+    .of_type("string")
+    :as_flag({ placeholder = "COL" })
+    :means "The column of release dates in versioned data, if its heading is not a usual one such as as_of.",
+  start = Calendar.WHEN:means "The date, week or month of each series' first row, for a table without dates.",
+}
+
+---@param reading influa.Reading
+---@return string? reason
+local function not_regrouped(reading)
+  if reading.is_regrouped then return nil end
+  return ("the data are %s, and are not regrouped"):format(reading.panel.time:adjective())
+end
+
+--- For each option that was given, the reason if it had no effect.
+---@type table<string, fun(reading: influa.Reading, given: table): string?>
+time_options.UNUSED = {
+  aggregate = function(reading, given)
+    if given.count and given.aggregate ~= "sum" and reading.daily then return "the rows are counted" end
+    if given.cumulative and given.aggregate == "last" then return "cumulative totals are differenced" end
+    return not_regrouped(reading)
+  end,
+  min_days = function(reading, given)
+    local takes_last_day = reading.daily and (given.cumulative or given.aggregate == "last")
+    return not_regrouped(reading) or takes_last_day and "only the last day of each time step is read" or nil
+  end,
+  absent = function(_, given) return given.count and "the rows are counted" or nil end,
+  release = function(_, given) return given.count and not given.as_of and "the rows are counted" or nil end,
+}
+
+return time_options

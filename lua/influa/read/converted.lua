@@ -6,7 +6,7 @@ local dates = require "influa.time.dates"
 
 local converted = {}
 
-local HEADER, MARK = "location,date,value\n", " \n"
+local HEADER, MARK = "location,date,value", " \n"
 
 ---@param panel influa.Panel
 ---@return string

@@ -6,6 +6,7 @@ local list = require "influa.base.list"
 local options = require "influa.base.options"
 local targets = require "influa.read.targets"
 local text = require "influa.base.text"
+local time_options = require "influa.read.time.options"
 local totals = require "influa.data.totals"
 
 local reading_options = {}
@@ -29,7 +30,10 @@ local reading_options = {}
 ---@field parents? string|table<string, string>
 ---@field totals? string[]
 ---@field calendar? influa.WeekSystem
----@field aggregate? "sum"|"mean"
+---@field step? influa.StepUnit
+---@field absent? "missing"|"zero"
+---@field release? string
+---@field aggregate? "sum"|"mean"|"last"
 ---@field min_days? integer
 ---@field season_start? integer
 ---@field as_of? string|integer
@@ -61,7 +65,6 @@ local CELLS = options.list(options.rule(nil, "text or a number", function(value)
   if type(value) == "string" then return value end
   if type(value) == "number" then return text.exact(value) end
 end))
-local DAYS_PER_WEEK = Calendar.WEEKLY:days_per_step() --[[@as integer]]
 local MOST_WEEKS_IN_YEAR = math.ceil(Calendar.WEEKLY:per_year())
 
 ---@param condition string
@@ -82,11 +85,11 @@ local function values_by_column(conditions)
   return where
 end
 
-local RULES = {
+local RULES = list.merge(time_options.RULES, {
   kind = targets.for_each(Variable.OPTIONS.kind),
   bounds = targets.for_each(Variable.OPTIONS.bounds),
   label = targets.for_each(Variable.OPTIONS.label),
-  time = COLUMN:means "The column of dates or weeks; or several columns, as YEAR,WEEK or YEAR,MONTH,DAY.",
+  time = COLUMN:means "The column of dates, weeks or months; or several, as YEAR,WEEK, YEAR,MONTH or YEAR,MONTH,DAY.",
   location = COLUMN:means "The column of locations; or a wider and a narrower column, as COL,COL.",
   value = COLUMNS:means("The column to forecast, or a list of columns of which the others become covariates.")
     :as_flag { is_single = true, meaning = "The column to forecast." },
@@ -126,8 +129,6 @@ local RULES = {
   totals = COLUMNS:means('Keys that get a total called "all", such as location or age, unless they have one.')
     :as_flag { placeholder = "KEY[,KEY]", is_repeated = true },
   calendar = Calendar.OPTIONS.system:with_default(nil),
-  aggregate = options.choice(nil, { "sum", "mean" }):means "How daily values are combined into weeks.",
-  min_days = options.integer(nil, 1, DAYS_PER_WEEK):means "The fewest days with a value that make a week.",
   season_start = options.integer(nil, 1, MOST_WEEKS_IN_YEAR):means "The number of the week in which a season starts.",
   as_of = Calendar.WHEN:means "Reads versioned data as they stood on this date. It cuts the covariates too.",
   member = NAME:means "The table to read in a zip archive.",
@@ -137,7 +138,6 @@ local RULES = {
     :means "Whether the day or the month comes first, where the dates do not show it.",
   decimal = options.choice(nil, { "point", "comma" }):means "The decimal mark, where the numbers do not show it.",
   encoding = NAME:means "The encoding of text that is not UTF-8, UTF-16 or Windows-1252.",
-  start = Calendar.WHEN:means("The first row's week, for a table without dates."):as_flag { placeholder = "WEEK" },
   covariates = FILES:means("Files of covariates that are known up to the origin. " .. FILE_IN_LUA):as_flag {
     name = "--covariate",
     meaning = "A file of covariates that are known up to the origin. " .. FILE_AS_FLAG,
@@ -145,7 +145,7 @@ local RULES = {
   nowcast = FILES:means("Files of covariates that are known for the present, such as searches. " .. FILE_IN_LUA)
     :as_flag { meaning = "A file of covariates that are known for the present, such as searches. " .. FILE_AS_FLAG },
   delay = options.integer(1):means "How many time steps the target lags the present, and so the nowcast covariates.",
-}
+})
 
 reading_options.RULES = options.declare("influa.read", RULES)
 options.declare("influa.read_bytes", RULES)
@@ -170,9 +170,12 @@ reading_options.NAMES = {
   "parents",
   "totals",
   "calendar",
+  "step",
   "aggregate",
   "min_days",
+  "absent",
   "season_start",
+  "release",
   "as_of",
   "member",
   "sheet",

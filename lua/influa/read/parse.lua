@@ -11,6 +11,7 @@ local log = require "influa.base.log"
 local make_panel = require "influa.read.panel"
 local read_series = require "influa.read.columns.series"
 local records_as_of = require "influa.read.values.as_of"
+local regroup_weeks = require "influa.read.values.weekly"
 local strata = require "influa.read.columns.strata"
 local targets = require "influa.read.targets"
 local text_of = require "influa.read.text"
@@ -43,7 +44,8 @@ local text_of = require "influa.read.text"
 ---@field sheet influa.Sheet
 ---@field date_columns integer[] those that gave the rows' times and releases
 ---@field value_columns integer[]
----@field daily boolean
+---@field daily boolean whether the rows are days
+---@field is_regrouped boolean
 ---@field markers table<string, number> how often each marker of a missing value occurred
 ---@field guessed_location? string
 
@@ -157,7 +159,7 @@ local function parse(source, settings)
     rows = #sheet.rows,
   }
   return {
-    panel = make_panel(all, settings, described),
+    panel = regroup_weeks(make_panel(all, settings, described), settings),
     settings = settings,
     container = opened.container,
     encoding = opened.encoding,
@@ -165,6 +167,7 @@ local function parse(source, settings)
     date_columns = list.concat(dating.columns, { roles.release }),
     value_columns = value_columns,
     daily = dating.daily,
+    is_regrouped = dating.is_regrouped,
     markers = markers,
     guessed_location = roles.is_location_guessed and not settings.location and location or nil,
   }

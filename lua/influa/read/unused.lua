@@ -4,6 +4,7 @@ local list = require "influa.base.list"
 local names = require "influa.read.names"
 local numbers = require "influa.read.values.numbers"
 local time_columns = require "influa.read.time.columns"
+local time_options = require "influa.read.time.options"
 local timestamps = require "influa.read.time.timestamps"
 
 --- Whether a test holds for some cell of these columns.
@@ -40,31 +41,9 @@ local function same_encoding(first, second)
   return first_key:sub(1, shorter) == second_key:sub(1, shorter)
 end
 
----@param reading influa.Reading
----@return string reason
-local function not_daily(reading) return ("the data are %s, not daily"):format(reading.panel.time:adjective()) end
-
 --- Each check runs only if its option was given, and returns the reason if the option had no effect.
 ---@type table<string, fun(reading: influa.Reading, given: table): string?>
-local CHECKS = {}
-
----@param reading influa.Reading
----@param given table
----@return string? reason
-function CHECKS.aggregate(reading, given)
-  if not reading.daily then return not_daily(reading) end
-  if given.count and given.aggregate == "mean" then return "the rows are counted" end
-end
-
----@param reading influa.Reading
----@param given table
----@return string? reason
-function CHECKS.min_days(reading, given)
-  if not reading.daily then return not_daily(reading) end
-  if given.count or given.cumulative then
-    return "no day is required when rows are counted or cumulative totals are differenced"
-  end
-end
+local CHECKS = list.merge(time_options.UNUSED)
 
 ---@param reading influa.Reading
 ---@return string? reason
@@ -135,7 +114,7 @@ end
 ---@param given table
 ---@return string? reason
 function CHECKS.time(_, given)
-  if given.start then return "with 'start', the rows are counted as consecutive weeks" end
+  if given.start then return "with 'start', the rows are counted as consecutive time steps" end
 end
 
 ---@param _ influa.Reading

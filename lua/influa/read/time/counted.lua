@@ -1,5 +1,6 @@
 --- Dates a table that has no times, from the option `start`: each series' rows are consecutive time steps.
 local Calendar = require "influa.time.calendar"
+local by = require "influa.read.columns.by"
 local contents = require "influa.read.columns.contents"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
@@ -31,7 +32,8 @@ end
 ---@param settings influa.ReadSettings
 ---@return influa.Tensor
 local function positions_in_series(sheet, settings)
-  local stated = sheet:all_named(list.concat({ settings.location }, settings.by or {}, settings.sum_over or {}))
+  local stated = sheet:all_named(list.concat({ settings.location }, settings.sum_over or {}))
+  list.extend(stated, by.columns(by.named(sheet, settings.by or {})))
   local found = list.filter(sheet:columns(), function(column) return is_key(sheet, column) end)
   local counts = {}
   return tensor.new(

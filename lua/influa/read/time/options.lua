@@ -30,7 +30,8 @@ time_options.RULES = {
 ---@return string? reason
 local function not_regrouped(reading)
   if reading.is_regrouped then return nil end
-  return ("the data are %s, and are not regrouped"):format(reading.panel.time:adjective())
+  if reading.daily then return "the days are not regrouped" end
+  return ("the data are %s, not daily"):format(reading.panel.time:adjective())
 end
 
 --- For each option that was given, the reason if it had no effect.

@@ -138,21 +138,23 @@ function daily.aggregator(days, headings, steps, settings)
   end
 end
 
---- The releases of the steps, from those of their days. Releases that complete no step are left out.
+--- The releases of the steps, from those of their days. Those from before the first step was over are left out.
 ---@param all influa.Releases of days
 ---@param axis influa.TimeAxis of the steps
 ---@param aggregate fun(days: influa.Tensor): influa.Tensor (days, locations) to (steps, locations)
 ---@return influa.Releases
 function daily.releases(all, axis, aggregate)
-  local function steps_after(count) return aggregate(releases.grid(all, count)) end
-  local rebuilt = releases.rebuilt(all, axis.first, all.locations --[[@as string[] ]], steps_after)
+  local first_end = axis.time:step_end(axis.first)
+  local too_early = math.min(#releases.out_by(all, first_end - 1).list, #all.list - 1)
+  local later = { list = table.move(all.list, too_early + 1, #all.list, 1, {}) }
+  local function steps_after(count) return aggregate(releases.grid(all, too_early + count)) end
+  local rebuilt = releases.rebuilt(later, axis.first, all.locations --[[@as string[] ]], steps_after)
   local steps_reached = 0
-  rebuilt.list = list.filter(rebuilt.list, function(release)
-    local last_slot = #release.slots > 0 and math.floor(release.slots[-1]) or 0
+  for _, release in ipairs(rebuilt.list) do
+    local last_slot = #release.slots > 0 and release.slots[-1] or 0
     steps_reached = math.max(steps_reached, math.ceil(last_slot / #all.locations))
     release.newest = axis.time:shift(axis.first, steps_reached - 1)
-    return steps_reached > 0
-  end)
+  end
   return rebuilt
 end
 

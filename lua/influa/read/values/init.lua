@@ -56,9 +56,6 @@ local function from_days(records, axis, columns, heading)
       return log.quietly(aggregate, all_columns, axis):slice(3, first, last):flatten()
     end)
   end)
-  if list.find(regrouped, function(all) return #all.list == 0 end) then
-    errors.fail("no_data", "a column has no complete %s in any release", axis.time.unit)
-  end
   return { values = values, releases = regrouped, is_revised = true }
 end
 

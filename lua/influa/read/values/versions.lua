@@ -59,14 +59,11 @@ end
 ---@param axis influa.TimeAxis
 ---@return influa.Releases[]
 function versions.read(records, columns, axis)
-  local sheet, roles = records.sheet, records.roles
+  local roles, ids = records.roles, list.pluck(records.series, "id")
   grid.check_size(axis.count, #records.locations * #columns)
   local groups = group_by_release(release_days(records, assert(roles.release), axis.time))
-  if roles.wide then return { releases_of(records, groups, columns, sheet:headings(roles.values), axis) } end
-  return list.map(
-    columns,
-    function(column) return releases_of(records, groups, { column }, records.locations, axis) end
-  )
+  if roles.wide then return { releases_of(records, groups, columns, ids, axis) } end
+  return list.map(columns, function(column) return releases_of(records, groups, { column }, ids, axis) end)
 end
 
 --- Whether some location and time step has rows with different release dates.

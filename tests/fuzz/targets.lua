@@ -1,10 +1,12 @@
 --- What is fuzzed, and the seeds to start from. A reader may refuse its input, but only with a message of its own.
 local Fitted = require "influa.modelling.fitted"
+local Grid = require "influa.read.workbook.grid"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
 local influa = require "influa"
 local log = require "influa.base.log"
+local ods = require "tests.lua.read.workbook.spreadsheets"
 local parquet = require "influa.read.parquet"
 local safetensors = require "influa.tensor.safetensors"
 local text = require "influa.base.text"
@@ -39,8 +41,24 @@ local function read(bytes, choices)
   influa.inspect(influa.read_bytes(bytes, options))
 end
 
+--- A few bytes can rightly stand for millions of cells, so limits are lowered to keep each trial short.
+---@param module table
+---@param limits table<string, integer>
+---@return table restorer to be closed
+local function lowered(module, limits)
+  local usual = list.merge(module)
+  for name, limit in pairs(limits) do
+    module[name] = limit
+  end
+  return errors.finally(function()
+    for name in pairs(limits) do
+      module[name] = usual[name]
+    end
+  end)
+end
+
 -- Each has `run`, which takes an input, and `seeds`, which gives some good ones.
-local targets = { table = {}, date = {}, xlsx = {}, parquet = {}, model = {} }
+local targets = { table = {}, date = {}, xlsx = {}, ods = {}, parquet = {}, model = {} }
 
 ---@param bytes string
 function targets.table.run(bytes) read(bytes, TABLE_OPTIONS) end
@@ -99,6 +117,12 @@ function targets.date.seeds()
   }
 end
 
+---@param members table<string, string>
+local function read_workbook(members)
+  local _ <close> = lowered(Grid, { MOST_SIZE = 1 << 18 })
+  read(workbook(function(member) return members[member] end) or "")
+end
+
 --- A zip's checksums would reject nearly every mutation, so a workbook may also be its bare parts, joined.
 ---@param bytes string
 function targets.xlsx.run(bytes)
@@ -107,28 +131,59 @@ function targets.xlsx.run(bytes)
   for i, part in ipairs(list.copy(text.split(bytes, PART_SEPARATOR), #PARTS)) do
     members[PARTS[i]] = part
   end
-  read(workbook(function(member) return members[member] end) or "")
+  read_workbook(members)
 end
 
 ---@return string[]
 function targets.xlsx.seeds()
   local members = zip.workbook_parts(zip.ROWS .. MERGED, '<workbookPr date1904="0"/>')
   local parts = list.map(PARTS, function(name) return members[name] end)
+  local bare = table.concat(parts, PART_SEPARATOR)
+  local in_months = bare:gsub("dd\\.mm\\.yy", "mmm yy"):gsub("45304.5", "45337")
+  local with_typed_number = bare:gsub(' s="4"><v>0.07', ' t="str"><v>1.318')
+  local daily = bare:gsub("45304.5", "45298"):gsub("45311", "45299")
   return {
     zip.archive(members),
     zip.archive { ["a.csv"] = "date,value\n2024-01-06,1\n" },
-    table.concat(parts, PART_SEPARATOR),
+    bare,
+    in_months,
+    with_typed_number,
+    daily,
   }
 end
 
---- A few bytes can rightly stand for millions of rows, so the limits are lowered to keep each trial short.
+--- Likewise, an OpenDocument spreadsheet may be its bare content.
+---@param bytes string
+function targets.ods.run(bytes)
+  if bytes:find("^PK") then return read(bytes) end
+  read_workbook { mimetype = ods.MEDIA_TYPE, ["content.xml"] = bytes }
+end
+
+---@return string[]
+function targets.ods.seeds()
+  local cell, date, number, row = ods.cell, ods.date, ods.number, ods.row
+  local header = row { cell "date", cell "location", cell "value", cell("", 'table:number-columns-repeated="99"') }
+  local share = cell("7%", 'office:value-type="percentage" office:value="0.07"')
+  local place = cell("a<text:s/>b<office:annotation>c</office:annotation>", 'table:number-rows-spanned="2"')
+  local weekly = ods.sheet("Weeks", {
+    header,
+    row { date "2024-01-06", place, share },
+    row { date "2024-01-13", "<table:covered-table-cell/>", number(0.06) },
+    row({}, 9),
+  })
+  local monthly = ods.sheet("Months", {
+    header,
+    row { date("2024-01-15", "Jan 24"), number(6, "06"), cell "1.318" },
+    row({ date("2024-02-29", "Feb 24"), number(6, nil, 'table:number-columns-repeated="2"') }, 2),
+    row { date("2024-03-31", "Mar 24"), cell "06", cell("", 'table:formula="of:=1"') },
+  })
+  local hidden = ods.sheet("Old", { header }, "unseen")
+  return { ods.content(hidden, weekly), ods.content(monthly), ods.archive(ods.content(weekly)) }
+end
+
 ---@param bytes string
 function targets.parquet.run(bytes)
-  local cells, most_bytes = parquet.MOST_CELLS, parquet.MOST_BYTES
-  local _ <close> = errors.finally(function()
-    parquet.MOST_CELLS, parquet.MOST_BYTES = cells, most_bytes
-  end)
-  parquet.MOST_CELLS, parquet.MOST_BYTES = 20000, 1 << 22
+  local _ <close> = lowered(parquet, { MOST_CELLS = 20000, MOST_BYTES = 1 << 22 })
   if parquet.is_parquet(bytes) then parquet.as_csv(bytes) end
 end
 

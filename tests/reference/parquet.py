@@ -99,11 +99,13 @@ def write_times(folder: pathlib.Path) -> None:
     frame = pandas.DataFrame({name: clock.tz_localize(zone) for name, zone in zones.items()})
     frame["fixed"] = clock.tz_localize(datetime.timezone(-datetime.timedelta(hours=3, minutes=30)))
     frame["naive"] = clock
-    polars.from_pandas(frame.drop(columns="fixed")).write_parquet(folder / "times-polars.parquet")
     frequencies = {"days": "D", "mmwr": "W-SAT", "iso": "W-SUN", "months": "M", "quarters": "Q"}
     for name, frequency in frequencies.items():
         frame[name] = clock.to_period(frequency)
     frame.to_parquet(folder / "times-pyarrow.parquet", write_statistics=False)
+    columns = ["berlin", "denver", "sydney", "naive", "mmwr"]  # polars keeps the Arrow schema, but not pandas' own
+    frame[columns].to_parquet(folder / "times-polars.parquet")
+    polars.read_parquet(folder / "times-polars.parquet").write_parquet(folder / "times-polars.parquet")
 
     def hadoop_frame(data: bytes, **_: object) -> bytes:
         block = pyarrow.compress(bytes(data), "lz4_raw", asbytes=True)

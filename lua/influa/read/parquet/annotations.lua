@@ -1,9 +1,10 @@
 --- What Parquet's own types cannot say of a column: its time zone, or that it holds pandas periods. Writers put
 --- that in the footer's metadata, as an Arrow schema or as JSON.
 local Cursor = require "influa.read.parquet.cursor"
-local arrow_zones = require "influa.read.parquet.arrow_zones"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
+local list = require "influa.base.list"
+local read_arrow_schema = require "influa.read.parquet.arrow_schema"
 
 ---@class influa.ParquetAnnotation
 ---@field zone? string such as "Europe/Berlin" or "+09:00"
@@ -43,12 +44,8 @@ local function annotations_of(footer)
   for _, entry in ipairs(footer.metadata or {}) do
     metadata[entry.key or ""] = entry.value
   end
-  local annotations = of_pandas(metadata.pandas or "{}")
   local schema = metadata["ARROW:schema"]
-  for name, zone in pairs(schema and arrow_zones(schema) or {}) do
-    annotations[name] = { zone = zone }
-  end
-  return annotations
+  return list.merge(of_pandas(metadata.pandas or "{}"), schema and read_arrow_schema(schema))
 end
 
 return annotations_of

@@ -36,6 +36,7 @@ describe("a Parquet column of times", function()
     assert.same({ "2024-03-02", "2024-04-06", "2024-04-06", "2024-11-02" }, column("pyarrow", "mmwr"))
     assert.same({ "2024-02-26", "2024-03-25", "2024-03-25", "2024-10-21" }, column("pyarrow", "iso"))
     assert.same({ "2024-02-01", "2024-03-01", "2024-03-01", "2024-10-01" }, column("pyarrow", "months"))
+    assert.same(column("pyarrow", "mmwr"), column("polars", "mmwr"))
     local quarters = { time = "quarters", count = true }
     refuses_naming(
       "unsupported_format",

@@ -96,7 +96,7 @@ end
 --- Shorter steps count towards the panel's step in which they end. A mean needs half of them, and a sum all.
 ---@param panel influa.Panel
 ---@param other influa.Panel
----@param settings table
+---@param settings { lead: integer, aggregate: string? }
 ---@return influa.StepMatch
 local function match_shorter_steps(panel, other, settings)
   local last_rows = rows_over_by(other, step_ends(panel, settings.lead))
@@ -117,7 +117,7 @@ end
 --- A step of the same length is matched with its own, and a longer one is carried on from when it is over.
 ---@param panel influa.Panel
 ---@param other influa.Panel
----@param settings table
+---@param settings { lead: integer, aggregate: string? }
 ---@return influa.StepMatch
 local function match_time(panel, other, settings)
   if other.time:days_per_step() < panel.time:days_per_step() then return match_shorter_steps(panel, other, settings) end

@@ -16,7 +16,6 @@ local covariates = {}
 ---@field own table the reading options that were given for this file
 ---@field reading table all the options that it is read with
 ---@field name string
----@field aggregate? "sum"|"mean" for the join, if the file is not regrouped as it is read
 
 ---@param listed string FILE or FILE:COL,COL
 ---@return string path
@@ -63,15 +62,11 @@ function covariates.plan(item, panel, settings)
   local reading = list.merge({ calendar = settings.calendar }, own)
   reading.value = columns and list.concat(columns, checked.value or {}) or own.value
   reading.as_of = as_of_for(panel, settings.as_of, own.as_of)
-  local plan = { path = path, own = own, reading = reading, name = name_of(listed, checked) }
-  if own.step then return plan end
-  if panel.time.unit == "month" then -- `aggregate` alone would make weeks, which do not add up to months
-    plan.aggregate = own.aggregate or settings.aggregate
-    reading.aggregate = nil
-  elseif panel.time.unit == "week" then
+  if not own.step and panel.time.unit ~= "day" then
     reading.aggregate = own.aggregate or settings.aggregate
+    if reading.aggregate and panel.time.unit == "month" then reading.step = "month" end -- alone it would make weeks
   end
-  return plan
+  return { path = path, own = own, reading = reading, name = name_of(listed, checked) }
 end
 
 --- The item with some more reading options.

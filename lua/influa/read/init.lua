@@ -33,8 +33,11 @@ function reader.open(file, bytes)
   end
   local data_set ---@type influa.DataSet?
   if not bytes and files.kind(file) ~= "file" then data_set = datasets.catalogue()[file] end
-  bytes = bytes or parts.read(data_set and datasets.path(file) or file)
-  return { file = file, bytes = bytes, sha256 = files.checksum(bytes), data_set = data_set }
+  local unread ---@type influa.UnreadColumns?
+  if not bytes then
+    bytes, unread = parts.read(data_set and datasets.path(file) or file)
+  end
+  return { file = file, bytes = bytes, sha256 = files.checksum(bytes), data_set = data_set, unread = unread }
 end
 
 --- The options that were given, over those that the catalogue has for a data set.
@@ -103,17 +106,13 @@ end
 local function read_covariate(item, lead, data, settings)
   local plan = covariates.plan(item, data, settings)
   local source = list.merge(reader.open(plan.path), { is_covariate = true, shared_keys = data.keys })
-  function source.check(guessed) data:join(guessed, { lead = lead, name = plan.name }) end
+  local joining = { lead = lead, name = plan.name }
+  function source.check(guessed) data:join(guessed, joining) end
   local panel, guess = read_with_guesses(source, plan.reading)
-  local unused, joining = unused_options(guess.reading, plan.reading), { lead = lead, name = plan.name }
-  if plan.aggregate and panel.time.unit == data.time.unit then
-    unused.aggregate = ("the data are %s already"):format(panel.time:adjective())
-  else
-    joining.aggregate = plan.aggregate
-  end
+  local unused = unused_options(guess.reading, plan.reading)
   if #guess.questions == 0 then options.warn_unused(reader.label(plan.path), plan.own, unused) end
-  local is_aggregated = (plan.aggregate or plan.reading.aggregate) ~= nil and not unused.aggregate
-  return { panel = panel, options = joining, shares_aggregate = is_aggregated and not plan.own.aggregate }, guess
+  local shares_aggregate = plan.reading.aggregate ~= nil and not plan.own.aggregate and not unused.aggregate
+  return { panel = panel, options = joining, shares_aggregate = shares_aggregate }, guess
 end
 
 --- Reads the files of covariates, and then fails if they or the data left any questions open.

@@ -1,4 +1,5 @@
 --- Matches headings and cells against the known words. Case, accents, spaces and punctuation don't matter.
+local list = require "influa.base.list"
 local words = require "influa.read.words"
 
 local names = {}
@@ -150,7 +151,9 @@ end
 ---@param heading string
 ---@return boolean
 function names.is_non_additive(heading)
-  if names.measure(heading) == "percent" then return true end
+  if names.measure(heading) == "percent" or names.has(heading, words.OF_SHARE) then return true end
+  local key = names.key(heading)
+  if list.find(words.PER_POPULATION, function(part) return key:find(part, 1, true) end) then return true end
   return (names.has(heading, words.OF_RATE, true) or names.has(heading, words.OF_WEATHER, true)) ~= nil
 end
 

@@ -131,7 +131,7 @@ local RULES = list.merge(time_options.RULES, {
   calendar = Calendar.OPTIONS.system:with_default(nil),
   season_start = options.integer(nil, 1, MOST_WEEKS_IN_YEAR):means "The number of the week in which a season starts.",
   as_of = Calendar.WHEN:means "Reads versioned data as they stood on this date. It cuts the covariates too.",
-  member = NAME:means "The table to read in a zip archive.",
+  member = NAME:means "The table to read in a zip archive, or the key of the records in a JSON file.",
   sheet = NAME:means "The sheet to read in a workbook.",
   date_order = options
     .choice(nil, { "dmy", "mdy" })

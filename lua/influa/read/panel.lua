@@ -5,9 +5,9 @@ local class = require "influa.data.panel.class"
 local labels = require "influa.read.columns.labels"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local order = require "influa.read.order"
 local releases = require "influa.data.releases"
 local targets = require "influa.read.targets"
-local text = require "influa.base.text"
 local totals = require "influa.data.totals"
 local trim = require "influa.read.values.trim"
 
@@ -85,23 +85,6 @@ local function with_stated_targets(all, settings)
   end)
 end
 
---- The panel with its series in the natural order of each key in turn, but with the targets as they were listed.
----@param panel influa.Panel
----@param listed_targets? string[]
----@return influa.Panel
-local function sorted(panel, listed_targets)
-  local ranks = {}
-  for _, key in ipairs(panel.keys) do
-    ranks[key] = list.positions(key == Series.TARGET and listed_targets or text.sort_naturally(panel:values_of(key)))
-  end
-  local all = list.copy(panel.series_info)
-  table.sort(all, function(a, b)
-    local key = list.find(panel.keys, function(name) return a.keys[name] ~= b.keys[name] end)
-    return key ~= nil and ranks[key][a.keys[key]] < ranks[key][b.keys[key]]
-  end)
-  return panel:select { locations = list.pluck(all, "id") }
-end
-
 ---@param all influa.LaidOut[] one for each target
 ---@param settings influa.ReadSettings
 ---@param source table how the file was read
@@ -124,7 +107,7 @@ local function make_panel(all, settings, source)
   })
   if panel.releases and #panel.variables > 1 then panel = with_covariates_as_first_reported(panel, block) end
   if block.is_revised and settings.as_of then panel = panel:as_of(tostring(settings.as_of)) end
-  if roles.wide or (#panel.keys > 1 and not roles.is_in_order) then panel = sorted(panel, settings.targets) end
+  if roles.wide or (#panel.keys > 1 and not roles.is_in_order) then panel = order.natural(panel, settings.targets) end
   local trimmed = trim(panel)
   if not panel.trailing then return trimmed end
   -- The days of an incomplete last step may complete a step that ends on another weekday.

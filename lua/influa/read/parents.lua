@@ -6,6 +6,7 @@ local files = require "influa.base.files"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
+local order = require "influa.read.order"
 local parts = require "influa.read.parts"
 local records = require "influa.read.records"
 local text = require "influa.base.text"
@@ -96,7 +97,9 @@ local function with_stated_totals(panel, settings)
     parents = errors.within(parents, parents_in, bytes, panel)
     panel = class.changed("read", panel, { source = source })
   end
-  return panel:with_totals { parents = parents, over = settings.totals and keys_named(panel, settings.totals) }
+  local totalled =
+    panel:with_totals { parents = parents, over = settings.totals and keys_named(panel, settings.totals) }
+  return order.by_keys(totalled, function(key) return totalled:values_of(key) end) -- the new totals come last
 end
 
 return with_stated_totals

@@ -3,6 +3,7 @@ local Sheet = require "influa.read.sheet"
 local by = require "influa.read.columns.by"
 local date_rows = require "influa.read.time"
 local fail = require("influa.base.errors").fail
+local files = require "influa.base.files"
 local find_roles = require "influa.read.columns"
 local keys = require "influa.read.columns.keys"
 local lay_out = require "influa.read.values"
@@ -102,6 +103,7 @@ end
 ---@return influa.LaidOut
 local function laid_out(sheet, dating, source, settings)
   local records, axis = records_as_of(records_of(sheet, dating, settings), dating.axis, source)
+  records.is_from_folder = source.file ~= nil and files.kind(source.file) == "directory"
   sheet.last_factor = nil -- it is as long as the file, and is not needed again
   return { records = records, axis = axis, layout = lay_out(records, axis) }
 end

@@ -62,7 +62,21 @@ words.OF_WEATHER =
 words.OF_RAIN = "prcp precipitation precip rain rainfall snow niederschlag pluie lluvia chuva pioggia 降水 雨量"
 words.OF_CUMULATIVE = [[cumulative cumul cum kumulativ kumuliert cumule cumules acumulado acumulados acumulada
   cumulativo cumulati 累计 累計]]
-words.OF_INTERVAL = "low lower up upper lo hi high lcl ucl ci min max"
+words.OF_INTERVAL =
+  [[low lower up upper lo hi high lcl ucl ci min max bound limit lwr upr unten untere oben obere grenze
+  untergrenze obergrenze ki borne inf sup inferieure superieure ic limite inferior superior inferiore superiore
+  下限 上限]]
+words.PER_POPULATION = { "100k", "100000", "per10", "pro10", "pour10", "por10", "permil", "percapita", "perml" }
+words.OF_SHARE = "share proportion prop fraction positivity anteil quote proporcion proporcao proporzione 割合 比例"
+
+-- Words that rank the columns of numbers, when the user is asked for one: what is usually forecast, and denominators.
+words.OF_OUTCOME =
+  [[cases case incidence admissions hospitalizations hospitalisations deaths positive positives confirmed
+  ili ari rna load concentration copies falle faelle fallzahl inzidenz todesfalle viruslast cas deces casos incidencia
+  obitos casi incidenza decessi 病例 报告数 報告数]]
+words.OF_DENOMINATOR = [[n workers providers practices physicians doctors sites sentinels labs laboratories participants
+  respondents reporting reports samples specimens tests tested population denominator coverage meldungen praxen proben
+  teilnehmer teilnehmende medecins echantillons muestras amostras medici campioni tamponi assistiti]]
 
 -- Parts of headings that stratify the rows: into subgroups of a population, or into different indicators.
 words.OF_SUBGROUP = [[age agegroup agecategory agecat ages sex gender race ethnicity subtype lineage serotype stratum

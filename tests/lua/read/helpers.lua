@@ -23,4 +23,16 @@ function helpers.rows_of(content, options, warning)
   return helpers.rows(panel)
 end
 
+--- The text of a table with a row for each of three weeks and each of some groups. `cells(week, group, position)` gives
+--- the cells after the date and the group.
+function helpers.weekly(header, groups, cells)
+  local lines = { header }
+  for week, date in ipairs { "2024-01-06", "2024-01-13", "2024-01-20" } do
+    for position, group in ipairs(groups) do
+      table.insert(lines, ("%s,%s,%s"):format(date, group, cells(week, group, position)))
+    end
+  end
+  return table.concat(lines, "\n") .. "\n"
+end
+
 return helpers

@@ -182,7 +182,7 @@ describe("reading", function()
     { "ambiguous_file", "date,value\n2024-01-06,1\n2024-01-07,2\n", "--aggregate" },
     { "monthly_data", "Month,flu\n2015-01,22\n2015-02,9\n", "monthly" },
     { "monthly_data", "date,flu\n2015-01-01,22\n2015-02-01,9\n2015-03-01,9\n", "monthly" },
-    { "ambiguous_file", "state,date,a,b\nx,2024-01-06,1,2\n", "(a, b); choose one with --value" },
+    { "ambiguous_file", "state,date,a,b\nx,2024-01-06,1,2\n", "a (1), b (2); choose one with --value" },
     { "ambiguous_file", "date,cases,deaths\n2024-01-06,1,2\n", "choose one with --value" },
     { "ambiguous_file", "onset,notified,value\n2024-01-06,2024-01-13,2\n", "choose one with --time" },
     {
@@ -251,13 +251,6 @@ describe("files of covariates", function()
     local daily = support.path("daily.csv", "date,visits" .. table.concat(days))
     local panel = support.is_silent(influa.read_bytes, TARGET, { covariates = daily, aggregate = "sum" })
     support.close({ 0 / 0, 14 }, panel:series("all", daily))
-    refuses_naming(
-      "ambiguous_file",
-      'daily.csv", { aggregate = "sum" })',
-      influa.read_bytes,
-      TARGET,
-      { covariates = daily }
-    )
   end)
 end)
 

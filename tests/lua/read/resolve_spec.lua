@@ -19,7 +19,7 @@ describe("an ambiguous file", function()
     local path = support.path("it's a file.csv", table.concat(lines, "\n"):gsub("n/d%?", "1", 13):gsub("n/d%?", "shut"))
     local status, _, message = support.influa { "convert", path, "--where", "state=Ohio", "--bounds", "-1,50" }
     assert.equal(1, status)
-    for _, part in ipairs { "things are ambiguous", "(deaths, cases)", "'shut'", "(0-4, 5+)", "daily" } do
+    for _, part in ipairs { "things are ambiguous", "deaths (1; shut), cases (2)", "'shut'", "(0-4, 5+)", "daily" } do
       contains(message, part)
     end
     local pasted = support.shell(support.folder(), message:match("([^\n]*)\n$"))

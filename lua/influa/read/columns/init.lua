@@ -184,10 +184,11 @@ local function roles_by_name(sheet, dating, settings, times)
     local named = named_location(sheet, unassigned, times)
     if named then table.insert(roles.location, named) end
   end
+  local has_key_of_headings = by.of_headings(kept) ~= nil
   take_location_from_keys(sheet, roles, settings.location ~= nil)
   check_key_columns(sheet, roles, dating)
   unassigned = without(unassigned, roles.location)
-  if by.of_headings(roles.by) then
+  if has_key_of_headings then
     if settings.count then fail("bad_option", "rows that are counted have no columns of values to be a key") end
     roles.wide = true
     if #roles.values == 0 then roles.values = measures.all(sheet, unassigned) end
@@ -212,7 +213,8 @@ local function add_stratifiers(sheet, dating, settings, roles, times)
   local assigned = list.concat(roles.location, by.columns(roles.by), roles.summed, { roles.release })
   local known = keys.with(sheet, dating.days, assigned)
   local stratifiers, are_unique = keys.stratifiers(sheet, known, roles.unassigned, times)
-  if not settings.location then
+  local has_places_across = roles.wide and not by.of_headings(roles.by)
+  if not settings.location and not has_places_across then
     local named = roles.location
     roles.location = with_narrower_places(sheet, named, stratifiers)
     roles.is_location_guessed = #without(roles.location, named) > 0

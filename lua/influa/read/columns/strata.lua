@@ -16,6 +16,7 @@ local words = require "influa.read.words"
 local strata = {}
 
 local MOST_CELLS_PER_ROW = 10
+local LEAST_SHARE_OF_TOTAL = 0.475 -- of the sum of a total and its parts
 local TOTALS, TOTAL_STARTS = names.ranked(words.TOTAL), names.ranked(words.TOTAL_START)
 
 --- Whether a column's heading or cells show that it holds strata.
@@ -96,8 +97,13 @@ local function ages_overlap(texts)
     if not low then
       low, high = cell:match("(%d+) ?%a*%+"), "999"
     end
-    if low then table.insert(ranges, { low = tonumber(low), high = tonumber(high) }) end
+    if not low and (cell:find("^<") or cell:lower():find("^under")) then
+      low, high = "0", cell:match("%d+")
+    end
+    if low and high then table.insert(ranges, { low = tonumber(low), high = tonumber(high) }) end
   end
+  local has_words_too = list.find(texts, function(cell) return not cell:find("%d") and contents.is_subgroup(cell) end)
+  if #ranges > 0 and has_words_too then return true end -- such as "adults"
   table.sort(ranges, function(a, b) return a.low < b.low end)
   for i = 2, #ranges do
     if ranges[i].low < ranges[i - 1].high then return true end
@@ -118,6 +124,61 @@ function strata.unnamed_total(codes, days, values)
   return totals.by_values(sums:reshape { #firsts, count })
 end
 
+--- Whether the values are counts, by all that the file and the options say of them.
+---@param records influa.Records
+---@param values influa.Tensor
+---@return boolean
+function strata.are_counts(records, values)
+  local sheet, roles, stated = records.sheet, records.roles, records.settings.kind
+  if stated then return stated == "count" end
+  local described = roles.wide and { sheet.groups[roles.values[1]] } or { sheet.header[roles.values[1]] }
+  for _, column in ipairs(list.concat(roles.unassigned, roles.stratifiers, by.columns(roles.by))) do
+    if contents.class(sheet, column) == "indicator" then list.extend(described, sheet:texts(column)) end
+  end
+  local has_percent_signs = list.find(sheet:first_texts(roles.values[1]), function(cell) return cell:find("%%$") end)
+  return kinds.are_integers(values) and not has_percent_signs and not list.find(described, names.is_non_additive)
+end
+
+--- Whether, of three or more rows with one place and time, one is usually about as large as the others together, or
+--- larger. It may then be their total, even if some of its parts have no rows.
+---@param records influa.Records
+---@param values influa.Tensor
+---@param columns integer[] in which those rows agree too
+---@return boolean
+function strata.may_hold_total(records, values, columns)
+  local groups = core_table.combine(records.days, records.places)
+  for _, column in ipairs(columns) do
+    local codes = records.sheet.cells:factor(column, records.rows)
+    groups = core_table.combine(groups, codes)
+  end
+  local count, filled = math.floor(groups:max():item()), values:fill_missing(0)
+  local sums, sizes = filled:scatter(1, groups, count), values:known():scatter(1, groups, count)
+  local is_large = filled:ge(LEAST_SHARE_OF_TOTAL * sums:take(1, groups)):scatter(1, groups, count):gt(0)
+  local is_telling = sums:gt(0) * sizes:ge(3)
+  return 2 * (is_large * is_telling):sum():item() > is_telling:sum():item()
+end
+
+--- Whether a stratum's name says that it is a total or a subtotal.
+---@param cell string
+---@return boolean
+local function is_named_as_sum(cell)
+  return strata.is_total(cell) or TOTAL_STARTS[names.words_of(cell)[1]] ~= nil or names.has(cell, words.SUBTOTAL) ~= nil
+end
+
+--- Whether the first stratifier splits a count into parts that add up to it.
+---@param records influa.Records
+---@param values influa.Tensor
+---@return boolean
+local function can_be_summed(records, values)
+  local sheet, others = records.sheet, list.copy(records.roles.stratifiers)
+  local column = table.remove(others, 1)
+  local texts = sheet:texts(column)
+  if contents.class(sheet, column) == "indicator" or ages_overlap(texts) or list.find(texts, is_named_as_sum) then
+    return false
+  end
+  return strata.are_counts(records, values) and not strata.may_hold_total(records, values, others)
+end
+
 --- A column's cells, the commonest first.
 ---@param sheet influa.Sheet
 ---@param column integer
@@ -136,7 +197,6 @@ function strata.ask(records, values, finding)
   local sheet, roles = records.sheet, records.roles
   local column = roles.stratifiers[1]
   local heading, class, texts = sheet.header[column], contents.class(sheet, column), by_frequency(sheet, column)
-  local is_additive = kinds.are_integers(values) and not names.is_non_additive(sheet.header[roles.values[1]])
   local candidates = list.map(list.copy(texts, 2), function(cell) return { where = { [heading] = cell } } end)
   local advice = "choose one with --where"
   if heading ~= "" then
@@ -150,7 +210,7 @@ function strata.ask(records, values, finding)
     local total = cells[total_code]
     table.insert(candidates, math.min(2, #candidates + 1), { where = { [heading] = total } })
     advice = ("%s; '%s' looks like their total"):format(advice, total)
-  elseif is_additive and class ~= "indicator" and not ages_overlap(texts) then
+  elseif can_be_summed(records, values) then
     table.insert(candidates, class == "remark" and #candidates or 1, { sum_over = { heading } })
     advice = "add them up with --sum-over, " .. advice
   end

@@ -2,7 +2,6 @@
 local ambiguity = require "influa.read.ambiguity"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
-local kinds = require "influa.data.kinds"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local strata = require "influa.read.columns.strata"
@@ -54,6 +53,25 @@ local function ask_about_time(records, found, finding)
   }
 end
 
+--- Fails if to add up the rows of one place and time might give wrong numbers.
+---@param records influa.Records
+---@param values influa.Tensor
+---@param finding string which rows are duplicates
+local function check_that_rows_add_up(records, values, finding)
+  local reason ---@type string?
+  if not strata.are_counts(records, values) then
+    reason = "they are not counts, so they do not add up"
+  elseif strata.may_hold_total(records, values, records.roles.summed) then
+    reason = "one of them may be the total of the others"
+  elseif records.is_from_folder then
+    reason = "one of the folder's files may hold the total of the others"
+  end
+  if not reason then return end
+  local remedy = "add a column that names each row's place or stratum"
+  if records.is_from_folder then remedy = "read one file, or put each in a subfolder that is named location=NAME" end
+  fail("duplicate_rows", "%s; no column tells such rows apart, and %s; %s", finding, reason, remedy)
+end
+
 --- Fails unless the duplicates are harmless, in which case each counts once.
 ---@param records influa.Records
 ---@param values influa.Tensor
@@ -79,7 +97,8 @@ function duplicates.resolve(records, values, found, settings)
   end
   if found.differ then
     ask_about_time(records, found, finding)
-    if not (are_many and kinds.are_integers(values) and found.count > 2) then fail("duplicate_rows", "%s", finding) end
+    if not (are_many and found.count > 2) then fail("duplicate_rows", "%s", finding) end
+    check_that_rows_add_up(records, values, finding)
     ambiguity.raise {
       code = "duplicate_rows",
       finding = finding,

@@ -8,7 +8,7 @@ local repair = require "influa.read.workbook.repair"
 ---@field rows table<integer, table<integer, string?>?>
 ---@field height integer
 ---@field width integer
----@field size number in characters
+---@field size number characters so far
 ---@field merged influa.CellRange[]
 ---@field percent_columns table<integer, boolean>
 ---@field month_cells { row: table, column: integer }[] the dates that are shown without their day

@@ -3,7 +3,6 @@ local Grid = require "influa.read.workbook.grid"
 local UNCALCULATED = require("influa.read.values.markers").UNCALCULATED
 local archive = require "influa.core.archive"
 local fail = require("influa.base.errors").fail
-local list = require "influa.base.list"
 local styles = require "influa.read.workbook.styles"
 local xml = require "influa.read.workbook.xml"
 
@@ -101,7 +100,8 @@ local function read_cells(source, book)
     elseif name == "rPh" then
       is_in_phonetic = true
     elseif name == "mergeCell" then
-      list.extend(grid.merged, { range_of(attributes.ref) })
+      local range = range_of(attributes.ref)
+      if range then table.insert(grid.merged, range) end
     end
   end
 

@@ -4,6 +4,7 @@ local codec = require "influa.tensor.codec"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local options = require "influa.base.options"
 local read_only = require "influa.base.read_only"
 local tensor = require "influa.tensor"
@@ -244,6 +245,19 @@ function Calendar:span(when)
   local first = dates.from_text(written .. "-01")
     or errors.fail("bad_date", "'%s' is not a month like 2024-01", written)
   return first, month_start(month_index(first) + 1) - 1
+end
+
+--- Warns if a week number is used on Sundays, when nothing says whether they start MMWR weeks or end ISO weeks.
+---@param when string|integer
+---@param first integer dates a step
+function Calendar:warn_if_assumed(when, first)
+  local written = tostring(when)
+  local is_week_number = written:find("^%d%d%d%d%-?[wW]%d%d?$") or written:find("^%d%d%d%d%d%d$")
+  local is_assumed = self.unit == "week" and self.system == "mmwr" and not self.dated_by
+  if not (is_week_number and is_assumed and dates.weekday(first) == "Sunday") then return end
+  local template = "%s was taken for an MMWR week, which starts on its Sunday; if the Sundays end ISO weeks, "
+    .. "give --calendar iso"
+  log.warn("calendar_guessed", template, written)
 end
 
 --- The day of a date, or the last day of a week, a month or a year.

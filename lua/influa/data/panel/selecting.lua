@@ -38,6 +38,7 @@ function Panel:position(when, upwards)
     end
     return position
   end
+  self.time:warn_if_assumed(when, self.first)
   local first_day, last_day = self.time:span(when)
   if upwards then return self:position_of_day(first_day - 1) + 1 end
   return self:position_of_day(last_day)
@@ -181,6 +182,7 @@ end
 function Panel:as_of(date)
   local all = self.releases or self.snapshots
   if not all then return fail("no_releases", "as_of: the data have no column of release dates, such as as_of") end
+  self.time:warn_if_assumed(date, self.first)
   local day = self.time:parse(date)
   local known = releases.out_by(all, day)
   if #known.list == 0 then

@@ -16,6 +16,13 @@ describe("a position", function()
     assert.equal("2016-02-27", panel:slice(nil, "2016-02"):date())
   end)
 
+  it("says which calendar was assumed when it is a week number and the dates fit both", function()
+    local sundays = influa.panel { values = { 1, 2, 3 }, start = "2024-01-07" }
+    assert.equal("2024-01-14", support.warns("calendar_guessed", sundays.slice, sundays, "2024w03"):date(1))
+    assert.equal("2024-01-21", support.is_silent(sundays.slice, sundays:with { calendar = "iso" }, "2024w03"):date(1))
+    support.is_silent(sundays.slice, sundays, "2024-01-14")
+  end)
+
   it("draws a warning when it is a number that may have been meant as a year", function()
     assert.equal(160, #support.warns("year_as_position", panel.slice, panel, nil, 2016))
     local run = { data = panel:tail(20), models = "persistence", to = 2017, quantiles = false }

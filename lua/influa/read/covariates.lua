@@ -1,5 +1,6 @@
 --- How a file of covariates is read and joined: by its own options, and by those that it shares with the data.
 local dates = require "influa.time.dates"
+local fail = require("influa.base.errors").fail
 local files = require "influa.base.files"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -67,6 +68,26 @@ function covariates.plan(item, panel, settings)
     if reading.aggregate and panel.time.unit == "month" then reading.step = "month" end -- alone it would make weeks
   end
   return { path = path, own = own, reading = reading, name = name_of(listed, checked) }
+end
+
+--- The options of the join. It is the join that makes months of a covariate's weeks, by the month in which each ends:
+--- to share a week between two months would give the first some later days.
+---@param plan influa.CovariatePlan
+---@param covariate influa.Panel
+---@param data influa.Panel
+---@param lead integer
+---@return table
+function covariates.join_options(plan, covariate, data, lead)
+  local joining = { lead = lead, name = plan.name }
+  if plan.reading.step ~= "month" or covariate.time.unit ~= "week" then return joining end
+  if data.time.unit ~= "month" then
+    fail(
+      "look_ahead",
+      "%s: months that are made of weeks hold later days; join it without the option 'step'",
+      plan.path
+    )
+  end
+  return list.merge(joining, { aggregate = plan.reading.aggregate })
 end
 
 --- The item with some more reading options.

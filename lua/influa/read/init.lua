@@ -106,12 +106,12 @@ end
 local function read_covariate(item, lead, data, settings)
   local plan = covariates.plan(item, data, settings)
   local source = list.merge(reader.open(plan.path), { is_covariate = true, shared_keys = data.keys })
-  local joining = { lead = lead, name = plan.name }
-  function source.check(guessed) data:join(guessed, joining) end
+  function source.check(guessed) data:join(guessed, covariates.join_options(plan, guessed, data, lead)) end
   local panel, guess = read_with_guesses(source, plan.reading)
   local unused = unused_options(guess.reading, plan.reading)
   if #guess.questions == 0 then options.warn_unused(reader.label(plan.path), plan.own, unused) end
   local shares_aggregate = plan.reading.aggregate ~= nil and not plan.own.aggregate and not unused.aggregate
+  local joining = covariates.join_options(plan, panel, data, lead)
   return { panel = panel, options = joining, shares_aggregate = shares_aggregate }, guess
 end
 

@@ -99,6 +99,9 @@ local function with_stated_totals(panel, settings)
   end
   local totalled =
     panel:with_totals { parents = parents, over = settings.totals and keys_named(panel, settings.totals) }
+  if settings.bounds and #totalled.locations > #panel.locations then
+    log.warn("unused_option", "option 'bounds' has no effect: the totals that were added may pass those bounds")
+  end
   return order.by_keys(totalled, function(key) return totalled:values_of(key) end) -- the new totals come last
 end
 

@@ -160,8 +160,9 @@ local function parse(source, settings)
     location = location,
     rows = #sheet.rows,
   }
+  local panel = make_panel(all, settings, described)
   return {
-    panel = regroup_weeks(make_panel(all, settings, described), settings),
+    panel = source.is_covariate and panel or regroup_weeks(panel, settings), -- a join regroups a covariate's weeks
     settings = settings,
     container = opened.container,
     encoding = opened.encoding,

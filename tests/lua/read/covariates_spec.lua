@@ -83,6 +83,14 @@ describe("a covariate", function()
     support.close({ 4, 5, 5 }, covariate_of(carried, "all"))
   end)
 
+  it("of weeks counts towards the month in which each week ends", function()
+    local weeks = list.map(list.range(1, 10), function(week) return ("2024w%d,%d"):format(week, week) end)
+    local path = support.path("weekly.csv", "week,visits\n" .. table.concat(weeks, "\n"))
+    local monthly, given = "date,cases\n2024-01,5\n2024-02,6\n", { covariates = { { path, aggregate = "sum" } } }
+    support.close({ 1 + 2 + 3 + 4, 5 + 6 + 7 + 8 }, covariate_of(support.is_silent(read, monthly, given), "all"))
+    support.refuses("look_ahead", read, DATA, { covariates = { { path, step = "month" } } })
+  end)
+
   it("that is ambiguous, as its data are, gets one command that works for both", function()
     local path = support.path("my signals.csv", SIGNALS)
     local words = { "forecast", path, "--covariate", path, "--models", "persistence", "--no-quantiles" }

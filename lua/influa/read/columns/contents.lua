@@ -111,7 +111,8 @@ function contents.is_metadata(sheet, column)
   local key = sheet:key(column)
   if names.ROW_INDEX[key] then return is_row_index(sheet, column) end
   if names.YEAR[key] or names.WEEK[key] or names.METADATA[key] then return true end
-  return sheet.header[column] == "" and (column > sheet:named_width() or numbers.kind(sheet, column) ~= "text")
+  local is_unnamed = sheet.header[column] == "" or sheet.header[column]:find("^__index_level_%d+__$") ~= nil -- pandas
+  return is_unnamed and (column > sheet:named_width() or numbers.kind(sheet, column) ~= "text")
 end
 
 return contents

@@ -32,6 +32,13 @@ describe("columns of numbers without a column of places", function()
   end)
 end)
 
+it(
+  "the index that pandas saves is no column of values",
+  function()
+    assert.same({ "all" }, support.is_silent(read, table_of("week,cases,__index_level_0__", "5#,1#")).locations)
+  end
+)
+
 describe("the question about the column of values", function()
   it("shows a few values of each, and prefers an outcome to a denominator or an attribute", function()
     local function cells(week, _, position) return ("%d,%d"):format(30 + week, 10 * week + position) end

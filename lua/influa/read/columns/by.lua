@@ -67,7 +67,7 @@ function by.named(sheet, listings)
 end
 
 --- The keys of a table as Influa writes it: location,date,value and then the keys, one series after another.
---- None for any other table, and none if the rows need no keys to tell them apart.
+--- None for any other table, such as one with release dates, and none if the rows need no keys to tell them apart.
 ---@param sheet influa.Sheet
 ---@param dating influa.Dating
 ---@param settings influa.ReadSettings
@@ -77,16 +77,16 @@ function by.written_by_influa(sheet, dating, settings)
   if not has_own_header or sheet.delimiter ~= "," then return {} end
   if list.find(CHOICES_OF_COLUMNS, function(option) return settings[option] end) then return {} end
   local extra = list.range(#OWN_HEADER + 1, #sheet.header)
-  local is_no_key = function(column) return sheet.header[column] == "" or names.RELEASE[sheet:key(column)] end
+  ---@param column integer
+  local function is_no_key(column) return sheet.header[column] == "" or list.contains(dating.found.timestamped, column) end
   if #extra == 0 or list.find(extra, is_no_key) then return {} end
   local series = keys.with(sheet, sheet.rows * 0, list.concat({ 1 }, extra))
   local are_consecutive = not series.codes:lt(series.codes:shifted(1)):any()
   local are_unique = keys.with(sheet, dating.days, list.concat({ 1 }, extra)).count == #sheet.rows
   local summed = sheet:all_named(settings.sum_over or {})
   local are_needed = keys.with(sheet, dating.days, list.concat({ 1 }, summed)).count < #sheet.rows
-  if not (are_consecutive and are_unique and are_needed) or series.count == #sheet.rows and dating.times > 1 then
-    return {}
-  end
+  local are_row_ids = series.count == #sheet.rows and dating.times > 1
+  if are_row_ids or not (are_consecutive and are_unique and are_needed) then return {} end
   local kept = list.filter(extra, function(column) return not list.contains(summed, column) end)
   return list.map(kept, function(column) return { name = sheet.header[column], column = column } end)
 end

@@ -23,6 +23,7 @@ local tensor = require "influa.tensor"
 ---@field quantiles? influa.Tensor origins x locations x horizons x levels
 ---@field samples? influa.Tensor the model's own paths from the last origin: locations x horizons x paths
 ---@field dependence? influa.Dependence
+---@field reconciliation? influa.Reconciliation present if the paths of some totals are the sums of their parts' paths
 ---@field path_seed? integer the seed of the one set of paths that answers questions about it; by default 1
 ---@field counts? boolean whether only whole numbers can happen
 ---@field inputs? table<string, string> the checksum of each file, besides the data, that the model learnt from

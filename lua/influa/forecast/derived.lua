@@ -40,14 +40,21 @@ function derived.positions_among(wanted, present)
   return list.map(wanted, function(item) return positions[item] or 0 end)
 end
 
+--- A forecast without some of its fields.
+---@param forecast influa.Forecast
+---@param names string[]
+---@return influa.Forecast
+function derived.without(forecast, names)
+  local fields = list.merge(forecast)
+  for _, name in ipairs(names) do
+    fields[name] = nil
+  end
+  return Forecast.new(fields)
+end
+
 --- A forecast without what ties its horizons and series together, which belongs to its last origin.
 ---@param forecast influa.Forecast
 ---@return influa.Forecast
-function derived.without_paths(forecast)
-  local fields = list.merge(forecast)
-  fields.samples = nil
-  fields.dependence = nil
-  return Forecast.new(fields)
-end
+function derived.without_paths(forecast) return derived.without(forecast, { "samples", "dependence", "reconciliation" }) end
 
 return derived

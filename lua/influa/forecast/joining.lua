@@ -36,11 +36,15 @@ function Forecast.join(parts)
     list.extend(origins, part.origins)
   end
   local last = parts[#parts] -- sample paths are of the last origin
-  local changes = { origins = origins, variable = last.variable }
-  local joined = derived.combined(parts, changes, function(tensors) return tensor.concat(tensors, 1) end)
-  joined.samples = last.samples
-  joined.dependence = last.dependence
-  return joined
+  local changes = {
+    origins = origins,
+    variable = last.variable,
+    samples = last.samples,
+    dependence = last.dependence,
+    reconciliation = last.reconciliation,
+  }
+  local sources = list.concat({ derived.without_paths(parts[1]) }, table.move(parts, 2, #parts, 1, {}))
+  return derived.combined(sources, changes, function(tensors) return tensor.concat(tensors, 1) end)
 end
 
 --- One forecast over all the parts' origins and horizons. Where several made the same forecast, the first counts.
@@ -56,8 +60,16 @@ function Forecast.overlay(parts)
     list.extend(days, part.origins)
     list.extend(horizons, part.horizons)
   end
-  local whole = { origins = list.sorted_unique(days), horizons = list.distinct(horizons) }
-  if #parts > 1 then parts = list.map(parts, derived.without_paths) end -- paths cannot be put together
+  local whole = { origins = list.sorted_unique(days), horizons = list.distinct(horizons) } ---@type table
+  if #parts > 1 then -- paths cannot be put together, but new ones can add up as those of the last origin did
+    local latest = list.find(
+      parts,
+      function(part) return list.contains(part.origins, whole.origins[#whole.origins]) end
+    )
+    local reconciliation = assert(latest).reconciliation
+    if reconciliation and not reconciliation.whole then whole.reconciliation = reconciliation end
+    parts = list.map(parts, derived.without_paths)
+  end
   return derived.combined(parts, whole, function(tensors)
     local laid = tensor.new(tensor.NAN)
     for i, part in ipairs(parts) do

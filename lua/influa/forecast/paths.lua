@@ -102,7 +102,7 @@ end
 ---@param levels number[]
 ---@param count integer
 ---@return influa.Tensor (locations, horizons, count)
-local function evenly_spaced(quantiles, levels, count)
+function paths.evenly_spaced(quantiles, levels, count)
   local values = paths.at_levels(quantiles, levels, (tensor.range(1, count) - 0.5) / count)
   return tensor.where(quantiles:slice(3, 1, 1):ge(0), values:maximum(0), values)
 end
@@ -165,7 +165,7 @@ end
 --- Sample paths in which equal values, as among counts, are ranked at random.
 ---@param samples influa.Tensor
 ---@return influa.Tensor
-local function without_ties(samples)
+function paths.without_ties(samples)
   return samples + TIE_BREAK * (samples:abs() + TIE_BREAK) * tensor.uniform(samples:shape())
 end
 
@@ -184,13 +184,26 @@ local function latent_paths(dependence, places, horizons, count)
   local normal_scores = distributions.normal(0, 1):quantiles(levels:totable()):expand { places, #horizons, count }
   local total, is_covered = tensor.new(0), tensor.new(0)
   for _, member in ipairs(dependence.members) do
-    local own = member.samples and without_ties(resampled(member.samples, count))
+    local own = member.samples and paths.without_ties(resampled(member.samples, count))
       or latent_paths(member.dependence, places, horizons, count)
     local weights = member.weights:reshape { -1, 1, 1 }
     total = total + weights:sqrt() * normal_scores:gather(3, own:argsort():argsort())
     is_covered = is_covered:maximum(weights:gt(0))
   end
   return tensor.where(is_covered, total, random_walks(places, horizons, count))
+end
+
+--- Some values, with those of some series replaced.
+---@param values influa.Tensor (locations, ...)
+---@param positions integer[]
+---@param new influa.Tensor (positions, ...)
+---@return influa.Tensor
+function paths.replaced(values, positions, new)
+  local sources = list.range(1, #values)
+  for i, position in ipairs(positions) do
+    sources[position] = #values + i
+  end
+  return tensor.concat({ values, new:to(values:dtype()) }, 1):take(1, sources)
 end
 
 --- Paths in which the series that can only be whole numbers are rounded.
@@ -211,7 +224,7 @@ end
 function paths.draw(forecast, quantiles, levels, count)
   if forecast.samples then return resampled(forecast.samples, count) end
   local ranks = latent_paths(forecast.dependence, #forecast.locations, forecast.horizons, count):argsort():argsort()
-  local values = evenly_spaced(quantiles, levels, count):gather(3, ranks)
+  local values = paths.evenly_spaced(quantiles, levels, count):gather(3, ranks)
   if forecast.counts then return values:round() end
   return values
 end

@@ -1,6 +1,8 @@
 --- A Forecast as a printed table of its last origin: a row for each series, and a column for each date.
+local Series = require "influa.data.series"
 local dates = require "influa.time.dates"
 local list = require "influa.base.list"
+local milestones = require "influa.time.milestones"
 local numbers = require "influa.base.numbers"
 local text = require "influa.base.text"
 
@@ -23,22 +25,19 @@ local function printed_cell(forecast, l, h, bounds)
   return ("%s (%s to %s)"):format(text.number(value), text.number(low), text.number(high))
 end
 
---- The positions of the horizons that are printed. Of more than a week of days, they are a week apart and end with
---- the last. The first is added if there is room for its interval.
+--- The keys that get a column. With strata, the location is left out if the data name none.
 ---@param forecast influa.Forecast
----@return integer[]
-local function printed_horizons(forecast)
-  local count, stride = #forecast.horizons, forecast.time:steps { weeks = 1 }
-  if count <= stride then return list.range(1, count) end
-  local positions = list.range(count, 1, -stride)
-  if #positions < MOST_INTERVALS then table.insert(positions, 1) end
-  return list.sorted_unique(positions)
+---@return string[]
+local function printed_keys(forecast)
+  local has_location = list.find(forecast.series_info, function(series) return series.keys.location ~= Series.ALL end)
+  if has_location or #forecast.keys == 1 then return forecast.keys end
+  return list.filter(forecast.keys, function(key) return key ~= "location" end)
 end
 
 ---@return string
 function Forecast:__tostring()
-  local origin, shown = self.origins[#self.origins], printed_horizons(self)
-  local level = list.positions(self.levels or {}) ---@type table
+  local origin, shown, keys = self.origins[#self.origins], milestones(self.time, self.horizons), printed_keys(self)
+  local level, position = list.positions(self.levels or {}), list.positions(self.horizons) ---@type table, table
   local heading = ("Forecast by %s from %s"):format(self.model, dates.text(origin))
   if #self.origins > 1 then heading = ("%s, the last of %d origins"):format(heading, #self.origins) end
   if #shown < #self.horizons then heading = ("%s, at %d of its %d horizons"):format(heading, #shown, #self.horizons) end
@@ -47,10 +46,14 @@ function Forecast:__tostring()
     bounds = { level[0.025], level[0.975] }
     heading = heading .. ", with 95% intervals"
   end
-  local target_dates = list.map(shown, function(h) return dates.text(self.time:shift(origin, self.horizons[h])) end)
-  local rows = list.map(self.series_info, function(series, l)
-    local cells = list.map(shown, function(h) return printed_cell(self, l, h, bounds) end)
-    return list.concat({ series.keys.location }, series:strata(), cells)
+  local target_dates = list.map(shown, function(horizon)
+    local day = self.time:shift(origin, horizon)
+    return self.time.unit == "month" and self.time:label(day) or dates.text(day)
   end)
-  return heading .. "\n" .. text.table(list.concat(self.keys, target_dates), rows)
+  local rows = list.map(self.series_info, function(series, l)
+    local names = list.map(keys, function(key) return series.keys[key] end)
+    local cells = list.map(shown, function(horizon) return printed_cell(self, l, position[horizon], bounds) end)
+    return list.concat(names, cells)
+  end)
+  return heading .. "\n" .. text.table(list.concat(keys, target_dates), rows)
 end

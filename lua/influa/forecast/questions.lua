@@ -15,7 +15,8 @@ local STABLE = 3 -- the middle one of the five categories of change
 ---@return influa.Tensor? paths nil for a forecast that has no quantiles
 function questions.paths(forecast)
   if #(forecast.levels or {}) < 2 then return nil end
-  local affordable = math.floor(MOST_VALUES / #forecast.locations / #forecast.horizons)
+  local whole = forecast.reconciliation and forecast.reconciliation.whole or forecast
+  local affordable = math.floor(MOST_VALUES / #whole.locations / #forecast.horizons)
   local count = math.max(FEWEST_PATHS, math.min(MOST_PATHS, affordable))
   return rounded(forecast, forecast:paths(count, forecast.path_seed):to("float64"))
 end

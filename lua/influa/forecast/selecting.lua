@@ -40,6 +40,8 @@ function Forecast:at_horizons(horizons)
   local at = list.map(horizons, function(horizon) return horizon_position(self, horizon) end)
   local changes = { horizons = horizons, samples = self.samples and self.samples:take(2, at) }
   changes.dependence = self.dependence and paths.dependence_at(self.dependence, at)
+  local whole = self.reconciliation and self.reconciliation.whole
+  if whole then changes.reconciliation = list.merge(self.reconciliation, { whole = whole:at_horizons(horizons) }) end
   return derived.combined({ self }, changes, function(tensors) return tensors[1]:take(3, at) end)
 end
 
@@ -51,6 +53,20 @@ end
 local function selected(owner, forecast, given)
   local wanted = options.check(owner, given, Series.selection_rules(forecast.series_info, SELECT))
   return Series.selected(forecast.series_info, wanted)
+end
+
+--- The paths of a reconciled forecast depend on all its series, so a selection takes its paths from the whole.
+---@param forecast influa.Forecast
+---@param positions integer[]
+---@return influa.Reconciliation?
+local function reconciliation_of_series(forecast, positions)
+  local reconciliation = forecast.reconciliation
+  if not reconciliation then return nil end
+  local in_whole = reconciliation.positions or list.range(1, #forecast.locations)
+  return list.merge(reconciliation, {
+    whole = reconciliation.whole or forecast,
+    positions = list.map(positions, function(position) return in_whole[position] end),
+  })
 end
 
 --- The forecast of some of its series, with their sample paths. Every key is an option too, as in
@@ -67,6 +83,7 @@ function Forecast:select(given)
     variable = has_one_target and series_info[1].variable or self.variable,
     samples = self.samples and self.samples:take(1, at),
     dependence = self.dependence and paths.dependence_of_series(self.dependence, at),
+    reconciliation = reconciliation_of_series(self, at),
   }
   return derived.combined({ self }, changes, function(tensors) return tensors[1]:take(2, at) end)
 end

@@ -27,7 +27,7 @@ end
 ---@param forecast influa.Forecast
 local function warn_if_independent(forecast)
   local dependence = forecast.dependence or {}
-  if forecast.samples or dependence.shared or dependence.members then return end
+  if forecast.samples or forecast.reconciliation or dependence.shared or dependence.members then return end
   local template = "sum: %s forecasts each series independently, so the intervals of sums may be far too narrow; "
     .. "forecast the panel's `with_totals` instead"
   log.warn("independent_paths", template, forecast.model)

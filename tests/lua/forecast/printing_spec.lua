@@ -16,8 +16,8 @@ describe("a printed forecast", function()
 
   it("has a column for each key, and of many days shows one a week", function()
     support.contains(printed("day", 28), "at 4 of its 28 horizons")
-    support.contains(printed("day", 28), "location age 2024-06-08 2024-06-15 2024-06-22 2024-06-29")
-    support.contains(printed("day", 28), "a old 7.000 14.00 21.00 28.00")
+    support.contains(printed("day", 28), "location age 2024-06-02 2024-06-08 2024-06-15 2024-06-29")
+    support.contains(printed("day", 28), "a old 1.000 7.000 14.00 28.00")
     support.contains(printed("day", 14), "a old 1.000 7.000 14.00")
   end)
 

@@ -1,7 +1,7 @@
 --- Sample paths of counts in which every total is the sum of its parts.
 --- The path whose parts have the k-th highest sum gets the total's k-th highest value, and the parts share the
 --- difference in proportion. Each series then takes back its own values, in the order that this has given its paths.
---- A few such rounds correlate the parts as much as the totals' own spread demands, so that the last changes them little.
+--- A few such rounds correlate the parts as much as the totals' own spread demands, so the last changes little.
 local paths = require "influa.forecast.paths"
 local tensor = require "influa.tensor"
 

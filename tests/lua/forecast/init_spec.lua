@@ -27,6 +27,6 @@ describe("a forecast", function()
     local forecast =
       Forecast.of_panel(months:head(2), { model = "m", horizons = { 2, 3 }, values = tensor { { { 1, 2 } } } })
     assert.equal("m,all,2023-12-01,2,2024-02-01,,1,8\nm,all,2023-12-01,3,2024-03-01,,2,\n", forecast:csv_lines(months))
-    support.contains(forecast, "2024-02-01  2024-03-01")
+    support.contains(forecast, "2024-02  2024-03")
   end)
 end)

@@ -7,12 +7,12 @@ local output = require "influa.cli.output"
 local running = require "influa.cli.running"
 
 local RULES = options.declared("influa.backtest")
-local SCHEDULE_KEYS = { "from", "to", "refit", "restart", "seeds" }
+local OWN_KEYS = { "from", "to", "every", "refit", "restart", "seeds", "score_by" }
 
 ---@param parser table
 local function add_arguments(parser)
   running.add_model_flags(parser, RULES, "persistence,seasonal_naive,auto")
-  flags.add(parser, RULES, SCHEDULE_KEYS)
+  flags.add(parser, RULES, OWN_KEYS)
   running.add_data_flags(parser)
   running.add_flags(parser)
 end
@@ -20,8 +20,7 @@ end
 ---@param parsed table
 ---@return integer status
 local function run(parsed)
-  local result =
-    influa.backtest(list.merge(running.settings(parsed, RULES), flags.values(parsed, RULES, SCHEDULE_KEYS)))
+  local result = influa.backtest(list.merge(running.settings(parsed, RULES), flags.values(parsed, RULES, OWN_KEYS)))
   output(result)
   return running.conclude(result, parsed.out)
 end

@@ -4,6 +4,8 @@ local arguments = require "influa.cli.arguments"
 local errors = require "influa.base.errors"
 local flags = require "influa.cli.flags"
 local influa = require "influa"
+local list = require "influa.base.list"
+local milestones = require "influa.time.milestones"
 local options = require "influa.base.options"
 local output = require "influa.cli.output"
 local running = require "influa.cli.running"
@@ -20,12 +22,18 @@ local function add_arguments(parser)
 end
 
 ---@param result influa.Result
----@param threshold number
+---@param threshold number|table<string, number>
 local function show_chances(result, threshold)
-  local rows = result:summary { threshold = threshold, peak = false }
-  local chances = Rows.new({ "model", "location", "date" }, { "chance_of_passing" }, rows)
+  local time, is_shared = result.data.time, type(threshold) == "number"
+  local shown = list.positions(milestones(time, result.forecasts[1].horizons))
+  local rows = list.filter(
+    result:summary { threshold = threshold, peak = false },
+    function(row) return shown[row.horizon] and (is_shared or row.threshold) end
+  )
+  local keys = list.concat({ "model" }, result.data.keys, is_shared and { "date" } or { "threshold", "date" })
+  local chances = Rows.new(keys, { "chance_of_passing" }, rows)
   local template = "\nThe chance of having been above %s by each %s\n%s"
-  output(template:format(threshold, result.data.time.unit, chances:pivot("date")))
+  output(template:format(is_shared and threshold or "its threshold", time.unit, chances:pivot("date")))
 end
 
 ---@param parsed table

@@ -1,6 +1,7 @@
 --- A forecast as a table: its intervals, the probabilities of a rise, a fall and passing a threshold, and the peak.
 local Forecast = require "influa.forecast"
 local Rows = require "influa.base.rows"
+local Series = require "influa.data.series"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
@@ -13,10 +14,12 @@ local questions = require "influa.forecast.questions"
 local seasons = require "influa.time.seasons"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
+local weekly_means = require "influa.forecast.weekly_means"
 
 local summary = {}
 
-local KEYS = { "model", "location", "name", "latest_date", "horizon", "date" }
+--- The keys of every summary. Any strata follow them.
+summary.KEYS = { "model", "location", "name", "latest_date", "horizon", "date" }
 local VALUES = {
   "latest",
   "median",
@@ -36,14 +39,15 @@ local VALUES = {
   "peak_lower_95",
   "peak_upper_95",
 }
+local DAILY_VALUES = { "latest_weekly_mean", "weekly_mean", "weekly_mean_lower_95", "weekly_mean_upper_95" }
 local LEVELS = { lower_50 = 0.25, upper_50 = 0.75, lower_95 = 0.025, upper_95 = 0.975, median = 0.5 }
-local PEAK_LEVELS = { [""] = 0.5, _lower_95 = 0.025, _upper_95 = 0.975 }
+local LEVELS_BY_SUFFIX = { [""] = 0.5, _lower_95 = 0.025, _upper_95 = 0.975 }
 
 ---@param value any
 ---@return boolean
 local function is_finite_number(value) return type(value) == "number" and numbers.is_finite(value) end
 
-summary.THRESHOLD = options.rule(nil, "a number, or a table of them by location", function(value)
+summary.THRESHOLD = options.rule(nil, "a number, or a table of them by series, location or target", function(value)
   if is_finite_number(value) then return value end
   if type(value) ~= "table" or getmetatable(value) then return nil end
   if list.all(list.keys(value), function(location) return is_finite_number(value[location]) end) then return value end
@@ -73,19 +77,58 @@ local function intervals_of(forecast)
   return columns
 end
 
+--- A series' threshold: the one under its id, or else the one under the value of any of its keys.
+---@param thresholds table<string, number>
+---@param series influa.Series
+---@return number
+local function threshold_of(thresholds, series)
+  if thresholds[series.id] then return thresholds[series.id] end
+  local values = list.distinct(list.concat({ series.keys.location }, series:strata()))
+  local named = list.filter(values, function(value) return thresholds[value] end)
+  if #named > 1 then
+    local template = "'threshold' has both '%s' and '%s' for one series; give it its own, as '%s'"
+    fail("bad_option", template, named[1], named[2], series.id)
+  end
+  return thresholds[named[1]] or tensor.NAN
+end
+
+--- Each series' threshold, or NaN where it has none. It fails if one is given for something that is not in the data.
 ---@param threshold number|table<string, number>
----@param locations string[]
----@return influa.Tensor (locations, 1, 1)
-local function thresholds_of(threshold, locations)
-  if type(threshold) == "number" then return tensor.full({ #locations, 1, 1 }, threshold) end
-  local is_location = list.positions(locations)
-  for location in pairs(threshold) do
-    if not is_location[location] then
-      fail("unknown_name", "'threshold' names no location: '%s'; %s", location, text.suggest(location, locations))
+---@param all influa.Series[]
+---@return influa.Tensor (series, 1, 1)
+function summary.thresholds(threshold, all)
+  if type(threshold) == "number" then return tensor.full({ #all, 1, 1 }, threshold) end
+  local names = list.pluck(all, "id")
+  for _, key in ipairs(all[1].key_names) do
+    list.extend(names, Series.values_of(all, key))
+  end
+  local is_name = list.positions(names)
+  for _, name in ipairs(list.keys(threshold)) do
+    if not is_name[name] then
+      local hint = text.suggest(name, list.distinct(names))
+      fail("unknown_name", "'threshold' names no %s: '%s'; %s", table.concat(all[1].key_names, " or "), name, hint)
     end
   end
-  local each = list.map(locations, function(location) return threshold[location] or tensor.NAN end)
-  return tensor.new(each):reshape { -1, 1, 1 }
+  return tensor.new(list.map(all, function(series) return threshold_of(threshold, series) end)):reshape { -1, 1, 1 }
+end
+
+--- The probabilities of a rise and of a fall. Of daily data they are those of the weekly mean, which is given too.
+---@param sample_paths influa.Tensor
+---@param horizons integer[]
+---@param known influa.Panel
+---@return table<string, influa.Tensor>
+local function changes_of(sample_paths, horizons, known)
+  local values, latest, columns = sample_paths, known:last_values():reshape { -1, 1, 1 }, {}
+  if weekly_means.apply_to(known.time) then
+    values, latest = weekly_means.of_paths(sample_paths, horizons, known)
+    local sorted, count = values:sort(), values:size(3)
+    for suffix, level in pairs(LEVELS_BY_SUFFIX) do
+      columns["weekly_mean" .. suffix] = sorted:select(3, math.ceil(level * count))
+    end
+  end
+  columns.chance_of_rise = questions.rise(values, latest)
+  columns.chance_of_fall = questions.fall(values, latest)
+  return columns
 end
 
 --- The probabilities of a rise, of a fall, and of having been above the threshold by each horizon.
@@ -96,17 +139,23 @@ end
 local function probabilities_of(forecast, known, threshold)
   local sample_paths = questions.paths(forecast)
   if not sample_paths then return {} end
-  local latest = known:last_values():reshape { -1, 1, 1 }
-  local columns = {
-    chance_of_rise = questions.rise(sample_paths, latest),
-    chance_of_fall = questions.fall(sample_paths, latest),
-  }
+  local columns = changes_of(sample_paths, forecast.horizons, known)
   if threshold then
-    local thresholds = thresholds_of(threshold, known.locations)
+    local thresholds = summary.thresholds(threshold, known.series_info)
     columns.threshold = thresholds:select(3, 1)
     columns.chance_of_passing = questions.exceedance(sample_paths, thresholds)
   end
   return columns
+end
+
+--- The weekly means of daily data, as far as the point forecasts give them.
+---@param forecast influa.Forecast
+---@param known influa.Panel
+---@return table<string, influa.Tensor>
+local function weekly_points_of(forecast, known)
+  if not weekly_means.apply_to(known.time) then return {} end
+  local means = weekly_means.of_paths(forecast.values[-1]:to("float64"):unsqueeze(3), forecast.horizons, known)
+  return { weekly_mean = means:select(3, 1), latest_weekly_mean = weekly_means.latest(known):unsqueeze(2) }
 end
 
 --- A forecast to the end of the season that the data suggest, or the peak that was submitted to a hub for its season.
@@ -127,16 +176,22 @@ end
 function summary.season_start(known, season)
   local submitted = submitted_peak(season)
   if submitted then return submitted.days[1] end
-  local first = seasons.current(known.time, known:target())
-  return known:day(first)
+  local history = weekly_means.of_panel(known) or known
+  local first = seasons.current(history.time, history:target())
+  return history:day(first)
 end
 
 --- The peak of the season that the data suggest. Nil unless one of the forecasts reaches its end and has quantiles.
+--- The peak of daily data is their highest weekly mean, which only a forecast of those means to the season's end gives.
 ---@param forecast influa.Forecast
 ---@param known influa.Panel
 ---@param to_season_end? influa.Forecast
 ---@return influa.Peak?
 local function seasonal_peak(forecast, known, to_season_end)
+  if weekly_means.apply_to(known.time) then
+    if not to_season_end then return nil end
+    known = assert(weekly_means.of_panel(known))
+  end
   local first, last = seasons.current(known.time, known:target())
   if not to_season_end and #known + #forecast.horizons < last then return nil end
   local source = to_season_end or forecast
@@ -151,11 +206,22 @@ end
 ---@return table<string, influa.Tensor> each (locations, 1)
 local function peak_columns(distribution)
   local columns = { chance_peak_is_past = peak.probability_past(distribution):unsqueeze(2) }
-  for suffix, level in pairs(PEAK_LEVELS) do
+  for suffix, level in pairs(LEVELS_BY_SUFFIX) do
     columns["peak" .. suffix] = peak.size_quantiles(distribution.sizes, { level })
     columns["peak_date" .. suffix] = peak.day_quantile(distribution, level):unsqueeze(2)
   end
   return columns
+end
+
+--- What to call each location, without any strata.
+---@param all influa.Series[]
+---@return table<string, string>
+function summary.place_names(all)
+  local places = list.map(
+    Series.groups(all, { "location" }),
+    function(group) return Series.new { id = group.keys.location, name = all[group.positions[1]].name } end
+  )
+  return naming.places({ series_info = places } --[[@as influa.Panel]])
 end
 
 ---@param forecast influa.Forecast
@@ -163,13 +229,14 @@ end
 ---@param columns table<string, influa.Tensor> each (locations, horizons) or (locations, 1)
 ---@return table[]
 local function rows_of(forecast, known, columns)
-  local names, last_known, cells, rows = naming.places(known), known:last_known(), {}, {}
+  local names, last_known, cells, rows = summary.place_names(known.series_info), known:last_known(), {}, {}
   for column, values in pairs(columns) do
     cells[column] = values:expand({ #values, #forecast.horizons }):totable()
   end
-  for l, location in ipairs(forecast.locations) do
+  for l, series in ipairs(known.series_info) do
     for h, horizon in ipairs(forecast.horizons) do
-      local row = { model = forecast.model, location = location, name = names[location], horizon = horizon }
+      local row =
+        list.merge(series.keys, { model = forecast.model, name = names[series.keys.location], horizon = horizon })
       row.date = known:date(#known + horizon)
       if last_known[l] > 0 then row.latest_date = known:date(last_known[l]) end
       for column, values in pairs(cells) do
@@ -183,19 +250,26 @@ local function rows_of(forecast, known, columns)
   return rows
 end
 
---- A row for each location and horizon, from the forecast's last origin. What cannot be answered is left out of a row.
+--- A row for each series and horizon, from the forecast's last origin. What cannot be answered is left out of a row.
 ---@param forecast influa.Forecast
 ---@param panel influa.Panel
 ---@param settings { threshold: any, season: influa.SeasonForecast? }
 ---@return influa.Rows
 function summary.of(forecast, panel, settings)
   local known = summary.known_to(forecast, panel)
-  local columns = list.merge(intervals_of(forecast), probabilities_of(forecast, known, settings.threshold))
+  local values = list.concat(VALUES, weekly_means.apply_to(known.time) and DAILY_VALUES or {})
+  local clash = list.find(known.keys, function(key) return key == "latest_date" or list.contains(values, key) end)
+  if clash then fail("reserved_name", "summary: the key '%s' has the name of one of its columns; rename it", clash) end
+  local columns = list.merge(
+    intervals_of(forecast),
+    weekly_points_of(forecast, known),
+    probabilities_of(forecast, known, settings.threshold)
+  )
   local season = settings.season
   local distribution = submitted_peak(season) or seasonal_peak(forecast, known, season --[[@as influa.Forecast?]])
   if distribution then columns = list.merge(columns, peak_columns(distribution)) end
   columns.latest = known:last_values():unsqueeze(2)
-  return Rows.new(KEYS, VALUES, rows_of(forecast, known, columns))
+  return Rows.new(list.distinct(list.concat(summary.KEYS, known.keys)), values, rows_of(forecast, known, columns))
 end
 
 return summary

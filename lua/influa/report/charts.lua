@@ -47,30 +47,28 @@ local MOST_HORIZON_TICKS, MOST_COLUMN_TICKS = 14, 9
 local function lines_over(scores, key, metric)
   local steps = list.sorted_unique(scores:column(key))
   local deviations = list.contains(scores.values, "sd") and scores:pivot(key, "sd")
-  local layers = {}
-  for i, row in ipairs(scores:pivot(key, metric)) do
+  local lines, layers = scores:pivot(key, metric), {}
+  local entries = chart_parts.legend_entries(lines)
+  for i, row in ipairs(lines) do
     local points = list.map(steps, function(step) return { step, row[tostring(step)] or numbers.NAN } end)
-    table.insert(
-      layers,
-      { rows = points, label = row.model, model = row.model, style = chart_parts.marked_line_style(i) }
-    )
+    table.insert(layers, list.merge(entries[i], { rows = points, style = chart_parts.marked_line_style(i) }))
     if deviations then
       local own = deviations[i]
       local bars = list.map(points, function(point) return list.concat(point, { own[tostring(point[1])] }) end)
       local known = list.filter(bars, function(bar) return bar[3] and numbers.is_known(bar[3]) end)
       local style = ERROR_BARS:format(Figure.colour(i))
-      table.insert(layers, { rows = known, model = row.model, style = style, terminal = false })
+      table.insert(layers, { rows = known, model = entries[i].model, style = style, terminal = false })
     end
   end
   return layers, steps
 end
 
---- A line for each model, from scores by horizon. Rows with an `sd` get error bars.
----@param scores influa.Rows
+--- A line for each model and value of any other key, from scores by horizon. Rows with an `sd` get error bars.
+---@param all_scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
-function charts.by_horizon(scores, given)
-  local settings = options.check("plot.by_horizon", given, BY_HORIZON)
+function charts.by_horizon(all_scores, given)
+  local settings, scores = chart_parts.choose("plot.by_horizon", all_scores, given, BY_HORIZON)
   local metric = chart_parts.metric_to_draw("plot.by_horizon", scores, settings.metric)
   local layers, horizons = lines_over(scores, "horizon", metric)
   local first, last = horizons[1], horizons[#horizons]
@@ -85,11 +83,11 @@ function charts.by_horizon(scores, given)
 end
 
 --- The same over any other column of numbers, such as a network's depth.
----@param scores influa.Rows
+---@param all_scores influa.Rows
 ---@param given table
 ---@return influa.Figure
-function charts.lines(scores, given)
-  local settings = options.check("plot.lines", given, LINES)
+function charts.lines(all_scores, given)
+  local settings, scores = chart_parts.choose("plot.lines", all_scores, given, LINES)
   local metric = chart_parts.metric_to_draw("plot.lines", scores, settings.metric)
   if not list.all(scores:column(settings.x), function(value) return type(value) == "number" end) then
     fail("bad_option", "plot.lines: '%s' must be a column of numbers", settings.x)

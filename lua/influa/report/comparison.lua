@@ -96,9 +96,10 @@ end
 ---@param best string
 ---@param metric string
 ---@param leads influa.Lead[]
----@param time influa.Calendar
+---@param featured influa.FeaturedForecast
 ---@return string HTML
-function comparison.table(best, metric, leads, time)
+function comparison.table(best, metric, leads, featured)
+  local time = featured.data.time
   local rows = list.map(leads, function(lead)
     return list.map(
       { lead.rival, wording.percent(lead.share), p_value(lead.p), verdict_on(lead, time) },
@@ -106,8 +107,8 @@ function comparison.table(best, metric, leads, time)
     )
   end)
   local template = "How much lower the %s of %s is, on the forecasts that both made. A lead is "
-    .. "beyond noise if a Diebold-Mariano test gives p < 0.05; it allows for nearby %s and places erring together."
-  return html.element("p", template:format(metric:upper(), best, wording.steps(time)), "note")
+    .. "beyond noise if a Diebold-Mariano test gives p < 0.05; it allows for nearby %s and %s erring together."
+  return html.element("p", template:format(metric:upper(), best, wording.steps(time), featured.noun), "note")
     .. html.grid(COLUMNS, rows)
 end
 

@@ -10,7 +10,14 @@ local tensor = require "influa.tensor"
 local distributions = {}
 
 local VIOLINS = options.declare("influa.plot.violins", chart_parts.SCORE_OPTIONS)
-local BY_LOCATION = options.declare("influa.plot.by_location", chart_parts.SCORE_OPTIONS)
+local BY_LOCATION = options.declare(
+  "influa.plot.by_location",
+  list.merge(chart_parts.SCORE_OPTIONS, {
+    by = options
+      .of_type("string")
+      :means "The key that has a row for each value: the location, or else the table's last key.",
+  })
+)
 local HISTOGRAM = options.declare("influa.plot.histogram", {
   title = chart_parts.TITLE:with_default("Histogram"),
   x = options.of_type("string"):means "What the numbers are.",
@@ -18,6 +25,7 @@ local HISTOGRAM = options.declare("influa.plot.histogram", {
 })
 
 local BLUE, SKY_BLUE = Figure.colour(1), Figure.colour(6)
+local USUAL_KEYS = { "model", "location", "target", "horizon", "origin", "seed" }
 local VIOLIN_STEPS, VIOLIN_HALF_WIDTH = 40, 0.42
 
 --- The outline of a Gaussian kernel density, with Silverman's bandwidth, lying along a row.
@@ -40,11 +48,11 @@ local function violin(sorted, row)
 end
 
 --- The spread of a score for each model, from scores by location. A dot marks the median.
----@param scores influa.Rows
+---@param all_scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
-function distributions.violins(scores, given)
-  local settings = options.check("plot.violins", given, VIOLINS)
+function distributions.violins(all_scores, given)
+  local settings, scores = chart_parts.choose("plot.violins", all_scores, given, VIOLINS)
   local metric = chart_parts.metric_to_draw("plot.violins", scores, settings.metric)
   local ordered = scores:sorted(metric)
   local layers, ticks, medians = {}, {}, {}
@@ -59,8 +67,9 @@ function distributions.violins(scores, given)
   end
   local dot = "1:2 with points pointtype 7 pointsize 0.6 linecolor 'black'"
   table.insert(layers, { rows = medians, label = "median", style = dot })
+  local has_strata = list.find(scores.keys, function(key) return not list.contains(USUAL_KEYS, key) end)
   return Figure.new {
-    title = settings.title or chart_parts.axis_name(metric) .. " across locations",
+    title = settings.title or chart_parts.axis_name(metric) .. (has_strata and " across series" or " across locations"),
     x = chart_parts.axis_name(metric),
     layers = layers,
     height = math.max(200, 110 + 24 * #ticks),
@@ -72,23 +81,26 @@ function distributions.violins(scores, given)
   }
 end
 
---- A row for each place with a mark for each model, from scores by location. The places are in the order of the first
---- model's scores.
----@param scores influa.Rows
+--- A row for each place with a mark for each model, from scores by location, or likewise by any other key. The rows are
+--- in the order of the first model's scores.
+---@param all_scores influa.Rows
 ---@param given? table
 ---@return influa.Figure
-function distributions.by_location(scores, given)
-  local settings = options.check("plot.by_location", given, BY_LOCATION)
+function distributions.by_location(all_scores, given)
+  local settings, scores = chart_parts.choose("plot.by_location", all_scores, given, BY_LOCATION)
   local metric = chart_parts.metric_to_draw("plot.by_location", scores, settings.metric)
-  local by_model = scores:pivot("location", metric)
+  local key = settings.by or list.contains(scores.keys, "location") and "location" or scores.keys[#scores.keys]
+  if key == "model" then fail("unknown_name", "plot.by_location: the scores must be by location, or by another key") end
+  local by_model = scores:pivot(key, metric)
+  local entries = chart_parts.legend_entries(by_model)
   local first_models = scores:where({ model = by_model[1].model }):sorted(metric)
-  local places = list.distinct(list.concat(list.pluck(first_models, "location"), scores:column("location")))
+  local places = list.map(list.distinct(list.concat(list.pluck(first_models, key), scores:column(key))), tostring)
   local layers = list.map(by_model, function(row, i)
     local points = list.map(places, function(place, y) return { row[place] or numbers.NAN, y } end)
-    return { rows = points, label = row.model, model = row.model, style = chart_parts.mark_style(i) }
+    return list.merge(entries[i], { rows = points, style = chart_parts.mark_style(i) })
   end)
   return Figure.new {
-    title = settings.title or chart_parts.axis_name(metric) .. " by location",
+    title = settings.title or chart_parts.axis_name(metric) .. " by " .. key,
     x = chart_parts.axis_name(metric),
     layers = layers,
     height = math.max(200, 110 + 14 * #places),

@@ -1,6 +1,6 @@
 --- Pieces of a self-contained page. All text is escaped, and the page allows no script and no outside request.
 local list = require "influa.base.list"
-local STYLE = require "influa.report.style"
+local style = require "influa.report.style"
 local text = require "influa.base.text"
 
 local html = {}
@@ -32,14 +32,17 @@ function html.escape(value)
   return escaped
 end
 
+---@param class? string
+---@return string
+local function class_attribute(class) return class and (' class="%s"'):format(class) or "" end
+
 --- An element around text.
 ---@param tag string
 ---@param content any
 ---@param class? string
 ---@return string
 function html.element(tag, content, class)
-  local attributes = class and (' class="%s"'):format(class) or ""
-  return ("<%s%s>%s</%s>"):format(tag, attributes, html.escape(content), tag)
+  return ("<%s%s>%s</%s>"):format(tag, class_attribute(class), html.escape(content), tag)
 end
 
 ---@param tag "th"|"td"
@@ -79,20 +82,23 @@ end
 ---@field below? string a smaller second line
 ---@field class? string
 
+---@class influa.GridRow
+---@field [integer] influa.Cell
+---@field class? string
+
 ---@param tag "th"|"td"
 ---@param cell influa.Cell
 ---@param class? string the column's
 ---@return string
 local function grid_cell(tag, cell, class)
-  class = cell.class or class
-  local attributes = class and (' class="%s"'):format(class) or ""
+  local attributes = class_attribute(cell.class or class)
   local below = cell.below and html.element("small", cell.below) or ""
   return ("<%s%s>%s%s</%s>"):format(tag, attributes, html.escape(cell.text), below, tag)
 end
 
 --- A table whose cells have been worded already.
 ---@param columns { heading: string, below: string?, class: string? }[]
----@param rows influa.Cell[][]
+---@param rows influa.GridRow[]
 ---@return string
 function html.grid(columns, rows)
   local headings = list.map(
@@ -101,7 +107,7 @@ function html.grid(columns, rows)
   )
   local lines = list.map(rows, function(cells)
     local written = list.map(cells, function(cell, c) return grid_cell("td", cell, columns[c].class) end)
-    return "<tr>" .. table.concat(written) .. "</tr>\n"
+    return ("<tr%s>%s</tr>\n"):format(class_attribute(cells.class), table.concat(written))
   end)
   local template = '<div class="scroll"><table class="grid">\n<thead><tr>%s</tr></thead>\n%s</table></div>'
   return template:format(table.concat(headings), table.concat(lines))
@@ -110,9 +116,19 @@ end
 --- A part that opens on a click, and is not printed otherwise.
 ---@param heading string
 ---@param content string HTML
+---@param is_open? boolean whether it starts open
 ---@return string
-function html.folded(heading, content)
-  return ("<details>%s\n%s</details>"):format(html.element("summary", heading), content)
+function html.folded(heading, content, is_open)
+  return ("<details%s>%s\n%s</details>"):format(is_open and " open" or "", html.element("summary", heading), content)
+end
+
+--- Some parts of a page under a heading of their own, with their headings one level lower.
+---@param heading string
+---@param parts string[] HTML
+---@return string
+function html.section(heading, parts)
+  local content = table.concat(parts, "\n"):gsub("<(/?)h2>", "<%1h3>")
+  return ("<section>%s\n%s</section>"):format(html.element("h2", heading), content)
 end
 
 ---@param character string
@@ -147,9 +163,11 @@ end
 
 ---@param title string
 ---@param parts string[] HTML
+---@param has_keys? boolean whether it shows strata or several targets
 ---@return string
-function html.page(title, parts)
-  return PAGE:format(html.escape(title), STYLE, html.escape(title), table.concat(parts, "\n"))
+function html.page(title, parts, has_keys)
+  local rules = has_keys and style.OF_EVERY_PAGE .. style.OF_KEYS or style.OF_EVERY_PAGE
+  return PAGE:format(html.escape(title), rules, html.escape(title), table.concat(parts, "\n"))
 end
 
 return html

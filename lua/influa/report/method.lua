@@ -32,14 +32,22 @@ local IN_PLAIN_WORDS = {
 --- Of a single forecast, the data that it saw.
 ---@param run influa.Record
 ---@param featured influa.FeaturedForecast
+---@param variables string[] what each target is called
 ---@return string
-local function about_data(run, featured)
+local function about_data(run, featured, variables)
   local data, seen = run.data, #featured.forecast.origins == 1 and featured.known or featured.data
-  local span = ("from %s to %s"):format(wording.date(seen:date(1)), wording.date(seen:date()))
+  local span = ("from %s to %s"):format(wording.date(seen:date(1), seen.time), wording.date(seen:date(), seen.time))
   local file = data.file and data.file:match("[^/]*$")
   local source = file and ", read from " .. (file == "-" and "standard input" or file) or ""
   local places = text.count(data.locations, "place")
-  local sentence = ("The data are of %s in %s, %s%s."):format(featured.variable, places, span, source)
+  local subject = ("%s in %s"):format(wording.names(variables), places)
+  if #featured.strata > 0 then
+    subject = ("%s by %s"):format(
+      data.locations > 1 and subject or wording.names(variables),
+      wording.names(featured.strata)
+    )
+  end
+  local sentence = ("The data are of %s, %s%s."):format(subject, span, source)
   if seen.releases then
     sentence = ("%s They came in %s."):format(sentence, text.count(#seen.releases.list, "release"))
   end
@@ -54,7 +62,8 @@ local function about_origins(result)
   local forecast, refit = result.forecasts[1], result.settings.refit
   local time = result.data.time
   local origins, reach = forecast.origins, time:count(forecast.horizons[#forecast.horizons])
-  local first, last = wording.date(dates.text(origins[1])), wording.date(dates.text(origins[#origins]))
+  local first = wording.date(dates.text(origins[1]), time)
+  local last = wording.date(dates.text(origins[#origins]), time)
   if #origins == 1 then return ("The forecast reaches %s beyond %s."):format(reach, last) end
   local sentence = ("Forecasts up to %s ahead were made from %s, %s to %s."):format(
     reach,
@@ -62,9 +71,11 @@ local function about_origins(result)
     first,
     last
   )
+  local every = result.settings.every or 1
+  if every > 1 then sentence = ("%s They are %s apart."):format(sentence, time:count(every)) end
   if refit == 0 then return sentence .. " Each model was fitted once." end
   if type(refit) == "table" or not refit then return sentence end
-  return ("%s Each model was fitted again every %s."):format(sentence, time:count(refit))
+  return ("%s Each model was fitted again every %s."):format(sentence, time:count(every * math.ceil(refit / every)))
 end
 
 ---@param model influa.Model
@@ -108,12 +119,13 @@ end
 
 ---@param result influa.Result
 ---@param run influa.Record
----@param featured influa.FeaturedForecast
+---@param all_featured influa.FeaturedForecast[] one for each target
 ---@return string HTML
-function method.render(result, run, featured)
+function method.render(result, run, all_featured)
   local steps = wording.steps(result.data.time)
   local protocol = run.protocol or REAL_TIME:format(steps)
-  local overview = table.concat({ about_data(run, featured), about_origins(result), protocol }, " ")
+  local data = about_data(run, all_featured[1], list.distinct(list.pluck(all_featured, "variable")))
+  local overview = table.concat({ data, about_origins(result), protocol }, " ")
   local parts = { html.element("h2", "Method"), html.element("p", overview) }
   for _, entry in ipairs(#result.models <= MOST_MODELS and result.models or {}) do
     local about = about_model(entry, run):gsub("{steps}", steps)

@@ -1,73 +1,106 @@
 --- The report of a run. A forecast's opens with what is expected, and a backtest's with which model did best.
+--- Several targets each have a section of their own, in their own units.
+local Series = require "influa.data.series"
 local comparison = require "influa.report.comparison"
+local groups = require "influa.score.groups"
+local fail = require("influa.base.errors").fail
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local method = require "influa.report.method"
 local data_notes = require "influa.report.forecast.data_notes"
 local headline = require "influa.report.forecast.headline"
 local featured_forecast = require "influa.report.forecast"
+local milestones = require "influa.time.milestones"
 local places = require "influa.report.forecast.places"
 local plot = require "influa.report.plot"
 local ranking = require "influa.report.ranking"
+local registry = require "influa.score.registry"
 local sections = require "influa.report.sections"
-local tile_map = require "influa.report.forecast.tile_map"
 local recent_scores = require "influa.report.forecast.recent_scores"
+local summary = require "influa.forecast.summary"
+local trend_maps = require "influa.report.forecast.trend_maps"
 local wording = require "influa.report.wording"
 
 local page = {}
 
 local MOST_PAST_CHARTS, MOST_LINES = 60, 8
+local MOST_SCORE_ROWS = 200
 local MINOR_SCORES = { "mape", "zeros" }
 
 ---@class influa.Page: influa.Briefing
 ---@field settings table the options of `influa.report`
 ---@field ranked influa.Ranking
 ---@field featured influa.FeaturedForecast
+---@field is_backtest boolean
 ---@field colours table<string, string>
 
---- The table of places, any map, and the charts.
+--- The table of series, any maps, and the charts.
 ---@param view influa.Page
 ---@return string[] HTML
 local function latest_forecast(view)
   local featured = view.featured
   if #featured.places == 0 then return {} end
-  local parts = { places.table(featured) }
-  local map = tile_map(featured)
+  local parts = list.concat({ trend_maps.grid(featured) }, { places.table(featured) })
+  local map = trend_maps.states(featured)
   if map then list.extend(parts, { html.element("h2", "Where it is rising and falling"), map }) end
-  local heading = #featured.places == 1 and "# The course" or "# Place by place"
-  table.insert(parts, sections.render(list.concat({ heading }, places.charts(featured)), view.colours))
+  local heading = #featured.strata > 0 and "Series by series" or "Place by place"
+  table.insert(parts, html.element("h2", #featured.places == 1 and "The course" or heading))
+  table.insert(parts, places.charts(featured, view.colours))
+  if featured.is_daily and featured.main then
+    table.insert(
+      parts,
+      html.element("h2", #featured.places == 1 and "Day by day" or "Day by day: " .. featured.main.name)
+    )
+    table.insert(parts, places.days(featured.main))
+  end
   return parts
+end
+
+--- What went wrong in the run, and its warnings.
+---@param briefing influa.Briefing
+---@return string[]
+local function notes_on_run(briefing)
+  local warnings = list.map(briefing.record.warnings, function(warning) return "A warning: " .. warning.message end)
+  return list.concat(briefing.problems, warnings)
+end
+
+---@param heading string
+---@param notes string[]
+---@return string HTML
+local function listed(heading, notes)
+  local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
+  return sections.render(list.concat({ "# " .. heading }, items), {})
 end
 
 ---@param view influa.Page
 ---@return string HTML
 local function notes_on_data(view)
-  local notes = list.concat(data_notes(view.featured), view.problems)
-  for _, warning in ipairs(view.record.warnings) do
-    table.insert(notes, "A warning: " .. warning.message)
-  end
-  local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
-  return sections.render(list.concat({ "# What to know about the data" }, items), view.colours)
+  return listed("What to know about the data", list.concat(data_notes(view.featured), notes_on_run(view)))
 end
 
----@param ranked influa.Ranking
+---@param view influa.Page
 ---@param heading string
 ---@return string[] HTML
-local function scores_table(ranked, heading)
+local function scores_table(view, heading)
+  local ranked = view.ranked
   local minor = list.filter(MINOR_SCORES, function(name) return name ~= ranked.metric end)
-  return { html.element("h2", heading), html.table(ranked.order, minor), comparison.meanings(ranked.order.values) }
+  local parts =
+    { html.element("h2", heading), html.table(ranked.order, minor), comparison.meanings(ranked.order.values) }
+  local on_totals = not view.settings.scores and groups.note_on_totals(view.result.data)
+  if on_totals then table.insert(parts, html.element("p", on_totals, "note")) end
+  return parts
 end
 
 ---@param view influa.Page
 ---@return string[] HTML
 local function forecast_parts(view)
   local label = view.featured.forecast.model
-  local parts = { html.element("p", view.settings.conclusion or headline(view.featured), "lead") }
+  local parts = { html.element("p", view.settings.conclusion or headline.of(view.featured), "lead") }
   table.insert(parts, sections.render(view.settings.sections or {}, view.colours))
   table.insert(parts, html.element("h2", #view.result.forecasts > 1 and "The numbers, by " .. label or "The numbers"))
   list.extend(parts, latest_forecast(view))
   if #view.ranked.order > 0 then -- a past round
-    list.extend(parts, scores_table(view.ranked, "How it turned out"))
+    list.extend(parts, scores_table(view, "How it turned out"))
   else
     table.insert(parts, html.element("h2", "How well the model did lately"))
     table.insert(parts, recent_scores(view.recent, label))
@@ -84,10 +117,12 @@ local function scores_by_horizon(view)
   local by_horizon = view.settings.scores or result:score { metric, by = "horizon" }
   local is_drawn = list.positions(list.copy(list.pluck(view.ranked.order, "model"), MOST_LINES))
   local lines = by_horizon:filter(function(row) return is_drawn[row.model] end)
+  local horizons = list.sorted_unique(by_horizon:column("horizon"))
+  local is_listed = list.positions(milestones(result.data.time, horizons))
   ---@type any[]
   local found = {
     ("# %s by %s ahead"):format(metric:upper(), wording.steps(result.data.time)),
-    by_horizon:pivot("horizon", metric),
+    by_horizon:filter(function(row) return is_listed[row.horizon] end):pivot("horizon", metric),
     plot.by_horizon(
       lines,
       { metric = metric, title = "Error in " .. view.featured.variable, step = result.data.time.unit }
@@ -101,24 +136,40 @@ local function scores_by_horizon(view)
   return found
 end
 
+--- The best few models' scores by each key that was asked for, or else by each stratum and then by place.
 ---@param view influa.Page
 ---@return any[] sections
-local function past_forecasts(view)
-  local forecast, all = view.featured.forecast, view.featured.places
-  if #forecast.origins == 1 then return {} end
-  local data = view.result.data
-  local steps_since = #data - data:position_of_day(forecast.origins[1])
-  local past_horizons = list.filter(forecast.horizons, function(horizon) return horizon <= steps_since end)
-  local shown, horizon = places.highest(all, MOST_PAST_CHARTS), past_horizons[#past_horizons] or forecast.horizons[1]
-  local about = ("By %s, %s ahead."):format(forecast.model, data.time:count(horizon))
-  ---@type any[]
-  local found = { "# Forecasts against what happened", about .. places.truncation_note(#shown, #all) }
-  for _, place in ipairs(shown) do
-    local title = place.name .. ": " .. view.featured.variable
-    local chosen = { model = forecast.model, location = place.last.location, horizon = horizon, title = title }
-    table.insert(found, plot.against_truth(view.result, chosen))
+local function scores_by_key(view)
+  local result, metric, strata = view.result, view.ranked.metric, view.featured.strata
+  if view.settings.scores then return {} end
+  local keys = result.settings.score_by or list.concat(strata, #strata > 0 and { "location" } or {})
+  local best, found = result:only(list.copy(list.pluck(view.ranked.order, "model"), MOST_LINES)), {}
+  for _, key in ipairs(list.filter(keys, function(each) return list.contains(result.data.keys, each) end)) do
+    local count = #result.data:values_of(key)
+    if count > 1 and count <= MOST_SCORE_ROWS then
+      table.insert(found, ("# %s by %s"):format(metric:upper(), key))
+      table.insert(found, best:score({ metric, by = key }):pivot("model"))
+    end
   end
   return found
+end
+
+---@param view influa.Page
+---@return string HTML
+local function past_forecasts(view)
+  local forecast, data = view.featured.forecast, view.result.data
+  if #forecast.origins == 1 then return "" end
+  local steps_since = #data - data:position_of_day(forecast.origins[1])
+  local past_horizons = list.filter(forecast.horizons, function(horizon) return horizon <= steps_since end)
+  local horizon = past_horizons[#past_horizons] or forecast.horizons[1]
+  local about = ("By %s, %s ahead."):format(forecast.model, data.time:count(horizon))
+  local plan = { about = about, most = MOST_PAST_CHARTS, colours = view.colours }
+  local figures = places.figures(view.featured, plan, function(place)
+    local title = place.name .. ": " .. view.featured.variable
+    local chosen = { model = forecast.model, location = place.id, horizon = horizon, title = title }
+    return plot.against_truth(view.result, chosen)
+  end)
+  return html.element("h2", "Forecasts against what happened") .. "\n" .. figures
 end
 
 --- The conclusion, then the caller's sections or else the usual scores.
@@ -133,12 +184,12 @@ local function score_parts(view)
   if leads[1] then conclusion = conclusion .. " " .. comparison.sentence(ranked.order[1].model, leads[1], time) end
   local parts = { html.element("p", settings.conclusion or conclusion, "lead") }
   if settings.sections then return list.concat(parts, { sections.render(settings.sections, view.colours) }) end
-  list.extend(parts, scores_table(ranked, "Scores"))
+  list.extend(parts, scores_table(view, "Scores"))
   if leads[1] then
     table.insert(parts, html.element("h2", "Is the lead beyond noise?"))
-    table.insert(parts, comparison.table(ranked.order[1].model, ranked.metric, leads, time))
+    table.insert(parts, comparison.table(ranked.order[1].model, ranked.metric, leads, view.featured))
   end
-  table.insert(parts, sections.render(scores_by_horizon(view), view.colours))
+  table.insert(parts, sections.render(list.concat(scores_by_key(view), scores_by_horizon(view)), view.colours))
   return parts
 end
 
@@ -147,13 +198,100 @@ end
 ---@return string[] HTML
 local function backtest_parts(view)
   local featured, parts = view.featured, score_parts(view)
-  table.insert(parts, sections.render(past_forecasts(view), view.colours))
+  table.insert(parts, past_forecasts(view))
   if #featured.known == #featured.data or #featured.forecast.origins == 1 then
     table.insert(parts, html.element("h2", "The latest forecast, by " .. featured.forecast.model))
-    table.insert(parts, html.element("p", headline(featured)))
+    table.insert(parts, html.element("p", headline.of(featured)))
     list.extend(parts, latest_forecast(view))
   end
   if not view.settings.sections then table.insert(parts, notes_on_data(view)) end
+  return parts
+end
+
+--- What the page, or one target's section of it, is drawn from.
+---@param owner string
+---@param briefing influa.Briefing of one target
+---@param settings table
+---@param whole influa.Result of all the targets, which share a season
+---@return influa.Page
+local function view_of(owner, briefing, settings, whole)
+  local result = briefing.result
+  local ranked = ranking.of(owner, result, settings)
+  local featured = ranking.featured(result, ranked.order)
+  local known = summary.known_to(whole:forecast(featured.model), whole.data)
+  local season_start = summary.season_start(known, whole.seasons and whole.seasons[featured.model])
+  local is_alone = #featured.origins == 1 and #result.forecasts == 1
+  return list.merge(briefing, {
+    settings = settings,
+    ranked = ranked,
+    featured = featured_forecast(
+      featured,
+      result.data,
+      briefing.summary:where { model = featured.model },
+      season_start
+    ),
+    is_backtest = #ranked.order > 0 and (not is_alone or settings.metric ~= nil or settings.scores ~= nil),
+    colours = sections.colours(list.pluck(list.concat({ featured }, ranked.order, result.forecasts), "model")),
+  })
+end
+
+--- The view of one of several targets. The caller's own text and the run's warnings are left to the page as a whole.
+---@param owner string
+---@param briefing influa.Briefing
+---@param settings table
+---@param target string
+---@return influa.Page
+local function view_of_target(owner, briefing, settings, target)
+  local wanted = { [Series.TARGET] = target }
+  local own = list.merge(briefing, {
+    result = briefing.result:select(wanted),
+    recent = briefing.recent:select(wanted),
+    summary = briefing.summary:where(wanted),
+    record = list.merge(briefing.record, { warnings = {} }),
+    problems = {},
+  })
+  local scores = settings.scores
+  if scores and not list.contains(scores.keys, Series.TARGET) then
+    fail("several_targets", "%s: the targets have different units, so 'scores' must be by target too", owner)
+  end
+  return view_of(owner, own, { metric = settings.metric, scores = scores and scores:where(wanted) }, briefing.result)
+end
+
+---@param view influa.Page
+---@return string[] HTML
+local function parts_of(view) return view.is_backtest and backtest_parts(view) or forecast_parts(view) end
+
+--- The ranking over several targets, or else a line on each target's forecast.
+---@param result influa.Result
+---@param views influa.Page[]
+---@return string lead
+---@return any[] sections
+local function over_targets(result, views)
+  local metric, count = views[1].ranked.metric, #views
+  local lead = ("There are %d targets. Each has its own section, in its own units."):format(count)
+  if not views[1].is_backtest then
+    return lead, list.map(views, function(view) return "- " .. headline.expectation(view.featured) end)
+  end
+  if #result.forecasts == 1 or views[1].settings.scores or not registry.is_error(metric) then return lead, {} end
+  local ranked, conclusion = ranking.over_targets(result:only(list.pluck(views[1].ranked.order, "model")), metric)
+  return conclusion .. " " .. lead, { ranking.OVER_TARGETS:format(metric:upper()), ranked }
+end
+
+---@param briefing influa.Briefing
+---@param settings table
+---@param views influa.Page[] one for each target
+---@return string[] HTML
+local function target_parts(briefing, settings, views)
+  local lead, overview = over_targets(briefing.result, views)
+  local colours = views[1].colours
+  local parts =
+    { html.element("p", settings.conclusion or lead, "lead"), sections.render(settings.sections or overview, colours) }
+  for _, view in ipairs(views) do
+    local target = view.result.data:values_of(Series.TARGET)[1]
+    table.insert(parts, html.section(target, parts_of(list.merge(view, { colours = colours }))))
+  end
+  local notes = notes_on_run(briefing)
+  if #notes > 0 then table.insert(parts, listed("What to know about the run", notes)) end
   return parts
 end
 
@@ -164,24 +302,17 @@ end
 ---@return string
 function page.render(owner, briefing, settings)
   local result = briefing.result
-  local ranked = ranking.of(owner, result, settings)
-  local featured = ranking.featured(result, ranked.order)
-  local models = list.pluck(list.concat({ featured }, ranked.order, result.forecasts), "model")
-  local season = result.seasons and result.seasons[featured.model]
-  ---@type influa.Page
-  local view = list.merge(briefing, {
-    settings = settings,
-    ranked = ranked,
-    featured = featured_forecast(featured, result.data, briefing.summary:where { model = featured.model }, season),
-    colours = sections.colours(models),
-  })
-  local is_alone = #featured.origins == 1 and #result.forecasts == 1
-  local is_backtest = #ranked.order > 0 and (not is_alone or settings.metric or settings.scores)
-  local parts = is_backtest and backtest_parts(view) or forecast_parts(view)
-  table.insert(parts, method.render(result, briefing.record, view.featured))
-  local variable, origin = view.featured.variable, wording.date(view.featured.known:date())
-  local title = is_backtest and "Backtest of " .. variable or ("Forecast of %s, from %s"):format(variable, origin)
-  return html.page(settings.title or title, parts)
+  local targets = groups.targets(result.data)
+  local views = targets
+      and list.map(targets, function(target) return view_of_target(owner, briefing, settings, target) end)
+    or { view_of(owner, briefing, settings, result) }
+  local parts = targets and target_parts(briefing, settings, views) or parts_of(views[1])
+  local featured = list.pluck(views, "featured")
+  table.insert(parts, method.render(result, briefing.record, featured))
+  local variables, known = wording.names(list.distinct(list.pluck(featured, "variable"))), featured[1].known
+  local title = ("Forecast of %s, from %s"):format(variables, wording.date(known:date(), known.time))
+  if views[1].is_backtest then title = "Backtest of " .. variables end
+  return html.page(settings.title or title, parts, #result.data.keys > 1)
 end
 
 return page

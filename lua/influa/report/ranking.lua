@@ -1,4 +1,6 @@
 --- Which model did best, by which metric, and the sentence that says so.
+local Rows = require "influa.base.rows"
+local Series = require "influa.data.series"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local registry = require "influa.score.registry"
@@ -130,6 +132,24 @@ function ranking.conclusion(ranked)
   local comparison = against_baseline(ranked)
   if not comparison then return best_score(ranked) end
   return best_score(ranked) .. " " .. comparison
+end
+
+ranking.OVER_TARGETS = "Scores in different units cannot be averaged, so the table has relative %s: a model's score over "
+  .. "the geometric mean of all the models' scores. The first column is its geometric mean over the targets. Lower is better."
+
+--- The models by their relative skill over several targets, with that on each, and a sentence on the best.
+---@param result influa.Result
+---@param metric string
+---@return influa.Rows
+---@return string conclusion
+function ranking.over_targets(result, metric)
+  local column, overall = "relative_" .. metric, result:relative_skill { metric = metric }
+  local each = result:relative_skill({ metric = metric, by = Series.TARGET }):pivot(Series.TARGET)
+  local rows = list.map(overall, function(row, i) return list.merge(each[i], row) end)
+  local ranked = Rows.new({ "model" }, list.concat({ column }, each.values), rows):sorted(column)
+  if #ranked == 0 then return ranked, "The models have no forecasts in common to be ranked by." end
+  local template = "Over all the targets, %s had the lowest error: a relative %s of %s."
+  return ranked, template:format(ranked[1].model, metric:upper(), text.number(ranked[1][column]))
 end
 
 return ranking

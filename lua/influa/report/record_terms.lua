@@ -22,6 +22,7 @@ end
 local function describe_data(data)
   local description = ("%s from %s to %s"):format(data.variables[1], data.from, data.to)
   description = description .. ", " .. text.count(data.locations, "location")
+  if data.keys then description = ("%s, %d series by %s"):format(description, data.series, text.listing(data.keys)) end
   if data.releases then description = description .. ", " .. text.count(data.releases, "release") end
   if data.file then description = data.file .. ": " .. description end
   return ("%s. The values used have SHA-256 %s"):format(description, data.values_sha256)

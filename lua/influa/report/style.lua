@@ -1,5 +1,7 @@
 --- The reports' style sheet: for a desk, a phone and paper.
-return [[
+local style = {}
+
+style.OF_EVERY_PAGE = [[
 html { print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 62rem; margin: 0 auto;
   padding: 1rem; }
@@ -65,3 +67,22 @@ img, tr, .whole { break-inside: avoid; }
   details:not([open]) { display: none; }
 }
 ]]
+
+--- What a page with strata or several targets adds.
+style.OF_KEYS = [[
+section > h2 { font-size: 1.45rem; margin-top: 3rem; border-bottom: 3px solid #0072B2; }
+h3 { font-size: 1.1rem; margin-top: 1.8rem; border-bottom: 1px solid #ddd; break-after: avoid;
+  overflow-wrap: anywhere; }
+summary { padding: 0.3rem 0; }
+.grid .stratum { min-width: 2.8rem; }
+.grid .tile { text-align: center; vertical-align: middle; min-width: 2rem; padding: 0.35em 0.3em;
+  border: 2px solid #fff; }
+tr.first td { border-top: 2px solid #bbb; }
+tr.within td.name:not(.stratum) { color: #767676; font-weight: normal; }
+tr.total td { font-weight: 600; }
+@media (max-width: 30rem) {
+  .grid .name { min-width: 2.8rem; }
+}
+]]
+
+return style

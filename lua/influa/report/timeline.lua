@@ -3,29 +3,36 @@ local Figure = require "influa.report.figure"
 local Forecast = require "influa.forecast"
 local Panel = require "influa.data.panel"
 local Result = require "influa.run.result"
+local Series = require "influa.data.series"
 local chart_parts = require "influa.report.chart_parts"
 local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local naming = require "influa.data.naming"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
+local weekly_means = require "influa.forecast.weekly_means"
 local wording = require "influa.report.wording"
 
 local timeline = {}
 
 local TEXT, TITLE = options.of_type("string"), chart_parts.TITLE
-local LOCATION = TEXT:means "The location to draw. By default it is the first."
+local LOCATION =
+  TEXT:means "The location, or the id of a series, to draw. By default it is the first. Any other key is an option too."
 local SERIES = options.declare("influa.plot.series", {
   title = TITLE,
-  locations = options.list(TEXT):means "The locations to draw. By default they are the first eight.",
+  locations = options
+    .list(TEXT)
+    :means "The locations to draw. By default they are the first eight. Any key is an option too.",
+  by = options.list(TEXT):means "Draws a line for each value of these keys, summed over the others.",
 })
 local FORECAST = options.declare("influa.plot.forecast", {
   title = TITLE,
   location = LOCATION,
   weeks = options
     .integer()
-    :means "How many time steps to show before the forecast: by default half a year, and at least 12.",
+    :means "How many time steps to show before the forecast: by default 70 days, 26 weeks or 12 months.",
   threshold = options.number(nil, -math.huge):means "A level to mark.",
 })
 local AGAINST_TRUTH = options.declare("influa.plot.against_truth", {
@@ -46,7 +53,8 @@ local LINE = "1:2 with lines linewidth 1.5 linecolor '%s'"
 local MARKED_LINE = "1:2 with linespoints pointtype 7 pointsize 0.4 linewidth 1.5 linecolor '%s'"
 local DASHED_LINE = "1:2 with lines dashtype 2 linecolor '%s'"
 local MOST_MARKED_ORIGINS, FAN_HEIGHT = 9, 280
-local USUAL_HISTORY, FEWEST_STEPS_SHOWN = { years = 1 / 2 }, 12
+local USUAL_HISTORY = { day = 70, week = 26, month = 12 }
+local LONGEST_WITH_DAY_TICKS = { weeks = 20 }
 local DAYS_IN_MONTH = dates.DAYS_IN_YEAR / 12
 local MOST_MONTH_TICKS, MOST_YEAR_TICKS = 5, 7
 local EARLIER_SEASONS = 5
@@ -63,11 +71,30 @@ local function months_between_ticks(days)
   return 1200
 end
 
---- A few ticks, on the first of a month or a year.
+--- Ticks that are whole weeks apart, and end on the last day.
+---@param time influa.Calendar of days
 ---@param first integer day
 ---@param last integer
 ---@return string[] commands
-local function date_axis(first, last)
+local function day_axis(time, first, last)
+  local week = time:steps { weeks = 1 }
+  local step = week * math.max(1, math.ceil((last - first) / MOST_MONTH_TICKS / week))
+  local ticks = list.map(
+    list.range(first + (last - first) % step, last, step),
+    function(day) return { wording.short_date(dates.text(day)), day } end
+  )
+  return { Figure.ticks("x", ticks), ("set xrange [%d:%d]"):format(first - 1, last + 1) }
+end
+
+--- A few ticks, on the first of a month or a year unless they are of a few weeks of days.
+---@param time influa.Calendar
+---@param first integer day
+---@param last integer
+---@return string[] commands
+local function date_axis(time, first, last)
+  if time.unit == "day" and last - first <= time:steps(LONGEST_WITH_DAY_TICKS) then
+    return day_axis(time, first, last)
+  end
   local step = months_between_ticks(last - first)
   local first_year = dates.civil(first)
   local last_year = dates.civil(last)
@@ -75,7 +102,7 @@ local function date_axis(first, last)
   for month = 12 * first_year // step * step, 12 * last_year + 11, step do -- counted from the year 0
     local day = dates.day(month // 12, month % 12 + 1, 1)
     if day and day >= first and day <= last then
-      table.insert(ticks, { step >= 12 and tostring(month // 12) or wording.month(day), day })
+      table.insert(ticks, { step >= 12 and tostring(month // 12) or wording.month(day), time:aligned(day) })
     end
   end
   if #ticks < 2 then ticks = { { dates.text(first), first }, { dates.text(last), last } } end
@@ -92,14 +119,61 @@ local function series_layer(panel, location, colour, label)
   return { rows = rows, label = label, style = LINE:format(colour) }
 end
 
---- A panel's target over time.
+--- The id of the series that some options choose by its keys: of several, their total, or else the first.
+---@param all influa.Series[]
+---@param settings table checked against `with_keys`
+---@return string
+local function chosen_series(all, settings)
+  local wanted = list.merge(settings, { locations = settings.location and { settings.location } })
+  wanted.location = nil -- which may be an id
+  local matching = hierarchy.subset(all, Series.selected(all, wanted))
+  if #all[1].key_names == 1 then return matching[1].id end
+  local first_target = Series.groups(matching, { Series.TARGET })[1].positions
+  matching = hierarchy.subset(matching, first_target)
+  return matching[hierarchy.grand_total(matching) or 1].id
+end
+
+--- Some rules, with an option for each key that has none yet.
+---@param all influa.Series[]
+---@param rules table<string, influa.Rule>
+---@return table<string, influa.Rule>
+local function with_keys(all, rules) return list.merge(Series.selection_rules(all, {}), rules) end
+
+--- What to call one series' values.
+---@param panel influa.Panel
+---@param id string
+---@return string
+local function variable_of(panel, id)
+  return naming.variable(list.contains(panel.keys, Series.TARGET) and panel:select { locations = id } or panel)
+end
+
+--- The series that `plot.series` draws. Targets have different units, so they share an axis only if they are named.
+---@param panel influa.Panel
+---@param settings table
+---@return influa.Panel
+local function series_to_draw(panel, settings)
+  local wanted = { locations = settings.locations }
+  for _, key in ipairs(panel.keys) do
+    wanted[key] = settings[key]
+  end
+  local chosen = panel:select(wanted)
+  local targets = Series.values_of(chosen.series_info, Series.TARGET)
+  local names_targets = settings[Series.TARGET] or list.contains(settings.by or {}, Series.TARGET)
+  if #targets > 1 and not names_targets then chosen = chosen:select { [Series.TARGET] = targets[1] } end
+  if settings.by then chosen = chosen:select({ variables = chosen.variables[1] }):sum { by = settings.by } end
+  if next(wanted) or settings.by then return chosen end
+  return chosen:select { locations = list.copy(chosen.locations, #Figure.COLOURS) }
+end
+
+--- A panel's target over time, as in `plot.series(panel, { age = "0-4" })` or `plot.series(panel, { by = "age" })`.
 ---@param panel influa.Panel
 ---@param given? table
 ---@return influa.Figure
 function timeline.series(panel, given)
-  local settings = options.check("plot.series", given, SERIES)
   Panel.check(panel, "plot.series")
-  local locations = settings.locations or list.copy(panel.locations, #Figure.COLOURS)
+  local settings = options.check("plot.series", given, with_keys(panel.series_info, SERIES))
+  panel = series_to_draw(panel, settings)
+  local locations = panel.locations
   local is_alone = #locations == 1
   local layers = list.map(locations, function(location, i)
     if is_alone then return series_layer(panel, location, BLUE) end
@@ -111,7 +185,7 @@ function timeline.series(panel, given)
     x = panel.time.unit,
     y = naming.variable(panel),
     layers = layers,
-    setup = date_axis(panel.first, panel:day(#panel)),
+    setup = date_axis(panel.time, panel.first, panel:day(#panel)),
   }
 end
 
@@ -162,14 +236,14 @@ local function forecast_layers(plotted, model, line_style)
   return layers
 end
 
---- The same time steps of earlier years, moved onto these.
+--- The same time steps of earlier years, moved onto these. Days are smoothed, since their weekdays differ.
 ---@param panel influa.Panel
 ---@param location string
 ---@param first integer day
 ---@param last integer
 ---@return influa.Layer[]
 local function earlier_seasons(panel, location, first, last)
-  local series, layers = panel:series(location):totable(), {}
+  local series, layers = weekly_means.centred(panel:series(location), panel.time):totable(), {}
   local first_position, last_position = panel:position_of_day(first), panel:position_of_day(last)
   if last_position - first_position >= 2 * panel.time:per_year() then return layers end
   for years = 1, EARLIER_SEASONS do
@@ -236,23 +310,23 @@ end
 ---@param given? table
 ---@return influa.Figure
 function timeline.forecast(forecast, panel, given)
-  local settings = options.check("plot.forecast", given, FORECAST)
   if getmetatable(forecast) ~= Forecast then
     fail("bad_argument", "plot.forecast: needs a Forecast, such as fitted:predict or result:forecast gives")
   end
   Panel.check(panel, "plot.forecast")
-  local location = settings.location or forecast.locations[1]
+  local settings = options.check("plot.forecast", given, with_keys(forecast.series_info, FORECAST))
+  local location = chosen_series(forecast.series_info, settings)
   local latest = #forecast.origins
   local plotted = list.map(forecast.horizons, function(_, h) return forecast_at(forecast, location, latest, h) end)
-  local history = settings.weeks or math.max(FEWEST_STEPS_SHOWN, panel.time:steps(USUAL_HISTORY))
-  ---@cast history integer
+  local history = settings.weeks or USUAL_HISTORY[panel.time.unit]
   local first = panel.time:shift(forecast.origins[latest], -history)
   local last = plotted[#plotted].day
   local shown = panel:slice(dates.text(first), dates.text(last))
   local fan = list.concat({ start_of_fan(forecast, panel, location) }, plotted)
-  local own = forecast_layers(fan, forecast.model, MARKED_LINE)
+  local line_style = panel.time.unit == "day" and LINE or MARKED_LINE -- the marks of so many days would run together
+  local own = forecast_layers(fan, forecast.model, line_style)
   local observed = series_layer(shown, location, NEAR_BLACK, "observed")
-  table.insert(own, list.merge(observed, { style = MARKED_LINE:format(NEAR_BLACK) }))
+  table.insert(own, list.merge(observed, { style = line_style:format(NEAR_BLACK) }))
   local behind = earlier_seasons(panel, location, shown.first, last)
   if settings.threshold then
     local rows = { { shown.first, settings.threshold }, { last, settings.threshold } }
@@ -260,10 +334,10 @@ function timeline.forecast(forecast, panel, given)
   end
   return Figure.new {
     title = settings.title or panel:place_name(location),
-    y = naming.variable(panel),
+    y = variable_of(panel, location),
     layers = list.concat(behind, own),
     height = FAN_HEIGHT,
-    setup = list.concat(date_axis(shown.first, last), { value_axis(own, behind), "set tmargin 2.5" }),
+    setup = list.concat(date_axis(panel.time, shown.first, last), { value_axis(own, behind), "set tmargin 2.5" }),
   }
 end
 
@@ -272,13 +346,13 @@ end
 ---@param given? table
 ---@return influa.Figure
 function timeline.against_truth(result, given)
-  local settings = options.check("plot.against_truth", given, AGAINST_TRUTH)
   if getmetatable(result) ~= Result then
     fail("bad_argument", "plot.against_truth: needs what influa.backtest returns")
   end
+  local settings = options.check("plot.against_truth", given, with_keys(result.data.series_info, AGAINST_TRUTH))
   local forecast = result.forecasts[1]
   if settings.model then forecast = result:forecast(settings.model) end
-  local location = settings.location or forecast.locations[1]
+  local location = chosen_series(forecast.series_info, settings)
   local horizon = settings.horizon or forecast.horizons[1]
   ---@type table<any, integer>
   local horizon_positions = list.positions(forecast.horizons)
@@ -293,9 +367,9 @@ function timeline.against_truth(result, given)
     title = settings.title
       or ("%s, %s ahead"):format(result.data:place_name(location), result.data.time:count(horizon)),
     x = "target " .. result.data.time.unit,
-    y = naming.variable(result.data),
+    y = variable_of(result.data, location),
     layers = layers,
-    setup = date_axis(first, last),
+    setup = date_axis(forecast.time, first, last),
   }
 end
 

@@ -51,33 +51,38 @@ function wording.month(day)
   return ("%s %d"):format(MONTHS[month], year)
 end
 
---- "4 Jan 2025"
+--- "4 Jan 2025", or for a month "Jan 2025".
 ---@param date? string such as "2025-01-04"
+---@param time? influa.Calendar whose step it dates
 ---@return string
-function wording.date(date)
+function wording.date(date, time)
   if not date then return NOTHING end
   local day = assert(dates.from_text(date))
+  if time and time.unit == "month" then return wording.month(day) end
   return ("%d %s"):format(select(3, dates.civil(day)), wording.month(day))
 end
 
---- "4 Jan"
+--- "4 Jan", or for a month "Jan 2025".
 ---@param date? string
+---@param time? influa.Calendar whose step it dates
 ---@return string
-function wording.short_date(date)
+function wording.short_date(date, time)
+  if time and time.unit == "month" then return wording.date(date, time) end
   local without_year = wording.date(date):gsub(" %d+$", "")
   return without_year
 end
 
---- A time step in a sentence: "the week ending 4 Jan 2025", "the month of Jan 2025" or "the day of 4 Jan 2025".
+--- What a value is of, in a sentence: "the week ending 4 Jan 2025" or "Jan 2025". Daily data are spoken of by their
+--- weekly means: "the 7 days to 4 Jan 2025".
 ---@param time influa.Calendar
 ---@param date string
 ---@return string
-function wording.step(time, date)
+function wording.period(time, date)
+  if time.unit == "month" then return wording.date(date, time) end
+  if time.unit == "day" then return "the 7 days to " .. wording.date(date) end
   local day = assert(dates.from_text(date))
-  if time.unit == "month" then return "the month of " .. wording.month(day) end
   local _, latest_end = time:step_end(day)
-  local is_dated_by_end = time.unit ~= "day" and latest_end == day
-  return ("the %s %s %s"):format(time.unit, is_dated_by_end and "ending" or "of", wording.date(date))
+  return ("the week %s %s"):format(latest_end == day and "ending" or "of", wording.date(date))
 end
 
 --- What the time steps are called: "weeks".
@@ -91,6 +96,14 @@ function wording.steps(time) return time.unit .. "s" end
 function wording.clauses(items)
   if #items < 2 then return items[1] or "" end
   return table.concat(items, ", ", 1, #items - 1) .. ", and " .. items[#items]
+end
+
+--- Names as "a, b and c".
+---@param names string[]
+---@return string
+function wording.names(names)
+  if #names < 2 then return names[1] or "" end
+  return table.concat(names, ", ", 1, #names - 1) .. " and " .. names[#names]
 end
 
 ---@param phrase string

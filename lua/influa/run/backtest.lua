@@ -6,12 +6,14 @@ local Model = require "influa.modelling"
 local Panel = require "influa.data.panel"
 local Result = require "influa.run.result"
 local errors = require "influa.base.errors"
+local groups = require "influa.score.groups"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local origins = require "influa.modelling.origins"
 local schedule = require "influa.run.schedule"
+local scoring = require "influa.score.scoring"
 local text = require "influa.base.text"
 local warnings = require "influa.base.warnings"
 
@@ -27,11 +29,13 @@ local REFIT = options.rule(nil, "a number of time steps, 0 for never, or a list 
 end)
 REFIT.from_text = options.integer().from_text
 
+local USUAL_REFIT = "By default it is a quarter of a year, or half a year of months."
+
 backtest.FORECAST_OPTIONS = {
   models = options.required(options.any()):means "Models or their names, listed or under names of your own.",
-  horizon = options
-    .integer()
-    :means "How many time steps ahead to forecast: 4, unless the models have their own horizon.",
+  horizon = options.integer():means(
+    "How many time steps ahead to forecast: 14 days, 4 weeks or 3 months, unless the models have their own horizon."
+  ),
   horizons = options.list(options.integer()):means "Only these horizons.",
   seed = backtest.SEED,
   quantiles = options
@@ -42,17 +46,25 @@ backtest.FORECAST_OPTIONS = {
 }
 backtest.BACKTEST_OPTIONS = list.merge(backtest.FORECAST_OPTIONS, {
   from = Calendar.WHEN:means(
-    "The first origin, which is the last time step that a forecast sees. By default it is up to two years back."
+    "The first origin, which is the last time step that a forecast sees. By default it is up to one year back in "
+      .. "daily data, two years in weekly data and four in monthly data."
   ),
   to = Calendar.WHEN:means "The last origin.",
-  refit = REFIT:means(
-    "The time steps between fits, 0 for one fit, or a list of origins. By default it is a quarter of a year."
-  ):as_flag {
+  every = options.integer():means(
+    "The time steps between origins. By default it is 1, or up to 4 in daily data when no first origin is given."
+  ),
+  refit = REFIT:means("The time steps between fits, 0 for one fit, or a list of origins. " .. USUAL_REFIT):as_flag {
     placeholder = "N",
-    meaning = "The time steps between fits, or 0 for one fit. By default it is a quarter of a year.",
+    meaning = "The time steps between fits, or 0 for one fit. " .. USUAL_REFIT,
   },
   restart = options.integer():means "The time steps between cold fits. The fits between are warm starts.",
   seeds = options.integer():means "Runs every model with so many seeds, to show the spread of its scores.",
+  score_by = options
+    .list(options.of_type("string"))
+    :means(
+      "Prints the scores by these keys, such as location or age, and writes them so in scores.csv. By default they are the strata."
+    )
+    :as_flag { placeholder = "KEY[,KEY]", has_spaces = true },
 })
 
 ---@class influa.Entry
@@ -130,6 +142,10 @@ end
 ---@param settings table
 local function apply_run_settings(owner, entries, settings)
   if not settings.horizon and not settings.horizons then settings.horizon = shortest_own_horizon(entries) end
+  local has_fitted = list.find(entries, function(entry) return entry.fitted end) -- which cannot reach further
+  if not settings.horizon and not settings.horizons and not has_fitted then
+    settings.horizon = schedule.usual(settings.data.time).horizon
+  end
   Model.settle_horizons(owner, settings)
   for _, entry in ipairs(entries) do
     local own = entry.model.options.quantiles
@@ -266,15 +282,25 @@ local function run(owner, settings, blocks)
   return result
 end
 
+--- The backtest's origins in blocks. Any spacing that it chooses is put in the settings.
+---@param panel influa.Panel
+---@param settings table
+---@return influa.Origin[][]
+local function scheduled(panel, settings)
+  local possible = schedule.origins(panel, settings)
+  local every = settings.every or schedule.usual_spacing(possible, settings)
+  if every > 1 then settings.every = every end
+  return schedule.blocks(panel, schedule.spaced(possible, every), settings)
+end
+
 --- The work of `influa.backtest`.
 ---@param settings table `data` and the options above, checked already
 ---@return influa.Result
 function backtest.backtest(settings)
   local panel = Panel.check(settings.data, "backtest")
-  settings.refit = settings.refit or schedule.usual_refit(panel)
-  local blocks, collected = log.collect(
-    function() return schedule.blocks(panel, schedule.origins(panel, settings), settings) end
-  )
+  groups.check("backtest's score_by", settings.score_by or {}, scoring.DIMENSIONS, panel)
+  settings.refit = settings.refit or schedule.usual(panel.time).refit
+  local blocks, collected = log.collect(scheduled, panel, settings)
   log.replay(collected)
   local result = run("backtest", settings, blocks)
   for _, warning in ipairs(collected) do

@@ -7,6 +7,7 @@ local Model = require "influa.modelling"
 local origins = require "influa.modelling.origins"
 local schedule = require "influa.run.schedule"
 local seasons = require "influa.time.seasons"
+local weekly_means = require "influa.forecast.weekly_means"
 
 local follow_up = {}
 
@@ -35,10 +36,13 @@ local function unfitted(result)
   return list.filter(result.models, function(entry) return has_forecast[entry.label] and not entry.fitted end)
 end
 
+--- Daily data are forecast as weekly means, which takes a seventh of the horizons.
 ---@param result influa.Result
 ---@return influa.Fold[]
 local function season_folds(result)
-  local panel = result.data
+  local panel, window = weekly_means.of_panel(result.data), result.settings.training_weeks
+  if not panel then return {} end
+  window = window and panel.time:steps { days = window * result.data.time:days_per_step() }
   local _, last = seasons.current(panel.time, panel:target())
   local run = { horizon = last - #panel, horizons = list.range(1, last - #panel), seed = result.settings.seed }
   local folds = {}
@@ -47,6 +51,8 @@ local function season_folds(result)
     if can_reach and model.options.levels then
       local latest = { position = #panel, refit = true, latest = true }
       local fold = { label = entry.label, model = model:for_season(), origins = { latest }, is_season = true }
+      fold.training_steps = window
+      if panel ~= result.data then fold.panel = panel end
       table.insert(folds, fold)
     end
   end
@@ -68,12 +74,9 @@ local function recent_folds(result, count)
     local run = { horizon = horizons[#horizons], horizons = horizons, quantiles = result.forecasts[1].levels or false }
     table.insert(entries, { label = "persistence", model = Model.new("persistence"):for_run(run) })
   end
-  return list.map(
-    entries,
-    function(entry)
-      return { label = entry.label, model = entry.model, origins = block, horizons = horizons, fit_once = true }
-    end
-  )
+  local shared =
+    { origins = block, horizons = horizons, fit_once = true, training_steps = result.settings.training_weeks }
+  return list.map(entries, function(entry) return list.merge(shared, { label = entry.label, model = entry.model }) end)
 end
 
 ---@param result influa.Result
@@ -82,9 +85,6 @@ end
 local function run(result, wanted)
   local found = { seasons = {}, recent = {}, problems = {} } ---@type influa.FollowUp
   local folds = list.concat(wanted.peak and season_folds(result) or {}, recent_folds(result, wanted.recent))
-  for _, fold in ipairs(folds) do
-    fold.training_steps = result.settings.training_weeks
-  end
   local outcomes = origins.forecast(result.data, folds, { label = "report", key = "follow-up" })
   for i, fold in ipairs(folds) do
     local forecast, failure = outcomes[i].value, outcomes[i].failures[1]

@@ -1,5 +1,6 @@
 --- Reads a forecasts.csv, a column at a time.
 local Forecast = require "influa.forecast"
+local Series = require "influa.data.series"
 local core_table = require "influa.core.table"
 local csv = require "influa.base.csv"
 local dates = require "influa.time.dates"
@@ -16,6 +17,7 @@ local tensor = require "influa.tensor"
 ---@class influa.ForecastsFile
 ---@field model influa.Factor
 ---@field location influa.Factor
+---@field strata table<string, influa.Factor?> the columns after the usual ones, by name
 ---@field origin influa.Factor days
 ---@field horizon influa.Factor
 ---@field quantile influa.Factor 0 for the point forecast
@@ -39,6 +41,16 @@ local PARSERS = {
   quantile = function(cell) return cell == "" and 0 or number_in(cell) end,
 }
 
+---@param cells any the parsed table
+---@param column integer
+---@param rows influa.Tensor
+---@param parser fun(cell: string): any
+---@return influa.Factor
+local function factor_of(cells, column, rows, parser)
+  local codes, texts = cells:factor(column, rows)
+  return { codes = codes, values = list.map(texts, function(cell) return parser(cell) end) }
+end
+
 ---@param bytes string
 ---@return influa.ForecastsFile
 function File.parse(bytes)
@@ -48,12 +60,13 @@ function File.parse(bytes)
   for _, name in ipairs(Forecast.COLUMNS) do
     if not columns[name] then errors.fail("damaged_file", "there is no column '%s'", name) end
   end
-  local short = cells:widths():slice(1, 2):lt(#Forecast.COLUMNS):nonzero()
+  local short = cells:widths():slice(1, 2):lt(#cells:row(1)):nonzero()
   if #short > 0 then errors.fail("damaged_file", "line %d is cut short", short[1] + 1) end
-  local file = { has_final_line_end = bytes:sub(-1) == "\n" } ---@type table
-  for name, parser in pairs(PARSERS) do
-    local codes, texts = cells:factor(columns[name], rows)
-    file[name] = { codes = codes, values = list.map(texts, function(cell) return parser(cell) end) }
+  local file = { has_final_line_end = bytes:sub(-1) == "\n", strata = {} } ---@type table
+  for column, name in ipairs(cells:row(1)) do
+    local is_stratum = not list.contains(Forecast.COLUMNS, name)
+    if is_stratum then file.strata[csv.unguard(name)] = factor_of(cells, column, rows, csv.unguard) end
+    if PARSERS[name] then file[name] = factor_of(cells, column, rows, PARSERS[name]) end
   end
   for _, name in ipairs { "value", "truth" } do
     local values, others = cells:numbers(columns[name], rows)
@@ -82,7 +95,7 @@ local function positions_in(factor, rows, order)
   local position = list.positions(order)
   local by_code = list.map(factor.values, function(value) return position[value] or 0 end)
   local positions = tensor.new(by_code):take(1, factor.codes:take(1, rows))
-  if positions:eq(0):any() then errors.fail("damaged_file", "forecasts.csv has places that the data lack") end
+  if positions:eq(0):any() then errors.fail("damaged_file", "forecasts.csv has series that the data lack") end
   return positions
 end
 
@@ -104,18 +117,48 @@ function File.arrange(values, positions, shape)
   return values:take(1, firsts):take_or_missing(1, filled):reshape(shape)
 end
 
+--- The id of each row's series, which its location and its strata say. A series that the data lack has the id false.
+---@param file influa.ForecastsFile
+---@param panel influa.Panel
+---@return influa.Factor
+local function series_ids(file, panel)
+  local factors = list.map(panel.keys, function(key)
+    if key == "location" then return file.location end
+    return file.strata[key] or errors.fail("damaged_file", "forecasts.csv has no column '%s'", key)
+  end)
+  local combinations = tensor.new(0)
+  for _, factor in ipairs(factors) do
+    combinations = combinations * #factor.values + factor.codes - 1
+  end
+  local order = combinations:argsort()
+  local sorted = combinations:take(1, order)
+  local is_new = sorted:ne(sorted:shifted(1))
+  local id_of = {}
+  for _, series in ipairs(panel.series_info) do
+    id_of[Series.signature(series.keys, panel.keys)] = series.id
+  end
+  local ids = list.map(order:take(1, is_new:nonzero()):integers(), function(row)
+    local keys = {}
+    for k, key in ipairs(panel.keys) do
+      keys[key] = factors[k].values[factors[k].codes[row]]
+    end
+    return id_of[Series.signature(keys, panel.keys)] or false
+  end)
+  return { codes = is_new:cumsum(1):scatter(1, order, #order), values = ids }
+end
+
 --- Each model's Forecast.
 ---@param panel influa.Panel the run's data
 ---@return influa.Forecast[]
 function File:forecasts(panel)
-  local locations = panel.locations
+  local locations, series = panel.locations, series_ids(self, panel)
   return list.map(self.model.values, function(label, code)
     local rows = self.model.codes:eq(code):nonzero()
     local origins, horizons = values_in(self.origin, rows), values_in(self.horizon, rows)
     local levels = list.distinct(list.concat({ 0 }, values_in(self.quantile, rows)))
     local all = File.arrange(self.value:take(1, rows), {
       positions_in(self.origin, rows, origins),
-      positions_in(self.location, rows, locations),
+      positions_in(series, rows, locations),
       positions_in(self.horizon, rows, horizons),
       positions_in(self.quantile, rows, levels),
     }, { #origins, #locations, #horizons, #levels })

@@ -22,6 +22,8 @@ local record = {}
 ---@field to string
 ---@field step influa.StepUnit
 ---@field locations integer
+---@field keys? string[] if there are more than the location
+---@field series? integer likewise
 ---@field variables string[]
 ---@field leads? table<string, integer>
 ---@field releases? integer
@@ -52,11 +54,15 @@ local function of_panel(panel)
     from = panel:date(1),
     to = panel:date(),
     step = panel.time.unit,
-    locations = #panel.locations,
+    locations = #panel:values_of("location"),
     variables = panel.variables,
     releases = panel.releases and #panel.releases.list,
     values_sha256 = checksum_of(panel.values),
   }
+  if #panel.keys > 1 then
+    described.keys = panel.keys
+    described.series = #panel.locations
+  end
   if panel.leads and next(panel.leads) then described.leads = panel.leads end
   return described
 end

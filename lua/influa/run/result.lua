@@ -1,13 +1,15 @@
 --- What a backtest gives: each model's Forecast, the data to judge them by, and what failed.
 local Forecast = require "influa.forecast"
+local Series = require "influa.data.series"
 local compare = require "influa.score.compare"
 local csv = require "influa.base.csv"
-local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local follow_up = require "influa.run.follow_up"
+local groups = require "influa.score.groups"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
+local overview = require "influa.run.overview"
 local scoring = require "influa.score.scoring"
 local skill = require "influa.score.skill"
 local summary = require "influa.forecast.summary"
@@ -31,17 +33,20 @@ local text = require "influa.base.text"
 ---@field repeats? { seed: integer, forecasts: influa.Forecast[] }[] with the seeds after the first
 ---@field other_inputs? table[] of the results that were merged or stored
 ---@field lacks_history? boolean whether the data start only at the first origin
----@field seasons? table<string, influa.SeasonForecast?> each model's forecast to the season's end, once it has been made
+---@field seasons? table<string, influa.SeasonForecast?> each model's forecast to the season's end, once it is made
 ---@field protocol? string how the forecasts were made, if not in real time
 local Result = {}
 Result.__index = Result
 
 local SUMMARY = options.declare("Result:summary", {
-  threshold = summary.THRESHOLD:means "Adds the chance of passing this level. It may be a table by location.",
+  threshold = summary.THRESHOLD:means(
+    "Adds the chance of passing this level. It may be a table by series, or by any key's values."
+  ),
   peak = options
     .of_type("boolean", true)
     :means "Whether to give the season's peak, for which each model is fitted again.",
 })
+local SELECT = options.declare("Result:select", { locations = options.declared("Panel:select").locations })
 local POINT_METRICS = { "mae", "rmse", "mape", "rmspe", "pearson" }
 local INTERVAL_METRICS = {
   "wis",
@@ -154,7 +159,27 @@ function Result:only(labels)
   return setmetatable(list.merge(self, { forecasts = forecasts, repeats = repeats }), Result)
 end
 
---- Every file that shaped the forecasts, with its checksum: the data, their covariates, and what a model learnt from.
+--- The result for some of the series. It takes `locations` and any key, as in `result:select { age = "0-4" }`.
+---@param given table<string, string|string[]>
+---@return influa.Result
+function Result:select(given)
+  options.check("select", given, Series.selection_rules(self.data.series_info, SELECT))
+  local data = self.data:select(given)
+  ---@param forecast influa.Forecast
+  ---@return influa.Forecast
+  local function selected(forecast) return forecast:select(given) end
+  local chosen = list.merge(self, { data = data, forecasts = list.map(self.forecasts, selected) })
+  chosen.seasons = nil -- these series may have a season of their own
+  chosen.repeats = self.repeats
+    and list.map(
+      self.repeats,
+      function(run) return { seed = run.seed, forecasts = list.map(run.forecasts, selected) } end
+    )
+  return setmetatable(chosen, Result)
+end
+
+--- Every file that shaped the forecasts, with its checksum: the data, their parents and covariates, and what a model
+--- learnt from.
 ---@return { file: string, sha256: string, model: string? }[]
 function Result:inputs()
   local found, seen = {}, {}
@@ -163,7 +188,8 @@ function Result:inputs()
     if file and not seen[key] then table.insert(found, { file = file, sha256 = sha256, model = model }) end
     seen[key] = true
   end
-  for _, input in ipairs(list.concat({ self.data.source }, self.data.joined or {}, self.other_inputs or {})) do
+  local source = self.data.source or {}
+  for _, input in ipairs(list.concat({ source, source.parents }, self.data.joined or {}, self.other_inputs or {})) do
     add(input.file, input.sha256, input.model)
   end
   for _, forecast in ipairs(self.forecasts) do
@@ -213,8 +239,8 @@ function Result:truth(forecast, from, to)
   return tensor.where(inside, forecast:truth(panel), tensor.NAN)
 end
 
---- Scores, as in `result:score { "rmse", "wis", by = "horizon" }`. The column `n` counts the forecasts scored, and
---- `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
+--- Scores, as in `result:score { "rmse", "wis", by = { "age", "horizon" } }`. The column `n` counts the forecasts
+--- scored, and `zeros` those of them that MAPE, RMSPE or MASE had to leave out.
 ---@param given? table
 ---@return influa.Rows
 function Result:score(given) return scoring.score(self, given) end
@@ -233,13 +259,17 @@ function Result:spread(given) return scoring.spread(self, given) end
 ---@return influa.Rows
 function Result:compare(label, other, given) return compare(self, label, other, given) end
 
---- For each model, place and horizon, from the last origin: the latest value, the median and intervals, and the chances
---- of a rise and of a fall. After `influa.forecast`, also the chance that the season's peak is past, with its likely
---- date and size.
+--- For each model, series and horizon, from the last origin: the latest value, the median and intervals, and the
+--- chances of a rise and of a fall. After `influa.forecast`, also the chance that the season's peak is past, with its
+--- likely date and size. In daily data a rise, a fall and the peak are those of the mean over seven days.
 ---@param given? table
 ---@return influa.Rows
 function Result:summary(given)
   local settings = options.check("summary", given, SUMMARY)
+  if type(settings.threshold) == "number" and groups.targets(self.data) then
+    local template = "summary: one threshold is used for targets that have different units; give one for each of %s"
+    log.warn("shared_threshold", template, text.listing(self.data:values_of(Series.TARGET)))
+  end
   if settings.peak and not self.seasons then
     local found = follow_up.run(self, { peak = true, recent = 0 })
     for _, problem in ipairs(found.problems) do
@@ -272,8 +302,8 @@ function Result:has_intervals()
 end
 
 --- Pairwise relative skill, as FluSight ranks: the geometric mean of a model's score ratios to every model, each on the
---- forecasts that both made, over that of the baseline.
----@param given? { metric: string?, baseline: string? }
+--- forecasts that both made, over that of the baseline. Over several targets it is the geometric mean of theirs.
+---@param given? table
 ---@return influa.Rows
 function Result:relative_skill(given) return skill.relative(self, given) end
 
@@ -285,46 +315,10 @@ function Result:metrics() return list.concat(POINT_METRICS, self:has_intervals()
 ---@return string
 function Result:to_csv()
   local lines = list.map(self.forecasts, function(forecast) return forecast:csv_lines(self.data) end)
-  return csv.format(Forecast.COLUMNS, {}) .. table.concat(lines)
-end
-
---- A forecast's table, then a line for each location that it leaves out because its series has stopped.
----@param forecast influa.Forecast
----@param panel influa.Panel
----@return string
-local function with_omissions(forecast, panel)
-  local lines = { tostring(forecast) }
-  local position, last_known = list.positions(panel.locations), panel:last_known()
-  local origin = panel:position_of_day(forecast.origins[#forecast.origins])
-  for l, location in ipairs(forecast.locations) do
-    local last = last_known[position[location]] or 0
-    if last > 0 and last < origin and not forecast.values[-1][l]:known():any() then
-      table.insert(
-        lines,
-        ("There is no forecast for %s, whose last value is of %s."):format(location, panel:date(last))
-      )
-    end
-  end
-  return table.concat(lines, "\n")
+  return csv.format(self.forecasts[1]:columns(), {}) .. table.concat(lines)
 end
 
 ---@return string
-function Result:__tostring()
-  local scores, first = self:score(), self.forecasts[1]
-  if #scores == 0 then
-    local tables = list.map(self.forecasts, function(forecast) return with_omissions(forecast, self.data) end)
-    return table.concat(tables, "\n\n")
-  end
-  local facts = {
-    ("Backtest from %s to %s"):format(dates.text(first.origins[1]), dates.text(first.origins[#first.origins])),
-    text.count(#first.locations, "location"),
-    "horizons " .. text.listing(first.horizons, 13),
-  }
-  if #self.failures > 0 then table.insert(facts, text.count(#self.failures, "failure")) end
-  local overview = ("%s\n%s"):format(table.concat(facts, ", "), scores)
-  if #self:seeds() == 1 then return overview end
-  local spread = self:spread { scores.values[1] }
-  return ("%s\n\nThat is the first seed. Over all %d:\n%s"):format(overview, #self:seeds(), spread)
-end
+function Result:__tostring() return overview(self) end
 
 return Result

@@ -2,10 +2,12 @@
 local ForecastsFile = require "influa.run.forecasts_file"
 local Panel = require "influa.data.panel"
 local Result = require "influa.run.result"
+local Rows = require "influa.base.rows"
 local cluster = require "influa.jobs.cluster"
 local codec = require "influa.tensor.codec"
 local errors = require "influa.base.errors"
 local files = require "influa.base.files"
+local groups = require "influa.score.groups"
 local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
@@ -13,6 +15,7 @@ local manifest = require "influa.run.manifest"
 local options = require "influa.base.options"
 local panel_class = require "influa.data.panel.class"
 local store = require "influa.jobs.store"
+local summary = require "influa.forecast.summary"
 
 local run_folder = {}
 
@@ -21,6 +24,7 @@ local ALWAYS_WRITTEN = { FORECASTS, "summary.csv", "report.html", manifest.NAME,
 local STORED_SETTINGS = {
   "from",
   "to",
+  "every",
   "horizon",
   "horizons",
   "quantiles",
@@ -28,6 +32,7 @@ local STORED_SETTINGS = {
   "restart",
   "seed",
   "seeds",
+  "score_by",
   "training_weeks",
 }
 
@@ -106,6 +111,15 @@ local function encode_data(panel)
   return codec.encode_file(target:select { variables = panel.variables[1] })
 end
 
+--- Rows as CSV text in which only some keys come first. Any others follow the values, so that no column ever moves.
+---@param rows influa.Rows
+---@param first_keys string[]
+---@return string
+local function keys_last(rows, first_keys)
+  local later = list.filter(rows.keys, function(key) return not list.contains(first_keys, key) end)
+  return Rows.new(first_keys, list.concat(rows.values, later), rows):to_csv()
+end
+
 --- The tables and the data of a run folder, by their files' names.
 ---@param briefing influa.Briefing
 ---@param scores? influa.Rows to write instead of the usual ones
@@ -115,14 +129,18 @@ function run_folder.tables(briefing, scores)
   local contents = {
     [FORECASTS] = result:to_csv(),
     [DATA] = encode_data(result.data),
-    ["summary.csv"] = briefing.summary:to_csv(),
+    ["summary.csv"] = keys_last(briefing.summary, summary.KEYS),
   }
-  scores = scores or result:score(list.merge(result:metrics(), { by = "horizon" }))
-  if #scores > 0 then contents["scores.csv"] = scores:to_csv() end
+  local first_keys = scores and scores.keys or { "model", "horizon" }
+  local by = list.concat({ "horizon" }, result.settings.score_by or groups.strata(result.data))
+  scores = scores or result:score(list.merge(result:metrics(), { by = by }))
+  if #scores > 0 then contents["scores.csv"] = keys_last(scores, first_keys) end
   for _, run in ipairs(result.repeats or {}) do
     contents[run_folder.seed_file(run.seed)] = result:for_seed(run.seed):to_csv()
   end
-  if result.repeats and #scores > 0 then contents["spread.csv"] = result:spread(result:metrics()):to_csv() end
+  if result.repeats and #scores > 0 then
+    contents["spread.csv"] = keys_last(result:spread(result:metrics()), { "model", "metric" })
+  end
   return contents
 end
 

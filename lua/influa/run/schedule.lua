@@ -7,8 +7,24 @@ local text = require "influa.base.text"
 
 local schedule = {}
 
-local USUAL_SPAN = { years = 2 } -- of the origins
-local USUAL_REFIT = { years = 1 / 4 }
+local MOST_USUAL_ORIGINS = 104 -- which one year of days passes, so that only every few of them is an origin
+
+--- By time step: the horizon, the span of a backtest's origins, the time between its fits, and the origins of a
+--- report's recent track record.
+---@type table<influa.StepUnit, { horizon: integer, span: table, refit: table, recent: integer }>
+local USUAL = {
+  day = { horizon = 14, span = { years = 1 }, refit = { years = 1 / 4 }, recent = 42 },
+  week = { horizon = 4, span = { years = 2 }, refit = { years = 1 / 4 }, recent = 12 },
+  month = { horizon = 3, span = { years = 4 }, refit = { years = 1 / 2 }, recent = 12 },
+}
+
+--- The defaults of a run that depend on the time step, all in steps.
+---@param time influa.Calendar
+---@return { horizon: integer, span: integer, refit: integer, recent: integer }
+function schedule.usual(time)
+  local usual = USUAL[time.unit]
+  return list.merge(usual, { span = time:steps(usual.span), refit = time:steps(usual.refit) })
+end
 
 --- In versioned data, a time step can be an origin only if it once was the newest.
 ---@param panel influa.Panel
@@ -26,7 +42,7 @@ end
 function schedule.origins(panel, settings)
   local last = #panel - 1
   if settings.to then last = math.min(#panel, panel:position(settings.to)) end
-  local first = math.max(last - panel.time:steps(USUAL_SPAN), last * 2 // 3) + 1
+  local first = math.max(last - schedule.usual(panel.time).span, last * 2 // 3) + 1
   if settings.from then first = panel:position(settings.from, true) end
   ---@cast first integer
   ---@cast last integer
@@ -49,18 +65,34 @@ function schedule.origins(panel, settings)
   return origins
 end
 
---- The number of time steps between fits, unless a backtest gives its own.
----@param panel influa.Panel
+--- The time steps between a backtest's origins, unless it gives its own. It is 1 if the first origin was chosen. It is
+--- less than a week of days, so the origins fall on every weekday in turn.
+---@param origins integer[] all that are possible
+---@param settings { from: any }
 ---@return integer
-function schedule.usual_refit(panel) return panel.time:steps(USUAL_REFIT) end
+function schedule.usual_spacing(origins, settings)
+  return settings.from and 1 or math.ceil(#origins / MOST_USUAL_ORIGINS)
+end
+
+--- The first origin, and each that is at least so many time steps after the last one kept.
+---@param origins integer[]
+---@param every integer
+---@return integer[]
+function schedule.spaced(origins, every)
+  local kept = {}
+  for _, position in ipairs(origins) do
+    if #kept == 0 or position >= kept[#kept] + every then table.insert(kept, position) end
+  end
+  return kept
+end
 
 --- The origins at which a fit is due, as a set.
 ---@param panel influa.Panel
 ---@param origins integer[]
----@param refit integer|any[]
+---@param settings { refit: integer|any[], every: integer? }
 ---@return table<integer, boolean>
-local function refits_among(panel, origins, refit)
-  local due = { [origins[1]] = true }
+local function refits_among(panel, origins, settings)
+  local due, refit = { [origins[1]] = true }, settings.refit
   if type(refit) == "table" then
     for _, when in ipairs(refit) do
       local position = panel:position(when)
@@ -70,7 +102,7 @@ local function refits_among(panel, origins, refit)
       due[position] = true
     end
   elseif refit > 0 then
-    for i = 1, #origins, refit do
+    for i = 1, #origins, math.ceil(refit / (settings.every or 1)) do
       due[origins[i]] = true
     end
   end
@@ -80,10 +112,10 @@ end
 --- Runs of origins that start with a cold fit, and so can be independent tasks. Later fits in one are warm.
 ---@param panel influa.Panel
 ---@param origins integer[]
----@param settings { refit: integer|any[], restart: integer? }
+---@param settings { refit: integer|any[], restart: integer?, every: integer? }
 ---@return influa.Origin[][]
 function schedule.blocks(panel, origins, settings)
-  local due = refits_among(panel, origins, settings.refit)
+  local due = refits_among(panel, origins, settings)
   local blocks, warm_fits = {}, 0
   for _, position in ipairs(origins) do
     local block = blocks[#blocks]

@@ -3,6 +3,7 @@
 local Grid = require "influa.score.grid"
 local Rows = require "influa.base.rows"
 local fail = require("influa.base.errors").fail
+local groups = require "influa.score.groups"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
@@ -12,14 +13,19 @@ local registry = require "influa.score.registry"
 local scoring = require "influa.score.scoring"
 local tensor = require "influa.tensor"
 
+local KEYS = { "model", "other", "metric" }
+local VALUES = { "score", "other_score", "difference", "low", "high", "p", "n" }
 local RULES = list.merge(scoring.RULES, {
-  by = options
-    .list(options.choice(nil, { "horizon", "location" }), {})
-    :means "Gives a row for each horizon or location, or for each combination of both.",
+  by = scoring.RULES.by:means(
+    "Gives a row for each horizon, location or value of any other key, or for each combination of several. Several "
+      .. "targets always have their own rows."
+  ),
   metric = options.of_type("string"):means "The score to compare: wis if both models have quantiles, otherwise mae.",
   level = options.number(0.95, 0.5, 1):means "The confidence level of the interval.",
   resamples = options.integer(1000, 20):means "The number of bootstrap resamples.",
-  block = options.integer():means "The origins in a bootstrap block: at least the horizon, unless this says otherwise.",
+  block = options
+    .integer()
+    :means "The origins in a bootstrap block: enough to span the horizon, unless this says otherwise.",
   seed = options.integer(1, 0):means "The seed of the bootstrap.",
 })
 options.declare("Result:compare", RULES)
@@ -62,7 +68,8 @@ local function compare_group(metric, grids, other_grids, settings)
   local by_origin = rows_by_origin(shared)
   local all = tensor.concat(by_origin, 1)
   local longest_horizon = math.max(table.unpack(grids[1].horizons --[[@as any]]))
-  local block = settings.block or math.max(longest_horizon, math.ceil((#by_origin) ^ (1 / 3)))
+  local overlapping = math.ceil(longest_horizon / settings.steps_between_origins)
+  local block = settings.block or math.max(overlapping, math.ceil((#by_origin) ^ (1 / 3)))
   local low, high = paired.bootstrap(#by_origin, function(origins)
     return difference(tensor.concat(list.map(origins, function(origin) return by_origin[origin] end), 1))
   end, { block = block, level = settings.level, resamples = settings.resamples })
@@ -88,6 +95,10 @@ local function compare(result, label, other, given)
     fail("bad_argument", "compare: needs two models' labels")
   end
   local settings = options.check("compare", given, RULES)
+  groups.check("compare", settings.by, { "horizon" }, result.data)
+  settings.by = groups.with_target(settings.by, result.data)
+  groups.check_names("compare", settings.by, list.concat(KEYS, VALUES))
+  settings.steps_between_origins = result.settings.every or 1
   local both_have_quantiles = result:forecast(label).quantiles and result:forecast(other).quantiles
   local metric = registry.get(settings.metric or (both_have_quantiles and "wis" or "mae"))
 
@@ -98,7 +109,7 @@ local function compare(result, label, other, given)
       table.insert(grids, scoring.grid(result, result:for_seed(seed):forecast(name), { metric }, settings))
     end
   end
-  local groups_by_run = list.map(Grid.align(grids), function(grid) return scoring.groups(grid, settings.by) end)
+  local groups_by_run = list.map(Grid.align(grids), function(grid) return groups.split(grid, settings.by) end)
 
   local own_seeds, rows = #result:seeds(label), {}
   for position, group in ipairs(groups_by_run[1]) do
@@ -112,8 +123,7 @@ local function compare(result, label, other, given)
   if #rows == 0 then
     fail("nothing_in_common", "compare: %s and %s have no forecast in common that can be scored", label, other)
   end
-  local keys = list.concat({ "model", "other", "metric" }, settings.by)
-  return Rows.new(keys, { "score", "other_score", "difference", "low", "high", "p", "n" }, rows)
+  return Rows.new(list.concat(KEYS, settings.by), VALUES, rows)
 end
 
 return compare

@@ -7,6 +7,7 @@ local tensor = require "influa.tensor"
 ---@field origins integer[]
 ---@field locations string[]
 ---@field horizons integer[]
+---@field series_by_id table<string, influa.Series>
 ---@field tensors table<string, influa.Tensor> points and truth, and perhaps quantiles, scale and sample_rows
 ---@field levels? number[]
 ---@field samples? influa.Tensor (any, draws); `sample_rows` has each forecast's row in it, or 0
@@ -65,11 +66,20 @@ function Grid.new(forecast, panel, request)
       tensors.sample_rows = sample_rows(forecast)
     end
   end
-  local grid = { tensors = tensors, levels = forecast.levels, samples = samples }
+  local grid = { tensors = tensors, levels = forecast.levels, samples = samples, series_by_id = {} }
+  for _, series in ipairs(forecast.series_info) do
+    grid.series_by_id[series.id] = series
+  end
   for _, axis in ipairs(AXES) do
     grid[axis] = forecast[axis]
   end
   return setmetatable(grid, Grid)
+end
+
+--- The series along its second axis.
+---@return influa.Series[]
+function Grid:series()
+  return list.map(self.locations, function(id) return self.series_by_id[id] end)
 end
 
 --- The grid at some positions along one axis.

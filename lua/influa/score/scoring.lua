@@ -2,8 +2,8 @@
 local Calendar = require "influa.time.calendar"
 local Grid = require "influa.score.grid"
 local Rows = require "influa.base.rows"
-local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
+local groups = require "influa.score.groups"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local registry = require "influa.score.registry"
@@ -13,48 +13,38 @@ local scoring = {}
 
 local DEFAULT_POINT_METRICS = { "mae", "rmse", "mape", "pearson" }
 local DEFAULT_INTERVAL_METRICS = { "wis", "mae", "rmse", "mape", "coverage_50", "coverage_95" }
+local SPREAD_COLUMNS = { "mean", "sd", "lowest", "highest", "seeds" }
+
+scoring.DIMENSIONS = { "horizon", "origin", "seed" } -- by which scores are grouped, besides the keys
 
 scoring.RULES = options.declare("Result:score", {
-  by = options
-    .list(options.choice(nil, { "horizon", "location", "origin", "seed" }), {})
-    :means "Gives a row for each horizon, location, origin or seed, or for each combination of several.",
+  by = options.list(options.of_type("string"), {}):means(
+    "Gives a row for each horizon, location, origin, seed or value of any other key, or for each combination of "
+      .. "several. Several targets always have their own rows."
+  ),
+  totals = options.of_type("boolean"):means(
+    "Whether a total is scored in the same row as its parts. By default it is only in data without strata."
+  ),
   from = Calendar.WHEN:means "The first target date that is scored.",
   to = Calendar.WHEN:means "The last target date that is scored.",
   scale = options.choice("natural", { "natural", "log" }):means 'With "log", log(1 + x) is scored.',
 })
 options.declare("Result:spread", scoring.RULES)
 
---- A part of a grid for each combination of the `by` dimensions, with the keys that say which part it is.
----@param grid influa.ScoringGrid
----@param by string[] of "origin", "location" and "horizon"
----@return { keys: table, grid: influa.ScoringGrid }[]
-function scoring.groups(grid, by)
-  local groups = { { keys = {}, grid = grid } }
-  for _, name in ipairs(list.distinct(by)) do
-    local axis, finer = name .. "s", {}
-    for _, group in ipairs(groups) do
-      for position, item in ipairs(grid[axis]) do
-        local keys = list.merge(group.keys, { [name] = name == "origin" and dates.text(item) or item })
-        table.insert(finer, { keys = keys, grid = group.grid:take(axis, { position }) })
-      end
-    end
-    groups = finer
-  end
-  return groups
-end
-
---- The grid of one of a result's forecasts, for the target dates and on the scale that the settings say.
+--- The grid of one of a result's forecasts, for the target dates, the series and the scale that the settings say.
 ---@param result influa.Result
 ---@param forecast influa.Forecast
 ---@param metrics influa.Metric[]
----@param settings { from: any, to: any, scale: string? }
+---@param settings { from: any, to: any, scale: string?, by: string[], totals: boolean? }
 ---@return influa.ScoringGrid
 function scoring.grid(result, forecast, metrics, settings)
   if result.lacks_history and list.contains(metrics, registry.BUILT_IN.mase) then
     fail("too_little_data", "mase needs the data before the first origin, which a run folder of format 1 does not hold")
   end
   local truth = result:truth(forecast, settings.from, settings.to)
-  return Grid.new(forecast, result.data, { metrics = metrics, truth = truth, scale = settings.scale })
+  local grid = Grid.new(forecast, result.data, { metrics = metrics, truth = truth, scale = settings.scale })
+  local scored = groups.scored_series(forecast.series_info, result.data, settings)
+  return #scored == #forecast.locations and grid or grid:take("locations", scored)
 end
 
 --- Fails if a metric needs more than the point forecasts that are all a model gave.
@@ -70,10 +60,28 @@ end
 ---@param metric influa.Metric that every model must be able to give
 ---@return influa.Batch[]
 function scoring.keyed_batches(result, metric)
+  local targets = groups.targets(result.data)
+  if targets then
+    local template = "the targets have different units, so their scores cannot be pooled; choose one with "
+      .. 'result:select { target = "%s" }, or rank over all of them with result:relative_skill'
+    fail("several_targets", template, targets[1])
+  end
   return list.map(result.forecasts, function(forecast)
     scoring.check_quantiles(forecast, metric)
-    return scoring.grid(result, forecast, { metric }, {}):keyed_batch()
+    return scoring.grid(result, forecast, { metric }, { by = {} }):keyed_batch()
   end)
+end
+
+--- One score for each model, from its score on each target. The geometric mean of errors does not depend on the
+--- targets' units for its order. A target that some model forecast without error would make it zero, and is left out.
+---@param by_target number[][] for each target, each model's score
+---@param metric influa.Metric
+---@return number[]
+local function over_targets(by_target, metric)
+  if #by_target == 1 then return by_target[1] end
+  local positive = list.filter(by_target, function(scores) return math.min(table.unpack(scores)) > 0 end)
+  if not metric:is_error() or #positive == 0 then return tensor.new(by_target):mean(1):totable() end
+  return tensor.new(positive):log():mean(1):exp():totable()
 end
 
 --- One score for each Forecast, over the origins, locations and horizons at which all of them can be scored.
@@ -84,11 +92,19 @@ end
 function scoring.on_shared_forecasts(forecasts, panel, metric)
   local request = { metrics = { metric } }
   local grids = Grid.align(list.map(forecasts, function(forecast) return Grid.new(forecast, panel, request) end))
-  local shared = Grid.scorable(grids)
-  if not shared:any() then
+  local parts = list.map(grids, function(grid) return groups.split(grid, groups.with_target({}, panel)) end)
+  local by_target = {}
+  for position in ipairs(parts[1]) do
+    local of_target = list.pluck(list.pluck(parts, position), "grid")
+    local shared = Grid.scorable(of_target)
+    if shared:any() then
+      table.insert(by_target, list.map(of_target, function(grid) return (metric:score(grid:batch(shared))) end))
+    end
+  end
+  if #by_target == 0 then
     fail("nothing_in_common", "the models have no forecast in common that can be scored, so they cannot be compared")
   end
-  return list.map(grids, function(grid) return (metric:score(grid:batch(shared))) end)
+  return over_targets(by_target, metric)
 end
 
 --- A batch's scores by name, with the counts `n` and perhaps `zeros`.
@@ -133,10 +149,13 @@ function scoring.score(result, given)
   if #names == 0 then names = result:has_intervals() and DEFAULT_INTERVAL_METRICS or DEFAULT_POINT_METRICS end
   local metrics = list.map(names, function(name) return registry.get(name) end)
   local settings = options.check("score", named, scoring.RULES)
+  groups.check("score", settings.by, scoring.DIMENSIONS, result.data)
+  settings.by = groups.with_target(settings.by, result.data)
+  groups.check_names("score", settings.by, list.concat(names, { "zeros" }))
   if given and list.contains(settings.by, "seed") then return score_each_seed(result, given, settings.by) end
   local rows = {}
   for _, forecast in ipairs(result.forecasts) do
-    for _, group in ipairs(scoring.groups(scoring.grid(result, forecast, metrics, settings), settings.by)) do
+    for _, group in ipairs(groups.split(scoring.grid(result, forecast, metrics, settings), settings.by)) do
       local batch = group.grid:batch()
       if #batch.truth > 0 then
         table.insert(rows, list.merge(group.keys, { model = forecast.model }, scores_of(metrics, batch)))
@@ -156,6 +175,7 @@ function scoring.spread(result, given)
   if #seeds < 2 then fail("too_few_seeds", "spread: the backtest ran one seed; give it seeds = 5, say") end
   local by_seed = list.map(seeds, function(seed) return scoring.score(result:for_seed(seed), given) end)
   local first, rows = by_seed[1], {}
+  groups.check_names("spread", first.keys, list.concat({ "metric" }, SPREAD_COLUMNS))
   local names = list.filter(first.values, function(name) return name ~= "n" and name ~= "zeros" end)
   local function label_of(row)
     return table.concat(list.map(first.keys, function(key) return row[key] end), "\0")
@@ -183,7 +203,7 @@ function scoring.spread(result, given)
       table.insert(rows, summary)
     end
   end
-  return Rows.new(list.concat(first.keys, { "metric" }), { "mean", "sd", "lowest", "highest", "seeds" }, rows)
+  return Rows.new(list.concat(first.keys, { "metric" }), SPREAD_COLUMNS, rows)
 end
 
 return scoring

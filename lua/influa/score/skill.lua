@@ -1,6 +1,8 @@
 --- Pairwise relative skill (Cramer et al. 2022), which compares models that did not all make the same forecasts.
 local Rows = require "influa.base.rows"
+local Series = require "influa.data.series"
 local fail = require("influa.base.errors").fail
+local groups = require "influa.score.groups"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local model_scores = require "influa.score.model_scores"
@@ -15,6 +17,8 @@ local skill = {}
 local RULES = options.declare("Result:relative_skill", {
   metric = options.of_type("string", "wis"):means "The score whose ratios are taken: any metric, built in or your own.",
   baseline = options.of_type("string"):means "The model whose relative skill is 1.",
+  by = scoring.RULES.by:means "Gives a row for each horizon, location, origin or value of any other key.",
+  totals = scoring.RULES.totals,
 })
 
 --- For each model, the row of every forecast that any model made, or 0 where it made none.
@@ -71,30 +75,64 @@ function skill.is_meaningful(metric, all)
   return metric:is_error() and not list.find(all, function(scores) return scores.has_negative end)
 end
 
+--- For each group of forecasts, its keys and each model's scores in it.
+---@param result influa.Result
+---@param metric influa.Metric
+---@param settings table
+---@return { keys: table, scores: influa.ModelScores[] }[]
+local function scores_by_group(result, metric, settings)
+  local by, found, by_signature = groups.with_target(settings.by, result.data), {}, {}
+  local no_scores = model_scores(metric, {})
+  for i, forecast in ipairs(result.forecasts) do
+    scoring.check_quantiles(forecast, metric)
+    for _, group in ipairs(groups.split(scoring.grid(result, forecast, { metric }, settings), by)) do
+      local batch, signature = group.grid:keyed_batch(), Series.signature(group.keys, by)
+      if not metric:can_score(batch) then
+        local template = "relative_skill: the forecasts of %s lack the levels or samples that %s needs"
+        fail("unsuitable_metric", template, forecast.model, metric.name)
+      end
+      if not by_signature[signature] then
+        by_signature[signature] =
+          { keys = group.keys, scores = list.map(result.forecasts, function() return no_scores end) }
+        table.insert(found, by_signature[signature])
+      end
+      by_signature[signature].scores[i] = model_scores(metric, { batch })
+    end
+  end
+  return found
+end
+
+---@param ratios number[]
+---@return number
+local function geometric_mean(ratios)
+  return math.exp(list.mean(list.map(ratios, function(ratio) return math.log(ratio) end)))
+end
+
+--- Ratios have no unit, so over several targets a model has the geometric mean of its relative skill on each.
 ---@param result influa.Result
 ---@param given? table
 ---@return influa.Rows
 function skill.relative(result, given)
   local settings = options.check("relative_skill", given, RULES)
+  groups.check("relative_skill", settings.by, { "horizon", "origin" }, result.data)
   local metric = registry.get(settings.metric)
-  local all = list.map(scoring.keyed_batches(result, metric), function(batch, i)
-    if not metric:can_score(batch) then
-      local template = "relative_skill: the forecasts of %s lack the levels or samples that %s needs"
-      fail("unsuitable_metric", template, result.forecasts[i].model, metric.name)
-    end
-    return model_scores(metric, { batch })
-  end)
-  if not skill.is_meaningful(metric, all) then
+  local by_group = scores_by_group(result, metric, settings)
+  if not list.all(by_group, function(group) return skill.is_meaningful(metric, group.scores) end) then
     local template = "relative_skill: %s is not an error that starts at zero, so a lower ratio need not be better"
     log.warn("unsuitable_metric", template, metric.name)
   end
   local baseline = settings.baseline and list.positions(result.forecasts)[result:forecast(settings.baseline)]
-  local column = "relative_" .. metric.name
-  local rows = list.map(
-    skill.ratios(all, baseline),
-    function(ratio, i) return { model = result.forecasts[i].model, [column] = ratio } end
-  )
-  return Rows.new({ "model" }, { column }, rows)
+  local ratios = list.map(by_group, function(group) return skill.ratios(group.scores, baseline) end)
+  local column, rows = "relative_" .. metric.name, {}
+  for i, forecast in ipairs(result.forecasts) do
+    for g, group in ipairs(by_group) do
+      table.insert(rows, list.merge(group.keys, { model = forecast.model, [column] = ratios[g][i] }))
+    end
+  end
+  local by = groups.with_target(settings.by, result.data)
+  local by_target = Rows.new(list.concat({ "model" }, by), { column }, rows)
+  local pools_targets = groups.targets(result.data) and not list.contains(settings.by, Series.TARGET)
+  return pools_targets and by_target:combine(Series.TARGET, geometric_mean) or by_target
 end
 
 return skill

@@ -1,4 +1,5 @@
 --- `influa.forecast` and `influa.backtest`: a run, and its run folder if one is asked for.
+local Panel = require "influa.data.panel"
 local backtest = require "influa.run.backtest"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
@@ -6,6 +7,7 @@ local log = require "influa.base.log"
 local options = require "influa.base.options"
 local reporting = require "influa.workflow.reporting"
 local run_folder = require "influa.run.run_folder"
+local summary = require "influa.forecast.summary"
 
 local forecasting = {}
 
@@ -55,6 +57,8 @@ local function run_and_write(run, settings, more_names)
   local _ <close> = prepare(folder, more_names)
   local data, warnings = read(settings.data)
   run_folder.check(folder, more_names) -- again, now that the inputs are known
+  local threshold = settings.report and settings.report.threshold
+  if threshold and getmetatable(data) == Panel then summary.thresholds(threshold, data.series_info) end -- fails early
   local for_run = list.merge(settings, { data = data })
   for _, key in ipairs { "out", "report", "resume", "jobs" } do
     for_run[key] = nil

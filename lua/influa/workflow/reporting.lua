@@ -9,6 +9,7 @@ local follow_up = require "influa.run.follow_up"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local manifest = require "influa.run.manifest"
+local numbers = require "influa.base.numbers"
 local options = require "influa.base.options"
 local page = require "influa.report.page"
 local run_folder = require "influa.run.run_folder"
@@ -34,6 +35,29 @@ local function contents_by_name(value)
   return value
 end
 
+---@param word string
+---@return number
+local function parse_level(word)
+  local level = tonumber(word)
+  if level and numbers.is_finite(level) then return level end
+  return errors.fail("bad_option", "it must be a number, not '%s'", text.printable(word))
+end
+
+---@param word string such as "50" or "cases=50,deaths=2"
+---@return number|table<string, number>
+local function parse_threshold(word)
+  if not word:find("=") then return parse_level(word) end
+  local levels = {}
+  for name, level in word:gmatch("%s*(.-)%s*=([^,=]*)%f[,\0],?") do
+    if levels[name] then errors.fail("bad_option", "it names '%s' twice", text.printable(name)) end
+    levels[name] = parse_level(level)
+  end
+  if not word:find("=[^,=]+$") then
+    errors.fail("bad_option", "it must be a number, or NAME=X,NAME=X, not '%s'", text.printable(word))
+  end
+  return levels
+end
+
 local TEXT, TABLE = options.of_type("string"), options.of_type("table")
 local SUMMARY = options.declared("Result:summary")
 local REPORT = options.declare("influa.report", {
@@ -48,16 +72,13 @@ local REPORT = options.declare("influa.report", {
   command = TABLE:means "More settings to put on record.",
   threshold = SUMMARY.threshold:as_flag {
     placeholder = "X",
-    meaning = "Also gives the chance of passing this level.",
-    parse = function(word)
-      local level = SUMMARY.threshold.convert(tonumber(word))
-      return level or errors.fail("bad_option", "it must be a number, not '%s'", text.printable(word))
-    end,
+    meaning = "Also gives the chance of passing this level. NAME=X,NAME=X gives one for each location, target or series.",
+    parse = parse_threshold,
   },
   peak = SUMMARY.peak:as_flag { meaning = "Leaves the season's peak out of the report, which saves a fit." },
-  recent = options
-    .integer(12, 0)
-    :means "From how many recent origins a forecast's report tests the models; 0 for none.",
+  recent = options.integer(nil, 0):means(
+    "From how many recent origins a forecast's report tests the models: 42 days, or 12 weeks or months; 0 for none."
+  ),
 })
 local WRITE = options.declare(
   "influa.write",
@@ -130,7 +151,8 @@ local function check(owner, result, path, given, rules)
   if type(path) ~= "string" or path == "" then errors.fail("bad_argument", "%s: needs a path", owner) end
   local settings = options.check(owner, given, rules)
   if settings.sections then settings.sections = checked_sections(owner, settings.sections) end
-  if settings.names then warn_of_unmatched_names(owner, settings.names, result.data.locations) end
+  local locations = list.distinct(list.concat(result.data:values_of("location"), result.data.locations))
+  if settings.names then warn_of_unmatched_names(owner, settings.names, locations) end
   if not follow_up.is_possible(result) and given and (given.recent or 0) > 0 then
     options.warn_unused(owner, given, { recent = "only the models of influa.forecast are tried again" })
   end

@@ -1,4 +1,5 @@
 local files = require "influa.base.files"
+local list = require "influa.base.list"
 local support = require "tests.support"
 
 local WEEKLY = support.path("weekly data.csv", support.panel(80, 2):to_csv())
@@ -37,5 +38,27 @@ describe("influa backtest", function()
     support.contains(output, "2 failures")
     support.contains(problems, "ridge failed at 2 origins")
     support.contains(files.read(out .. "/scores.csv"), "\nridge,4,")
+  end)
+end)
+
+describe("influa backtest with strata", function()
+  local keys = { age = { "young", "old", "young", "old" } }
+  local data = support.panel(30, 4):with { locations = { "a", "a", "b", "b" }, keys = keys }
+  local path = support.path("ages.csv", data:to_csv())
+  local words = { "backtest", path, "--by", "age", "--models", "persistence", "--horizon", "1", "--jobs", "1" }
+
+  it("prints the scores by each stratum", function()
+    local _, output = support.influa(words)
+    support.contains(output, "4 series by location, age")
+    assert.truthy(output:find("WIS by age:\nage +persistence\nold +[%d.]+\nyoung +[%d.]+\n"), output)
+  end)
+
+  it("prints and writes them by the keys of --score-by, and records a file of parents", function()
+    local out, parents = support.path("out"), support.path("parents.csv", "location,parent\na,both\nb,both\n")
+    local _, output =
+      support.influa(list.concat(words, { "--score-by", "location", "--parents", parents, "--out", out }))
+    support.contains(output, "By location:\nmodel        location")
+    assert.truthy(files.read(out .. "/scores.csv"):find("^model,horizon,[^\n]*,n,zeros,location\n[^\n]*,a\n[^\n]*,b\n"))
+    support.contains(files.read(out .. "/run.json"), files.checksum_of(parents))
   end)
 end)

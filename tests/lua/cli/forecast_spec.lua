@@ -125,3 +125,16 @@ describe("influa forecast", function()
     assert.equal(2, #json.decode(files.read(out .. "/run.json")).inputs) -- each file once
   end)
 end)
+
+describe("influa forecast --threshold", function()
+  it("takes a level for each target, and refuses one that names nothing", function()
+    local path = support.path("two.csv", "date,cases,deaths\n2024-01-06,50,1\n2024-01-13,70,3\n2024-01-20,60,2\n")
+    local words = { "forecast", path, "--targets", "cases,deaths", "--models", "persistence", "--horizon", "1" }
+    local function with_threshold(word) return support.influa(list.concat(words, { "--threshold", word })) end
+    local _, output = with_threshold("cases=1,deaths=900")
+    assert.truthy(output:find("cases +1 +1\n[^\n]*deaths +900 +0\n"), output)
+    for _, wrong in ipairs { "births=5", "cases=x", "cases=5,7", "cases=1,cases=2" } do
+      assert.is_true(with_threshold(wrong) > 0, wrong)
+    end
+  end)
+end)

@@ -75,15 +75,38 @@ describe("a summary", function()
     assert.same({}, { row.median, row.upper_95, row.chance_of_rise, row.peak, row.peak_date })
   end)
 
-  for step, dates in pairs {
-    day = { "2024-01-06", "2024-01-03", "2024-01-08" },
-    month = { "2024-06-01", "2024-03-01", "2024-08-01" },
-  } do
-    it("dates its rows and its peak by the " .. step, function()
-      local row = summary_of(influa.panel { values = { 6, 8, 12, 11, 10 }, start = "2024-01-01", step = step })[1]
-      assert.same(dates, { row.date, row.peak_date, row.peak_date_upper_95 })
-    end)
-  end
+  it("dates its rows and its peak by the month", function()
+    local row = summary_of(influa.panel { values = { 6, 8, 12, 11, 10 }, start = "2024-01-01", step = "month" })[1]
+    assert.same({ "2024-06-01", "2024-03-01", "2024-08-01" }, { row.date, row.peak_date, row.peak_date_upper_95 })
+  end)
+
+  it("of daily data has the highest weekly mean as its peak, from a forecast of weeks", function()
+    local values = tensor({ 6, 8, 12, 11, 10 }):unsqueeze(2) + tensor { 3, 2, 1, 0, -1, -2, -3 }
+    local result = influa.forecast {
+      data = influa.panel { values = values:vector(), start = "2024-01-01", step = "day" },
+      models = four_paths(),
+      horizon = 3,
+    }
+    local row = result:summary()[1]
+    assert.same({ "2024-02-05", "2024-01-21", 12, 10 }, { row.date, row.peak_date, row.peak, row.latest_weekly_mean })
+    assert.equal(47, #result.seasons.four_paths.horizons)
+  end)
+
+  it("has a row for each series with its keys, and thresholds by series or by any key", function()
+    local keys = { age = { "young", "old", "young", "old" } }
+    local data = support.panel(20, 4):with { locations = { "a", "a", "b", "b" }, keys = keys }
+    local result = influa.forecast { data = data, models = "persistence", horizon = 1 }
+    local function thresholds(threshold)
+      local rows = result:summary { threshold = threshold, peak = false }
+      return influa.list.map(rows, function(row) return row.threshold or false end)
+    end
+    local row = result:summary({ peak = false }):get { location = "b", age = "old" }
+    assert.same({ "b", data:series("b:old")[-1] }, { row.name, row.latest })
+    assert.same({ 1, 1, false, 2 }, thresholds { a = 1, ["b:old"] = 2 })
+    assert.same({ false, 3, false, 2 }, thresholds { old = 3, ["b:old"] = 2 })
+    support.refuses("bad_option", thresholds, { a = 1, old = 2 })
+    support.refuses("unknown_name", thresholds, { infant = 1 })
+  end)
 
   it("of a backtest starts from what was known at its last origin, and fits nothing", function()
     local data = influa.simulate { weeks = 80, places = 3, seed = 2 }

@@ -140,8 +140,8 @@ end)
 
 describe("a report on other time steps", function()
   local EXPECTED = {
-    day = { "in the day of 29 Feb 2020", "<th>Days ahead</th>", "The forecast reaches 2 days beyond" },
-    month = { "in the month of Dec 2024", "<th>Months ahead</th>", "The forecast reaches 2 months beyond" },
+    day = { "in the 7 days to 29 Feb 2020", "<th>Days ahead</th>", "The forecast reaches 2 days beyond" },
+    month = { "in Dec 2024", "<th>Months ahead</th>", "The forecast reaches 2 months beyond" },
   }
   for step, phrases in pairs(EXPECTED) do
     it("speaks of " .. step .. "s, and never of weeks", function()
@@ -152,7 +152,81 @@ describe("a report on other time steps", function()
         contains(page, phrase)
       end
       local both = page .. page_of(influa.backtest(list.merge(settings, { from = 50 })))
-      assert.is_nil(both:gsub("<pre>.-</pre>", ""):lower():find("week", 1, true))
+      assert.is_nil(both:gsub("<pre>.-</pre>", ""):gsub("day of the week", ""):lower():find("week", 1, true))
     end)
   end
+end)
+
+describe("the report of daily data", function()
+  -- Ten weeks of 70 on working days and 0 at weekends, to a Sunday.
+  local values = tensor({ 70, 70, 70, 70, 70, 0, 0 }):expand({ 10, 7 }):vector()
+  local data = influa.panel { values = values, start = "2024-01-01", step = "day", label = "visits" }
+
+  it("compares whole weeks, lists each day, and takes no quiet Sunday for a jump", function()
+    local page = page_of(influa.forecast { data = data, models = "persistence", horizon = 28 }, { recent = 0 })
+    contains(lead_of(page), "a daily mean of 50 in the 7 days to 10 Mar 2024")
+    contains(page, "<small>7 days to 17 Mar</small>")
+    contains(page, '<td class="name">Mon 11 Mar</td>')
+    contains(page, '<td class="name">Sun 7 Apr</td>')
+    assert.is_nil(page:find("A sudden change"))
+  end)
+
+  it("has four columns for 28 horizons", function()
+    local page = page_of(influa.backtest { data = data, models = "persistence", horizon = 28, from = 40, every = 3 })
+    local headings = list.map(
+      { 1, 7, 14, 28 },
+      function(horizon) return ('<th class="number">%d</th>'):format(horizon) end
+    )
+    contains(page, "<th>model</th>" .. table.concat(headings) .. "</tr>")
+    contains(page, "They are 3 days apart.")
+  end)
+end)
+
+describe("the report of strata", function()
+  local keys = { age = { "<5", "5+", "<5", "5+" } }
+  local parts = support.panel(60, 4):with { locations = { "south", "south", "north", "north" }, keys = keys }
+  local data = parts:with({ label = "cases" }):with_totals { over = { "location", "age" } }
+
+  it("opens with the total, lists totals first, and keeps keys as text", function()
+    local page = page_of(influa.forecast { data = data, models = "persistence" }, { recent = 0, peak = false })
+    contains(lead_of(page), "for cases in total")
+    contains(lead_of(page), " 4 series by place and age.")
+    local listed = {}
+    for place, age in page:gmatch('<td class="name">([^<]*)</td><td class="name stratum">([^<]*)</td>') do
+      table.insert(listed, place .. " " .. age)
+    end
+    assert.same({ "all all", "all &lt;5", "all 5+", "north all", "north &lt;5" }, list.copy(listed, 5))
+    contains(page, 'alt="north, &lt;5: cases"')
+    contains(page, "The data are of cases in 3 places by age")
+    assert.is_nil(page:find("<5", 1, true))
+  end)
+
+  it("scores by each key, and says that totals are left out", function()
+    local page = page_of(influa.backtest { data = data, models = "persistence", from = 55 })
+    contains(page, "<h2>WIS by age</h2>")
+    contains(page, "<h2>WIS by location</h2>")
+    contains(page, "the overall scores leave out 5 totals")
+  end)
+end)
+
+describe("the report of several targets", function()
+  local values = support.panel(60, 2):target() * tensor { 1000, 1 }
+  local keys = { target = { "cases", "deaths" } }
+  local data = influa.panel { values = values, start = "2024-01-06", locations = { "a", "a" }, keys = keys }
+
+  it("has a section for each, in its own units", function()
+    local result = influa.forecast { data = data, models = "persistence" }
+    local page = page_of(result, { threshold = { deaths = 77 }, recent = 2 })
+    local cases, deaths = page:match("<section><h2>cases</h2>(.-)</section>.<section><h2>deaths</h2>(.-)</section>")
+    contains(page, "<h1>Forecast of cases and deaths, from")
+    contains(cases, 'alt="a: cases"')
+    contains(deaths, "Chance above 77")
+    assert.is_nil(cases:find("Chance above") or cases:find("deaths"))
+  end)
+
+  it("ranks the models over all of them by relative skill", function()
+    local result = influa.backtest { data = data, models = { "persistence", "seasonal_naive" }, from = 55 }
+    local best = result:relative_skill():sorted("relative_wis")[1]
+    contains(lead_of(page_of(result)), ("Over all the targets, %s had the lowest error"):format(best.model))
+  end)
 end)

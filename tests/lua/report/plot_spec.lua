@@ -71,3 +71,45 @@ describe("a plot", function()
     end
   end)
 end)
+
+describe("a plot of strata", function()
+  local keys = { age = { "young", "old", "young", "old" } }
+  local parts = support.panel(30, 4):with { locations = { "a", "a", "b", "b" }, keys = keys }
+  local data = parts:with_totals { over = "age" }
+  local result = influa.backtest { data = data, models = { "persistence", "baseline" }, from = 25, horizon = 2 }
+
+  local function labels_of(figure) return influa.list.pluck(figure.layers, "label") end
+
+  it("chooses series by their keys, and of several their total", function()
+    assert.same({ "a, old", "b, old" }, labels_of(plot.series(data, { age = "old" })))
+    assert.equal("b, old", plot.forecast(result.forecasts[1], data, { location = "b", age = "old" }).title)
+    assert.equal("b, all", plot.forecast(result.forecasts[1], data, { location = "b" }).title)
+    assert.equal("a, old, 1 week ahead", plot.against_truth(result, { location = "a:old" }).title)
+    support.refuses("unknown_name", plot.series, data, { age = "infant" })
+  end)
+
+  it("groups series by a key", function()
+    local figure = plot.series(parts, { by = "age" })
+    assert.same({ "young", "old" }, labels_of(figure))
+    support.close(parts:series("a:old")[1] + parts:series("b:old")[1], figure.layers[2].rows[1][2])
+  end)
+
+  it("chooses and groups scores by a key", function()
+    local scores = result:score { "wis", by = { "age", "horizon" } }
+    assert.same({ "persistence", "baseline" }, labels_of(plot.by_horizon(scores, { age = "old" })))
+    assert.same(
+      { "young", "old" },
+      labels_of(plot.by_horizon(scores, { model = "baseline", age = { "young", "old" } }))
+    )
+    assert.equal("WIS by age", plot.by_location(result:score { "wis", by = "age" }).title)
+  end)
+
+  it("puts no two targets' scores on one axis", function()
+    local targets = support.panel(30, 2):with { locations = { "a", "a" }, keys = { target = { "cases", "deaths" } } }
+    local scores =
+      influa.backtest({ data = targets, models = "persistence", from = 25 }):score { "wis", by = "horizon" }
+    support.refuses("several_targets", plot.by_horizon, scores)
+    assert.equal(1, #plot.by_horizon(scores, { target = "deaths" }).layers)
+    assert.equal("deaths", plot.series(targets, { target = "deaths" }).y)
+  end)
+end)

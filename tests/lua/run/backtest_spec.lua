@@ -44,13 +44,28 @@ describe("a backtest", function()
     support.close({ 32, 32, 36, 36 }, result:forecast("first_seen").values:vector())
   end)
 
-  it("has two years of origins and a fit each quarter, whatever the time step", function()
-    for step, expected in pairs { day = { 730, 91 }, week = { 104, 13 }, month = { 24, 3 } } do
-      local data = influa.panel { values = T.range(1, 3 * expected[1] + 9), start = "2000-01-01", step = step }
-      local result = influa.backtest { data = data, models = counter(), horizon = 1, quantiles = false }
-      local fitted_on = influa.list.sorted_unique(result.forecasts[1].values:integers())
-      assert.same(expected, { #result.forecasts[1].origins, fitted_on[2] - fitted_on[1] })
+  it("has a horizon, origins and refits that follow the time step", function()
+    for step, expected in pairs { day = { 14, 92, 92 }, week = { 4, 104, 13 }, month = { 3, 48, 6 } } do
+      local data = influa.panel { values = T.range(1, 1200), start = "1920-01-01", step = step }
+      local forecast = influa.backtest({ data = data, models = counter(), quantiles = false }).forecasts[1]
+      local fitted_on = influa.list.sorted_unique(forecast.values:integers())
+      assert.same(expected, { #forecast.horizons, #forecast.origins, fitted_on[2] - fitted_on[1] })
     end
+  end)
+
+  it("has every day from a first origin that is given, or every few if it is told to", function()
+    local data = influa.panel { values = T.range(1, 200), start = "2023-01-01", step = "day" }
+    local settings = { data = data, models = counter(), horizon = 1, quantiles = false, from = "2023-02" }
+    assert.equal(168, #influa.backtest(settings).forecasts[1].origins)
+    local spaced = influa.backtest(influa.list.merge(settings, { to = "2023-02", every = 10, refit = 15 })).forecasts[1]
+    assert.same({ data:day(32), data:day(42), data:day(52) }, spaced.origins)
+    assert.same({ 32, 32, 52 }, spaced.values:integers())
+  end)
+
+  it("keeps the horizon of a model that is fitted already", function()
+    local data = influa.panel { values = T.range(1, 30), start = "2023-01-01", step = "day" }
+    local fitted = influa.models.persistence({ quantiles = false }):fit(data)
+    assert.same(fitted:predict(data).horizons, influa.forecast({ data = data, models = fitted }).forecasts[1].horizons)
   end)
 
   it("starts warm between restarts", function()

@@ -115,3 +115,38 @@ describe("load_run", function()
     support.contains(refuses("unsupported_format", influa.load_run, later), "format version 99")
   end)
 end)
+
+describe("a run folder with keys", function()
+  local keys = { age = { "007", "=1,2", "007", "=1,2" }, target = { "cases", "cases", "deaths", "deaths" } }
+
+  for _, step in ipairs { "day", "week", "month" } do
+    it("has them after the usual columns, and loads back whole, by the " .. step, function()
+      local data = influa
+        .panel({
+          values = support.panel(30, 4).values:round(),
+          start = "2024-01-01",
+          step = step,
+          locations = { "01", "01", "01", "01" },
+          keys = keys,
+        })
+        :with_totals { over = "age" }
+      local first, second = support.path("first"), support.path("second")
+      local result =
+        influa.backtest { data = data, models = "persistence", horizon = 2, from = 24, every = 2, seeds = 2 }
+      support.quietly(influa.write, result, first)
+      local loaded = support.is_silent(influa.load_run, first)
+      assert.same(data.series_info, loaded.forecasts[1].series_info)
+      support.quietly(influa.write, loaded, second)
+      local usual =
+        { ["forecasts.csv"] = "value,truth", ["forecasts-seed-2.csv"] = "value,truth", ["scores.csv"] = "n,zeros" }
+      usual["summary.csv"] = step == "day" and "weekly_mean_upper_95" or "peak_upper_95"
+      for name, last_columns in pairs(usual) do
+        assert.truthy(files.read(first .. "/" .. name):find("^model,[^\n]*," .. last_columns .. ",age,target\n"), name)
+        support.contains(files.read(first .. "/" .. name), ',"\'=1,2",deaths\n')
+      end
+      for _, name in ipairs { "forecasts.csv", "forecasts-seed-2.csv", "data.safetensors" } do
+        assert.equal(files.read(first .. "/" .. name), files.read(second .. "/" .. name), name)
+      end
+    end)
+  end
+end)

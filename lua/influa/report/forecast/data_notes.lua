@@ -6,7 +6,7 @@ local text = require "influa.base.text"
 local wording = require "influa.report.wording"
 
 local RECENT_GAPS, RECENT_REVISIONS, SHORT_SERIES = { years = 1 / 2 }, { days = 70 }, { years = 1 }
-local STEPS_BEFORE_JUMP = 3
+local STEPS_BEFORE_JUMP = 3 -- or a whole week of days, so that a quiet Sunday is no jump
 local JUMP = 4 -- times the values of those steps
 local SMALLEST_JUMP = 0.1 -- of the place's highest value, so that small counts raise no alarm
 local SMALLEST_COUNT = 20 -- likewise
@@ -16,9 +16,9 @@ local NOTABLE_REVISION = 0.02
 ---@param detail_of fun(place: influa.PlaceForecast, l: integer): string|false|nil
 ---@return string[] each place's name with its detail
 local function places_where(featured, detail_of)
-  local position, found = list.positions(featured.known.locations), {}
+  local found = {}
   for _, place in ipairs(featured.places) do
-    local detail = detail_of(place, position[place.last.location])
+    local detail = detail_of(place, place.position)
     if detail then table.insert(found, ("%s (%s)"):format(place.name, detail)) end
   end
   return found
@@ -35,11 +35,14 @@ end
 ---@param featured influa.FeaturedForecast
 ---@return string?
 local function late_places(featured)
+  local preposition = featured.known.time.unit == "month" and "last in " or "last on "
   return sentence(
     "Late, with no value for the latest " .. featured.known.time.unit .. ": %s.",
     places_where(
       featured,
-      function(place) return place.steps_late > 0 and "last on " .. wording.date(place.last.latest_date) end
+      function(place)
+        return place.steps_late > 0 and preposition .. wording.date(place.last.latest_date, featured.known.time)
+      end
     )
   )
 end
@@ -49,12 +52,15 @@ end
 local function places_without_forecast(featured)
   local is_listed, found = {}, {}
   for _, place in ipairs(featured.places) do
-    is_listed[place.last.location] = true
+    is_listed[place.id] = true
     if not place.last.median then table.insert(found, place.name) end
   end
   for _, place in ipairs(featured.ended) do
-    is_listed[place.last.location] = true
-    table.insert(found, ("%s (silent since %s)"):format(place.name, wording.date(place.last.latest_date)))
+    is_listed[place.id] = true
+    table.insert(
+      found,
+      ("%s (silent since %s)"):format(place.name, wording.date(place.last.latest_date, featured.known.time))
+    )
   end
   for _, location in ipairs(featured.known.locations) do
     if not is_listed[location] then
@@ -88,8 +94,9 @@ end
 ---@return string?
 local function jumps(featured)
   local values = featured.known:target()
-  if #values <= STEPS_BEFORE_JUMP then return nil end
-  local before, latest = values:slice(1, -STEPS_BEFORE_JUMP - 1, -2), values[-1]
+  local steps_before = math.max(STEPS_BEFORE_JUMP, featured.known.time:steps { weeks = 1 })
+  if #values <= steps_before then return nil end
+  local before, latest = values:slice(1, -steps_before - 1, -2), values[-1]
   local lowest, highest = before:min(1), before:max(1)
   local _, record = featured.known:bounds()
   local smallest = (SMALLEST_JUMP * record):maximum(featured.known:variable().is_integer and SMALLEST_COUNT or 0)
@@ -104,7 +111,8 @@ local function jumps(featured)
     places_where(
       featured,
       function(place, l)
-        return is_jump[l] > 0 and wording.amount(place.last.latest) .. " after " .. wording.amount(values:get(-2, l))
+        return is_jump[l] > 0
+          and wording.amount(place.steps[1].latest) .. " after " .. wording.amount(values:get(-2, l))
       end
     )
   )
@@ -140,7 +148,9 @@ local function data_notes(featured)
   for _, describe in ipairs { late_places, places_without_forecast, gaps, jumps } do
     found[#found + 1] = describe(featured)
   end
-  if #found == 0 then found[1] = ("No place is late, and no %s is missing."):format(time.unit) end
+  if #found == 0 then
+    found[1] = ("No %s is late, and no %s is missing."):format(#featured.strata > 0 and "series" or "place", time.unit)
+  end
   table.insert(found, revisions(featured))
   if #featured.known < time:steps(SHORT_SERIES) then
     local template = "The data span only %s, so the forecast leans on the model's assumptions, and any peak is a guess."

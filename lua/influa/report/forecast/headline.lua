@@ -1,6 +1,9 @@
 --- The sentences that open a forecast's report: what is expected, and how sure that is.
+local Series = require "influa.data.series"
 local list = require "influa.base.list"
 local wording = require "influa.report.wording"
+
+local headline = {}
 
 local NOTABLE_TURN = 1.1 -- times both the latest value and the last forecast
 local DIRECTIONS = {
@@ -11,30 +14,52 @@ local DIRECTIONS = {
 
 --- A clause on the highest forecast, if it comes before the last and stands out.
 ---@param place influa.PlaceForecast
+---@param time influa.Calendar
 ---@return string
-local function turning_point(place)
+local function turning_point(place, time)
   local highest = place.last
   for _, row in ipairs(place.rows) do
     if row.median and row.median > highest.median then highest = row end
   end
   local ends = math.max(place.last.latest, place.last.median)
   if highest.median <= 0 or highest.median < NOTABLE_TURN * ends then return "" end
-  return (" and a high of about %s around %s"):format(wording.estimate(highest.median), wording.date(highest.date))
+  return (" and a high of about %s around %s"):format(
+    wording.estimate(highest.median),
+    wording.date(highest.date, time)
+  )
 end
 
+--- "cases in Texas (age 0-4)"
 ---@param featured influa.FeaturedForecast
 ---@param place influa.PlaceForecast
 ---@return string
-local function expectation(featured, place)
-  local row, trend = place.last, place.trend
-  local subject = featured.variable
-  if #featured.known.locations > 1 or row.location ~= "all" then
-    subject = ("%s in %s%s"):format(subject, place.name == "United States" and "the " or "", place.name)
+local function subject_of(featured, place)
+  local subject, has_strata = featured.variable, #featured.strata > 0
+  if place.location ~= Series.ALL or (#featured.known.locations > 1 and not has_strata) then
+    subject = ("%s in %s%s"):format(subject, place.place == "United States" and "the " or "", place.place)
+  elseif has_strata and #place.qualifiers == 0 then
+    subject = subject .. " in total"
   end
-  if #featured.places > 1 and not featured.total then subject = subject .. " (now the highest)" end
-  local latest = ("%s in %s"):format(wording.amount(row.latest), wording.step(featured.known.time, row.latest_date))
-  local expected = ("about %s by %s"):format(wording.estimate(row.median), wording.date(row.date))
-  local turn = turning_point(place)
+  local remarks = list.copy(place.qualifiers)
+  if #featured.places > 1 and not featured.total then table.insert(remarks, "now the highest") end
+  if #remarks == 0 then return subject end
+  return ("%s (%s)"):format(subject, table.concat(remarks, ", "))
+end
+
+--- One sentence on what is expected of the main series.
+---@param featured influa.FeaturedForecast
+---@return string
+function headline.expectation(featured)
+  local place = featured.main
+  if not place then return ("No %s could be forecast."):format(#featured.strata > 0 and "series" or "place") end
+  local row, trend, time, subject = place.last, place.trend, featured.known.time, subject_of(featured, place)
+  local latest = ("%s in %s"):format(wording.amount(row.latest), wording.period(time, row.latest_date))
+  local expected = ("about %s by %s"):format(wording.estimate(row.median), wording.date(row.date, time))
+  if featured.is_daily then
+    latest = "a daily mean of " .. latest
+    expected = ("about %s in %s"):format(wording.estimate(row.median), wording.period(time, row.date))
+  end
+  local turn = turning_point(place, time)
   if not trend then return ("The forecast for %s is %s, after %s%s."):format(subject, expected, latest, turn) end
   if turn ~= "" or trend.direction == "neither" then
     local start = turn == "" and trend.opening or "A rise and then a fall are expected"
@@ -43,19 +68,33 @@ local function expectation(featured, place)
   return ("%s for %s: from %s to %s."):format(trend.opening, subject, latest, expected)
 end
 
----@param row table of the summary
+---@param featured influa.FeaturedForecast
+---@param place influa.PlaceForecast
 ---@return string
-local function certainty(row)
+local function certainty(featured, place)
+  local row = place.last
   if not row.chance_of_rise then return "The model gives no intervals, so how sure that is cannot be said." end
   local is_falling = row.chance_of_fall > row.chance_of_rise
   local chance = is_falling and row.chance_of_fall or row.chance_of_rise
   local direction = is_falling and "lower" or "higher"
-  local clauses = { ("The chance that it is then %s than now is %s"):format(direction, wording.chance(chance)) }
-  if row.chance_of_passing and row.latest > row.threshold then
-    table.insert(clauses, ("it is above %s already"):format(wording.amount(row.threshold)))
+  local subject = featured.is_daily and "the mean" or "it"
+  local clauses =
+    { ("The chance that %s is then %s than now is %s"):format(subject, direction, wording.chance(chance)) }
+  if row.chance_of_passing and place.steps[1].latest > row.threshold then
+    table.insert(
+      clauses,
+      ("%s is above %s already"):format(featured.is_daily and "the latest day" or "it", wording.amount(row.threshold))
+    )
   elseif row.chance_of_passing then
-    local template = "that of rising above %s by then is %s"
-    table.insert(clauses, template:format(wording.amount(row.threshold), wording.chance(row.chance_of_passing)))
+    local template = "that of %s above %s by then is %s"
+    table.insert(
+      clauses,
+      template:format(
+        featured.is_daily and "a day" or "rising",
+        wording.amount(row.threshold),
+        wording.chance(row.chance_of_passing)
+      )
+    )
   end
   if row.lower_95 and row.upper_95 then
     local template = "the 95%% interval runs from %s to %s"
@@ -80,32 +119,26 @@ local function count_of_trends(places, noun)
   return wording.clauses(clauses)
 end
 
---- The total, or else the place with the highest latest value.
----@param featured influa.FeaturedForecast
----@param forecast_places influa.PlaceForecast[]
----@return influa.PlaceForecast
-local function main_place(featured, forecast_places)
-  local found = featured.total or forecast_places[1]
-  for _, place in ipairs(featured.total and {} or forecast_places) do
-    if place.last.latest > found.last.latest then found = place end
-  end
-  return found
-end
-
+--- All the opening sentences. With strata, the series that are counted are those that are no total.
 ---@param featured influa.FeaturedForecast
 ---@return string
-local function headline(featured)
-  local places = list.filter(featured.places, function(place) return place.last.median ~= nil end)
-  if #places == 0 then return "No place could be forecast." end
-  local on_time = list.filter(places, function(place) return place.steps_late == 0 end)
-  local main = main_place(featured, #on_time > 0 and on_time or places)
-  local about_main = expectation(featured, main) .. " " .. certainty(main.last)
-  local parts = list.filter(places, function(place) return place ~= featured.total and place.trend end)
+function headline.of(featured)
+  local main, has_strata = featured.main, #featured.strata > 0
+  if not main then return headline.expectation(featured) end
+  local about_main = headline.expectation(featured) .. " " .. certainty(featured, main)
+  local parts = list.filter(
+    featured.places,
+    function(place) return place.trend and place ~= featured.total and not (has_strata and place.is_total) end
+  )
   if #parts < 2 then return about_main end
-  if featured.total then
-    return ("%s %s."):format(about_main, wording.capitalised(count_of_trends(parts, "other places")))
+  local noun = featured.total and "other places" or "places"
+  if has_strata then
+    local has_places = #featured.known:values_of("location") > 1
+    noun = "series by " .. wording.names(list.concat(has_places and { "place" } or {}, featured.strata))
   end
-  return ("By %s, %s. %s"):format(wording.date(main.last.date), count_of_trends(parts, "places"), about_main)
+  if featured.total then return ("%s %s."):format(about_main, wording.capitalised(count_of_trends(parts, noun))) end
+  local date = wording.date(main.last.date, featured.known.time)
+  return ("By %s, %s. %s"):format(date, count_of_trends(parts, noun), about_main)
 end
 
 return headline

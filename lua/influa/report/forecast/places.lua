@@ -1,18 +1,22 @@
---- The table of places, and their charts.
+--- The table of series, and their charts.
+local Series = require "influa.data.series"
+local dates = require "influa.time.dates"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local plot = require "influa.report.plot"
+local sections = require "influa.report.sections"
 local wording = require "influa.report.wording"
 
 local places = {}
 
 local MOST_ROWS, MOST_CHARTS = 5000, 100 -- which keep a page under 5 MB
+local MOST_UNFOLDED_CHARTS = 24
 
 --- At most so many of the places, in their order: those with the highest latest values.
 ---@param all influa.PlaceForecast[]
 ---@param most integer
 ---@return influa.PlaceForecast[]
-function places.highest(all, most)
+local function highest(all, most)
   local ranked, position = list.copy(all), list.positions(all)
   table.sort(ranked, function(a, b)
     if a.last.latest == b.last.latest then return position[a] < position[b] end
@@ -24,12 +28,13 @@ end
 
 --- What to say when not all places are shown.
 ---@param shown integer
----@param all integer
+---@param featured influa.FeaturedForecast
 ---@return string
-function places.truncation_note(shown, all)
+local function truncation_note(shown, featured)
+  local all = #featured.places
   if shown == all then return "" end
-  local template = " These are the %s highest of %s places; summary.csv in the run folder has them all."
-  return template:format(wording.amount(shown), wording.amount(all))
+  local template = " These are the %s highest of %s %s; summary.csv in the run folder has them all."
+  return template:format(wording.amount(shown), wording.amount(all), featured.noun)
 end
 
 ---@param row table of the summary
@@ -56,30 +61,46 @@ end
 ---@field class? string
 ---@field cell fun(row: table, place: influa.PlaceForecast): influa.Cell
 
+--- A column for the place, unless the data have strata and no places, and one for each stratum.
 ---@param featured influa.FeaturedForecast
 ---@return influa.PlaceColumn[]
-local function all_columns(featured)
-  local example, origin = featured.places[1], featured.known:date()
+local function key_columns(featured)
+  local columns = list.map(featured.strata, function(key, k)
+    local function cell(_, place) return { text = place.strata[k] } end
+    return { heading = wording.capitalised(key), class = "name stratum", cell = cell }
+  end)
+  local has_no_place = list.all(featured.places, function(place) return place.location == Series.ALL end)
+  if #columns > 0 and has_no_place then return columns end
+  local function place_cell(_, place) return { text = place.place } end
+  return list.concat({ { heading = "Place", class = "name", cell = place_cell } }, columns)
+end
+
+---@param featured influa.FeaturedForecast
+---@return influa.PlaceColumn[]
+local function value_columns(featured)
+  local example, origin, time = featured.places[1], featured.known:date(), featured.known.time
+  ---@param date string
+  ---@return string
+  local function period(date) return (featured.is_daily and "7 days to " or "") .. wording.short_date(date, time) end
   local thresholds = list.distinct(list.map(featured.places, function(place) return place.last.threshold or false end))
   local threshold = #thresholds == 1 and thresholds[1] or nil
   ---@type influa.PlaceColumn[]
   local columns = {
-    { heading = "Place", class = "name", cell = function(_, place) return { text = place.name } end },
     {
       heading = "Latest",
-      below = wording.short_date(origin),
+      below = period(origin),
       cell = function(row)
-        local late_date = row.latest_date ~= origin and wording.date(row.latest_date) or nil
+        local late_date = row.latest_date ~= origin and wording.date(row.latest_date, time) or nil
         return { text = wording.amount(row.latest), below = late_date }
       end,
     },
     {
       heading = "Forecast",
-      below = wording.short_date(example.first.date),
+      below = period(example.first.date),
       class = "wide",
       cell = function(_, place) return forecast_cell(place.first) end,
     },
-    { heading = "Forecast", below = wording.short_date(example.last.date), cell = forecast_cell },
+    { heading = "Forecast", below = period(example.last.date), cell = forecast_cell },
     { heading = "Chance of a rise", needs = "chance_of_rise", cell = rise_cell },
     {
       heading = threshold and "Chance above " .. wording.amount(threshold) or "Chance above",
@@ -100,11 +121,11 @@ local function all_columns(featured)
       cell = function(row)
         if row.peak == 0 then return { text = "none" } end
         local size = row.peak == row.latest and wording.amount(row.peak) or wording.estimate(row.peak)
-        return { text = size, below = row.peak and wording.short_date(row.peak_date) }
+        return { text = size, below = row.peak and wording.short_date(row.peak_date, time) }
       end,
     },
   }
-  if example.first == example.last then table.remove(columns, 3) end
+  if example.first == example.last then table.remove(columns, 2) end
   return columns
 end
 
@@ -121,12 +142,16 @@ end
 local function legend(featured)
   local time = featured.known.time
   local sentences = { ("The table is of %s."):format(featured.variable) }
+  if featured.is_daily then
+    table.insert(sentences, "Its values are daily means over 7 days, so that the day of the week plays no part.")
+  end
   if has(featured, "lower_95") then
     table.insert(sentences, "A forecast is the median, with its 95% interval below.")
   end
   if has(featured, "chance_of_rise") then
-    local step = wording.step(time, featured.places[1].last.date)
-    table.insert(sentences, ("A rise means that %s ends up above the latest value as it is reported now."):format(step))
+    local template = "A rise means that %s ends up above the latest value as it is reported now."
+    if featured.is_daily then template = "A rise means that the mean of %s ends up above that of the latest 7 days." end
+    table.insert(sentences, template:format(wording.period(time, featured.places[1].last.date)))
     table.insert(sentences, "▲ marks a likely rise, ▼ a likely fall, and ● neither; two marks are very likely.")
   end
   if has(featured, "chance_of_passing") then
@@ -134,7 +159,10 @@ local function legend(featured)
   end
   if has(featured, "peak") then
     local template = "The peak is the highest %s of the season that began in %s, and is far less sure."
-    table.insert(sentences, template:format(time.unit, wording.month(featured.season_start)))
+    table.insert(
+      sentences,
+      template:format(featured.is_daily and "mean of 7 days" or time.unit, wording.month(featured.season_start))
+    )
   end
   return table.concat(sentences, " ")
 end
@@ -143,15 +171,34 @@ end
 ---@return string HTML
 function places.table(featured)
   local columns = list.filter(
-    all_columns(featured),
+    list.concat(key_columns(featured), value_columns(featured)),
     function(column) return not column.needs or has(featured, column.needs) end
   )
-  local shown = places.highest(featured.places, MOST_ROWS)
-  local rows = list.map(shown, function(place)
-    return list.map(columns, function(column) return column.cell(place.last, place) end)
+  local shown = highest(featured.places, MOST_ROWS)
+  local rows = list.map(shown, function(place, i)
+    local row = list.map(columns, function(column) return column.cell(place.last, place) end) ---@type influa.GridRow
+    local continues_place = i > 1 and shown[i - 1].location == place.location
+    if #featured.strata > 0 then
+      row.class = (continues_place and "within" or "first") .. (place.is_total and " total" or "")
+    end
+    return row
   end)
-  local note = legend(featured) .. places.truncation_note(#shown, #featured.places)
+  local note = legend(featured) .. truncation_note(#shown, featured)
   return html.element("p", note, "note") .. html.grid(columns, rows)
+end
+
+--- The forecast of each day for one series.
+---@param place influa.PlaceForecast
+---@return string HTML
+function places.days(place)
+  local columns = { { heading = "Day", class = "name" }, { heading = "Forecast" } }
+  if place.steps[1].lower_95 then table.insert(columns, { heading = "95% interval" }) end
+  local rows = list.map(place.steps, function(row)
+    local weekday, forecast = dates.weekday(assert(dates.from_text(row.date))), forecast_cell(row)
+    local day = ("%s %s"):format(weekday:sub(1, 3), wording.short_date(row.date))
+    return list.copy({ { text = day }, { text = forecast.text }, { text = forecast.below or "" } }, #columns)
+  end)
+  return html.grid(columns, rows)
 end
 
 ---@param featured influa.FeaturedForecast
@@ -161,27 +208,46 @@ local function chart_legend(featured)
   local sentences = { ("Black is what was reported, and blue the forecast%s."):format(bands) }
   local time = featured.known.time
   if #featured.known > time:steps { years = 1 } then
-    table.insert(sentences, ("Grey lines are the same %s of earlier years."):format(wording.steps(time)))
+    local smoothing = featured.is_daily and ", as means over 7 days" or ""
+    table.insert(sentences, ("Grey lines are the same %s of earlier years%s."):format(wording.steps(time), smoothing))
   end
   if has(featured, "threshold") then table.insert(sentences, "The dashed line is the threshold.") end
   if #featured.places > 1 then table.insert(sentences, "Each chart has its own scale.") end
   return table.concat(sentences, " ")
 end
 
---- A paragraph, and a figure for each place.
+--- A paragraph, and a figure for each of the highest series. Many figures of strata are folded by place.
 ---@param featured influa.FeaturedForecast
----@return any[] sections
-function places.charts(featured)
-  local shown = places.highest(featured.places, MOST_CHARTS)
-  ---@type any[]
-  local sections = { chart_legend(featured) .. places.truncation_note(#shown, #featured.places) }
-  for _, place in ipairs(shown) do
-    local title = place.name .. ": " .. featured.variable
-    if place.name == "all" then title = wording.capitalised(featured.variable) end
-    local settings = { location = place.last.location, title = title, threshold = place.last.threshold }
-    table.insert(sections, plot.forecast(featured.forecast, featured.data, settings):without_legend())
+---@param plan { about: string, most: integer, colours: table<string, string> }
+---@param draw fun(place: influa.PlaceForecast): influa.Figure
+---@return string HTML
+function places.figures(featured, plan, draw)
+  local shown = highest(featured.places, plan.most)
+  local about = plan.about .. truncation_note(#shown, featured)
+  local locations = list.distinct(list.pluck(shown, "location"))
+  if #shown <= MOST_UNFOLDED_CHARTS or #locations == #shown or #locations == 1 then
+    return sections.render(list.concat({ about }, list.map(shown, draw)), plan.colours)
   end
-  return sections
+  local folded = list.map(locations, function(location)
+    local own = list.filter(shown, function(place) return place.location == location end)
+    local is_open = featured.main ~= nil and featured.main.location == location
+    return html.folded(own[1].place, sections.render(list.map(own, draw), plan.colours), is_open)
+  end)
+  return html.element("p", about .. " Open a place to see its charts.") .. table.concat(folded, "\n")
+end
+
+--- The fan charts.
+---@param featured influa.FeaturedForecast
+---@param colours table<string, string> by model
+---@return string HTML
+function places.charts(featured, colours)
+  local plan = { about = chart_legend(featured), most = MOST_CHARTS, colours = colours }
+  return places.figures(featured, plan, function(place)
+    local title = place.name .. ": " .. featured.variable
+    if place.name == Series.ALL then title = wording.capitalised(featured.variable) end
+    local settings = { location = place.id, title = title, threshold = place.last.threshold }
+    return plot.forecast(featured.forecast, featured.data, settings):without_legend()
+  end)
 end
 
 return places

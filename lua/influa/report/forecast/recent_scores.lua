@@ -1,7 +1,9 @@
 --- How well a forecast's models did on the same data lately.
 local dates = require "influa.time.dates"
+local groups = require "influa.score.groups"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
+local milestones = require "influa.time.milestones"
 local wording = require "influa.report.wording"
 
 ---@param time influa.Calendar
@@ -37,7 +39,7 @@ local function verdict(recent, label, metrics)
     ("%s was tried from %s up to %s, each with only what was known then."):format(
       label,
       recent.data.time:count(#origins),
-      wording.date(dates.text(origins[#origins]))
+      wording.date(dates.text(origins[#origins]), recent.data.time)
     ),
     ("On average it missed by %s%s."):format(
       wording.estimate(own.mae),
@@ -47,6 +49,7 @@ local function verdict(recent, label, metrics)
   if own.coverage_95 then
     table.insert(sentences, ("Its 95%% intervals held %s of the values."):format(wording.percent(own.coverage_95)))
   end
+  sentences[#sentences + 1] = groups.note_on_totals(recent.data)
   local caveat = "So few %s are a rough guide, above all if the season has turned since."
   table.insert(sentences, caveat:format(wording.steps(recent.data.time)))
   return table.concat(sentences, " ")
@@ -73,7 +76,9 @@ local function recent_scores(recent, label)
     return html.element("p", template:format(label, wording.steps(time)))
   end
   local metrics = recent:has_intervals() and { "mae", "coverage_50", "coverage_95" } or { "mae" }
-  local rows = list.map(recent:score(list.merge(metrics, { by = "horizon" })), cells_of)
+  local is_shown = list.positions(milestones(time, recent.forecasts[1].horizons))
+  local scores = recent:score(list.merge(metrics, { by = "horizon" }))
+  local rows = list.map(list.filter(scores, function(row) return is_shown[row.horizon] end), cells_of)
   return html.element("p", verdict(recent, label, metrics))
     .. html.grid(list.copy(all_columns(time), 2 + #metrics), rows)
 end

@@ -1,0 +1,90 @@
+--- A result as the terminal shows it: the scores of a backtest, or else the forecasts.
+local dates = require "influa.time.dates"
+local groups = require "influa.score.groups"
+local list = require "influa.base.list"
+local text = require "influa.base.text"
+
+local MOST_HORIZONS = 13
+
+--- A forecast's table, then a line for each series that it leaves out because its values have stopped.
+---@param forecast influa.Forecast
+---@param panel influa.Panel
+---@return string
+local function with_omissions(forecast, panel)
+  local lines = { tostring(forecast) }
+  local position, last_known = list.positions(panel.locations), panel:last_known()
+  local origin = panel:position_of_day(forecast.origins[#forecast.origins])
+  for l, location in ipairs(forecast.locations) do
+    local last = last_known[position[location]] or 0
+    if last > 0 and last < origin and not forecast.values[-1][l]:known():any() then
+      local template = "There is no forecast for %s, whose last value is of %s."
+      table.insert(lines, template:format(location, panel:date(last)))
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+---@param forecast influa.Forecast
+---@return string
+local function horizons_in_words(forecast)
+  local horizons, time = forecast.horizons, forecast.time
+  local is_range = #horizons > 1 and horizons[#horizons] == #horizons
+  if time.unit == "week" or not is_range then return "horizons " .. text.listing(horizons, MOST_HORIZONS) end
+  return "horizons of 1 to " .. time:count(#horizons)
+end
+
+---@param result influa.Result
+---@return string
+local function heading(result)
+  local first, every = result.forecasts[1], result.settings.every
+  local span = ("Backtest from %s to %s"):format(
+    dates.text(first.origins[1]),
+    dates.text(first.origins[#first.origins])
+  )
+  if every and every > 1 then span = ("%s every %s"):format(span, first.time:count(every)) end
+  local series = text.count(#first.locations, "location")
+  if #first.keys > 1 then series = ("%d series by %s"):format(#first.locations, text.listing(first.keys)) end
+  local facts = { span, series, horizons_in_words(first) }
+  if #result.failures > 0 then table.insert(facts, text.count(#result.failures, "failure")) end
+  return table.concat(facts, ", ")
+end
+
+--- All the scores by the keys that were asked for, or else the first score by each stratum.
+---@param result influa.Result
+---@param metric string
+---@return string[]
+local function scores_by_key(result, metric)
+  local by = result.settings.score_by
+  if by then return { ("By %s:\n%s"):format(text.listing(by), result:score { by = by }) } end
+  return list.map(
+    groups.strata(result.data),
+    function(key)
+      return ("%s by %s:\n%s"):format(metric:upper(), key, result:score({ metric, by = key }):pivot("model"))
+    end
+  )
+end
+
+---@param result influa.Result
+---@return string
+local function overview(result)
+  local scores = result:score()
+  if #scores == 0 then
+    local tables = list.map(result.forecasts, function(forecast) return with_omissions(forecast, result.data) end)
+    return table.concat(tables, "\n\n")
+  end
+  local metric = scores.values[1]
+  local parts = list.concat({ ("%s\n%s"):format(heading(result), scores) }, scores_by_key(result, metric))
+  if groups.targets(result.data) and #result.forecasts > 1 then
+    table.insert(
+      parts,
+      ("Over all the targets (lower is better):\n%s"):format(result:relative_skill { metric = metric })
+    )
+  end
+  parts[#parts + 1] = groups.note_on_totals(result.data)
+  if #result:seeds() > 1 then
+    table.insert(parts, ("That is the first seed. Over all %d:\n%s"):format(#result:seeds(), result:spread { metric }))
+  end
+  return table.concat(parts, "\n\n")
+end
+
+return overview

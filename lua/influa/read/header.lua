@@ -30,12 +30,13 @@ local function is_year_beside_week(cells, column)
   local cell = cells[column]
   if not timestamps.year(cell) and not seasons.first_year(cell) then return false end
   for near = math.max(1, column - 2), math.min(#cells, column + 2) do
+    if timestamps.month(cells[near]) then return true end
     if timestamps.week_number(cells[near], 1, 53) or cells[near]:find("^%d%d?%-%d%d?$") then return true end
   end
   return false
 end
 
---- The first column that holds a time, or a year with a week beside it.
+--- The first column that holds a time, or a year with a week or a month beside it.
 ---@param cells string[]
 ---@return integer?
 function header.time_column(cells)

@@ -1,13 +1,15 @@
 --- How a file was understood, and what in it deserves a second look.
 local Panel = require "influa.data.panel"
 local Rows = require "influa.base.rows"
+local Series = require "influa.data.series"
 local dates = require "influa.time.dates"
 local grid = require "influa.read.values.grid"
+local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
-local MOST_LISTED = 60
+local MOST_LISTED, MOST_VALUES_LISTED = 60, 8
 local SPIKE_RATIO = 10
 local CONSTANT_STEPS = 6
 local LOW_AND_HIGH = { 0.25, 0.9 } -- the quantiles that show a series' usual sizes
@@ -105,11 +107,13 @@ local function facts_of_source(panel)
   end
   local location = source.location or "a single series"
   if source.wide then location = "one for each column" end
-  return {
+  local facts = {
     { "Format", ("%s, %s, %s"):format(source.encoding, delimiter, text.count(source.rows, "row")) },
     { "Time", time },
     { "Location", location },
   }
+  if source.parents and source.parents.file then table.insert(facts, { "Parents", source.parents.file }) end
+  return facts
 end
 
 --- "2024-01-06 (2024w01)"
@@ -133,29 +137,58 @@ local function facts_of_variable(target)
   }
 end
 
+--- The value and its kind and bounds; or with several targets, those of each.
+---@param panel influa.Panel
+---@return string[][] facts each a name and a text
+local function facts_of_targets(panel)
+  if not panel.series_info[1].variable then
+    local label = panel:label() ~= panel.variables[1] and (" (%s)"):format(panel:label()) or ""
+    return list.concat({ { "Value", text.listing(panel.variables) .. label } }, facts_of_variable(panel:variable()))
+  end
+  return list.map(list.copy(panel:values_of(Series.TARGET), MOST_LISTED), function(target)
+    local series = assert(list.find(panel.series_info, function(each) return each.keys[Series.TARGET] == target end))
+    local kind, bounds = table.unpack(facts_of_variable(assert(series.variable)))
+    return { "Target", ("%s: %s; bounds %s"):format(text.printable(target), kind[2], bounds[2]) }
+  end)
+end
+
+--- The places or series, the values of each key, and the totals among them.
+---@param panel influa.Panel
+---@return string[][] facts each a name and a text
+local function facts_of_series(panel)
+  local count = tostring(#panel.locations)
+  if #panel.locations > MOST_LISTED then count = ("%s, of which the first %d are listed"):format(count, MOST_LISTED) end
+  local facts, totals, trees =
+    { { #panel.keys > 1 and "Series" or "Places", count } }, {}, hierarchy.trees(panel.series_info)
+  for _, key in ipairs(panel.keys) do
+    local values, tree = panel:values_of(key), trees[key] or {}
+    local parents = list.distinct(list.map(list.keys(tree), function(part) return tree[part] end))
+    local prefix = #panel.keys > 1 and key .. ": " or ""
+    if #parents > 0 then table.insert(totals, prefix .. text.listing(parents, MOST_VALUES_LISTED)) end
+    if #panel.keys > 1 then
+      table.insert(
+        facts,
+        { "Key", ("%s%s (%s)"):format(prefix, text.count(#values, "value"), text.listing(values, MOST_VALUES_LISTED)) }
+      )
+    end
+  end
+  table.insert(facts, { "Total", #totals > 0 and table.concat(totals, "; ") or panel:total() or "none" })
+  return facts
+end
+
 ---@param panel influa.Panel
 ---@return string[][] facts each a name and a text
 local function facts_of_panel(panel)
   local span = ("%s to %s"):format(date_and_label(panel, 1), date_and_label(panel, #panel))
-  local places = tostring(#panel.locations)
-  if #panel.locations > MOST_LISTED then
-    places = ("%s, of which the first %d are listed"):format(places, MOST_LISTED)
-  end
-  local label = panel:label() ~= panel.variables[1] and (" (%s)"):format(panel:label()) or ""
   local calendar = tostring(panel.time)
   if panel.time.unit == "week" then
     calendar = ("%s, dated by their %s"):format(calendar, dates.weekday(panel.first))
+    if panel.time.system == "mmwr" and not panel.time.dated_by and dates.weekday(panel.first) == "Sunday" then
+      calendar = calendar .. " (assumed; if the Sundays end ISO weeks, give --calendar iso)"
+    end
   end
-  local facts = list.concat(
-    { { "Value", text.listing(panel.variables) .. label } },
-    facts_of_variable(panel:variable()),
-    {
-      { "Calendar", calendar },
-      { "Span", panel.time:count(#panel) .. ", " .. span },
-      { "Places", places },
-      { "Total", panel:total() or "none" },
-    }
-  )
+  local of_time = { { "Calendar", calendar }, { "Span", panel.time:count(#panel) .. ", " .. span } }
+  local facts = list.concat(facts_of_targets(panel), of_time, facts_of_series(panel))
   local versions = panel.releases or panel.snapshots
   if versions then
     local first, last = dates.text(versions.list[1].day), dates.text(versions.list[#versions.list].day)
@@ -166,7 +199,7 @@ local function facts_of_panel(panel)
   return facts
 end
 
---- A panel's columns, kind, bounds, calendar, span, places, total, gaps and suspicious values, as text.
+--- A panel's columns, kind, bounds, calendar, span, keys, totals, gaps and suspicious values, as text.
 ---@param panel influa.Panel
 ---@return string
 local function inspect(panel)

@@ -1,6 +1,7 @@
---- Unpivots a wide table, which has a column for each date, week, season or year, into one with a row for each cell.
+--- Unpivots a wide table, which has a column for each date, week, month, season or year, into one with a row for each cell.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local log = require "influa.base.log"
 local names = require "influa.read.names"
 local seasons = require "influa.read.time.seasons"
 local timestamps = require "influa.read.time.timestamps"
@@ -11,10 +12,10 @@ local unpivot = {}
 local HEADER_ROWS = 40 -- how many are searched for the header
 local MOST_CELLS = 200000000
 
----@alias influa.TimeHeaderKind "date"|"season"|"week"|"year"
+---@alias influa.TimeHeaderKind "date"|"season"|"week"|"month"|"year"
 
 ---@type influa.TimeHeaderKind[]
-local PARTIAL_KINDS = { "season", "week", "year" } -- these identify a week only with another column
+local PARTIAL_KINDS = { "season", "week", "month", "year" } -- these identify a time step only with another column
 
 ---@class influa.TimeHeader
 ---@field row integer of the header
@@ -28,6 +29,7 @@ local function time_kind_of(cell)
   if seasons.first_year(cell) then return "season" end
   if timestamps.parse(cell) then return "date" end
   if timestamps.year(cell) then return "year" end
+  if timestamps.month(cell) then return "month" end
   local week = timestamps.week_number(cell, 1, 53)
   local word = names.key(cell):gsub("%d", "")
   if week and (word == "" or names.WEEK[word] or names.SHORT_WEEK[word] or word == "第周" or word == "第週") then
@@ -43,7 +45,7 @@ end
 ---@return integer[]
 local function time_headed_columns(cells)
   ---@type table<influa.TimeHeaderKind, integer[]>
-  local by_kind = { date = {}, season = {}, week = {}, year = {} }
+  local by_kind = { date = {}, season = {}, week = {}, month = {}, year = {} }
   for column, cell in ipairs(cells) do
     local kind = time_kind_of(cell)
     if kind then table.insert(by_kind[kind], column) end
@@ -75,7 +77,9 @@ local function other_columns_complete_times(kind, headings, below)
   if has_date then return false end
   if kind == "date" then return true end
   if kind == "week" then return any_heading(words.YEAR .. " " .. words.SEASON) and not any_heading(words.WEEK) end
-  return any_heading(words.WEEK .. " " .. words.SHORT_WEEK) and not any_heading(words.YEAR)
+  if kind == "month" then return any_heading(words.YEAR) and not any_heading(words.MONTH .. " " .. words.WEEK) end
+  local has_months = kind == "year" and list.find(headings, timestamps.is_month_heading) ~= nil
+  return (has_months or any_heading(words.WEEK .. " " .. words.SHORT_WEEK)) and not any_heading(words.YEAR)
 end
 
 --- Whether a row's times are the headings of their columns. In a row of data they would have times below them too.
@@ -148,7 +152,12 @@ function unpivot.stack(cells, found, headings)
   local own = list.map(kept, function(column) return headings[column] end)
   local first_time = timestamps.parse(headings[found.columns[1]])
   local is_weekly = found.kind == "date" and first_time and first_time.kind == "week" and not first_time.bare
-  list.extend(own, { is_weekly and "week" or found.kind, "value" })
+  local time_heading = is_weekly and "week" or found.kind
+  if found.kind == "week" and #found.columns == 12 and tonumber(headings[found.columns[12]]) == 12 then
+    log.warn("months_guessed", "the columns 1 to 12 were taken for months; if they are weeks, head them W1 to W12")
+    time_heading = "month"
+  end
+  list.extend(own, { time_heading, "value" })
   return cells:stacked(found.row, kept, found.columns), own
 end
 

@@ -167,10 +167,8 @@ local function roles_by_name(sheet, dating, settings, times)
     unassigned = {},
     values = values,
     summed = sheet:all_named(settings.sum_over or {}),
-    release = sheet:best_named(
-      names.RELEASE,
-      without(dating.found.timestamped, list.concat(dating.columns, kept_columns))
-    ),
+    release = settings.release and sheet:column(settings.release)
+      or sheet:best_named(names.RELEASE, without(dating.found.timestamped, list.concat(dating.columns, kept_columns))),
     stratifiers = {},
     other_times = other_times,
     other_time_options = settings.time and {} or time_columns.alternatives(sheet, dating.found, dating.columns),

@@ -13,6 +13,7 @@ local time_columns = {}
 
 local EXAMPLE_START = "2000w01"
 
+local OF_REPORTING = "report reported reporting release released vintage"
 local OF_QUARTER = "quarter qtr quartal trimestre kwartaal 季度"
 local LONGER_PERIODS = {
   ["^%d%d%d%d[- ]?[qt][1-4]$"] = "quarterly",
@@ -245,9 +246,13 @@ end
 
 ---@param sheet influa.Sheet
 ---@param found influa.TimeColumns
+---@param excluded integer[] columns that have other roles
 ---@return integer[]
-function time_columns.choose(sheet, found)
-  local candidates = time_columns.candidates(sheet, found)
+function time_columns.choose(sheet, found, excluded)
+  local candidates = list.filter(
+    time_columns.candidates(sheet, found),
+    function(column) return not list.contains(excluded, column) end
+  )
   local well_named = sheet:best_named(names.TIME, candidates)
   if well_named then return { well_named } end
   if found.pair then return found.pair end
@@ -258,11 +263,15 @@ function time_columns.choose(sheet, found)
   if #candidates == 1 then return candidates end
   local ends = list.filter(candidates, function(column) return names.dated_by(sheet.header[column]) == "end" end)
   if #candidates == 2 and #ends == 1 then return ends end
+  local of_events = list.filter(
+    candidates,
+    function(column) return not names.has(sheet.header[column], OF_REPORTING) end
+  )
   return ambiguity.raise {
     code = "ambiguous_column",
     finding = ("several columns hold times (%s)"):format(sheet:listing(candidates)),
     advice = "choose one with --time",
-    candidates = ambiguity.candidates("time", sheet:headings(candidates)),
+    candidates = ambiguity.candidates("time", sheet:headings(list.distinct(list.concat(of_events, candidates)))),
   }
 end
 

@@ -9,6 +9,8 @@ local tensor = require "influa.tensor"
 local times = require "influa.read.time.days"
 local weeks = require "influa.time.weeks"
 
+local cross_check = {}
+
 local LEAST_MATCHING_SHARE = 1 / 3 -- of a column's dates must lie in their rows' weeks, for it to date those weeks
 
 --- Each row's day in a column of dates; nil if it has anything else.
@@ -16,7 +18,7 @@ local LEAST_MATCHING_SHARE = 1 / 3 -- of a column's dates must lie in their rows
 ---@param column integer
 ---@param settings influa.ReadSettings
 ---@return influa.Tensor?
-local function dates_in(sheet, column, settings)
+function cross_check.dates_in(sheet, column, settings)
   local copy = sheet:copy()
   local ok, found = errors.try(log.quietly, times.read, copy, { column }, settings)
   if not ok or found.unit or #copy.rows ~= #sheet.rows then return nil end
@@ -75,12 +77,12 @@ end
 ---@param others integer[] columns that may hold dates
 ---@param settings influa.ReadSettings
 ---@return { calendar: influa.WeekSystem?, column: integer? }
-local function cross_check(sheet, columns, others, settings)
+function cross_check.weeks(sheet, columns, others, settings)
   local written = parse_time_cells(sheet, columns, settings)
   local ends = { mmwr = week_ends(written, "mmwr"), iso = week_ends(written, "iso") }
   local matching = {} ---@type influa.DateEvidence[]
   for _, column in ipairs(others) do
-    local days = dates_in(sheet, column, settings)
+    local days = cross_check.dates_in(sheet, column, settings)
     local found = days and compare(sheet, column, days, ends)
     if found and found.matches_weeks then table.insert(matching, found) end
   end
@@ -91,6 +93,24 @@ local function cross_check(sheet, columns, others, settings)
   if #fitting == 1 then return { calendar = fitting[1] } end
   table.sort(matching, function(a, b) return a.days:sum():item() > b.days:sum():item() end)
   return { column = matching[1].column } -- of a first and a last day, the last
+end
+
+--- Whether the week numbers beside a column of dates are ISO's, and not also MMWR's.
+---@param sheet influa.Sheet
+---@param found influa.TimeColumns
+---@param days influa.Tensor of each row
+---@param settings influa.ReadSettings
+---@return boolean
+function cross_check.are_numbered_by_iso(sheet, found, days, settings)
+  local ways = list.concat({ found.pair }, list.map(found.timestamped, function(column) return { column } end))
+  return list.find(ways, function(columns)
+    local ok, written = errors.try(parse_time_cells, sheet, columns, settings)
+    if not ok or not list.all(written.timestamps, function(each) return each and each.kind == "week" end) then
+      return false
+    end
+    local function fits(system) return share((week_ends(written, system) - days - 3):abs():le(3)) == 1 end
+    return fits "iso" and not fits "mmwr"
+  end) ~= nil
 end
 
 return cross_check

@@ -2,10 +2,12 @@
 local Calendar = require "influa.time.calendar"
 local TimeAxis = require "influa.read.time.axis"
 local ambiguity = require "influa.read.ambiguity"
+local by = require "influa.read.columns.by"
 local count_rows = require "influa.read.time.counted"
 local cross_check = require "influa.read.time.cross_check"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
+local keep_one_period = require "influa.read.time.mixed_periods"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local names = require "influa.read.names"
@@ -24,6 +26,17 @@ local words = require "influa.read.words"
 ---@field daily boolean whether the rows are days
 ---@field is_regrouped boolean whether the panel's steps are longer than the rows'
 
+--- The columns that the options keep as keys or as release dates.
+---@param sheet influa.Sheet
+---@param settings influa.ReadSettings
+---@return integer[]
+local function with_other_roles(sheet, settings)
+  return list.concat(
+    by.columns(by.named(sheet, settings.by or {})),
+    { settings.release and sheet:column(settings.release) }
+  )
+end
+
 --- The columns to date the rows by, and the calendar if the file's own dates show it.
 ---@param sheet influa.Sheet
 ---@param found influa.TimeColumns
@@ -32,13 +45,13 @@ local words = require "influa.read.words"
 ---@return influa.WeekSystem?
 local function choose(sheet, found, settings)
   if settings.time then return sheet:columns_named(settings.time), nil end
-  local columns = time_columns.choose(sheet, found)
+  local columns = time_columns.choose(sheet, found, with_other_roles(sheet, settings))
   local others = list.filter(time_columns.candidates(sheet, found), function(column) return column ~= columns[1] end)
   if #others == 0 or settings.calendar then return columns, nil end
   local trial = sheet:copy()
   local ok, row_times = errors.try(log.quietly, times.read, trial, columns, settings)
   if not ok or not row_times.calendar then return columns, nil end
-  local evidence = cross_check(trial, columns, others, settings)
+  local evidence = cross_check.weeks(trial, columns, others, settings)
   if not evidence.column then return columns, evidence.calendar end
   local template = "the week numbers follow no calendar that fits column '%s', so its dates were used"
   log.warn("week_numbers_ignored", template, sheet.header[evidence.column])
@@ -97,6 +110,23 @@ local function dating_of(columns, spaced, weeks, settings)
   }
 end
 
+--- What a file and the options say of weeks that are given by dates. Mondays and Sundays may be of ISO weeks.
+---@param sheet influa.Sheet
+---@param found influa.TimeColumns
+---@param columns integer[]
+---@param spaced influa.Spacing
+---@param settings influa.ReadSettings
+---@return { system: influa.WeekSystem?, dated_by: string? }
+local function of_dated_weeks(sheet, found, columns, spaced, settings)
+  local dated_by, weekday = stated_end_of_week(sheet, columns), dates.weekday(spaced.distinct[1])
+  if settings.calendar == "mmwr" and weekday == "Sunday" then return { dated_by = dated_by or "start" } end
+  local could_be_iso = (weekday == "Monday" and dated_by ~= "end") or (weekday == "Sunday" and not dated_by)
+  local is_iso = could_be_iso
+    and not settings.calendar
+    and cross_check.are_numbered_by_iso(sheet, found, spaced.days, settings)
+  return { system = is_iso and "iso" or nil, dated_by = dated_by }
+end
+
 --- Whether the weeks are headed in a language whose speakers mostly number them by ISO.
 ---@param sheet influa.Sheet
 ---@param columns integer[]
@@ -104,11 +134,12 @@ end
 local function has_european_heading(sheet, columns) return names.has(sheet:listing(columns), words.OF_LIKELY_ISO) ~= nil end
 
 ---@param sheet influa.Sheet
+---@param found influa.TimeColumns
 ---@param columns integer[]
 ---@param evident_system? influa.WeekSystem if the file's own dates show it
 ---@param settings influa.ReadSettings
 ---@return table dating without `found`
-local function date_by(sheet, columns, evident_system, settings)
+local function date_by(sheet, found, columns, evident_system, settings)
   local row_times = times.read(sheet, columns, list.merge(settings, { calendar = evident_system }))
   local reason = evident_system and "the file's own dates show" or row_times.system_reason
   if not settings.calendar and (row_times.calendar == "iso" or row_times.system_reason) then
@@ -121,8 +152,10 @@ local function date_by(sheet, columns, evident_system, settings)
     )
   end
   local spaced = spacing(sheet, row_times, settings)
-  local weeks =
-    { system = row_times.calendar, dated_by = row_times.calendar and "end" or stated_end_of_week(sheet, columns) }
+  local weeks = { system = row_times.calendar, dated_by = "end" } ---@type table
+  if not row_times.calendar and spaced.unit == "week" then
+    weeks = of_dated_weeks(sheet, found, columns, spaced, settings)
+  end
   return dating_of(columns, spaced, weeks, settings)
 end
 
@@ -137,9 +170,10 @@ local function date_rows(sheet, settings)
     )
   end
   local found = time_columns.find(sheet)
+  keep_one_period(sheet, found.timestamped, settings)
   local columns, evident_system = choose(sheet, found, settings)
   if #columns > 3 then errors.fail("bad_option", "--time takes one column, YEAR,WEEK, YEAR,MONTH or YEAR,MONTH,DAY") end
-  local ok, dating = errors.try(date_by, sheet, columns, evident_system, settings)
+  local ok, dating = errors.try(date_by, sheet, found, columns, evident_system, settings)
   if ok then return list.merge(dating, { found = found }) end
   local alternatives = time_columns.alternatives(sheet, found, columns)
   local is_about_step = dating.code == "unsupported_step" or dating.code == "step_mismatch"

@@ -5,7 +5,7 @@ local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local grid = require "influa.read.values.grid"
 local log = require "influa.base.log"
-local release_days = require "influa.read.time.release_dates"
+local release_dates = require "influa.read.time.release_dates"
 local versions = require "influa.read.values.versions"
 
 --- The earliest day on which each record can have been known: when its day or its time step was over.
@@ -39,7 +39,7 @@ local function records_as_of(records, axis, source)
       "%s has no column of release dates, so it is cut at %s, but its values may have been reported or revised later"
     log.warn("no_releases", template, source.file, dates.text(day))
   end
-  local known_from = column and release_days(records, column, row_axis.time) or period_ends(records, axis)
+  local known_from = column and release_dates.days(records, column, row_axis.time) or period_ends(records, axis)
   local is_known = known_from:le(day)
   if not is_known:any() then
     local first = dates.text(math.floor(known_from:min():item()))

@@ -4,6 +4,7 @@ local dates = require "influa.time.dates"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"
+local release_dates = require "influa.read.time.release_dates"
 local strata = require "influa.read.columns.strata"
 local text = require "influa.base.text"
 
@@ -35,13 +36,15 @@ end
 
 --- Asks how the rows are dated, if another column of times distinguishes them.
 ---@param records influa.Records
+---@param values influa.Tensor
 ---@param found influa.Duplicates
 ---@param finding string which rows are duplicates
-local function ask_about_time(records, found, finding)
+local function ask_about_time(records, values, found, finding)
   local sheet, roles = records.sheet, records.roles
   local first, second = sheet.cells:row(records.rows[found.earlier]), sheet.cells:row(records.rows[found.later])
   local column = list.find(roles.other_times, function(other) return first[other] ~= second[other] end)
   if not column then return end
+  release_dates.ask_if_likely(records, values, column, finding)
   local heading = sheet.header[column]
   local candidates = list.concat(roles.other_time_options, { { where = { [heading] = second[column] } } })
   ambiguity.raise {
@@ -96,7 +99,7 @@ function duplicates.resolve(records, values, found, settings)
     strata.ask(records, values, finding)
   end
   if found.differ then
-    ask_about_time(records, found, finding)
+    ask_about_time(records, values, found, finding)
     if not (are_many and found.count > 2) then fail("duplicate_rows", "%s", finding) end
     check_that_rows_add_up(records, values, finding)
     ambiguity.raise {

@@ -1,4 +1,5 @@
 --- Cuts the time steps without values off both ends of a panel, and warns of its gaps and of impossible values.
+local Series = require "influa.data.series"
 local fail = require("influa.base.errors").fail
 local grid = require "influa.read.values.grid"
 local is_known = require("influa.base.numbers").is_known
@@ -23,11 +24,11 @@ end
 
 ---@param panel influa.Panel
 local function warn_of_values_out_of_bounds(panel)
-  local lowest, highest = panel:limits()
-  local target = panel:target()
-  if not target:lt(lowest):any() and not target:gt(highest):any() then return end
-  local count, step, place = grid.first_marked(target:lt(lowest) + target:gt(highest))
-  local fault = panel:variable():has_stated_range() and "outside the bounds" or "negative among counts"
+  local ranges, target = Series.ranges(panel.series_info, panel:variable()), panel:target()
+  if not target:lt(ranges.lower):any() and not target:gt(ranges.upper):any() then return end
+  local count, step, place = grid.first_marked(target:lt(ranges.lower) + target:gt(ranges.upper))
+  local lowest, highest = ranges.lower[place], ranges.upper[place]
+  local fault = ranges.is_stated[place] == 1 and "outside the bounds" or "negative among counts"
   local value = text.exact(panel.values:get(step, place, 1))
   local first = ("%s for %s on %s"):format(value, panel.locations[place], panel:date(step))
   local range = highest == math.huge and ("at %g or above"):format(lowest) or ("from %g to %g"):format(lowest, highest)
@@ -39,7 +40,11 @@ end
 ---@return influa.Panel
 local function trim(panel)
   warn_of_values_out_of_bounds(panel)
-  if panel:variable().stated_kind == "count" and not kinds.are_integers(panel:target()) then
+  local stated_counts = list.filter(
+    list.range(1, #panel.series_info),
+    function(s) return (panel.series_info[s].variable or panel:variable()).stated_kind == "count" end
+  )
+  if #stated_counts > 0 and not kinds.are_integers(panel:target():take(2, stated_counts)) then
     log.warn("fractional_counts", "the values are stated to be counts, but some of them are not whole numbers")
   end
   local is_complete = is_known(panel.values:sum():item()) -- one missing value would make the sum missing

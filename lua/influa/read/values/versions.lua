@@ -3,7 +3,8 @@ local TimeAxis = require "influa.read.time.axis"
 local core_table = require "influa.core.table"
 local grid = require "influa.read.values.grid"
 local list = require "influa.base.list"
-local release_days = require "influa.read.time.release_dates"
+local release_dates = require "influa.read.time.release_dates"
+local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 
 local versions = {}
@@ -53,6 +54,21 @@ local function releases_of(records, groups, columns, locations, axis)
   return { first = axis.first, steps = axis.count, locations = locations, list = all }
 end
 
+--- The releases with a zero in each cell that has had no row yet, up to the newest step.
+---@param all influa.Releases
+---@param axis influa.TimeAxis
+---@return influa.Releases
+local function with_zeros(all, axis)
+  local has_had_row = tensor.zeros { all.steps, #all.locations }
+  local days = axis.time:shift(axis.first, tensor.range(0, all.steps - 1)):unsqueeze(2)
+  return releases.rebuilt(all, all.first, all.locations --[[@as string[] ]], function(count)
+    local release = all.list[count]
+    has_had_row = has_had_row + tally(release.slots, all.steps * #all.locations):reshape { all.steps, -1 }
+    local has_begun = has_had_row:sum(2, true):cumsum(1):gt(0)
+    return tensor.where(has_had_row:eq(0) * has_begun * days:le(release.newest), 0, releases.grid(all, count))
+  end)
+end
+
 --- The releases of each variable.
 ---@param records influa.Records with a column of release dates
 ---@param columns influa.Tensor[]
@@ -61,9 +77,18 @@ end
 function versions.read(records, columns, axis)
   local roles, ids = records.roles, list.pluck(records.series, "id")
   grid.check_size(axis.count, #records.locations * #columns)
-  local groups = group_by_release(release_days(records, assert(roles.release), axis.time))
-  if roles.wide then return { releases_of(records, groups, columns, ids, axis) } end
-  return list.map(columns, function(column) return releases_of(records, groups, { column }, ids, axis) end)
+  local days = release_dates.days(records, assert(roles.release), axis.time)
+  local kept = release_dates.last_of_each_day(records, roles.release, days)
+  if kept then
+    records, days = grid.some_records(records, kept), days:take(1, kept)
+    columns = list.map(columns, function(column) return column:take(1, kept) end)
+  end
+  local groups = group_by_release(days)
+  local by_variable = roles.wide and { columns } or list.map(columns, function(column) return { column } end)
+  return list.map(by_variable, function(own_columns)
+    local all = releases_of(records, groups, own_columns, ids, axis)
+    return records.settings.absent == "zero" and with_zeros(all, axis) or all
+  end)
 end
 
 --- Whether some location and time step has rows with different release dates.

@@ -1,4 +1,4 @@
---- Unpivots a wide table, which has a column for each date, week, month, season or year, into one with a row for each cell.
+--- Unpivots a table with a column for each date, week, month, season or year into one with a row for each cell.
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
 local log = require "influa.base.log"

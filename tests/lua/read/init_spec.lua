@@ -154,7 +154,7 @@ describe("reading", function()
     { "no_data", "date,value\n", "no rows of data" },
     { "unsupported_format", "\0\1\2\3\4\5", "not a text file" },
     { "missing_column", "just words\nand more\n", "found one column" },
-    { "missing_column", "name,colour\na,red\n", "found no dates or weeks" },
+    { "missing_column", "name,colour\na,red\n", "found no dates, weeks or months" },
     { "missing_column", "date,colour\n2024-01-06,red\n", "found no column of numbers" },
     { "no_data", "date,value\n2024-01-06,NA\n", "column 'value' has no values" },
     {
@@ -179,9 +179,6 @@ describe("reading", function()
     { "bad_date", "year,week,value\n2015,52,1\n2015,53,2\n", "MMWR year 2015 has no week 53", { calendar = "mmwr" } },
     { "ambiguous_file", "date,value\n03/02/2024,1\n", "--date-order" },
     { "ambiguous_file", "date;value\n2024-01-06;1.234\n", "--decimal" },
-    { "ambiguous_file", "date,value\n2024-01-06,1\n2024-01-07,2\n", "--aggregate" },
-    { "monthly_data", "Month,flu\n2015-01,22\n2015-02,9\n", "monthly" },
-    { "monthly_data", "date,flu\n2015-01-01,22\n2015-02-01,9\n2015-03-01,9\n", "monthly" },
     { "ambiguous_file", "state,date,a,b\nx,2024-01-06,1,2\n", "a (1), b (2); choose one with --value" },
     { "ambiguous_file", "date,cases,deaths\n2024-01-06,1,2\n", "choose one with --value" },
     { "ambiguous_file", "onset,notified,value\n2024-01-06,2024-01-13,2\n", "choose one with --time" },

@@ -3,8 +3,6 @@ local rows_of = require("tests.lua.read.helpers").rows_of
 local support = require "tests.support"
 local weeks = require "influa.time.weeks"
 
-local read = support.read
-
 --- A header, and a line for each of some days from Sunday 2024-01-07. The template gets the date and the day's number.
 local function days(header, template, count, skip)
   local lines = { header }
@@ -278,9 +276,4 @@ describe("a file with", function()
     local name, content, options, rows, warning = table.unpack(kind)
     it(name .. " is read right", function() assert.equal(rows, rows_of(content:gsub("/", "~"), options, warning)) end)
   end
-
-  it("months is refused as such, however they are written", function()
-    support.refuses("monthly_data", read, "year,month,y\n2023,1,1\n2023,2,2\n")
-    support.refuses("monthly_data", read, "a,b,y\n2023,12,1\n2024,1,2\n", { time = "a,b" })
-  end)
 end)

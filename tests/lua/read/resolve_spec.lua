@@ -17,9 +17,10 @@ describe("an ambiguous file", function()
       end
     end
     local path = support.path("it's a file.csv", table.concat(lines, "\n"):gsub("n/d%?", "1", 13):gsub("n/d%?", "shut"))
-    local status, _, message = support.influa { "convert", path, "--where", "state=Ohio", "--bounds", "-1,50" }
+    local status, _, message =
+      support.influa { "convert", path, "--where", "state=Ohio", "--bounds", "-1,50", "--step", "week" }
     assert.equal(1, status)
-    for _, part in ipairs { "things are ambiguous", "deaths (1; shut), cases (2)", "'shut'", "(0-4, 5+)", "daily" } do
+    for _, part in ipairs { "things are ambiguous", "deaths (1; shut), cases (2)", "'shut'", "(0-4, 5+)" } do
       contains(message, part)
     end
     local pasted = support.shell(support.folder(), message:match("([^\n]*)\n$"))
@@ -45,7 +46,8 @@ describe("an ambiguous file", function()
     for day = 7, 13 do
       week_of_ones = week_of_ones .. ("\n2024-01-%02d,1"):format(day)
     end
-    local _, problem = pcall(influa.read, support.path("a.csv", week_of_ones .. "\n2024-01-07,1"))
+    local _, problem =
+      pcall(influa.read, support.path("a.csv", week_of_ones .. "\n2024-01-07,1"), { aggregate = "sum" })
     local call = load("local influa = ... return " .. problem.message:match("[^\n]*$"))
     assert.equal(7, support.quietly(call, influa):series()[1])
     _, problem = pcall(read, "date,cases,deaths\n2024-01-06,1o,2o\n2024-01-13,1,2\n2024-01-20,1,2\n")

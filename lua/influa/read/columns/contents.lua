@@ -53,6 +53,7 @@ local function has_leading_zero(cell) return cell:find("^0%d+$") ~= nil end
 ---@return influa.ColumnClass?
 local function class_by_heading(heading)
   if names.LOCATION[names.key(heading)] then return "place" end
+  if names.key(heading):find("^admi?n?%d") then return "place" end -- an administrative level, such as adm_0_name
   local is_of_place = names.has(heading, words.LOCATION) or names.has(heading, words.OF_PLACE)
   if is_of_place and not names.has(heading, words.NOT_OF_PLACE) then return "place" end
   if names.has(heading, words.OF_SUBGROUP, true) then return "subgroup" end

@@ -12,6 +12,7 @@ local EUROPEAN_MIDNIGHTS = { [22 * HOUR] = true, [23 * HOUR] = true }
 ---@return integer?
 ---@return boolean is_utc
 local function time_of_day(cell)
+  if cell:find("^%d+%-%d+%-%d+$") then return 0, true end -- a midnight is often written as a bare date
   local hour, minute, rest = cell:match("[Tt ](%d%d):(%d%d)(.*)$")
   local zone = rest and rest:match("^[:0.]* ?(.*)$")
   local is_utc = zone == "Z" or zone == "UTC" or zone == "+00:00" or zone == "+0000" or zone == "+00"
@@ -42,6 +43,7 @@ end
 ---@param texts string[]
 ---@return integer[]
 local function local_days(days, texts)
+  if not list.find(texts, function(cell) return cell:find(":", 1, true) end) then return days end
   local times_of_day, are_utc = {}, true
   for i, cell in ipairs(texts) do
     local minutes_into_day, is_utc = time_of_day(cell)

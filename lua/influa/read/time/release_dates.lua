@@ -93,7 +93,7 @@ end
 ---@param finding string which rows are duplicates
 function release_dates.ask_if_likely(records, values, column, finding)
   local sheet = records.sheet
-  if records.roles.release or names.dated_by(sheet.header[column]) then return end
+  if records.roles.release or names.TIME[sheet:key(column)] or names.dated_by(sheet.header[column]) then return end
   local days = cross_check.dates_in(sheet, column, records.settings)
   if not days or days:lt(records.days):any() then return end
   local cells = cells_of(records)

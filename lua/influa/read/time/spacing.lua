@@ -79,7 +79,8 @@ local function are_monthly(days)
   local gaps = gaps_between(days)
   if #gaps == 0 then return false end
   if list.all(days, months.is_first_day) or list.all(days, months.is_last_day) then return true end
-  if not find_irregular_weekday(days) and (#gaps == 1 or not list.contains(gaps, 35)) then return false end
+  local could_be_weeks = #gaps == 1 or not list.contains(gaps, 35) or list.sorted_unique(gaps)[1] < 28
+  if could_be_weeks and not find_irregular_weekday(days) then return false end
   local in_months = list.filter(gaps, function(gap)
     local count = MONTHLY:steps { days = gap }
     return math.abs(gap - count * MONTHLY:days_per_step()) < 5

@@ -33,7 +33,10 @@ end
 ---@param time influa.Calendar
 ---@return string
 function rolling.aggregate(heading, time)
-  if time.unit == "week" then return "last" end
+  if time.unit == "week" then
+    log.warn("aggregate_guessed", "'%s' seems to hold rolling totals, so each week is its last day's value", heading)
+    return "last"
+  end
   return fail(
     "missing_option",
     "'%s' seems to hold rolling totals, which do not add up to months; give --aggregate",

@@ -4,6 +4,7 @@ local fail = require("influa.base.errors").fail
 local grid = require "influa.read.values.grid"
 local is_known = require("influa.base.numbers").is_known
 local kinds = require "influa.data.kinds"
+local list = require "influa.base.list"
 local log = require "influa.base.log"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"

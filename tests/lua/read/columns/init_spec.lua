@@ -45,7 +45,6 @@ local KINDS = {
     '"PERIODE";"brut";"liss\xE9"\n' .. days("2009-07-%02d;1,5;2\n"),
     { aggregate = "mean" },
     function(panel) assert.equal("2009-07-11", panel:date(1)) end,
-    refused = "--aggregate",
   },
   {
     "rki_survstat_states_wide.csv",
@@ -64,13 +63,12 @@ local KINDS = {
     "STATION,NAME,DATE,TAVG,TMAX\n" .. days('USW00094728,"A PARK, NY",2017-01-%02d,,30\n'),
     { aggregate = "mean", value = "TMAX" },
     function(panel) assert.same({ "USW00094728", "2017-01-07" }, { panel.locations[1], panel:date(1) }) end,
-    refused = "daily",
   },
   {
     "google_trends_flu_massachusetts.csv",
     "Category: all\n\nMonth,flu: (Here)\n2019-11,5\n2019-12,<1\n",
-    refused = "monthly",
-    code = "monthly_data",
+    {},
+    function(panel) assert.equal("month", panel.time.unit) end,
   },
   {
     "colagnn_japan.txt",
@@ -85,8 +83,7 @@ describe("a file like", function()
   for _, kind in ipairs(KINDS) do
     local name, imitation, options, check = table.unpack(kind)
     local function test(path)
-      if kind.refused then refuses_naming(kind.code or "ambiguous_file", kind.refused, influa.read, path) end
-      if not check then return end
+      if kind.refused then refuses_naming("ambiguous_file", kind.refused, influa.read, path) end
       local panel, warnings = log.collect(influa.read, path, options)
       check(panel)
       assert.is_false(list.contains(list.pluck(warnings, "code"), "unused_option"))

@@ -42,7 +42,7 @@ describe("the option as_of", function()
     local function weekly(options) return log.quietly(influa.read, file(30, 1, 3), options):series():totable() end
     assert.same({ 35 }, weekly { aggregate = "sum", as_of = "2024-01-22" })
     assert.same({ 35, 84 }, weekly { aggregate = "sum", as_of = "2024-01-23" })
-    assert.same({ 1, 7, 6 }, weekly { count = true, as_of = "2024-01-22" })
+    assert.same({ 1, 7 }, weekly { count = true, as_of = "2024-01-22" })
   end)
 
   it(

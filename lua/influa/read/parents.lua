@@ -84,6 +84,22 @@ local function keys_named(panel, listings)
   end)
 end
 
+--- Warns of what `with_totals` cannot know: of stated bounds, and of rates that only their headings show.
+---@param panel influa.Panel
+---@param settings influa.ReadSettings
+local function warn_of_added_totals(panel, settings)
+  if settings.bounds then
+    log.warn("unused_option", "option 'bounds' has no effect: the totals that were added may pass those bounds")
+  end
+  local targets =
+    list.distinct(list.map(panel.series_info, function(series) return series.variable or panel:variable() end))
+  local rate = list.find(targets, function(target)
+    local is_warned_of = target.stated_kind or target.kind == "percent" or target.kind == "share"
+    return not is_warned_of and names.is_non_additive(target.name .. " " .. (target.unit or ""))
+  end)
+  if rate then log.warn("sum_of_rates", "'%s' is added up into totals, though rates do not add up", rate.name) end
+end
+
 --- The panel with the hierarchy and the totals that the options state.
 ---@param panel influa.Panel
 ---@param settings influa.ReadSettings
@@ -99,9 +115,7 @@ local function with_stated_totals(panel, settings)
   end
   local totalled =
     panel:with_totals { parents = parents, over = settings.totals and keys_named(panel, settings.totals) }
-  if settings.bounds and #totalled.locations > #panel.locations then
-    log.warn("unused_option", "option 'bounds' has no effect: the totals that were added may pass those bounds")
-  end
+  if #totalled.locations > #panel.locations then warn_of_added_totals(panel, settings) end
   return order.by_keys(totalled, function(key) return totalled:values_of(key) end) -- the new totals come last
 end
 

@@ -127,6 +127,18 @@ end
 
 ---@param reading influa.Reading
 ---@return string? reason
+function CHECKS.by(reading)
+  if #(reading.settings.by or {}) == 0 then return "it names no column" end
+end
+
+---@param reading influa.Reading
+---@return string? reason
+function CHECKS.totals(reading)
+  if #(reading.settings.totals or {}) == 0 then return "it names no key" end
+end
+
+---@param reading influa.Reading
+---@return string? reason
 function CHECKS.delay(reading)
   if #(reading.settings.nowcast or {}) == 0 then return "there is no nowcast covariate" end
 end

@@ -51,6 +51,11 @@ describe("the option totals", function()
     support.close({ 147, 153, 159 }, panel:series("all:all"))
   end)
 
+  it(
+    "warns when it adds up rates",
+    function() support.warns("sum_of_rates", read, (TABLE:gsub("cases", "incidence")), { by = "age", totals = "age" }) end
+  )
+
   it("refuses a key that the data lack, and warns of one with a single value", function()
     support.refuses("unknown_name", read, TABLE, { sum_over = "age", totals = "age" })
     support.warns("unused_option", read, TABLE, { by = "age", where = { age = "5+" }, totals = "age" })

@@ -30,6 +30,7 @@ local function key_column(sheet, item)
     return { name = name, column = sheet:column(heading), is_renamed = true }
   end
   local column = sheet:column(item)
+  if sheet.header[column] == "" then errors.fail("bad_option", "a key without a heading needs a name: --by NAME=") end
   return { name = sheet:key(column) == "location" and "location" or sheet.header[column], column = column }
 end
 

@@ -65,6 +65,18 @@ function Delivery:check_outputs(rounds)
   if template then files.check_output(template) end
 end
 
+--- Keeps a copy of a file that is about to be replaced, and says where.
+---@param top string the folder that has, or will have, Influa's records
+---@param path string
+function Delivery.keep_copy(top, path)
+  local records, old = top .. "/" .. RECORDS, files.read(path)
+  local copy = ("%s/replaced/%s/%s"):format(records, files.checksum(old):sub(1, 16), path:match("[^/]*$"))
+  Delivery.hide_from_git(records)
+  files.write(copy, old)
+  local template = "%s replaces a file that Influa has no record of writing; that file is kept as %s"
+  log.warn("kept_replaced_file", template, path, copy)
+end
+
 --- Writes one submission. A file in its place is first copied to a safe folder, unless it is just as Influa wrote it.
 ---@param delivery influa.Delivery
 ---@param submission influa.Submission
@@ -78,16 +90,8 @@ local function write_submission(delivery, submission)
   Delivery.hide_from_git(records)
   local old = files.kind(path) and files.read(path)
   local is_recorded = old and files.kind(record) and files.read(record) == files.checksum(old)
-  local copy ---@type string?
-  if old and old ~= content and not is_recorded then
-    copy = ("%s/replaced/%s/%s"):format(records, files.checksum(old):sub(1, 16), file_name)
-    files.write(copy, old)
-  end
+  if old and old ~= content and not is_recorded then Delivery.keep_copy(delivery.top, path) end
   files.write_all { [path] = content, [record] = files.checksum(content) }
-  if copy then
-    local template = "%s replaces a file that Influa has no record of writing; that file is kept as %s"
-    log.warn("kept_replaced_file", template, path, copy)
-  end
   return path
 end
 

@@ -1,9 +1,12 @@
 --- `hub.score`: it ranks a folder of submissions, and writes the leaderboards with a report on each series.
+local Delivery = require "influa.hub.delivery"
 local Hub = require "influa.hub.config"
 local Rows = require "influa.base.rows"
+local files = require "influa.base.files"
 local hub_reports = require "influa.workflow.hub_reports"
 local jobs = require "influa.jobs"
 local list = require "influa.base.list"
+local manifest = require "influa.run.manifest"
 local options = require "influa.base.options"
 local registry = require "influa.score.registry"
 local run_folder = require "influa.run.run_folder"
@@ -13,6 +16,7 @@ local version = require "influa.base.version"
 local hub_scoring = {}
 
 local LEADERBOARD_FILE = "leaderboard.csv"
+local LEADERBOARD_START = "^target,output_type,model,"
 
 hub_scoring.OPTIONS = options.declare(
   "influa.hub.score",
@@ -58,6 +62,18 @@ local function reports_on(scores, hub)
   return reports
 end
 
+--- The path of a leaderboard in a folder that its run.json does not vouch for, as earlier releases left theirs.
+---@param folder? string
+---@return string?
+local function unrecorded_leaderboard(folder)
+  if not folder then return nil end
+  local path = folder .. "/" .. LEADERBOARD_FILE
+  if files.kind(path) ~= "file" or files.is_link(path) then return nil end
+  local content = files.read(path)
+  local is_recorded = manifest.listed_files(folder)[LEADERBOARD_FILE] == files.checksum(content)
+  return not is_recorded and content:find(LEADERBOARD_START) and path or nil
+end
+
 --- Writes the run folder. Its run.json lists leaderboard.csv, so that a later run may replace that file.
 ---@param scores influa.HubScores
 ---@param hub influa.Hub
@@ -83,8 +99,13 @@ function hub_scoring.score(given)
   local settings = options.check("hub.score", given, hub_scoring.OPTIONS)
   local hub = Hub.from_settings(settings)
   local _ <close> = jobs.using(settings.jobs)
-  local _ <close> = run_folder.open(settings.out, { "scores.csv", LEADERBOARD_FILE })
+  local unrecorded = unrecorded_leaderboard(settings.out)
+  local _ <close> = run_folder.open(settings.out, { "scores.csv", not unrecorded and LEADERBOARD_FILE or nil })
   local scores = score.rank(hub, list.merge(settings, { results = settings.results or settings.out ~= nil }))
+  if unrecorded then
+    Delivery.keep_copy(settings.out, unrecorded)
+    files.remove(unrecorded)
+  end
   if settings.out then scores.reports = write_folder(scores, hub, settings) end
   return scores
 end

@@ -4,6 +4,7 @@ local Delivery = require "influa.hub.delivery"
 local Hub = require "influa.hub.config"
 local Panel = require "influa.data.panel"
 local calendar = require "influa.hub.calendar"
+local data = require "influa.hub.data"
 local fail = require("influa.base.errors").fail
 local forecasting = require "influa.hub.forecasting"
 local hub_options = require "influa.hub.options"
@@ -40,6 +41,8 @@ local SHARED = {
   file = options.of_type("string"):means "A file of data to read: a path, - for standard input, or a data set's name.",
   reading = TABLE:means "Options of `influa.read`, for the file, or without one for the clone's tables.",
   data_files = hub_options.data_files,
+  covariates = FORECAST.covariates,
+  related = FORECAST.related,
   ed_visits = options
     .any()
     :means("FluSight's emergency department visits, for that target: a file or a panel.")
@@ -111,13 +114,29 @@ local function given_data(call, how)
     paths[visits] = settings.ed_visits
   end
   local source = { path = settings.file, how = how, by_target = paths, targets = settings.targets }
-  local data = sources.data(hub, call.rounds, source)
+  local found = sources.data(hub, call.rounds, source)
   local panels = getmetatable(settings.data) == Panel and { settings.data } or settings.data or {}
   for _, key in ipairs(list.keys(panels)) do
-    if type(key) == "string" and data[key] then fail("bad_option", "there are two series for '%s'", key) end
-    data[type(key) == "string" and key or #data + 1] = panels[key]
+    if type(key) == "string" and found[key] then fail("bad_option", "there are two series for '%s'", key) end
+    found[type(key) == "string" and key or #found + 1] = panels[key]
   end
-  return data
+  return found
+end
+
+--- The reading options for the reader, and those by which each series is regrouped for its own target. The reader makes
+--- weeks of a whole table, which suits only a hub whose targets are all weekly.
+---@param call influa.HubCall
+---@return table for_reader
+---@return table for_regrouping
+local function split_reading(call)
+  local given = list.merge(call.settings.reading)
+  local step_ahead = data.step_ahead_targets(call.rounds)
+  local are_weekly = list.all(step_ahead, function(target) return target.time.unit == "week" end)
+  if given.step or (given.aggregate and are_weekly) then return given, {} end
+  local regrouping = { aggregate = given.aggregate, min_days = given.min_days }
+  given.aggregate = nil
+  given.min_days = nil
+  return given, regrouping
 end
 
 --- Reads everything that the rounds need.
@@ -126,11 +145,14 @@ end
 ---@return influa.HubJob
 local function job_of(call, has_report)
   local settings = call.settings
-  local how = sources.with_options(settings.reading, settings.command ~= nil)
+  local reading, regrouping = split_reading(call)
+  local how = sources.with_options(reading, settings.command ~= nil)
   local for_job = list.merge(settings, {
     data = given_data(call, how),
     populations = places.given_populations(call.hub, settings, settings.file),
     reading = settings.file and sources.UNNAMED or how,
+    regrouping = regrouping,
+    covariate_reading = { calendar = reading.calendar, as_of = reading.as_of },
     is_compared = has_report and #call.rounds > 1 and settings.model.name ~= "baseline",
   })
   if type(settings.ed_visits) == "string" then for_job.ed_visits = nil end -- it is among the data now
@@ -172,9 +194,14 @@ local function warn_of_unused_options(call, job, has_report)
   if not has_report then reasons.recent = "no report is written without a folder for it" end
   warn_unused(call, call.given, reasons)
   unused.warn_of_model_options(job.model)
+  local reading, regrouping = split_reading(call)
+  if not list.find(job.series, function(series) return series.is_regrouped end) then
+    local reason = "no data have shorter time steps than their target's"
+    warn_unused(call, regrouping, { aggregate = reason, min_days = reason })
+  end
   if call.settings.file or reads_clone(job) then return end
-  for _, key in ipairs(list.keys(call.settings.reading or {})) do
-    warn_unused(call, call.settings.reading, { [key] = "it is not for files that are given by target" })
+  for _, key in ipairs(list.keys(reading)) do
+    warn_unused(call, reading, { [key] = "it is not for files that are given by target" })
   end
 end
 

@@ -24,6 +24,7 @@ local HUB_FLAGS = {
   "locations",
   "horizon_zero",
   "task_values",
+  "related",
 }
 local RUNNING_FLAGS = { "out", "seed", "jobs" }
 local USAGE_ERRORS = { "bad_submission_name", "missing_option", "unknown_round", "unknown_target" }
@@ -62,6 +63,7 @@ local function command_for(description, call, rules, own_flags)
     flags.add(parser, rules, list.concat(own_flags, HUB_FLAGS))
     choosing.add_options(parser, "--models --model", "The model; several are averaged.", "auto")
     reading.add_options(parser, "The data. With --hub, they are by default the clone's target data.")
+    reading.add_covariates(parser, { "covariates" })
     flags.add(parser, rules, RUNNING_FLAGS, "Running options")
   end
 
@@ -71,6 +73,7 @@ local function command_for(description, call, rules, own_flags)
     local given = flags.values(parsed, rules, list.concat(own_flags, HUB_FLAGS, RUNNING_FLAGS))
     given.file = parsed.file
     given.reading = reading.options(parsed)
+    given.covariates = reading.covariates(parsed).covariates
     given.command = running.recorded(parsed)
     given.model = model_of(parsed)
     local ok, done = errors.try(call, given)

@@ -6,6 +6,7 @@ local list = require "influa.base.list"
 local options = require "influa.base.options"
 local recognise = require "influa.hub.data.recognise"
 local regrouping = require "influa.hub.data.regrouping"
+local strata = require "influa.hub.data.strata"
 local targets = require "influa.hub.targets"
 local tasks = require "influa.hub.config.tasks"
 
@@ -16,6 +17,7 @@ local data = {}
 ---@field target string its id
 ---@field panel influa.Panel
 ---@field cells table<string, string> its value in any other columns, such as an age group
+---@field is_regrouped? boolean whether its data have shorter time steps
 
 --- What a user may give: one panel, panels by target, or series that have been read already.
 data.RULE = options.rule(nil, "a Panel, such as influa.read gives, or a table of them by target", function(value)
@@ -42,10 +44,11 @@ end
 ---@param given table
 ---@return influa.HubSeries[]
 local function given_series(hub, rounds, wanted, given)
+  local is_target = list.positions(list.pluck(data.step_ahead_targets(rounds), "id"))
+  if getmetatable(given) == Panel then given = strata.by_target(given, is_target) or given end
   if getmetatable(given) == Panel then
     return { { target = recognise(hub, rounds, wanted, given).id, panel = given, cells = {} } }
   end
-  local is_target = list.positions(list.pluck(data.step_ahead_targets(rounds), "id"))
   local found = {}
   for _, key in ipairs(list.keys(given)) do
     local item = given[key]
@@ -121,7 +124,10 @@ function data.gather(hub, rounds, needs, given)
   end
   local others = list.filter(needs.targets, function(target) return not is_given[target.id] end)
   local found, reasons = clone.series(hub, rounds, others, needs)
-  local at_hand = list.concat(series, found)
+  local at_hand = {}
+  for _, one in ipairs(list.concat(series, found)) do
+    list.extend(at_hand, strata.split(rounds, one))
+  end
   local all = list.copy(at_hand)
   for _, target in ipairs(others) do
     local derived = reasons[target.id] and from_shorter_steps(hub, rounds, needs, target, at_hand) or {}

@@ -20,21 +20,12 @@ local targets = require "influa.hub.targets"
 ---@field population? number
 ---@field output influa.HubOutput
 ---@field range influa.ValueRange
----@field are_locations_joint boolean whether one sample runs through all locations
+---@field joint influa.JointSamples
 ---@field step? influa.HubStep absent for a peak
 
 --- Each gives a value for each of the output's ids, or nil if it has no answer.
 ---@type table<influa.TargetKind, fun(question: influa.HubQuestion): number[]?>
 local answers = {}
-
---- The totals by which the paths are ranked when samples are chosen: the location's own, or else those of all.
----@param question influa.HubQuestion
----@param totals influa.Tensor (locations, paths)
----@return influa.Tensor (paths)
-local function ranking_totals(question, totals)
-  if question.are_locations_joint then return totals:fill_missing(0):sum(1) end
-  return totals[question.location]
-end
 
 ---@param question influa.HubQuestion
 ---@return number[]?
@@ -46,7 +37,7 @@ answers["step ahead"] = function(question)
   function distribution.paths() return prediction:paths(location, day) end
   function distribution.totals()
     if prediction:is_reported(day) then return distribution.paths() end
-    return ranking_totals(question, prediction:totals())
+    return prediction:ranking(prediction.totals, location, question.joint)
   end
   ---@param levels number[]
   ---@return number[]
@@ -79,12 +70,12 @@ end
 ---@param question influa.HubQuestion
 ---@return number[]?
 answers["peak size"] = function(question)
-  local all_sizes = assert(question.peak).sizes
-  local sizes = all_sizes[question.location]
+  local prediction = question.prediction
+  local sizes = assert(question.peak).sizes[question.location]
   if not sizes:known():any() then return nil end
   local distribution = {
     paths = function() return sizes end,
-    totals = function() return ranking_totals(question, all_sizes) end,
+    totals = function() return prediction:ranking(prediction.peak_sizes, question.location, question.joint) end,
     quantiles = function(levels) return peak.size_quantiles(sizes, levels):totable() end,
   }
   return output_types.values(distribution, question.output, question.range)

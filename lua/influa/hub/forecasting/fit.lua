@@ -1,22 +1,18 @@
---- Fits one model to one series, and makes the forecasts of the submission that come from it.
-local Forecast = require "influa.forecast"
-local Model = require "influa.modelling"
-local Prediction = require "influa.hub.forecasting.prediction"
+--- The forecasts of a submission that come from one series' prediction.
 local answers = require "influa.hub.forecasting.answers"
 local bounds = require "influa.hub.bounds"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
-local extras = require "influa.hub.config.extras"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local output_types = require "influa.hub.forecasting.output_types"
 local sample_ids = require "influa.hub.forecasting.sample_ids"
-local tasks = require "influa.hub.config.tasks"
 local tensor = require "influa.tensor"
 local text = require "influa.base.text"
 
 --- What one fit gives, as plain data.
 ---@class influa.HubFitResult
+---@field position integer of the fit in its round
 ---@field series integer its position among the job's
 ---@field submitted influa.SubmittedForecast[]
 ---@field absent_locations string[] the required ones that have no forecast
@@ -38,40 +34,6 @@ local WHAT_IS_LACKING = {
   ["peak size"] = "value in the season",
   ["peak week"] = "value in the season",
 }
-
---- The model as this hub and series need it.
----@param job influa.HubJob
----@param round influa.HubRound
----@param fit influa.HubFit
----@param model influa.Model
----@return influa.Model
-local function adapted(job, round, fit, model)
-  if model.name == "baseline" then
-    local official = extras.in_force(job.hub.extras.baseline_options, round.day or 0)
-    if official then model = model:with(list.merge({ since = official.since, pause = official.pause }, model.given)) end
-  end
-  local target_id = job.series[fit.series].target
-  local rules = job.hub.extras.targets[target_id]
-  local borrow = rules and rules.borrow
-  if borrow and model.options.borrow == "auto" then model = model:with { borrow = borrow } end
-  return fit.is_peak and model:for_season() or model
-end
-
---- The usual quantile levels, which paths are drawn from, and any others that the hub asks for.
----@param fit influa.HubFit
----@return number[]|true
-local function levels_of(fit)
-  local levels = list.copy(Forecast.LEVELS)
-  for _, request in ipairs(fit.requests) do
-    local quantile = request.task.outputs.quantile
-    if quantile and request.kind == "step ahead" then
-      list.extend(levels, list.map(tasks.levels(quantile.ids), Forecast.round_level))
-    end
-  end
-  levels = list.sorted_unique(levels)
-  if #levels == #Forecast.LEVELS then return true end
-  return levels
-end
 
 --- The season's peak, with the probabilities of its dates as they are submitted, so that a report shows the same.
 ---@param prediction influa.HubPrediction
@@ -123,7 +85,7 @@ local function questions_of(context, request, output, location)
     location = location,
     population = context.fit.populations[context.prediction.known.locations[location]],
     output = output,
-    are_locations_joint = sample_ids.are_locations_joint(context.round, output),
+    joint = sample_ids.joint(context.round, request.task, output),
   }
   question.range = range_of(context, question)
   if context.fit.is_peak then return { question } end
@@ -232,33 +194,23 @@ end
 ---@param job influa.HubJob
 ---@param round influa.HubRound
 ---@param fit influa.HubFit
----@param known influa.Panel
+---@param prediction influa.HubPrediction
 ---@return influa.HubFitResult
-local function run_fit(job, round, fit, known)
-  local days, required = {}, {}
+local function result_of(job, round, fit, prediction)
+  local required = {}
   for _, request in ipairs(fit.requests) do
-    list.extend(days, list.map(request.steps, function(step) return step.day - fit.shift end))
     list.extend(required, request.task.required[round.columns.place] or {})
   end
-  ---@param model influa.Model
-  ---@return influa.HubPrediction
-  local function predict(model)
-    return Prediction.new(adapted(job, round, fit, model), known, days, { levels = levels_of(fit), seed = job.seed })
-  end
-  local prediction = predict(job.model)
   local peak = fit.is_peak and submitted_peak(prediction) or nil
   local context = { job = job, round = round, fit = fit, prediction = prediction, peak = peak }
   warn_of_gaps(context)
-  local result = {
+  return {
+    position = fit.position,
     series = fit.series,
     submitted = all_forecasts(context),
     absent_locations = not_covered(prediction, required),
     peak = peak,
   }
-  if fit.is_peak or not prediction.forecast then return result end
-  result.forecast = prediction.forecast
-  if job.is_compared then result.baseline = predict(Model.new("baseline")).forecast end
-  return result
 end
 
-return run_fit
+return result_of

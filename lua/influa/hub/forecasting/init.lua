@@ -5,6 +5,7 @@ local Panel = require "influa.data.panel"
 local Submission = require "influa.hub.submission"
 local backtest = require "influa.run.backtest"
 local calendar = require "influa.hub.calendar"
+local covariates = require "influa.hub.data.covariates"
 local data = require "influa.hub.data"
 local errors = require "influa.base.errors"
 local hub_options = require "influa.hub.options"
@@ -13,8 +14,10 @@ local log = require "influa.base.log"
 local options = require "influa.base.options"
 local origins = require "influa.modelling.origins"
 local plan = require "influa.hub.forecasting.plan"
-local run_fit = require "influa.hub.forecasting.fit"
+local pools = require "influa.hub.forecasting.pools"
+local reading_options = require "influa.read.options"
 local selection = require "influa.hub.selection"
+local suggestions = require "influa.read.suggestions"
 local task_values = require "influa.hub.task_values"
 local unused = require "influa.hub.forecasting.unused"
 local warnings = require "influa.base.warnings"
@@ -32,6 +35,8 @@ local forecasting = {}
 ---@field are_targets_named boolean
 ---@field series influa.HubSeries[]
 ---@field lacking table<string, string?> why a step-ahead target has no series
+---@field covariates influa.HubCovariates
+---@field are_pooled boolean whether related series are fitted together
 ---@field populations? table<string, number>
 ---@field horizon_zero? integer
 ---@field task_values influa.TaskValues
@@ -59,6 +64,10 @@ forecasting.OPTIONS = options.declare("influa.hub.forecast", {
   targets = hub_options.targets,
   output_types = hub_options.output_types,
   ed_visits = options.any():means "A panel of FluSight's emergency department visits, for that target.",
+  covariates = reading_options.RULES.covariates,
+  related = options
+    .choice("together", { "together", "apart" })
+    :means "Whether a hub's targets, age groups and so on are fitted together, as one panel, or apart.",
   populations = hub_options.populations,
   horizon_zero = hub_options.horizon_zero,
   task_values = hub_options.task_values,
@@ -84,7 +93,7 @@ end
 --- Gathers what some rounds need.
 ---@param hub influa.Hub
 ---@param rounds influa.HubRound[]
----@param settings table the options of `hub.forecast`, checked, and `reading`, `regrouping`,
+---@param settings table the options of `hub.forecast`, checked, and `reading`, `regrouping`, `covariate_reading`,
 --- `default_targets` and `is_compared`
 ---@return influa.HubJob
 function forecasting.job(hub, rounds, settings)
@@ -101,6 +110,8 @@ function forecasting.job(hub, rounds, settings)
     horizon_zero = settings.horizon_zero,
   }
   local series, lacking = data.gather(hub, rounds, needs, given_data(hub, settings, wanted))
+  local joining = list.merge(settings.covariate_reading, { covariates = settings.covariates })
+  local suggest = settings.command and suggestions.typed_command(joining)
   return {
     hub = hub,
     model = settings.model,
@@ -109,6 +120,8 @@ function forecasting.job(hub, rounds, settings)
     are_targets_named = settings.targets ~= nil,
     series = series,
     lacking = lacking,
+    covariates = covariates.read(hub, rounds, series, joining, suggest),
+    are_pooled = settings.related == "together",
     populations = settings.populations,
     horizon_zero = settings.horizon_zero,
     task_values = chosen_values,
@@ -116,40 +129,70 @@ function forecasting.job(hub, rounds, settings)
   }
 end
 
---- Runs every fit of every round, in parallel.
+--- Some pools, and what came of each.
+---@class influa.HubRuns
+---@field pools influa.HubPool[]
+---@field outcomes influa.Outcome[]
+
+--- Runs some pools, in parallel. The series of one that fails are tried again apart, so that a fit that fails costs
+--- only its own targets.
 ---@param job influa.HubJob
----@param rounds influa.HubRound[]
----@return { fits: influa.HubFit[], outcomes: influa.Outcome[] }
-local function run_fits(job, rounds)
-  local fits, round_of = {}, {}
-  for _, round in ipairs(rounds) do
-    round_of[round.id] = round
-    list.extend(fits, plan.fits(job, round))
-  end
-  if #fits == 0 then return { fits = {}, outcomes = {} } end
-  local outcomes = origins.walk(fits[1].panel, fits, {
+---@param round_of table<string, influa.HubRound>
+---@param all influa.HubPool[]
+---@return influa.HubRuns
+local function run_pools(job, round_of, all)
+  local runs, apart = { pools = {}, outcomes = {} }, {}
+  if #all == 0 then return runs end
+  local outcomes = origins.walk(assert(all[1].panel), all, {
     label = "forecasts",
-    key = { job.model, job.seed, job.populations or false, job.is_compared or false, job.hub.extras },
-    visitor = function(fit)
-      return function(known) return run_fit(job, round_of[fit.round], fit, known) end
+    key = { job.model, job.seed, job.populations or false, job.is_compared or false, job.hub.extras, job.covariates },
+    visitor = function(pool)
+      return function(known) return pools.run(job, round_of[pool.round], pool, known) end
     end,
     combine = function(values) return values[1] end,
   })
-  return { fits = fits, outcomes = outcomes }
+  for i, pool in ipairs(all) do
+    local failure = outcomes[i].failures[1]
+    if failure and #pool.fits > 1 then
+      local template = "for %s the series are fitted apart, because together they failed: %s"
+      log.warn({ code = "fitted_apart" }, template, pool.round, failure.message)
+      list.extend(apart, list.map(pool.fits, function(fit) return pools.new({ fit }, pool.is_latest) end))
+    else
+      table.insert(runs.pools, pool)
+      table.insert(runs.outcomes, outcomes[i])
+    end
+  end
+  local again = run_pools(job, round_of, apart)
+  return { pools = list.concat(runs.pools, again.pools), outcomes = list.concat(runs.outcomes, again.outcomes) }
 end
 
---- A round's submission, from those of its fits that succeeded. Nil if they gave no rows.
+--- Runs every fit of every round.
+---@param job influa.HubJob
+---@param rounds influa.HubRound[]
+---@return influa.HubRuns
+local function run_fits(job, rounds)
+  local all, round_of = {}, {}
+  for position, round in ipairs(rounds) do
+    round_of[round.id] = round
+    list.extend(all, pools.of(job, plan.fits(job, round), position == #rounds))
+  end
+  return run_pools(job, round_of, all)
+end
+
+--- A round's submission, from those of its fits that succeeded, in the order in which they were planned. Nil if they
+--- gave no rows.
 ---@param round influa.HubRound
----@param run { fits: influa.HubFit[], outcomes: influa.Outcome[] }
+---@param run influa.HubRuns
 ---@return influa.RoundForecast?
 local function round_forecast(round, run)
   local results, submitted, absent = {}, {}, {}
   for i, outcome in ipairs(run.outcomes) do
-    if run.fits[i].round == round.id and outcome.value then
-      table.insert(results, outcome.value)
-      list.extend(submitted, outcome.value.submitted)
-      list.extend(absent, outcome.value.absent_locations)
-    end
+    if run.pools[i].round == round.id then list.extend(results, outcome.value or {}) end
+  end
+  table.sort(results, function(a, b) return a.position < b.position end)
+  for _, result in ipairs(results) do
+    list.extend(submitted, result.submitted)
+    list.extend(absent, result.absent_locations)
   end
   if #submitted == 0 then return nil end
   return { submission = Submission.new(round, submitted), absent_locations = list.distinct(absent), fits = results }
@@ -194,7 +237,7 @@ function forecasting.run(job, rounds)
   local function warnings_of(series)
     local own = list.copy(job_warnings)
     for i, outcome in ipairs(run.outcomes) do
-      if run.fits[i].series == series then list.extend(own, outcome.warnings) end
+      if list.contains(list.pluck(run.pools[i].fits, "series"), series) then list.extend(own, outcome.warnings) end
     end
     return warnings.condense(own)
   end

@@ -21,12 +21,15 @@ local plan = {}
 ---@field cells table<string, string> those that are the same in all its rows
 ---@field steps influa.HubStep[] for a peak, the season's
 
---- One fit, and the requests that it serves.
----@class influa.HubFit: influa.Fold
+--- One series in one round, and the requests that its forecast serves.
+---@class influa.HubFit
 ---@field round string
+---@field position integer among its round's fits
 ---@field series integer its position among the job's
 ---@field panel influa.Panel under the hub's codes
----@field shift integer the days from the panel's dates to the ends of the hub's time steps
+---@field origin influa.Origin
+---@field newest integer dates, in the hub, the newest step that was reported
+---@field shift integer the days from the panel's dates to the hub's
 ---@field is_peak boolean
 ---@field populations table<string, number>
 ---@field requests influa.HubRequest[]
@@ -92,8 +95,10 @@ local function add_request(draft, series, request)
   local fit = list.find(draft.fits, function(other) return other.series == series and other.is_peak == is_peak end)
   if not fit then
     fit = {
-      origins = { times.origin },
+      origin = times.origin,
+      newest = times.newest,
       round = draft.round.id,
+      position = #draft.fits + 1,
       series = series,
       panel = times.panel,
       shift = times.shift,

@@ -67,13 +67,24 @@ function sample_ids.of(round, request, output, code)
   end)
 end
 
---- Whether one sample runs through all locations, so that they must share their paths.
+--- What one sample runs through, and what must therefore share its paths.
+---@class influa.JointSamples
+---@field locations boolean
+---@field series boolean several targets, age groups or the like
+
 ---@param round influa.HubRound
+---@param task influa.HubTask
 ---@param output influa.HubOutput
----@return boolean
-function sample_ids.are_locations_joint(round, output)
-  if not output.sampling then return true end -- the hub lists the ids, and every location has the same
-  return not list.contains(output.sampling.compound or round.columns.task_ids, round.columns.place)
+---@return influa.JointSamples
+function sample_ids.joint(round, task, output)
+  if not output.sampling then return { locations = true, series = true } end -- the hub lists the ids, for all alike
+  local columns = round.columns
+  local compound = output.sampling.compound or columns.task_ids
+  local shared_column = list.find(
+    list.concat(columns.target, columns.others),
+    function(column) return #task.values[column] > 1 and not list.contains(compound, column) end
+  )
+  return { locations = not list.contains(compound, columns.place), series = shared_column ~= nil }
 end
 
 return sample_ids

@@ -57,6 +57,7 @@ function unused.reasons(job, round)
   end
   local own_seed = job.model.given.seed
   if own_seed and own_seed ~= job.seed and not draws_paths(job, round) then reasons.seed = "the model has its own" end
+  if #job.series < 2 then reasons.related = "there is only one series" end
   if not round.columns.horizon then reasons.horizon_zero = "the hub has no horizons" end
   return reasons
 end

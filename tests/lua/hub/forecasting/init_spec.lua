@@ -74,11 +74,11 @@ describe("the weekly job in any hub", function()
     assert.same({}, (support.quietly(hub.validate, support.path("a-b/2024-02-05-a-b.csv", csv), { hub = folder })))
   end)
 
-  it("says that it needs weekly data when it is given daily ones", function()
-    local daily =
-      influa.panel { values = influa.tensor.range(1, 60), start = "2023-12-01", step = "day", locations = "north" }
-    local problem = refuses("nothing_to_submit", forecast, invented.clone(), { data = daily })
-    contains(problem, "the hub needs weekly data, but these are daily")
+  it("says that it needs weekly data when it is given monthly ones", function()
+    local monthly =
+      influa.panel { values = influa.tensor.range(1, 60), start = "2019-02-01", step = "month", locations = "north" }
+    local problem = refuses("wrong_time_step", forecast, invented.clone(), { data = monthly })
+    contains(problem, "the hub needs weekly data, but these are monthly")
   end)
 
   it("writes Parquet for a hub that takes nothing else", function()

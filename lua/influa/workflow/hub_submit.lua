@@ -14,7 +14,6 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local options = require "influa.base.options"
 local places = require "influa.hub.places"
-local reading_options = require "influa.read.options"
 local run_folder = require "influa.run.run_folder"
 local selection = require "influa.hub.selection"
 local sources = require "influa.hub.data.sources"
@@ -180,7 +179,7 @@ local function warn_unused(call, given, reasons)
   if not call.settings.command then return options.warn_unused(call.owner, given, reasons) end
   for _, key in ipairs(list.keys(reasons)) do
     if given and given[key] ~= nil then
-      log.warn("unused_option", "%s has no effect: %s", reading_options.flag(key), reasons[key])
+      log.warn("unused_option", "--%s has no effect: %s", key:gsub("_", "-"), reasons[key])
     end
   end
 end

@@ -118,19 +118,39 @@ function sums.over_keys(all, settings)
   return plan
 end
 
+--- Puts a value's stated ancestors into a tree. The topmost of them goes under the total that the value had before,
+--- as regions go under the nation that their states were recognised to be in.
+---@param tree table<string, string> changed here
+---@param value string
+---@param parents table<string, string>
+local function add_ancestors(tree, value, parents)
+  local earlier_parent, ancestors = tree[value], hierarchy.ancestors(parents, value)
+  local part = value
+  for _, ancestor in ipairs(ancestors) do
+    tree[part] = ancestor
+    part = ancestor
+  end
+  local is_in_chain = earlier_parent and list.contains(ancestors, earlier_parent)
+  if earlier_parent and not tree[part] and not is_in_chain and not parents[earlier_parent] then
+    tree[part] = earlier_parent
+  end
+end
+
 --- The trees with the parents that a user states. Each part must be a value of some key, or another part's total.
 ---@param all influa.Series[]
 ---@param trees influa.Trees changed here
 ---@param parents table
 local function add_stated_parents(all, trees, parents)
+  for part, total in pairs(parents) do
+    if type(total) ~= "string" then
+      fail("bad_option", "the total of '%s' must be text, not %s", part, options.show(total))
+    end
+  end
   local is_placed = {}
   for _, key in ipairs(all[1].key_names) do
     for _, value in ipairs(Series.values_of(all, key)) do
+      add_ancestors(trees[key], value, parents)
       for _, part in ipairs(list.concat({ value }, hierarchy.ancestors(parents, value))) do
-        if parents[part] ~= nil and type(parents[part]) ~= "string" then
-          fail("bad_option", "the total of '%s' must be text, not %s", part, options.show(parents[part]))
-        end
-        trees[key][part] = parents[part] or trees[key][part]
         is_placed[part] = true
       end
     end

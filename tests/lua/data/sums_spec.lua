@@ -67,6 +67,17 @@ describe("totals", function()
     assert.same({ "a:0-4", "a:5+", "b:0-4", "b:5+" }, parts_of(panel, assert(panel:total())))
   end)
 
+  it("that are stated go under the total that was recognised", function()
+    local nation =
+      influa.panel { values = { { 1, 2, 4, 7 } }, start = "2024w01", locations = { "a", "b", "c", "Total" } }
+    local regions = nation:with_totals { parents = { a = "E", b = "E", c = "W" }, over = "location" }
+    assert.same({ a = 1, b = 2, c = 4, Total = 7, E = 3, W = 4 }, by_id(regions))
+    assert.same({ "a", "b", "c" }, parts_of(regions, "Total"))
+    assert.same({ all = 7 }, by_id(support.is_silent(regions.sum, regions, { over = "location" })))
+    local unstated = influa.panel { values = regions.values, start = "2024w01", locations = regions.locations }
+    support.warns("sum_with_total", unstated.sum, unstated, { over = "location" })
+  end)
+
   it("may be stated in several levels, and those that the data lack are added", function()
     local towns = influa.panel { values = { { 1, 2, 4, 9 } }, start = "2024w01", locations = { "a", "b", "c", "land" } }
     local stated =

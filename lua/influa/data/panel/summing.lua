@@ -15,6 +15,8 @@ local totals = require "influa.data.totals"
 ---@class (partial) influa.Panel
 local Panel = class.Panel
 
+local MOST_EXCESS = 1.25 -- the factor by which parts may exceed their total through gaps and errors alone
+
 local COMBINING = options.declare("Panel:sum_places", {
   missing = options
     .choice("missing", { "missing", "skip" })
@@ -138,6 +140,22 @@ function Panel:sum_places(groups, given)
   return summed("sum_places", self, sums.of_terms(self.series_info, terms, self.keys), settings)
 end
 
+--- Warns of a total of counts that is far less than its parts, since some of those are then totals too.
+---@param owner string
+---@param panel influa.Panel
+local function warn_of_subtotals(owner, panel)
+  if panel:variable().kind ~= "count" then return end
+  local parts, sizes = hierarchy.parts(panel.series_info), panel:target():known_mean(1):fill_missing(0)
+  local total = list.find(
+    list.keys(parts),
+    function(position) return sizes:take(1, parts[position]):sum():item() > MOST_EXCESS * sizes[position] end
+  )
+  if not total then return end
+  local template =
+    "%s: the parts of '%s' add up to far more than it, so some may be counted twice; parents can state which are totals"
+  log.warn("sum_with_total", template, owner, panel.locations[total])
+end
+
 --- Adds up the series over some keys, as in `panel:sum { over = "age" }`, or over all but some: `{ by = "age" }`.
 --- Totals that are in the data are left out of the sums, so nothing counts twice.
 ---@param given table
@@ -145,6 +163,7 @@ end
 function Panel:sum(given)
   local settings = options.check("sum", given, SUM)
   warn_of_doubtful_sums("sum", self, given)
+  warn_of_subtotals("sum", self)
   return summed("sum", self, sums.over_keys(self.series_info, settings), settings)
 end
 

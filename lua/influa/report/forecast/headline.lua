@@ -19,7 +19,8 @@ local DIRECTIONS = {
 local function turning_point(place, time)
   local highest = place.last
   for _, row in ipairs(place.rows) do
-    if row.median and row.median > highest.median then highest = row end
+    local is_forecast_alone = row.horizon >= place.first.horizon -- an earlier weekly mean has observed days in it
+    if is_forecast_alone and row.median and row.median > highest.median then highest = row end
   end
   local ends = math.max(place.last.latest, place.last.median)
   if highest.median <= 0 or highest.median < NOTABLE_TURN * ends then return "" end
@@ -97,8 +98,9 @@ local function certainty(featured, place)
     )
   end
   if row.lower_95 and row.upper_95 then
-    local template = "the 95%% interval runs from %s to %s"
-    table.insert(clauses, template:format(wording.estimate(row.lower_95), wording.estimate(row.upper_95)))
+    local template = "the 95%% interval%s runs from %s to %s"
+    local low, high = wording.estimate(row.lower_95), wording.estimate(row.upper_95)
+    table.insert(clauses, template:format(featured.is_daily and " of the mean" or "", low, high))
   end
   return wording.clauses(clauses) .. "."
 end

@@ -121,7 +121,7 @@ local function value_columns(featured)
       cell = function(row)
         if row.peak == 0 then return { text = "none" } end
         local size = row.peak == row.latest and wording.amount(row.peak) or wording.estimate(row.peak)
-        return { text = size, below = row.peak and wording.short_date(row.peak_date, time) }
+        return { text = size, below = row.peak and period(row.peak_date) }
       end,
     },
   }
@@ -161,7 +161,7 @@ local function legend(featured)
     local template = "The peak is the highest %s of the season that began in %s, and is far less sure."
     table.insert(
       sentences,
-      template:format(featured.is_daily and "mean of 7 days" or time.unit, wording.month(featured.season_start))
+      template:format(featured.is_daily and "7-day mean" or time.unit, wording.month(featured.season_start))
     )
   end
   return table.concat(sentences, " ")

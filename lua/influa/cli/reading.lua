@@ -43,7 +43,7 @@ local function covariate_of(word)
   local listed, words = unquoted(table.remove(pieces, 1)), {}
   for _, piece in ipairs(pieces) do
     local flag, value = piece:match("^([^%s=]+)[%s=]?%s*(.-)%s*$")
-    table.insert(words, value == "" and flag or flag .. "=" .. unquoted(value))
+    table.insert(words, value == "" and flag or flag .. "=" .. unquoted(value or ""))
   end
   local parser = arguments.parser("convert", "")
   flags.add(parser, RULES, reading_options.NAMES)

@@ -146,7 +146,8 @@ end
 ---@return influa.Covariate[]
 function reader.read_covariates(data, given, suggest)
   local settings = reading_options.complete(given)
-  return read_all_covariates(data, settings, { questions = {}, guessed = {} }, suggest or options.literal)
+  suggest = suggest or options.literal --[[@as influa.Suggester]]
+  return read_all_covariates(data, settings, { questions = {}, guessed = {} }, suggest)
 end
 
 --- Reads a table and joins its covariates.

@@ -22,7 +22,7 @@ end
 
 --- Each key's values in natural order, with 5-9 before 10-14 and a stratum such as <1 first.
 ---@param panel influa.Panel
----@param targets? string[] in the order in which they were listed, which they keep
+---@param targets? string[] listed in the order that they keep
 ---@return influa.Panel
 function order.natural(panel, targets)
   return order.by_keys(panel, function(key)

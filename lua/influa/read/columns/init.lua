@@ -112,9 +112,10 @@ local function take_location_from_keys(sheet, roles, is_stated)
   end
   if not key and #roles.location == 0 and not roles.wide then
     local as_headed = list.filter(roles.by, function(each) return not each.is_renamed end)
-    roles.location = { sheet:best_named(names.LOCATION, by.columns(as_headed)) }
+    local named = sheet:best_named(names.LOCATION, by.columns(as_headed))
+    if named then roles.location = { named } end
   elseif key and not is_stated then
-    roles.location = { key.column }
+    roles.location = by.columns { key }
   end
   roles.by = list.filter(
     roles.by,

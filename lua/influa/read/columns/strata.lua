@@ -131,7 +131,8 @@ end
 function strata.are_counts(records, values)
   local sheet, roles, stated = records.sheet, records.roles, records.settings.kind
   if stated then return stated == "count" end
-  local described = roles.wide and { sheet.groups[roles.values[1]] } or { sheet.header[roles.values[1]] }
+  local headings = roles.wide and sheet.groups or sheet.header
+  local described = { headings[roles.values[1]] or "" } ---@type string[]
   for _, column in ipairs(list.concat(roles.unassigned, roles.stratifiers, by.columns(roles.by))) do
     if contents.class(sheet, column) == "indicator" then list.extend(described, sheet:texts(column)) end
   end
@@ -143,7 +144,7 @@ end
 --- larger. It may then be their total, even if some of its parts have no rows.
 ---@param records influa.Records
 ---@param values influa.Tensor
----@param columns integer[] in which those rows agree too
+---@param columns integer[] others in which those rows agree
 ---@return boolean
 function strata.may_hold_total(records, values, columns)
   local groups = core_table.combine(records.days, records.places)

@@ -159,6 +159,18 @@ local function cell_of(value)
   return ""
 end
 
+--- Each value takes far more memory than its text, so they are counted before any is decoded.
+---@param content string
+local function check_size(content)
+  if #content > json_table.MOST_BYTES then
+    errors.fail("over_limit", "the JSON is larger than the limit of %d MB", json_table.MOST_BYTES >> 20)
+  end
+  local most = 2 * json_table.MOST_CELLS -- records and lists are values too
+  if #content <= most then return end
+  local _, values = content:gsub("[,{[]", "%0", most + 1)
+  if values > most then errors.fail("over_limit", "the JSON has more than the limit of %d values", most) end
+end
+
 --- The table with its header. A null, or a key that a record lacks, is an empty cell.
 ---@param content string UTF-8
 ---@param member? string the key of the records, such as "result.records"
@@ -166,9 +178,7 @@ end
 ---@return influa.UnreadColumns
 ---@return boolean has_members whether the records were under a key
 function json_table.as_csv(content, member)
-  if #content > json_table.MOST_BYTES then
-    errors.fail("over_limit", "the JSON is larger than the limit of %d MB", json_table.MOST_BYTES >> 20)
-  end
+  check_size(content)
   local document = document_of(content)
   local records = unwrapped(find_records(document, member))
   local keys, nested = keys_of(records)

@@ -60,7 +60,8 @@ describe("a JSON table", function()
       json_table.MOST_CELLS, json_table.MOST_BYTES = cells, bytes
     end)
     json_table.MOST_CELLS = 5
-    refuses_naming("over_limit", "6 cells", rows_of, RECORDS)
+    refuses_naming("over_limit", "9 cells", rows_of, '[{"a": 1}, {"b": 2}, {"c": 3}]')
+    refuses_naming("over_limit", "10 values", rows_of, RECORDS)
     json_table.MOST_BYTES = 100
     refuses_naming("over_limit", "larger than the limit", rows_of, RECORDS)
     local long = (" "):rep(line_limit.LONGEST)

@@ -151,9 +151,11 @@ local function check_size(grid, blocks)
 end
 
 ---@param sheet influa.OpenDocumentSheet
+---@param size_so_far number of the sheets that were tried before, which share the limit
 ---@return influa.Grid
-local function grid_of(sheet)
+local function grid_of(sheet, size_so_far)
   local grid = Grid.new()
+  grid:count(size_so_far)
   check_size(grid, sheet.blocks)
   for _, block in ipairs(sheet.blocks) do
     for row = block.range.top, block.range.bottom do
@@ -176,8 +178,13 @@ local function open_opendocument(extract)
   end
   local sheets, is_hidden = read_sheets(extract("content.xml") or "")
   local book = { sheets = {}, visible = {} }
+  local size_so_far = 0.0
   for _, sheet in ipairs(sheets) do
-    book.sheets[sheet.name] = function() return grid_of(sheet) end
+    book.sheets[sheet.name] = function()
+      local grid = grid_of(sheet, size_so_far)
+      size_so_far = grid.size
+      return grid
+    end
     if not sheet.style or not is_hidden[sheet.style] then table.insert(book.visible, sheet.name) end
   end
   return book

@@ -1,3 +1,4 @@
+local Grid = require "influa.read.workbook.grid"
 local helpers = require "tests.lua.read.helpers"
 local ods = require "tests.lua.read.workbook.spreadsheets"
 local support = require "tests.support"
@@ -58,6 +59,15 @@ describe("an OpenDocument spreadsheet", function()
     } do
       support.refuses("over_limit", shown, rows)
     end
+  end)
+
+  it("has one limit for all the sheets that are tried", function()
+    local usual = Grid.MOST_SIZE
+    finally(function() Grid.MOST_SIZE = usual end)
+    Grid.MOST_SIZE = 5000
+    local notes, flu = ods.sheet("Notes", { row({ cell "a" }, 100) }), ods.sheet("Flu", { HEADER, WEEK })
+    assert.equal(1, #support.read(ods.archive(ods.content(notes, flu))))
+    support.refuses("over_limit", support.read, ods.archive(ods.content(notes, notes, flu)))
   end)
 
   it("is refused when it is damaged, has a password, or has formulas without values", function()

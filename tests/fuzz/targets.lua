@@ -30,8 +30,19 @@ local TABLE_OPTIONS = {
   { cumulative = true, missing = "z" },
   { sum_over = "age", bounds = { 0, 5 } },
   { as_of = "2024-01-12", kind = "count" },
+  { step = "month", aggregate = "sum", min_days = 2 },
+  { step = "day", count = true, absent = "zero" },
+  { step = "week", aggregate = "last" },
+  { by = "age" },
+  { by = "age", totals = { "age", "location" } },
+  { targets = { "cases", "deaths" } },
+  { by = "age=headings", absent = "zero" },
+  { parents = { a = "north", b = "north" } },
+  { release = "as_of", member = "data" },
+  { start = "2024-01", step = "month" },
 }
-local DATE_OPTIONS = { {}, { aggregate = "sum" } }
+local DATE_OPTIONS =
+  { {}, { aggregate = "sum" }, { step = "month", aggregate = "mean" }, { step = "day" }, { count = true } }
 
 --- Reads a table with one of some sets of options. The input's length picks it, so that a failure can be repeated.
 ---@param bytes string
@@ -78,6 +89,15 @@ function targets.table.seeds()
     "Jahr;KW;Ort;sex;Anzahl\n2024;52;a;all;1\n2024;52;a;m;1\n2024;1;a;all;2\n2025;2;a;all;3\n2025;3-4;a;all;3\n",
     "case_id,age,date\n1,5,2024-01-07\n2,6,2024-01-07\n3,7,2024-01-07\n4,8,\n5,8,2024-01-08\n",
     "id,date,\xE9\n1,45297,5\n2,45304,6\n",
+    "date,location,cases,deaths\n2024-02-28,a,1,0\n2024-02-29,a,2,1\n2024-03-01,a,3,\n2024-03-01,b,4,0\n",
+    "year,month,location,age,cases\n2023,12,a,0-4,1\n2023,12,a,5+,2\n2023,12,a,all,3\n2024,Jan,b,0-4,4\n",
+    "month,0-4,5+\n2023-12,1,2\n2024-01,3,4\n2024-02,5,\n",
+    "location,Nov-23,Dec-23,Jan-24\na,1,2,3\nb,4,5,6\nTotal,5,7,9\n",
+    "month,2023,2024\nJan,1,4\nFeb,2,5\nMar,3,\n",
+    "as_of,date,value\n2024-03-01,2024-02-29,1\n2024-03-02,2024-02-29,2\n2024-03-02,2024-03-01,3\n",
+    '[{"date":"2024-01-06","age":"0-4","cases":1.5,"tags":[1]},{"date":1705104000000,"\\u00e9":null,"cases":NaN}]',
+    '{"date":"2024-01-31","location":"a","value":1}\n{"date":"2024-02-29","location":"a","value":true}\n',
+    '{"a":{"fields":[{"id":1}]},"data":[{"attributes":{"month":"2024-01","deaths":1,"cases":2}}]}',
   }
 end
 
@@ -114,6 +134,15 @@ function targets.date.seeds()
     "2024-03-25T00:00Z\n2024-03-31T23:00Z",
     "2016w52\n2016w53\n2017w1",
     "2024年1月6日\n2024年第2周",
+    "2024-02-28\n2024-02-29\n2024-03-01",
+    "31.01.2024\n29.02.2024\n31.03.2024",
+    "2023M12\n2024M01",
+    "Dec-23\njanv.-24",
+    "2024年1月\n2024年2月",
+    "2024-03-30T00:00:00+01:00\n2024-03-31T00:00:00+01:00\n2024-04-01T00:00:00+02:00",
+    "2024-01-08/2024-01-14\n2024-01-15/2024-01-21",
+    "2024SunW1\n2024SunW2",
+    "2024Q1\n2024Q2",
   }
 end
 

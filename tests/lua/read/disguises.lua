@@ -1,5 +1,8 @@
---- Writes a known panel as an agency might, with a random choice of shape, calendar, layout, language and markers.
+--- Writes a known panel as an agency might, with a random choice of time step, strata, shape, calendar, layout,
+--- language, markers and file format.
 local influa = require "influa"
+local save = require "tests.lua.read.disguised_files"
+local system = require "influa.core.system"
 
 local list, weeks = influa.list, influa.weeks
 
@@ -9,6 +12,7 @@ local LANGUAGES = {
     day = "date",
     year = "year",
     week = "week",
+    month = "month",
     season = "season",
     place = "county",
     age = "age group",
@@ -20,6 +24,7 @@ local LANGUAGES = {
     day = "Datum",
     year = "Jahr",
     week = "Woche",
+    month = "Monat",
     season = "Saison",
     place = "Landkreis",
     age = "Altersgruppe",
@@ -31,6 +36,7 @@ local LANGUAGES = {
     day = "jour",
     year = "année",
     week = "semaine",
+    month = "mois",
     season = "saison",
     place = "département",
     age = "âge",
@@ -42,6 +48,7 @@ local LANGUAGES = {
     day = "fecha",
     year = "año",
     week = "semana",
+    month = "mes",
     season = "temporada",
     place = "provincia",
     age = "edad",
@@ -53,6 +60,7 @@ local LANGUAGES = {
     day = "日期",
     year = "年",
     week = "周",
+    month = "月",
     season = "流行季",
     place = "地区",
     age = "年龄",
@@ -64,6 +72,7 @@ local LANGUAGES = {
     day = "when",
     year = "YR",
     week = "WK",
+    month = "MONTH",
     season = "Season",
     place = "where",
     age = "band",
@@ -72,6 +81,19 @@ local LANGUAGES = {
   },
 }
 local PLACES = { { "Eastby", "Norton", "Weston" }, { "01", "06", "48" }, { "Bad Ems, Kurort", "Köln", "Zell" } }
+local AGES = { "0-4", "5-64", "65+" }
+local MONTHS = { "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec" }
+local SHAPES = {
+  day = { "plain", "plain", "running totals", "strata", "totals", "line list" },
+  week = { "plain", "plain", "running totals", "strata", "totals", "days", "weekdays", "line list" },
+  month = { "plain", "plain", "plain", "running totals", "strata", "totals", "days", "line list" },
+}
+local TIMES = {
+  day = { "day", "day", "day in parts", "local midnight", "midnight in UTC" },
+  week = { "date", "label", "season", "numbers", "calendar year", "numbers and dates" },
+  month = { "first day", "last day", "month label", "month label", "month numbers", "month names" },
+}
+local IS_IN_DAYS = { days = true, weekdays = true, ["line list"] = true }
 local MARKERS = { "", "NA", "Suppressed", "[c]", "1-9", "<5", "#DIV/0!", "-999999", "M", "closed" }
 
 local function pick(choices) return choices[math.random(#choices)] end
@@ -87,47 +109,86 @@ local function split(whole, count)
   return parts
 end
 
---- The known panel: counts around a new year at which only one calendar has a week 53, so that numbers can show which.
+--- Weeks lie around a new year at which only one calendar has a week 53, so that numbers can show which. Days pass
+--- the end of February and the start of summer time, or its end. Months pass a February and two new years.
+local function span_of(plan)
+  if plan.step == "week" then return weeks.date(weeks.last_day(plan.year, 42, plan.calendar)), 20 end
+  if plan.step == "day" then return plan.year .. pick { "-02-24", "-10-01" }, 42 end
+  return ("%d-11-01"):format(plan.year - 1), 16
+end
+
 local function known_panel(plan)
-  local first = weeks.last_day(plan.year, 42, plan.calendar)
-  local values = list.map(list.range(1, 20), function()
-    return list.map(plan.places, function() return math.random(20, 45) end)
+  local locations, ages = {}, {}
+  for _, place in ipairs(plan.places) do
+    for a = 1, plan.is_by_age and #AGES or 1 do
+      table.insert(locations, place)
+      table.insert(ages, AGES[a])
+    end
+  end
+  local start, length = span_of(plan)
+  local is_long = plan.shape == "line list" and (plan.step == "day" or plan.is_by_age)
+  local least = is_long and 2 or 20
+  local values = list.map(list.range(1, length), function()
+    return list.map(locations, function() return math.random(least, 2 * least + 5) end)
   end)
-  if plan.marker then values[math.random(3, 18)][1] = 0 / 0 end
-  return influa.panel { values = values, start = weeks.date(first), locations = plan.places, calendar = plan.calendar }
+  if plan.marker then values[math.random(3, length - 2)][1] = 0 / 0 end
+  return influa.panel {
+    values = values,
+    start = start,
+    step = plan.step,
+    calendar = plan.step == "week" and plan.calendar or nil,
+    locations = locations,
+    keys = plan.is_by_age and { age = ages } or nil,
+  }
+end
+
+--- The days of a time step that have rows.
+local function days_in(day, plan)
+  if plan.step == "day" then return { day } end
+  if plan.shape == "weekdays" then return list.range(day - 5, day - 1) end
+  if plan.step == "week" then return list.range(day - 6, day) end
+  local _, _, days_over = weeks.civil(day + 31)
+  return list.range(day, day + 31 - days_over)
+end
+
+--- A line list has a case on the first and the last day of each step, since only its cases show which days it covers.
+local function split_over_days(whole, count, plan)
+  if plan.shape ~= "line list" then return split(whole, count) end
+  local parts = split(whole - 2, count)
+  parts[1] = parts[1] + 1
+  parts[count] = parts[count] + 1
+  return parts
 end
 
 --- A record for each cell of the table: a day, a place, perhaps an age group, and a value.
 local function records_of(panel, plan)
   local records = {}
-  for l, place in ipairs(panel.locations) do
+  for s, series in ipairs(panel.series_info) do
     local so_far = 0
-    for week = 1, #panel do
-      local value, last = panel.values:get(week, l, 1), panel:day(week)
-      local function add(day, count, age) table.insert(records, { day = day, place = place, age = age, value = count }) end
+    local function add(day, count, age)
+      table.insert(records, { day = day, place = series.keys.location, age = series.keys.age or age, value = count })
+    end
+    for step = 1, #panel do
+      local value, day = panel.values:get(step, s, 1), panel:day(step)
       if value ~= value then
-        add(last, plan.marker, plan.shape == "totals" and plan.words.total or nil)
-        if plan.shape == "totals" then add(last, 3, "0-4") end
+        add(day, plan.marker, plan.shape == "totals" and plan.words.total or nil)
+        if plan.shape == "totals" then add(day, 3, "0-4") end
       elseif plan.shape == "plain" then
-        add(last, value)
+        add(day, value)
       elseif plan.shape == "running totals" then
         so_far = so_far + value
-        add(last, so_far)
+        add(day, so_far)
       elseif plan.shape == "strata" or plan.shape == "totals" then
-        for i, part in ipairs(split(value, 3)) do
-          add(last, part, ({ "0-4", "5-64", "65+" })[i])
+        for i, part in ipairs(split(value, #AGES)) do
+          add(day, part, AGES[i])
         end
-        if plan.shape == "totals" then add(last, value, plan.words.total) end
-      elseif plan.shape == "weekdays" then
-        local monday = plan.calendar == "iso" and last - 6 or last - 5
-        for i, part in ipairs(split(value, 5)) do
-          add(monday + i - 1, part)
-        end
+        if plan.shape == "totals" then add(day, value, plan.words.total) end
       else
-        for i, part in ipairs(split(value, 7)) do
-          if plan.shape == "days" then add(last - 7 + i, part) end
+        local days = days_in(day, plan)
+        for i, part in ipairs(split_over_days(value, #days, plan)) do
+          if plan.shape ~= "line list" then add(days[i], part) end
           for _ = 1, plan.shape == "line list" and part or 0 do
-            add(last - 7 + i, nil, pick { "0-4", "65+" })
+            add(days[i], nil, pick(AGES))
           end
         end
       end
@@ -136,16 +197,29 @@ local function records_of(panel, plan)
   return records
 end
 
---- The headings and the cells that date a record.
-local function time_of(day, plan)
+--- A day in a format such as "D.M.Y". N is the month's name, and S the year in two digits.
+local function formatted(day, format)
+  local year, month, day_of_month = weeks.civil(day)
+  local parts = { Y = year, M = month, D = day_of_month, S = year % 100 }
+  return (format:gsub("%u", function(part) return part == "N" and MONTHS[month] or ("%02d"):format(parts[part]) end))
+end
+
+local function time_of_day(day, plan)
+  local words, offset = plan.words, system.utc_offset(plan.zone, 86400 * day - 3600)
+  if plan.time == "day in parts" then return { "year", "month", "day" }, { weeks.civil(day) } end
+  if plan.time == "local midnight" then
+    return { words.day }, { ("%sT00:00:00%+03d:00"):format(weeks.date(day), offset // 3600) }
+  end
+  if plan.time == "midnight in UTC" then return { words.day }, { os.date("!%FT%TZ", 86400 * day - offset) } end
+  return { words.day }, { formatted(day, plan.date_format) }
+end
+
+local function time_of_week(day, plan)
   local words, year, week = plan.words, weeks.number(day, plan.calendar)
-  local date = plan.date_format:gsub("%u", function(part)
-    local y, m, d = weeks.civil(day)
-    return ("%02d"):format(({ Y = y, M = m, D = d })[part])
-  end)
   local season = week >= 30 and year or year - 1
-  if plan.time == "day" then return { words.day }, { date } end
-  if plan.time == "date" then return { plan.calendar == "iso" and "week ending" or words.date }, { date } end
+  if plan.time == "date" then
+    return { plan.calendar == "iso" and "week ending" or words.date }, { formatted(day, plan.date_format) }
+  end
   if plan.time == "label" then
     return { words.week }, { (plan.calendar == "iso" and "%d-W%02d" or "%dw%d"):format(year, week) }
   end
@@ -156,6 +230,18 @@ local function time_of(day, plan)
   if plan.time == "calendar year" then return { words.year, words.week }, { (weeks.civil(day - 6)), week } end
   return { words.year, words.week, "first day" }, { year, week, weeks.date(day - 6) }
 end
+
+local function time_of_month(day, plan)
+  local words, year, month = plan.words, weeks.civil(day)
+  if plan.time == "month label" then return { words.month }, { formatted(day, plan.month_format) } end
+  if plan.time == "month numbers" then return { words.year, words.month }, { year, month } end
+  if plan.time == "month names" then return { words.year, words.month }, { year, MONTHS[month] } end
+  local days = days_in(day, plan)
+  return { words.day }, { formatted(plan.time == "last day" and days[#days] or day, plan.date_format) }
+end
+
+--- The headings and the cells that date a record, by the time step of the rows.
+local TIME_OF = { day = time_of_day, week = time_of_week, month = time_of_month }
 
 --- Moves the cells of one column to the header, and the values under them.
 local function spread(header, rows, column)
@@ -180,7 +266,7 @@ end
 local function table_of(records, plan)
   local header
   local rows = list.map(records, function(record, i)
-    local headings, cells = time_of(record.day, plan)
+    local headings, cells = TIME_OF[plan.row_step](record.day, plan)
     local value = record.value and (math.tointeger(record.value) or record.value)
     local value_heading = plan.shape == "running totals" and "cumulative " .. plan.words.value or plan.words.value
     if plan.shape == "line list" then
@@ -200,51 +286,55 @@ local function table_of(records, plan)
   return header, rows
 end
 
-local function text_of(header, rows, plan)
-  local lines = list.map(list.concat({ header }, rows), function(row, r)
-    local cells = list.map(
-      row,
-      function(cell) return tostring(cell):find(",") and '"' .. cell .. '"' or tostring(cell) end
-    )
-    if plan.has_side_note then list.extend(cells, { "", r == 4 and "see the notes" or "" }) end
-    return table.concat(cells, plan.delimiter)
-  end)
-  if maybe(0.3) then table.insert(lines, 1, pick { '"Weekly report (saved on "Monday)', "Table 3\n" }) end
-  if maybe(0.3) then table.insert(lines, pick { "Source: the agency", '"Provisional' }) end
-  return table.concat(lines, pick { "\n", "\r\n" }) .. "\n"
-end
-
 local function new_plan()
+  local step = pick { "day", "week", "week", "month" }
   local plan = {
-    shape = pick { "plain", "plain", "running totals", "strata", "totals", "days", "weekdays", "line list" },
+    step = step,
+    shape = pick(SHAPES[step]),
     words = pick(LANGUAGES),
     places = pick(PLACES),
-    year = pick { 2014, 2015, 2025, 2026 },
+    year = pick(step == "week" and { 2014, 2015, 2025, 2026 } or { 2000, 2020, 2023, 2024 }),
     calendar = pick { "mmwr", "iso" },
-    time = pick { "date", "label", "season", "numbers", "calendar year", "numbers and dates" },
+    zone = pick { "Europe/Berlin", "Europe/London", "America/New_York" },
     date_format = pick { "Y-M-D", "D.M.Y", "M/D/Y" },
+    month_format = pick { "Y-M", "YM", "M/Y", "N Y", "N-S", "YmM" },
     layout = pick { "long", "long", "shuffled", "places across", "times across" },
-    delimiter = pick { ",", ";", "\t" },
-    has_side_note = maybe(0.2),
+    format = pick { "text", "text", "text", "text", "json", "xlsx", "ods" },
   }
-  if plan.shape == "days" or plan.shape == "weekdays" or plan.shape == "line list" then
-    plan.time, plan.calendar = "day", "mmwr"
-  end
+  plan.row_step = IS_IN_DAYS[plan.shape] and "day" or step
+  plan.time = pick(TIMES[plan.row_step])
+  if plan.row_step == "day" then plan.calendar = "mmwr" end
+  plan.is_by_age = plan.shape ~= "strata" and plan.shape ~= "totals" and maybe(0.3)
   if (plan.shape == "plain" or plan.shape == "totals") and maybe(0.6) then plan.marker = pick(MARKERS) end
   -- What no reader could tell is not written: a line list has no wide form, only a heading says that a wide table's
   -- totals are running ones, and only the order of the rows shows a week that is under the wrong year.
   local needs_rows = plan.shape == "line list" or plan.shape == "running totals" or plan.time == "calendar year"
-  local has_one_time = plan.time ~= "numbers and dates"
+  local has_one_time = plan.time ~= "numbers and dates" and plan.time ~= "day in parts"
+  local has_years_across = plan.layout == "times across"
+    and (plan.time == "month numbers" or plan.time == "month names")
+  if has_years_across then plan.layout = "long" end
   if needs_rows or (plan.layout == "times across" and not has_one_time) then plan.layout = "long" end
   if plan.layout == "places across" and plan.places[1] == "01" and plan.time ~= "date" then plan.layout = "long" end
+  if IS_IN_DAYS[plan.shape] and maybe(0.8) then plan.format = "text" end -- long workbooks are slow to write
   return plan
 end
 
---- A panel, a file of it, and a description.
+--- The options for what a file cannot show: which time step is wanted of its days, and that its strata are.
+local function wishes_of(plan)
+  local wishes = { by = plan.is_by_age and plan.words.age or nil }
+  if plan.shape == "days" or plan.shape == "weekdays" then wishes.aggregate = "sum" end
+  if plan.row_step == "day" and plan.step ~= "week" and plan.shape ~= "plain" then wishes.step = plan.step end
+  if plan.is_by_age and plan.shape == "line list" then wishes.location = plan.words.place end -- it is not guessed then
+  return wishes
+end
+
+--- A panel, the bytes of a file of it, the options that ask for it, and a description.
 return function()
   local plan = new_plan()
   local panel = known_panel(plan)
   local header, rows = table_of(records_of(panel, plan), plan)
-  local description = table.concat({ plan.shape, plan.time, plan.calendar, plan.year, plan.layout, plan.marker }, ", ")
-  return panel, text_of(header, rows, plan), description
+  local strata = plan.is_by_age and "by age" or "by place"
+  local facts = { plan.step, strata, plan.shape, plan.time, plan.calendar, plan.layout, plan.format, plan.marker }
+  local start = table.concat(header, "|") .. "\n" .. table.concat(rows[1], "|")
+  return panel, save[plan.format](header, rows), wishes_of(plan), table.concat(facts, ", ") .. "\n" .. start:sub(1, 200)
 end

@@ -49,6 +49,13 @@ describe("the option targets", function()
     support.close({ { 1, 2, 3, 4 } }, panel:as_of("2024-01-11"):target())
   end)
 
+  it("regroups each target by its own rule", function()
+    local rows = influa.list.map(influa.list.range(7, 20), function(day) return ("2024-01-%02d,2,0.5"):format(day) end)
+    local content = "date,cases,load\n" .. table.concat(rows, "\n")
+    local panel = support.quietly(read, content, { targets = "cases,load", step = "week" })
+    support.close({ { 14, 0.5 }, { 14, 0.5 } }, panel:target())
+  end)
+
   it("reads several measures of each place from a wide table", function()
     local content = "date,North cases,North deaths,South cases,South deaths\n2024-01-06,9,1,8,2\n2024-01-13,7,0,6,3\n"
     local panel = read(content, { targets = "cases,deaths" })

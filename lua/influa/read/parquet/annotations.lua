@@ -1,9 +1,8 @@
 --- What Parquet's own types cannot say of a column: its time zone, or that it holds pandas periods. Writers put
---- that in the footer's metadata, as an Arrow schema or as JSON.
+--- that in the footer's metadata, as an Arrow schema or else as pandas' JSON.
 local Cursor = require "influa.read.parquet.cursor"
 local errors = require "influa.base.errors"
 local json = require "influa.base.json"
-local list = require "influa.base.list"
 local read_arrow_schema = require "influa.read.parquet.arrow_schema"
 
 ---@class influa.ParquetAnnotation
@@ -24,8 +23,7 @@ end
 ---@param source string
 ---@return table<string, influa.ParquetAnnotation?>
 local function of_pandas(source)
-  local with_nulls = source:gsub(": %-?NaN", ": null"):gsub(": %-?Infinity", ": null") -- Python's JSON may have these
-  local ok, described = errors.try(json.decode, with_nulls)
+  local ok, described = errors.try(json.decode, source)
   if not ok or type(described) ~= "table" then Cursor.damaged() end
   local annotations = {}
   for _, column in ipairs(type(described.columns) == "table" and described.columns or {}) do
@@ -45,7 +43,8 @@ local function annotations_of(footer)
     metadata[entry.key or ""] = entry.value
   end
   local schema = metadata["ARROW:schema"]
-  return list.merge(of_pandas(metadata.pandas or "{}"), schema and read_arrow_schema(schema))
+  if schema then return read_arrow_schema(schema) end
+  return of_pandas(metadata.pandas or "{}")
 end
 
 return annotations_of

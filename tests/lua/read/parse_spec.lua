@@ -1,6 +1,5 @@
 -- The shapes, markers, calendars and headings of agencies' files, one kind at a time.
 local rows_of = require("tests.lua.read.helpers").rows_of
-local support = require "tests.support"
 local weeks = require "influa.time.weeks"
 
 --- A header, and a line for each of some days from Sunday 2024-01-07. The template gets the date and the day's number.

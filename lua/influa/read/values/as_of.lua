@@ -30,6 +30,7 @@ local function records_as_of(records, axis, source)
   if not settings.as_of then return records, axis end
   local row_axis = records.daily and axis:days() or axis
   if column and not settings.count and versions.are_revised(records, row_axis) then return records, axis end
+  axis.time:warn_if_assumed(settings.as_of, axis.first)
   local day = axis.time:parse(settings.as_of)
   if not column then
     if not source.is_covariate then

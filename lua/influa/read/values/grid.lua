@@ -15,7 +15,8 @@ local grid = { MAX_CELLS = 200000000 }
 ---@field sheet influa.Sheet
 ---@field roles influa.Roles
 ---@field settings influa.ReadSettings
----@field daily boolean
+---@field daily boolean whether the rows are days
+---@field is_from_folder? boolean
 ---@field rows influa.Tensor
 ---@field days influa.Tensor
 ---@field places influa.Tensor positions in `locations`

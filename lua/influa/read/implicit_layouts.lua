@@ -18,9 +18,8 @@ local KANA = "\xE3[\x81-\x83]" -- in UTF-8, the start of a Japanese syllable
 local YEAR_HEADINGS = names.ranked(words.YEAR .. " " .. words.SEASON)
 local WEEK_HEADINGS = names.ranked(words.WEEK .. " " .. words.SHORT_WEEK)
 
---- Gives a row's cells as they should be. It is called for each row in turn.
---- It may give several rows for one.
----@alias influa.RowRewriter fun(cells: string[], row: integer): string[], string[]?
+--- Gives a row's cells as they should be, or several rows for one. It is called for each row in turn.
+---@alias influa.RowRewriter fun(cells: string[], row: integer): ...: string[]
 
 ---@param cell? string
 ---@return integer?

@@ -147,8 +147,8 @@ local function facts_of_targets(panel)
   end
   return list.map(list.copy(panel:values_of(Series.TARGET), MOST_LISTED), function(target)
     local series = assert(list.find(panel.series_info, function(each) return each.keys[Series.TARGET] == target end))
-    local kind, bounds = table.unpack(facts_of_variable(assert(series.variable)))
-    return { "Target", ("%s: %s; bounds %s"):format(text.printable(target), kind[2], bounds[2]) }
+    local kind, bounds = table.unpack(list.pluck(facts_of_variable(assert(series.variable)), 2))
+    return { "Target", ("%s: %s; bounds %s"):format(text.printable(target), kind, bounds) }
   end)
 end
 

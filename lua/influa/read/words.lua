@@ -164,30 +164,32 @@ words.WEEKDAY_IN_CELL = [[mon tue tues wed thu thur thurs fri sat sun monday tue
   venerdi sabato domenica]]
 
 words.MONTHS = {
-  "jan januar janner janvier janv ene enero janeiro gen gennaio",
-  "feb februar fev fevr fevrier febrero fevereiro febbraio",
-  "mar marz mrz mrt maart mars marzo marco",
-  "apr avr avril abr abril aprile",
-  "may mai mei maj mayo maio mag maggio",
-  "jun juni juin junio junho giu giugno",
-  "jul juli juil juillet julio julho lug luglio",
-  "aug aou aout ago agosto",
-  "sep set septembre septiembre setembro settembre",
-  "oct okt out ott octobre octubre outubro ottobre",
-  "nov",
-  "dec dez dic decembre diciembre dezembro dicembre",
+  "jan januar janner janvier janv ene enero janeiro gen gennaio january januari styczen leden tammikuu",
+  "feb februar fev fevr fevrier febrero fevereiro febbraio february februari febr luty unor helmikuu",
+  "mar marz mrz mrt maart mars marzo marco march marts marzec brezen maaliskuu",
+  "apr avr avril abr abril aprile april kwiecien duben huhtikuu",
+  "may mai mei maj mayo maio mag maggio kveten toukokuu",
+  "jun juni juin junio junho giu giugno june czerwiec cerven kesakuu",
+  "jul juli juil juillet julio julho lug luglio july lipiec cervenec heinakuu",
+  "aug aou aout ago agosto august augustus augusti sierpien srpen elokuu",
+  "sep set septembre septiembre setembro settembre sept september wrzesien zari syyskuu",
+  "oct okt out ott octobre octubre outubro ottobre october oktober pazdziernik rijen lokakuu",
+  "nov november novembre noviembre novembro listopad marraskuu",
+  "dec dez dic decembre diciembre dezembro dicembre december dezember grudzien prosinec joulukuu",
 }
 
 --- The plain letter for each accented one.
 words.ACCENTS = {
   a = "àáâãäåÀÁÂÃÄÅ",
   c = "çčÇČ",
-  e = "èéêëÈÉÊË",
+  e = "èéêëěÈÉÊËĚ",
   i = "ìíîïÌÍÎÏ",
   n = "ñńÑŃ",
   o = "òóôõöÒÓÔÕÖ",
   u = "ùúûüÙÚÛÜ",
   y = "ýÝ",
+  r = "řŘ",
+  z = "źŹ",
   ss = "ß",
 }
 

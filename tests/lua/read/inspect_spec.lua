@@ -43,3 +43,17 @@ describe("inspect", function()
     assert.is_nil(output:find("week"))
   end)
 end)
+
+describe("inspecting strata", function()
+  it("shows each key, target and total", function()
+    local content = "date,age,cases,percent\n2024-01,0-4,1,0.5\n2024-01,5+,2,1.5\n2024-02,0-4,3,2.5\n2024-02,5+,4,1\n"
+    local shown = influa.inspect(influa.read_bytes(content, { by = "age", targets = { "cases", "percent" } }))
+    for _, part in ipairs { "age: 2 values (0-4, 5+)", "cases: count", "percent: percent", "2 months" } do
+      support.contains(shown, part)
+    end
+    support.contains(
+      influa.inspect(influa.read_bytes(content, { by = "age", value = "cases", totals = "age" })),
+      "age: all"
+    )
+  end)
+end)

@@ -51,6 +51,7 @@ end
 ---@return boolean
 function time_columns.holds_seasons(sheet, column)
   if not mostly(sheet, column, seasons.first_year) or names.TIME[sheet:key(column)] then return false end
+  if timestamps.is_month_heading(sheet.header[column]) then return false end
   return list.all(sheet:texts(column), function(cell) return seasons.first_year(cell) or not timestamps.parse(cell) end)
 end
 
@@ -63,8 +64,8 @@ local function holds_times(sheet, column)
   local filled = list.filter(sheet:first_texts(column), function(cell) return cell ~= "" end)
   local timed = list.filter(filled, parse)
   local is_named = names.TIME[sheet:key(column)] or names.has(sheet.header[column], words.TIME)
-  is_named = is_named or timestamps.is_month_heading(sheet.header[column])
-  local could_be_counts = tonumber(timed[1]) and not is_named -- as 202401 could
+  local is_of_months = timestamps.is_month_heading(sheet.header[column])
+  local could_be_counts = tonumber(timed[1]) and not is_named and not is_of_months -- as 202401 could
   if could_be_counts then return column == 1 and #timed == #filled end
   return true
 end
@@ -199,9 +200,9 @@ local function date_parts(sheet)
       if timestamps.is_month_heading(sheet.header[column]) then return mostly(sheet, column, as_month) end
       return #sheet:first_texts(column) > 2 and list.all(sheet:first_texts(column), timestamps.month)
     end)
-  if not month then return nil end
+  if not year or not month then return nil end
   local day = named_part(sheet, columns, words.DAY, function(cell) return timestamps.whole(cell, 1, 31) end)
-  return { year, month, day }
+  return list.concat({ year, month }, { day })
 end
 
 --- Refuses a table whose times are quarters, years or other periods that are not time steps.

@@ -22,7 +22,7 @@ local function is_key(sheet, column)
   if 2 * #texts > #codes or list.find(texts, timestamps.parse) then return false end
   if numbers.kind(sheet, column) == "numbers" then return class == "place" end
   if KEY_CLASSES[class] then return true end
-  if class ~= "text" or list.find(texts, timestamps.month_named) then return false end
+  if class ~= "text" or list.find(texts, timestamps.month) then return false end
   local rows_per_text = tensor.ones({ #codes }):scatter(1, codes, #texts)
   return rows_per_text:min():item() == rows_per_text:max():item()
 end
@@ -35,13 +35,12 @@ local function positions_in_series(sheet, settings)
   local stated = sheet:all_named(list.concat({ settings.location }, settings.sum_over or {}))
   list.extend(stated, by.columns(by.named(sheet, settings.by or {})))
   local found = list.filter(sheet:columns(), function(column) return is_key(sheet, column) end)
-  local counts = {}
-  return tensor.new(
-    list.map(keys.with(sheet, sheet.rows * 0, list.concat(stated, found)).codes:integers(), function(series)
-      counts[series] = (counts[series] or 0) + 1
-      return counts[series]
-    end)
-  )
+  local counts, positions = {}, {}
+  for row, series in ipairs(keys.with(sheet, sheet.rows * 0, list.concat(stated, found)).codes:integers()) do
+    counts[series] = (counts[series] or 0) + 1
+    positions[row] = counts[series]
+  end
+  return tensor.new(positions)
 end
 
 ---@param sheet influa.Sheet
@@ -50,7 +49,7 @@ end
 local function count_rows(sheet, settings)
   local is_month = tostring(settings.start):find("^%d%d%d%d%-%d%d$")
   local time = Calendar.new { unit = settings.step or (is_month and "month" or "week"), system = settings.calendar }
-  local first_day, last_day = time:span(settings.start)
+  local first_day, last_day = time:span(assert(settings.start))
   local first = time:aligned(first_day)
   if time.unit == "week" then
     if last_day - first_day >= time:days_per_step() then

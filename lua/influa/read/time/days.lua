@@ -71,8 +71,9 @@ end
 ---@param written influa.TimeCells
 ---@return influa.Times
 local function of_months(sheet, written)
+  local parsed = written.timestamps --[[@as influa.Timestamp[] ]]
   local next_year = dates.civil(dates.today()) + 1
-  local days = list.map(written.timestamps, function(timestamp, i)
+  local days = list.map(parsed, function(timestamp, i)
     if not dates.day(timestamp.year, timestamp.number, 1) then
       fail("bad_date", "%s is not a real month", times.cite(sheet, written, i))
     end

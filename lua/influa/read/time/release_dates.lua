@@ -44,7 +44,7 @@ local function time_of_day(cell)
   if not rest then return 0 end
   local hours = dates.integer(hour)
   if rest:find("^ ?[ap]%.?m") then hours = hours % 12 + (rest:find("^ ?p") and 12 or 0) end
-  local minutes = 60 * hours + dates.integer(minute)
+  local minutes = 60 * hours + dates.integer(minute) ---@type number
   local sign, offset_hours, offset_minutes = rest:match("([-+])(%d%d):?(%d*)$")
   if sign then
     local offset = 60 * dates.integer(offset_hours) + (tonumber(offset_minutes) or 0)
@@ -85,7 +85,7 @@ function release_dates.last_of_each_day(records, column, days)
   return seconds:eq(seconds:take(1, highest_in_group(groups, seconds))):nonzero()
 end
 
---- Asks about a column that tells duplicate rows apart, if its dates may be those of reports: none precedes its row's.
+--- Asks about a column that tells duplicate rows apart, if its dates may be those of reports: none precedes its week.
 --- Each report may revise the value, or add to it. Reports that add to it dwindle.
 ---@param records influa.Records
 ---@param values influa.Tensor
@@ -95,7 +95,7 @@ function release_dates.ask_if_likely(records, values, column, finding)
   local sheet = records.sheet
   if records.roles.release or names.TIME[sheet:key(column)] or names.dated_by(sheet.header[column]) then return end
   local days = cross_check.dates_in(sheet, column, records.settings)
-  if not days or days:lt(records.days):any() then return end
+  if not days or days:lt(records.days - 6):any() then return end
   local cells = cells_of(records)
   local first_rows, last_rows = highest_in_group(cells, -days), highest_in_group(cells, days)
   if (days:take(1, last_rows) - records.days):max():item() < 7 and not records.daily then return end -- days of a week

@@ -53,13 +53,13 @@ local function check_for_outliers(days, cite)
   end
 end
 
---- One or two short gaps are more likely mistyped weeks, unless they are of a single day.
+--- One or two short gaps are more likely mistyped weeks, unless one is of a single day.
 ---@param gaps integer[]
 ---@return boolean
 local function are_daily(gaps)
   if #gaps == 0 then return false end
   local usual = mode(gaps)
-  if #gaps <= 2 then return usual == 1 end
+  if #gaps <= 2 then return usual == 1 or (usual < 7 and gaps[2] == 1) end
   return usual < 7
 end
 
@@ -81,6 +81,8 @@ local function are_monthly(days)
   if list.all(days, months.is_first_day) or list.all(days, months.is_last_day) then return true end
   local could_be_weeks = #gaps == 1 or not list.contains(gaps, 35) or list.sorted_unique(gaps)[1] < 28
   if could_be_weeks and not find_irregular_weekday(days) then return false end
+  local month_numbers = list.map(days, function(day) return MONTHLY:nearest_step(days[1], day) end)
+  if #gaps > 2 and list.all(gaps_between(month_numbers), function(gap) return gap == 1 end) then return true end
   local in_months = list.filter(gaps, function(gap)
     local count = MONTHLY:steps { days = gap }
     return math.abs(gap - count * MONTHLY:days_per_step()) < 5
@@ -94,6 +96,8 @@ end
 ---@return influa.StepUnit
 local function unit_of_dates(days, settings)
   local is_irregular = find_irregular_weekday(days) ~= nil
+  local are_month_bounds = list.all(days, function(day) return months.is_first_day(day) or months.is_last_day(day) end)
+  if #days > 3 and are_month_bounds and not settings.count then return "month" end
   if are_daily(gaps_between(days)) then return "day" end
   if settings.count then
     if #days > 1 and list.all(days, months.is_first_day) then return "month" end

@@ -116,16 +116,24 @@ local FORMATS = {
   { kind = "month", parts = { "year", "month" }, pattern = "^(%d%d%d%d)[-_ ]?m(%d%d?)$" },
 }
 
---- Months that could be numbers or days, and so are read only under a heading that says month.
+--- Times that could be numbers, and so are read only under a heading that says date or month.
 ---@type influa.TimestampFormat[]
-local HEADED_MONTH_FORMATS = {
+local DATE_HEADED_FORMATS = {
   -- 2024.01
-  { kind = "month", parts = { "year", "month" }, pattern = "^(%d%d%d%d)[. ](%d%d)$" },
+  { kind = "week", bare = true, parts = { "year", "week" }, pattern = "^([12][089]%d%d)[. ]([01]%d)$" },
   -- 01.2024
-  { kind = "month", parts = { "month", "year" }, pattern = "^(%d%d?)[. ](%d%d%d%d)$" },
+  { kind = "week", bare = true, parts = { "week", "year" }, pattern = "^([01]?%d)[. ]([12][089]%d%d)$" },
+}
+
+--- Months that could also be days without their year, and so are read only under a heading that says month.
+---@type influa.TimestampFormat[]
+local MONTH_HEADED_FORMATS = list.concat(DATE_HEADED_FORMATS, {
   -- 01/24
   { kind = "month", parts = { "month", "year" }, pattern = "^(%d%d?)/(%d%d)$" },
-}
+  -- 24-Jan, which a spreadsheet makes of Jan-24. Up to 12, the number may be the month's own.
+  { kind = "month", parts = { "year", "month_name" }, pattern = "^(1[3-9])%-(%a+)$" },
+  { kind = "month", parts = { "year", "month_name" }, pattern = "^(2%d)%-(%a+)$" },
+})
 
 --- A year of two digits lies from 1969 to 2068, as in POSIX.
 ---@param digits string
@@ -156,7 +164,7 @@ function timestamps.month(cell)
     or key:match("^m(%d%d)$")
   if digits then return timestamps.whole(digits, 1, 12) end
   local name = key:match("^%d?%d?(%a+)$")
-  return name and timestamps.month_named(name)
+  return MONTHS[name]
 end
 
 --- Whether a heading says that its column holds months.
@@ -232,9 +240,10 @@ local function of_day(day)
 end
 
 ---@param bare string
+---@param formats? influa.TimestampFormat[]
 ---@return influa.Timestamp?
-local function parse_any_format(bare)
-  for _, format in ipairs(FORMATS) do
+local function parse_any_format(bare, formats)
+  for _, format in ipairs(formats or FORMATS) do
     local timestamp = parse_as(bare, format)
     if timestamp then return timestamp end
   end
@@ -312,6 +321,7 @@ end
 ---@return integer?
 local function year_number(cell)
   local ungrouped = cell:gsub("^([12])[,. '](%d%d%d)$", "%1%2")
+  ungrouped = ungrouped:match("^(.+)年$") or ungrouped:match("^(.+)년$") or ungrouped
   return timestamps.whole(ungrouped, 0, 9999)
 end
 
@@ -360,19 +370,15 @@ local function unix_day(cell)
   return (hours + 11) // 24
 end
 
----@param cell string
----@return influa.Timestamp?
-local function parse_serial_or_time(cell)
-  local day = timestamps.serial_day(cell) or unix_day(cell)
-  if not day then return timestamps.parse(cell) end
-  return of_day(day)
-end
-
----@param cell string
----@return influa.Timestamp?
-local function parse_headed_month(cell)
-  local format = list.find(HEADED_MONTH_FORMATS, function(each) return parse_as(cell, each) end)
-  return format and parse_as(cell, format) or parse_serial_or_time(cell)
+--- A parser for a column that is known to hold times.
+---@param formats influa.TimestampFormat[] to try besides the usual ones
+---@return fun(cell: string): influa.Timestamp?
+local function parser_with(formats)
+  return function(cell)
+    local day = timestamps.serial_day(cell) or unix_day(cell)
+    if day then return of_day(day) end
+    return timestamps.parse(cell) or parse_any_format(cell, formats)
+  end
 end
 
 --- Under a heading like "date", a number such as 45297 is a date that lost its format in a spreadsheet.
@@ -380,14 +386,14 @@ end
 ---@return fun(cell: string): influa.Timestamp?
 function timestamps.parser_for_heading(heading)
   local key = names.key(heading)
-  if timestamps.is_month_heading(heading) then return parse_headed_month end
+  if timestamps.is_month_heading(heading) then return parser_with(MONTH_HEADED_FORMATS) end
   if
     names.DAY[key]
     or key:find("date")
     or key:find("^weekend")
     or names.has(heading, "datum meldedatum fecha data 日期")
   then
-    return parse_serial_or_time
+    return parser_with(DATE_HEADED_FORMATS)
   end
   return timestamps.parse
 end

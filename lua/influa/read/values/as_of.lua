@@ -14,7 +14,7 @@ local versions = require "influa.read.values.versions"
 ---@return influa.Tensor
 local function period_ends(records, axis)
   if records.daily then return records.days end
-  if axis.time.unit == "month" then return axis.time:shift(records.days, 1) - 1 end
+  if axis.time.unit == "month" then return records.days + axis.time:days_in(records.days) - 1 end
   local _, latest_end = axis.time:step_end(axis.first)
   return records.days + (latest_end - axis.first)
 end

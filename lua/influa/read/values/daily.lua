@@ -78,7 +78,9 @@ local function combining(is_mean, min_days)
 end
 
 --- Each step's value on its last day, or on the last whose weekday the series ever reports.
----@type influa.Aggregator
+---@param days influa.Tensor
+---@param axis influa.TimeAxis
+---@return influa.Tensor
 local function last_values(days, axis)
   local is_reported = axis:by_step(weekdays.ever(days:known())):fill_missing(0)
   local reports_left = is_reported:sum(2, true) - is_reported:cumsum(2)

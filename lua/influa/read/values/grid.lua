@@ -22,7 +22,7 @@ local grid = { MAX_CELLS = 200000000 }
 ---@field places influa.Tensor positions in `locations`
 ---@field strata? influa.Tensor a number for each of the strata that are summed
 ---@field locations string[]
----@field series influa.Series[] in the order of the values that are laid out
+---@field series influa.Series[] ordered like the values that are laid out
 
 --- 1 for each record that has a value and is the first with its key. It fails unless the duplicates are harmless.
 ---@param records influa.Records

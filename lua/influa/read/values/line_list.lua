@@ -11,12 +11,14 @@ local BUSY_SHARE = 0.8 -- of the days must have cases, for a warning that a step
 local FEWEST_DAYS = 10 -- with cases, to show how often each weekday has none
 local LEAST_CHANCE = 0.2 -- that the rest of the last step had no cases, for that step to count as complete
 
----@type influa.Aggregator
+---@param days influa.Tensor
+---@param axis influa.TimeAxis
+---@return influa.Tensor
 local function sum_cases(days, axis) return axis:by_step(days):fill_missing(0):sum(2) end
 
 --- Whether the days after the last case are unlikely to have had none, going by the same weekdays before.
----@param has_cases influa.Tensor (days), from the first case to the last
----@param days_left integer in the last step
+---@param has_cases influa.Tensor for each day from the first case to the last
+---@param days_left integer until the last step ends
 ---@return boolean
 local function ends_early(has_cases, days_left)
   if days_left == 0 or has_cases:sum():item() < FEWEST_DAYS then return false end

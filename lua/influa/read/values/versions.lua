@@ -62,7 +62,7 @@ local function with_zeros(all, axis)
   local has_had_row = tensor.zeros { all.steps, #all.locations }
   local days = axis.time:shift(axis.first, tensor.range(0, all.steps - 1)):unsqueeze(2)
   return releases.rebuilt(all, all.first, all.locations --[[@as string[] ]], function(count)
-    local release = all.list[count]
+    local release = assert(all.list[count])
     has_had_row = has_had_row + tally(release.slots, all.steps * #all.locations):reshape { all.steps, -1 }
     local has_begun = has_had_row:sum(2, true):cumsum(1):gt(0)
     return tensor.where(has_had_row:eq(0) * has_begun * days:le(release.newest), 0, releases.grid(all, count))

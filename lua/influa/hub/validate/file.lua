@@ -1,5 +1,4 @@
 --- The checks on a submission's name, format and columns. The hub's reader is strict, so this one is too.
-local Cursor = require "influa.read.parquet.cursor"
 local Verdict = require "influa.hub.validate.verdict"
 local core_table = require "influa.core.table"
 local errors = require "influa.base.errors"
@@ -8,9 +7,8 @@ local layout = require "influa.hub.layout"
 local lfs = require "lfs"
 local list = require "influa.base.list"
 local parquet = require "influa.read.parquet"
-local parquet_format = require "influa.read.parquet.format"
 local text = require "influa.base.text"
-local thrift = require "influa.read.parquet.thrift"
+local unread = require "influa.read.unread"
 
 local file_checks = {}
 
@@ -19,9 +17,6 @@ local file_checks = {}
 ---@field kinds? table<string, influa.ColumnKind> of a Parquet file's columns
 
 local OTHER_DELIMITERS = { [";"] = "semicolons", ["\t"] = "tabs", ["|"] = "bars" }
-local UNSUPPORTED_CODECS = { "Brotli", "LZ4", "LZO" }
-local LARGEST_FOOTER = 1 << 23
-local TRAILER_BYTES = 8 -- a Parquet file ends in its footer's length and a magic number
 
 ---@param path string
 ---@return string folder
@@ -78,7 +73,11 @@ function file_checks.parse(bytes, format)
     errors.fail("unsupported_format", "the file's format is not what its name says")
   end
   if format == "parquet" then
-    bytes, kinds = parquet.as_csv(bytes)
+    local left_out
+    bytes, kinds, left_out = parquet.as_csv(bytes)
+    for _, name in ipairs(list.keys(left_out)) do
+      unread.check(left_out, name)
+    end
   end
   if not utf8.len(bytes) or bytes:find("\0", 1, true) then
     errors.fail("unsupported_format", "the file must be UTF-8 text")
@@ -92,23 +91,6 @@ function file_checks.parse(bytes, format)
   return { cells = cells, kinds = kinds }
 end
 
---- A method of compression that a Parquet file uses and Influa cannot decompress.
----@param bytes string
----@return string?
-local function unsupported_codec(bytes)
-  if #bytes < 12 or not parquet.is_parquet(bytes) then return nil end
-  local trailer = #bytes - TRAILER_BYTES + 1
-  local length = Cursor.count(Cursor.new(bytes, trailer):unpack("<I4"), math.min(#bytes - 12, LARGEST_FOOTER))
-  local footer = thrift.read(Cursor.new(bytes, trailer - length), parquet_format.FOOTER)
-  for _, group in ipairs(footer.row_groups or {}) do
-    for _, chunk in ipairs(group.chunks or {}) do
-      local codec = chunk.metadata and parquet_format.CODECS[chunk.metadata.codec]
-      if list.contains(UNSUPPORTED_CODECS, codec) then return codec end
-    end
-  end
-  return nil
-end
-
 --- The file's cells, exactly as they are written.
 ---@param path string
 ---@param verdict influa.Verdict
@@ -120,7 +102,7 @@ function file_checks.read(path, verdict)
   local ok, result = errors.try(file_checks.parse, bytes, format)
   if ok then return result end
   if result.kind ~= "input" then error(result) end
-  local has_footer, codec = errors.try(unsupported_codec, bytes)
+  local has_footer, codec = errors.try(parquet.unread_codec, bytes)
   if format == "parquet" and has_footer and codec then
     return verdict:mark_unreadable(("Influa does not read Parquet that is compressed with %s"):format(codec))
   end

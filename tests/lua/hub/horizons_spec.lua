@@ -41,7 +41,7 @@ describe("a daily target", function()
     )
     assert.equal("day", influa.load_run(run.reports[1]).data.time.unit)
     local leap = { "2024-02-25 217", "2024-02-27 218", "2024-02-28 218", "2024-02-29 218", "2024-03-01 218" }
-    assert.same(leap, medians(submit(folder, "2024-02-27", { name = "c-d" })))
+    assert.same(leap, medians((submit(folder, "2024-02-27", { name = "c-d" }))))
     support.close(errors_of(folder)["day cases"], (0 + 1 + 2 + 3 + 4) / 5)
     submit(folder, "2024-02-27", { output_types = "median" })
     assert.same(leap, medians(support.quietly(hub.ensemble, { hub = folder }).rows))
@@ -90,7 +90,7 @@ describe("a monthly target", function()
       function()
         local folder =
           stepped.clone({ monthly_task(hub_dating) }, stepped.rising("cases", months(2020, 1, 54, data_dating)))
-        assert.same(EXPECTED[hub_dating], medians(submit(folder, "2023-12")))
+        assert.same(EXPECTED[hub_dating], medians((submit(folder, "2023-12"))))
         support.close(errors_of(folder).cases, (0 + 1 + 2 + 3) / 4)
       end
     )
@@ -99,7 +99,7 @@ describe("a monthly target", function()
   it("learns from the hub's lists that horizon 1 is the round's own month", function()
     local task = monthly_task("end", { horizons = { 1, 2, 3 }, ends = months(2023, 11, 5, "end") })
     local folder = stepped.clone({ task }, stepped.rising("cases", months(2020, 1, 54)))
-    assert.same({ "2023-12-31 147", "2024-01-31 147", "2024-02-29 147" }, medians(submit(folder, "2023-12-10")))
+    assert.same({ "2023-12-31 147", "2024-01-31 147", "2024-02-29 147" }, medians((submit(folder, "2023-12-10"))))
   end)
 
   it("is the sum of daily data, and sees no month that has not ended", function()
@@ -107,7 +107,7 @@ describe("a monthly target", function()
       monthly_task("start", { horizons = { 0 }, rounds = { "2024-03-10" }, ends = { "2024-03-01" }, unit = "month" })
     local folder = stepped.clone({ task }, stepped.rising("cases", days("2023-01-01", 470)))
     local february = list.sum(list.range(100 + 365 + 31 + 1, 100 + 365 + 31 + 29))
-    assert.same({ "2024-03-01 " .. february }, medians(submit(folder, "2024-03-10")))
+    assert.same({ "2024-03-01 " .. february }, medians((submit(folder, "2024-03-10"))))
   end)
 
   it("has a peak, among the months that the hub lists", function()
@@ -134,7 +134,7 @@ describe("a monthly target", function()
     commit("2024-01-08")
     assert.equal(
       "2024-02-01 146",
-      medians(submit(folder, "2023-12-10", { output_types = "median", targets = "cases" }))[3]
+      medians((submit(folder, "2023-12-10", { output_types = "median", targets = "cases" })))[3]
     )
   end)
 end)

@@ -38,6 +38,18 @@ describe("hub.score with a folder to write", function()
     end)
   end
 
+  it("keeps a copy of a leaderboard that an earlier release left alone, and goes on", function()
+    local old = "target,output_type,model,n\ncases,mean,earlier,1\n"
+    local out = support.path("scores")
+    files.write(out .. "/leaderboard.csv", old)
+    score_into(out, "mean")
+    contains(files.read(out .. "/leaderboard.csv"), "cases,mean,a-b")
+    assert.equal(
+      old,
+      files.read(("%s/.influa/replaced/%s/leaderboard.csv"):format(out, files.checksum(old):sub(1, 16)))
+    )
+  end)
+
   it("does not overwrite the truth", function()
     local content = invented.cases("2024-03-10")
     local truth = support.path("scores.csv", content)

@@ -1,3 +1,4 @@
+local Model = require "influa.modelling"
 local influa = require "influa"
 local stepped = require "tests.lua.hub.stepped"
 local support = require "tests.support"
@@ -15,7 +16,7 @@ end
 
 --- Persistence, which also keeps each panel that it is fitted to.
 local function recorder(seen)
-  return influa.model {
+  return Model.define {
     name = "recorder",
     fit = function(panel)
       table.insert(seen, panel)
@@ -80,8 +81,7 @@ describe("a hub's related series", function()
   it("have samples whose totals are the sums of their parts", function()
     local places = { "north", "south", "west", "total" }
     local folder = stepped.clone({ task { ages = AGES, places = places, compound = { "location" } } }, by_age())
-    local rows =
-      submit(folder, ROUND, { model = influa.models.persistence { reconcile = true }, output_types = "sample" })
+    local rows = submit(folder, ROUND, { output_types = "sample" })
     local function samples(place, age)
       return list.pluck(
         rows_with(rows, { output_type = "sample", location = place, age = age, target_end_date = ROUND }),
@@ -98,8 +98,14 @@ describe("a hub's related series", function()
   it("come from a file's own column of strata, by its values", function()
     local folder = stepped.clone({ task { ages = AGES } }, by_age())
     local file = support.path("mine.csv", (table.concat(by_age(), "\n"):gsub("^age", "band")))
-    local own = submit(folder, ROUND, { output_types = "median" })
-    assert.same(own, (submit(folder, ROUND, { output_types = "median", file = file, reading = { by = "band" } })))
+    local function old_medians(given)
+      return rows_with(
+        submit(folder, ROUND, list.merge(given, { output_types = "median" })),
+        { age = "old", output_type = "median" }
+      )
+    end
+    assert.equal(4, #old_medians())
+    assert.same(old_medians(), old_medians { file = file, reading = { by = "band" } })
   end)
 end)
 

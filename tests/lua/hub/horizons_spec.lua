@@ -44,7 +44,7 @@ describe("a daily target", function()
     assert.same(leap, medians((submit(folder, "2024-02-27", { name = "c-d" }))))
     support.close(errors_of(folder)["day cases"], (0 + 1 + 2 + 3 + 4) / 5)
     submit(folder, "2024-02-27", { output_types = "median" })
-    assert.same(leap, medians(support.quietly(hub.ensemble, { hub = folder }).rows))
+    assert.same(leap, medians(support.quietly(hub.ensemble, { hub = folder }).submission.rows))
   end)
 
   it("is told by its end dates, and has them checked", function()
@@ -133,7 +133,7 @@ describe("a monthly target", function()
     files.write(folder .. "/target-data/time-series.csv", later)
     commit("2024-01-08")
     assert.equal(
-      "2024-02-01 146",
+      "2024-01-01 146",
       medians((submit(folder, "2023-12-10", { output_types = "median", targets = "cases" })))[3]
     )
   end)

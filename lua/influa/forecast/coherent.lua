@@ -5,7 +5,9 @@
 local paths = require "influa.forecast.paths"
 local tensor = require "influa.tensor"
 
-local ROUNDS = 3
+-- The multiple of each difference that a round applies. Only the order of the paths outlasts the first rounds, and
+-- overshooting in them brings it about sooner.
+local GAINS = { 1.5, 1.5, 1 }
 
 --- The sums of a level's parts: (totals, ...).
 ---@param level influa.HierarchyLevel
@@ -29,11 +31,13 @@ end
 ---@param values influa.Tensor (series, horizons, count)
 ---@param ascending influa.Tensor each series' own values
 ---@param level influa.HierarchyLevel
+---@param gain number above 1, the totals are not met: only their spread is aimed at
 ---@return influa.Tensor
-local function adjusted(values, ascending, level)
+local function adjusted(values, ascending, level, gain)
   local parts = values:take(1, level.parts)
   local sums = sums_of(level, parts)
   local differences = in_order_of(ascending:take(1, level.totals), sums) - sums
+  if gain > 1 then differences = gain * (differences - differences:mean(3, true)) end
   local sizes = parts:abs()
   local weights = sizes + sizes:mean(3, true) * differences:gt(0):take(1, level.groups)
   local per_weight = differences / sums_of(level, weights):maximum(1e-100)
@@ -60,10 +64,10 @@ local function coherent(drawn, levels)
   drawn = drawn:to("float64")
   local values = paths.without_ties(drawn:round())
   local ascending = values:sort()
-  for round = 1, ROUNDS do
+  for round, gain in ipairs(GAINS) do
     if round > 1 then values = in_order_of(ascending, values) end
     for l = #levels, 1, -1 do
-      values = adjusted(values, ascending, levels[l])
+      values = adjusted(values, ascending, levels[l], gain)
     end
   end
   values = in_whole_numbers(values, levels[1])

@@ -134,7 +134,8 @@ end
 function hub_reports.write(reports, hub, folder, shared)
   local folders, writers = {}, {}
   for i, report in ipairs(reports) do
-    folders[i] = i == 1 and folder or folder .. "/" .. report.label:gsub("%W+", "-")
+    local own = i == 1 and folder or folder .. "/" .. report.label:gsub("%W+", "-")
+    folders[i] = list.contains(folders, own) and own .. "-" .. i or own -- ages "<65" and ">65" differ only in a sign
     local names = places.names(hub, report.result.data.locations)
     local settings = list.merge({ names = names, recent = 0 }, shared, report.settings)
     writers[i] = function() reporting.write(report.result, folders[i], settings) end

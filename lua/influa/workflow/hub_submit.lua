@@ -204,14 +204,16 @@ local function warn_of_unused_options(call, job, has_report)
   end
 end
 
---- Warns of each series whose revisions cannot be seen.
+--- Warns of each target whose revisions cannot be seen.
 ---@param job influa.HubJob
 ---@param first_round influa.HubRound
 local function warn_of_unversioned(job, first_round)
+  local is_warned = {}
   for _, series in ipairs(job.series) do
     local panel = series.panel
     local could_have_releases = job.hub.folder or series.target == job.hub.extras.main_target
-    if could_have_releases and not panel.releases then
+    if could_have_releases and not panel.releases and not is_warned[series.target] then
+      is_warned[series.target] = true
       local is_past = panel:day(#panel) > calendar.cutoff(job.hub, first_round)
       local effect = is_past and "past values are seen with their later revisions"
         or "revisions cannot be corrected for"

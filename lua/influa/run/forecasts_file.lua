@@ -1,6 +1,5 @@
 --- Reads a forecasts.csv, a column at a time.
 local Forecast = require "influa.forecast"
-local Series = require "influa.data.series"
 local core_table = require "influa.core.table"
 local csv = require "influa.base.csv"
 local dates = require "influa.time.dates"
@@ -117,6 +116,14 @@ function File.arrange(values, positions, shape)
   return values:take(1, firsts):take_or_missing(1, filled):reshape(shape)
 end
 
+--- What identifies a series in the file. The parser of tables drops the spaces around a cell.
+---@param keys table<string, string>
+---@param key_names string[]
+---@return string
+local function signature_of(keys, key_names)
+  return table.concat(list.map(key_names, function(key) return keys[key]:match("^%s*(.-)%s*$") end), "\0")
+end
+
 --- The id of each row's series, which its location and its strata say. A series that the data lack has the id false.
 ---@param file influa.ForecastsFile
 ---@param panel influa.Panel
@@ -135,14 +142,14 @@ local function series_ids(file, panel)
   local is_new = sorted:ne(sorted:shifted(1))
   local id_of = {}
   for _, series in ipairs(panel.series_info) do
-    id_of[Series.signature(series.keys, panel.keys)] = series.id
+    id_of[signature_of(series.keys, panel.keys)] = series.id
   end
   local ids = list.map(order:take(1, is_new:nonzero()):integers(), function(row)
     local keys = {}
     for k, key in ipairs(panel.keys) do
       keys[key] = factors[k].values[factors[k].codes[row]]
     end
-    return id_of[Series.signature(keys, panel.keys)] or false
+    return id_of[signature_of(keys, panel.keys)] or false
   end)
   return { codes = is_new:cumsum(1):scatter(1, order, #order), values = ids }
 end

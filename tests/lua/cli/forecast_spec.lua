@@ -132,7 +132,7 @@ describe("influa forecast --threshold", function()
     local words = { "forecast", path, "--targets", "cases,deaths", "--models", "persistence", "--horizon", "1" }
     local function with_threshold(word) return support.influa(list.concat(words, { "--threshold", word })) end
     local _, output = with_threshold("cases=1,deaths=900")
-    assert.truthy(output:find("cases +1 +1[.0]*\n[^\n]*deaths +900 +0[.0]*\n"), output)
+    assert.truthy(output:find("cases +1.000 +1.000\n[^\n]*deaths +900.0 +0.000\n"), output)
     for _, wrong in ipairs { "births=5", "cases=x", "cases=5,7", "cases=1,cases=2" } do
       assert.is_true(with_threshold(wrong) > 0, wrong)
     end

@@ -171,6 +171,15 @@ describe("the report of daily data", function()
     assert.is_nil(page:find("A sudden change"))
   end)
 
+  it("names a place that is weeks late", function()
+    local late = support.edited(
+      data:with { values = values:unsqueeze(2):expand { 70, 2 }, locations = { "a", "b" } },
+      function(both) both:slice(1, 31):select(2, 2):assign(tensor.NAN) end
+    )
+    local result = support.quietly(influa.forecast, { data = late, models = "persistence" })
+    contains(page_of(result, { recent = 0 }), "b (last on 30 Jan 2024)")
+  end)
+
   it("has four columns for 28 horizons", function()
     local page = page_of(influa.backtest { data = data, models = "persistence", horizon = 28, from = 40, every = 3 })
     local headings = list.map(

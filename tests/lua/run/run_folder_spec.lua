@@ -117,7 +117,7 @@ describe("load_run", function()
 end)
 
 describe("a run folder with keys", function()
-  local keys = { age = { "007", "=1,2", "007", "=1,2" }, target = { "cases", "cases", "deaths", "deaths" } }
+  local keys = { age = { " 007", "=1,2", " 007", "=1,2" }, target = { "cases", "cases", "deaths", "deaths" } }
 
   for _, step in ipairs { "day", "week", "month" } do
     it("has them after the usual columns, and loads back whole, by the " .. step, function()

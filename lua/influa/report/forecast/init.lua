@@ -49,6 +49,7 @@ end
 ---@param row table of the summary of daily data
 ---@return table
 local function as_weekly_means(row)
+  if not row.latest_weekly_mean then return row end -- its values stopped weeks ago
   local means = list.merge(row, { latest = row.latest_weekly_mean })
   means.median = row.weekly_mean
   means.lower_95 = row.weekly_mean_lower_95

@@ -231,7 +231,8 @@ function places.figures(featured, plan, draw)
   local folded = list.map(locations, function(location)
     local own = list.filter(shown, function(place) return place.location == location end)
     local is_open = featured.main ~= nil and featured.main.location == location
-    return html.folded(own[1].place, sections.render(list.map(own, draw), plan.colours), is_open)
+    local heading = location == Series.ALL and "All places" or own[1].place
+    return html.folded(heading, sections.render(list.map(own, draw), plan.colours), is_open)
   end)
   return html.element("p", about .. " Open a place to see its charts.") .. table.concat(folded, "\n")
 end

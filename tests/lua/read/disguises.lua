@@ -310,9 +310,6 @@ local function new_plan()
   -- totals are running ones, and only the order of the rows shows a week that is under the wrong year.
   local needs_rows = plan.shape == "line list" or plan.shape == "running totals" or plan.time == "calendar year"
   local has_one_time = plan.time ~= "numbers and dates" and plan.time ~= "day in parts"
-  local has_years_across = plan.layout == "times across"
-    and (plan.time == "month numbers" or plan.time == "month names")
-  if has_years_across then plan.layout = "long" end
   if needs_rows or (plan.layout == "times across" and not has_one_time) then plan.layout = "long" end
   if plan.layout == "places across" and plan.places[1] == "01" and plan.time ~= "date" then plan.layout = "long" end
   if IS_IN_DAYS[plan.shape] and maybe(0.8) then plan.format = "text" end -- long workbooks are slow to write

@@ -62,7 +62,7 @@ local function with_zeros(all, axis)
   local has_had_row = tensor.zeros { all.steps, #all.locations }
   local days = axis.time:shift(axis.first, tensor.range(0, all.steps - 1)):unsqueeze(2)
   return releases.rebuilt(all, all.first, all.locations --[[@as string[] ]], function(count)
-    local release = assert(all.list[count])
+    local release = all.list[count]
     has_had_row = has_had_row + tally(release.slots, all.steps * #all.locations):reshape { all.steps, -1 }
     local has_begun = has_had_row:sum(2, true):cumsum(1):gt(0)
     return tensor.where(has_had_row:eq(0) * has_begun * days:le(release.newest), 0, releases.grid(all, count))
@@ -77,14 +77,15 @@ end
 function versions.read(records, columns, axis)
   local roles, ids = records.roles, list.pluck(records.series, "id")
   grid.check_size(axis.count, #records.locations * #columns)
-  local days = release_dates.days(records, assert(roles.release), axis.time)
-  local kept = release_dates.last_of_each_day(records, roles.release, days)
+  local column = assert(roles.release)
+  local days = release_dates.days(records, column, axis.time)
+  local kept = release_dates.last_of_each_day(records, column, days)
   if kept then
     records, days = grid.some_records(records, kept), days:take(1, kept)
-    columns = list.map(columns, function(column) return column:take(1, kept) end)
+    columns = list.map(columns, function(values) return values:take(1, kept) end)
   end
   local groups = group_by_release(days)
-  local by_variable = roles.wide and { columns } or list.map(columns, function(column) return { column } end)
+  local by_variable = roles.wide and { columns } or list.map(columns, function(values) return { values } end)
   return list.map(by_variable, function(own_columns)
     local all = releases_of(records, groups, own_columns, ids, axis)
     return records.settings.absent == "zero" and with_zeros(all, axis) or all

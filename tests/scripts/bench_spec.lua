@@ -6,6 +6,7 @@ describe("a benchmark", function()
   local ARGUMENTS = {
     arima_check = { "python3" },
     hub_seasons = { "folder", "truth.csv", "scores.csv" },
+    panels = { "folder" },
     read = { "python3" },
     scaling = {},
     steps = { "mlp-step" },

@@ -33,6 +33,15 @@ for _, name in ipairs { "deepar", "graph", "nbeats", "neural_sir", "tcn" } do
       assert.equal(quantiles[1]:bytes(), backtest(poisoned, 2)[1]:bytes())
     end)
 
+    for step, length in pairs { day = 70, month = 42 } do
+      it("forecasts by the " .. step, function()
+        local values = STATES.values:slice(1, 1, length)
+        local data = influa.panel { values = values, start = "2024-01-01", step = step, locations = STATES.locations }
+        local forecast = quietly(function() return model:fit(data):predict(data) end)
+        assert.equal(3 * 4 * 23, forecast.quantiles:known():sum():item())
+      end)
+    end
+
     it("forecasts the same after saving, and loading in a new process", function()
       local fitted, saved = model:fit(STATES), support.path("model.safetensors")
       fitted:save(saved)

@@ -1,7 +1,11 @@
 --- Quantiles that match a model's own past errors. A model without quantiles gets them from those errors, and a
 --- model's own quantiles are widened or narrowed. Both are done on a root scale, where errors vary less with the level.
+local Forecast = require "influa.forecast"
+local Series = require "influa.data.series"
 local list = require "influa.base.list"
+local options = require "influa.base.options"
 local quantile_scores = require "influa.score.quantiles"
+local related = require "influa.modelling.related"
 local tensor = require "influa.tensor"
 
 local calibration = {}
@@ -35,7 +39,7 @@ end
 ---@param own? influa.Tensor the model's quantiles
 ---@param locations string[]
 ---@return influa.Tensor
-function calibration.apply(parameters, points, own, locations)
+local function quantiles_around(parameters, points, own, locations)
   local centre = root(points, parameters.degree):unsqueeze(-1)
   local offsets
   if own then
@@ -54,7 +58,7 @@ end
 ---@param levels number[]
 ---@return influa.Tensor
 local function loss_of(parameters, past, truth, levels)
-  local quantiles = root(calibration.apply(parameters, past.values, past.quantiles, past.locations), 2)
+  local quantiles = root(quantiles_around(parameters, past.values, past.quantiles, past.locations), 2)
   local wis = quantile_scores.wis(quantiles:reshape { -1, #levels }, root(truth, 2):vector(), levels)
   local size = truth:abs():sqrt():known_mean(1):known_mean(2, true)
   local relative = wis:reshape(truth:shape()) / tensor.where(size:gt(0), size, tensor.NAN)
@@ -104,12 +108,12 @@ local function best_widening(past, truth, levels)
   return { degree = WIDENING_DEGREE, widening = tensor.new(WIDENINGS):take(1, best) ^ shrinkage }
 end
 
---- Learns from out-of-sample forecasts of the panel itself.
+--- Learns from out-of-sample forecasts of one target.
 ---@param past influa.Forecast
 ---@param panel influa.Panel
 ---@param levels number[]
 ---@return table plain data
-function calibration.learn(past, panel, levels)
+local function learn_target(past, panel, levels)
   local truth = past:truth(panel)
   if past.quantiles then return best_widening(past, truth, levels) end
   local candidates = list.map(DEGREES, function(degree) return from_errors(past, truth, levels, degree) end)
@@ -119,6 +123,58 @@ function calibration.learn(past, panel, levels)
   )
   local best = tensor.new(losses):argsort():integers()[1]
   return candidates[best]
+end
+
+--- The ids of some of a panel's series, and the target that they are of.
+---@param panel influa.Panel
+---@param group integer[]
+---@return string[]
+---@return string?
+local function described(panel, group)
+  local locations = list.map(group, function(position) return panel.locations[position] end)
+  return locations, panel.series_info[group[1]].keys[Series.TARGET]
+end
+
+--- Learns from out-of-sample forecasts of the panel itself. Each of several targets is calibrated on its own.
+---@param past influa.Forecast
+---@param panel influa.Panel
+---@param levels number[]
+---@return table plain data
+function calibration.learn(past, panel, levels)
+  local groups = related.by_target(panel)
+  if #groups == 1 then return learn_target(past, panel, levels) end
+  local by_target = {}
+  for _, group in ipairs(groups) do
+    local locations, target = described(panel, group)
+    local own = Forecast.of_panel(panel, {
+      model = past.model,
+      locations = locations,
+      origins = past.origins,
+      horizons = past.horizons,
+      values = past.values:take(2, group),
+      levels = past.levels,
+      quantiles = past.quantiles and past.quantiles:take(2, group),
+    })
+    by_target[target] = learn_target(own, panel, levels)
+  end
+  return { by_target = by_target }
+end
+
+--- The quantiles (locations, horizons, levels) around a panel's point forecasts (locations, horizons).
+---@param parameters table
+---@param points influa.Tensor
+---@param own? influa.Tensor the model's quantiles
+---@param panel influa.Panel
+---@return influa.Tensor
+function calibration.apply(parameters, points, own, panel)
+  if not parameters.by_target then return quantiles_around(parameters, points, own, panel.locations) end
+  local groups = related.by_target(panel)
+  local parts = list.map(groups, function(group)
+    local locations, target = described(panel, group)
+    local learnt = options.pick("target", target or panel.variables[1], parameters.by_target)
+    return quantiles_around(learnt, points:take(1, group), own and own:take(1, group), locations)
+  end)
+  return related.merged(parts, groups, 1)
 end
 
 return calibration

@@ -32,7 +32,7 @@ Model.__index = Model
 Model.QUANTILES = rules.QUANTILES
 
 local USUAL_HORIZON, LONGEST_HORIZON = 4, 520
-local CALIBRATION_SPAN, CALIBRATION_FOLDS = { years = 2 }, 2
+local CALIBRATION_YEARS, CALIBRATION_FOLDS = { day = 2, week = 2, month = 5 }, 2
 
 --- Fills in whichever of `horizon` (the furthest) and `horizons` (those wanted) is absent.
 ---@param owner string
@@ -187,7 +187,7 @@ function Model:for_season()
   return calibrates_by_refits and self:with { calibrate = false } or self
 end
 
---- Learns intervals from forecasts of the last two years, or the last half, of the panel. When the series is too
+--- Learns intervals from forecasts of the last years, or the last half, of the panel. When the series is too
 --- short for the model to make any, the errors of persistence stand in.
 ---@param model influa.Model
 ---@param panel influa.Panel
@@ -197,7 +197,7 @@ local function calibrate(model, panel)
   if not settings.levels or (has_own and not settings.calibrate) then return nil end
   if has_own and model:definition().own_calibration then return nil end
   local uncalibrated = model:with { calibrate = false, quantiles = has_own and settings.levels }
-  local first = math.max(#panel // 2, #panel - panel.time:steps(CALIBRATION_SPAN))
+  local first = math.max(#panel // 2, #panel - panel.time:steps { years = CALIBRATION_YEARS[panel.time.unit] })
   local plan = { first = first, folds = CALIBRATION_FOLDS, purpose = "intervals" }
   local past, problem = hindcast(uncalibrated, panel, plan)
   if past then return calibration.learn(past, panel, settings.levels) end

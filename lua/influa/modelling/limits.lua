@@ -3,6 +3,7 @@ local Series = require "influa.data.series"
 local ended = require "influa.modelling.ended"
 local fail = require("influa.base.errors").fail
 local list = require "influa.base.list"
+local related = require "influa.modelling.related"
 local tensor = require "influa.tensor"
 
 local limits = {}
@@ -73,12 +74,11 @@ end
 ---@param panel influa.Panel
 function limits.check_counts(panel)
   local all_lowest = panel:bounds()
-  local own_targets = panel.series_info[1].variable and { Series.TARGET } or {}
-  for _, group in ipairs(Series.groups(panel.series_info, own_targets)) do
-    local variable = panel.series_info[group.positions[1]].variable or panel:variable()
-    local lowest = all_lowest:take(1, group.positions):min():item()
+  for _, group in ipairs(related.by_target(panel)) do
+    local own = panel.series_info[group[1]].variable
+    local variable, lowest = own or panel:variable(), all_lowest:take(1, group):min():item()
     if not variable.is_integer or lowest < 0 then
-      local data = group.keys[Series.TARGET] and ("the data of '%s'"):format(group.keys[Series.TARGET]) or "the data"
+      local data = own and ("the data of '%s'"):format(own.name) or "the data"
       local reason = ("%s hold fractions"):format(data)
       if variable.stated_kind then reason = ("the kind of %s is '%s'"):format(data, variable.stated_kind) end
       if lowest < 0 then reason = ("%s hold %g"):format(data, lowest) end

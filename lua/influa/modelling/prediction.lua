@@ -77,8 +77,8 @@ local function prediction(fitted, panel)
   local seed = random.derive(model.options.seed, panel:date())
   local raw = definitions.using(model.components, tensor.no_grad, random.with_seed, seed, raw_forecast, fitted, panel)
   if fitted.calibration then
-    raw.quantiles = calibration.apply(fitted.calibration, raw.points, raw.quantiles, panel.locations)
-    raw.samples = raw.samples and calibration.apply(fitted.calibration, raw.points, raw.samples, panel.locations)
+    raw.quantiles = calibration.apply(fitted.calibration, raw.points, raw.quantiles, panel)
+    raw.samples = raw.samples and calibration.apply(fitted.calibration, raw.points, raw.samples, panel)
   end
   local function within_limits(values)
     values = limits.clamp_to_bounds(values, panel)

@@ -183,7 +183,7 @@ function tabular.define(name, method, defaults)
   end
   return learner.define_with(definition, {
     keeps_scalers = false,
-    usual_duration = { years = 1 },
+    usual_windows = { day = 56, week = 52, month = 12 },
     unused = function(...) return unused(method, ...) end,
   })
 end

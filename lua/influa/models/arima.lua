@@ -2,20 +2,32 @@
 --- parameters are applied unchanged to the later data.
 local Model = require "influa.modelling"
 local arima = require "influa.stats.arima"
+local cycle = require "influa.modelling.cycle"
 local distributions = require "influa.nn.distributions"
 local each_place = require "influa.modelling.each_place"
 local list = require "influa.base.list"
 local regressors = require "influa.models.arima.regressors"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 local transforms = require "influa.modelling.windows.transforms"
+
+--- What the target is divided by. Days and months are seasonally adjusted, unless the options give the model's form.
+---@param panel influa.Panel
+---@param options table
+---@return influa.Tensor (time + horizon, locations)
+local function seasonal_factors(panel, options)
+  local has_own_season = options.seasonal or (options.harmonics > 0 and panel.time.unit == "month")
+  if options.order == "auto" and not has_own_season then return cycle.factors(panel, options.horizon) end
+  return tensor.ones { #panel + options.horizon, #panel.locations }
+end
 
 ---@param panel influa.Panel
 ---@param options table
 ---@return table
 local function fit(panel, options)
   local transform = transforms.fit(panel:select { variables = panel.variables[1] }, options.transform)
-  local values = transforms.forward(transform, panel:target())
-  local settings = list.merge(options, { period = options.period or panel.time:steps { years = 1 } })
+  local values = transforms.forward(transform, panel:target() / seasonal_factors(panel, options):slice(1, 1, #panel))
+  local settings = list.merge(options, { period = options.period or spans.period(panel.time) })
   local places = each_place("arima", panel, function(l)
     local y = values:select(2, l)
     local lags = regressors.choose_lags(y, panel, l, options)
@@ -31,7 +43,8 @@ end
 ---@return influa.Tensor points
 ---@return influa.Tensor? quantiles
 local function predict(state, panel, options)
-  local values = transforms.forward(state.transform, panel:target(), panel.locations)
+  local factors = seasonal_factors(panel, options)
+  local values = transforms.forward(state.transform, panel:target() / factors:slice(1, 1, #panel), panel.locations)
   local levels = list.concat({ 0.5 }, options.levels or {})
   local scaled = tensor.full({ options.horizon, #levels, #panel.locations }, tensor.NAN)
   for l, location in ipairs(panel.locations) do
@@ -43,14 +56,17 @@ local function predict(state, panel, options)
     end
   end
   local wanted = scaled:take(1, options.horizons)
-  local quantiles = transforms.invert(state.transform, wanted, panel.locations):permute { 3, 1, 2 }
+  local future_factors = factors:slice(1, #panel + 1):take(1, options.horizons):unsqueeze(2)
+  local quantiles = (transforms.invert(state.transform, wanted, panel.locations) * future_factors):permute { 3, 1, 2 }
   return quantiles:select(3, 1), options.levels and quantiles:slice(3, 2)
 end
 
 return Model.define {
   name = "arima",
   options = list.merge(arima.RULES, regressors.RULES, {
-    period = arima.RULES.period:with_default(nil):means "Time steps in a seasonal cycle; by default those of a year.",
+    period = arima.RULES.period
+      :with_default(nil)
+      :means "Time steps in a seasonal cycle; by default a year, or for daily data a week.",
     transform = transforms.rule({}):means "Steps that rescale the target, such as log or root.",
   }),
   own_quantiles = true,

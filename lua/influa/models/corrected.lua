@@ -6,6 +6,7 @@ local hindcast = require "influa.modelling.hindcast"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local rules = require "influa.base.options"
+local spans = require "influa.modelling.spans"
 local stages = require "influa.models.corrected.stages" ---@type table<string, table>
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
@@ -13,7 +14,7 @@ local transforms = require "influa.modelling.windows.transforms"
 local widrow_hoff = require "influa.stats.widrow_hoff"
 
 local FEWEST_ERRORS = 12
-local STEPS_BEYOND_LAG = 5 -- how much further back than `max_lag` the stages' terms reach
+local WEEKS_BEYOND_LAG = 5 -- how much further back than `max_lag` the stages' terms reach
 
 ---@param panel influa.Panel
 ---@return influa.Panel
@@ -155,7 +156,7 @@ end
 ---@return influa.Forecast
 local function predict(state, panel, options)
   local forecast = state.base:predict_as_part(target_only(panel))
-  local needed = options.max_lag + STEPS_BEYOND_LAG ---@type integer
+  local needed = options.max_lag + spans.of_weeks(panel.time, WEEKS_BEYOND_LAG) ---@type integer
   local recent = rescaled(state.transform, panel:slice(-needed))
   local values, parts = forecast.values, { base = forecast.values }
   local scaled = transforms.forward(state.transform, values[1]:transpose(), panel.locations)

@@ -1,19 +1,23 @@
 --- A humidity-forced SIRS model with an ensemble adjustment Kalman filter, run through the current season and onwards.
 --- `fit` learns only when seasons start, how infections are reported, and the humidity's yearly cycle.
+local Calendar = require "influa.time.calendar"
 local Model = require "influa.modelling"
+local cycle = require "influa.modelling.cycle"
 local dates = require "influa.time.dates"
 local eakf = require "influa.stats.eakf"
 local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local random = require "influa.tensor.random"
 local rules = require "influa.base.options"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
 local YEAR = dates.DAYS_IN_YEAR
-local RECENT_WEEKS, DAYS_BEFORE_PEAK = 156, 120
+local RECENT, DAYS_BEFORE_PEAK = { weeks = 156 }, 120
+local LEVEL_SPAN = { weeks = 3 } -- of the recent level, which sets the size of an observation's error
 local UNKNOWN_PLACE = { background = tensor.NAN, scale = tensor.NAN, humidity = tensor.zeros { 3 } }
 
---- (weeks, 3): 1, and the cosine and sine of the time of year.
+--- (days, 3): 1, and the cosine and sine of the time of year.
 ---@param days influa.Tensor
 ---@return influa.Tensor
 local function harmonic(days)
@@ -38,7 +42,7 @@ end
 ---@param options table
 ---@return table
 local function fit(panel, options)
-  local days, recent = panel:days(), panel:slice(-RECENT_WEEKS)
+  local days, recent = panel:days(), panel:slice(-panel.time:steps(RECENT))
   local relative = panel:target() / panel:target():abs():known_mean(1)
   local wave = yearly_harmonic(relative:known_mean(2), days):fill_missing(0)
   local peak = math.atan(wave[3], wave[2])
@@ -68,24 +72,35 @@ local function paths(state, panel, options)
   local function column(name) return tensor.new(list.pluck(places, name)):unsqueeze(2) end
   local reporting = { scale = column("scale"), background = column("background") }
   local waves = tensor.stack(list.pluck(places, "humidity"))
-  local function humidity(week)
-    local time_of_year = harmonic(tensor.new { panel:day(week) }):transpose()
+  local function humidity(step)
+    local time_of_year = harmonic(tensor.new { panel:day(step) }):transpose()
     return waves:matmul(time_of_year):maximum(0)
   end
 
-  local weeks_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / panel.time:days_per_step())
+  local factors = tensor.ones { #panel + options.horizon, #places } -- the equations make the yearly season themselves
+  if panel.time.unit == "day" then factors = cycle.factors(panel, options.horizon) end
+  local adjusted = panel:target() / factors:slice(1, 1, #panel)
+  local weeks_in_step = panel.time:days_per_step() / Calendar.WEEKLY:days_per_step()
+  local steps_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / panel.time:days_per_step())
   local ensemble = random.with_seed(options.seed, eakf.prior, #places, options.members)
-  for week = math.max(1, #panel - weeks_into_season), #panel do
-    local level = panel:target():slice(1, math.max(1, week - 2), week):known_mean(1):unsqueeze(2)
-    local variance = (options.noise * level):square() + (reporting.scale * 1e-4):square()
-    local observed = panel:target()[week]:unsqueeze(2)
-    ensemble = eakf.advance(ensemble, humidity(week))
-    ensemble = eakf.assimilate(ensemble, observed, variance, reporting, options.inflation)
+  for step = math.max(1, #panel - steps_into_season), #panel do
+    local level =
+      adjusted:slice(1, math.max(1, step - panel.time:steps(LEVEL_SPAN) + 1), step):known_mean(1):unsqueeze(2)
+    local variance = (options.noise * level):square() + (reporting.scale * 1e-4 * weeks_in_step):square()
+    local observed = adjusted[step]:unsqueeze(2)
+    ensemble = eakf.advance(ensemble, humidity(step), panel.time)
+    ensemble = eakf.assimilate(
+      ensemble,
+      observed,
+      variance * spans.week(panel.time),
+      reporting,
+      options.inflation ^ weeks_in_step
+    )
   end
   local expected = {}
   for horizon = 1, options.horizon do
-    ensemble = eakf.advance(ensemble, humidity(#panel + horizon))
-    expected[horizon] = eakf.expected(ensemble, reporting)
+    ensemble = eakf.advance(ensemble, humidity(#panel + horizon), panel.time)
+    expected[horizon] = eakf.expected(ensemble, reporting) * factors[#panel + horizon]:unsqueeze(2)
   end
   return tensor.stack(expected, 2):take(2, options.horizons)
 end

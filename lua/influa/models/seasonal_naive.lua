@@ -5,6 +5,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"
 local rules = require "influa.base.options"
+local spans = require "influa.modelling.spans"
 
 ---@param panel influa.Panel
 ---@param location integer
@@ -23,11 +24,13 @@ end
 ---@param panel influa.Panel
 ---@param options table
 ---@return integer
-local function period_of(panel, options) return options.period or panel.time:steps { years = 1 } end
+local function period_of(panel, options) return options.period or spans.period(panel.time) end
 
 return Model.define {
   name = "seasonal_naive",
-  options = { period = rules.integer():means "Time steps in a seasonal cycle; by default those of a year." },
+  options = {
+    period = rules.integer():means "Time steps in a seasonal cycle; by default a year, or for daily data a week.",
+  },
   covariates = false,
   fit = function(panel, options)
     local period = period_of(panel, options)

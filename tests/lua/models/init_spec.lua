@@ -13,6 +13,23 @@ local function bytes(forecast)
   return forecast.values:bytes() .. (forecast.quantiles and forecast.quantiles:bytes() or "")
 end
 
+-- Counts, a percentage near its upper bound, and a signed series, in two places.
+local function three_targets(steps, step, start)
+  local waves = support.panel(steps, 2):target()
+  local values = tensor.concat({ (3 * waves):round(), (90 + waves):minimum(100), waves - waves:mean() - 30 }, 2)
+  return influa.panel {
+    values = values,
+    start = start,
+    step = step,
+    locations = { "A", "B", "A", "B", "A", "B" },
+    keys = { target = { "cases", "cases", "occupied", "occupied", "excess", "excess" } },
+    targets = { occupied = { kind = "percent" } },
+  }
+end
+
+-- The time step after each origin below holds a leap day.
+local STARTS = { day = "2023-11-22", week = "2022-08-27", month = "2017-07-01" }
+
 for _, name in ipairs(registry.built_in()) do
   describe("model " .. name, function()
     local brief = {}
@@ -36,6 +53,43 @@ for _, name in ipairs(registry.built_in()) do
         assert.equal(honest.values:slice(1, 1, origin):bytes(), poisoned.values:slice(1, 1, origin):bytes())
         if origin == 3 then assert.equal(bytes(honest), bytes(poisoned)) end
       end
+    end)
+
+    for _, step in ipairs { "day", "week", "month" } do
+      it(
+        "cannot see past its origin by the " .. step .. " with strata, and keeps each target in its range #slow",
+        function()
+          local data = three_targets(step == "day" and 104 or 84, step, STARTS[step])
+          local origin = #data - 5
+          local function forecast_at_origin(whole)
+            local run = { data = whole, models = { model }, from = origin, to = origin, jobs = 1 }
+            return quietly(influa.backtest, run).forecasts[1].quantiles[1]
+          end
+          local honest = forecast_at_origin(data)
+          local poisoned = support.edited(data, function(values) values:slice(1, origin + 1):assign(0.5) end)
+          poisoned = poisoned:with { targets = { occupied = { kind = "percent" } } }
+          support.close(honest, forecast_at_origin(poisoned), 0)
+          assert.equal(6 * 3 * 23, honest:known():sum():item())
+          assert.is_true(honest:slice(1, 1, 4):min():item() >= 0)
+          assert.is_true(honest:slice(1, 3, 4):max():item() <= 100)
+          assert.is_true(honest:slice(1, 5):select(3, 12):max():item() < 0)
+        end
+      )
+    end
+
+    it("forecasts a year ahead from three years of months #slow", function()
+      local data = influa.panel { values = panel.values:slice(1, 1, 36), start = "2021-01-01", step = "month" }
+      assert.equal(3 * 12 * 23, forecast(data, { horizon = 12 }).quantiles:known():sum():item())
+    end)
+
+    it("forecasts days though weekends are never reported #slow", function()
+      local data = influa.panel { values = panel.values:slice(1, 1, 89), start = "2024-01-01", step = "day" }
+      data = support.edited(data, function(values)
+        for saturday = 6, #values, 7 do
+          values:slice(1, saturday, saturday + 1):assign(tensor.NAN)
+        end
+      end)
+      assert.equal(9 * 23, forecast(data).quantiles:known():sum():item())
     end)
 
     it("gives the same bytes whatever ran before, and on any number of workers #slow", function()
@@ -112,6 +166,31 @@ for _, name in ipairs(registry.built_in()) do
     end)
   end)
 end
+
+describe("a daily model #slow", function()
+  local pattern = tensor.new { 1.6, 1.2, 1.1, 1, 1, 0.6, 0.5 }
+  local noise = influa.random.with_seed(1, tensor.normal, { 30, 7, 2 })
+  local values = (200 * pattern:unsqueeze(2) * (1 + 0.03 * noise)):reshape({ -1, 2 }):round()
+  local data = influa.panel { values = values, start = "2024-01-01", step = "day" }
+
+  for _, name in ipairs {
+    "ar",
+    "arima",
+    "auto",
+    "eakf",
+    "lstm",
+    "pretrained",
+    "quantile_linear",
+    "ridge",
+    "seasonal_naive",
+  } do
+    it("knows the day of the week in " .. name, function()
+      local model = models[name] { horizon = 7, quantiles = false }
+      local points = quietly(function() return model:fit(data):predict(data) end).values[1][1]
+      support.close(pattern, points / points:mean(), 0.15)
+    end)
+  end
+end)
 
 describe("a warm fit of a regression on columns", function()
   local values = influa.random.with_seed(1, tensor.normal, { 120, 2, 2 }):exp()

@@ -57,6 +57,7 @@ local function cut(context, windows, first, reach)
     series = future:size(3),
     steps = steps,
     locations = context.extras.group.locations,
+    keys = context.extras.group.keys,
     future = extra and extra.future and extra.future:size(3),
   }
   return TrainingSet.new {

@@ -16,7 +16,7 @@ local transforms = require "influa.modelling.windows.transforms"
 local Extras = {}
 Extras.__index = Extras
 
-Extras.NAMES = { "place", "calendar", "week", "future", "last", "typical" }
+Extras.NAMES = { "place", "calendar", "week", "weekday", "future", "last", "typical" }
 
 local CALENDAR_HARMONICS = 2
 
@@ -79,6 +79,8 @@ function BUILDERS.calendar(_, windows, days)
 end
 
 function BUILDERS.week(_, windows, days) return time_of_year.week_numbers(windows.layout.time, days):select(3, 1) end
+
+function BUILDERS.weekday(_, windows, days) return time_of_year.weekdays(windows.layout.time, days):select(3, 1) end
 
 ---@param self influa.Extras
 ---@param windows influa.Windows

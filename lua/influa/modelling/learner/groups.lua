@@ -16,8 +16,10 @@ local groups = {}
 ---@field layout influa.WindowLayout
 ---@field columns integer[] the panel's locations that it forecasts
 ---@field locations string[] their names: of its locations, or of a joint group's series
+---@field keys table<string, string>[] their keys
 ---@field leads integer[] of each variable
 
+local LONGEST_DAILY_GAP = 3 -- days over which a value is carried, or weekends without reports would leave no window
 local LEAST_SHARE = 0.9 -- of the most complete location's known time steps
 
 --- A gap in one location costs a joint learner that window for all, so it leaves out locations with many gaps.
@@ -47,6 +49,9 @@ end
 ---@return influa.Group[]
 function groups.split(panel, state, places)
   local values = transforms.values(state.transform, panel)
+  for _ = 1, panel.time.unit == "day" and LONGEST_DAILY_GAP or 0 do
+    values = values:fill_missing(values:shifted(1))
+  end
   local layout = groups.layout_on(state.layout, panel)
   local leads = list.map(panel.variables, function(name) return panel:lead(name) end)
   local function group(name, own_values, columns)
@@ -58,6 +63,7 @@ function groups.split(panel, state, places)
       layout = layout,
       columns = columns,
       locations = locations,
+      keys = list.map(columns, function(l) return list.merge(panel.series_info[l].keys) end),
       leads = leads,
     }
   end

@@ -30,7 +30,7 @@ local RULES = {
     :means "Transforms that rescale the data: log, root, standardize, minmax, or your own.",
   features = features
     .rule({ "season" })
-    :means "More input channels: season, week, difference, delay, mean, median, or your own.",
+    :means "More input channels: season, week, weekday, difference, delay, mean, median, or your own. For daily data the default has weekday too.",
   target = options
     .choice("change", { "change", "level" })
     :means "Whether to predict the change from the last value, or the level itself.",
@@ -52,7 +52,7 @@ local DEFINITION = options.declare("influa.define_learner", {
   options = options
     .of_type("table", {})
     :means "Its own options with their defaults, and new defaults for the usual ones.",
-  window = options.integer(12):means "The number of time steps that it usually reads.",
+  window = options.integer():means "The number of time steps that it usually reads; by default 12, or 14 days.",
   dtype = options.choice("float64", { "float32", "float64" }):means "The type of x.",
   extra = learner.EXTRAS,
   fit = options
@@ -65,6 +65,7 @@ local DEFINITION = options.declare("influa.define_learner", {
     .of_type("function")
     :means "explain(state, x, output) returns a weight for each input of one example.",
 })
+local USUAL_WINDOWS = { day = 14, week = 12, month = 12 }
 local FEWEST_ORIGINS = 4
 local PAST_PATHS = 1000 -- of errors, from which the dependence between a distribution's horizons is taken
 
@@ -75,11 +76,13 @@ local PAST_PATHS = 1000 -- of errors, from which the dependence between a distri
 ---@param series integer
 ---@return table layout to be saved, so without its Calendar
 local function layout_for(definition, panel, settings, series)
-  local usual = definition.usual_duration and panel.time:steps(definition.usual_duration) or definition.window
+  local usual = definition.window or definition.usual_windows[panel.time.unit]
+  local is_default = options.show(settings.features) == options.show(definition.default_features)
   local layout = {
     window = settings.window or math.min(usual, math.max(3, #panel // 3)),
     series = series,
-    features = settings.features,
+    features = is_default and panel.time.unit == "day" and features.for_days(settings.features, panel)
+      or settings.features,
     latest_only = settings.covariates == "latest",
     calendar = panel.calendar,
   }
@@ -216,6 +219,7 @@ end
 local HOOKS = {
   has_distribution = function() return false end, -- whether `predict` gives an influa.PredictiveDistribution
   check = function() end, -- refuses data that the learner cannot take
+  usual_windows = USUAL_WINDOWS, -- by time step
   keeps_scalers = true, -- in a warm fit, as one that trains on from the earlier weights must
   takes_batches = false, -- whether `fit` can work with a lazy training set
   unused = function() return {} end, -- why options have no effect
@@ -223,17 +227,18 @@ local HOOKS = {
 
 --- Like `define`, for the kinds of learner that are built on this one.
 ---@param given table
----@param hooks table those above; `extras`, the names of those wanted; `usual_duration`, which replaces `window`; and
---- `counts` and `settle`, as in a model
+---@param hooks table those above; `extras`, the names of those wanted; and `counts` and `settle`, as in a model
 ---@param source? table what the user gave, if that is not `given`
 ---@return fun(options?: table): influa.Model
 function learner.define_with(given, hooks, source)
   local definition = list.merge(options.check("define_learner", given, DEFINITION), HOOKS, hooks)
   definition.extras = definition.extras or function() return definition.extra end
+  local rules = options.with_defaults(RULES, definition.options)
+  definition.default_features = rules.features.convert(rules.features.default)
   return Model.define_from(source or given, {
     name = definition.name,
     about = definition.about,
-    options = options.with_defaults(RULES, definition.options),
+    options = rules,
     own_quantiles = definition.has_distribution,
     counts = definition.counts,
     matches_places = true,

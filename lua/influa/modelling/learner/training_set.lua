@@ -14,6 +14,7 @@ local tensor = require "influa.tensor"
 ---@field steps integer time steps forecast at once
 ---@field parameters? integer outputs for each value: 1, or as many as a distribution has
 ---@field locations? string[] the locations that the learner serves; a joint one's series
+---@field keys? table<string, string>[] the keys of each of those, such as { location = "06", age = "0-4" }
 ---@field future? integer channels of the covariates that are known in advance
 
 ---@class influa.TrainingSet : influa.Examples

@@ -11,6 +11,8 @@ local time_of_year = require "influa.modelling.windows.time_of_year"
 
 local features = {}
 
+local SHORTEST_FOR_SEASON = { years = 2 }
+
 ---@class influa.FeatureInput
 ---@field series influa.Tensor (examples, steps, series): the transformed target, with the lookback before it
 ---@field channels influa.Tensor the same, with the covariates after it
@@ -58,6 +60,9 @@ kinds.season = {
   options = { harmonics = options.integer(1) },
   compute = function(input, stage) return time_of_year.sinusoids(calendar_of(input), input.days, stage.harmonics) end,
 }
+
+--- The day of the week.
+kinds.weekday = { compute = function(input) return time_of_year.weekday_channels(calendar_of(input), input.days) end }
 
 --- The week's number in its year, as a share of the most weeks that a year can have.
 kinds.week = {
@@ -147,6 +152,21 @@ end
 ---@param default any[]
 ---@return influa.Rule
 function features.rule(default) return pipeline.rule(registry, default) end
+
+--- A model's default features, as they suit daily data. They gain the weekday. They lose the time of year while the
+--- data are too short to tell it from a trend.
+---@param defaults table[]
+---@param panel influa.Panel
+---@return table[]
+function features.for_days(defaults, panel)
+  if #defaults == 0 then return defaults end -- a network without features may count on having no more channels
+  local has_seasons = #panel >= panel.time:steps(SHORTEST_FOR_SEASON)
+  local kept = list.filter(
+    defaults,
+    function(stage) return stage[1] ~= "weekday" and (has_seasons or stage[1] ~= "season") end
+  )
+  return list.concat(kept, { { "weekday" } })
+end
 
 --- How many time steps before the window these features need.
 ---@param chosen table[]

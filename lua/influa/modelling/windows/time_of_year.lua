@@ -1,4 +1,4 @@
---- Encodes the time of year of a tensor of days, for features and for a learner's extra inputs.
+--- Encodes the time of year and the weekday of some days, for features and for a learner's extra inputs.
 local Calendar = require "influa.time.calendar"
 local dates = require "influa.time.dates"
 local list = require "influa.base.list"
@@ -7,6 +7,8 @@ local tensor = require "influa.tensor"
 local time_of_year = {}
 
 time_of_year.MOST_WEEKS = math.ceil(Calendar.WEEKLY:per_year())
+
+local WEEKDAYS = list.positions { "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday" }
 
 --- Computes a function of the date once for each time step, since overlapping windows repeat their dates many times.
 ---@param time influa.Calendar
@@ -45,6 +47,27 @@ function time_of_year.week_numbers(time, days)
     end)
     return tensor.new(numbers):unsqueeze(2)
   end)
+end
+
+--- The day of the week, from 1 for Monday to 7 for Sunday: (examples, steps, 1).
+---@param time influa.Calendar
+---@param days influa.Tensor (examples, steps, ...)
+---@return influa.Tensor
+function time_of_year.weekdays(time, days)
+  return once_per_step(time, days, function(distinct)
+    return tensor.new(list.map(distinct:integers(), function(day) return WEEKDAYS[dates.weekday(day)] end)):unsqueeze(2)
+  end)
+end
+
+--- The sine and cosine of the time of week, and 1 at weekends: (examples, steps, 3). Over a window of a week or more,
+--- a linear model can make any weekday pattern of them.
+---@param time influa.Calendar
+---@param days influa.Tensor (examples, steps, ...)
+---@return influa.Tensor
+function time_of_year.weekday_channels(time, days)
+  local weekdays = time_of_year.weekdays(time, days)
+  local angles = weekdays * (2 * math.pi / WEEKDAYS.Sunday)
+  return tensor.concat({ angles:sin(), angles:cos(), weekdays:ge(WEEKDAYS.Saturday) }, 3)
 end
 
 return time_of_year

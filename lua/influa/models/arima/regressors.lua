@@ -2,6 +2,7 @@
 local dates = require "influa.time.dates"
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
 local regressors = {}
@@ -12,7 +13,7 @@ regressors.RULES = {
   covariates = rules.of_type("boolean", true):means "Whether the series is regressed on the covariates.",
   covariate_lags = rules
     .list(rules.integer(nil, 0))
-    :means "Time steps by which a covariate may lead the target; the best correlated is used. By default, up to 4.",
+    :means "Time steps by which a covariate may lead the target; the best correlated is used. By default, up to 4, or 28 days.",
   harmonics = rules.integer(0, 0):means "Pairs of yearly sines and cosines to regress on: a smooth season.",
 }
 
@@ -59,7 +60,7 @@ function regressors.choose_lags(y, panel, l, options)
     local name = panel.variables[v]
     local least = math.max(0, 1 - panel:lead(name))
     local strongest = 0.0
-    for _, lag in ipairs(options.covariate_lags or list.range(least, math.max(least, 4))) do
+    for _, lag in ipairs(options.covariate_lags or list.range(least, math.max(least, spans.of_weeks(panel.time, 4)))) do
       local strength = correlation_of_changes(y, lagged(panel, l, name, lag, 0))
       if strength > strongest then
         strongest = strength

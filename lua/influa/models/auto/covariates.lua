@@ -1,6 +1,7 @@
 --- Regresses the pretrained network's past errors on the covariates, for all places at once and for each horizon.
 local list = require "influa.base.list"
 local ridge = require "influa.models.auto.ridge"
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
 local covariates = {}
@@ -8,7 +9,7 @@ local covariates = {}
 local LARGEST = 4 -- standard deviations
 local FEWEST_ORIGINS = 16
 local LEAST_GAIN = 0.01 -- a smaller fall in the squared error is taken for chance
-local LONGEST_CARRY = 3 -- weeks for which a value is carried forward over a gap
+local LONGEST_CARRY = 3 -- time steps for which a value is carried forward over a gap
 
 ---@class influa.CovariateScale
 ---@field locations string[]
@@ -32,7 +33,7 @@ local function scale_of(panel)
   return { locations = panel.locations, is_rooted = is_rooted, mean = mean, spread = spread }
 end
 
---- Every variable in its place's standard deviations: (weeks, places, variables).
+--- Every variable in its place's standard deviations: (time, places, variables).
 ---@param scale influa.CovariateScale
 ---@param panel influa.Panel
 ---@return influa.Tensor
@@ -47,7 +48,8 @@ local function standardised(scale, panel)
   return values
 end
 
---- Each covariate in the target week, or else the latest that is known, and how it has changed on the way there.
+--- Each covariate in the target step, or else the latest that is known, and how it has changed on the way there.
+--- Daily changes are between means of a week, so that a weekday pattern does not pass for one.
 --- Beside them are the target's level and the network's own forecast, which the covariates may overrule.
 ---@param values influa.Tensor standardised
 ---@param panel influa.Panel
@@ -56,20 +58,29 @@ end
 ---@param medians influa.Tensor (origins, places)
 ---@return influa.Tensor (origins, places, inputs)
 local function inputs_at(values, panel, origins, horizon, medians)
-  local by_lead, weeks = {}, tensor.new(origins)
+  local by_lead, steps, week = {}, tensor.new(origins), spans.week(panel.time)
   for v = 2, #panel.variables do
     local lead = panel:lead(panel.variables[v])
     by_lead[lead] = list.concat(by_lead[lead] or {}, { v })
   end
-  local parts = { 4 * values:select(3, 1):take(1, weeks):unsqueeze(3), 8 * medians:unsqueeze(3) }
+  local parts = { 4 * values:select(3, 1):take(1, steps):unsqueeze(3), 8 * medians:unsqueeze(3) }
   for _, lead in ipairs(list.keys(by_lead)) do
     local own = values:take(3, by_lead[lead])
-    local function earlier(lag) return own:take_or_missing(1, weeks - math.max(0, lead - horizon) - lag) end
-    local ahead = math.max(1, math.min(horizon, lead))
-    local latest = earlier(0)
-    local change = latest - earlier(ahead)
+    local latest = steps - math.max(0, lead - horizon)
+    local function earlier(lag)
+      local days = list.map(
+        list.range(lag, lag + week - 1),
+        function(back) return own:take_or_missing(1, latest - back) end
+      )
+      return tensor.stack(days):known_mean(1)
+    end
+    local ahead = math.max(week, math.min(horizon, lead))
+    local change = earlier(0) - earlier(ahead)
     local mean_change = change:known_mean(2, true):expand(change:shape()) -- which is less noisy
-    list.extend(parts, { latest, 2 * change, latest - earlier(ahead + 2), 2 * mean_change })
+    list.extend(
+      parts,
+      { own:take_or_missing(1, latest), 2 * change, earlier(0) - earlier(ahead + 2 * week), 2 * mean_change }
+    )
   end
   return tensor.concat(parts, 3):fill_missing(0)
 end
@@ -107,7 +118,7 @@ function covariates.predict(learnt, distributions, panel, horizons)
   for _, name in ipairs(panel.variables) do
     longest_lead = math.max(longest_lead, panel:lead(name))
   end
-  panel = panel:tail(longest_lead + LONGEST_CARRY + 4)
+  panel = panel:tail(longest_lead + LONGEST_CARRY + spans.of_weeks(panel.time, 4))
   local values = standardised(learnt.scale, panel)
   local shifts, unexplained = tensor.zeros { #panel.locations, #horizons }, tensor.ones { #horizons }
   for h, fitted in ipairs(learnt.by_horizon) do

@@ -3,6 +3,8 @@
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local regression = require "influa.stats.regression"
+local related = require "influa.modelling.related"
+local spans = require "influa.modelling.spans"
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
 
@@ -71,18 +73,40 @@ local function most_correlated(panel)
   return correlated
 end
 
+--- The neighbours of each series: those in its own stratum, at the neighbours of its location. A name that is no
+--- location is kept as it is, since it may be the id of a series.
+---@param by_location table<string, string[]>
+---@param panel influa.Panel
+---@return table<string, string[]>
+local function within_strata(by_location, panel)
+  local by_series, is_location = {}, list.positions(panel:values_of("location"))
+  for _, stratum in ipairs(related.by_stratum(panel)) do
+    local ids = {}
+    for _, position in ipairs(stratum) do
+      ids[panel.series_info[position].keys.location] = panel.locations[position]
+    end
+    local function is_present(name) return ids[name] or not is_location[name] end
+    local function id_of(name) return ids[name] or name end
+    for _, place in ipairs(list.filter(list.keys(by_location), is_present)) do
+      by_series[id_of(place)] = list.map(list.filter(by_location[place], is_present), id_of)
+    end
+  end
+  return by_series
+end
+
 ---@param panel influa.Panel
 ---@param options table
 ---@return table<string, string[]>
 local function choose_neighbours(panel, options)
-  if options.neighbours then return options.neighbours end
-  if options.coordinates then return geography.nearest(options.coordinates, NEAREST) end
-  local on_map = list.filter(panel.locations, function(location) return geography.states_of(location)[1] end)
-  if 2 * #on_map > #panel.locations then return geography.bordering(panel.locations) end
+  if options.neighbours then return within_strata(options.neighbours, panel) end
+  if options.coordinates then return within_strata(geography.nearest(options.coordinates, NEAREST), panel) end
+  local locations = panel:values_of("location")
+  local on_map = list.filter(locations, function(location) return geography.states_of(location)[1] end)
+  if 2 * #on_map > #locations then return within_strata(geography.bordering(locations), panel) end
   return most_correlated(panel)
 end
 
---- The mean of each neighbour's last three changes.
+--- The mean of each neighbour's last three changes, or for daily data those of its last week.
 local neighbours = {}
 
 ---@param panel influa.Panel
@@ -102,7 +126,8 @@ end
 function neighbours.terms(others, panel)
   if #others == 0 then return nil end
   local values = panel:select({ locations = others }):target()
-  local changes = (values - values:shifted(CHANGE_STEPS)) / CHANGE_STEPS
+  local steps = math.max(CHANGE_STEPS, spans.week(panel.time))
+  local changes = (values - values:shifted(steps)) / steps
   return function() return changes end
 end
 

@@ -2,6 +2,7 @@
 local correct_revisions = require "influa.data.revisions"
 local fail = require("influa.base.errors").fail
 local features = require "influa.models.pooled.features"
+local leaders = require "influa.models.pooled.leaders"
 local list = require "influa.base.list"
 local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
@@ -9,6 +10,12 @@ local tensor = require "influa.tensor"
 local examples = {}
 
 local SMALL_PANEL = 1000 -- cells
+
+---@class influa.PooledExamples
+---@field x influa.Tensor
+---@field y influa.Tensor
+---@field distinct number how many they were drawn from
+---@field has_strata? boolean whether x has the features of related series
 
 --- The network's inputs. Growth and level matter differently through the year, so their products with it are added.
 ---@param dynamics influa.Tensor (examples, features)
@@ -31,8 +38,9 @@ end
 ---@param source integer
 ---@param count integer
 ---@param settings table
+---@param has_strata boolean whether the model's own panel has
 ---@return { x: influa.Tensor, y: influa.Tensor, distinct: integer }?
-local function draw(panel, source, count, settings)
+local function draw(panel, source, count, settings, has_strata)
   local z = features.forward(panel:target(), features.scale_of(panel))
   local horizons = settings.horizons ---@type integer[]
   local level = features.level(z, panel.time)
@@ -43,7 +51,9 @@ local function draw(panel, source, count, settings)
   if #usable == 0 or count == 0 then return nil end
   local rows = usable:take(1, (tensor.uniform { count } * #usable):floor() + 1)
   local factor = ((2 * tensor.uniform { count, 1 } - 1) * settings.stretch):exp()
-  local dynamics = features.dynamics(z, panel.time):reshape({ z:size(), -1 }):take(1, rows)
+  local dynamics = features.dynamics(z, panel)
+  if has_strata then dynamics = tensor.concat({ dynamics, leaders.features(level, panel) }, 3) end
+  dynamics = dynamics:reshape({ z:size(), -1 }):take(1, rows)
   local days = panel:days():take(1, ((rows - 1) / z:size(2)):floor() + 1)
   return {
     x = examples.inputs(dynamics * factor, days, source, settings.horizon, panel.time),
@@ -68,20 +78,22 @@ end
 ---@param sources influa.Panel[]
 ---@param settings table
 ---@param warm boolean
----@return { x: influa.Tensor, y: influa.Tensor, distinct: number } `distinct`: how many they were drawn from
+---@return influa.PooledExamples
 function examples.training_set(panel, sources, settings, warm)
   local total, from_each_source = count_to_draw(panel, sources, settings, warm), 0
   if #sources > 0 then from_each_source = math.floor(total * settings.borrowed_share / #sources) end
-  local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings)
+  local has_strata = #panel.keys > 1
+  local own = draw(correct_revisions(panel), 0, total - from_each_source * #sources, settings, has_strata)
   if not own then return fail("too_little_data", "there are too few %ss in a row with values", panel.time.unit) end
   local parts = { own }
   for i, source in ipairs(sources) do
-    parts[#parts + 1] = draw(source, i, from_each_source, settings)
+    parts[#parts + 1] = draw(source, i, from_each_source, settings, has_strata)
   end
   return {
     x = tensor.concat(list.pluck(parts, "x"), 1),
     y = tensor.concat(list.pluck(parts, "y"), 1),
     distinct = list.sum(list.pluck(parts, "distinct")),
+    has_strata = has_strata or nil,
   }
 end
 

@@ -1,9 +1,10 @@
---- Describes each place's time step in terms that mean the same for any epidemic series, so that one model can learn from
---- many places and sources. Values become the fourth root of their ratio to the place's own high level.
+--- Describes each place's time step in terms that mean the same for any epidemic series, so that one model can learn
+--- from many places and sources. Values become the fourth root of their ratio to the place's own high level.
 local Calendar = require "influa.time.calendar"
 local dates = require "influa.time.dates"
 local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
+local related = require "influa.modelling.related"
 local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
@@ -21,7 +22,7 @@ local YEAR, CHRISTMAS = dates.DAYS_IN_YEAR, 358 -- day 358 is 1970-12-25
 ---@field size influa.Tensor (locations)
 ---@field offset influa.Tensor (locations)
 ---@field counts influa.Tensor (locations): 1 for a series of whole numbers
----@field rooted boolean false for series with negative values
+---@field rooted influa.Tensor (locations): 0 for the series of a target that has negative values
 
 --- The offset keeps the root from magnifying the step from nothing to one case.
 ---@param panel influa.Panel
@@ -33,26 +34,30 @@ function features.scale_of(panel)
   size = tensor.where(size:gt(0), size, 1)
   local filled = values:fill_missing(0)
   local counts = limits.integer_series(panel, filled:eq(filled:floor()):min(2))
-  local lowest = panel:bounds()
-  return { size = size, offset = 0.005 * size + 0.5 * counts, counts = counts, rooted = not lowest:lt(0):any() }
+  local is_positive, targets = panel:bounds():ge(0), related.by_target(panel)
+  local rooted = list.map(targets, function(group) return is_positive:take(1, group):min():expand { #group } end)
+  return {
+    size = size,
+    offset = 0.005 * size + 0.5 * counts,
+    counts = counts,
+    rooted = related.merged(rooted, targets, 1),
+  }
 end
 
 ---@param values influa.Tensor (..., locations)
 ---@param scale influa.RootScale
 ---@return influa.Tensor
 function features.forward(values, scale)
-  if not scale.rooted then return values / scale.size end
-  return ((values + scale.offset) / scale.size):sqrt():sqrt()
+  return tensor.where(scale.rooted, ((values + scale.offset) / scale.size):sqrt():sqrt(), values / scale.size)
 end
 
 ---@param values influa.Tensor (..., locations)
 ---@param scale influa.RootScale
 ---@return influa.Tensor
 function features.invert(values, scale)
-  if not scale.rooted then return values * scale.size end
   local natural = values:maximum(0):square():square() * scale.size - scale.offset
   local is_nearly_no_case = natural:lt(0.25) * scale.counts -- or a count of zero would fall outside every interval
-  return tensor.where(is_nearly_no_case, 0, natural)
+  return tensor.where(scale.rooted, tensor.where(is_nearly_no_case, 0, natural), values * scale.size)
 end
 
 --- The mean of what is known in each time step's last `count` steps.
@@ -120,20 +125,33 @@ local function seasonal_cycle(z, time)
   return columns
 end
 
+--- The trajectory of the mean of each series' peers, which without strata are all places.
+---@param level influa.Tensor (time, places)
+---@param panel influa.Panel
+---@return influa.Tensor (time, places, features)
+local function shared_trajectory(level, panel)
+  local counted, groups = tensor.where(related.counted(panel), level, tensor.NAN), related.peers(panel)
+  local parts = list.map(groups, function(group)
+    local mean = counted:take(2, group):known_mean(2, true):fill_missing(level:take(2, group):known_mean(2, true))
+    local columns = tensor.stack(trajectory(mean, panel.time), 3)
+    return columns:expand { #level, #group, columns:size(3) }
+  end)
+  return related.merged(parts, groups, 2)
+end
+
 --- The features that scale with the series: (time, places, features). The first is the level. They are the place's
 --- trajectory, that of the mean of all places, the series' recent roughness, and its seasonal cycle.
 ---@param z influa.Tensor (time, places)
----@param time influa.Calendar
+---@param panel influa.Panel whose latest time steps those are
 ---@return influa.Tensor
-function features.dynamics(z, time)
+function features.dynamics(z, panel)
+  local time = panel.time
   local level = features.level(z, time)
-  local shared = list.map(
-    trajectory(level:known_mean(2, true), time),
-    function(column) return column:expand(z:shape()) end
-  )
   local curvature = (z - 2 * z:shifted(1) + z:shifted(2)):abs()
   local roughness = { trailing_mean(curvature, 6):fill_missing(0), trailing_mean(curvature, 26):fill_missing(0) }
-  return tensor.stack(list.concat(trajectory(level, time), shared, roughness, seasonal_cycle(z, time)), 3)
+  local own = tensor.stack(trajectory(level, time), 3)
+  local pattern = tensor.stack(list.concat(roughness, seasonal_cycle(z, time)), 3)
+  return tensor.concat({ own, shared_trajectory(level, panel), pattern }, 3)
 end
 
 --- (examples, features): the time of year, and a bump for each week from which Christmas is near or within reach.

@@ -8,6 +8,7 @@ local examples = require "influa.models.pooled.examples"
 local fail = require("influa.base.errors").fail
 local features = require "influa.models.pooled.features"
 local jobs = require "influa.jobs"
+local leaders = require "influa.models.pooled.leaders"
 local list = require "influa.base.list"
 local nn = require "influa.nn"
 local older = require "influa.models.pooled.older_seasons"
@@ -38,18 +39,19 @@ local RULES = {
 local function trained_levels(settings) return list.sorted_unique(list.concat(Forecast.LEVELS, settings.levels or {})) end
 
 --- How inputs and targets are brought to about unit size.
----@param drawn { x: influa.Tensor, y: influa.Tensor }
+---@param drawn influa.PooledExamples
 ---@return table
 local function scaling_of(drawn)
   return {
     shift = drawn.x:mean(1),
     scale = drawn.x:variance(1):sqrt() + 0.01,
     size = drawn.y:abs():known_mean(1):fill_missing(1) + 1e-6,
+    has_strata = drawn.has_strata,
   }
 end
 
 ---@param build function
----@param drawn { x: influa.Tensor, y: influa.Tensor, distinct: number } the training set
+---@param drawn influa.PooledExamples
 ---@param settings table
 ---@param previous? table
 ---@return table state
@@ -119,9 +121,11 @@ local rebuilt = setmetatable({}, { __mode = "k" }) -- modules, by their weights
 ---@return influa.Tensor? quantiles
 local function predict(build, state, panel, settings)
   local scale, levels, places = features.scale_of(panel), trained_levels(settings), #panel.locations
-  local recent = correct_revisions(panel):slice(-features.history(panel.time) - 1)
-  local z = features.forward(recent:target(), scale)
-  local dynamics = features.dynamics(z, panel.time)[-1]:fill_missing(0)
+  local z = features.forward(correct_revisions(panel):target(), scale)
+  local level = features.level(z, panel.time)
+  local recent = z:slice(1, math.max(1, #z - features.history(panel.time)))
+  local dynamics = features.dynamics(recent, panel)[-1]:fill_missing(0)
+  if state.has_strata then dynamics = tensor.concat({ dynamics, leaders.features(level, panel)[-1] }, 2) end
   local x = examples.inputs(dynamics, tensor.full({ places }, panel:day(#panel)), 0, settings.horizon, panel.time)
   local by_member = list.map(state.members, function(weights)
     if not rebuilt[weights] then
@@ -131,7 +135,7 @@ local function predict(build, state, panel, settings)
     return outputs:reshape({ places, -1, #levels }):sort()
   end)
   local changes = tensor.stack(by_member):mean(1) * state.size:unsqueeze(2)
-  local quantiles = features.invert(changes:transpose(1, 3) + features.level(z, panel.time)[-1], scale):transpose(1, 3)
+  local quantiles = features.invert(changes:transpose(1, 3) + level[-1], scale):transpose(1, 3)
   local position = list.positions(levels) ---@type any
   local median = quantiles:select(3, position[0.5])
   if not settings.levels then return median end

@@ -2,7 +2,7 @@
 --- are interpolated to days, moved to the latest level, given the weekday pattern, and widened by the daily noise.
 --- All tensors end in (places, origins).
 local Calendar = require "influa.time.calendar"
-local cycle = require "influa.models.pretrained.cycle"
+local cycle = require "influa.modelling.cycle"
 local histories = require "influa.models.pretrained.histories"
 local network = require "influa.models.pretrained.network"
 local tensor = require "influa.tensor"
@@ -11,7 +11,6 @@ local daily = {}
 
 local WEEK = math.floor(Calendar.WEEKLY:days_per_step())
 local MIDWEEK = WEEK // 2 -- the days from a week's middle to its end
-local RECENT_WEEKS = 10 -- in which the weekday pattern and the noise are measured
 local POISSON_NOISE = 0.25 -- the variance of the square root of a count
 local CARRY_DECAY = 0.97 -- by which the latest level's departure from the weekly path fades each day
 
@@ -72,7 +71,7 @@ end
 ---@return influa.Tensor (horizons, scores, places, origins)
 function daily.quantiles(seen, horizons, forecast_weeks)
   local values, ahead = seen.values, tensor.new(horizons)
-  local recent = values:slice(1, -RECENT_WEEKS * WEEK)
+  local recent = values:slice(1, -cycle.COUNTS.day * WEEK)
   local pattern = cycle.estimate(recent, WEEK)
   local by_week = values:reshape { -1, WEEK, values:size(2), values:size(3) }
   local sums = WEEK * by_week:fill_missing(0):sum(2) / (by_week:known() * pattern.factors):sum(2)

@@ -1,6 +1,7 @@
 --- Series as they were seen at past origins, side by side, whether they are simulated or real.
 local Calendar = require "influa.time.calendar"
 local list = require "influa.base.list"
+local related = require "influa.modelling.related"
 local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 
@@ -19,12 +20,14 @@ local RELEASES_USED = 120
 ---@field reports? influa.Tensor[] each week as it was first reported, and the second and third time; NaN if unknown
 ---@field delays? influa.Tensor (places, worlds): how many weeks late a place reports
 ---@field incidence? influa.Tensor
+---@field is_counted? influa.Tensor (places, 1): 0 for a total that is left out of the mean of all places
 
 --- Each position along the last dimension is one world at one origin.
 ---@class influa.Histories
 ---@field values influa.Tensor (WEEKS, places, origins)
 ---@field reports influa.Tensor[] the first two, for the last REVISED_WEEKS
 ---@field days influa.Tensor (origins)
+---@field is_counted? influa.Tensor
 
 --- The last release for each newest week, as positions among the releases.
 ---@param all influa.Releases
@@ -68,7 +71,8 @@ function histories.world_of(panel)
   local shift = tensor.where(is_signed, highest - 2 * lowest, 0)
   local function as_world(values) return (values + shift):maximum(0):unsqueeze(3) end
   local reports = panel.releases and list.map(reports_of(panel, panel.releases), as_world)
-  return { first = panel.first, values = as_world(panel:target()), reports = reports }, shift
+  local is_counted = related.counted(panel):unsqueeze(2):to("float32")
+  return { first = panel.first, values = as_world(panel:target()), reports = reports, is_counted = is_counted }, shift
 end
 
 --- For each origin, the weeks at these offsets from it: (offsets, places, origins * worlds). NaN beyond the series.
@@ -106,7 +110,12 @@ function histories.at(worlds, origins, is_latest)
   local days =
     tensor.new(list.map(origins, function(origin) return Calendar.WEEKLY:shift(worlds.first, origin - 1) end))
   local for_each_world = days:unsqueeze(2):expand { #origins, worlds.values:size(3) }
-  return { values = values, reports = list.copy(reports, 2), days = for_each_world:vector() }
+  return {
+    values = values,
+    reports = list.copy(reports, 2),
+    days = for_each_world:vector(),
+    is_counted = worlds.is_counted,
+  }
 end
 
 return histories

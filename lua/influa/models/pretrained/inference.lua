@@ -4,6 +4,7 @@ local histories = require "influa.models.pretrained.histories"
 local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local other_steps = require "influa.models.pretrained.other_steps"
+local related = require "influa.modelling.related"
 local scale = require "influa.models.pretrained.scale"
 local tensor = require "influa.tensor"
 local weights = require "influa.models.pretrained.weights"
@@ -36,7 +37,7 @@ end
 ---@param panel influa.Panel
 ---@param horizons integer[]
 ---@return influa.NetworkForecast
-function inference.forecast(stored, panel, horizons)
+local function forecast_peers(stored, panel, horizons)
   local latest
   if panel.time.unit == "week" then
     latest = weekly_forecast(stored, panel, horizons)
@@ -47,6 +48,34 @@ function inference.forecast(stored, panel, horizons)
   end
   latest.scale.is_count = limits.integer_series(panel, latest.scale.is_count) -- for rounding; the inputs do not change
   return latest
+end
+
+--- Runs the network on each group of series that it should see as one another's "other places".
+---@param panel influa.Panel
+---@param run fun(peers: influa.Panel): table
+---@return table[] results
+---@return fun(holders: table[], field: string, dimension: integer): influa.Tensor merged one of their tensors
+local function for_each_group(panel, run)
+  local groups = related.peers(panel)
+  local results = list.map(groups, function(group)
+    if #groups == 1 then return run(panel) end
+    return run(panel:select { locations = list.map(group, function(position) return panel.locations[position] end) })
+  end)
+  return results,
+    function(holders, field, dimension) return related.merged(list.pluck(holders, field), groups, dimension) end
+end
+
+---@param stored influa.Weights
+---@param panel influa.Panel
+---@param horizons integer[]
+---@return influa.NetworkForecast
+function inference.forecast(stored, panel, horizons)
+  local parts, merged = for_each_group(panel, function(peers) return forecast_peers(stored, peers, horizons) end)
+  local own = {}
+  for field in pairs(parts[1].scale) do
+    own[field] = merged(list.pluck(parts, "scale"), field, 1)
+  end
+  return { distributions = merged(parts, "distributions", 1), scale = own, shift = merged(parts, "shift", 1) }
 end
 
 --- Quantiles on the network's scale, in the data's units.
@@ -79,7 +108,7 @@ end
 ---@param origins integer[]
 ---@param horizons integer[]
 ---@return influa.NetworkHindcast
-function inference.hindcast(stored, panel, origins, horizons)
+local function hindcast_peers(stored, panel, origins, horizons)
   local is_weekly, places = panel.time.unit == "week", #panel.locations
   local world = histories.world_of(is_weekly and panel or panel:without_releases())
   world.values = world.values:to("float32")
@@ -97,6 +126,19 @@ function inference.hindcast(stored, panel, origins, horizons)
   local function joined(field) return tensor.concat(list.pluck(parts, field), 1) end
   local distributions = joined("distributions"):reshape { #origins, places, #horizons, -1 }
   return { origins = origins, distributions = distributions, truth = joined("truth") }
+end
+
+---@param stored influa.Weights
+---@param panel influa.Panel
+---@param origins integer[]
+---@param horizons integer[]
+---@return influa.NetworkHindcast
+function inference.hindcast(stored, panel, origins, horizons)
+  local parts, merged = for_each_group(
+    panel,
+    function(peers) return hindcast_peers(stored, peers, origins, horizons) end
+  )
+  return { origins = origins, distributions = merged(parts, "distributions", 2), truth = merged(parts, "truth", 2) }
 end
 
 return inference

@@ -1,7 +1,7 @@
 --- Monthly forecasts from the weekly network. It takes the seasonally adjusted months for the weeks of a young series,
 --- and the seasonal pattern is put back on its forecasts. All tensors end in (places, origins).
 local Calendar = require "influa.time.calendar"
-local cycle = require "influa.models.pretrained.cycle"
+local cycle = require "influa.modelling.cycle"
 local histories = require "influa.models.pretrained.histories"
 local tensor = require "influa.tensor"
 
@@ -9,9 +9,8 @@ local monthly = {}
 
 local YEAR = Calendar.new({ unit = "month" }):steps { years = 1 }
 local MONTHS_SHOWN = 42 -- with more, the network would look for a season that repeats after 52 steps
-local QUIET_DAY = 180 -- of the year: the date that the network is given, far from New Year's reporting effects
 
-monthly.STEPS = 9 * YEAR
+monthly.STEPS = cycle.COUNTS.month * YEAR
 monthly.METHOD = "it forecasts the seasonally adjusted months as if they were weeks"
 
 ---@param horizons influa.Tensor
@@ -27,7 +26,8 @@ function monthly.quantiles(seen, horizons, forecast_weeks)
   local adjusted = seen.values:slice(1, -MONTHS_SHOWN) / cycle.at(pattern, tensor.range(1 - MONTHS_SHOWN, 0))
   adjusted = tensor.where(seen.is_count, adjusted:round(), adjusted)
   local as_weeks = adjusted:pad(1, histories.WEEKS - MONTHS_SHOWN, 0, tensor.NAN)
-  local quantiles = forecast_weeks(as_weeks, tensor.full(seen.days:shape(), QUIET_DAY), horizons)
+  local no_dates = tensor.full(seen.days:shape(), tensor.NAN) -- or the network would expect a season of its own
+  local quantiles = forecast_weeks(as_weeks, no_dates, horizons)
   return quantiles * cycle.at(pattern, tensor.new(horizons)):unsqueeze(2)
 end
 

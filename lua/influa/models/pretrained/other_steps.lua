@@ -1,5 +1,5 @@
---- The weekly network on daily and monthly panels. Its results take the form that weekly ones have, so that calibration,
---- covariates and sample paths work alike for every time step.
+--- The weekly network on daily and monthly panels. Its results take the form that weekly ones have, so that
+--- calibration, covariates and sample paths work alike for every time step.
 local features = require "influa.models.pretrained.features"
 local histories = require "influa.models.pretrained.histories"
 local log = require "influa.base.log"

@@ -40,6 +40,16 @@ describe("strategies", function()
       close({ { expected[2] } }, result.forecasts[1].values)
     end)
 
+    for _, step in ipairs { "day", "month" } do
+      it(("%s continues a cycle by the %s, with the default window and features"):format(strategy, step), function()
+        local period = step == "day" and 7 or 12
+        local waves = 50 + 10 * (tensor.range(1, 63) * (2 * math.pi / period)):sin()
+        local data = influa.panel { values = waves:slice(1, 1, 60), start = "2020-01-01", step = step }
+        local ridge = models.ridge { strategy = strategy, horizon = 3 }
+        close(waves:slice(1, 61):unsqueeze(1), forecast(ridge, data), 0.01)
+      end)
+    end
+
     for _, places in ipairs { "pooled", "separate", "joint" } do
       it(("%s continues waves exactly with ridge on %s places"):format(strategy, places), function()
         local waves = 5 + (tensor.range(1, 63):unsqueeze(2) / 3 + tensor { 0, 1 }):sin() * tensor { 1, 2 }

@@ -1,10 +1,15 @@
 --- The seasonal cycle of some histories, as a factor for each day of the week or each month of the year.
 --- All tensors are (any, places, origins).
+local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 
 local cycle = {}
 
 local SMALLEST_FACTOR = 0.02
+local MOST_NEGATIVE = 0.1 -- the share of negative values that may be corrections to a count
+
+--- The number of the latest weeks, or years, from which the factors are estimated.
+cycle.COUNTS = { day = 10, month = 9 }
 
 ---@class influa.Cycle
 ---@field factors influa.Tensor (period, places, origins): the first is for the step after the origin
@@ -59,6 +64,19 @@ end
 function cycle.at(estimated, offsets)
   local period = #estimated.factors
   return estimated.factors:take(1, offsets - period * ((offsets - 1) / period):floor())
+end
+
+--- The factor of each of a panel's time steps, and of some more. It is 1 for weeks, and for a signed series.
+---@param panel influa.Panel
+---@param ahead integer
+---@return influa.Tensor (time + ahead, locations)
+function cycle.factors(panel, ahead)
+  local count, period = cycle.COUNTS[panel.time.unit], spans.period(panel.time)
+  if not count then return tensor.ones { #panel + ahead, #panel.locations } end
+  local recent = panel:target():take_or_missing(1, tensor.range(#panel - count * period + 1, #panel))
+  local is_signed = recent:lt(0):sum(1):gt(MOST_NEGATIVE * recent:known():sum(1))
+  local estimated = cycle.estimate(tensor.where(is_signed, tensor.NAN, recent:maximum(0)):unsqueeze(3), period)
+  return tensor.where(is_signed, 1, cycle.at(estimated, tensor.range(1 - #panel, ahead)):select(3, 1))
 end
 
 return cycle

@@ -10,6 +10,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local model_file = require "influa.modelling.model_file"
 local prediction = require "influa.modelling.prediction"
+local reconciling = require "influa.forecast.reconciling"
 local text = require "influa.base.text"
 
 ---@class influa.Fitted
@@ -95,10 +96,12 @@ local function forecast_from(fitted, panel)
     local template = "it was fitted on %ss through %s, so a forecast from %s would look ahead"
     errors.fail("look_ahead", template, fitted.time.unit, dates.text(fitted.last_day), panel:date())
   end
-  return prediction(fitted, panel)
+  local forecast, method = prediction(fitted, panel), fitted.model.options.reconcile
+  return method and reconciling.at_origin(forecast, panel, method) or forecast
 end
 
---- Like `predict`, but with no warning of the places that get no forecast: for a model inside another.
+--- Like `predict`, but with no warning of the places that get no forecast, and reconciled only if that was asked for:
+--- for a model inside another.
 ---@param panel influa.Panel
 ---@return influa.Forecast
 function Fitted:predict_as_part(panel)
@@ -116,7 +119,8 @@ end
 function Fitted:predict(panel)
   local forecast = self:predict_as_part(panel)
   forecast_warnings(self, forecast, panel)
-  return forecast
+  if self.model.options.reconcile then return forecast end
+  return reconciling.at_origin(forecast, panel)
 end
 
 --- Writes a safetensors file with the weights, scalers and options, and a checksum. It holds no code.

@@ -20,6 +20,7 @@ local function hindcast(model, panel, plan)
   if plan.first < 1 or count < 1 then
     return nil, { kind = "input", code = "too_little_data", message = ("too few %ss"):format(panel.time.unit) }
   end
+  model = model:with { reconcile = model.options.reconcile or "none" } -- as for any model inside another
   local length = math.ceil(count / plan.folds)
   local stride = panel.time.unit == "day" and spans.stride(panel.time, math.ceil(count / MOST_DAILY_ORIGINS)) or 1
   local folds = list.map(list.range(plan.first, #panel - 1, length), function(start)

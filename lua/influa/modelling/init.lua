@@ -196,7 +196,7 @@ local function calibrate(model, panel)
   local settings, has_own = model.options, model:has_own_quantiles()
   if not settings.levels or (has_own and not settings.calibrate) then return nil end
   if has_own and model:definition().own_calibration then return nil end
-  local uncalibrated = model:with { calibrate = false, quantiles = has_own and settings.levels }
+  local uncalibrated = model:with { calibrate = false, quantiles = has_own and settings.levels, reconcile = "none" }
   local first = math.max(#panel // 2, #panel - panel.time:steps { years = CALIBRATION_YEARS[panel.time.unit] })
   local plan = { first = first, folds = CALIBRATION_FOLDS, purpose = "intervals" }
   local past, problem = hindcast(uncalibrated, panel, plan)

@@ -2,6 +2,7 @@
 local Forecast = require "influa.forecast"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
+local reconciling = require "influa.forecast.reconciling"
 
 local rules = {}
 
@@ -23,6 +24,7 @@ rules.COMMON = {
   calibrate = options
     .of_type("boolean", true)
     :means "Widens or narrows the model's own quantiles to match its past errors. A distribution's only if given.",
+  reconcile = reconciling.OPTION,
 }
 
 local TEXT = options.of_type("string")

@@ -139,7 +139,7 @@ local function predict(build, state, panel, settings)
   local position = list.positions(levels) ---@type any
   local median = quantiles:select(3, position[0.5])
   if not settings.levels then return median end
-  return median, quantiles:take(3, list.map(settings.levels, function(level) return position[level] end))
+  return median, quantiles:take(3, list.map(settings.levels, function(wanted) return position[wanted] end))
 end
 
 ---@param settings table

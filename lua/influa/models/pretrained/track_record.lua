@@ -2,6 +2,7 @@
 local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
 local other_steps = require "influa.models.pretrained.other_steps"
+local related = require "influa.modelling.related"
 local spans = require "influa.modelling.spans"
 local tensor = require "influa.tensor"
 local inference = require "influa.models.pretrained.inference"
@@ -64,7 +65,12 @@ function track_record.learn(past, panel)
   local learnt = { locations = panel.locations, usual_widening = USUAL_WIDENING }
   if not past then return learnt end
   learnt.scores = network.scores(past.distributions, past.truth):clamp(-LARGEST_SCORE, LARGEST_SCORE):to("float32")
-  learnt.usual_widening, learnt.widening = widening_from(learnt.scores, past.origins, panel.time)
+  local targets, usual, own = related.by_target(panel), {}, {}
+  for t, group in ipairs(targets) do
+    usual[t], own[t] = widening_from(learnt.scores:take(2, group), past.origins, panel.time)
+  end
+  learnt.usual_widening = list.mean(usual)
+  learnt.widening = related.merged(own, targets, 1)
   return learnt
 end
 

@@ -20,7 +20,8 @@ function calendar.round(hub, id)
   local is_date, last_day = errors.try(Calendar.WEEKLY.parse, Calendar.WEEKLY, id)
   if not round and is_date then round = hub:round(dates.text(last_day)) end
   if round then return round end
-  local named = is_date and hub.rounds and calendar.rounds_between(hub, Calendar.WEEKLY:span(id)) or {}
+  local named = {} ---@type influa.HubRound[]
+  if is_date and hub.rounds then named = calendar.rounds_between(hub, Calendar.WEEKLY:span(id)) end
   if #named > 1 then
     errors.fail("unknown_round", "%s is the date of %s; name one", id, text.listing(list.pluck(named, "id")))
   end

@@ -87,20 +87,18 @@ local function zero_of_submissions(hub, round, time)
   return votes[(#votes + 1) // 2]
 end
 
---- The lowest and highest number in a column of some tasks, or day.
+--- The numbers or days in a column of some tasks, ascending.
 ---@param some_tasks influa.HubTask[]
 ---@param column string
----@return integer?
----@return integer?
-local function extremes(some_tasks, column)
+---@return integer[]
+local function listed_in(some_tasks, column)
   local found = {}
   for _, task in ipairs(some_tasks) do
     for _, cell in ipairs(task.values[column]) do
       list.extend(found, { tasks.day_of(cell) or math.tointeger(tonumber(cell)) })
     end
   end
-  table.sort(found)
-  return found[1], found[#found]
+  return list.sorted_unique(found)
 end
 
 --- The same from the hub's lists: the first end date goes with the first round and horizon, and the last with the last.
@@ -115,14 +113,15 @@ local function zero_of_lists(round, time)
   local in_unit = list.filter(round.tasks, function(task)
     return list.all(task.targets, function(target) return not target.is_step_ahead or target.time.unit == time.unit end)
   end)
-  local first_round, last_round = extremes(in_unit, columns.round)
-  local first_end, last_end = extremes(in_unit, assert(columns.end_date))
-  local lowest, highest = extremes(in_unit, assert(columns.horizon))
-  if not (first_round and last_round and first_end and last_end and lowest and highest) then return nil end
-  local by_first = zero_like(time, { round_day = first_round, horizon = lowest, end_day = first_end }, day)
-  local by_last = zero_like(time, { round_day = last_round, horizon = highest, end_day = last_end }, day)
+  local rounds = listed_in(in_unit, columns.round)
+  local ends = listed_in(in_unit, assert(columns.end_date))
+  local counts = listed_in(in_unit, assert(columns.horizon))
+  if #rounds == 0 or #ends == 0 or #counts == 0 then return nil end
+  local by_first = zero_like(time, { round_day = rounds[1], horizon = counts[1], end_day = ends[1] }, day)
+  local by_last =
+    zero_like(time, { round_day = rounds[#rounds], horizon = counts[#counts], end_day = ends[#ends] }, day)
   if by_first == by_last then return by_first end
-  if time:are_aligned(first_round, first_end) then return time:aligned(day) end
+  if time:are_aligned(rounds[1], ends[1]) then return time:aligned(day) end
   return nil
 end
 

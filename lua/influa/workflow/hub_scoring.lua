@@ -100,7 +100,7 @@ function hub_scoring.score(given)
   local hub = Hub.from_settings(settings)
   local _ <close> = jobs.using(settings.jobs)
   local unrecorded = unrecorded_leaderboard(settings.out)
-  local _ <close> = run_folder.open(settings.out, { "scores.csv", not unrecorded and LEADERBOARD_FILE or nil })
+  local _ <close> = run_folder.open(settings.out, unrecorded and { "scores.csv" } or { "scores.csv", LEADERBOARD_FILE })
   local scores = score.rank(hub, list.merge(settings, { results = settings.results or settings.out ~= nil }))
   if unrecorded then
     Delivery.keep_copy(settings.out, unrecorded)

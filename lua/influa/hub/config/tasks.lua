@@ -1,4 +1,5 @@
 --- The rounds and model tasks of a tasks.json. Every value is kept as text, and "NA" stands for none.
+local Calendar = require "influa.time.calendar"
 local columns_of = require "influa.hub.config.columns"
 local dates = require "influa.time.dates"
 local errors = require "influa.base.errors"
@@ -146,6 +147,7 @@ local function target_of(entry)
     type = entry.target_type or "continuous",
     is_step_ahead = entry.is_step_ahead ~= false,
     time_unit = type(entry.time_unit) == "string" and entry.time_unit or nil,
+    time = Calendar.WEEKLY, -- until the round's columns are known
   }
 end
 

@@ -45,9 +45,11 @@ end
 ---@return influa.HubSeries[]
 local function given_series(hub, rounds, wanted, given)
   local is_target = list.positions(list.pluck(data.step_ahead_targets(rounds), "id"))
-  if getmetatable(given) == Panel then given = strata.by_target(given, is_target) or given end
   if getmetatable(given) == Panel then
-    return { { target = recognise(hub, rounds, wanted, given).id, panel = given, cells = {} } }
+    local panel = given --[[@as influa.Panel]]
+    local by_target = strata.by_target(panel, is_target)
+    if by_target then return given_series(hub, rounds, wanted, by_target) end
+    return { { target = recognise(hub, rounds, wanted, panel).id, panel = panel, cells = {} } }
   end
   local found = {}
   for _, key in ipairs(list.keys(given)) do

@@ -45,7 +45,8 @@ function regrouping.in_steps_of(hub, rounds, target, series, needs)
   local template = "'%s' is %s, so each %s is the %s of the %s data; --aggregate chooses the sum or the mean"
   local subject = { code = "regrouped", target = target.id }
   log.warn(subject, template, target.id, wanted:adjective(), wanted.unit, settings.aggregate, own:adjective())
-  return list.merge(series, { panel = series.panel:regroup(wanted.unit, settings), is_regrouped = true })
+  local unit = wanted.unit --[[@as "week"|"month"]]
+  return list.merge(series, { panel = series.panel:regroup(unit, settings), is_regrouped = true })
 end
 
 return regrouping

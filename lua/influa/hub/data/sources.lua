@@ -90,7 +90,10 @@ local function series_in(long, hub, rounds, candidates)
   end
   local found = series_of(candidates)
   for _, target in ipairs(#found == 0 and candidates or {}) do
-    list.extend(found, series_of { targets.in_shorter_steps(round, target) })
+    local shorter = targets.in_shorter_steps(round, target)
+    if shorter and not list.contains(list.pluck(found, "target"), shorter.id) then
+      list.extend(found, series_of { shorter })
+    end
   end
   if #found == 0 then errors.fail("no_data", "%s", long:mismatch(round, candidates)) end
   return found

@@ -9,11 +9,18 @@ local releases = require "influa.data.releases"
 local tensor = require "influa.tensor"
 local totals = require "influa.data.totals"
 
+---@param numbers integer[]
+---@return integer
+local function largest(numbers)
+  local sorted = list.sorted_unique(numbers)
+  return sorted[#sorted]
+end
+
 --- The values of several panels side by side, with their last rows level.
 ---@param all_values influa.Tensor[] each (time, locations)
 ---@return influa.Tensor (time, series)
 local function side_by_side(all_values)
-  local longest = math.max(table.unpack(list.map(all_values, function(values) return #values end)))
+  local longest = largest(list.map(all_values, function(values) return #values end))
   local padded = list.map(
     all_values,
     function(values) return values:take_or_missing(1, tensor.range(#values - longest + 1, #values)) end
@@ -76,14 +83,18 @@ end
 ---@param stacked influa.Panel without releases
 ---@return influa.Releases
 local function matched_releases(panels, stacked)
-  local reaches, matched = list.map(panels, reaches_of), {}
-  for _, reach in ipairs(list.sorted_unique(list.concat(table.unpack(reaches)))) do
+  local reaches, all_reaches = list.map(panels, reaches_of), {}
+  for _, own in ipairs(reaches) do
+    list.extend(all_reaches, own)
+  end
+  local matched = {} ---@type { day: integer, newest: integer, counts: integer[] }[]
+  for _, reach in ipairs(list.sorted_unique(all_reaches)) do
     local choices = list.map(reaches, function(own) return releases_reaching(own, reach) end)
-    local most = math.max(table.unpack(list.map(choices, function(own) return #own end)))
+    local most = largest(list.map(choices, function(own) return #own end))
     for turn = 1, most do
       local counts = list.map(choices, function(own) return own[math.min(turn, #own)] end)
       local days = list.map(panels, function(panel, p) return assert(panel.releases).list[counts[p]].day end)
-      local release = { day = math.max(table.unpack(days)), newest = stacked:day(#stacked + reach), counts = counts }
+      local release = { day = largest(days), newest = stacked:day(#stacked + reach), counts = counts }
       table.insert(matched, release)
     end
   end

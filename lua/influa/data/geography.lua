@@ -90,23 +90,25 @@ end
 
 --- (places, places): 1 where two are neighbours, as `nn.graph_conv` takes it. `neighbours` lists each place's, as
 --- `nearest` gives them; by default they are the US states' or regions' land borders. Those not in `locations` are
---- left out.
+--- left out. Series with strata, such as "06:0-4", are linked within each stratum.
 ---@param locations string[]
 ---@param neighbours? table<string, string[]>
 ---@return influa.Tensor
 function geography.adjacency(locations, neighbours)
-  if not neighbours and not list.find(locations, function(name) return geography.states_of(name)[1] end) then
-    fail(
-      "unknown_name",
-      "adjacency: none of %s is a US state or region; give each place's neighbours",
-      text.listing(locations, 3)
-    )
+  ---@param id string
+  local function place_of(id) return neighbours and neighbours[id] and id or id:match("^[^:]*") or id end
+  local places = list.distinct(list.map(locations, place_of))
+  if not neighbours and not list.find(places, function(place) return geography.states_of(place)[1] end) then
+    local template = "adjacency: none of %s is a US state or region; give each place's neighbours"
+    fail("unknown_name", template, text.listing(places, 3))
   end
-  neighbours = neighbours or geography.bordering(locations)
+  local bordering = neighbours or geography.bordering(places)
   local position, links = list.positions(locations), tensor.zeros { #locations, #locations }
-  for l, location in ipairs(locations) do
-    for _, other in ipairs(neighbours[location] or {}) do
-      if position[other] then links:set(l, position[other], 1) end
+  for l, id in ipairs(locations) do
+    local strata = id:sub(#place_of(id) + 1)
+    for _, place in ipairs(bordering[place_of(id)] or {}) do
+      local other = position[place .. strata] or position[place]
+      if other then links:set(l, other, 1) end
     end
   end
   return links:maximum(links:transpose())

@@ -15,6 +15,11 @@ describe("US geography", function()
     assert.same({ "California", 9 }, { geography.state("06").name, geography.state("ca").hhs_region })
   end)
 
+  it("links series with strata within each stratum", function()
+    local links = geography.adjacency { "06:old", "06:young", "32:young", "36:young" }
+    assert.same({ { 0, 0, 0, 0 }, { 0, 0, 1, 0 }, { 0, 1, 0, 0 }, { 0, 0, 0, 0 } }, links:totable())
+  end)
+
   it("finds neighbours by border or by distance", function()
     assert.same({ "Region 2" }, geography.bordering({ "Region 1", "Region 2", "hhs3" })["Region 1"])
     assert.same({ "east" }, geography.nearest({ west = { 0, 179 }, east = { 0, -179 }, north = { 10, 179 } }, 1).west)

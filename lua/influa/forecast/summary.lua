@@ -221,7 +221,7 @@ function summary.place_names(all)
     Series.groups(all, { "location" }),
     function(group) return Series.new { id = group.keys.location, name = all[group.positions[1]].name } end
   )
-  return naming.places({ series_info = places } --[[@as influa.Panel]])
+  return naming.places({ series_info = places } --[[@as any]])
 end
 
 ---@param forecast influa.Forecast

@@ -82,10 +82,6 @@ end
 ---@field below? string a smaller second line
 ---@field class? string
 
----@class influa.GridRow
----@field [integer] influa.Cell
----@field class? string
-
 ---@param tag "th"|"td"
 ---@param cell influa.Cell
 ---@param class? string the column's
@@ -98,7 +94,7 @@ end
 
 --- A table whose cells have been worded already.
 ---@param columns { heading: string, below: string?, class: string? }[]
----@param rows influa.GridRow[]
+---@param rows table[] each a list of cells, with perhaps a `class` for the whole row
 ---@return string
 function html.grid(columns, rows)
   local headings = list.map(

@@ -71,11 +71,12 @@ local function about_origins(result)
     first,
     last
   )
-  local every = result.settings.every or 1
+  local every = result.settings.every or 1 ---@type integer
   if every > 1 then sentence = ("%s They are %s apart."):format(sentence, time:count(every)) end
   if refit == 0 then return sentence .. " Each model was fitted once." end
   if type(refit) == "table" or not refit then return sentence end
-  return ("%s Each model was fitted again every %s."):format(sentence, time:count(every * math.ceil(refit / every)))
+  local between_fits = every * math.ceil(refit / every) --[[@as integer]]
+  return ("%s Each model was fitted again every %s."):format(sentence, time:count(between_fits))
 end
 
 ---@param model influa.Model

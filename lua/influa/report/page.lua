@@ -1,246 +1,25 @@
---- The report of a run. A forecast's opens with what is expected, and a backtest's with which model did best.
---- Several targets each have a section of their own, in their own units.
+--- The report of a run as a whole page. Several targets each have a section of their own, in their own units.
 local Series = require "influa.data.series"
-local comparison = require "influa.report.comparison"
-local groups = require "influa.score.groups"
 local fail = require("influa.base.errors").fail
+local groups = require "influa.score.groups"
+local headline = require "influa.report.forecast.headline"
 local html = require "influa.report.html"
 local list = require "influa.base.list"
 local method = require "influa.report.method"
-local data_notes = require "influa.report.forecast.data_notes"
-local headline = require "influa.report.forecast.headline"
-local featured_forecast = require "influa.report.forecast"
-local milestones = require "influa.time.milestones"
-local places = require "influa.report.forecast.places"
-local plot = require "influa.report.plot"
 local ranking = require "influa.report.ranking"
 local registry = require "influa.score.registry"
 local sections = require "influa.report.sections"
-local recent_scores = require "influa.report.forecast.recent_scores"
-local summary = require "influa.forecast.summary"
-local trend_maps = require "influa.report.forecast.trend_maps"
+local target_view = require "influa.report.target_view"
 local wording = require "influa.report.wording"
 
 local page = {}
-
-local MOST_PAST_CHARTS, MOST_LINES = 60, 8
-local MOST_SCORE_ROWS = 200
-local MINOR_SCORES = { "mape", "zeros" }
-
----@class influa.Page: influa.Briefing
----@field settings table the options of `influa.report`
----@field ranked influa.Ranking
----@field featured influa.FeaturedForecast
----@field is_backtest boolean
----@field colours table<string, string>
-
---- The table of series, any maps, and the charts.
----@param view influa.Page
----@return string[] HTML
-local function latest_forecast(view)
-  local featured = view.featured
-  if #featured.places == 0 then return {} end
-  local parts = list.concat({ trend_maps.grid(featured) }, { places.table(featured) })
-  local map = trend_maps.states(featured)
-  if map then list.extend(parts, { html.element("h2", "Where it is rising and falling"), map }) end
-  local heading = #featured.strata > 0 and "Series by series" or "Place by place"
-  table.insert(parts, html.element("h2", #featured.places == 1 and "The course" or heading))
-  table.insert(parts, places.charts(featured, view.colours))
-  if featured.is_daily and featured.main then
-    table.insert(
-      parts,
-      html.element("h2", #featured.places == 1 and "Day by day" or "Day by day: " .. featured.main.name)
-    )
-    table.insert(parts, places.days(featured.main))
-  end
-  return parts
-end
-
---- What went wrong in the run, and its warnings.
----@param briefing influa.Briefing
----@return string[]
-local function notes_on_run(briefing)
-  local warnings = list.map(briefing.record.warnings, function(warning) return "A warning: " .. warning.message end)
-  return list.concat(briefing.problems, warnings)
-end
-
----@param heading string
----@param notes string[]
----@return string HTML
-local function listed(heading, notes)
-  local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
-  return sections.render(list.concat({ "# " .. heading }, items), {})
-end
-
----@param view influa.Page
----@return string HTML
-local function notes_on_data(view)
-  return listed("What to know about the data", list.concat(data_notes(view.featured), notes_on_run(view)))
-end
-
----@param view influa.Page
----@param heading string
----@return string[] HTML
-local function scores_table(view, heading)
-  local ranked = view.ranked
-  local minor = list.filter(MINOR_SCORES, function(name) return name ~= ranked.metric end)
-  local parts =
-    { html.element("h2", heading), html.table(ranked.order, minor), comparison.meanings(ranked.order.values) }
-  local on_totals = not view.settings.scores and groups.note_on_totals(view.result.data)
-  if on_totals then table.insert(parts, html.element("p", on_totals, "note")) end
-  return parts
-end
-
----@param view influa.Page
----@return string[] HTML
-local function forecast_parts(view)
-  local label = view.featured.forecast.model
-  local parts = { html.element("p", view.settings.conclusion or headline.of(view.featured), "lead") }
-  table.insert(parts, sections.render(view.settings.sections or {}, view.colours))
-  table.insert(parts, html.element("h2", #view.result.forecasts > 1 and "The numbers, by " .. label or "The numbers"))
-  list.extend(parts, latest_forecast(view))
-  if #view.ranked.order > 0 then -- a past round
-    list.extend(parts, scores_table(view, "How it turned out"))
-  else
-    table.insert(parts, html.element("h2", "How well the model did lately"))
-    table.insert(parts, recent_scores(view.recent, label))
-  end
-  table.insert(parts, notes_on_data(view))
-  return parts
-end
-
---- Every model's scores by horizon, and charts of the best few.
----@param view influa.Page
----@return any[] sections
-local function scores_by_horizon(view)
-  local result, metric = view.result, view.ranked.metric
-  local by_horizon = view.settings.scores or result:score { metric, by = "horizon" }
-  local is_drawn = list.positions(list.copy(list.pluck(view.ranked.order, "model"), MOST_LINES))
-  local lines = by_horizon:filter(function(row) return is_drawn[row.model] end)
-  local horizons = list.sorted_unique(by_horizon:column("horizon"))
-  local is_listed = list.positions(milestones(result.data.time, horizons))
-  ---@type any[]
-  local found = {
-    ("# %s by %s ahead"):format(metric:upper(), wording.steps(result.data.time)),
-    by_horizon:filter(function(row) return is_listed[row.horizon] end):pivot("horizon", metric),
-    plot.by_horizon(
-      lines,
-      { metric = metric, title = "Error in " .. view.featured.variable, step = result.data.time.unit }
-    ),
-  }
-  local labels = list.filter(list.pluck(result.forecasts, "model"), function(label) return is_drawn[label] end)
-  local drawn = result:only(labels)
-  if #labels > 0 and drawn:has_intervals() then
-    table.insert(found, plot.calibration(drawn, { title = "Calibration: the diagonal is ideal" }))
-  end
-  return found
-end
-
---- The best few models' scores by each key that was asked for, or else by each stratum and then by place.
----@param view influa.Page
----@return any[] sections
-local function scores_by_key(view)
-  local result, metric, strata = view.result, view.ranked.metric, view.featured.strata
-  if view.settings.scores then return {} end
-  local keys = result.settings.score_by or list.concat(strata, #strata > 0 and { "location" } or {})
-  local best, found = result:only(list.copy(list.pluck(view.ranked.order, "model"), MOST_LINES)), {}
-  for _, key in ipairs(list.filter(keys, function(each) return list.contains(result.data.keys, each) end)) do
-    local count = #result.data:values_of(key)
-    if count > 1 and count <= MOST_SCORE_ROWS then
-      table.insert(found, ("# %s by %s"):format(metric:upper(), key))
-      table.insert(found, best:score({ metric, by = key }):pivot("model"))
-    end
-  end
-  return found
-end
-
----@param view influa.Page
----@return string HTML
-local function past_forecasts(view)
-  local forecast, data = view.featured.forecast, view.result.data
-  if #forecast.origins == 1 then return "" end
-  local steps_since = #data - data:position_of_day(forecast.origins[1])
-  local past_horizons = list.filter(forecast.horizons, function(horizon) return horizon <= steps_since end)
-  local horizon = past_horizons[#past_horizons] or forecast.horizons[1]
-  local about = ("By %s, %s ahead."):format(forecast.model, data.time:count(horizon))
-  local plan = { about = about, most = MOST_PAST_CHARTS, colours = view.colours }
-  local figures = places.figures(view.featured, plan, function(place)
-    local title = place.name .. ": " .. view.featured.variable
-    local chosen = { model = forecast.model, location = place.id, horizon = horizon, title = title }
-    return plot.against_truth(view.result, chosen)
-  end)
-  return html.element("h2", "Forecasts against what happened") .. "\n" .. figures
-end
-
---- The conclusion, then the caller's sections or else the usual scores.
----@param view influa.Page
----@return string[] HTML
-local function score_parts(view)
-  local settings, ranked, time = view.settings, view.ranked, view.result.data.time
-  local has_own_text = settings.conclusion and settings.sections
-  local leads = {} -- left out beside the caller's own scores, with which they might not agree
-  if not settings.scores and not has_own_text then leads = comparison.leads(view.result, ranked) end
-  local conclusion = ranking.conclusion(ranked)
-  if leads[1] then conclusion = conclusion .. " " .. comparison.sentence(ranked.order[1].model, leads[1], time) end
-  local parts = { html.element("p", settings.conclusion or conclusion, "lead") }
-  if settings.sections then return list.concat(parts, { sections.render(settings.sections, view.colours) }) end
-  list.extend(parts, scores_table(view, "Scores"))
-  if leads[1] then
-    table.insert(parts, html.element("h2", "Is the lead beyond noise?"))
-    table.insert(parts, comparison.table(ranked.order[1].model, ranked.metric, leads, view.featured))
-  end
-  table.insert(parts, sections.render(list.concat(scores_by_key(view), scores_by_horizon(view)), view.colours))
-  return parts
-end
-
---- A backtest's last forecast is shown only if it is of dates that are still to come.
----@param view influa.Page
----@return string[] HTML
-local function backtest_parts(view)
-  local featured, parts = view.featured, score_parts(view)
-  table.insert(parts, past_forecasts(view))
-  if #featured.known == #featured.data or #featured.forecast.origins == 1 then
-    table.insert(parts, html.element("h2", "The latest forecast, by " .. featured.forecast.model))
-    table.insert(parts, html.element("p", headline.of(featured)))
-    list.extend(parts, latest_forecast(view))
-  end
-  if not view.settings.sections then table.insert(parts, notes_on_data(view)) end
-  return parts
-end
-
---- What the page, or one target's section of it, is drawn from.
----@param owner string
----@param briefing influa.Briefing of one target
----@param settings table
----@param whole influa.Result of all the targets, which share a season
----@return influa.Page
-local function view_of(owner, briefing, settings, whole)
-  local result = briefing.result
-  local ranked = ranking.of(owner, result, settings)
-  local featured = ranking.featured(result, ranked.order)
-  local known = summary.known_to(whole:forecast(featured.model), whole.data)
-  local season_start = summary.season_start(known, whole.seasons and whole.seasons[featured.model])
-  local is_alone = #featured.origins == 1 and #result.forecasts == 1
-  return list.merge(briefing, {
-    settings = settings,
-    ranked = ranked,
-    featured = featured_forecast(
-      featured,
-      result.data,
-      briefing.summary:where { model = featured.model },
-      season_start
-    ),
-    is_backtest = #ranked.order > 0 and (not is_alone or settings.metric ~= nil or settings.scores ~= nil),
-    colours = sections.colours(list.pluck(list.concat({ featured }, ranked.order, result.forecasts), "model")),
-  })
-end
 
 --- The view of one of several targets. The caller's own text and the run's warnings are left to the page as a whole.
 ---@param owner string
 ---@param briefing influa.Briefing
 ---@param settings table
 ---@param target string
----@return influa.Page
+---@return influa.TargetView
 local function view_of_target(owner, briefing, settings, target)
   local wanted = { [Series.TARGET] = target }
   local own = list.merge(briefing, {
@@ -254,16 +33,17 @@ local function view_of_target(owner, briefing, settings, target)
   if scores and not list.contains(scores.keys, Series.TARGET) then
     fail("several_targets", "%s: the targets have different units, so 'scores' must be by target too", owner)
   end
-  return view_of(owner, own, { metric = settings.metric, scores = scores and scores:where(wanted) }, briefing.result)
+  return target_view.of(
+    owner,
+    own,
+    { metric = settings.metric, scores = scores and scores:where(wanted) },
+    briefing.result
+  )
 end
-
----@param view influa.Page
----@return string[] HTML
-local function parts_of(view) return view.is_backtest and backtest_parts(view) or forecast_parts(view) end
 
 --- The ranking over several targets, or else a line on each target's forecast.
 ---@param result influa.Result
----@param views influa.Page[]
+---@param views influa.TargetView[]
 ---@return string lead
 ---@return any[] sections
 local function over_targets(result, views)
@@ -279,7 +59,7 @@ end
 
 ---@param briefing influa.Briefing
 ---@param settings table
----@param views influa.Page[] one for each target
+---@param views influa.TargetView[] one for each target
 ---@return string[] HTML
 local function target_parts(briefing, settings, views)
   local lead, overview = over_targets(briefing.result, views)
@@ -288,10 +68,10 @@ local function target_parts(briefing, settings, views)
     { html.element("p", settings.conclusion or lead, "lead"), sections.render(settings.sections or overview, colours) }
   for _, view in ipairs(views) do
     local target = view.result.data:values_of(Series.TARGET)[1]
-    table.insert(parts, html.section(target, parts_of(list.merge(view, { colours = colours }))))
+    table.insert(parts, html.section(target, target_view.parts(list.merge(view, { colours = colours }))))
   end
-  local notes = notes_on_run(briefing)
-  if #notes > 0 then table.insert(parts, listed("What to know about the run", notes)) end
+  local notes = target_view.notes_on_run(briefing)
+  if #notes > 0 then table.insert(parts, sections.list("What to know about the run", notes)) end
   return parts
 end
 
@@ -303,10 +83,9 @@ end
 function page.render(owner, briefing, settings)
   local result = briefing.result
   local targets = groups.targets(result.data)
-  local views = targets
-      and list.map(targets, function(target) return view_of_target(owner, briefing, settings, target) end)
-    or { view_of(owner, briefing, settings, result) }
-  local parts = targets and target_parts(briefing, settings, views) or parts_of(views[1])
+  local views = list.map(targets or {}, function(target) return view_of_target(owner, briefing, settings, target) end)
+  if not targets then views = { target_view.of(owner, briefing, settings, result) } end
+  local parts = targets and target_parts(briefing, settings, views) or target_view.parts(views[1])
   local featured = list.pluck(views, "featured")
   table.insert(parts, method.render(result, briefing.record, featured))
   local variables, known = wording.names(list.distinct(list.pluck(featured, "variable"))), featured[1].known

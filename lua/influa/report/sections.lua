@@ -47,4 +47,13 @@ function sections.render(given, colours)
   return table.concat(parts, "\n")
 end
 
+--- Some notes under a heading, each once.
+---@param heading string
+---@param notes string[]
+---@return string HTML
+function sections.list(heading, notes)
+  local items = list.map(list.distinct(notes), function(note) return "- " .. note end)
+  return sections.render(list.concat({ "# " .. heading }, items), {})
+end
+
 return sections

@@ -319,6 +319,7 @@ function timeline.forecast(forecast, panel, given)
   local latest = #forecast.origins
   local plotted = list.map(forecast.horizons, function(_, h) return forecast_at(forecast, location, latest, h) end)
   local history = settings.weeks or USUAL_HISTORY[panel.time.unit]
+  ---@cast history integer
   local first = panel.time:shift(forecast.origins[latest], -history)
   local last = plotted[#plotted].day
   local shown = panel:slice(dates.text(first), dates.text(last))

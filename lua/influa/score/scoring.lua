@@ -79,7 +79,7 @@ end
 ---@return number[]
 local function over_targets(by_target, metric)
   if #by_target == 1 then return by_target[1] end
-  local positive = list.filter(by_target, function(scores) return math.min(table.unpack(scores)) > 0 end)
+  local positive = list.filter(by_target, function(scores) return tensor.new(scores):min():item() > 0 end)
   if not metric:is_error() or #positive == 0 then return tensor.new(by_target):mean(1):totable() end
   return tensor.new(positive):log():mean(1):exp():totable()
 end

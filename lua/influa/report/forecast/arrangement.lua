@@ -7,7 +7,7 @@ local summary = require "influa.forecast.summary"
 local text = require "influa.base.text"
 
 ---@class influa.ListedSeries
----@field position integer in the panel
+---@field position integer its column of the panel
 ---@field id string
 ---@field location string
 ---@field place string what to call its location
@@ -73,7 +73,8 @@ end
 local function arrangement(panel)
   local all, strata = panel.series_info, groups.strata(panel)
   local trees, parts, names = hierarchy.trees(all), hierarchy.parts(all), summary.place_names(all)
-  local ordered = { location = totals_first(by_name(names), trees.location) }
+  local ordered = {} ---@type table<string, any>
+  ordered.location = totals_first(by_name(names), trees.location)
   local rank = { location = list.positions(ordered.location) }
   for _, key in ipairs(strata) do
     ordered[key] = totals_first(panel:values_of(key), trees[key])

@@ -9,7 +9,7 @@ local wording = require "influa.report.wording"
 
 local places = {}
 
-local MOST_ROWS, MOST_CHARTS = 5000, 100 -- which keep a page under 5 MB
+local MOST_ROWS = 5000 -- which keeps a page under 5 MB
 local MOST_UNFOLDED_CHARTS = 24
 
 --- At most so many of the places, in their order: those with the highest latest values.
@@ -176,7 +176,7 @@ function places.table(featured)
   )
   local shown = highest(featured.places, MOST_ROWS)
   local rows = list.map(shown, function(place, i)
-    local row = list.map(columns, function(column) return column.cell(place.last, place) end) ---@type influa.GridRow
+    local row = list.map(columns, function(column) return column.cell(place.last, place) end) ---@type table
     local continues_place = i > 1 and shown[i - 1].location == place.location
     if #featured.strata > 0 then
       row.class = (continues_place and "within" or "first") .. (place.is_total and " total" or "")
@@ -239,10 +239,11 @@ end
 
 --- The fan charts.
 ---@param featured influa.FeaturedForecast
+---@param most integer
 ---@param colours table<string, string> by model
 ---@return string HTML
-function places.charts(featured, colours)
-  local plan = { about = chart_legend(featured), most = MOST_CHARTS, colours = colours }
+function places.charts(featured, most, colours)
+  local plan = { about = chart_legend(featured), most = most, colours = colours }
   return places.figures(featured, plan, function(place)
     local title = place.name .. ": " .. featured.variable
     if place.name == Series.ALL then title = wording.capitalised(featured.variable) end

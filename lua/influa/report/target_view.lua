@@ -1,4 +1,4 @@
---- A report's parts on one target. A forecast's opens with what is expected, and a backtest's with which model did best.
+--- A report's parts on one target. A forecast's opens with what is expected, and a backtest's with the best model.
 local Series = require "influa.data.series"
 local comparison = require "influa.report.comparison"
 local groups = require "influa.score.groups"

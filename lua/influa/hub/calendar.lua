@@ -9,7 +9,7 @@ local text = require "influa.base.text"
 local calendar = {}
 
 -- The days that a time step is taken to need before it is released, when the data do not say.
-local REPORTING_DAYS = { day = 1, week = 4, month = 4 }
+local REPORTING_DAYS = { day = 1, week = 4, month = 1 }
 
 --- The round of an id or a date, or the only one in a week or a month; it fails if there is none.
 ---@param hub influa.Hub

@@ -6,6 +6,7 @@ local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local record_terms = require "influa.report.record_terms"
+local spans = require "influa.modelling.spans"
 local text = require "influa.base.text"
 local wording = require "influa.report.wording"
 
@@ -17,7 +18,7 @@ local MOST_MODELS, MOST_OPTIONS = 8, 6
 local WRITE_A_FOLDER = list.positions { "forecast", "backtest", "reproduce" }
 
 --- For those who brief from the report. The other models are described as `influa models` does.
---- {steps} stands for "weeks", or whatever the time steps are.
+--- {steps} stands for "weeks", or whatever the time steps are, and {period} for the seasonal period.
 local IN_PLAIN_WORDS = {
   auto = "It averages a neural network that learnt from simulated epidemics with regressions that are fitted to these "
     .. "data. The regressions count for more, the more history there is. Its intervals are scaled by its own "
@@ -25,7 +26,7 @@ local IN_PLAIN_WORDS = {
   pretrained = "It is a neural network that learnt from simulated epidemics alone. Its intervals are scaled by its own "
     .. "errors in past {steps}, as far as there are any.",
   persistence = "It repeats the last known value, as a yardstick for the others.",
-  seasonal_naive = "It repeats the value of a year before, as a yardstick for the others.",
+  seasonal_naive = "It repeats the value of {period} before, as a yardstick for the others.",
   lstm = "It is a recurrent neural network (long short-term memory) that reads a window of past {steps}.",
 }
 
@@ -89,6 +90,15 @@ local function description_of(model)
   return described
 end
 
+---@param model influa.Model
+---@param time influa.Calendar
+---@return string
+local function period_in_words(model, time)
+  local period = model.options and model.options.period
+  if math.type(period) == "integer" then return time:count(period) end
+  return spans.period(time) == time:steps { years = 1 } and "a year" or "a week"
+end
+
 ---@param entry influa.Entry
 ---@param run influa.Record
 ---@return string
@@ -129,7 +139,8 @@ function method.render(result, run, all_featured)
   local overview = table.concat({ data, about_origins(result), protocol }, " ")
   local parts = { html.element("h2", "Method"), html.element("p", overview) }
   for _, entry in ipairs(#result.models <= MOST_MODELS and result.models or {}) do
-    local about = about_model(entry, run):gsub("{steps}", steps)
+    local words = { steps = steps, period = period_in_words(entry.model, result.data.time) }
+    local about = about_model(entry, run):gsub("{(%a+)}", words)
     table.insert(parts, html.element("p", about, "item"))
   end
   if #run.failures > 0 then

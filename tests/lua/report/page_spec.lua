@@ -180,6 +180,13 @@ describe("the report of daily data", function()
     contains(page_of(result, { recent = 0 }), "b (last on 30 Jan 2024)")
   end)
 
+  it("says which day seasonal_naive repeats", function()
+    local models = { "seasonal_naive", fortnightly = influa.models.seasonal_naive { period = 14 } }
+    local page = page_of(influa.forecast { data = data, models = models, horizon = 1 }, { recent = 0, peak = false })
+    contains(page, "It repeats the value of a week before")
+    contains(page, "It repeats the value of 14 days before")
+  end)
+
   it("has four columns for 28 horizons", function()
     local page = page_of(influa.backtest { data = data, models = "persistence", horizon = 28, from = 40, every = 3 })
     local headings = list.map(

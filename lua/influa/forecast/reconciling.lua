@@ -18,14 +18,16 @@ local reconciling = {}
 
 local VALUES_FOR_MEAN = 100
 local LARGEST_FACTOR = 2 -- a total that is forecast to be almost always zero has no shape that is worth scaling further
+local TINY_MEAN = 1e-9 -- lets parts that are all zero share a total
+local SMALL_MOVE = 0.05 -- of a point
 local SMALLEST_SHARE_TO_EXPECT = 0.5 -- parts that hold less of their total are plainly a selection
 
 ---@alias influa.ReconcileMethod "bottom_up"|"top_down"|"paths"|"none"
 
 reconciling.OPTION = options.choice(nil, { "bottom_up", "top_down", "paths", "none" }):means(
-  "How totals of counts are made to equal the sums of their parts: bottom_up moves the totals, top_down moves the parts, "
-    .. "and paths changes only the sample paths. By default it is bottom_up for auto and pretrained and for several "
-    .. "levels of totals, and otherwise paths."
+  "How totals of counts are made to equal the sums of their parts: bottom_up moves the totals, top_down moves the "
+    .. "parts, and paths moves only the parts' sample paths and any subtotals. By default it is bottom_up for auto and "
+    .. "pretrained, and otherwise paths."
 )
 
 --- How the paths of a forecast's last origin are made to add up.
@@ -71,7 +73,8 @@ end
 
 --- Scales the totals of one level to the sums of their parts' means. Each keeps the shape of its own distribution,
 --- which holds what the model knows of how the parts move together. Beyond the largest factor, the rest is made up
---- from the sums of the parts' quantiles. Points that add up already, as those of persistence do, are left as they are.
+--- from the sums of the parts' quantiles.
+--- Points that add up already, as those of persistence do, are spared a small move.
 ---@param forecast influa.Forecast of one origin
 ---@param means influa.Tensor (series, horizons, 1)
 ---@param level influa.HierarchyLevel
@@ -85,9 +88,9 @@ local function bottom_up(forecast, means, level)
     level.totals,
     function(values) return factors * values:take(1, level.totals) + rest * sums_of(level, values) end
   )
-  local points = forecast.values[1]:take(1, level.totals)
-  local adds_up = points:eq(sums_of(level, forecast.values[1])):min(2, true) * points:gt(0):max(2, true)
-  points = tensor.where(adds_up, points, moved.values[1]:take(1, level.totals))
+  local old, new = forecast.values[1]:take(1, level.totals), moved.values[1]:take(1, level.totals)
+  local is_spared = old:eq(sums_of(level, forecast.values[1])) * (new - old):abs():le(SMALL_MOVE * old)
+  local points = tensor.where(is_spared, old, new)
   return moved:with { values = paths.replaced(moved.values[1], level.totals, points):unsqueeze(1) }
 end
 
@@ -110,29 +113,43 @@ local function top_down(forecast, means, level)
   )
 end
 
---- The forecast with the points and quantiles that a method gives it.
+--- The means with the parts scaled to each level's totals in turn, the highest last, as their paths will be.
+---@param means influa.Tensor (series, horizons, 1)
+---@param levels influa.HierarchyLevel[]
+---@return influa.Tensor
+local function raked(means, levels)
+  for l = #levels, 1, -1 do
+    local level = levels[l]
+    local parts = means:take(1, level.parts) + TINY_MEAN
+    local factors = means:take(1, level.totals) / parts:scatter(1, level.groups, #level.totals)
+    means = paths.replaced(means, level.parts, parts * factors:take(1, level.groups))
+  end
+  return means
+end
+
+--- The forecast with the points and quantiles that a method gives it. Every method moves the subtotals, which could not
+--- otherwise agree with their paths.
 ---@param forecast influa.Forecast of one origin
 ---@param method influa.ReconcileMethod
 ---@param levels influa.HierarchyLevel[]
 ---@return influa.Forecast
 local function with_coherent_means(forecast, method, levels)
-  if method == "paths" then return forecast end
+  if method == "paths" and #levels == 1 then return forecast end
   if method == "top_down" then forecast = top_down(forecast, means_of(forecast), levels[1]) end
   local means = means_of(forecast)
-  for l = method == "top_down" and 2 or 1, #levels do
+  if method == "paths" then means = raked(means, levels) end
+  for l = method == "bottom_up" and 1 or 2, #levels do
     forecast = bottom_up(forecast, means, levels[l])
   end
   return forecast
 end
 
---- The method when none is asked for. Moving the totals is known to do no harm for the models that have a track
---- record of their errors. Several levels of totals cannot all keep their quantiles and agree with the paths.
+--- The method when none is asked for. Moving the totals is known to do no harm only for the models that have a track
+--- record of their errors. Others often overstate the means of small counts.
 ---@param forecast influa.Forecast
----@param levels influa.HierarchyLevel[]
 ---@return influa.ReconcileMethod
-local function usual_method(forecast, levels)
-  local has_track_record = forecast.dependence and forecast.dependence.shared
-  return (has_track_record or #levels > 1) and "bottom_up" or "paths"
+local function usual_method(forecast)
+  return forecast.dependence and forecast.dependence.shared and "bottom_up" or "paths"
 end
 
 ---@param forecast influa.Forecast
@@ -171,7 +188,7 @@ function reconciling.at_origin(forecast, known, method)
     )
   end
   if #levels == 0 then return forecast end
-  method = method or usual_method(forecast, levels)
+  method = method or usual_method(forecast)
   return with_coherent_means(forecast, method, levels):with { reconciliation = { method = method, levels = levels } }
 end
 

@@ -50,6 +50,7 @@ local INTERVALS = {
 local AREA = "1:2:3 with filledcurves fillstyle transparent solid %g noborder linecolor '%s'"
 local BAR = "1:2:(0):($3-$2) with vectors nohead linewidth %g linecolor '%s'"
 local LINE = "1:2 with lines linewidth 1.5 linecolor '%s'"
+local THIN_LINE = "1:2 with lines linewidth 0.6 linecolor '%s'"
 local MARKED_LINE = "1:2 with linespoints pointtype 7 pointsize 0.4 linewidth 1.5 linecolor '%s'"
 local DASHED_LINE = "1:2 with lines dashtype 2 linecolor '%s'"
 local MOST_MARKED_ORIGINS, FAN_HEIGHT = 9, 280
@@ -363,7 +364,9 @@ function timeline.against_truth(result, given)
   local shown = result.data:slice(dates.text(first), dates.text(last))
   local line_style = #plotted <= MOST_MARKED_ORIGINS and MARKED_LINE or LINE
   local layers = forecast_layers(plotted, forecast.model, line_style)
-  table.insert(layers, series_layer(shown, location, NEAR_BLACK, "observed"))
+  local observed = series_layer(shown, location, NEAR_BLACK, "observed")
+  if shown.time.unit == "day" then observed.style = THIN_LINE:format(NEAR_BLACK) end -- or it would hide the forecasts
+  table.insert(layers, observed)
   return Figure.new {
     title = settings.title
       or ("%s, %s ahead"):format(result.data:place_name(location), result.data.time:count(horizon)),

@@ -5,7 +5,7 @@ local tensor = require "influa.tensor"
 
 local cycle = {}
 
-local SMALLEST_FACTOR = 0.02
+local SMALLEST_FACTOR, SMALLEST_INFORMATIVE = 0.02, 0.03
 local MOST_NEGATIVE = 0.1 -- the share of negative values that may be corrections to a count
 
 --- The number of the latest weeks, or years, from which the factors are estimated.
@@ -36,22 +36,30 @@ local function shrunk(factors, prior, variance)
   return (kept * distances):fill_missing(0) + prior
 end
 
---- A place's factors are shrunk towards those of all places. With under two cycles there are none.
----@param values influa.Tensor (a whole number of cycles, places, origins), none of them negative
----@param period integer
----@return influa.Cycle
-function cycle.estimate(values, period)
-  local function by_cycle(steps) return steps:reshape { -1, period, values:size(2), values:size(3) } end
-  local trend = trend_of(values, period)
-  local observed, expected = by_cycle(values), by_cycle(trend + 0 * values)
-  local ratios = observed / expected
+--- A place's factors are shrunk towards those of all places. With under two cycles they are all 1.
+---@param ratios influa.Tensor (cycles, period, places, origins) of the values to their trend
+---@return influa.Tensor
+local function factors_from(ratios)
   local own = ratios:known_mean(1)
-  local cycles = ratios:known():sum(1):mean(1)
+  local cycles = ratios:known():sum(1):sum(1) / own:known():sum(1)
   local variance = (ratios - own):square():known_mean(1):known_mean(1) / (cycles - 1)
   variance = tensor.where(cycles:ge(2), variance, tensor.NAN)
   local shared = shrunk(own, 1, variance):mean(2, true)
   local factors = shrunk(own, shared, variance):maximum(SMALLEST_FACTOR)
-  factors = factors / factors:mean(1)
+  return factors / factors:mean(1)
+end
+
+--- The trend is estimated twice, since a mean over part of a cycle is biased until the factors are known.
+---@param values influa.Tensor (a whole number of cycles, places, origins), none of them negative
+---@param period integer
+---@return influa.Cycle
+function cycle.estimate(values, period)
+  local observed = values:reshape { -1, period, values:size(2), values:size(3) }
+  local function trend(by_cycle) return trend_of(by_cycle:reshape(values:shape()), period):reshape(observed:shape()) end
+  local means = trend(observed)
+  local known_factors = tensor.where(observed:known(), factors_from(observed / means), tensor.NAN)
+  local expected = means / trend(known_factors)
+  local factors = factors_from(observed / expected)
   local squares = (observed:sqrt() - (expected * factors):sqrt()):square()
   local noise = squares:known_mean(1):known_mean(1):fill_missing(0) * period / (period - 1)
   return { factors = factors, noise = noise, level = values:known_mean(1) }
@@ -64,6 +72,16 @@ end
 function cycle.at(estimated, offsets)
   local period = #estimated.factors
   return estimated.factors:take(1, offsets - period * ((offsets - 1) / period):floor())
+end
+
+--- Values without their cycle. A step that reports next to nothing, such as a day without reports that is written as
+--- 0, says nothing of the level, and becomes missing.
+---@param values influa.Tensor
+---@param factors influa.Tensor of those steps, and perhaps of later ones
+---@return influa.Tensor
+function cycle.adjusted(values, factors)
+  factors = factors:slice(1, 1, #values)
+  return tensor.where(factors:gt(SMALLEST_INFORMATIVE), values / factors, tensor.NAN)
 end
 
 --- The factor of each of a panel's time steps, and of some more. It is 1 for weeks, and for a signed series.

@@ -26,7 +26,7 @@ end
 ---@return table
 local function fit(panel, options)
   local transform = transforms.fit(panel:select { variables = panel.variables[1] }, options.transform)
-  local values = transforms.forward(transform, panel:target() / seasonal_factors(panel, options):slice(1, 1, #panel))
+  local values = transforms.forward(transform, cycle.adjusted(panel:target(), seasonal_factors(panel, options)))
   local settings = list.merge(options, { period = options.period or spans.period(panel.time) })
   local places = each_place("arima", panel, function(l)
     local y = values:select(2, l)
@@ -44,7 +44,7 @@ end
 ---@return influa.Tensor? quantiles
 local function predict(state, panel, options)
   local factors = seasonal_factors(panel, options)
-  local values = transforms.forward(state.transform, panel:target() / factors:slice(1, 1, #panel), panel.locations)
+  local values = transforms.forward(state.transform, cycle.adjusted(panel:target(), factors), panel.locations)
   local levels = list.concat({ 0.5 }, options.levels or {})
   local scaled = tensor.full({ options.horizon, #levels, #panel.locations }, tensor.NAN)
   for l, location in ipairs(panel.locations) do

@@ -79,7 +79,7 @@ local function paths(state, panel, options)
 
   local factors = tensor.ones { #panel + options.horizon, #places } -- the equations make the yearly season themselves
   if panel.time.unit == "day" then factors = cycle.factors(panel, options.horizon) end
-  local adjusted = panel:target() / factors:slice(1, 1, #panel)
+  local adjusted = cycle.adjusted(panel:target(), factors)
   local weeks_in_step = panel.time:days_per_step() / Calendar.WEEKLY:days_per_step()
   local steps_into_season = math.floor((panel:day(#panel) - state.season_start) % YEAR / panel.time:days_per_step())
   local ensemble = random.with_seed(options.seed, eakf.prior, #places, options.members)

@@ -42,8 +42,8 @@ describe("quantiles", function()
     close({ -2, 0, 2 }, forecast.quantiles[1][1][1] - 100, 0.06)
   end)
 
-  it("are calibrated on the last two years, whatever the time step", function()
-    for step, first_origin in pairs { day = 2000 - 730, week = 2000 - 104, month = 2000 - 24 } do
+  it("are calibrated on the last two years, or five of months", function()
+    for step, first_origin in pairs { day = 2000 - 730, week = 2000 - 104, month = 2000 - 60 } do
       local lengths = {}
       local model = influa.define {
         name = "measuring",

@@ -12,7 +12,8 @@ local daily = {}
 local WEEK = math.floor(Calendar.WEEKLY:days_per_step())
 local MIDWEEK = WEEK // 2 -- the days from a week's middle to its end
 local POISSON_NOISE = 0.25 -- the variance of the square root of a count
-local CARRY_DECAY = 0.97 -- by which the latest level's departure from the weekly path fades each day
+local DAMPING = 0.25 -- the share of the network's change from the origin that is dropped, which did better on daily data
+local CARRY_DECAY = 0.95 -- by which the latest level's departure from the weekly path fades each day
 
 daily.STEPS = histories.WEEKS * WEEK
 daily.METHOD = "it forecasts weekly sums, and spreads them over the days by the recent weekday pattern"
@@ -41,14 +42,19 @@ local function gain_of(roots)
   return (predicted / (predicted + noise)):fill_missing(0):minimum(0.99)
 end
 
---- How far the latest days lie above the line from the last week to the next, on the square-root scale.
----@param adjusted influa.Tensor (days, places, origins), without the weekday pattern
+--- The line from the middle of the last week to that of the next, at some days from the origin.
 ---@param medians influa.Tensor the square roots of the daily means of week 0 and those after it
+---@param offsets influa.Tensor
+---@return influa.Tensor
+local function line_at(medians, offsets) return medians[1] + (medians[2] - medians[1]) * daily.weeks_ahead(offsets) end
+
+--- How far the latest days lie above that line.
+---@param adjusted influa.Tensor (days, places, origins), without the weekday pattern
+---@param medians influa.Tensor
 ---@return influa.Tensor
 local function departure(adjusted, medians)
   local offsets = tensor.range(1 - WEEK, 0):reshape { -1, 1, 1 }
-  local line = medians[1] + (medians[2] - medians[1]) * daily.weeks_ahead(offsets)
-  local residuals = adjusted:slice(1, -WEEK):sqrt() - line
+  local residuals = adjusted:slice(1, -WEEK):sqrt() - line_at(medians, offsets)
   local gain = gain_of(adjusted:sqrt())
   local weights = residuals:known() * (offsets * -(1 - gain):log()):exp()
   local weighted = (residuals:fill_missing(0) * weights):sum(1) / weights:sum(1)
@@ -85,9 +91,13 @@ function daily.quantiles(seen, horizons, forecast_weeks)
   local roots =
     interpolation(positions, weeks):matmul(weekly:flatten()):reshape { #ahead, -1, values:size(2), values:size(3) }
 
-  local adjusted = recent / cycle.at(pattern, tensor.range(1 - #recent, 0))
+  local weekly_medians = weekly:select(2, network.MEDIAN)
+  local change = roots:slice(2, network.MEDIAN, network.MEDIAN) - line_at(weekly_medians, tensor.new(0))
+  roots = roots - DAMPING * change
+
+  local adjusted = cycle.adjusted(recent, cycle.at(pattern, tensor.range(1 - #recent, 0)))
   local fading = (CARRY_DECAY ^ ahead):reshape { -1, 1, 1, 1 }
-  roots = (roots + fading * departure(adjusted, weekly:select(2, network.MEDIAN))):maximum(0)
+  roots = (roots + fading * departure(adjusted, weekly_medians)):maximum(0)
   roots = roots * cycle.at(pattern, ahead):sqrt():unsqueeze(2)
 
   local medians, scores = roots:slice(2, network.MEDIAN, network.MEDIAN), network.SCORES:reshape { -1, 1, 1 }

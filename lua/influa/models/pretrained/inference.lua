@@ -1,4 +1,5 @@
 --- Runs the pretrained network on a panel: from its last time step, or from many past origins at once.
+local correct_revisions = require "influa.data.revisions"
 local features = require "influa.models.pretrained.features"
 local histories = require "influa.models.pretrained.histories"
 local limits = require "influa.modelling.limits"
@@ -42,7 +43,8 @@ local function forecast_peers(stored, panel, horizons)
   if panel.time.unit == "week" then
     latest = weekly_forecast(stored, panel, horizons)
   else
-    local world, shift = histories.world_of(panel:without_releases())
+    local world, shift = histories.world_of(correct_revisions(panel):without_releases())
+    if panel:variable().is_integer then world.values = world.values:round() end
     local distributions, own = other_steps.distributions(stored, world, panel.time, { #panel }, horizons)
     latest = { distributions = distributions, scale = own, shift = shift }
   end

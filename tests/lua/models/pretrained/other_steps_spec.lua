@@ -20,6 +20,23 @@ local CASES = {
   { panel = simulated("month", 10, { 3, 2, 1, 0.5, 0.3, 0.2, 0.2, 0.3, 0.5, 1, 1, 2 }), horizon = 18 },
 }
 
+describe("the pretrained network on versioned daily data", function()
+  it("allows for the under-reporting of the newest day", function()
+    local lines, first = { "date,as_of,value" }, influa.weeks.parse("2024-01-06")
+    for day = first, first + 40 do
+      local date = influa.weeks.date(day)
+      table.insert(lines, ("%s,%s,700"):format(date, date))
+      if day < first + 40 then table.insert(lines, ("%s,%s,1000"):format(date, influa.weeks.date(day + 1))) end
+    end
+    local function next_day(data)
+      local model = influa.models.pretrained { quantiles = false }
+      return support.quietly(model.fit, model, data):predict(data).values:get(1, 1, 1)
+    end
+    local versioned = support.read(table.concat(lines, "\n"))
+    assert.is_true(math.abs(next_day(versioned) - 1000) < math.abs(next_day(versioned:without_releases()) - 1000) / 2)
+  end)
+end)
+
 for _, case in ipairs(CASES) do
   local panel, horizon = case.panel, case.horizon
 

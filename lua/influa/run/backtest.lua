@@ -298,7 +298,8 @@ end
 ---@return influa.Result
 function backtest.backtest(settings)
   local panel = Panel.check(settings.data, "backtest")
-  groups.check("backtest's score_by", settings.score_by or {}, scoring.DIMENSIONS, panel)
+  local by_key = groups.rules({}, scoring.DIMENSIONS, panel).by
+  options.check("backtest", { score_by = settings.score_by }, { score_by = by_key }) -- before any work is done
   settings.refit = settings.refit or schedule.usual(panel.time).refit
   local blocks, collected = log.collect(scheduled, panel, settings)
   log.replay(collected)

@@ -94,8 +94,7 @@ local function compare(result, label, other, given)
   if type(label) ~= "string" or type(other) ~= "string" then
     fail("bad_argument", "compare: needs two models' labels")
   end
-  local settings = options.check("compare", given, RULES)
-  groups.check("compare", settings.by, { "horizon" }, result.data)
+  local settings = options.check("compare", given, groups.rules(RULES, { "horizon" }, result.data))
   settings.by = groups.with_target(settings.by, result.data)
   groups.check_names("compare", settings.by, list.concat(KEYS, VALUES))
   settings.steps_between_origins = result.settings.every or 1

@@ -25,14 +25,14 @@ function groups.targets(panel)
   return #targets > 1 and targets or nil
 end
 
---- Fails unless each name is one of some dimensions or one of the panel's keys.
----@param owner string
----@param by string[]
+--- Some rules, in which `by` takes some dimensions and the panel's keys.
+---@param rules table<string, influa.Rule>
 ---@param dimensions string[]
 ---@param panel influa.Panel
-function groups.check(owner, by, dimensions, panel)
+---@return table<string, influa.Rule>
+function groups.rules(rules, dimensions, panel)
   local choice = options.choice(nil, list.concat(dimensions, panel.keys))
-  options.check(owner, { by = by }, { by = options.list(choice) })
+  return list.merge(rules, { by = options.list(choice, {}) })
 end
 
 --- Some names to group by, and then the target if there are several.

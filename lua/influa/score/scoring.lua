@@ -148,8 +148,7 @@ function scoring.score(result, given)
   local names, named = options.split_list(given)
   if #names == 0 then names = result:has_intervals() and DEFAULT_INTERVAL_METRICS or DEFAULT_POINT_METRICS end
   local metrics = list.map(names, function(name) return registry.get(name) end)
-  local settings = options.check("score", named, scoring.RULES)
-  groups.check("score", settings.by, scoring.DIMENSIONS, result.data)
+  local settings = options.check("score", named, groups.rules(scoring.RULES, scoring.DIMENSIONS, result.data))
   settings.by = groups.with_target(settings.by, result.data)
   groups.check_names("score", settings.by, list.concat(names, { "zeros" }))
   if given and list.contains(settings.by, "seed") then return score_each_seed(result, given, settings.by) end

@@ -113,8 +113,7 @@ end
 ---@param given? table
 ---@return influa.Rows
 function skill.relative(result, given)
-  local settings = options.check("relative_skill", given, RULES)
-  groups.check("relative_skill", settings.by, { "horizon", "origin" }, result.data)
+  local settings = options.check("relative_skill", given, groups.rules(RULES, { "horizon", "origin" }, result.data))
   local metric = registry.get(settings.metric)
   local by_group = scores_by_group(result, metric, settings)
   if not list.all(by_group, function(group) return skill.is_meaningful(metric, group.scores) end) then

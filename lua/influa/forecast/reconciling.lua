@@ -53,6 +53,7 @@ end
 local function sums_of(level, values) return values:take(1, level.parts):scatter(1, level.groups, #level.totals) end
 
 --- A forecast in which some series' points, quantiles and samples are changed alike, within the series' bounds.
+--- Whole numbers stay whole, or an interval from 1 to 3 would no longer hold a count of 1.
 ---@param forecast influa.Forecast of one origin
 ---@param positions integer[]
 ---@param change fun(values: influa.Tensor): influa.Tensor from (series, horizons, any) to (positions, horizons, any)
@@ -61,12 +62,12 @@ local function changed(forecast, positions, change)
   local upper = Series.ranges(forecast.series_info, forecast.variable).upper:take(1, positions):reshape { -1, 1, 1 }
   ---@param values influa.Tensor (series, horizons, any)
   local function apply(values)
-    local new = change(values):minimum(upper)
-    return paths.replaced(values, positions, forecast.counts and new:round() or new)
+    local old, new = values:take(1, positions), change(values):minimum(upper)
+    return paths.replaced(values, positions, tensor.where(old:eq(old:round()), new:round(), new))
   end
   return forecast:with {
     values = apply(forecast.values[1]:unsqueeze(3)):select(3, 1):unsqueeze(1),
-    quantiles = forecast.quantiles and apply(forecast.quantiles[1]):unsqueeze(1),
+    quantiles = forecast.quantiles and apply(forecast.quantiles[1]):sort():unsqueeze(1),
     samples = forecast.samples and apply(forecast.samples),
   }
 end

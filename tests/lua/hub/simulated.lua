@@ -26,6 +26,7 @@ function simulated.admissions(spoilt_after)
   local counts = (support.panel(WEEKS, #PLACES):target() * 20):floor()
   for week, row in ipairs(counts:totable()) do
     local day = FIRST_DAY + 7 * (week - 1)
+    row[3] = row[1] + row[2] -- the nation
     for place, location in ipairs(PLACES) do
       add(day + 4, day, location, row[place] * 4 // 5)
       add(day + 11, day, location, row[place])

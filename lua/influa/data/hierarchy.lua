@@ -58,6 +58,17 @@ function hierarchy.applied(all, trees)
   end)
 end
 
+--- The series with the parents that a user has stated.
+---@param all influa.Series[]
+---@param trees influa.Trees
+---@return influa.Series[]
+function hierarchy.stated(all, trees)
+  return list.map(
+    hierarchy.applied(all, trees),
+    function(series) return series:with("is_in_stated_hierarchy", true) end
+  )
+end
+
 --- The series at some positions, in what is left of their hierarchy.
 ---@param all influa.Series[]
 ---@param positions integer[]

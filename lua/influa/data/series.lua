@@ -15,6 +15,7 @@ local tensor = require "influa.tensor"
 ---@field key_names string[] their order, with "location" first
 ---@field name? string what to call its location
 ---@field parents? table<string, string> by key, the value that stands for the total of this one and its siblings
+---@field is_in_stated_hierarchy? boolean whether a user stated or added the totals, which were not just recognised
 ---@field population? number
 ---@field variable? influa.Variable its own kind and bounds, when it has the key "target"
 local Series = {}
@@ -67,6 +68,7 @@ function Series.new(fields)
     key_names = fields.key_names and read_only(list.copy(fields.key_names)) or ONLY_LOCATION,
     name = fields.name,
     parents = fields.parents and read_only(list.merge(fields.parents)),
+    is_in_stated_hierarchy = fields.is_in_stated_hierarchy,
     population = fields.population,
     variable = fields.variable,
   }, Series)
@@ -101,7 +103,7 @@ function Series.of_keys(all_keys, key_names, described)
 end
 
 --- The same series with one field changed, or removed by nil.
----@param field "name"|"parents"|"population"|"variable"
+---@param field "name"|"parents"|"is_in_stated_hierarchy"|"population"|"variable"
 ---@param value any
 ---@return influa.Series
 function Series:with(field, value)

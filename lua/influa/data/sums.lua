@@ -43,6 +43,7 @@ local function description_of(parts, keys)
   return {
     name = keys.location == parts[1].keys.location and parts[1].name or nil,
     variable = keys[Series.TARGET] and is_one_target and parts[1].variable or nil,
+    is_in_stated_hierarchy = parts[1].is_in_stated_hierarchy,
     population = not list.contains(populations, 0) and list.sum(populations) or nil,
   }
 end
@@ -221,7 +222,7 @@ function sums.with_totals(all, settings)
     end
   end
   local plan = sums.of_terms(all, terms, key_names)
-  plan.series = hierarchy.applied(plan.series, trees)
+  plan.series = hierarchy.stated(plan.series, trees)
   return plan
 end
 

@@ -101,8 +101,9 @@ function totals.settled(all, values, stated)
   if stated then
     local key = options.pick("location", stated, key_of)
     trees[key] = flat_tree(all, key, stated)
+    return hierarchy.stated(all, trees)
   end
-  return (stated or is_changed) and hierarchy.applied(all, trees) or all
+  return is_changed and hierarchy.applied(all, trees) or all
 end
 
 return totals

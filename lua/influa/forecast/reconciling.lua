@@ -27,7 +27,7 @@ local SMALLEST_SHARE_TO_EXPECT = 0.5 -- parts that hold less of their total are 
 reconciling.OPTION = options.choice(nil, { "bottom_up", "top_down", "paths", "none" }):means(
   "How totals of counts are made to equal the sums of their parts: bottom_up moves the totals, top_down moves the "
     .. "parts, and paths moves only the parts' sample paths and any subtotals. By default it is bottom_up for auto and "
-    .. "pretrained, and otherwise paths."
+    .. "pretrained; for other models it is paths if the totals were stated or added, and otherwise none."
 )
 
 --- How the paths of a forecast's last origin are made to add up.
@@ -146,11 +146,13 @@ local function with_coherent_means(forecast, method, levels)
 end
 
 --- The method when none is asked for. Moving the totals is known to do no harm only for the models that have a track
---- record of their errors. Others often overstate the means of small counts.
+--- record of their errors. Others often overstate the means of small counts, and adjusting their paths costs the parts
+--- some accuracy, so that is done only for a user who has asked for totals.
 ---@param forecast influa.Forecast
 ---@return influa.ReconcileMethod
 local function usual_method(forecast)
-  return forecast.dependence and forecast.dependence.shared and "bottom_up" or "paths"
+  if forecast.dependence and forecast.dependence.shared then return "bottom_up" end
+  return forecast.series_info[1].is_in_stated_hierarchy and "paths" or "none"
 end
 
 ---@param forecast influa.Forecast
@@ -172,7 +174,7 @@ end
 ---@return influa.Forecast
 function reconciling.at_origin(forecast, known, method)
   local has_paths = #(forecast.levels or {}) >= 2
-  if method == "none" or not (method or has_paths) then return forecast end
+  if (method or usual_method(forecast)) == "none" or not (method or has_paths) then return forecast end
   local levels, mismatches = identities.of(known, forecast.values[1])
   if not method then
     mismatches = list.filter(mismatches, function(mismatch) return mismatch.share > SMALLEST_SHARE_TO_EXPECT end)

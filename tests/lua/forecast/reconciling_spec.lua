@@ -19,7 +19,7 @@ local function with_total(unknown_share, fields)
   local parts = counts(60, { 50, 200, 400 })
   local values = tensor.concat({ parts, (parts:sum(2, true) * (1 + unknown_share)):round() }, 2)
   return influa.panel(
-    list.merge({ values = values, start = "2022w01", locations = { "a", "b", "c", "total" } }, fields)
+    list.merge({ values = values, start = "2022w01", locations = { "a", "b", "c", "total" }, total = "total" }, fields)
   )
 end
 
@@ -91,6 +91,13 @@ describe("reconciliation", function()
     assert.is_true(influa.metrics.pearson(paths[2][1], paths[3][1]) > 0.6)
     local independent = unreconciled:paths(1000)
     assert.is_true(influa.metrics.pearson(independent[2][1], independent[3][1]) < 0.1)
+  end)
+
+  it("by default reconciles a total that was only recognised for the pretrained network alone", function()
+    local recognised = influa.panel { values = panel.values, start = "2022w01", locations = panel.locations }
+    support.close(unreconciled:paths(50), forecast_of(recognised):paths(50))
+    local forecast = forecast_of(recognised, models.pretrained())
+    assert_adds_up(forecast, forecast:paths(50))
   end)
 
   it("by default moves only the total of the pretrained network, and not inside an ensemble", function()

@@ -50,11 +50,12 @@ end
 local function scores_at(name, task, panel, origin)
   local known, model = panel:slice(1, origin), influa.models[name] { horizon = tonumber(task.horizon) }
   local forecast = log.quietly(function() return model:fit(known):predict(known) end)
-  local levels, offset = assert(forecast.levels), tonumber(task.log_offset)
+  local levels, offset = assert(forecast.levels), assert(tonumber(task.log_offset))
   local truth = tensor.where(known:target()[-1]:known():unsqueeze(2), forecast:truth(panel)[1], tensor.NAN):vector()
   local quantiles = assert(forecast.quantiles):reshape { -1, #levels }
   local errors = (truth + offset):log():unsqueeze(2) - (quantiles + offset):log()
-  local losses = 2 * (errors * (tensor.new(levels) - errors:lt(0))):mean(2) / tonumber(task.mark)
+  local pinball = errors * (tensor.new(levels) - errors:lt(0))
+  local losses = pinball:mean(2) * (2 / assert(tonumber(task.mark)))
   return tensor.stack({
     tensor.where(truth:known(), losses:fill_missing(UNANSWERED), tensor.NAN),
     influa.stats.intervals.coverage_50(quantiles, truth, levels),

@@ -20,13 +20,13 @@ local function hindcast(model, panel, plan)
   if plan.first < 1 or count < 1 then
     return nil, { kind = "input", code = "too_little_data", message = ("too few %ss"):format(panel.time.unit) }
   end
-  model = model:with { reconcile = model.options.reconcile or "none" } -- as for any model inside another
+  local part = model:with { reconcile = model.options.reconcile or "none" } -- as for any model inside another
   local length = math.ceil(count / plan.folds)
   local stride = panel.time.unit == "day" and spans.stride(panel.time, math.ceil(count / MOST_DAILY_ORIGINS)) or 1
   local folds = list.map(list.range(plan.first, #panel - 1, length), function(start)
     local positions = list.range(start, math.min(start + length, #panel) - 1, stride)
     local fold = list.map(positions, function(position) return { position = position, refit = position == start } end)
-    return { model = model, origins = fold, fit_once = true }
+    return { model = part, origins = fold, fit_once = true }
   end)
   local gathered = origins.gather(origins.forecast(panel, folds, { label = model.name }))
   if #gathered.values == 0 then return nil, gathered.failures[#gathered.failures] end

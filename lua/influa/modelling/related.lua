@@ -57,8 +57,11 @@ end
 ---@return influa.Tensor
 function related.merged(parts, groups, dimension)
   if #parts == 1 then return parts[1] end
-  local order = tensor.new(list.concat(table.unpack(groups))):argsort()
-  return tensor.concat(parts, dimension):take(dimension, order)
+  local positions = {}
+  for _, group in ipairs(groups) do
+    list.extend(positions, group)
+  end
+  return tensor.concat(parts, dimension):take(dimension, tensor.new(positions):argsort())
 end
 
 return related

@@ -9,8 +9,8 @@ local function points(model, given)
 end
 
 describe("seasonal_naive", function()
-  it("repeats the value of a year before, whatever the time step", function()
-    for step, first in pairs { day = 36, week = 349, month = 389 } do
+  it("repeats the value of a year before, or for days of a week before", function()
+    for step, first in pairs { day = 394, week = 349, month = 389 } do
       close(
         { first, first + 1 },
         points(models.seasonal_naive { horizon = 2 }, { values = T.range(1, 400), step = step })

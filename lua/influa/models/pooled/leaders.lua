@@ -18,13 +18,15 @@ local LEAST_WEIGHT = 1e-3 -- so that without a leader all related series count a
 ---@param span integer
 ---@return influa.Tensor (leaders, followers)
 local function lead_strengths(level, span)
+  ---@param values influa.Tensor
+  ---@return influa.Tensor
   local function unit_length(values) return (values / values:square():sum(1):sqrt()):fill_missing(0) end
   local changes = level - level:shifted(span)
   local last, coming = unit_length(changes:fill_missing(0)), changes:shifted(-span):fill_missing(0)
   local unexplained = unit_length(coming - last * (last * coming):sum(1))
   local alike = last:transpose():matmul(last)
   local partial = last:transpose():matmul(unexplained) / (1 - alike:square()):maximum(0.01):sqrt()
-  return (partial - CHANCE * (span / changes:known():sum(1)):sqrt()):maximum(0)
+  return (partial - CHANCE * tensor.div(span, changes:known():sum(1)):sqrt()):maximum(0)
 end
 
 --- For one group of related series: the weighted mean of the others' changes, and how far that exceeds the series' own

@@ -12,7 +12,7 @@ local daily = {}
 local WEEK = math.floor(Calendar.WEEKLY:days_per_step())
 local MIDWEEK = WEEK // 2 -- the days from a week's middle to its end
 local POISSON_NOISE = 0.25 -- the variance of the square root of a count
-local DAMPING = 0.25 -- the share of the network's change from the origin that is dropped, which did better on daily data
+local DAMPING = 0.25 -- the share of the network's change that is dropped, since that did better on daily data
 local CARRY_DECAY = 0.95 -- by which the latest level's departure from the weekly path fades each day
 
 daily.STEPS = histories.WEEKS * WEEK

@@ -228,7 +228,7 @@ function features.describe(history)
   local own, z = scale.of(history.values)
   local changes = change_over(z, 1)
   local weights = tensor.div(1, roughness(changes, 26):select(1, 1):fill_missing(0.5):square() + 0.02)
-  if history.is_counted then weights = weights * history.is_counted end
+  if history.is_counted then weights = tensor.mul(weights, history.is_counted) end
   local shared = pooled(changes:clamp(-1, 1), weights)
   local context = { z = z, changes = changes, weights = weights, shared = shared, scale = own }
   local parts = {}

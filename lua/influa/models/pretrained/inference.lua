@@ -73,7 +73,7 @@ end
 ---@return influa.NetworkForecast
 function inference.forecast(stored, panel, horizons)
   local parts, merged = for_each_group(panel, function(peers) return forecast_peers(stored, peers, horizons) end)
-  local own = {}
+  local own = {} ---@type any
   for field in pairs(parts[1].scale) do
     own[field] = merged(list.pluck(parts, "scale"), field, 1)
   end

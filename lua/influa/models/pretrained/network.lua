@@ -65,6 +65,8 @@ function network.at_scores(distributions) return distributions:matmul(basis_at(n
 ---@param quantiles influa.Tensor (..., 9)
 ---@return influa.Tensor
 function network.from_scores(quantiles)
+  ---@param values influa.Tensor
+  ---@return influa.Tensor
   local function steps(values) return values:slice(-1, 2) - values:slice(-1, 1, -2) end
   local slopes = (steps(quantiles) / steps(network.SCORES):to("float32")):maximum(SMALLEST_SLOPE)
   return tensor.concat({ quantiles:slice(-1, network.MEDIAN, network.MEDIAN), slopes }, -1)

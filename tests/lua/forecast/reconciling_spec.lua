@@ -207,6 +207,7 @@ describe("reconciliation", function()
       values = tensor.concat({ panel:target(), panel:target() / 7 }, 2),
       start = "2022w01",
       locations = list.concat(panel.locations, panel.locations),
+      total = "total",
       keys = { target = list.map(list.range(1, 8), function(s) return s <= 4 and "cases" or "rate" end) },
     }
     local forecast, own = forecast_of(both), forecast_of(both, models.persistence { reconcile = "none" })

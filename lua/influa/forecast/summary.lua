@@ -221,7 +221,8 @@ function summary.place_names(all)
     Series.groups(all, { "location" }),
     function(group) return Series.new { id = group.keys.location, name = all[group.positions[1]].name } end
   )
-  return naming.places({ series_info = places } --[[@as any]])
+  local only_series = { series_info = places } ---@type any
+  return naming.places(only_series)
 end
 
 ---@param forecast influa.Forecast

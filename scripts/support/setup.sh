@@ -49,7 +49,7 @@ stamp_text() {
 
 is_fresh() {
   [[ -f $1/stamp && $(<"$1/stamp") == "$(stamp_text)" && -x $1/bin/influa ]] &&
-    [[ -z $(find "$root/native" "$root"/{.,tests}/CMakeLists.txt -newer "$1/stamp" -print -quit) ]]
+    [[ -z $(find "$root/native" "$root/tests/fuzz/harness.c" "$root"/{.,tests}/CMakeLists.txt -newer "$1/stamp" -print -quit) ]]
 }
 
 # ensure_built NAME CMAKE_OPTIONS... builds into build/NAME.

@@ -1,4 +1,5 @@
 --- What a reader would call a panel's variable and places, where the data give only "value" or codes.
+local Series = require "influa.data.series"
 local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 
@@ -70,7 +71,8 @@ function naming.is_united_states(name) return NAMES_OF_NATION[name:lower()] ~= n
 ---@return table<string, influa.State?>
 function naming.states_among(all)
   local by_name, by_code, non_states, has_nation = {}, {}, 0, false
-  for _, series in ipairs(all) do
+  for _, group in ipairs(Series.groups(all, { "location" })) do
+    local series = all[group.positions[1]]
     local location, name = series.keys.location, series.name or series.keys.location
     local state = geography.state(name)
     if state and state.name:lower() == name:lower() then
@@ -100,16 +102,27 @@ function naming.states(panel)
   return by_id
 end
 
+--- What to call the location of each of some series.
+---@param all influa.Series[]
+---@return table<string, string> by location
+function naming.locations(all)
+  local states, names = naming.states_among(all), {}
+  for _, series in ipairs(all) do
+    local location = series.keys.location
+    local state = states[location]
+    names[location] = state and state.name or series.name or location
+    if next(states) and names[location] == "US" then names[location] = "United States" end
+  end
+  return names
+end
+
 --- What to call every series, by its id: its location's name, and then its strata.
 ---@param panel influa.Panel
 ---@return table<string, string>
 function naming.places(panel)
-  local states, names = naming.states(panel), {}
+  local by_location, names = naming.locations(panel.series_info), {}
   for _, series in ipairs(panel.series_info) do
-    local state = states[series.id]
-    local name = state and state.name or series.name or series.keys.location
-    if next(states) and name == "US" then name = "United States" end
-    names[series.id] = series:title(name)
+    names[series.id] = series:title(by_location[series.keys.location])
   end
   return names
 end

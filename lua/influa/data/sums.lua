@@ -161,7 +161,11 @@ local function add_stated_parents(all, trees, parents)
     fail("unknown_name", "the parents name none of the data's series: they have %s", text.listing(unplaced))
   end
   if #unplaced > 0 then
-    log.warn("unused_option", "the parents of %s have no effect: the data have no such series", text.listing(unplaced))
+    local values =
+      list.concat(table.unpack(list.map(all[1].key_names, function(key) return Series.values_of(all, key) end)))
+    local unlisted = list.filter(values, function(value) return not parents[value] end)
+    local template = "the parents of %s have no effect, because the data have no such series; %s"
+    log.warn("unused_option", template, text.listing(unplaced), text.suggest(unplaced[1], unlisted))
   end
 end
 
@@ -197,8 +201,10 @@ end
 --- The series as they are, and after them the totals that they lack.
 ---@param all influa.Series[]
 ---@param settings { over: string[]?, parents: table? }
----@return influa.Sums
-function sums.with_totals(all, settings)
+---@param is_additive fun(series: influa.Series): boolean
+---@return influa.Sums plan
+---@return boolean lacks_totals whether some were not added, because their parts do not add up
+function sums.with_totals(all, settings, is_additive)
   if not settings.over and not settings.parents then
     fail("missing_option", "with_totals: needs `over` or `parents`")
   end
@@ -208,7 +214,7 @@ function sums.with_totals(all, settings)
   for _, key in ipairs(settings.over or {}) do
     add_grand_total(all, key, trees[key])
   end
-  local is_present, terms = {}, {}
+  local is_present, terms, lacks_totals = {}, {}, false
   for position, series in ipairs(all) do
     local signature = Series.signature(series.keys, key_names)
     is_present[signature] = true
@@ -216,14 +222,17 @@ function sums.with_totals(all, settings)
   end
   for _, position in ipairs(hierarchy.bottom_level(all, trees, key_names)) do
     for _, keys in ipairs(keys_with_totals(all[position], trees)) do
-      if not is_present[Series.signature(keys, key_names)] then
+      local is_absent = not is_present[Series.signature(keys, key_names)]
+      if is_absent and is_additive(all[position]) then
         table.insert(terms, { position = position, keys = keys })
+      elseif is_absent then
+        lacks_totals = true
       end
     end
   end
   local plan = sums.of_terms(all, terms, key_names)
   plan.series = hierarchy.stated(plan.series, trees)
-  return plan
+  return plan, lacks_totals
 end
 
 return sums

@@ -96,6 +96,15 @@ function Variable:renamed(name)
   return self:with({ name = name }, { "label", "unit" })
 end
 
+--- Whether a sum of its values would mean nothing, as for percentages.
+---@return boolean
+function Variable:is_ratio()
+  return self.kind == "percent"
+    or self.kind == "share"
+    or self.stated_kind == "rate"
+    or self.name:find(" per %d") ~= nil
+end
+
 --- Whether a user stated its range, by a kind or by bounds.
 ---@return boolean
 function Variable:has_stated_range() return self.stated_kind ~= nil or self.stated_lower ~= nil end

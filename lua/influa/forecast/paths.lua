@@ -225,6 +225,9 @@ function paths.draw(forecast, quantiles, levels, count)
   if forecast.samples then return resampled(forecast.samples, count) end
   local ranks = latent_paths(forecast.dependence, #forecast.locations, forecast.horizons, count):argsort():argsort()
   local values = paths.evenly_spaced(quantiles, levels, count):gather(3, ranks)
+  local ranges = Series.ranges(forecast.series_info, forecast.variable) -- the tails are extrapolated, and may pass them
+  local lower, upper = ranges.lower:reshape { -1, 1, 1 }, ranges.upper:reshape { -1, 1, 1 }
+  values = tensor.where(values:lt(lower), lower, tensor.where(values:gt(upper), upper, values))
   if forecast.counts then return values:round() end
   return values
 end

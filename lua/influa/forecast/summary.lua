@@ -213,24 +213,12 @@ local function peak_columns(distribution)
   return columns
 end
 
---- What to call each location, without any strata.
----@param all influa.Series[]
----@return table<string, string>
-function summary.place_names(all)
-  local places = list.map(
-    Series.groups(all, { "location" }),
-    function(group) return Series.new { id = group.keys.location, name = all[group.positions[1]].name } end
-  )
-  local only_series = { series_info = places } ---@type any
-  return naming.places(only_series)
-end
-
 ---@param forecast influa.Forecast
 ---@param known influa.Panel
 ---@param columns table<string, influa.Tensor> each (locations, horizons) or (locations, 1)
 ---@return table[]
 local function rows_of(forecast, known, columns)
-  local names, last_known, cells, rows = summary.place_names(known.series_info), known:last_known(), {}, {}
+  local names, last_known, cells, rows = naming.locations(known.series_info), known:last_known(), {}, {}
   for column, values in pairs(columns) do
     cells[column] = values:expand({ #values, #forecast.horizons }):totable()
   end

@@ -1,6 +1,6 @@
 --- The seasonal cycle of some histories, as a factor for each day of the week or each month of the year.
 --- All tensors are (any, places, origins).
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local cycle = {}

@@ -3,7 +3,7 @@ local Forecast = require "influa.forecast"
 local list = require "influa.base.list"
 local log = require "influa.base.log"
 local origins = require "influa.modelling.origins"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 
 local MOST_DAILY_ORIGINS = 120 -- neighbouring days add little but time
 

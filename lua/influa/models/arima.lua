@@ -7,7 +7,7 @@ local distributions = require "influa.nn.distributions"
 local each_place = require "influa.modelling.each_place"
 local list = require "influa.base.list"
 local regressors = require "influa.models.arima.regressors"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 local transforms = require "influa.modelling.windows.transforms"
 

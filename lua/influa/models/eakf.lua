@@ -9,7 +9,7 @@ local list = require "influa.base.list"
 local numbers = require "influa.base.numbers"
 local random = require "influa.tensor.random"
 local rules = require "influa.base.options"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local YEAR = dates.DAYS_IN_YEAR

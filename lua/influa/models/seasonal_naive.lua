@@ -5,7 +5,7 @@ local list = require "influa.base.list"
 local log = require "influa.base.log"
 local numbers = require "influa.base.numbers"
 local rules = require "influa.base.options"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 
 ---@param panel influa.Panel
 ---@param location integer

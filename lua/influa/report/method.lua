@@ -6,7 +6,7 @@ local invocation = require "influa.base.invocation"
 local list = require "influa.base.list"
 local options = require "influa.base.options"
 local record_terms = require "influa.report.record_terms"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local text = require "influa.base.text"
 local wording = require "influa.report.wording"
 

@@ -67,6 +67,19 @@ describe("totals", function()
     assert.same({ "a:0-4", "a:5+", "b:0-4", "b:5+" }, parts_of(panel, assert(panel:total())))
   end)
 
+  it("are added for a target of counts, and not for one of percentages, which keeps its bounds", function()
+    local both = influa.panel {
+      values = { { 1, 2, 60.5, 70.5 } },
+      start = "2024w01",
+      locations = { "a", "b", "a", "b" },
+      keys = { target = { "cases", "cases", "positive", "positive" } },
+      targets = { positive = { kind = "percent" } },
+    }
+    local totalled = support.warns("sum_of_rates", both.with_totals, both, { over = "location" })
+    assert.same(list.merge(by_id(both), { ["all:cases"] = 3 }), by_id(totalled))
+    assert.same({ 0, 100 }, { totalled:select({ target = "positive" }):limits() })
+  end)
+
   it("that are stated go under the total that was recognised", function()
     local nation =
       influa.panel { values = { { 1, 2, 4, 7 } }, start = "2024w01", locations = { "a", "b", "c", "Total" } }

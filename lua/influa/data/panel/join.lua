@@ -157,7 +157,12 @@ local function match_series(panel, other)
   local missing = list.filter(panel.series_info, function(series) return not position[signature(series)] end)
   if #missing == #panel.locations then
     local ours, theirs = text.listing(panel.locations, 3), text.listing(other.locations, 3)
-    fail("no_overlap", "join: no place is in both; one has %s, the other %s", ours, theirs)
+    fail(
+      "no_overlap",
+      "join: no place is in both; one has %s, the other %s. A covariate with one series serves every place",
+      ours,
+      theirs
+    )
   end
   if #missing > 0 then
     log.warn(

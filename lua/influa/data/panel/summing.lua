@@ -1,5 +1,6 @@
 --- The Panel's verbs that add up its series: into groups of places, over keys, or into totals beside their parts.
 local Series = require "influa.data.series"
+local Variable = require "influa.data.variable"
 local class = require "influa.data.panel.class"
 local fail = require("influa.base.errors").fail
 local hierarchy = require "influa.data.hierarchy"
@@ -26,18 +27,20 @@ local COMBINING = options.declare("Panel:sum_places", {
 local SUM = options.declare("Panel:sum", list.merge(COMBINING, sums.KEYS))
 local WITH_TOTALS = options.declare("Panel:with_totals", list.merge(COMBINING, sums.TOTALS))
 
---- Warns of sums that are likely to be wrong: of rates, or of covariates by the wrong rule.
+--- The names of the targets that are percentages, shares or rates.
+---@param panel influa.Panel
+---@return string[]
+local function ratios_of(panel)
+  local targets =
+    list.distinct(list.map(panel.series_info, function(series) return series.variable or panel:variable() end))
+  return list.distinct(list.pluck(list.filter(targets, Variable.is_ratio), "name"))
+end
+
+--- Warns if the covariates may be combined by the wrong rule.
 ---@param owner string
 ---@param panel influa.Panel
 ---@param given? table
-local function warn_of_doubtful_sums(owner, panel, given)
-  local has_rates = list.find(panel.series_info, function(series)
-    local target = series.variable or panel:variable()
-    return target.kind == "percent" or target.kind == "share" or target.stated_kind == "rate"
-  end)
-  if has_rates or panel.variables[1]:find(" per %d") then
-    log.warn("sum_of_rates", "%s: it adds up rates; sum first, then take the rate", owner)
-  end
+local function warn_of_covariates(owner, panel, given)
   if #panel.variables == 1 then
     options.warn_unused(owner, given, { covariates = "the data have none" })
   elseif not (given and given.covariates) then
@@ -46,13 +49,25 @@ local function warn_of_doubtful_sums(owner, panel, given)
   end
 end
 
+--- Warns of sums that are likely to be wrong.
+---@param owner string
+---@param panel influa.Panel
+---@param given? table
+local function warn_of_doubtful_sums(owner, panel, given)
+  if #ratios_of(panel) > 0 or panel:variable():is_ratio() then
+    log.warn("sum_of_rates", "%s: it adds up rates; sum first, then take the rate", owner)
+  end
+  warn_of_covariates(owner, panel, given)
+end
+
 --- The panel of some sums of its series, in every release too.
 ---@param owner string
 ---@param panel influa.Panel
 ---@param plan influa.Sums
 ---@param settings table
+---@param change_target fun(target: influa.Variable): influa.Variable
 ---@return influa.Panel
-local function summed(owner, panel, plan, settings)
+local function summed(owner, panel, plan, settings, change_target)
   ---@param values influa.Tensor (time, series, ...)
   ---@param how string
   local function combine(values, how)
@@ -69,7 +84,7 @@ local function summed(owner, panel, plan, settings)
     releases = panel.releases and releases.computed(panel, list.pluck(plan.series, "id"), summed_target),
     trailing = false,
   }
-  return class.changed(owner, panel, class.without_stated_bounds(panel, changes))
+  return class.changed(owner, panel, class.with_targets_changed(panel, changes, change_target))
 end
 
 --- Each group's places, whichever way they were given.
@@ -137,7 +152,13 @@ function Panel:sum_places(groups, given)
     local template = "sum_places: %s in no group: %s"
     log.warn("ungrouped_locations", template, text.count(#ungrouped, "place"), text.listing(ungrouped))
   end
-  return summed("sum_places", self, sums.of_terms(self.series_info, terms, self.keys), settings)
+  return summed(
+    "sum_places",
+    self,
+    sums.of_terms(self.series_info, terms, self.keys),
+    settings,
+    Variable.without_stated_bounds
+  )
 end
 
 --- Warns of a total of counts that is far less than its parts, since some of those are then totals too.
@@ -164,17 +185,28 @@ function Panel:sum(given)
   local settings = options.check("sum", given, SUM)
   warn_of_doubtful_sums("sum", self, given)
   warn_of_subtotals("sum", self)
-  return summed("sum", self, sums.over_keys(self.series_info, settings), settings)
+  return summed("sum", self, sums.over_keys(self.series_info, settings), settings, Variable.without_stated_bounds)
 end
 
 --- The panel with totals beside their parts, as in `panel:with_totals { over = { "age", "location" } }`.
---- A total that is in the data already stays as it is.
+--- A total that is in the data already stays as it is. Percentages, shares and stated rates get no new totals.
 ---@param given table
 ---@return influa.Panel
 function Panel:with_totals(given)
   local settings = options.check("with_totals", given, WITH_TOTALS)
-  local plan = sums.with_totals(self.series_info, settings)
+  local function is_additive(series) return not (series.variable or self:variable()):is_ratio() end
+  local plan, lacks_totals = sums.with_totals(self.series_info, settings, is_additive)
+  if lacks_totals then
+    local template = "no totals were added for %s, because percentages, shares and rates do not add up"
+    log.warn("sum_of_rates", template, text.listing(ratios_of(self)))
+  end
   if #plan.series == #self.series_info then return class.changed("with_totals", self, { series_info = plan.series }) end
-  warn_of_doubtful_sums("with_totals", self, given)
-  return summed("with_totals", self, plan, settings)
+  warn_of_covariates("with_totals", self, given)
+  return summed(
+    "with_totals",
+    self,
+    plan,
+    settings,
+    function(target) return target:is_ratio() and target or target:without_stated_bounds() end
+  )
 end

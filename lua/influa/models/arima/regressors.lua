@@ -2,7 +2,7 @@
 local dates = require "influa.time.dates"
 local list = require "influa.base.list"
 local rules = require "influa.base.options"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local regressors = {}

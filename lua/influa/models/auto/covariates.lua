@@ -1,7 +1,7 @@
 --- Regresses the pretrained network's past errors on the covariates, for all places at once and for each horizon.
 local list = require "influa.base.list"
 local ridge = require "influa.models.auto.ridge"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local covariates = {}

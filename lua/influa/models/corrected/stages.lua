@@ -4,7 +4,7 @@ local geography = require "influa.data.geography"
 local list = require "influa.base.list"
 local regression = require "influa.stats.regression"
 local related = require "influa.modelling.related"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local symbols = require "influa.stats.symbols"
 local tensor = require "influa.tensor"
 

@@ -4,7 +4,7 @@ local fail = require("influa.base.errors").fail
 local features = require "influa.models.pooled.features"
 local leaders = require "influa.models.pooled.leaders"
 local list = require "influa.base.list"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local examples = {}

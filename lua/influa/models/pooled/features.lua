@@ -5,7 +5,7 @@ local dates = require "influa.time.dates"
 local limits = require "influa.modelling.limits"
 local list = require "influa.base.list"
 local related = require "influa.modelling.related"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local features = {}

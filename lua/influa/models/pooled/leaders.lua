@@ -2,7 +2,7 @@
 --- its location, and of its stratum in other locations. Those that have led it in the past count for most.
 local list = require "influa.base.list"
 local related = require "influa.modelling.related"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 
 local leaders = {}

@@ -3,7 +3,7 @@ local list = require "influa.base.list"
 local network = require "influa.models.pretrained.network"
 local other_steps = require "influa.models.pretrained.other_steps"
 local related = require "influa.modelling.related"
-local spans = require "influa.modelling.spans"
+local spans = require "influa.time.spans"
 local tensor = require "influa.tensor"
 local inference = require "influa.models.pretrained.inference"
 

@@ -3,6 +3,7 @@ local Series = require "influa.data.series"
 local groups = require "influa.score.groups"
 local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
+local naming = require "influa.data.naming"
 local summary = require "influa.forecast.summary"
 local text = require "influa.base.text"
 
@@ -72,7 +73,7 @@ end
 ---@return influa.ListedSeries[]
 local function arrangement(panel)
   local all, strata = panel.series_info, groups.strata(panel)
-  local trees, parts, names = hierarchy.trees(all), hierarchy.parts(all), summary.place_names(all)
+  local trees, parts, names = hierarchy.trees(all), hierarchy.parts(all), naming.locations(all)
   local ordered = {} ---@type table<string, any>
   ordered.location = totals_first(by_name(names), trees.location)
   local rank = { location = list.positions(ordered.location) }

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(influa VERSION 0.2.0 LANGUAGES C)
+project(influa VERSION 0.3.0 LANGUAGES C)
 
 option(INFLUA_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(INFLUA_FUZZ "Build the fuzzing harness too (needs clang)" OFF)

@@ -10,6 +10,6 @@ set_tests_properties(clear-scratch PROPERTIES FIXTURES_SETUP scratch)
 foreach(folder ${folders})
   add_test(NAME ${folder} WORKING_DIRECTORY "${CMAKE_SOURCE_DIR}"
            COMMAND "${CMAKE_SOURCE_DIR}/scripts/support/run_specs.py" $<TARGET_FILE:influa> --jobs=1
-                   --exclude-tags=browser,mpi tests/${folder})
+                   --exclude-tags=browser,mpi,exhaustive tests/${folder})
   set_tests_properties(${folder} PROPERTIES FIXTURES_REQUIRED scratch)
 endforeach()

@@ -73,6 +73,15 @@ for _, version in ipairs(list.filter(files.list("tests/formats"), tonumber)) do
       end)
     end
 
+    if files.kind(folder .. "/strata_run") then
+      it("has a run folder of months and age groups that opens with its keys and totals", function()
+        local result = influa.load_run(folder .. "/strata_run")
+        assert.equal(files.read(folder .. "/strata_run/forecasts.csv"), result:to_csv())
+        assert.same({ "month", { "location", "age" } }, { result.data.time.unit, result.data.keys })
+        assert.equal("all", result.data.series_info[1].parents.age)
+      end)
+    end
+
     it("has run folders whose columns and fields are all still written", function()
       local now = support.path("run")
       influa.write(influa.backtest { data = panel, models = "persistence", from = 38, horizon = 1, seeds = 2 }, now)

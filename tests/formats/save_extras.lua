@@ -38,6 +38,17 @@ influa.pretraining.save(
 local pretrained = influa.models.pretrained(merge(SMALL, { weights = weights, calibrate = false }))
 influa.write_file(folder .. "/weights.csv", pretrained:fit(panel):predict(panel):to_csv())
 
+local by_age = influa.panel {
+  values = panel:target():take(2, { 1, 1, 1, 1 }) * influa.tensor { 1, 2, 3, 4 },
+  start = "2020-01",
+  step = "month",
+  locations = { "A", "A", "B", "B" },
+  keys = { age = { "young", "old", "young", "old" } },
+}
+local with_totals = by_age:with_totals { over = "age" }
+influa.write(influa.forecast(merge(SMALL, { data = with_totals, models = "baseline" })), folder .. "/strata_run")
+os.remove(folder .. "/strata_run/report.html")
+
 local labelled = panel:with { label = "visits", bounds = { 0, 500 }, location_names = { A = "Alder", B = "Birch" } }
 local run = influa.forecast(merge(SMALL, { data = labelled, models = "baseline" }))
 influa.write(run, folder .. "/forecast_run", { threshold = 30 })

@@ -18,7 +18,8 @@ describe("the kind, the bounds and the total", function()
     -- Two networks also take as an input whether each single history has only whole numbers.
     local as_feature = { "models/pooled/features.lua", "models/pretrained/scale.lua" }
     assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:floor%(%)%)[^\n]*", as_feature))
-    assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:round%(%)%)[^\n]*"))
+    -- Reconciling keeps each single number of a forecast whole if it was.
+    assert.same({}, sources.matches("[^\n]*:[ne][eq]%([%w_:()]*:round%(%)%)[^\n]*", { "forecast/reconciling.lua" }))
     assert.same({}, sources.matches("kinds%.infer", { "data/", "read/" }))
     assert.same({}, sources.matches("totals%.by_values", { "data/", "read/" }))
   end)

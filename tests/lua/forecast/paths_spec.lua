@@ -1,7 +1,9 @@
+local Forecast = require "influa.forecast"
+local influa = require "influa"
 describe("the tails of sample paths", function()
   it("stay within the variable's bounds", function()
     local panel = influa.panel { values = { 90 }, start = "2024w01", bounds = { 80, 100 } }
-    local forecast = require("influa.forecast").of_panel(panel, {
+    local forecast = Forecast.of_panel(panel, {
       model = "m",
       horizons = { 1 },
       values = influa.tensor { { { 90 } } },

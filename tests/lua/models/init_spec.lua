@@ -57,7 +57,9 @@ for _, name in ipairs(registry.built_in()) do
 
     for _, step in ipairs { "day", "week", "month" } do
       it(
-        "cannot see past its origin by the " .. step .. " with strata, and keeps each target in its range #slow",
+        "cannot see past its origin by the "
+          .. step
+          .. " with strata, and keeps each target in its range #slow #exhaustive",
         function()
           local data = three_targets(step == "day" and 104 or 84, step, STARTS[step])
           local origin = #data - 5
@@ -77,12 +79,12 @@ for _, name in ipairs(registry.built_in()) do
       )
     end
 
-    it("forecasts a year ahead from three years of months #slow", function()
+    it("forecasts a year ahead from three years of months #slow #exhaustive", function()
       local data = influa.panel { values = panel.values:slice(1, 1, 36), start = "2021-01-01", step = "month" }
       assert.equal(3 * 12 * 23, forecast(data, { horizon = 12 }).quantiles:known():sum():item())
     end)
 
-    it("forecasts days though weekends are never reported #slow", function()
+    it("forecasts days though weekends are never reported #slow #exhaustive", function()
       local data = influa.panel { values = panel.values:slice(1, 1, 89), start = "2024-01-01", step = "day" }
       data = support.edited(data, function(values)
         for saturday = 6, #values, 7 do

@@ -4,7 +4,6 @@ local groups = require "influa.score.groups"
 local hierarchy = require "influa.data.hierarchy"
 local list = require "influa.base.list"
 local naming = require "influa.data.naming"
-local summary = require "influa.forecast.summary"
 local text = require "influa.base.text"
 
 ---@class influa.ListedSeries

@@ -81,7 +81,8 @@ describe("a hub's related series", function()
   it("have samples whose totals are the sums of their parts", function()
     local places = { "north", "south", "west", "total" }
     local folder = stepped.clone({ task { ages = AGES, places = places, compound = { "location" } } }, by_age())
-    local rows = submit(folder, ROUND, { output_types = "sample" })
+    local model = influa.models.persistence { reconcile = "paths" }
+    local rows = submit(folder, ROUND, { output_types = "sample", model = model })
     local function samples(place, age)
       return list.pluck(
         rows_with(rows, { output_type = "sample", location = place, age = age, target_end_date = ROUND }),

@@ -52,7 +52,7 @@ local function scores_at(name, task, panel, origin)
   local forecast = log.quietly(function() return model:fit(known):predict(known) end)
   local levels, offset = assert(forecast.levels), assert(tonumber(task.log_offset))
   local truth = tensor.where(known:target()[-1]:known():unsqueeze(2), forecast:truth(panel)[1], tensor.NAN):vector()
-  local quantiles = assert(forecast.quantiles):reshape { -1, #levels }
+  local quantiles = assert(forecast.quantiles):reshape { -1, #levels } ---@type influa.Tensor
   local errors = (truth + offset):log():unsqueeze(2) - (quantiles + offset):log()
   local pinball = errors * (tensor.new(levels) - errors:lt(0))
   local losses = pinball:mean(2) * (2 / assert(tonumber(task.mark)))

@@ -78,7 +78,8 @@ local function scores_of(by_origin, positions)
     METRICS,
     function(name) return influa.stats.intervals[name](quantiles, truth, levels):mean():item() end
   )
-  local medians = quantiles:select(2, list.positions(levels)[0.5])
+  local position_of = list.positions(levels --[[@as any]]) ---@type table
+  local medians = quantiles:select(2, position_of[0.5])
   return list.concat(scores, { medians:mean():item() * #positions, truth:mean():item() * #positions })
 end
 

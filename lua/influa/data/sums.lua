@@ -161,8 +161,10 @@ local function add_stated_parents(all, trees, parents)
     fail("unknown_name", "the parents name none of the data's series: they have %s", text.listing(unplaced))
   end
   if #unplaced > 0 then
-    local values =
-      list.concat(table.unpack(list.map(all[1].key_names, function(key) return Series.values_of(all, key) end)))
+    local values = {}
+    for _, key in ipairs(all[1].key_names) do
+      list.extend(values, Series.values_of(all, key))
+    end
     local unlisted = list.filter(values, function(value) return not parents[value] end)
     local template = "the parents of %s have no effect, because the data have no such series; %s"
     log.warn("unused_option", template, text.listing(unplaced), text.suggest(unplaced[1], unlisted))

@@ -31,7 +31,8 @@ local TOLERANCE = 0.01 -- the share by which a total may differ from its parts, 
 local function families_of(all, is_usable)
   local key_names, position_of, families = all[1].key_names, {}, {}
   for position, series in ipairs(all) do
-    if is_usable[position] then position_of[Series.signature(series.keys, key_names)] = position end
+    local signature = Series.signature(series.keys, key_names)
+    if is_usable[position] then position_of[signature] = position end
   end
   for _, key in ipairs(key_names) do
     local children = {}

@@ -89,8 +89,9 @@ local function bottom_up(forecast, means, level)
     level.totals,
     function(values) return factors * values:take(1, level.totals) + rest * sums_of(level, values) end
   )
-  local old, new = forecast.values[1]:take(1, level.totals), moved.values[1]:take(1, level.totals)
-  local is_spared = old:eq(sums_of(level, forecast.values[1])) * (new - old):abs():le(SMALL_MOVE * old)
+  local old = forecast.values[1]:take(1, level.totals) ---@type influa.Tensor
+  local new = moved.values[1]:take(1, level.totals) ---@type influa.Tensor
+  local is_spared = old:eq(sums_of(level, forecast.values[1])) * tensor.sub(new, old):abs():le(SMALL_MOVE * old)
   local points = tensor.where(is_spared, old, new)
   return moved:with { values = paths.replaced(moved.values[1], level.totals, points):unsqueeze(1) }
 end

@@ -59,6 +59,6 @@ function Forecast:sum(given)
   if #plan.sources > #plan.series then warn_if_independent(self) end
   fields.samples = sums.apply(plan, paths, 1)
   fields.levels = self.levels
-  fields.values, fields.quantiles = questions.median_and_quantiles(fields.samples:unsqueeze(1), fields.levels)
+  fields.values, fields.quantiles = questions.median_and_quantiles(fields.samples:unsqueeze(1), assert(self.levels))
   return Forecast.new(fields)
 end

@@ -1,7 +1,7 @@
 --- The one place that decides when a series has ended. No model forecasts such a series.
 local ended = {}
 
-local LONGEST_GAP = { weeks = 26 } -- longer than the summer break of a seasonal surveillance system
+local LONGEST_GAP = { years = 1 } -- a system that reports only in its season is silent for less than this
 
 --- The most time steps without a value after which a series is still forecast.
 ---@param calendar influa.Calendar

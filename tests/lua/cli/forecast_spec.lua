@@ -47,7 +47,7 @@ describe("influa forecast --out", function()
 
   it("says in every output that a series has ended", function()
     local ended = support.edited(
-      support.panel(70, 2),
+      support.panel(90, 2),
       function(values) values:slice(1, 31):select(2, 2):assign(influa.tensor.NAN) end
     )
     local folder = folder_with(ended)

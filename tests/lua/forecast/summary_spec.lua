@@ -66,7 +66,7 @@ describe("a summary", function()
 
   it("gives a series that has ended its latest value, and no forecast", function()
     local ended = support.edited(
-      support.panel(80, 2),
+      support.panel(100, 2),
       function(values) values:slice(1, 41):select(2, 2):assign(tensor.NAN) end
     )
     local result = support.quietly(influa.forecast, { data = ended, models = "persistence" })

@@ -139,10 +139,10 @@ for _, name in ipairs(registry.built_in()) do
     end)
 
     it("gives no forecast for a series that has ended, and names it #slow", function()
-      local data = support.edited(panel, function(values) values:slice(1, 61):select(2, 2):assign(tensor.NAN) end)
+      local data = support.edited(panel, function(values) values:slice(1, 31):select(2, 2):assign(tensor.NAN) end)
       local fitted = quietly(model.fit, model, data)
       local result, warning = support.warns("series_ended", fitted.predict, fitted, data)
-      assert.same({ model = name, location = "B", last_date = data:date(60) }, warning.fields)
+      assert.same({ model = name, location = "B", last_date = data:date(30) }, warning.fields)
       assert.same({ 3, 0, 3 }, result.values[1]:known():sum(2):totable())
       assert.is_false(result.quantiles[1][2]:known():any())
     end)

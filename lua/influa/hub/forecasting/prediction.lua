@@ -20,6 +20,8 @@ local tensor = require "influa.tensor"
 local Prediction = {}
 Prediction.__index = Prediction
 
+local LONGEST_SILENCE = { weeks = 26 } -- after which a hub is sent no forecast for a location
+
 --- How many steps after a panel's last one a day is.
 ---@param known influa.Panel
 ---@param day integer
@@ -101,10 +103,14 @@ function Prediction:value(location, day)
   return self.known.values:get(position, location, 1)
 end
 
---- Whether the model made every forecast for a location. It makes none for a series that has ended.
+--- Whether a location has reported lately, and the model made every forecast for it.
 ---@param location integer
 ---@return boolean
-function Prediction:covers(location) return self.all_horizons.values[1][location]:known():min():item() == 1 end
+function Prediction:covers(location)
+  local first_recent = math.max(1, #self.known - self.known.time:steps(LONGEST_SILENCE))
+  local has_reported = self.known:target():select(2, location):slice(1, first_recent):known():any()
+  return has_reported and self.all_horizons.values[1][location]:known():min():item() == 1
+end
 
 --- A step's quantiles, at the levels of the forecast.
 ---@param location integer

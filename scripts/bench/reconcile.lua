@@ -39,7 +39,13 @@ local panel = read_panel()
 local tiers = { total = {}, subtotals = {}, parts = {} }
 for s, series in ipairs(panel.series_info) do
   local parents = #list.keys(assert(series.parents, "the data have no total"))
-  table.insert(parents == 0 and tiers.total or parents < #panel.keys and tiers.subtotals or tiers.parts, s)
+  if parents == 0 then
+    table.insert(tiers.total, s)
+  elseif parents < #panel.keys then
+    table.insert(tiers.subtotals, s)
+  else
+    table.insert(tiers.parts, s)
+  end
 end
 
 --- For each method, the quantiles that it publishes and those of its paths: a tensor (series, any, levels) an origin.

@@ -133,8 +133,10 @@ function Variable:spanning(targets)
   local all_kinds = list.distinct(list.pluck(targets, "kind"))
   local lower = list.sorted_unique(list.pluck(targets, "lower"))[1]
   local uppers = list.sorted_unique(list.pluck(targets, "upper"))
+  local kind = all_kinds[1]
+  if #all_kinds > 1 then kind = lower < 0 and "real" or "rate" end
   return self:with {
-    kind = #all_kinds == 1 and all_kinds[1] or (lower < 0 and "real" or "rate"),
+    kind = kind,
     is_integer = list.all(targets, function(target) return target.is_integer end),
     lower = lower,
     upper = uppers[#uppers],

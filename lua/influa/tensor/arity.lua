@@ -72,7 +72,9 @@ end
 function arity.integer(name, position, value, lowest, highest)
   if value == nil then return nil end
   local whole = type(value) == "number" and math.tointeger(value)
-  if whole and whole >= (lowest or whole) and whole <= (highest or whole) then return whole end
+  lowest = lowest or math.mininteger
+  highest = highest or math.maxinteger
+  if whole and whole >= lowest and whole <= highest then return whole end
   warn(name, position)
   return nil
 end

@@ -179,7 +179,8 @@ function places.table(featured)
     local row = list.map(columns, function(column) return column.cell(place.last, place) end) ---@type table
     local continues_place = i > 1 and shown[i - 1].location == place.location
     if #featured.strata > 0 then
-      row.class = (continues_place and "within" or "first") .. (place.is_total and " total" or "")
+      row.class = continues_place and "within" or "first"
+      if place.is_total then row.class = row.class .. " total" end
     end
     return row
   end)

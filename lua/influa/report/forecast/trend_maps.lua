@@ -86,7 +86,8 @@ function trend_maps.grid(featured)
   local rows = list.map(locations, function(location)
     local cells = list.map(columns, function(stratum)
       local trend = trends[location][stratum]
-      return { text = trend and trend.mark or "", class = "tile " .. (trend and trend.name or "none") }
+      if not trend then return { text = "", class = "tile none" } end
+      return { text = trend.mark, class = "tile " .. trend.name }
     end)
     return list.concat({ { text = names[location] } }, cells)
   end)
